@@ -1,0 +1,25 @@
+"""Hybrid gradient descent for robot teams that talk only now and then.
+
+The names in `__all__` are the public Python API; see docs/python.md. They load on first use,
+so that a node can take over Ctrl-C before numpy is imported.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hybrid_gd_ros.errors import HybridGDError, InputError, ScenarioError
+
+if TYPE_CHECKING:
+    from hybrid_gd_ros.scenario.load import load_scenario
+    from hybrid_gd_ros.simulation.exact import simulate
+
+__version__ = "0.1.0"
+__all__ = ["HybridGDError", "InputError", "ScenarioError", "load_scenario", "simulate"]
+
+_HOMES = {"load_scenario": "scenario.load", "simulate": "simulation.exact"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -1,0 +1,49 @@
+"""Builds under colcon and under pip. colcon reads this file, so the metadata lives here."""
+
+from glob import glob
+from pathlib import Path
+
+from setuptools import find_packages, setup
+
+NAME = "hybrid_gd_ros"
+NODES = ("agent", "timer", "monitor", "follower", "bases", "clock", "markers", "recorder")
+MESSAGES = ("diagnostic-msgs", "nav-msgs", "sensor-msgs", "std-srvs", "visualization-msgs")
+
+
+def ros_wheels(prefix: str, rclpy: str) -> list[str]:
+    """Name the community wheels of a distribution. Never install them over a sourced ROS."""
+    return [f"{prefix}-rclpy[fastrtps]{rclpy}", *(f"{prefix}-{name}" for name in MESSAGES)]
+
+
+setup(
+    name=NAME,
+    version="0.1.0",
+    description="Hybrid gradient descent for robot teams that talk only now and then",
+    long_description=Path(__file__).with_name("README.md").read_text(encoding="utf-8"),
+    long_description_content_type="text/markdown",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=find_packages(include=[f"{NAME}*"]),
+    package_data={NAME: ["py.typed", "analysis/*.html"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
+        (f"share/{NAME}", ["package.xml"]),
+        (f"share/{NAME}/hook", ["resource/command_on_path.dsv"]),
+        (f"share/{NAME}/launch", glob("launch/*.launch.py")),
+        (f"share/{NAME}/config", glob("config/*.*")),
+    ],
+    install_requires=["numpy>=1.21", "scipy>=1.8", "shapely>=1.8", "PyYAML>=5.4"],
+    extras_require={
+        "ros": ros_wheels("ros", ">=9.1.2,<10"),
+        "ros-jazzy": ros_wheels("ros-jazzy", ">=7.1.6,<8"),
+        "tools": ["matplotlib>=3.5", "jinja2>=3", "rosbags>=0.11,<0.12", "mcap>=1.6,<2"],
+        "test": ["pytest>=6.2"],
+        "lint": ["ruff>=0.17,<0.18", "mypy>=2.5,<3", "types-PyYAML"],
+    },
+    entry_points={
+        "console_scripts": [
+            f"hybrid-gd = {NAME}.cli.main:main",
+            *(f"{node}_node = {NAME}.nodes.main:{node}" for node in NODES),
+        ]
+    },
+)

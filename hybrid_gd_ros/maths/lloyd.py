@@ -1,0 +1,114 @@
+"""Coverage whose cells are recomputed from η at each jump (Lloyd's algorithm)."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from hybrid_gd_ros.maths.arrays import Array, Matrix
+from hybrid_gd_ros.maths.demand import Demand, voronoi_cell
+from hybrid_gd_ros.maths.objective import Objective
+from hybrid_gd_ros.maths.parts import Quadratic, Smooth
+from hybrid_gd_ros.maths.spectrum import Spectrum
+from hybrid_gd_ros.maths.team import Team
+
+GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+NUDGE = 1e-6  # of the area's size
+EMPTY = 1e-10  # of the whole mass; below it a Gaussian's tail is rounding
+
+
+@dataclass(frozen=True, eq=False)
+class Repartition:
+    """½ Σᵢ ∫ ‖q − xᵢ‖² φ(q) dq over Voronoi cells, with φ scaled to the total `mass`."""
+
+    demand: Demand
+    mass: float
+    present: Array  # the robots that share the area
+
+    @cached_property
+    def scale(self) -> float:
+        """What φ is multiplied by."""
+        return self.mass / self.demand.moments(self.demand.outline[0]).mass
+
+    @cached_property
+    def size(self) -> float:
+        """The area's longer side [m]."""
+        return float(np.ptp(self.demand.outline, axis=0).max())
+
+    def sites(self, x: Array) -> Array:
+        """Return the cells' sites: the blocks, each nudged by a tiny offset of its own.
+
+        The nudge parts robots on one spot and breaks the symmetry of a line, which Lloyd's
+        algorithm would keep for ever. It changes the cost by its square, which is rounding.
+        """
+        angles = GOLDEN_ANGLE * (self.present + 1)
+        nudges = NUDGE * self.size * np.column_stack([np.cos(angles), np.sin(angles)])
+        return x.reshape(-1, 2)[self.present] + nudges
+
+
+class LloydObjective(Objective):
+    """A convex objective plus repartitioned coverage. It has only local minima.
+
+    With the cells held, L lies below a function whose curvature in block i is at most
+    Kᵢ = K_convex + mᵢ, for the mass mᵢ of its cell. Robot i descends (K/Kᵢ)∇ᵢL, so that a
+    small cell moves as briskly as a large one, and γτ < 2/K still keeps L from rising.
+    """
+
+    convex = False
+
+    def __init__(
+        self,
+        team: Team,
+        quadratics: Sequence[Quadratic],
+        smooth: Sequence[Smooth],
+        coverage: Repartition,
+        K: float | None = None,
+    ) -> None:
+        super().__init__(team, quadratics, smooth)
+        self.coverage = coverage
+        convex_K = Objective(team, [self.quadratic], smooth).spectrum.K
+        self.spectrum = Spectrum(0.0, K or convex_K + coverage.mass, 0.0)
+        curved = (team.norms(self.quadratic.Q.diagonal()) > 0) | bool(smooth)
+        self._convex_K = convex_K * curved
+        self._place = {int(robot): place for place, robot in enumerate(coverage.present)}
+
+    def _cover(self, robot: int, x: Array, sites: Array, gradient: Array) -> tuple[float, Array]:
+        """Return a robot's coverage cost and its direction, given the convex part's gradient."""
+        if robot not in self._place:
+            return 0.0, np.zeros(2)
+        coverage, K = self.coverage, self.spectrum.K
+        mass, first, second = voronoi_cell(coverage.demand, sites, self._place[robot]).moments(x)
+        mass, cost = mass * coverage.scale, 0.5 * second * coverage.scale
+        if mass < EMPTY * coverage.mass and not self._convex_K[robot]:
+            return cost, K * (
+                x - coverage.demand.lure(x, sites)
+            )  # it serves nobody: any move is free
+        return cost, K / (self._convex_K[robot] + mass) * (gradient - first * coverage.scale)
+
+    def evaluate(self, x: Array) -> tuple[float, Array]:
+        value, direction = super().evaluate(x)
+        sites = self.coverage.sites(x)
+        for robot in range(len(self.team)):
+            block = self.team.block(robot)
+            cost, direction[block] = self._cover(robot, x[block], sites, direction[block])
+            value += cost
+        return value, direction
+
+    def block_direction(self, robot: int) -> Callable[[Array], Array]:
+        convex, block = super().block_direction(robot), self.team.block(robot)
+        return lambda eta: self._cover(robot, eta[block], self.coverage.sites(eta), convex(eta))[1]
+
+    @cached_property
+    def coupling(self) -> Matrix:
+        return sparse.csr_matrix(~np.eye(len(self.team), dtype=bool))
+
+    def error(self, direction: Array) -> float:
+        """Estimate the distance to a local minimum as 10 times the longest Lloyd step."""
+        return 10 * float(self.team.norms(direction).max()) / self.spectrum.K
+
+    def rounding(self, x: Array) -> float:
+        coverage = self.coverage
+        return super().rounding(x) + 10 * coverage.mass * (NUDGE * coverage.size) ** 2

@@ -1,0 +1,21 @@
+"""Robot bases. A new drive is one file here and one line in DRIVES; a new robot, one in PRESETS."""
+
+from collections.abc import Callable
+
+from hybrid_gd_ros.bases import differential, holonomic
+from hybrid_gd_ros.bases.base import Base, Command
+
+DRIVES: dict[str, Callable[[Base, float, float], Command]] = {
+    "differential": differential.steer,
+    "holonomic": holonomic.steer,
+}
+
+PRESETS: dict[str, Base] = {
+    "differential": Base(),
+    "holonomic": Base(drive="holonomic"),
+    "turtlebot3": Base(max_speed=0.22, max_turn_rate=2.84, command_timeout=None, resolution=0.01),
+    "turtlebot4": Base(max_speed=0.306, max_turn_rate=1.9, max_acceleration=0.9, reverse=False),
+    "diff_drive_controller": Base(
+        cmd_vel_topic="diff_drive_controller/cmd_vel", odom_topic="diff_drive_controller/odom"
+    ),
+}

@@ -1,0 +1,73 @@
+"""Polygons and named shapes in a scenario."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from hybrid_gd_ros.inputs.fields import Field
+from hybrid_gd_ros.maths import polygon
+from hybrid_gd_ros.maths.arrays import Array
+
+
+def read_polygon(field: Field, *, convex: bool = False) -> Array:
+    """Read the corners of a simple polygon, in either direction, closed or not."""
+    from shapely.geometry import Polygon
+
+    corners = field.rows(2)
+    corners = corners[(corners != polygon.following(corners)).any(axis=1)]
+    shape = Polygon(corners) if len(corners) >= 3 else None
+    if shape is None or not shape.is_valid or not shape.area:
+        raise field.error(
+            "crosses itself or has no area", "List three or more corners in order round the edge"
+        )
+    if convex and shape.convex_hull.area > shape.area * (1 + 1e-9):
+        raise field.error("is not convex", "Give a convex polygon inside it")
+    return corners if polygon.signed_area(corners) > 0 else corners[::-1].copy()
+
+
+def _line(k: Array, dimension: int) -> list[Array]:
+    return [k]
+
+
+def _circle(k: Array, dimension: int) -> list[Array]:
+    radius = 0.5 / math.sin(math.pi / max(len(k), 2))
+    return [radius * np.cos(2 * math.pi * k / len(k)), radius * np.sin(2 * math.pi * k / len(k))]
+
+
+def _grid(k: Array, dimension: int) -> list[Array]:
+    side = math.ceil(len(k) ** (1 / dimension) - 1e-9)
+    return [k // side**axis % side for axis in range(dimension)]
+
+
+def _wedge(k: Array, dimension: int) -> list[Array]:
+    rank = (k + 1) // 2
+    return [-rank * math.cos(math.pi / 6), rank * np.where(k % 2, 0.5, -0.5)]
+
+
+SHAPES: dict[str, Callable[[Array, int], list[Array]]] = {
+    "line": _line,
+    "circle": _circle,
+    "grid": _grid,
+    "wedge": _wedge,
+}
+
+
+def read_shape(field: Field, key: str, count: int, dimension: int) -> Array:
+    """Place points in the shape that `key` names, `spacing` [m] apart, with their mean at 0.
+
+    A grid fills every axis. The other shapes lie in the plane of the first two.
+    """
+    name = field.get(key).choice(SHAPES)
+    axes = SHAPES[name](np.arange(count), dimension)
+    if len(axes) > dimension:
+        raise field.get(key).error(f"a {name} needs two coordinates", "Use a line, or 2-D blocks")
+    points = np.zeros((count, dimension))
+    points[:, : len(axes)] = np.column_stack(axes)
+    points -= points.mean(axis=0)
+    radius = field.get("radius")
+    if not radius.given:
+        return points * field.get("spacing", 1).positive()
+    if name != "circle" or field.get("spacing").given:
+        raise radius.error("goes only with a circle that has no spacing", "Use `spacing` alone")
+    return points * 2 * math.sin(math.pi / max(count, 2)) * radius.positive()

@@ -1,0 +1,80 @@
+"""Where a scenario's files come from, and what was read from them."""
+
+import base64
+import hashlib
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import yaml
+
+from hybrid_gd_ros.errors import DataError, InputError
+from hybrid_gd_ros.sizes import MAX_FILE_BYTES
+
+BUNDLE_FORMAT = 1
+
+
+def read_file(path: Path) -> bytes:
+    """Return a file's bytes, or raise DataError."""
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise DataError(f"is larger than the limit of {MAX_FILE_BYTES >> 20} MB", "Shrink it")
+        return path.read_bytes()
+    except OSError as error:
+        raise DataError(
+            f"cannot be read ({error.strerror}: {path})",
+            "Check the path; paths in a scenario are relative to its file",
+        ) from None
+
+
+@dataclass
+class Source:
+    """A scenario's text and data files.
+
+    `folder` is None for a scenario from a bag or a topic, which may neither read the disk
+    nor import code.
+    """
+
+    name: str
+    text: str
+    folder: Path | None
+    files: dict[str, bytes] = field(default_factory=dict)
+    _parsed: dict[str, bytes] = field(default_factory=dict)
+
+    def read(self, name: str) -> bytes:
+        """Return a data file, and keep it for the bundle."""
+        if name not in self.files:
+            if self.folder is None:
+                raise DataError("is not among the recorded files", "Pass the file with --scenario")
+            self.files[name] = read_file(self.folder / Path(name.replace("\\", "/")).expanduser())
+        return self.files[name]
+
+    def note(self, key: str, parsed: bytes) -> None:
+        """Count a parsed input towards the fingerprint."""
+        self._parsed[key] = hashlib.sha256(parsed).digest()
+
+    def fingerprint(self) -> str:
+        """Digest the parsed inputs. Comments, key order, spelling and encoding do not count."""
+        digest = hashlib.sha256()
+        for key in sorted(self._parsed):
+            digest.update(key.encode() + self._parsed[key])
+        return digest.hexdigest()[:12]
+
+    def bundle(self) -> str:
+        """Pack the text and the files into one YAML document."""
+        files = {name: base64.b64encode(data).decode() for name, data in self.files.items()}
+        name = Path(self.name).name
+        document = {"format": BUNDLE_FORMAT, "name": name, "text": self.text, "files": files}
+        return yaml.dump(document, Dumper=getattr(yaml, "CSafeDumper", yaml.SafeDumper))
+
+    @classmethod
+    def unbundle(cls, bundle: str) -> "Source":
+        """Unpack what `bundle` made, or raise InputError."""
+        try:
+            document = yaml.load(bundle, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+            version = document["format"]
+            if version == BUNDLE_FORMAT:
+                files = {name: base64.b64decode(data) for name, data in document["files"].items()}
+                return cls(str(document["name"]), str(document["text"]), None, files)
+        except (yaml.YAMLError, LookupError, TypeError, ValueError, AttributeError):
+            raise InputError("The recorded scenario is damaged. Pass --scenario.") from None
+        raise InputError(f"The recorded scenario has format {version}. Upgrade hybrid_gd_ros.")

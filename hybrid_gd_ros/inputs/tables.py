@@ -1,0 +1,183 @@
+"""CSV files as spreadsheets save them."""
+
+import csv
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hybrid_gd_ros.errors import DataError
+from hybrid_gd_ros.inputs.fields import LARGEST
+from hybrid_gd_ros.inputs.text import decode, to_number
+from hybrid_gd_ros.maths.arrays import Array
+
+Row = tuple[int, list[str]]  # the line number and the cells
+_GROUPED = r"[-+]?[1-9]\d{0,2}(%s\d{3})+"
+
+
+@dataclass
+class Table:
+    """Rows of data, under the header where the file has one."""
+
+    header: list[str]
+    rows: list[Row]
+    decimal: str
+
+    @property
+    def width(self) -> int:
+        """The number of columns."""
+        return len(self.rows[0][1])
+
+    def find(self, *names: str) -> int | None:
+        """Return the column whose header is one of these names."""
+        found = [column for column, title in enumerate(self.header) if title in names]
+        if len(found) > 1:
+            raise DataError(f"has {len(found)} columns for '{names[0]}'", "Keep one of them")
+        return found[0] if found else None
+
+    def is_text(self, column: int) -> bool:
+        """Tell whether a column holds words, such as robots' names."""
+        return not any(_numeric(cells[column]) for _, cells in self.rows[:100])
+
+    def words(self, column: int) -> list[str]:
+        """Return a column as it is written."""
+        return [cells[column] for _, cells in self.rows]
+
+    def numbers(self, columns: Sequence[int]) -> Array:
+        """Return these columns as a matrix of finite numbers."""
+        values = np.empty((len(self.rows), len(columns)))
+        for row, (line, cells) in enumerate(self.rows):
+            values[row] = [self._number(line, column, cells[column]) for column in columns]
+        return values
+
+    def _number(self, line: int, column: int, cell: str) -> float:
+        value = _read(cell, self.decimal)
+        if value is None or not abs(value) <= LARGEST:
+            raise DataError(
+                f"line {line}, column {column + 1} "
+                + (f"is '{cell[:40]}'" if cell else "is empty"),
+                f"Give a finite number with '{self.decimal}' as its decimal mark, and no unit",
+            )
+        return value
+
+
+def _read(cell: str, decimal: str) -> float | None:
+    if decimal == "." and (value := to_number(cell)) is not None:
+        return value
+    whole, mark, fraction = cell.partition(decimal)
+    if re.fullmatch(_GROUPED % "[.,' ]", whole):
+        whole = re.sub("[.,' ]", "", whole)
+    return None if "." in whole else to_number(whole + ("." if mark else "") + fraction)
+
+
+def _numeric(cell: str) -> bool:
+    return _read(cell, ".") is not None or _read(cell, ",") is not None
+
+
+def _split(lines: list[tuple[int, str]]) -> list[Row]:
+    declared = re.fullmatch(r'"?sep=(.)"?', lines[0][1].strip(" "), re.IGNORECASE)
+    if declared:
+        lines, delimiter = lines[1:], declared[1]
+    else:
+        sample = [re.sub(r'"[^"]*"', "", line) for _, line in lines[-50:]]
+        share = {mark: sum(mark in line for line in sample) / len(sample) for mark in ";\t|,"}
+        delimiter = next((mark for mark in ";\t|," if share[mark] > 0.5), " ")
+        if delimiter == " " and share[","] == 0.5:
+            delimiter = ","
+    rows = []
+    for number, line in lines:
+        try:
+            text = line.strip() if delimiter == " " else line
+            cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise DataError(f"line {number} is not CSV ({error})", "Save it as CSV") from None
+        cells = [cell.strip().removeprefix("'") for cell in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            rows.append((number, cells))
+    margin = min((next(i for i, cell in enumerate(cells) if cell) for _, cells in rows), default=0)
+    return [(number, cells[margin:]) for number, cells in rows]
+
+
+def _decimal_mark(rows: list[Row], plain: bool) -> str:
+    """Choose between 1.5 and 1,5. Refuse where only numbers like 1,234 could tell."""
+    doubtful = None
+    for line, cells in rows:
+        for cell in cells:
+            marks = [mark for mark in ".," if mark in cell]
+            if not marks or not _numeric(cell):
+                continue
+            if len(marks) == 2:
+                return max(marks, key=cell.rfind)
+            if not re.fullmatch(_GROUPED % "[.,]", cell) or (plain and marks == ["."]):
+                return marks[0]
+            doubtful = doubtful or (line, cell)
+    if doubtful:
+        raise DataError(
+            f"line {doubtful[0]} has '{doubtful[1]}', whose mark may stand for decimals or "
+            "for thousands",
+            "Save the file without thousands separators, and with other than three decimals",
+        )
+    return "."
+
+
+def read_table(data: bytes) -> Table:
+    """Read a CSV file, whatever its encoding, separator, decimal mark, title and blank rows.
+
+    Raises:
+        DataError: It is empty, ragged or ambiguous.
+    """
+    lines = [
+        (number, line)
+        for number, line in enumerate(decode(data).split("\n"), 1)
+        if line.strip() and not re.match(r"\s*#(?![A-Z/0]+[!?]|N/A)", line)  # #REF! is no comment
+    ]
+    rows = _split(lines) if lines else []
+    if not rows:
+        raise DataError("is empty", "Give it a row of data")
+    widths = [len(cells) for _, cells in rows]
+    width = max(set(widths), key=lambda w: (widths.count(w), w))
+    names_only = not any(_numeric(cell) for _, cells in rows[-50:] for cell in cells[1:] or cells)
+    header: list[str] = []
+    while rows:
+        cells = rows[0][1]
+        title = len(cells) < width and not _numeric(next(cell for cell in cells if cell))
+        numbered = not cells[0] and cells[1:] == [str(i) for i in range(len(cells) - 1)]
+        if not (title or numbered or not (names_only or any(map(_numeric, cells)))):
+            break
+        header = [cell.lower() for cell in rows.pop(0)[1]]
+    if not rows:
+        raise DataError("has no row of numbers", "Give it a row of data")
+    width = len(rows[0][1])
+    for line, cells in rows:
+        if len(cells) != width:
+            raise DataError(
+                f"line {line} has {len(cells)} cells, but line {rows[0][0]} has {width}",
+                "Fill every cell, remove notes and totals, and where decimals have commas, "
+                "separate cells with semicolons",
+            )
+    if 1 < len(header) < width:
+        _refuse_split_decimals(header, rows, width)
+    if len(header) != width:
+        header = []
+    for name in header:
+        if re.search(r"[(\[_ ](mm|cm|km|ft|deg|degrees|°)[)\]]?$", name):
+            raise DataError(f"has the column '{name}'", "Give metres and radians")
+    header = [re.sub(r"\s*[(\[].*", "", name) for name in header]
+    plain = not any(";" in line for _, line in lines[-50:])
+    table = Table(header, rows, _decimal_mark(rows, plain))
+    if header and not header[0] and not table.is_text(0):  # the row numbers that pandas writes
+        table = Table(header[1:], [(line, cells[1:]) for line, cells in rows], table.decimal)
+    return table
+
+
+def _refuse_split_decimals(header: list[str], rows: list[Row], width: int) -> None:
+    """Refuse rows like `1,5,2,5` under the header `x,y`."""
+    tails = [cell for _, cells in rows for cell in cells[width % 2 + 1 :: 2]]
+    if all(cell.isdigit() for cell in tails) and width >= 2 * len(header) - 1:
+        raise DataError(
+            f"has {len(header)} headers over {width} columns, so its commas may be decimal marks",
+            "Separate cells with semicolons, or write decimals with a point",
+        )

@@ -1,0 +1,55 @@
+"""What is legal in a scenario but probably not what its author wants."""
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from hybrid_gd_ros.maths.polygon import close_pairs
+from hybrid_gd_ros.phrases import listed
+from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.terms.consensus import Consensus
+
+
+def cautions(scenario: Scenario) -> list[str]:
+    """Return the warnings for a scenario."""
+    found = _groups(scenario) + _limits(scenario)
+    if not scenario.certificate.certified:
+        found.append("The periods are past 2/(gain·K): L may rise and the team may diverge.")
+    if scenario.faults:
+        found.append("`faults` drops and delays messages on purpose. Remove it for a real run.")
+    return found
+
+
+def _groups(scenario: Scenario) -> list[str]:
+    if not any(isinstance(term, Consensus) for term in scenario.terms):
+        return []
+    count, labels = connected_components(scenario.objective.coupling, directed=False)
+    if count == 1:
+        return []
+    names = np.array(scenario.team.names)
+    groups = "; ".join(f"[{listed(names[labels == label])}]" for label in range(min(count, 8)))
+    return [
+        f"The graph is disconnected. These {count:,} groups settle apart from each other: {groups}"
+        + ("; and more." if count > 8 else ".")
+    ]
+
+
+def _limits(scenario: Scenario) -> list[str]:
+    limits, names, found = scenario.limits, scenario.team.names, []
+    if not limits.confine:
+        return []
+    starts, inset = scenario.team.start.reshape(-1, 2), limits.radius + limits.margin - 1e-9
+    if limits.radius and (pairs := close_pairs(starts, 2 * inset)):
+        near = listed(f"{names[i]}-{names[k]}" for i, k in pairs)
+        found.append(f"These starts leave less than the margin between bodies: {near}.")
+    if near := listed(names[i] for i in np.flatnonzero(limits.depth(starts) < inset)):
+        found.append(f"These robots start within radius + margin of the workspace's edge: {near}.")
+    if near := listed(f"{names[i]}-{names[k]}" for i, k in scenario.crowded_goals):
+        found.append(
+            f"The minimiser puts {near} nearer than the {limits.clearance:.3g} m that radius and "
+            "margin need, so the team will stop short of it."
+        )
+    if limits.workspace is not None and scenario.certificate.beta:
+        depths = limits.depth(scenario.objective.minimiser.reshape(-1, 2))
+        if outside := listed(names[i] for i in np.flatnonzero(depths < inset)):
+            found.append(f"The workspace keeps {outside} from the minimiser.")
+    return found

@@ -1,0 +1,136 @@
+"""Read a scenario, and refuse it before anything moves if it cannot work."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from hybrid_gd_ros.inputs import documents
+from hybrid_gd_ros.inputs.fields import Field
+from hybrid_gd_ros.inputs.matrices import read_vector
+from hybrid_gd_ros.inputs.source import Source, read_file
+from hybrid_gd_ros.inputs.text import decode
+from hybrid_gd_ros.maths.limits import Limits
+from hybrid_gd_ros.maths.objective import Objective
+from hybrid_gd_ros.maths.team import Team
+from hybrid_gd_ros.scenario.faults import read_faults
+from hybrid_gd_ros.scenario.hardware import read_bases, read_limits, read_physics
+from hybrid_gd_ros.scenario.model import Scenario, add_terms
+from hybrid_gd_ros.scenario.robots import read_robots
+from hybrid_gd_ros.scenario.shipped import locate
+from hybrid_gd_ros.scenario.timing import read_stop, read_timing
+from hybrid_gd_ros.terms import TERMS
+from hybrid_gd_ros.terms.coverage import Coverage
+from hybrid_gd_ros.terms.quadratic import QuadraticTerm
+from hybrid_gd_ros.terms.term import Term
+
+FORMAT = 1
+KEYS = (
+    *("format", "robots", "objective", "gain", "timer", "allow_uncertified", "initial_eta"),
+    *("control_rate", "limits", "on_peer_lost", "peer_timeout", "stop"),
+    *("base", "frame", "simulation", "faults"),
+)
+
+
+class _Dumper(yaml.SafeDumper):
+    """Writes numpy's arrays and numbers, and paths, as plain YAML."""
+
+
+for _type in (np.ndarray, np.generic):
+    _Dumper.add_multi_representer(_type, lambda dumper, it: dumper.represent_data(it.tolist()))
+_Dumper.add_multi_representer(Path, lambda dumper, path: dumper.represent_data(str(path)))
+
+
+def load_scenario(scenario: str | Path | Mapping[str, Any]) -> Scenario:
+    """Load a scenario file, a shipped scenario by name, or a mapping with a file's keys.
+
+    Raises:
+        InputError: There is no such scenario.
+        ScenarioError: It is unusable.
+    """
+    if isinstance(scenario, Mapping):
+        source = Source("scenario", "", Path.cwd())
+        try:
+            source.text = yaml.dump(dict(scenario), Dumper=_Dumper, default_flow_style=None)
+        except yaml.YAMLError as error:
+            raise Field(source, "", None).error(f"{error}", "Give plain values") from None
+        return from_source(source)
+    path = locate(scenario)
+    source = Source(str(path), "", path.absolute().parent)
+    with Field(source, "", None).blamed():
+        source.text = decode(read_file(path))
+    return from_source(source)
+
+
+def from_source(source: Source) -> Scenario:
+    """Parse and check a scenario's text."""
+    with Field(source, "", None).blamed():
+        root = Field(source, "", documents.parse(source.text))
+    if isinstance(root.value, dict) and root.get("format", FORMAT).integer(1) > FORMAT:
+        raise root.get("format").error("is newer than this program", "Upgrade hybrid_gd_ros")
+    robots = read_robots(root.keys(*KEYS).get("robots"))
+    team = robots.team
+    terms, objective = _read_objective(root.get("objective"), team)
+    certificate, schedule = read_timing(root, objective.spectrum)
+    bases = read_bases(root.get("base"), robots)
+    limits = read_limits(root.get("limits"), team, bases, schedule.tau_max)
+    eta = root.get("initial_eta")
+    return Scenario(
+        source=source,
+        team=team,
+        terms=terms,
+        objective=objective,
+        certificate=certificate,
+        schedule=schedule,
+        stop=read_stop(root.get("stop"), schedule),
+        initial_eta=read_vector(eta, len(team.start)) if eta.given else None,
+        control_rate=root.get("control_rate", 50).number(10 if bases else 0.001, 10_000),
+        limits=limits,
+        peer_timeout=_read_peer_timeout(root, limits, schedule.tau_max),
+        bases=bases,
+        physics=read_physics(root.get("simulation")),
+        frame=root.get("frame", "map").text(),
+        faults=read_faults(root.get("faults"), team),
+        fingerprint=source.fingerprint(),  # last, once every key has been read
+    )
+
+
+def _read_objective(field: Field, team: Team) -> tuple[tuple[Term, ...], Objective]:
+    terms = []
+    for entry in field.items("terms, each after a dash, such as `- consensus: {graph: ring}`"):
+        if len(entry.keys(*TERMS).value or {}) != 1:
+            raise entry.expected("one term an entry, each after its own dash")
+        (kind,) = entry.value
+        terms.append(TERMS[kind](entry.get(kind), team))
+    if sum(isinstance(term, Coverage) and term.repartition for term in terms) > 1:
+        raise field.error("repartitions twice", "Keep `repartition` on one coverage term")
+    with field.blamed():
+        objective = add_terms(team, terms, np.ones(len(team), bool), None)
+        spectrum = objective.spectrum
+    if objective.convex and objective.smooth and not spectrum.beta:
+        raise field.error("is not strongly convex", "Give the class a beta above 0, or add anchors")
+    if not spectrum.beta and any(isinstance(term, QuadraticTerm) for term in terms):
+        b = objective.quadratic.b
+        if np.linalg.norm(objective.quadratic.solver.flat_part(b)) > 1e-9 * np.linalg.norm(b):
+            raise field.error(
+                "has no minimum: b slopes along a direction in which Q is flat",
+                "Add an anchor, or give a b in the range of Q",
+            )
+    if not spectrum.K:
+        raise field.error("is constant, so nothing would move", "Add an anchor or a second robot")
+    return tuple(terms), objective
+
+
+def _read_peer_timeout(root: Field, limits: Limits, tau_max: float) -> float | None:
+    policy, timeout = root.get("on_peer_lost", "hold"), root.get("peer_timeout")
+    seconds = timeout.number(2 * tau_max) if timeout.given else max(2.0, 4 * tau_max)
+    if policy.choice(("hold", "continue")) == "hold":
+        return None
+    if limits.radius and limits.max_speed == math.inf:
+        raise policy.error(
+            "`continue` must bound how far a lost robot has gone", "Set limits.max_speed"
+        )
+    return seconds

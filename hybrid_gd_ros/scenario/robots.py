@@ -1,0 +1,127 @@
+"""The `robots` key: a list, a count with a layout, or a CSV file."""
+
+import math
+import random
+import re
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from hybrid_gd_ros.errors import DataError
+from hybrid_gd_ros.inputs.fields import Field
+from hybrid_gd_ros.inputs.geometry import SHAPES, read_shape
+from hybrid_gd_ros.inputs.tables import read_table
+from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.maths.schedule import draw
+from hybrid_gd_ros.maths.team import Team
+from hybrid_gd_ros.sizes import MAX_COORDINATES, MAX_ROBOTS
+
+_NAME = re.compile(r"(?!.*__)[A-Za-z][A-Za-z0-9_]{0,63}")
+_RESERVED = ("all", "hybrid_gd")
+
+
+class Robots(NamedTuple):
+    """The team, each robot's heading [rad] at the start, and its entry where robots are listed."""
+
+    team: Team
+    headings: Array
+    entries: list[Field]
+
+
+def read_robots(field: Field) -> Robots:
+    """Read the team in any of its three forms."""
+    if isinstance(field.value, dict):
+        return _generated(field)
+    return _from_file(field) if isinstance(field.value, str) else _listed(field)
+
+
+def _require_size(field: Field, robots: int, coordinates: int) -> None:
+    if robots > MAX_ROBOTS or coordinates > MAX_COORDINATES:
+        raise field.error(
+            f"is over the limit of {MAX_ROBOTS:,} robots or {MAX_COORDINATES:,} coordinates",
+            "Use a smaller team",
+        )
+
+
+def _team(field: Field, names: list[str], sizes: Array, start: Array) -> Team:
+    _require_size(field, len(names), len(start))
+    for name in names:
+        if not _NAME.fullmatch(name) or name in _RESERVED:
+            raise field.error(
+                f"'{name}' is not a legal robot name",
+                "A name is a ROS namespace: up to 64 letters, digits and single underscores, "
+                "beginning with a letter, and neither 'all' nor 'hybrid_gd'",
+            )
+    if len(set(names)) < len(names):
+        name = Counter(names).most_common(1)[0][0]
+        raise field.error(f"the name '{name}' is repeated", "Give each robot its own")
+    return Team(tuple(names), sizes, start)
+
+
+def _headings(field: Field, names: list[str], seed: int = 1) -> list[float]:
+    if field.is_word("random"):
+        return [math.tau * (draw(seed, name) - 0.5) for name in names]
+    return [field.number(-math.tau, math.tau)] * len(names)
+
+
+def _listed(field: Field) -> Robots:
+    entries = field.items("robots such as {name: r1, start: [0, 0]}, a count or a CSV file")
+    _require_size(field, len(entries), 0)
+    names, starts, headings = [], [], []
+    for entry in entries:
+        entry.keys("name", "start", "heading", "base")
+        names.append(entry.get("name").text("a name that begins with a letter, such as r1"))
+        starts.append(entry.get("start").vector())
+        headings += _headings(entry.get("heading", 0), names[-1:])
+    sizes = np.array([len(start) for start in starts])
+    return Robots(_team(field, names, sizes, np.concatenate(starts)), np.array(headings), entries)
+
+
+def _generated(field: Field) -> Robots:
+    field.keys("count", "layout", "spacing", "radius", "centre", "prefix", "heading", "seed")
+    count = field.get("count").integer(1, MAX_ROBOTS)
+    centre, seed = field.get("centre", [0, 0]).vector(), field.get("seed", 1).integer()
+    shape = (count, len(centre))
+    _require_size(field, count, math.prod(shape))
+    layout = field.get("layout").choice([*SHAPES, "random", "point"])
+    if layout in SHAPES:
+        points = read_shape(field, "layout", *shape)
+    elif field.get("radius").given:
+        raise field.get("radius").error("goes only with a circle", "Use `spacing`")
+    elif layout == "random":
+        uniform = random.Random(seed).random  # the same on every Python; numpy promises less
+        points = np.reshape([uniform() - 0.5 for _ in range(math.prod(shape))], shape)
+        points *= field.get("spacing", 1).positive() * count ** (1 / len(centre))
+    else:
+        points = np.zeros(shape)
+    prefix = field.get("prefix", "r").text()
+    names = [f"{prefix}{number}" for number in range(1, count + 1)]
+    team = _team(field, names, np.full(count, len(centre)), (points + centre).ravel())
+    return Robots(team, np.array(_headings(field.get("heading", 0), names, seed)), [])
+
+
+def _from_file(field: Field) -> Robots:
+    with field.blamed():
+        table = read_table(field.file())
+        _require_size(field, len(table.rows), 0)
+        words = [column for column in range(table.width) if table.is_text(column)]
+        name, heading = table.find("name", "robot"), table.find("heading", "yaw", "theta")
+        columns = [column for column in map(table.find, "xyz") if column is not None]
+        if not columns:
+            columns = [
+                c for c in range(table.width) if c not in (*words, heading, table.find("id"))
+            ]
+        elif table.find("x") is None or (table.find("y") is None and table.width > len(words) + 1):
+            raise DataError("has no clear columns x and y", "Head them with those names")
+        if (name is None and len(words) > 1) or not columns:
+            raise DataError("has no clear names and starts", "Head the columns name, x and y")
+        name = words[0] if name is None and words else name
+        starts = table.numbers(columns)
+        headings = np.zeros(len(starts)) if heading is None else table.numbers([heading])[:, 0]
+        if np.abs(headings).max() > math.tau:
+            raise DataError("has headings beyond a full turn", "Give radians")
+    names = [f"r{i + 1}" for i in range(len(starts))] if name is None else table.words(name)
+    field.note((names, (starts + 0.0).tolist(), (headings + 0.0).tolist()))
+    team = _team(field, names, np.full(len(starts), len(columns)), starts.ravel())
+    return Robots(team, headings, [])

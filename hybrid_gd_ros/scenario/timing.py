@@ -1,0 +1,67 @@
+"""The `gain`, `timer` and `stop` keys."""
+
+from hybrid_gd_ros.inputs.fields import Field
+from hybrid_gd_ros.maths.certificate import Certificate, paper_period
+from hybrid_gd_ros.maths.schedule import Schedule
+from hybrid_gd_ros.maths.spectrum import Spectrum
+from hybrid_gd_ros.maths.stopping import DEFAULT_TOLERANCE, Stop
+
+DEFAULT_ROUNDS = 100_000
+LONGEST_PERIOD = 1e6  # [s]
+
+
+def read_timing(root: Field, spectrum: Spectrum) -> tuple[Certificate, Schedule]:
+    """Choose the gain and the periods, and refuse a pair that may diverge."""
+    timer = root.get("timer").keys("tau_max", "tau_min", "seed", "periods")
+    listed = timer.get("periods").items("periods") if timer.get("periods").given else []
+    periods = tuple(entry.positive(LONGEST_PERIOD) for entry in listed)
+    longest = timer.get("tau_max", max(periods, default=0.2))
+    if longest.is_word("paper"):
+        gain = _paper_gain(root.get("gain", 1), longest, spectrum)
+        tau_max = paper_period(gain * spectrum.beta, gain * spectrum.K)
+    else:
+        tau_max = longest.positive(LONGEST_PERIOD)
+        given = root.get("gain", "auto")
+        gain = 1 / (spectrum.K * tau_max) if given.is_word("auto") else given.positive()
+    shortest = timer.get("tau_min")
+    tau_min = shortest.positive() if shortest.given else min(periods, default=tau_max / 2)
+    for number, period in enumerate(periods):  # the paper lets the first period be shorter
+        if period > tau_max * (1 + 1e-9) or (number and period < tau_min * (1 - 1e-9)):
+            raise listed[number].error(
+                f"{period:g} lies outside [tau_min, tau_max]", "Change it, or leave those two out"
+            )
+    if tau_min > tau_max * (1 + 1e-9):
+        raise shortest.error(
+            f"{tau_min:g} is above tau_max ({tau_max:g})", f"Give at most {tau_max:g}"
+        )
+    certificate = Certificate(spectrum, gain, min(tau_min, tau_max), tau_max)
+    if not root.get("allow_uncertified", False).boolean() and not certificate.certified:
+        raise longest.error(
+            f"{tau_max:g} s is not below 2/(gain·K) = {certificate.sharp_bound:.4g} s, so the team "
+            "may diverge",
+            f"Set tau_max below that ({certificate.sharp_bound / 2:.4g} does not overshoot), or "
+            f"gain below {2 / (spectrum.K * tau_max):.4g}, or `gain: auto`. To run it as an "
+            "experiment, add `allow_uncertified: true`",
+        )
+    return certificate, Schedule(
+        certificate.tau_min, tau_max, timer.get("seed", 1).integer(), periods
+    )
+
+
+def _paper_gain(gain: Field, longest: Field, spectrum: Spectrum) -> float:
+    if not spectrum.beta or not spectrum.beta_proven:
+        raise longest.error(
+            "`paper` needs a proven β above 0, which this objective lacks",
+            "Give a period in seconds, or anchor the robots",
+        )
+    if gain.is_word("auto"):
+        raise gain.error("`auto` and `tau_max: paper` each depend on the other", "Leave it out")
+    return gain.positive()
+
+
+def read_stop(field: Field, schedule: Schedule) -> Stop:
+    """Read when a run ends. Listed periods are all run, unless a tolerance is given."""
+    field.keys("tolerance", "rounds")
+    tolerance = field.get("tolerance", 0 if schedule.periods else DEFAULT_TOLERANCE).number(0)
+    rounds = field.get("rounds", len(schedule.periods) or DEFAULT_ROUNDS).integer(1, 10**9)
+    return Stop(tolerance, min(rounds, len(schedule.periods) or rounds))

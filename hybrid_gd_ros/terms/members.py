@@ -1,0 +1,41 @@
+"""How a term names robots, and gives each of them a point."""
+
+import numpy as np
+
+from hybrid_gd_ros.inputs.fields import Field, suggest
+from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.maths.team import Team
+from hybrid_gd_ros.phrases import listed
+
+
+def find_robot(field: Field, name: object, team: Team) -> int:
+    """Return the number of the robot with this name."""
+    if not isinstance(name, str) or name.strip() not in team.index:
+        raise field.error(f"names '{name}', which is not a robot", suggest(name, team.names))
+    return team.index[name.strip()]
+
+
+def read_members(field: Field, team: Team) -> Array:
+    """Read one name, a list of names, or `all`, which is also the default."""
+    if not field.given or field.is_word("all"):
+        field.note("all")
+        return np.arange(len(team))
+    entries = field.items("robots") if isinstance(field.value, list) else [field]
+    members = [find_robot(entry, entry.text(), team) for entry in entries]
+    if len(set(members)) < len(members):
+        raise field.error("names a robot twice", "Name each once")
+    return np.array(members)
+
+
+def read_points(field: Field, members: Array, team: Team) -> Array:
+    """Read a mapping from each member's name to a point. Return the points end to end."""
+    if not isinstance(field.value, dict):
+        raise field.expected("a point for each robot, such as {r1: [0, 0], r2: [1, 0]}")
+    given = {find_robot(field, name, team): name for name in field.value}
+    for robots, problem, remedy in (
+        (set(members.tolist()) - set(given), "has no point for", "Add them, or list `robots`"),
+        (set(given) - set(members.tolist()), "has a point for the non-members", "Remove them"),
+    ):
+        if robots:
+            raise field.error(f"{problem} {listed(team.names[i] for i in sorted(robots))}", remedy)
+    return np.concatenate([field.get(given[i]).vector(team.sizes[i]) for i in members])

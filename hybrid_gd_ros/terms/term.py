@@ -1,0 +1,30 @@
+"""What every term provides."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from hybrid_gd_ros.inputs.fields import Field
+from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.maths.lloyd import Repartition
+from hybrid_gd_ros.maths.parts import Quadratic, Smooth
+from hybrid_gd_ros.maths.team import Team
+
+
+class Term(ABC):
+    """One entry of a scenario's `objective`. The constructor reads and checks it."""
+
+    def __init__(self, field: Field, team: Team) -> None:
+        self.team = team
+        self.edges: Array = np.empty((0, 2), int)  # pairs of robots that a picture should join
+
+    @abstractmethod
+    def part(self, present: Array) -> Quadratic | Smooth | Repartition:
+        """Return the function for a team in which only the robots marked True take part.
+
+        Its K may not exceed that of the whole team's function.
+        """
+
+    def cells(self, x: Array) -> list[Array]:
+        """Return the outlines of the robots' cells, for pictures."""
+        return []

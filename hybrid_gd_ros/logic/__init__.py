@@ -1,0 +1,1 @@
+"""What each node decides: events in, actions out. No ROS, no clock and no I/O."""

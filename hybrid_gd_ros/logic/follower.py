@@ -1,0 +1,92 @@
+"""Turns a setpoint and a measured pose into a velocity command, or into zero if in doubt."""
+
+import math
+
+from hybrid_gd_ros.bases import DRIVES
+from hybrid_gd_ros.bases.base import Base, Command, Pose, wrap
+
+SETPOINT_TIMEOUT = 0.25  # [s]
+POSITION_GAIN = 3.0  # [1/s]
+ARRIVED, DEPARTED = 0.006, 0.014  # [m] a dead band with hysteresis, so noise turns no wheel
+HEADING_JUMP = 1.0  # [rad] beyond what the base can turn
+
+
+class Follower:
+    """The follower's logic. Every `now` is the robot's own clock [s]."""
+
+    def __init__(self, base: Base, margin: float) -> None:
+        self._base = base
+        self._farthest = 2 * margin + 0.05  # the agent keeps its setpoint within one margin
+        self.pose: Pose | None = None
+        self._pose_time, self._pose_fault = -math.inf, ""
+        self._setpoint: tuple[float, ...] = ()
+        self._setpoint_time = -math.inf
+        self._command, self._command_time = Command(), -math.inf
+        self._resting = True
+
+    def on_setpoint(self, position: list[float], velocity: list[float], now: float) -> None:
+        """Take the agent's setpoint in the shared frame."""
+        values = (*position, *(velocity or (0.0, 0.0)))
+        usable = len(position) == 2 and len(values) == 4 and all(map(math.isfinite, values))
+        self._setpoint, self._setpoint_time = values if usable else (), now
+
+    def on_pose(self, pose: Pose, now: float) -> bool:
+        """Take a pose in the shared frame, and return whether it is believed.
+
+        After a jump, no pose is believed until it comes back or the team is stopped: it may be
+        another robot's marker.
+        """
+        if not all(map(math.isfinite, pose)):
+            self._pose_fault = "its pose is not finite"
+        elif self._led(now) and self._jumped(pose, now):
+            self._pose_fault = "its pose jumped; stop and start the team to accept the new one"
+        else:
+            self.pose, self._pose_time, self._pose_fault = pose, now, ""
+        return not self._pose_fault
+
+    def problem(self, now: float) -> str:
+        """Say what keeps the robot standing, other than the lack of a setpoint."""
+        if self._pose_fault:
+            return self._pose_fault
+        if self.pose is None or not 0 <= now - self._pose_time <= self._base.pose_timeout:
+            return "its pose is stale"
+        if self._led(now) and not self._setpoint:
+            return "its setpoint is not two finite numbers"
+        if self._led(now) and math.dist(self._setpoint[:2], self.pose[:2]) > self._farthest:
+            return "its setpoint jumped away from the body"
+        return ""
+
+    def command(self, now: float) -> Command:
+        """Return what to send now. A safety stop ignores the acceleration limit."""
+        elapsed, self._command_time = min(max(now - self._command_time, 0), 0.1), now
+        if self.problem(now) or not self._led(now):
+            self._command, self._resting = Command(), True
+        else:
+            self._command = self._base.reachable(self._command, self._wanted(), elapsed)
+        return self._command
+
+    def _led(self, now: float) -> bool:
+        return 0 <= now - self._setpoint_time <= SETPOINT_TIMEOUT
+
+    def _jumped(self, pose: Pose, now: float) -> bool:
+        if self.pose is None:
+            return False
+        base, elapsed = self._base, min(now - self._pose_time, self._base.pose_timeout)
+        turned = abs(wrap(pose.heading - self.pose.heading))
+        return (
+            pose.distance(self.pose) > base.max_jump + base.max_speed * elapsed
+            or turned > HEADING_JUMP + base.max_turn_rate * elapsed
+        )
+
+    def _wanted(self) -> Command:
+        assert self.pose is not None
+        x, y, vx, vy = self._setpoint
+        dx, dy = x - self.pose.x, y - self.pose.y
+        error = math.hypot(dx, dy)
+        slow = math.hypot(vx, vy) < 0.02
+        self._resting = slow and error < (DEPARTED if self._resting else ARRIVED)
+        if self._resting:
+            return Command()
+        gain = min(POSITION_GAIN, math.sqrt(self._base.max_acceleration / max(error, 1e-9)))
+        wanted = Pose(heading=-self.pose.heading).then(Pose(vx + gain * dx, vy + gain * dy))
+        return DRIVES[self._base.drive](self._base, wanted.x, wanted.y)

@@ -1,0 +1,28 @@
+"""The blocks that an agent has from one neighbour."""
+
+from hybrid_gd_ros.logic.messages import Block
+from hybrid_gd_ros.maths.arrays import Array
+
+DEPTH = 4  # rounds kept, since a block may come before its trigger
+
+
+class Inbox:
+    """Takes blocks early, twice or out of order, and stays bounded."""
+
+    def __init__(self) -> None:
+        self.life = 0
+        self.blocks: dict[int, Array] = {}
+        self._serial = 0
+
+    def put(self, block: Block) -> bool:
+        """Keep a block. Return whether one before it went missing."""
+        if block.life > self.life:
+            self.life, self._serial = block.life, block.serial
+            self.blocks.clear()
+        gap = block.serial > self._serial + 1
+        self._serial = max(self._serial, block.serial)
+        if block.running and block.round not in self.blocks:
+            self.blocks[block.round] = block.x
+            if len(self.blocks) > DEPTH:
+                del self.blocks[next(iter(self.blocks))]
+        return gap

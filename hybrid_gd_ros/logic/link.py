@@ -1,0 +1,41 @@
+"""A scenario's `faults`, applied to what one node receives."""
+
+from hybrid_gd_ros.logic.messages import Block, Heartbeat, Phase, Trigger
+from hybrid_gd_ros.maths.schedule import Schedule, draw
+from hybrid_gd_ros.scenario.faults import Faults
+
+TIMER = -1  # stands for the timer where a robot's number is expected
+
+
+class Link:
+    """Decides each message's fate from the seed, so a simulation and a live run lose the same.
+
+    Faults act while the team runs. Gathering it and collecting the last blocks are spared.
+    """
+
+    def __init__(self, faults: Faults, schedule: Schedule, receiver: int) -> None:
+        self._faults, self._schedule, self._receiver = faults, schedule, receiver
+        self._round, self._time, self._running = 0, 0.0, False
+
+    def delay(self, sender: int, message: Trigger | Block | Heartbeat) -> float | None:
+        """Return how long [s] the message takes, or None if it is lost."""
+        if isinstance(message, Heartbeat):
+            return None if self._running and self._cut(sender) else 0.0
+        running = message.running if isinstance(message, Block) else message.phase is Phase.RUNNING
+        self._running = running
+        if not running:
+            return 0.0
+        faults = self._faults
+        while faults.outages and self._round < min(message.round, 10**7):
+            self._time += self._schedule.period(self._round)
+            self._round += 1
+        key = (faults.seed, sender, self._receiver, message.round, message.copy)
+        if self._cut(sender) or draw("loss", *key) < faults.loss:
+            return None
+        return faults.delay + faults.jitter * (2 * draw("delay", *key) - 1)
+
+    def _cut(self, sender: int) -> bool:
+        return any(
+            robot in (sender, self._receiver) and begin <= self._time < end
+            for robot, begin, end in self._faults.outages
+        )

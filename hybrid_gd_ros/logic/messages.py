@@ -1,0 +1,100 @@
+"""What the nodes tell each other. `wire` says how these travel."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+
+from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.maths.marks import Mark
+from hybrid_gd_ros.maths.stopping import End
+
+HEARTBEAT = 0.5  # [s] between a node's heartbeats
+SILENCE = 2.0  # [s] without a message, after which a node counts as gone
+
+
+class Phase(str, Enum):
+    """What the timer has the team do. Robots step only while it is RUNNING."""
+
+    WAITING = "waiting"
+    RUNNING = "running"
+    STOPPED = "stopped"
+    ENDED = "ended"
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    """Names a run, the scenario it runs, and the timer process that is in charge."""
+
+    id: str
+    scenario: str
+    timer: str
+
+
+@dataclass(slots=True)
+class Trigger:
+    """A lease to move for one period; or, with the team at rest, a call for blocks."""
+
+    run: Run
+    serial: int  # counts a timer's triggers, so that their order and any loss show
+    round: int
+    phase: Phase
+    period: float = 0.0
+    copy: int = 0  # how many triggers of this round went before
+    benched: tuple[int, ...] = ()
+    absent: dict[int, tuple[float, ...]] = field(default_factory=dict)  # with their last blocks
+    end: End | None = None
+
+
+@dataclass(slots=True)
+class Account:
+    """What a robot did in the last round whose trigger it heard."""
+
+    round: int
+    mark: Mark
+    waited: tuple[int, ...] = ()  # the robots whose blocks did not come in time
+    delay: float | None = None  # [s] from the trigger to the last block, on the robot's clock
+
+
+@dataclass(slots=True)
+class Block:
+    """A robot's block at the start of a round."""
+
+    run: Run
+    life: int  # counts the agents that the timer has admitted under this name
+    serial: int
+    round: int
+    running: bool  # False: it answers a call for blocks, and nobody may step on it
+    x: Array
+    copy: int = 0
+    account: Account | None = None
+    seated: bool = False  # x was set anew, after a restart or from the measured pose
+    lossy: bool = False  # the robot has just missed a message
+
+
+@dataclass(slots=True)
+class Admission:
+    """The timer's word on which agent process speaks for a robot."""
+
+    run: Run
+    boot: str
+    life: int
+    round: int  # the first that it may take part in
+    x: "Array | None" = None  # the robot's last block that the timer heard
+    x_round: int = 0
+
+
+@dataclass(slots=True)
+class Heartbeat:
+    """A node is alive, and this is how it fares."""
+
+    role: str  # agent, follower, timer, monitor or recorder
+    name: str  # the robot's; empty for the team's nodes
+    boot: str  # names the process
+    scenario: str
+    ready: bool = False
+    problem: str = ""
+    run: str = ""
+    timer: str = ""
+    timer_silent: bool = True
+    round: int = 0  # the next one
+    phase: Phase = Phase.WAITING
+    details: dict[str, str] = field(default_factory=dict)  # for people only

@@ -1,0 +1,53 @@
+"""The team as its heartbeats show it, for the monitor and for `hybrid-gd status`."""
+
+from typing import NamedTuple
+
+from hybrid_gd_ros.logic.messages import SILENCE, Heartbeat, Phase
+
+MOST_NODES = 1000
+
+
+class Row(NamedTuple):
+    """One node. `beat` is None for a robot that the timer expects but nobody hears."""
+
+    role: str
+    name: str
+    problem: str
+    beat: Heartbeat | None
+
+
+class Overview:
+    """Keeps each process's last heartbeat until it falls silent."""
+
+    def __init__(self) -> None:
+        self._heard: dict[tuple[str, str, str], tuple[float, Heartbeat]] = {}
+
+    def on_heartbeat(self, beat: Heartbeat, now: float) -> None:
+        """Take any node's heartbeat."""
+        self._heard[beat.role, beat.name, beat.boot] = now, beat
+        if len(self._heard) > MOST_NODES:
+            del self._heard[min(self._heard, key=lambda key: self._heard[key][0])]
+
+    def _alive(self, now: float) -> list[Heartbeat]:
+        return [beat for when, beat in self._heard.values() if now - when <= SILENCE]
+
+    def timer(self, now: float) -> Heartbeat | None:
+        """Return the heartbeat of the timer that is in charge."""
+        timers = [beat for beat in self._alive(now) if beat.role == "timer"]
+        return max(timers, key=lambda b: (bool(b.run), b.phase is not Phase.WAITING), default=None)
+
+    def rows(self, now: float) -> list[Row]:
+        """Return the team's own nodes, and then each robot's."""
+        timer, beats = self.timer(now), self._alive(now)
+        team = timer.details.get("team", "").split() if timer else []
+        rows = [] if timer else [Row("timer", "", "not heard", None)]
+        for beat in beats:
+            differs = timer and beat.scenario != timer.scenario
+            problem = "its scenario differs from the timer's" if differs else beat.problem
+            rows.append(Row(beat.role, beat.name, problem, beat))
+        agents = {beat.name for beat in beats if beat.role == "agent"}
+        rows += [Row("agent", name, "not heard", None) for name in team if name not in agents]
+        order = {"": -1, **{name: place for place, name in enumerate(team)}}
+        return sorted(
+            rows, key=lambda r: (order.get(r.name, len(team)), r.name, r.role != "timer", r.role)
+        )

@@ -1,0 +1,48 @@
+"""Puts each round's blocks together for the stopping rule."""
+
+import numpy as np
+
+from hybrid_gd_ros.logic.messages import Block
+from hybrid_gd_ros.maths.marks import Mark
+from hybrid_gd_ros.maths.stopping import End, Judge
+from hybrid_gd_ros.scenario.model import Scenario
+
+DEPTH = 4  # rounds that a late block is waited for
+
+
+class Umpire:
+    """Judges the rounds in which every robot was heard. So no run converges with one absent."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._judge = Judge(scenario.objective, scenario.stop)
+        self._rounds: dict[int, dict[int, Block]] = {}
+        self._judged = -1
+        self.verdict: End | None = None
+        self.details: dict[str, str] = {}
+
+    def on_block(self, robot: int, block: Block) -> None:
+        """Take a block of a running round."""
+        if block.round <= self._judged:
+            return
+        blocks = self._rounds.setdefault(block.round, {})
+        blocks[robot] = block
+        if len(blocks) == len(self._scenario.team):
+            self._judged = block.round
+            self._observe([blocks[robot] for robot in range(len(blocks))])
+        if len(self._rounds) > DEPTH:
+            del self._rounds[min(self._rounds)]
+
+    def _observe(self, blocks: list[Block]) -> None:
+        objective = self._scenario.objective
+        value, direction = objective.evaluate(np.concatenate([block.x for block in blocks]))
+        marks = None
+        if self._scenario.limits.confine and self._judged:
+            marks = np.array([_last_mark(block) for block in blocks])
+        self.verdict = self.verdict or self._judge.observe(value, direction, marks)
+        self.details = {"L": f"{value:.6g}", "error": f"{objective.error(direction):.3g}"}
+
+
+def _last_mark(block: Block) -> Mark:
+    account = block.account
+    return account.mark if account and account.round == block.round - 1 else Mark.MISSED

@@ -1,0 +1,1 @@
+"""The one kind of record that the simulator, a live run and a bag all yield."""

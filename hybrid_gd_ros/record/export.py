@@ -1,0 +1,28 @@
+"""A record as CSV."""
+
+import csv
+from pathlib import Path
+
+from hybrid_gd_ros.maths.marks import Mark
+from hybrid_gd_ros.record.record import Record
+from hybrid_gd_ros.wire.labels import axis_names
+
+
+def write_csv(record: Record, path: Path) -> None:
+    """Write one row a jump: j, t, period, L, every coordinate, and any marks of the round before.
+
+    Robots' names begin with a letter, so no cell can be taken for a formula.
+    """
+    team, jumps = record.scenario.team, record.jumps
+    marked = jumps[-1].marks is not None
+    header = ["j", "t", "period", "L"]
+    for name, size in zip(team.names, team.sizes.tolist(), strict=True):
+        header += [f"{name}.{axis}" for axis in axis_names(size)]
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(header + [f"{name}.mark" for name in team.names if marked])
+        for jump in jumps:
+            marks = [""] * (len(team) if marked else 0)
+            if jump.marks is not None:
+                marks = [Mark(mark).name.lower() for mark in jump.marks]
+            writer.writerow([jump.j, jump.t, jump.period, jump.L, *jump.x.tolist(), *marks])

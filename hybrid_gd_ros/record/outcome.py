@@ -1,0 +1,45 @@
+"""A run's summary in words."""
+
+from typing import Any
+
+from hybrid_gd_ros.phrases import duration, listed
+from hybrid_gd_ros.scenario.model import Scenario
+
+_ENDS = {
+    "limited": "Not converged: the limits kept the team from the minimiser. It stopped after {}.",
+    "diverged": "Diverged after {}.",
+    "rounds": "Not converged after {}, which is all that the scenario allows.",
+    "unfinished": "Not converged in the {} up to here; the run had not ended.",
+}
+SHOWN_ROBOTS = 12
+
+
+def headline(summary: dict[str, Any], scenario: Scenario) -> str:
+    """Say in one sentence how a run ended."""
+    length = f"{summary['rounds']:,} rounds ({duration(summary['t'])})"
+    if summary["converged"]:
+        return f"Converged{'' if scenario.objective.convex else ' to a local optimum'} in {length}."
+    return _ENDS[summary["end"]].format(length)
+
+
+def describe(summary: dict[str, Any], scenario: Scenario) -> str:
+    """Give the headline, the figures and the last blocks."""
+    proven = scenario.objective.convex and scenario.certificate.spectrum.beta_proven
+    goal = "minimiser" if scenario.objective.convex else "optimum"
+    facts = {
+        "L": f"{summary['L']:.6g}",
+        f"From the {goal}": f"{'at most' if proven else 'about'} {summary['error']:.2g} m",
+        "Rounds sat out": f"{summary['idle_fraction']:.1%}",
+    }
+    if summary["absent"]:
+        facts["Absent at the end"] = listed(summary["absent"])
+    for key, label in (("min_separation", "blocks"), ("min_body_separation", "bodies")):
+        if (summary.get(key) or 1e300) < 1e300:
+            facts[f"Closest {label}"] = f"{summary[key]:.3f} m between centres"
+    lines = [headline(summary, scenario), *(f"  {key:<20}{text}" for key, text in facts.items())]
+    for name, block in list(summary["x"].items())[:SHOWN_ROBOTS]:
+        more = " …" if len(block) > 6 else ""
+        lines.append(f"  {name:<19}{' '.join(f'{value: 9.4f}' for value in block[:6])}{more}")
+    if len(summary["x"]) > SHOWN_ROBOTS:
+        lines.append(f"  … and {len(summary['x']) - SHOWN_ROBOTS:,} more; --json lists them all")
+    return "\n".join(lines)

@@ -1,0 +1,123 @@
+"""A hybrid arc, kept as its jumps, and the totals of a run."""
+
+import bisect
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from hybrid_gd_ros.errors import InputError
+from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.maths.marks import Mark
+from hybrid_gd_ros.maths.polygon import least_separation
+from hybrid_gd_ros.maths.stopping import DEFAULT_TOLERANCE, End
+from hybrid_gd_ros.scenario.model import Scenario
+
+KEPT_NUMBERS = 10_000_000
+
+
+@dataclass(slots=True)
+class Jump:
+    """The state at hybrid time (t, j), where η = x, and the round that led to it."""
+
+    j: int
+    t: float
+    x: Array
+    L: float  # of the team that was present in that round
+    period: float = 0.0
+    marks: "Array | None" = None  # None: every robot took the paper's step
+    absent: dict[int, tuple[float, ...]] = field(default_factory=dict)
+    waited: dict[int, tuple[int, ...]] = field(default_factory=dict)
+    seated: tuple[int, ...] = ()  # robots whose blocks were set anew
+    unknown: tuple[int, ...] = ()  # robots whose blocks are only the last ones heard
+
+
+class Record:
+    """A run. Totals are exact; past `keep` jumps, only every second, fourth, ... one is kept."""
+
+    def __init__(self, scenario: Scenario, keep: int | None = None) -> None:
+        self.scenario = scenario
+        self.end: End | None = None
+        self.sat_out = np.zeros(len(scenario.team), int)
+        self.min_separation = math.inf
+        self._keep = keep or max(8, min(KEPT_NUMBERS // len(scenario.team.start), 200_000))
+        self._kept: list[Jump] = []
+        self._stride = 1
+        self._last: Jump | None = None
+
+    def append(self, jump: Jump) -> None:
+        """Add the next jump."""
+        if jump.marks is not None:
+            self.sat_out += jump.marks >= Mark.WAITED
+        if self.scenario.limits.radius and not jump.unknown:
+            straight = self._last and not (self._last.unknown or jump.seated)
+            before = self._last.x if self._last and straight else jump.x
+            least = least_separation(before.reshape(-1, 2), jump.x.reshape(-1, 2))
+            self.min_separation = min(self.min_separation, least)
+        self._last = jump
+        if not self._kept or (jump.j - self._kept[0].j) % self._stride == 0:
+            self._kept.append(jump)
+            if len(self._kept) > self._keep:
+                self._kept, self._stride = self._kept[::2], 2 * self._stride
+
+    @property
+    def jumps(self) -> list[Jump]:
+        """The jumps that are kept. The first and the last always are."""
+        whole = self._last is None or self._last is self._kept[-1]
+        return self._kept if whole or not self._last else [*self._kept, self._last]
+
+    @property
+    def j(self) -> Array:
+        """The number of each kept jump. Jump 0 is the start."""
+        return np.array([jump.j for jump in self.jumps])
+
+    @property
+    def t(self) -> Array:
+        """The time [s] of each kept jump: the sum of the periods before it."""
+        return np.array([jump.t for jump in self.jumps])
+
+    @property
+    def x(self) -> Array:
+        """x at each kept jump, one a row."""
+        return np.array([jump.x for jump in self.jumps])
+
+    @property
+    def L(self) -> Array:
+        """L at each kept jump."""
+        return np.array([jump.L for jump in self.jumps])
+
+    def at(self, t: float) -> tuple[int, Array, Array]:
+        """Return j, x(t, j) and η(t, j), after any jump at t. Exact where no jump was dropped."""
+        jumps = self.jumps
+        if not jumps[0].t <= t <= jumps[-1].t:
+            raise InputError(f"t = {t:g} lies outside the run, [{jumps[0].t:g}, {jumps[-1].t:g}].")
+        place = bisect.bisect_right(jumps, t, key=lambda jump: jump.t) - 1
+        before, after = jumps[place], jumps[min(place + 1, len(jumps) - 1)]
+        share = (t - before.t) / ((after.t - before.t) or 1)
+        return before.j, before.x + share * (after.x - before.x), self.eta(before)
+
+    def eta(self, jump: Jump) -> Array:
+        """Return the η that is held in the round that begins at a jump."""
+        initial = self.scenario.initial_eta
+        return jump.x if jump.j or initial is None else initial
+
+    def summary(self) -> dict[str, Any]:
+        """Return what `--json` prints of a run."""
+        scenario, first, last = self.scenario, self.jumps[0], self.jumps[-1]
+        error = scenario.objective.error(scenario.objective.evaluate(last.x)[1])
+        near = error <= (scenario.stop.tolerance or DEFAULT_TOLERANCE) and not last.unknown
+        summary = {
+            "rounds": last.j,
+            "t": last.t,
+            "x": scenario.team.named(last.x),
+            "L": last.L,
+            "converged": self.end is End.CONVERGED or near,
+            "end": self.end.value if self.end else "unfinished",
+            "error": error,
+            "idle_fraction": float(self.sat_out.mean()) / max(last.j - first.j, 1),
+            "absent": [scenario.team.names[robot] for robot in last.absent],
+        }
+        if scenario.limits.radius:
+            summary["min_separation"] = self.min_separation
+        return summary

@@ -1,0 +1,43 @@
+"""The exact hybrid solution, for robots that are points."""
+
+from collections.abc import Callable
+
+from hybrid_gd_ros.maths.hybrid import flow, jump
+from hybrid_gd_ros.maths.stopping import End, Judge
+from hybrid_gd_ros.record.record import Jump, Record
+from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.simulation.network import Network
+
+
+def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = None) -> Record:
+    """Solve a scenario in closed form, round by round.
+
+    With `faults`, the agents' and the timer's own logic runs over a simulated radio instead.
+
+    Args:
+        scenario: What `load_scenario` returned.
+        progress: Called with the number of each round.
+    """
+    if scenario.faults:
+        return Network(scenario).run(progress)
+    objective, limits, team = scenario.objective, scenario.limits, scenario.team
+    record, judge = Record(scenario), Judge(objective, scenario.stop)
+    x, t, marks = team.start, 0.0, None
+    value, direction = objective.evaluate(x)
+    record.append(Jump(0, t, x, value))
+    for j in range(scenario.stop.rounds):
+        record.end = judge.observe(value, direction, marks if limits.confine else None)
+        if j == 0 and scenario.initial_eta is not None:
+            direction = objective.evaluate(scenario.initial_eta)[1]
+        period = scenario.schedule.period(j)
+        free = flow(x, direction, scenario.certificate.gain, period)
+        x, marks = limits.step_team(team, x, free, period, scenario.may_sidestep)
+        t += period
+        value, direction = objective.evaluate(jump(x))
+        record.append(Jump(j + 1, t, x, value, period, marks))
+        if progress:
+            progress(j + 1)
+        if record.end:
+            return record
+    record.end = End.ROUNDS
+    return record

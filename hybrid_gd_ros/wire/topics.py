@@ -1,0 +1,42 @@
+"""The names of the topics and services, and which of them a bag holds."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+TEAM = "hybrid_gd"
+
+JOINT_STATE = "sensor_msgs/msg/JointState"
+TEAM_TOPICS = {
+    "scenario": "std_msgs/msg/String",
+    "trigger": "sensor_msgs/msg/TimeReference",
+    "status": "diagnostic_msgs/msg/DiagnosticArray",
+}
+ROBOT_TOPICS = {"block": JOINT_STATE, "setpoint": JOINT_STATE}
+BODY_TOPICS = {"body": "geometry_msgs/msg/PoseStamped"}
+
+
+@dataclass(frozen=True)
+class Topics:
+    """Names under a team's namespace, which is empty or begins with a slash."""
+
+    namespace: str = ""
+
+    @classmethod
+    def under(cls, namespace: str) -> "Topics":
+        """Accept a namespace with or without its slashes."""
+        return cls(f"/{namespace.strip('/')}".rstrip("/"))
+
+    def team(self, name: str) -> str:
+        """Name a topic or service of the whole team."""
+        return f"{self.namespace}/{TEAM}/{name}"
+
+    def robot(self, robot: str, name: str) -> str:
+        """Name a robot's topic. An absolute name stays as it is."""
+        return name if name.startswith("/") else f"{self.namespace}/{robot}/{name}"
+
+    def recorded(self, robots: Iterable[str], *, bodies: bool) -> dict[str, str]:
+        """Return the topics of a bag with their types. No command is among them."""
+        types = {self.team(name): kind for name, kind in TEAM_TOPICS.items()}
+        own = {**ROBOT_TOPICS, **(BODY_TOPICS if bodies else {})}
+        types.update((self.robot(r, name), kind) for r in robots for name, kind in own.items())
+        return types

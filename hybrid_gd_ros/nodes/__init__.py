@@ -1,0 +1,1 @@
+"""The ROS nodes: parameters, topics, and callbacks that hand over to `logic`."""

@@ -1,0 +1,78 @@
+"""The agent node."""
+
+from array import array
+from functools import partial
+
+from geometry_msgs.msg import PoseStamped
+from sensor_msgs.msg import JointState, TimeReference
+
+from hybrid_gd_ros.logic.agent import Agent
+from hybrid_gd_ros.logic.link import TIMER
+from hybrid_gd_ros.logic.messages import Admission, Block, Trigger
+from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.nodes import qos
+from hybrid_gd_ros.nodes.memory import MemoryFile
+from hybrid_gd_ros.nodes.node import RobotNode
+from hybrid_gd_ros.nodes.radio import Radio
+from hybrid_gd_ros.wire import labels
+
+
+class AgentNode(RobotNode):
+    """Holds η for one robot, and publishes its block each round and its setpoint steadily."""
+
+    NAME = "agent"
+
+    def __init__(self, namespace: str | None = None) -> None:
+        super().__init__(namespace)
+        scenario, team, size = self.scenario, self.team, int(self.team.sizes[self.robot])
+        self._agent = Agent(scenario, self.robot, self.boot, embodied=bool(scenario.bases))
+        self.dropped = self._agent.dropped
+        self._memory = MemoryFile(self.own("memory"), size)
+
+        self._blocks = self.create_publisher(JointState, self.own("block"), qos.ROUND)
+        self._setpoints = self.create_publisher(JointState, self.own("setpoint"), qos.NEWEST)
+        self._block = JointState(name=labels.axis_names(size))
+        self._setpoint = JointState(name=labels.axis_names(size))
+        self._setpoint.header.frame_id = scenario.frame
+
+        radio = Radio(self, self.robot)
+        read = partial(labels.read_trigger, team=team)
+        take = radio.hear(TIMER, self._on_trigger)
+        self.listen(TimeReference, self.topics.team("trigger"), read, take, qos.ROUND)
+        for other in self._agent.neighbours:
+            topic = self.topics.robot(team.names[other], "block")
+            take = radio.hear(other, partial(self._on_block, other))
+            hear = partial(labels.read_block, robot=other, team=team)
+            self.listen(JointState, topic, hear, take, qos.ROUND)
+        admit = partial(labels.read_admission, size=size)
+        self.listen(JointState, self.own("admission"), admit, self._on_admission, qos.ROUND)
+        if scenario.bases:
+            self.listen(PoseStamped, self.own("body"), labels.read_body, self._on_body, qos.NEWEST)
+
+        self.every(1 / scenario.control_rate, self._on_tick)
+        self.keep_beating(self._agent.heartbeat)
+
+    def _on_admission(self, admission: Admission) -> None:
+        self._agent.on_admission(admission, self._memory.load(), self.now())
+
+    def _on_trigger(self, trigger: Trigger) -> None:
+        now = self.now()
+        if block := self._agent.on_trigger(trigger, now):
+            self._memory.save(self._agent.memory(now))  # first: others will rely on this block
+            self._block.header.frame_id = labels.block_label(block, self.team)
+            self._block.position = array("d", block.x.tobytes())
+            self.send(self._blocks, self._block)
+
+    def _on_block(self, robot: int, block: Block) -> None:
+        self._agent.on_block(robot, block, self.now())
+
+    def _on_body(self, position: Array) -> None:
+        self._agent.on_body(position, self.now())
+
+    def _on_tick(self) -> None:
+        now = self.now()
+        if setpoint := self._agent.setpoint(now):
+            self._memory.save(self._agent.memory(now))
+            self._setpoint.position = array("d", setpoint[0])
+            self._setpoint.velocity = array("d", setpoint[1])
+            self.send(self._setpoints, self._setpoint)

@@ -1,0 +1,98 @@
+"""What `hybrid-gd status`, `start`, `stop` and `replay --publish` do over ROS."""
+
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.node import Node
+from std_srvs.srv import Trigger
+from visualization_msgs.msg import MarkerArray
+
+from hybrid_gd_ros.errors import RunError
+from hybrid_gd_ros.logic.messages import HEARTBEAT
+from hybrid_gd_ros.logic.overview import Overview, Row
+from hybrid_gd_ros.nodes import qos
+from hybrid_gd_ros.nodes.scene import Scene
+from hybrid_gd_ros.nodes.spin import ros
+from hybrid_gd_ros.record.record import Record
+from hybrid_gd_ros.wire.labels import Malformed, read_heartbeat
+from hybrid_gd_ros.wire.topics import Topics
+
+Wait = Callable[[Callable[[], bool], float], bool]
+
+
+@contextmanager
+def _visit() -> Iterator[tuple[Any, Wait]]:
+    """Yield a short-lived node, and a function that spins until a condition holds or time is up."""
+    with ros([]) as executor:
+        node = Node(f"_hybrid_gd_{os.getpid()}", start_parameter_services=False)
+        executor.add_node(node)
+
+        def wait(condition: Callable[[], bool], seconds: float) -> bool:
+            deadline = time.monotonic() + seconds
+            while not condition() and time.monotonic() < deadline:
+                executor.spin_once(timeout_sec=0.01)
+            return condition()
+
+        yield node, wait
+
+
+def _unheard(what: str, timeout: float) -> RunError:
+    return RunError(
+        f"{what} in {timeout:g} s. Is the team up, with this ROS_DOMAIN_ID "
+        f"({os.environ.get('ROS_DOMAIN_ID', '0')}) and --namespace?"
+    )
+
+
+def call(service: str, timeout: float) -> tuple[bool, str]:
+    """Call the timer's start or stop service. Both are safe to repeat."""
+    with _visit() as (node, wait):
+        client, deadline = node.create_client(Trigger, service), time.monotonic() + timeout
+        answers: list[Any] = []
+        while wait(client.service_is_ready, deadline - time.monotonic()):
+            answers.append(client.call_async(Trigger.Request()))
+            if wait(lambda: any(answer.done() for answer in answers), 0.5):
+                response = next(answer.result() for answer in answers if answer.done())
+                return response.success, response.message
+            if time.monotonic() > deadline:
+                break
+    raise _unheard(f"No timer answered {service}", timeout)
+
+
+def survey(topics: Topics, timeout: float) -> list[Row]:
+    """Listen to the heartbeats until the picture is whole, or time is up."""
+    overview, heard = Overview(), []
+
+    def on_status(message: Any) -> None:
+        with suppress(Malformed):
+            overview.on_heartbeat(read_heartbeat(message), time.monotonic())
+            heard.append(time.monotonic())
+
+    def whole() -> bool:
+        now = time.monotonic()
+        listened = bool(heard) and now - heard[0] > 3 * HEARTBEAT
+        return listened and all(row.beat for row in overview.rows(now))
+
+    with _visit() as (node, wait):
+        node.create_subscription(DiagnosticArray, topics.team("status"), on_status, qos.LISTENER)
+        wait(whole, timeout)
+        if not heard:
+            raise _unheard(f"Nothing was heard on {topics.team('status')}", timeout)
+        return overview.rows(time.monotonic())
+
+
+def show(record: Record, topics: Topics, rate: float) -> None:
+    """Publish a record as markers, at `rate` times its own speed. Nothing else is published."""
+    scene, first, last = Scene(record.scenario), record.jumps[0].t, record.jumps[-1].t
+    with _visit() as (node, wait):
+        markers = node.create_publisher(MarkerArray, topics.team("markers"), qos.RELIABLE)
+        wait(lambda: markers.get_subscription_count() > 0, 3)
+        began, t = time.monotonic(), first
+        while t < last:
+            t = min(first + rate * (time.monotonic() - began), last)
+            _, x, eta = record.at(t)
+            markers.publish(scene.draw(eta, x, x))
+            wait(lambda: False, 0.05 if t < last else 0.3)

@@ -1,0 +1,47 @@
+"""What the monitor and the markers node share: they follow a run, and the team needs neither."""
+
+from functools import partial
+
+from geometry_msgs.msg import PoseStamped
+from sensor_msgs.msg import JointState, TimeReference
+
+from hybrid_gd_ros.logic.messages import Block, Trigger
+from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.nodes import qos
+from hybrid_gd_ros.nodes.node import TeamNode
+from hybrid_gd_ros.wire import labels
+
+
+class Listener(TeamNode):
+    """Keeps the newest trigger of this scenario, and each robot's newest block and body."""
+
+    def __init__(self, namespace: str | None = None) -> None:
+        super().__init__(namespace)
+        self.trigger: Trigger | None = None
+        self.blocks: dict[int, Array] = {}
+        self.bodies: dict[int, Array] = {}
+        read = partial(labels.read_trigger, team=self.team)
+        self.listen(TimeReference, self.topics.team("trigger"), read, self._trigger, qos.LISTENER)
+        for robot, name in enumerate(self.team.names):
+            block, body = (self.topics.robot(name, topic) for topic in ("block", "body"))
+            hear = partial(labels.read_block, robot=robot, team=self.team)
+            self.listen(JointState, block, hear, partial(self._block, robot), qos.LISTENER)
+            if self.scenario.bases:
+                keep = partial(self.bodies.__setitem__, robot)
+                self.listen(PoseStamped, body, labels.read_body, keep, qos.NEWEST)
+
+    def _trigger(self, trigger: Trigger) -> None:
+        if trigger.run.scenario == self.scenario.fingerprint and trigger.run.id:
+            self.on_trigger(trigger)
+            self.trigger = trigger
+
+    def _block(self, robot: int, block: Block) -> None:
+        if self.trigger and block.run.id == self.trigger.run.id:
+            self.on_block(robot, block)
+            self.blocks[robot] = block.x
+
+    def on_trigger(self, trigger: Trigger) -> None:
+        """Take a trigger, while `self.trigger` is still the one before."""
+
+    def on_block(self, robot: int, block: Block) -> None:
+        """Take a block of the current run."""

@@ -1,0 +1,41 @@
+"""The executables. Each takes over SIGINT and SIGTERM before it imports anything slow."""
+
+import os
+import signal
+import sys
+from functools import partial
+from importlib import import_module
+
+from hybrid_gd_ros.failure import explain, require
+
+
+def main(kind: str) -> int:
+    """Run the node `<Kind>Node` of this package until it is done or told to end."""
+    signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda number, _: signals.append(number))
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads spin
+    try:
+        require("rclpy")
+        from hybrid_gd_ros.nodes.spin import serve
+
+        module = import_module(f"hybrid_gd_ros.nodes.{kind}")
+        return serve(getattr(module, f"{kind.title()}Node"), lambda: bool(signals))
+    except Exception as error:
+        return explain(error, f"{kind}_node")
+    finally:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_IGN)
+
+
+agent = partial(main, "agent")
+timer = partial(main, "timer")
+monitor = partial(main, "monitor")
+follower = partial(main, "follower")
+bases = partial(main, "bases")
+clock = partial(main, "clock")
+markers = partial(main, "markers")
+recorder = partial(main, "recorder")
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv.pop(1)))

@@ -1,0 +1,15 @@
+"""The quality of service of each kind of topic."""
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+
+def best_effort(depth: int) -> QoSProfile:
+    """Never repair, and never wait. A subscription of this kind also hears reliable publishers."""
+    return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+ROUND = best_effort(16)  # triggers, blocks and admissions
+NEWEST = best_effort(1)  # setpoints and poses
+LISTENER = best_effort(1000)  # heartbeats, and whatever a monitor or recorder hears
+RELIABLE = QoSProfile(depth=1)  # commands, since a base may insist on it; markers
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)

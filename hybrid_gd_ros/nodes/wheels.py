@@ -1,0 +1,64 @@
+"""A base's command topic, in whichever type the base takes."""
+
+from typing import Any
+
+from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.duration import Duration
+
+from hybrid_gd_ros.bases.base import Base, Command
+from hybrid_gd_ros.nodes import qos
+from hybrid_gd_ros.nodes.node import BareNode
+
+TYPES = {"twist": Twist, "twist_stamped": TwistStamped}
+_NAMES = {"geometry_msgs/msg/Twist": "twist", "geometry_msgs/msg/TwistStamped": "twist_stamped"}
+_ONLOOKERS = ("rosbag2_recorder", "_ros2cli", "foxglove_bridge", "plotjuggler", "rqt_")
+
+
+class Wheels:
+    """Finds the type from the base's subscription, since a base ignores the wrong one silently."""
+
+    def __init__(self, node: BareNode, topic: str, base: Base) -> None:
+        self._node, self._topic, self._base = node, topic, base
+        self._kind = ""
+        self._publisher: Any = None
+        self._message = TwistStamped()
+        self._message.header.frame_id = base.base_frame
+        if base.cmd_vel_type != "auto":
+            self._advertise(base.cmd_vel_type)
+
+    def _advertise(self, kind: str) -> None:
+        self._kind = kind
+        self._publisher = self._node.create_publisher(TYPES[kind], self._topic, qos.RELIABLE)
+
+    def connect(self) -> str:
+        """Look for the base, and say what is wrong."""
+        topic = self._node.resolve_topic_name(self._topic)
+        takers = {
+            _NAMES.get(info.topic_type, info.topic_type): info.node_name
+            for info in self._node.get_subscriptions_info_by_topic(topic)
+            if not info.node_name.startswith(_ONLOOKERS)
+        }
+        if not takers:
+            return f"no base subscribes to {topic}"
+        if not self._kind and len(takers) == 1 and takers.keys() <= TYPES.keys():
+            self._advertise(next(iter(takers)))
+        if self._kind in takers:
+            return ""
+        found = " and ".join(f"{node} takes {kind}" for kind, node in takers.items())
+        sent = f", but the follower sends {self._kind}" if self._kind else ""
+        return f"on {topic}, {found}{sent}; set base.cmd_vel_type"
+
+    def drive(self, command: Command) -> None:
+        """Send a command, once the type is known."""
+        twist = self._message.twist
+        twist.linear.x, twist.linear.y, twist.angular.z = map(float, command)
+        if self._kind == "twist_stamped":
+            self._node.send(self._publisher, self._message)
+        elif self._kind:
+            self._publisher.publish(twist)
+
+    def halt(self) -> None:
+        """Send zero, and wait until the base has it."""
+        self.drive(Command())
+        if self._publisher:
+            self._publisher.wait_for_all_acked(Duration(seconds=1))

@@ -1,0 +1,1 @@
+"""Judging a record: against its certificate, robot by robot, and by replaying it."""

@@ -1,0 +1,49 @@
+"""Which robot or link the rounds that were sat out go back to."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hybrid_gd_ros.maths.marks import Mark
+from hybrid_gd_ros.record.record import Record
+
+_OWN_FAULTS = {
+    Mark.MISSED: "{} missed the trigger",
+    Mark.SILENT: "{} was silent",
+    Mark.ABSENT: "{} was absent",
+    Mark.BENCHED: "the timer did not hear {}",
+    Mark.LAGGING: "the body of {} lagged",
+    Mark.NO_POSE: "the pose of {} was stale",
+}
+_SENT_NOTHING = (Mark.MISSED, Mark.SILENT)
+
+
+@dataclass
+class Blame:
+    """Counts of robot-rounds."""
+
+    reasons: list[Counter[str]]  # for each robot, why it sat out
+    waited_for: list[Counter[str]]
+    causes: Counter[str] = field(default_factory=Counter)  # at the root
+
+
+def find_blame(record: Record) -> Blame:
+    """Trace each wait to the link that lost the block, or to the robot that never sent it."""
+    names = record.scenario.team.names
+    blame = Blame([Counter() for _ in names], [Counter() for _ in names])
+    for jump in record.jumps:
+        if jump.marks is None:
+            continue
+        for robot in np.flatnonzero(jump.marks >= Mark.WAITED).tolist():
+            mark = Mark(jump.marks[robot])
+            blame.reasons[robot][mark.name.lower()] += 1
+            if mark in _OWN_FAULTS:
+                blame.causes[_OWN_FAULTS[mark].format(names[robot])] += 1
+            for other in jump.waited.get(robot, ()):
+                blame.waited_for[robot][names[other]] += 1
+                if (theirs := Mark(jump.marks[other])) in _SENT_NOTHING:
+                    blame.causes[_OWN_FAULTS[theirs].format(names[other])] += 1
+                else:
+                    blame.causes[f"the link {names[other]} → {names[robot]} was late or lossy"] += 1
+    return blame

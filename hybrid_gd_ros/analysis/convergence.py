@@ -1,0 +1,106 @@
+"""The distance to the minimiser and the Lyapunov function, against their envelopes."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.maths.hybrid import distance_to_attractor, lyapunov
+from hybrid_gd_ros.record.record import Jump, Record
+
+
+@dataclass
+class Convergence:
+    """Series over a record's kept jumps. An envelope is None where its theorem does not apply."""
+
+    distance: Array  # ‖x − x*‖; with repartition, to where the run ended
+    V: Array
+    sharp: "Array | None" = None  # bounds `distance`
+    paper: "Array | None" = None  # bounds `distance` by Proposition 1 or Theorem 1
+    paper_V: "Array | None" = None
+    breach: int | None = None  # the first jump above an envelope
+    full_rounds: int = 0
+    measured_contraction: float = math.nan  # of a full round, as a geometric mean
+    certified_contraction: float = math.nan  # over the same rounds' periods
+    measured_rate: float = math.nan  # [1/s] over all rounds, down to rounding
+    certified_rate: float = math.nan  # [1/s] had every round been full
+
+
+def _is_full(record: Record, before: Jump, after: Jump) -> bool:
+    """Tell whether every robot is known to have taken the paper's step, from η = x."""
+    disturbed = before.unknown or after.unknown or after.seated or after.absent
+    plain = after.marks is None or not after.marks.any()
+    return plain and not disturbed and np.array_equal(record.eta(before), before.x)
+
+
+def study_convergence(record: Record) -> Convergence:
+    """Measure a record. It may have been thinned only if no robot ever left the paper's step."""
+    jumps, scenario = record.jumps, record.scenario
+    objective, certificate = scenario.objective, scenario.certificate
+    if not objective.convex:
+        gaps = record.L - record.L.min()
+        return Convergence(np.linalg.norm(record.x - jumps[-1].x, axis=1), lyapunov(gaps, gaps))
+    least = objective.evaluate(objective.minimiser)[0]
+    values = [objective.evaluate(jump.x)[0] if jump.absent else jump.L for jump in jumps]
+    gaps = np.maximum(np.array(values) - least, 0)
+    study = Convergence(
+        np.array([objective.distance(jump.x) for jump in jumps]), lyapunov(gaps, gaps)
+    )
+    thinned = len(jumps) <= jumps[-1].j - jumps[0].j
+    if not (certificate.certified and certificate.spectrum.beta_proven):
+        return study
+    if thinned and jumps[-1].marks is not None:
+        return study
+    noise = 1e-8 * (1 + float(np.linalg.norm(objective.minimiser)))
+    full = [_is_full(record, before, after) for before, after in pairwise(jumps)]
+    _follow_sharp(study, record, full, noise)
+    if certificate.paper_certified and all(full[1:]) and (all(full) or _began_apart(record)):
+        _follow_paper(study, record, noise)
+    return study
+
+
+def _began_apart(record: Record) -> bool:
+    first, second = record.jumps[:2]
+    return not first.j and not second.unknown and (second.marks is None or not second.marks.any())
+
+
+def _follow_sharp(study: Convergence, record: Record, full: list[bool], noise: float) -> None:
+    """Shrink the envelope in each full round. Other rounds promise only that L does not rise."""
+    certificate, schedule = record.scenario.certificate, record.scenario.schedule
+    distance = study.distance.tolist()
+    envelope, measured, promised, everything, seconds = [distance[0]], 0.0, 0.0, 0.0, 0.0
+    for k, (before, after) in enumerate(pairwise(record.jumps)):
+        periods = [*map(schedule.period, range(before.j, after.j - 1)), after.period]
+        factor = max(math.prod(map(certificate.contraction, periods)), 1e-300)
+        envelope.append(envelope[-1] * factor if full[k] else max(envelope[-1], distance[k + 1]))
+        if full[k] and distance[k + 1] > factor * distance[k] + noise and study.breach is None:
+            study.breach = after.j
+        if min(distance[k], distance[k + 1]) > noise:
+            everything, seconds = everything + math.log(factor), seconds + after.t - before.t
+            study.measured_rate = math.log(max(distance[0], noise) / distance[k + 1]) / seconds
+            study.certified_rate = -everything / seconds
+            if full[k]:
+                study.full_rounds += len(periods)
+                measured += math.log(distance[k + 1] / distance[k])
+                promised += math.log(factor)
+    study.sharp = np.array(envelope)
+    if study.full_rounds:
+        study.measured_contraction = math.exp(measured / study.full_rounds)
+        study.certified_contraction = math.exp(promised / study.full_rounds)
+
+
+def _follow_paper(study: Convergence, record: Record, noise: float) -> None:
+    """At a jump η = x, so |φ|_A is √2 times the distance."""
+    certificate, first = record.scenario.certificate, record.jumps[0]
+    eta, t = record.eta(first), record.t - first.t
+    initial = distance_to_attractor(study.distance[0], record.scenario.objective.distance(eta))
+    if np.array_equal(eta, first.x):
+        study.paper = certificate.proposition_1(t) * initial / math.sqrt(2)
+        study.paper_V = study.V[0] * np.exp(-4 * certificate.paper_rate * t)
+    else:
+        study.paper = certificate.theorem_1(t) * initial / math.sqrt(2)
+    above = np.flatnonzero(study.distance > study.paper + noise)
+    if len(above) and study.breach is None:
+        study.breach = int(record.j[above[0]])

@@ -1,0 +1,124 @@
+"""Everything that `hybrid-gd analyze` says of a recording, as plain data."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hybrid_gd_ros.analysis.blame import find_blame
+from hybrid_gd_ros.analysis.convergence import Convergence
+from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
+from hybrid_gd_ros.bags.recording import Recording
+from hybrid_gd_ros.phrases import listed
+from hybrid_gd_ros.record.outcome import headline
+
+LISTED_RISES = 1000
+
+
+def _spread(samples: "Sequence[float] | np.ndarray[Any, Any]") -> dict[str, float] | None:
+    if not len(samples):
+        return None
+    median, p95, most = np.percentile(np.asarray(samples), [50, 95, 100]).tolist()
+    return {"median": median, "p95": p95, "max": most}
+
+
+def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
+    """Return the run's summary, the verdict, and the evidence for it."""
+    record, scenario, ledger = recording.record, recording.scenario, recording.ledger
+    summary, rises, blame = record.summary(), find_rises(record), find_blame(record)
+    violations = find_violations(record, rises)
+    if study.breach is not None:
+        violations.append(f"Round {study.breach - 1} cut the error by less than was certified.")
+    if recording.closest_bodies < math.inf:
+        summary["min_body_separation"] = recording.closest_bodies
+        if recording.closest_bodies < 2 * scenario.limits.radius:
+            violations.append(f"Two bodies touched, at {recording.closest_bodies:.3f} m.")
+    robots = {}
+    for robot, (name, timing) in enumerate(zip(scenario.team.names, recording.robots, strict=True)):
+        ticks = np.asarray(timing.ticks)
+        robots[name] = {
+            "sat_out": int(record.sat_out[robot]),
+            "reasons": dict(blame.reasons[robot]),
+            "waited_for": dict(blame.waited_for[robot].most_common()),
+            "blocks_the_recorder_missed": int(ledger.unheard_blocks[robot]),
+            "latency": _spread(timing.latency),
+            "wait": _spread(timing.wait),
+            "jitter": _spread(np.abs(ticks - 1 / scenario.control_rate)),
+            "tracking_error": _spread(timing.tracking),
+        }
+    periods = [jump.period for jump in record.jumps[1:]]
+    findings = {
+        "verdict": "",
+        **summary,
+        "run": recording.run.id,
+        "runs": [run.id for run in recording.survey.runs],
+        "namespace": recording.run.topics.namespace,
+        "scenario": scenario.source.name,
+        "first_round": record.jumps[0].j,
+        "certified": scenario.certificate.certified,
+        "paper_certified": scenario.certificate.paper_certified,
+        "violations": violations,
+        "notes": [*recording.notes, *_gaps(recording)],
+        "distance": float(study.distance[-1]) if scenario.objective.convex else None,
+        "rate": {
+            "full_rounds": study.full_rounds,
+            "measured_contraction": study.measured_contraction,
+            "certified_contraction": study.certified_contraction,
+            "measured_per_second": study.measured_rate,
+            "certified_per_second": study.certified_rate,
+            "paper_envelope_checked": study.paper is not None,
+        },
+        "periods": {
+            "tau_min": scenario.schedule.tau_min,
+            "tau_max": scenario.schedule.tau_max,
+            "shortest": min(periods, default=None),
+            "longest": max(periods, default=None),
+            "lateness": _spread(recording.overshoot),
+        },
+        "rise_count": len(rises),
+        "rises": [rise._asdict() for rise in rises[:LISTED_RISES]],
+        "causes": dict(blame.causes.most_common()),
+        "triggers_the_recorder_missed": ledger.unheard_triggers,
+        "robots": robots,
+        "messages": sum(recording.survey.counts.values()),
+        "bytes": sum(recording.survey.sizes.values()),
+        "topics": {
+            topic.name: {"messages": count, "bytes": recording.survey.sizes[topic]}
+            for topic, count in recording.survey.counts.items()
+        },
+    }
+    findings["verdict"] = _verdict(findings, headline(summary, scenario))
+    return findings
+
+
+def _gaps(recording: Recording) -> list[str]:
+    jumps, ledger, notes = recording.record.jumps, recording.ledger, []
+    if jumps[0].j:
+        notes.append(f"The bag begins mid-run, at round {jumps[0].j:,}.")
+    if ledger.unheard_triggers or ledger.unheard_blocks.any():
+        notes.append(
+            f"The recorder missed {ledger.unheard_triggers:,} triggers and "
+            f"{ledger.unheard_blocks.sum():,} blocks that were sent. No robot is blamed for those."
+        )
+    if unknown := sum(not set(jump.unknown) <= jump.absent.keys() for jump in jumps):
+        notes.append(f"At {unknown:,} jumps a block is unknown, so nothing was checked there.")
+    if names := listed(recording.scenario.team.names[robot] for robot in jumps[-1].unknown):
+        notes.append(f"The last block of {names} is the last one heard.")
+    return notes
+
+
+def _verdict(findings: dict[str, Any], outcome: str) -> str:
+    if findings["violations"]:
+        kept = "A guarantee was VIOLATED: " + " ".join(findings["violations"])
+    elif findings["certified"]:
+        kept = "Every guarantee held."
+    else:
+        kept = "Its periods were not certified."
+    if not findings["causes"]:
+        return f"{outcome} {kept}"
+    cause, count = next(iter(findings["causes"].items()))
+    return (
+        f"{outcome} {kept} Robots sat out {findings['idle_fraction']:.1%} of their rounds, most "
+        f"often because {cause} ({count:,} times)."
+    )

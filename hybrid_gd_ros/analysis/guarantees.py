@@ -1,0 +1,89 @@
+"""Rises of L with their causes, and the other guarantees that a record can break."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from hybrid_gd_ros.maths.marks import Mark
+from hybrid_gd_ros.maths.polygon import least_separation
+from hybrid_gd_ros.phrases import listed
+from hybrid_gd_ros.record.record import Jump, Record
+
+
+class Rise(NamedTuple):
+    """L rose on the way to a jump. An empty cause means that a guarantee was broken."""
+
+    round: int
+    amount: float
+    cause: str
+
+
+def _cause(record: Record, before: Jump, after: Jump) -> str:
+    scenario = record.scenario
+
+    def names(robots: Iterable[int]) -> str:
+        return listed(scenario.team.names[robot] for robot in sorted(robots))
+
+    marks = np.zeros(0) if after.marks is None else after.marks
+    if not np.array_equal(record.eta(before), before.x):
+        return "the first round held an η other than x"
+    if left := after.absent.keys() - before.absent.keys():
+        return f"{names(left)} left"
+    if back := before.absent.keys() - after.absent.keys():
+        return f"{names(back)} rejoined"
+    if after.seated:
+        return f"{names(after.seated)} restarted or was moved"
+    if aside := np.flatnonzero(marks == Mark.SIDESTEP).tolist():
+        return f"{names(aside)} sidestepped"
+    if scenario.limits.radius and (unseen := np.flatnonzero(marks == Mark.UNSEEN).tolist()):
+        return f"{names(unseen)} may have sidestepped; the recorder missed its account"
+    return "" if scenario.certificate.certified else "the periods are not certified"
+
+
+def find_rises(record: Record) -> list[Rise]:
+    """Compare L at each jump with the last one at which every block was known."""
+    rises, jumps, objective = [], record.jumps, record.scenario.objective
+    known: Jump | None = None
+    cause = ""
+    for k, jump in enumerate(jumps):
+        cause = cause or (_cause(record, jumps[k - 1], jump) if k else "")
+        if set(jump.unknown) <= jump.absent.keys():
+            if known and jump.L > known.L and objective.rounding(jump.x) < jump.L - known.L:
+                rises.append(Rise(jump.j - 1, jump.L - known.L, cause))
+            known, cause = jump, ""
+    return rises
+
+
+def find_violations(record: Record, rises: list[Rise]) -> list[str]:
+    """Say which guarantees on L, the periods and the limits the record breaks."""
+    scenario, jumps, found = record.scenario, record.jumps, []
+    limits, schedule, team = scenario.limits, scenario.schedule, scenario.team
+    if unexplained := [rise.round for rise in rises if not rise.cause]:
+        found.append(f"L rose without cause in round {listed(unexplained)}.")
+    low, high = schedule.tau_min - 2e-9, schedule.tau_max + 2e-9
+    if odd := [p.j - 1 for p in jumps[1:] if p.period > high or (p.period < low and p.j > 1)]:
+        found.append(f"The period lay outside [tau_min, tau_max] in round {listed(odd)}.")
+    fast, near, outside = [], [], []
+    for before, after in zip(jumps, jumps[1:] if limits.acts else [], strict=False):
+        if before.unknown or after.unknown or after.seated or after.j > before.j + 1:
+            continue
+        if team.norms(after.x - before.x).max() > limits.max_speed * after.period + 1e-9:
+            fast.append(before.j)
+        if limits.confine:
+            old, new = before.x.reshape(-1, 2), after.x.reshape(-1, 2)
+            if (
+                limits.depth(new) < np.minimum(limits.depth(old), limits.clearance / 2) - 1e-9
+            ).any():
+                outside.append(before.j)
+            least = least_separation(old, new) if limits.radius else limits.clearance
+            if least < limits.clearance - 1e-9 and least < least_separation(old, old) - 1e-9:
+                near.append(before.j)
+    for rounds, what in (
+        (fast, "A block moved faster than max_speed"),
+        (outside, "A block left the workspace"),
+        (near, f"Two blocks came nearer than {limits.clearance:.3g} m"),
+    ):
+        if rounds:
+            found.append(f"{what} in round {listed(rounds)}.")
+    return found

@@ -1,0 +1,142 @@
+"""Feeds a record's triggers and losses through the agents' own logic."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from hybrid_gd_ros.errors import InputError
+from hybrid_gd_ros.logic.agent import Agent
+from hybrid_gd_ros.logic.messages import Admission, Phase, Run, Trigger
+from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.maths.marks import Mark
+from hybrid_gd_ros.maths.stopping import DEFAULT_TOLERANCE
+from hybrid_gd_ros.record.record import Jump, Record
+from hybrid_gd_ros.scenario.model import Scenario
+
+TOLERANCE = 1e-9
+
+
+class Difference(NamedTuple):
+    """A robot's recorded block for a round is this far [m] from the replayed one."""
+
+    round: int
+    robot: str
+    distance: float
+
+
+class Replay:
+    """The agents run on their own blocks. Only who heard what comes from the record."""
+
+    def __init__(self, recorded: Record, scenario: Scenario) -> None:
+        """Prepare a replay. With another scenario than the record's, it asks "what if"."""
+        self.record = Record(scenario, keep=10**9)
+        self.changed = scenario.fingerprint != recorded.scenario.fingerprint
+        self.first_difference: Difference | None = None
+        self.max_difference, self.unchecked = 0.0, 0
+        self._recorded, self._scenario = recorded, scenario
+        old, new = recorded.scenario.team, scenario.team
+        if old.names != new.names or not np.array_equal(old.sizes, new.sizes):
+            raise InputError(
+                f"{scenario.source.name} must have the recorded run's robots, in order."
+            )
+        longest = max(jump.period for jump in recorded.jumps)
+        if longest > scenario.schedule.tau_max + 2e-9:
+            raise InputError(
+                f"{scenario.source.name}: timer.tau_max: a replay keeps the recorded periods, up "
+                f"to {longest:.4g} s. Give at least that."
+            )
+        self._run = Run("replay", scenario.fingerprint, "replay")
+        self._agents = [Agent(scenario, i, "", embodied=False) for i in range(len(new))]
+        self._unsure: set[int] = set()  # robots whose replayed blocks rest on something unrecorded
+
+    def run(self, progress: Callable[[str], None] = lambda _: None) -> "Replay":
+        """Replay every round."""
+        team, jumps = self._scenario.team, self._recorded.jumps
+        moved = self.changed and not np.array_equal(team.start, self._recorded.scenario.team.start)
+        start = team.start if moved else jumps[0].x
+        for robot, agent in enumerate(self._agents):
+            agent.on_admission(Admission(self._run, "", 1, 0), None, 0.0)
+            agent.seat(start[team.block(robot)])
+        self._unsure = set(jumps[0].unknown)
+        self._keep(jumps[0], None)
+        for jump in jumps[1:]:
+            progress(f"replaying round {jump.j:,} of {jumps[-1].j:,}")
+            marks = self._play(jump)
+            self._compare(jump)
+            self._keep(jump, marks)
+        self.record.end = None if self.changed else self._recorded.end
+        return self
+
+    @cached_property
+    def arrival(self) -> int | None:
+        """The first round that begins within the scenario's tolerance."""
+        objective = self._scenario.objective
+        tolerance = self._scenario.stop.tolerance or DEFAULT_TOLERANCE
+        errors = ((p.j, objective.error(objective.evaluate(p.x)[1])) for p in self.record.jumps)
+        return next((j for j, error in errors if error <= tolerance), None)
+
+    def _play(self, jump: Jump) -> Array:
+        """Play the round that led to a jump, and return each robot's mark."""
+        assert jump.marks is not None
+        team, marks, now = self._scenario.team, jump.marks.copy(), jump.t
+        held = np.isin(marks, (Mark.BENCHED, Mark.LAGGING, Mark.NO_POSE))  # whatever the gain
+        benched = tuple(np.flatnonzero(held).tolist())
+        trigger = Trigger(self._run, jump.j, jump.j - 1, Phase.RUNNING, jump.period, 0, benched)
+        trigger.absent = jump.absent
+        if self.changed:
+            trigger.absent = {robot: tuple(self._agents[robot].x) for robot in jump.absent}
+        blocks = {}
+        for robot, agent in enumerate(self._agents):
+            if marks[robot] in (Mark.MISSED, Mark.SILENT) and not self._was_heard(robot, jump):
+                continue
+            blocks[robot] = agent.on_trigger(trigger, now)
+        for robot in blocks:
+            agent = self._agents[robot]
+            for other in agent.neighbours:
+                if (block := blocks.get(other)) and other not in jump.waited.get(robot, ()):
+                    agent.on_block(other, block, now)
+            account = agent.account
+            if not held[robot]:
+                marks[robot] = (
+                    account.mark if account and account.round == trigger.round else Mark.WAITED
+                )
+        if not self.changed:
+            doubted = self._unsure
+            self._unsure = set(np.flatnonzero(jump.marks == Mark.UNSEEN).tolist()) | doubted
+            self._unsure |= {
+                i for i in range(len(team)) if doubted & set(self._agents[i].neighbours)
+            }
+        return marks
+
+    def _was_heard(self, robot: int, jump: Jump) -> bool:
+        """Tell whether a neighbour stepped on a block of which the record has no trace."""
+        assert jump.marks is not None
+        neighbours = self._recorded.scenario.neighbours(robot)
+        heard = robot not in jump.absent and bool((jump.marks[neighbours] < Mark.UNSEEN).any())
+        if heard and not self.changed:
+            self._unsure.add(robot)
+        return heard
+
+    def _compare(self, jump: Jump) -> None:
+        team = self._scenario.team
+        for robot, agent in enumerate(self._agents):
+            recorded = jump.x[team.block(robot)]
+            if robot in jump.unknown:
+                self.unchecked += 1
+            elif not self.changed and (robot in self._unsure or robot in jump.seated):
+                self.unchecked += 1
+                self._unsure.discard(robot)
+                agent.seat(recorded)
+            else:
+                distance = math.dist(recorded, agent.x)
+                self.max_difference = max(self.max_difference, distance)
+                if distance > TOLERANCE and not self.first_difference:
+                    self.first_difference = Difference(jump.j, team.names[robot], distance)
+
+    def _keep(self, jump: Jump, marks: "Array | None") -> None:
+        x = np.concatenate([agent.x for agent in self._agents])
+        value = self._scenario.objective_without(frozenset(jump.absent)).evaluate(x)[0]
+        self.record.append(Jump(jump.j, jump.t, x, value, jump.period, marks, jump.absent))

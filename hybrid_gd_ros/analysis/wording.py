@@ -1,0 +1,81 @@
+"""Findings as sentences and table rows, for the terminal and the report alike."""
+
+import math
+from collections import Counter
+from typing import Any
+
+from hybrid_gd_ros.phrases import duration, listed
+
+COLUMNS = ("Robot", "Sat out", "Waited for", "Latency", "Wait", "Jitter", "Tracking", "Unrecorded")
+LEGEND = (
+    "Times and errors are 95th percentiles. Latency: from a trigger to the robot's block, both as "
+    "the recorder received them. Wait: from the trigger to the last neighbour's block, on the "
+    "robot's clock. Unrecorded: blocks that the robot sent and the recorder missed."
+)
+
+
+def facts(findings: dict[str, Any]) -> dict[str, str]:
+    """Word the evidence on the whole team."""
+    rate, periods, lines = findings["rate"], findings["periods"], {}
+    lines["Run"] = f"{findings['run']} of {findings['scenario']}"
+    lines["At the end"] = f"L = {findings['L']:.6g}"
+    if findings["distance"] is not None:
+        lines["At the end"] += f", {findings['distance']:.2g} m from the minimiser"
+    if rate["full_rounds"]:
+        lines["A full round"] = (
+            f"left {rate['measured_contraction']:.4g} of the error; certified: at most "
+            f"{rate['certified_contraction']:.4g} ({rate['full_rounds']:,} rounds)"
+        )
+    if not math.isnan(rate["measured_per_second"]):
+        lines["Rate"] = (
+            f"{rate['measured_per_second']:.3g}/s; certified for full rounds: at least "
+            f"{rate['certified_per_second']:.3g}/s"
+        )
+    checked = "checked" if rate["paper_envelope_checked"] else "does not apply to this run"
+    lines["Paper's envelope"] = checked
+    if periods["shortest"] is not None:
+        lines["Periods"] = (
+            f"{duration(periods['shortest'])} to {duration(periods['longest'])}; allowed: "
+            f"{duration(periods['tau_min'])} to {duration(periods['tau_max'])}"
+        )
+    if periods["lateness"]:
+        lines["Timer"] = f"at most {periods['lateness']['max'] * 1e3:.1f} ms late"
+    causes = Counter(rise["cause"] or "NO CAUSE" for rise in findings["rises"])
+    lines["Rises of L"] = "none"
+    if causes:
+        lines["Rises of L"] = (
+            f"{findings['rise_count']:,}: {_counted(dict(causes.most_common()), 4)}"
+        )
+    if findings["causes"]:
+        lines["Rounds lost to"] = _counted(findings["causes"], 4)
+    for key, label in (
+        ("min_separation", "Closest blocks"),
+        ("min_body_separation", "Closest bodies"),
+    ):
+        if findings.get(key, math.inf) < math.inf:
+            lines[label] = f"{findings[key]:.3f} m between centres"
+    lines["The bag"] = f"{findings['messages']:,} messages, {findings['bytes']:,} bytes"
+    return lines
+
+
+def _counted(counts: dict[str, int], most: int) -> str:
+    return listed((f"{what} ({count:,})" for what, count in counts.items()), most)
+
+
+def robot_rows(findings: dict[str, Any]) -> list[tuple[str, ...]]:
+    """Word the evidence on each robot, under COLUMNS."""
+
+    def p95(spread: dict[str, float] | None, unit: str) -> str:
+        return f"{spread['p95'] * 1e3:.1f} {unit}" if spread else "-"
+
+    return [
+        (
+            name,
+            f"{robot['sat_out']:,}",
+            _counted(robot["waited_for"], 2) or "-",
+            *(p95(robot[key], "ms") for key in ("latency", "wait", "jitter")),
+            p95(robot["tracking_error"], "mm"),
+            f"{robot['blocks_the_recorder_missed']:,}",
+        )
+        for name, robot in findings["robots"].items()
+    ]

@@ -1,0 +1,1 @@
+"""The `hybrid-gd` command: one file a subcommand."""

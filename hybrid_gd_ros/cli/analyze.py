@@ -1,0 +1,36 @@
+"""`hybrid-gd analyze`."""
+
+import textwrap
+from argparse import Namespace
+from pathlib import Path
+
+from hybrid_gd_ros.analysis import wording
+from hybrid_gd_ros.analysis.convergence import study_convergence
+from hybrid_gd_ros.cli.answer import Answer
+from hybrid_gd_ros.cli.bag import open_bag
+from hybrid_gd_ros.cli.outputs import write_outputs
+from hybrid_gd_ros.phrases import labelled, table
+
+
+def execute(arguments: Namespace) -> Answer:
+    """Give the verdict on a recorded run, and then the evidence."""
+    recording, given = open_bag(arguments)
+    from hybrid_gd_ros.analysis.findings import gather_findings
+
+    if given and given is not recording.scenario:
+        recording.notes.append("The bag holds the run's own scenario, so --scenario was not used.")
+    study = study_convergence(recording.record)
+    findings = gather_findings(recording, study)
+    write_outputs(arguments, recording.record)
+    if arguments.report:
+        from hybrid_gd_ros.analysis.report import write_report
+
+        write_report(Path(arguments.report), recording.record, study, findings)
+    paragraphs = [
+        *(textwrap.fill(text, 100) for text in (findings["verdict"], *findings["notes"])),
+        labelled(wording.facts(findings)),
+        table([wording.COLUMNS, *wording.robot_rows(findings)]),
+        textwrap.fill(wording.LEGEND, 100),
+    ]
+    violated = arguments.strict and findings["violations"]
+    return Answer(findings, "\n\n".join(paragraphs), int(bool(violated)))

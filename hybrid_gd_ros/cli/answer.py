@@ -1,0 +1,25 @@
+"""What a subcommand hands back, and how it reads a scenario."""
+
+import sys
+from typing import Any, NamedTuple
+
+from hybrid_gd_ros.scenario.cautions import cautions
+from hybrid_gd_ros.scenario.load import load_scenario
+from hybrid_gd_ros.scenario.model import Scenario
+
+
+class Answer(NamedTuple):
+    """The result as `--json` prints it, the same for people, and the exit code."""
+
+    data: dict[str, Any]
+    text: str
+    code: int = 0
+
+
+def load_with_warnings(name: str) -> tuple[Scenario, list[str]]:
+    """Load a scenario, and print its warnings on standard error."""
+    scenario = load_scenario(name)
+    warnings = cautions(scenario)
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    return scenario, warnings

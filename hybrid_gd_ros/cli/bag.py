@@ -1,0 +1,25 @@
+"""How `analyze` and `replay` open a bag."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hybrid_gd_ros.cli.outputs import check_outputs
+from hybrid_gd_ros.failure import require
+from hybrid_gd_ros.progress import Progress
+from hybrid_gd_ros.scenario.load import load_scenario
+from hybrid_gd_ros.scenario.model import Scenario
+
+if TYPE_CHECKING:
+    from hybrid_gd_ros.bags.recording import Recording
+
+
+def open_bag(arguments: Namespace) -> tuple["Recording", Scenario | None]:
+    """Return the chosen run, and the scenario of --scenario."""
+    require("mcap", "rosbags")
+    from hybrid_gd_ros.bags.recording import read_recording
+
+    given = load_scenario(arguments.scenario) if arguments.scenario else None
+    check_outputs(arguments, given)
+    with Progress() as progress:
+        return read_recording(Path(arguments.bag), given, arguments.run, progress.show), given

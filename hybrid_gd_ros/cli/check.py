@@ -1,0 +1,143 @@
+"""`hybrid-gd check`."""
+
+import math
+from argparse import Namespace
+
+import numpy as np
+
+from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
+from hybrid_gd_ros.maths.stopping import DEFAULT_TOLERANCE
+from hybrid_gd_ros.phrases import duration, labelled, listed
+from hybrid_gd_ros.scenario.model import Scenario
+
+SHOWN_ROBOTS = 12
+LISTED_ROBOTS = 1000  # in JSON
+
+
+def execute(arguments: Namespace) -> Answer:
+    """Report the certificates, the dependencies, and the rounds and time to expect."""
+    scenario, warnings = load_with_warnings(arguments.scenario)
+    certificate, team = scenario.certificate, scenario.team
+    rounds, most, seconds = _forecast(scenario)
+    reads = {
+        name: [team.names[other] for other in scenario.neighbours(robot)]
+        for robot, name in enumerate(team.names[:LISTED_ROBOTS])
+    }
+    data = {
+        "robots": len(team),
+        "fingerprint": scenario.fingerprint,
+        "beta": certificate.beta,
+        "beta_plus": certificate.spectrum.beta_plus,
+        "beta_proven": certificate.spectrum.beta_proven,
+        "K": certificate.K,
+        "gain": certificate.gain,
+        "tau_min": certificate.tau_min,
+        "tau_max": certificate.tau_max,
+        "paper_bound": certificate.paper_bound,
+        "sharp_bound": certificate.sharp_bound,
+        "paper_certified": certificate.paper_certified,
+        "certified": certificate.certified,
+        "local_optimum_only": not scenario.objective.convex,
+        "expected_rounds": rounds,
+        "expected_seconds": seconds,
+        "depends_on": reads,
+        "warnings": warnings,
+    }
+    periods = f"{duration(certificate.tau_min)} to {duration(certificate.tau_max)}"
+    about = "=" if certificate.spectrum.beta_proven else "≈"
+    facts = {
+        "Curvature": f"β {about} {certificate.beta:.4g}, K = {certificate.K:.4g}",
+        "Gain": f"{certificate.gain:.4g}, with periods of {periods}",
+        "Sharp bound": _sharp(scenario),
+        "Paper's bound": _paper(scenario),
+        "Expect": _expectation(scenario, rounds, most, seconds),
+        "Limits": _limits(scenario),
+        "Your class": "Its gradient, β, K and dependencies held at every sampled point."
+        * bool(scenario.objective.smooth),
+    }
+    title = f"{scenario.source.name}: {len(team):,} robots, fingerprint {scenario.fingerprint}"
+    return Answer(
+        data, "\n".join([title, "", labelled(facts), "", *_dependencies(reads, len(team))])
+    )
+
+
+def _forecast(scenario: Scenario) -> tuple[float, float, float]:
+    """Return the typical rounds, the certified rounds, and the time [s]. Infinity: no forecast."""
+    objective, certificate = scenario.objective, scenario.certificate
+    if not objective.convex or not certificate.certified:
+        return math.inf, math.inf, math.inf
+    error = objective.error(objective.evaluate(scenario.team.start)[1])
+    tolerance = scenario.stop.tolerance or DEFAULT_TOLERANCE
+    rounds, most = (count + 1 for count in certificate.rounds_to_shrink(error / tolerance))
+    period = (certificate.tau_min + certificate.tau_max) / 2
+    if scenario.limits.max_speed < math.inf:
+        way = float(np.max(scenario.team.norms(objective.minimiser - scenario.team.start)))
+        rounds += math.ceil(way / scenario.limits.max_speed / period)
+    return rounds, most, rounds * period
+
+
+def _sharp(scenario: Scenario) -> str:
+    certificate = scenario.certificate
+    bound = f"2/(gain·K) = {duration(certificate.sharp_bound)}"
+    if not certificate.certified:
+        return f"NOT CERTIFIED: tau_max is not below {bound}."
+    text = f"Certified: tau_max is below {bound}. L never rises, whichever messages are lost."
+    if certificate.tau_max > certificate.sharp_bound / 2 * (1 + 1e-9):
+        calm = 1 / (certificate.K * certificate.tau_max)
+        text += f" Robots will overshoot and zigzag; a gain of {calm:.3g} (`auto`) avoids that."
+    return text
+
+
+def _paper(scenario: Scenario) -> str:
+    certificate = scenario.certificate
+    bound = f"β²/(3·gain·K³) = {duration(certificate.paper_bound)}"
+    if not scenario.objective.convex:
+        return "The paper's theorem does not cover repartitioning, which is not convex."
+    if not certificate.beta:
+        return (
+            "The paper's theorem does not cover β = 0. The team still converges, to the minimiser "
+            "nearest its start, at the rate of the least positive eigenvalue, "
+            f"{certificate.spectrum.beta_plus:.4g}."
+        )
+    if not certificate.spectrum.beta_proven:
+        return "Not claimed: at this size β is only an estimate. The sharp bound does not need it."
+    if certificate.paper_certified:
+        return (
+            f"Certified: tau_max is below {bound}. The paper's envelope decays at "
+            f"{certificate.paper_rate:.3g}/s while no robot sits out and no limit acts."
+        )
+    return f"Not met: it needs tau_max below {bound}. The sharp bound alone is enough to converge."
+
+
+def _expectation(scenario: Scenario, rounds: float, most: float, seconds: float) -> str:
+    if not scenario.objective.convex:
+        return "A local optimum only, which depends on the start. `simulate` shows which, and when."
+    if rounds == math.inf:
+        return "No forecast."
+    tolerance = scenario.stop.tolerance or DEFAULT_TOLERANCE
+    text = f"About {rounds:,} rounds ({duration(seconds)}) to come within {tolerance:g} m."
+    if scenario.certificate.spectrum.beta_proven and scenario.initial_eta is None:
+        text += f" At most {most:,} if no message is lost and no limit acts."
+    if rounds > scenario.stop.rounds:
+        text += f" The run will end before that, after {scenario.stop.rounds:,} rounds."
+    return text
+
+
+def _limits(scenario: Scenario) -> str:
+    limits = scenario.limits
+    parts = [f"At most {limits.max_speed:.3g} m/s."] * (limits.max_speed < math.inf)
+    if limits.margin:
+        parts.append(f"A body may be {limits.margin:.3g} m from its block.")
+    if limits.radius:
+        parts.append(f"Blocks stay {limits.clearance:.3g} m apart, so everyone is a neighbour.")
+    if limits.workspace is not None:
+        parts.append(f"Blocks stay {limits.clearance / 2:.3g} m inside the workspace.")
+    return " ".join(parts)
+
+
+def _dependencies(reads: dict[str, list[str]], count: int) -> list[str]:
+    if count > 2 and all(len(others) == count - 1 for others in reads.values()):
+        return ["Every robot depends on all the others."]
+    shown = list(reads.items())[:SHOWN_ROBOTS]
+    lines = [f"{name} depends on {listed(others) or 'nobody'}" for name, others in shown]
+    return lines + [f"… and {count - SHOWN_ROBOTS:,} more robots"] * (count > SHOWN_ROBOTS)

@@ -1,0 +1,132 @@
+"""Parses the command line, and keeps the promises on output and exit codes."""
+
+import argparse
+import json
+import math
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+from importlib import import_module
+from typing import Any, NoReturn
+
+from hybrid_gd_ros import __version__
+from hybrid_gd_ros.errors import InputError
+from hybrid_gd_ros.failure import explain
+from hybrid_gd_ros.phrases import printable
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def _positive(text: str) -> float:
+    try:
+        if 0 < (value := float(text)) < math.inf:
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{text}' is not a number above 0")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="hybrid-gd", description="Hybrid gradient descent for robot teams.")
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str, *, module: str = "") -> Any:
+        sub = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
+        sub.add_argument("--json", action="store_true", help="print one JSON object")
+        sub.set_defaults(module=module or name)
+        return sub.add_argument
+
+    def pictures(option: Any) -> None:
+        option("--plot", metavar="FILE", help="draw paths and convergence (.png, .svg or .pdf)")
+        option("--animate", metavar="FILE.gif", help="make an animation")
+        option("--csv", metavar="FILE", help="export one row a jump")
+
+    def bag(option: Any, scenario: str) -> None:
+        option("bag", metavar="BAG", help="a bag's folder, its metadata.yaml, or one of its files")
+        option("--scenario", metavar="SCENARIO", help=scenario)
+        option(
+            "--run", metavar="ID", help="which run, where it holds several; default: the longest"
+        )
+
+    scenario = {"metavar": "SCENARIO", "help": "a file, or the name of a shipped scenario"}
+    namespace = {"default": "", "metavar": "NS", "help": "what the team's topics stand under"}
+    network = {"action": "store_true", "help": "let topics leave this host"}
+
+    command("check", "certify a scenario, and say what to expect")("scenario", **scenario)
+
+    option = command("simulate", "solve a scenario exactly, without ROS")
+    option("scenario", **scenario)
+    pictures(option)
+
+    option = command("run", "run a scenario's nodes over ROS 2, on this host")
+    option("scenario", **scenario)
+    option("--record", default="", metavar="DIR", help="write a bag to this new folder")
+    option("--markers", action="store_true", help="publish markers for RViz")
+    option("--speed", type=_positive, default=0.0, help="run on simulated time, this much faster")
+    option("--processes", type=int, default=0, metavar="N", help="that the agents share")
+    option("--respawn", action="store_true", help="restart a killed agent, follower or timer")
+    option("--namespace", **namespace)
+    option("--network", **network)
+
+    for name, purpose in (
+        ("status", "show who is up, and who waits for whom"),
+        ("start", "start or resume the team"),
+        ("stop", "halt the team"),
+    ):
+        option = command(name, purpose, module="operate")
+        option("--namespace", **namespace)
+        option("--timeout", type=_positive, default=5.0, metavar="S", help="default: 5")
+
+    option = command("analyze", "judge a recorded run against its certificate")
+    bag(option, "serves where the bag has none, or names Python code")
+    option("--report", metavar="FILE.html", help="write one offline page")
+    option("--strict", action="store_true", help="exit 1 if a guarantee was violated")
+    pictures(option)
+
+    option = command("replay", "feed a recorded run through the agents' logic")
+    bag(option, "a changed one shows what it would have done on that day's network")
+    option("--publish", action="store_true", help="publish the run as markers for RViz")
+    option("--rate", type=_positive, default=1.0, help="of --publish, against the run's own speed")
+    option("--network", **network)
+    pictures(option)
+
+    option = command("paper", "reproduce the paper's experiments")
+    option("--out", default="paper", metavar="DIR", help="for figures and data; default: paper")
+    option("--agents", type=int, nargs="+", metavar="N", help="default: 5 100 500 1000 5000")
+    return parser
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity or NaN."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Return 0 when the job was done, 1 when it failed, 2 for bad input, 130 when interrupted."""
+    try:
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):
+                stream.reconfigure(errors="backslashreplace")  # β on an ASCII terminal
+        arguments = _parser().parse_args(argv)
+        with redirect_stdout(sys.stderr):  # a user's own term may print
+            answer = import_module(f"hybrid_gd_ros.cli.{arguments.module}").execute(arguments)
+        text = json.dumps(_finite(answer.data)) if arguments.json else printable(answer.text)
+        print(text, flush=True)
+        return answer.code
+    except KeyboardInterrupt:
+        print("hybrid-gd: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except Exception as error:
+        return explain(error, "hybrid-gd")

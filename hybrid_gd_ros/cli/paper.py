@@ -1,0 +1,50 @@
+"""`hybrid-gd paper`."""
+
+import csv
+from argparse import Namespace
+from pathlib import Path
+
+from hybrid_gd_ros.cli.answer import Answer
+from hybrid_gd_ros.errors import InputError
+from hybrid_gd_ros.failure import require
+from hybrid_gd_ros.paper import experiments
+from hybrid_gd_ros.progress import Progress
+from hybrid_gd_ros.sizes import MAX_DENSE
+
+
+def execute(arguments: Namespace) -> Answer:
+    """Write three figures, each with its data."""
+    sizes, folder = sorted(set(arguments.agents or experiments.SIZES)), Path(arguments.out)
+    if sizes[0] < 2 or sizes[-1] > MAX_DENSE:
+        raise InputError(f"--agents takes numbers from 2 to the limit of {MAX_DENSE:,}.")
+    require("matplotlib")
+    from hybrid_gd_ros.paper import figures
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"--out {folder}: cannot be made ({error.strerror}).") from None
+    with Progress(quiet=0) as progress:
+        tables = {
+            "initialisations": experiments.initialisations(),
+            "network_sizes": [r for n in sizes for r in experiments.network_size(n, progress.show)],
+            "rounds_needed": experiments.rounds_needed(),
+        }
+    files = []
+    for name, rows in tables.items():
+        files += [folder / f"{name}.png", folder / f"{name}.csv"]
+        getattr(figures, name)(rows).savefig(files[-2], dpi=130)
+        with files[-1].open("w", newline="", encoding="utf-8") as file:
+            writer = csv.DictWriter(file, rows[0])
+            writer.writeheader()
+            writer.writerows(rows)
+    arcs = tables["initialisations"] + tables["network_sizes"]
+    within = all(row["distance"] <= row["envelope"] for row in arcs)
+    data = {
+        "within_envelopes": within,
+        "agents": sizes,
+        "rounds_needed": tables["rounds_needed"],
+        "files": [str(file) for file in files],
+    }
+    verdict = "Every arc stays within its envelope." if within else "An arc LEFT its envelope."
+    return Answer(data, "\n  ".join([f"{verdict} Wrote:", *map(str, files)]), int(not within))

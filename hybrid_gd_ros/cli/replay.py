@@ -1,0 +1,79 @@
+"""`hybrid-gd replay`."""
+
+import os
+import sys
+from argparse import Namespace
+
+from hybrid_gd_ros.analysis.replay import Replay
+from hybrid_gd_ros.cli.answer import Answer
+from hybrid_gd_ros.cli.bag import open_bag
+from hybrid_gd_ros.cli.outputs import write_outputs
+from hybrid_gd_ros.failure import require
+from hybrid_gd_ros.progress import Progress
+from hybrid_gd_ros.record.outcome import describe
+from hybrid_gd_ros.startup.isolation import isolated_environment
+from hybrid_gd_ros.wire.topics import Topics
+
+
+def execute(arguments: Namespace) -> Answer:
+    """Check a recording against the agents' logic, or try a changed scenario on its network."""
+    if arguments.publish:
+        require("rclpy")
+    recording, given = open_bag(arguments)
+    scenario = given or recording.scenario
+    with Progress() as progress:
+        replay = Replay(recording.record, scenario).run(progress.show)
+    summary, recorded, first = (
+        replay.record.summary(),
+        recording.record.summary(),
+        replay.first_difference,
+    )
+    if replay.changed:
+        text = (
+            f"With {scenario.source.name}, on the recorded periods and losses:\n"
+            f"{describe(summary, scenario)}\n{_arrival(replay)}\n\n"
+            f"As recorded:\n{describe(recorded, recording.scenario)}"
+        )
+    elif first:
+        text = (
+            f"The recording DIFFERS from the replay, first in the block of {first.robot} for round "
+            f"{first.round}, by {first.distance:.3g}."
+        )
+    else:
+        text = (
+            f"The recording matches the replay up to round {summary['rounds']:,}: no block differs "
+            f"by more than {replay.max_difference:.1g}."
+        )
+    notes = list(recording.notes)
+    if replay.unchecked and not replay.changed:
+        notes.append(f"{replay.unchecked:,} blocks could not be checked: unrecorded, or set anew.")
+    write_outputs(arguments, replay.record)
+    if arguments.publish:
+        if not arguments.network:
+            environment = isolated_environment()
+            os.environ.clear()
+            os.environ.update(environment)
+        from hybrid_gd_ros.nodes.console import show
+
+        print(f"Publishing markers on {Topics().team('markers')}.", file=sys.stderr)
+        show(replay.record if replay.changed else recording.record, Topics(), arguments.rate)
+    data = summary | {
+        "changed_scenario": replay.changed,
+        "matches": first is None,
+        "max_difference": replay.max_difference,
+        "first_difference": first and first._asdict(),
+        "unchecked_blocks": replay.unchecked,
+        "within_tolerance_at": replay.arrival,
+        "recorded": recorded,
+        "notes": notes,
+    }
+    return Answer(data, "\n".join([text, *notes]), int(bool(first) and not replay.changed))
+
+
+def _arrival(replay: Replay) -> str:
+    j = replay.arrival
+    return (
+        "It never comes within the tolerance."
+        if j is None
+        else f"It is within the tolerance at round {j:,}."
+    )

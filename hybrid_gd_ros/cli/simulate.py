@@ -1,0 +1,21 @@
+"""`hybrid-gd simulate`."""
+
+from argparse import Namespace
+
+from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
+from hybrid_gd_ros.cli.outputs import check_outputs, write_outputs
+from hybrid_gd_ros.progress import Progress
+from hybrid_gd_ros.record.outcome import describe
+from hybrid_gd_ros.simulation.exact import simulate
+
+
+def execute(arguments: Namespace) -> Answer:
+    """Solve the scenario, and write what was asked for."""
+    scenario, _ = load_with_warnings(arguments.scenario)
+    check_outputs(arguments, scenario)
+    with Progress() as progress:
+        limit = f"of at most {scenario.stop.rounds:,}"
+        record = simulate(scenario, progress=lambda j: progress.show(f"round {j:,} {limit}"))
+    write_outputs(arguments, record)
+    summary = record.summary()
+    return Answer(summary, describe(summary, scenario))

@@ -1,0 +1,160 @@
+import copy
+import os
+import random
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+import yaml
+
+from hybrid_gd_ros import load_scenario
+from support.bags import EPOCH, tape, time, write_ours
+from support.scenarios import reference, ring, save, solve, swap
+
+
+def is_block(entry, robot, number):
+    _, topic, message = entry
+    return topic == f"/{robot}/block" and f" round={number} " in f"{message.header.frame_id} "
+
+
+@pytest.fixture(scope="module")
+def clean():
+    return tape(load_scenario(ring(4, control_rate=10)))
+
+
+def test_the_verdict_comes_first_and_names_the_robot_at_fault(tmp_path, cli, lossy):
+    folder = write_ours(tmp_path / "bag", lossy[1])
+    text = " ".join(cli("analyze", folder).out.split())
+    assert re.match(r"Converged in .* Every guarantee held\..* because r3 missed the trigger", text)
+    found = cli("analyze", folder, "--json").json
+    assert next(iter(found["robots"]["r2"]["waited_for"])) == "r3"
+    assert found["rate"]["measured_contraction"] <= found["rate"]["certified_contraction"] < 1
+    assert found["messages"] == len(lossy[1])
+
+
+def test_clock_offsets_are_not_latency(tmp_path, cli, lossy):
+    for robot in (
+        cli("analyze", write_ours(tmp_path / "bag", lossy[1]), "--json").json["robots"].values()
+    ):
+        assert robot["latency"]["max"] == pytest.approx(0.03, abs=1e-5)
+        assert robot["jitter"]["max"] < 1e-5
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_what_the_recorder_missed_is_not_blamed_on_robots(tmp_path, cli, clean, lossy, seed):
+    record, messages = (clean, lossy)[seed % 2]
+    rng = random.Random(seed)
+    kept = [m for m in messages if not EPOCH + 2 < m[0] < messages[-1][0] - 1 or rng.random() > 0.3]
+    folder = write_ours(tmp_path / "bag", kept)
+    found = cli("analyze", folder, "--json").json
+    assert found["violations"] == [] and found["x"] == record.summary()["x"]
+    assert sum(robot["blocks_the_recorder_missed"] for robot in found["robots"].values()) > 0
+    assert found["idle_fraction"] <= record.summary()["idle_fraction"]
+    assert cli("replay", folder, "--json").json["matches"]
+
+
+def test_an_altered_block_is_caught_at_its_round(tmp_path, cli, lossy):
+    messages = copy.deepcopy(lossy[1])
+    assert (
+        cli("replay", write_ours(tmp_path / "true", messages), "--json").json["max_difference"] == 0
+    )
+    for entry in messages:
+        if is_block(entry, "r2", 40):
+            entry[2].position[0] += 1e-6
+    result = cli("replay", write_ours(tmp_path / "altered", messages), "--json")
+    expected = {"round": 40, "robot": "r2", "distance": pytest.approx(1e-6)}
+    assert result.code == 1 and result.json["first_difference"] == expected
+
+
+def test_strict_exits_1_on_a_violation(tmp_path, cli, clean):
+    messages = copy.deepcopy(clean[1])
+    assert cli("analyze", write_ours(tmp_path / "true", messages), "--strict").code == 0
+    for entry in messages:
+        if is_block(entry, "r1", 30):
+            entry[2].position[1] += 1
+        if entry[1].endswith("trigger") and " round=50 " in entry[2].source:
+            entry[2].time_ref = time(0.05)
+    folder = write_ours(tmp_path / "altered", messages)
+    assert cli("analyze", folder).code == 0
+    result = cli("analyze", folder, "--strict", "--json")
+    assert result.code == 1 and result.json["violations"] == [
+        "L rose without cause in round 29.",
+        "The period lay outside [tau_min, tau_max] in round 50.",
+        "Round 29 cut the error by less than was certified.",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("document", "cause"),
+    [
+        (ring(3, initial_eta=[90, 0, 0, 0, 0, 0]), "the first round held"),
+        (swap(4, limits={"radius": 0.2, "max_speed": 0.5}), "sidestepped"),
+        (ring(3, gain=5, allow_uncertified=True, stop={"rounds": 20}), "not certified"),
+    ],
+)
+def test_a_rise_gets_its_cause(tmp_path, cli, document, cause):
+    folder = write_ours(tmp_path / "bag", tape(load_scenario(document))[1])
+    found = cli("analyze", folder, "--json").json
+    assert found["rises"] and all(cause in rise["cause"] for rise in found["rises"])
+    assert found["violations"] == []
+
+
+@pytest.mark.parametrize("name", ["coupled", "eta-at-minimiser"])
+def test_the_papers_envelope_is_checked_where_it_applies(tmp_path, cli, name):
+    folder = write_ours(tmp_path / "bag", tape(load_scenario(reference(name)[0]))[1])
+    found = cli("analyze", folder, "--json").json
+    assert found["rate"]["paper_envelope_checked"] and found["violations"] == []
+
+
+def test_another_gain_on_that_days_network(tmp_path, cli, lossy):
+    record, messages = lossy
+    changed = yaml.safe_load(record.scenario.source.text) | {"gain": 0.3}
+    folder = write_ours(tmp_path / "bag", messages)
+    found = cli("replay", folder, "--scenario", save(tmp_path, changed), "--json").json
+    expected = solve(changed | {"stop": {"rounds": int(record.j[-1])}})  # the same seeded losses
+    assert found["changed_scenario"] and not found["converged"] and found["recorded"]["converged"]
+    assert np.ravel(list(found["x"].values())) == pytest.approx(expected.x[-1], abs=1e-12)
+    assert cli("replay", folder, "--scenario", save(tmp_path, ring(5))).code == 2
+
+
+@pytest.fixture
+def report(tmp_path, cli):
+    pytest.importorskip("jinja2")
+    text = "# </script></pre><script>document.title='hacked'</script>\n" + yaml.safe_dump(ring(3))
+    folder = write_ours(
+        tmp_path / "bag", tape(load_scenario(save(tmp_path, text, "<b>$_$.yaml")))[1]
+    )
+    assert cli("analyze", folder, "--report", tmp_path / "report.html").code == 0
+    return (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_the_report_is_offline_and_keeps_text_as_text(report):
+    assert report.count("<script>") == 1 and "<b>" not in report and "&lt;b&gt;" in report
+    assert not re.search(r"(src|href)=\"(?!data:)", report)
+
+
+def test_the_report_scrubs_in_a_real_browser(tmp_path, report):
+    browser = (
+        shutil.which("chromium") or shutil.which("google-chrome") or pytest.skip("needs Chromium")
+    )
+    probe = """<script>
+        const before = stage.toDataURL(), said = clock.value;
+        scrub.value = scrub.max;
+        scrub.dispatchEvent(new Event("input"));
+        document.body.textContent = `${said} | ${clock.value} | ${stage.toDataURL() !== before}`;
+    </script>"""
+    page = save(tmp_path, report.replace("</body>", probe + "</body>"), "probe.html")
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    flags += " --disable-component-update --disable-sync" + " --no-sandbox" * (os.geteuid() == 0)
+    line = [
+        browser,
+        *flags.split(),
+        f"--user-data-dir={tmp_path}/profile",
+        "--dump-dom",
+        page.as_uri(),
+    ]
+    environment = {key: value for key, value in os.environ.items() if key != "LD_LIBRARY_PATH"}
+    dom = subprocess.run(line, capture_output=True, text=True, timeout=120, env=environment).stdout
+    assert re.search(rf"round 0 \| t = .* round {solve(ring(3)).j[-1]} \| true", dom)

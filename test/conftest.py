@@ -1,0 +1,47 @@
+import os
+
+import pytest
+
+from hybrid_gd_ros.startup.isolation import isolated_environment
+
+# Before any test starts rclpy: nothing may leave this host.
+_environment = isolated_environment()
+os.environ.clear()
+os.environ.update(_environment)
+os.environ.pop("HYBRID_GD_TRACEBACK", None)
+
+pytest.register_assert_rewrite("support")
+
+
+@pytest.fixture
+def stage(tmp_path):
+    """Real nodes on real DDS, in a domain of their own."""
+    pytest.importorskip("rclpy")
+    from support.stage import Stage
+
+    with Stage(tmp_path) as stage:
+        yield stage
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run `hybrid-gd` in this process."""
+    from hybrid_gd_ros.cli.main import main
+    from support.scenarios import Result
+
+    def run(*arguments):
+        code = main([str(argument) for argument in arguments])
+        return Result(code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def lossy():
+    """The record and the messages of a run on a bad radio, with clocks an hour apart."""
+    from hybrid_gd_ros import load_scenario
+    from support.bags import tape
+    from support.scenarios import ring
+
+    faults = {"loss": 0.3, "delay": 0.03, "outages": [{"robot": "r3", "from": 1, "to": 4}]}
+    return tape(load_scenario(ring(4, faults=faults, control_rate=20)), offsets={0: 3600, 1: -3600})

@@ -1,0 +1,123 @@
+import io
+
+import numpy as np
+import pytest
+import scipy.io
+from scipy import sparse
+
+from hybrid_gd_ros import ScenarioError, load_scenario
+from support.scenarios import robots
+
+Q = np.array([[2.5, -0.5], [-0.5, 1200]])
+
+
+def saved(writer, *arguments, **arrays):
+    stream = io.BytesIO()
+    writer(stream, *arguments, **arrays)
+    return stream.getvalue()
+
+
+def with_Q(folder, data, b=(1, 2)):
+    (folder / "q").write_bytes(data.encode() if isinstance(data, str) else data)
+    terms = [{"quadratic": {"Q": folder / "q", "b": folder / "q" if b is None else list(b)}}]
+    return load_scenario({"robots": robots([0, 0]), "objective": terms})
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        "2.5,-0.5\n-0.5,1200",
+        "2,5;-0,5\r\n-0,5;1200\r\n",
+        "2,5;-0,5\n-0,5;1.200,00",
+        '"2,5","-0,5"\n"-0,5",1200',
+        '2.5,-0.5\n-0.5,"1,200"',
+        "sep=;\n2.5;-0.5\n-0.5;1.2E+03",
+        "Hessian, run 3\n\na,b\n2.5,-0.5\n,\n-0.5,1200\n\n",
+        "Hessian;\n2,5;−0,5\n−0,5;1\u00a0200",
+        ",a,b\na,2.5,-0.5\nb,-0.5,1200",
+        ",0,1\n0,2.5,-0.5\n1,-0.5,1200",
+        ",,\n,2.5,-0.5,\n,-0.5,1200,",
+        "# made by numpy\n  2.5   -0.5\n -0.5  1200",
+        "2,5\t-0,5\r-0,5\t1200".encode("utf-16"),
+        "Größe;Maß\n2,5;-0,5\n-0,5;1200".encode("cp1252"),
+        "2.5,-0.5\n-0.5,1200".encode("utf-8-sig"),
+        saved(np.save, Q),
+        saved(np.savez, Q=Q, other=Q * 2),
+        saved(sparse.save_npz, sparse.coo_matrix(Q)),
+        saved(scipy.io.mmwrite, Q),
+        saved(scipy.io.mmwrite, sparse.coo_matrix(Q)),
+    ],
+    ids=lambda data: repr(data)[:24],
+)
+def test_every_form_gives_the_same_matrix_and_fingerprint(tmp_path, data):
+    scenario = with_Q(tmp_path, data)
+    assert np.array_equal(scenario.objective.quadratic.Q.toarray(), Q)
+    assert scenario.fingerprint == with_Q(tmp_path, saved(np.save, Q)).fingerprint
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        ("2;0\n0;1,200", "line 2 has '1,200', whose mark may stand for decimals or for thousands"),
+        ("2,5;0\n0;1.5", "line 2, column 2 is '1.5'"),
+        ("2,0\n0,#REF!", "line 2, column 2"),
+        ("2,0\n0,nan", "finite"),
+        ("2,0\n0", "line 2 has 1 cells"),
+        ("2,5,0,0\n0,0,1,5", "shape"),
+        ("", "is empty"),
+        (saved(np.save, Q)[:-9], "cannot be read"),
+        (saved(np.save, Q.astype(object)), "cannot be read"),
+        (saved(np.save, Q * 1j), "real numbers"),
+        (saved(np.savez, A=Q, B=Q), "Name one of them 'Q'"),
+        ("%%MatrixMarket matrix array real general\n90000 90000\n1\n", "limit"),
+    ],
+    ids=lambda data: repr(data)[:24],
+)
+def test_an_unusable_file_is_named_with_the_cause(tmp_path, data, words):
+    with pytest.raises(ScenarioError, match=r"quadratic\.Q") as error:
+        with_Q(tmp_path, data)
+    assert words in str(error.value)
+
+
+def test_one_npz_serves_for_Q_and_b(tmp_path):
+    scenario = with_Q(tmp_path, saved(np.savez, Q=Q, b=[3, 4]), b=None)
+    assert scenario.objective.quadratic.b.tolist() == [3, 4]
+
+
+def team_from(folder, text):
+    (folder / "team.csv").write_text(text, "utf-8")
+    terms = [{"consensus": {"graph": "ring"}}]
+    return load_scenario({"robots": folder / "team.csv", "objective": terms}).team
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0.5,1\n2,3",
+        "r1,0.5,1\nr2,2,3",
+        "Starts\nY [m];X [m];Name;Battery\n1;0,5;r1;97\n3;2;r2;80",
+        "id,x,y,heading\n7,0.5,1,0\n9,2,3,1.5",
+    ],
+)
+def test_starts_from_csv(tmp_path, text):
+    team = team_from(tmp_path, text)
+    assert team.named(team.start) == {"r1": [0.5, 1], "r2": [2, 3]}
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("x,y\n0,5,1,0\n2,0,3,0", "decimal marks"), ("x (cm),y\n1,2\n3,4", "metres")],
+)
+def test_starts_that_would_be_misread_are_refused(tmp_path, text, words):
+    with pytest.raises(ScenarioError, match=words):
+        team_from(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "text", ["r1,r3\nr3,r2", "from;to\nr1;r3\nr3;r2", "a,b,w\nr1,r3,1\nr3,r2,2"]
+)
+def test_edges_from_csv(tmp_path, text):
+    (tmp_path / "e.csv").write_text(text)
+    terms = [{"consensus": {"graph": tmp_path / "e.csv"}}]
+    scenario = load_scenario({"robots": robots([0, 1, 2]), "objective": terms})
+    assert [scenario.neighbours(i) for i in range(3)] == [[2], [2], [0, 1]]

@@ -1,0 +1,130 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import pdist
+
+from hybrid_gd_ros import load_scenario
+from hybrid_gd_ros.bases import PRESETS
+from hybrid_gd_ros.bases.base import Command, Pose
+from hybrid_gd_ros.bases.body import Body, Physics
+from hybrid_gd_ros.logic.follower import Follower
+from hybrid_gd_ros.logic.localiser import Localiser
+from hybrid_gd_ros.simulation.network import Network
+from support.scenarios import SQUARE, swap
+
+TICK = 0.02
+
+
+@pytest.mark.parametrize("heading", [0, 1.5, 3.1, -2])
+@pytest.mark.parametrize("preset", PRESETS)
+def test_the_centre_reaches_the_setpoint_within_the_bases_limits(preset, heading):
+    base = replace(PRESETS[preset], start=Pose(0, 0, heading))
+    body, follower, commands = Body(base, Physics(), "r"), Follower(base, 0.2), [Command()]
+    follower.command(-TICK)
+    for now in np.arange(400) * TICK:
+        follower.on_pose(body.measure(), now)
+        follower.on_setpoint([0.4, 0.0], [], now)
+        commands.append(follower.command(now))
+        body.command(commands[-1])
+        body.advance(TICK)
+    assert body.pose.distance(Pose(0.4, 0)) < 0.015 and commands[-1] == (0, 0, 0)
+    sent = np.array(commands)
+    changes = np.diff(sent, axis=0) / TICK
+    assert np.hypot(*sent[:, :2].T).max() <= base.max_speed + 1e-9
+    assert np.hypot(*changes[:, :2].T).max() <= base.max_acceleration + 1e-9
+    assert np.abs(sent[:, 2]).max() <= base.max_turn_rate + 1e-9
+    assert np.abs(changes[:, 2]).max() <= base.max_turn_acceleration + 1e-9
+    assert base.reverse or sent[:, 0].min() >= 0
+
+
+@pytest.mark.parametrize(
+    ("pose", "setpoint", "words"),
+    [
+        (None, [0.1, 0], "pose is stale"),
+        (Pose(math.nan), [0.1, 0], "not finite"),
+        (Pose(0, 1), [0.1, 1], "pose jumped"),
+        (Pose(0, 0, 3), [0.1, 0], "pose jumped"),
+        (Pose(), None, ""),
+        (Pose(), [math.inf, 0], "finite numbers"),
+        (Pose(), [0.1], "finite numbers"),
+        (Pose(), [3, 0], "setpoint jumped"),
+    ],
+)
+def test_doubt_means_zero(pose, setpoint, words):
+    follower = Follower(PRESETS["turtlebot3"], 0.07)
+
+    def tick(now, pose, setpoint):
+        if pose:
+            follower.on_pose(pose, now)
+        if setpoint:
+            follower.on_setpoint(setpoint, [], now)
+        return follower.command(now)
+
+    assert tick(0, Pose(), [0.1, 0]).forward > 0
+    commands = [tick(now, pose, setpoint) for now in np.arange(1, 200) * TICK]
+    assert set(commands[16 if None in (pose, setpoint) else 0 :]) == {(0, 0, 0)}
+    assert words in follower.problem(199 * TICK)
+    assert tick(4, Pose(), [0.1, 0]).forward > 0
+
+
+def test_a_jump_is_accepted_once_the_team_is_stopped():
+    follower = Follower(PRESETS["turtlebot3"], 0.07)
+    follower.on_pose(Pose(), 0)
+    follower.on_setpoint([0, 0], [], 0)
+    assert not follower.on_pose(Pose(2, 2), 0.1) and follower.on_pose(Pose(2, 2), 1)
+
+
+def test_odometry_is_placed_in_the_shared_frame():
+    localiser = Localiser(replace(PRESETS["turtlebot3"], odom_origin=Pose(1, 2, math.pi / 2)))
+    assert localiser.on_odometry(Pose(3, 0, 0.1), 0) == pytest.approx((1, 5, math.pi / 2 + 0.1))
+
+
+def test_amcl_may_be_silent_while_the_robot_stands_but_not_while_it_drives():
+    localiser = Localiser(replace(PRESETS["turtlebot3"], pose="amcl"))
+    assert localiser.on_odometry(Pose(7, 0), 1) is None
+    localiser.on_amcl(Pose(0, 5), 1)
+    assert localiser.on_odometry(Pose(7.1, 0), 999) == pytest.approx((0.1, 5, 0))
+    assert localiser.on_odometry(Pose(8.1, 0), 1005) is None
+
+
+@pytest.mark.parametrize(("preset", "moving"), [("turtlebot3", True), ("turtlebot4", False)])
+def test_only_a_turtlebot3_keeps_its_last_command(preset, moving):
+    body = Body(PRESETS[preset], Physics(), "r")
+    body.command(Command(0.119))
+    body.advance(5)
+    assert body.velocity.forward == pytest.approx(0.11 * moving, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("seed", "preset"), [(0, "turtlebot3"), (1, "turtlebot4"), (2, "holonomic")]
+)
+def test_bodies_never_touch_with_30_percent_of_messages_lost(seed, preset):
+    limits = {"radius": 0.11, "workspace": (2.8 * np.array(SQUARE) - 1.4).tolist()}
+    document = swap(
+        8, base=preset, limits=limits, faults={"loss": 0.3, "delay": 0.02, "seed": seed}
+    )
+    for robot in document["robots"]:
+        robot["heading"] = "random"
+    scenario = load_scenario(document)
+    network, path = Network(scenario, embodied=True), []
+    bodies = [Body(base, Physics(seed=seed), str(base)) for base in scenario.bases]
+    followers = [Follower(base, scenario.limits.margin) for base in scenario.bases]
+
+    def tick():
+        now = network.now
+        for (agent,), body, follower in zip(network.agents, bodies, followers, strict=True):
+            body.advance(TICK)
+            follower.on_pose(pose := body.measure(), now)
+            agent.on_body(np.array(pose[:2]), now)
+            if setpoint := agent.setpoint(now):
+                follower.on_setpoint(*setpoint, now)
+            body.command(follower.command(now))
+        path.append([body.pose[:2] for body in bodies])
+        network.after(TICK, tick)
+
+    tick()
+    assert network.run().summary()["converged"]
+    assert min(pdist(points).min() for points in path) > 0.22 and np.abs(path).max() < 1.4 - 0.11
+    assert np.linalg.norm(np.add(path[-1], path[0]), axis=1).max() < 0.03

@@ -1,0 +1,154 @@
+"""Simulated bases on real topics, judged on their true poses."""
+
+import json
+import signal
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import pdist
+
+pytest.importorskip("rclpy")
+
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
+from rosgraph_msgs.msg import Clock
+from std_srvs.srv import SetBool
+
+from hybrid_gd_ros.wire.labels import read_body, seconds
+from support.scenarios import journey
+
+FAR = journey([[0, 0]], [[50, 0]], base="turtlebot3")
+
+
+def follow_truth(stage):
+    """Return each robot's true path, as rows of t, x and y."""
+    return [
+        stage.collect(
+            PoseStamped, f"/{name}/ground_truth", lambda m: (seconds(m.header.stamp), *read_body(m))
+        )
+        for name in stage.scenario.team.names
+    ]
+
+
+def finish(stage, paths):
+    """Wait for the monitor. Return the true positions at common times, and the summary."""
+    stage.until(lambda: stage.children[0].poll() is not None)
+    arrays = [np.array(path) for path in paths]
+    t = arrays[0][:, 0]
+    positions = [[np.interp(t, path[:, 0], path[:, axis]) for axis in (1, 2)] for path in arrays]
+    return np.transpose(positions, (2, 0, 1)), json.loads(
+        (stage.folder / "result.json").read_text()
+    )
+
+
+@pytest.mark.parametrize(("name", "walls"), [("formation", [2, 1.5]), ("swap", [1.4, 1.4])])
+def test_differential_drives_arrive_without_touching(stage, name, walls):
+    plan = stage.plan(name, processes=2)
+    paths = follow_truth(stage)
+    stage.start_all(plan)
+    positions, summary = finish(stage, paths)
+    goals = stage.scenario.objective.minimiser.reshape(-1, 2)
+    assert summary["converged"] and np.linalg.norm(positions[-1] - goals, axis=1).max() < 0.03
+    assert min(pdist(points).min() for points in positions) > 0.22
+    assert (np.abs(positions) + 0.11 < walls).all()
+
+
+@pytest.mark.parametrize("speed", [0.5, 2.0])
+def test_every_pose_source_and_command_type_on_simulated_time_across_a_pause(stage, speed):
+    starts = np.array([[0, 0], [1, 0], [2, 0]])
+    document = journey(starts, starts + np.array([0.1, 0.35]), stop={"tolerance": 0.005})
+    bases = [
+        {"preset": "turtlebot4", "pose": "amcl"},
+        {
+            "preset": "holonomic",
+            "pose": "mocap",
+            "pose_topic": "/vrpn/{name}",
+            "cmd_vel_type": "twist",
+        },
+        {"preset": "diff_drive_controller", "odom_origin": [-3, 4, 2]},
+    ]
+    for robot, base in zip(document["robots"], bases, strict=True):
+        robot.update(base=base, heading=-1)
+    plan = stage.plan(document, speed=speed, processes=1)
+    paths = follow_truth(stage)
+    ticks = stage.collect(Clock, "/clock", lambda message: seconds(message.clock))
+    stage.start_all(plan)
+    pause = stage.client("pause", SetBool)
+    stage.until(lambda: paths[1] and paths[1][-1][2] > 0.05)
+    assert pause(data=True).success
+    stage.until(lambda: len(ticks) > 300 * speed and ticks[-1] == ticks[-int(300 * speed)])  # 3 s
+    assert pause(data=False).success
+    positions, summary = finish(stage, paths)
+    assert summary["converged"] and np.abs(positions[-1] - starts - [0.1, 0.35]).max() < 0.03
+
+
+class Drive:
+    """One robot driving. Time is simulated and slow, so that a busy machine cannot miss a deadline."""
+
+    def __init__(self, stage):
+        self.stage, self.plan = stage, stage.plan(FAR, speed=0.5)
+        self.commands = stage.collect(
+            TwistStamped,
+            "/r1/cmd_vel",
+            lambda m: (seconds(m.header.stamp), abs(m.twist.linear.x) + abs(m.twist.angular.z)),
+        )
+        stage.watch()
+        self.nodes = stage.start_all(self.plan, "timer", "monitor")
+        self.nodes["timer"] = stage.start(self.plan["timer"], autostart=False)
+        self.start, self.stop = stage.client("start"), stage.client("stop")
+
+    def go(self):
+        self.stage.until(lambda: self.stage.beats.get("timer") and self.start().success)
+        since = len(self.commands)
+        self.stage.until(lambda: len(self.commands) > since + 30 and self.commands[-1][1] > 0.1)
+
+    def time_to_zero(self, mishap):
+        began = self.commands[-1][0]
+        mishap()
+        self.stage.until(lambda: self.commands[-1][0] > began + 1.5)
+        return max(stamp for stamp, speed in self.commands if speed) + 0.02 - began
+
+
+def test_nothing_moves_before_start_and_every_failure_ends_in_zero(stage):
+    drive = Drive(stage)
+    stage.until(lambda: "timer" in stage.beats and stage.beats["timer"].ready)
+    assert drive.commands and not any(speed for _, speed in drive.commands)
+    drive.go()
+    assert drive.time_to_zero(drive.stop) < 0.5
+    drive.go()
+    assert drive.time_to_zero(drive.nodes["agent r1"].kill) < 0.5
+    stage.start(drive.plan["agent r1"])
+    drive.go()
+    assert drive.time_to_zero(lambda: drive.nodes["bases"].send_signal(signal.SIGSTOP)) < 0.5
+    stage.until_says("follower r1", "its pose is stale (from /r1/odom)")
+    drive.nodes["bases"].send_signal(signal.SIGCONT)
+    drive.go()
+    to_last_setpoint = stage.scenario.limits.margin / stage.scenario.limits.max_speed
+    assert drive.time_to_zero(drive.nodes["timer"].kill) < 0.2 + 0.5 + to_last_setpoint
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=lambda number: number.name)
+def test_the_followers_last_word_is_zero(stage, number):
+    plan = stage.plan(FAR)
+    (path,) = follow_truth(stage)
+    stage.start(plan["timer"], wait_for="")
+    follower = stage.start_all(plan, "timer", "monitor")["follower r1"]
+    stage.until(lambda: path and path[-1][1] > 0.1)
+    follower.send_signal(number)
+    stage.until(lambda: follower.poll() is not None)
+    since = len(path)
+    stage.until(lambda: len(path) > since + 45)
+    assert follower.returncode == 0  # a TurtleBot3 would keep any other command for ever
+    assert path[-1][1:] == pytest.approx(path[-10][1:], abs=1e-6)
+
+
+@pytest.mark.parametrize("kind", ["auto", "twist_stamped"])
+def test_the_command_type_is_found_or_the_mismatch_named(stage, kind):
+    stage.watch()
+    stage.start(stage.plan({**FAR, "base": {"cmd_vel_type": kind}})["follower r1"])
+    stage.until_says("follower r1", "no base subscribes to /r1/cmd_vel")
+    heard = stage.collect(Twist, "/r1/cmd_vel")
+    if kind == "auto":
+        assert stage.until(lambda: heard)[0] == Twist()
+    else:
+        stage.until_says("follower r1", "probe takes twist, but the follower sends twist_stamped")
+        assert not heard

@@ -1,0 +1,70 @@
+"""The launch files, under the real `ros2 launch`, from a sourced colcon install."""
+
+import os
+import shutil
+import signal
+
+import pytest
+
+pytest.importorskip("launch_ros", reason="launch_ros is not installed")
+
+from support.scenarios import journey, ring, save
+from support.stage import alive, children_of, words_of
+
+pytestmark = pytest.mark.skipif(
+    not (shutil.which("ros2") and "install" in os.environ.get("AMENT_PREFIX_PATH", "")),
+    reason="needs `ros2`, and this package built and sourced",
+)
+
+
+def launch(stage, file, **arguments):
+    given = [f"{name}:={value}" for name, value in arguments.items()]
+    return stage.open(["ros2", "launch", "hybrid_gd_ros", f"{file}.launch.py", *given])
+
+
+def test_a_simulation_runs_to_its_end(stage):
+    path = save(stage.folder, ring(3), "1.5: it's.yaml")
+    result = stage.finish(
+        launch(stage, "sim", scenario=path, processes=2, speed=2, namespace="lab")
+    )
+    assert result.code == 0 and "Converged in" in result.out and "ERROR" not in result.out
+
+
+@pytest.mark.parametrize("how", ["ctrl-c", "crash"])
+def test_a_simulation_leaves_no_process_behind(stage, how):
+    stage.watch()
+    run = launch(stage, "sim", scenario=save(stage.folder, ring(2, stop={"tolerance": 0})))
+    stage.until_round(3)
+    nodes = [pid for pid in children_of(run.pid) if "--ros-args" in words_of(pid)]
+    if how == "crash":
+        os.kill(nodes[-1], signal.SIGKILL)
+    else:
+        os.killpg(run.pid, signal.SIGINT)
+    result = stage.finish(run)
+    assert len(nodes) == 4 and not any(map(alive, nodes))
+    assert "Traceback" not in result.out + result.err
+
+
+def test_robots_and_a_station_wait_for_the_operator(stage):
+    plan = stage.plan(journey([[0, 0]], [[0.2, 0.1]], base="turtlebot3"))
+    path = stage.scenario.source.name
+    stage.watch()
+    stage.start(plan["bases"])
+    launches = [
+        launch(stage, "robot", scenario=path, robot="r1"),
+        launch(stage, "station", scenario=path),
+    ]
+    try:
+        stage.until(lambda: "timer" in stage.beats and stage.beats["timer"].ready)
+        assert stage.beats["timer"].round == 0 and stage.client("start")().success
+        stage.until_ended()
+        assert stage.beats["timer"].details["end"] == "converged"
+    finally:
+        for running in launches:
+            running.send_signal(signal.SIGINT)
+            stage.finish(running)
+
+
+def test_a_bad_scenario_starts_no_node(stage):
+    result = stage.finish(launch(stage, "sim", scenario=save(stage.folder, ring(gain=99))))
+    assert result.code == 1 and "may diverge" in result.out and "process started" not in result.out

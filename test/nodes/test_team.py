@@ -1,0 +1,141 @@
+"""Nodes started one by one, as on separate robots."""
+
+import json
+import math
+from itertools import pairwise
+
+import pytest
+
+pytest.importorskip("rclpy")
+
+from diagnostic_msgs.msg import DiagnosticArray
+from sensor_msgs.msg import JointState, TimeReference
+
+from hybrid_gd_ros.logic.messages import Phase
+from hybrid_gd_ros.startup.supervisor import command_line
+from hybrid_gd_ros.wire.labels import seconds
+from support.scenarios import ring
+
+ENDLESS = ring(3, stop={"tolerance": 0})
+
+
+def test_the_team_gathers_names_its_faults_and_needs_no_monitor(stage):
+    stranger = stage.plan({**ENDLESS, "gain": 0.5}, "other.yaml")["agent r3"]
+    plan = stage.plan(ENDLESS)
+    stage.watch()
+    moves = stage.collect(JointState, "/r3/setpoint")
+    stage.start_all(plan, "monitor", "timer", "agent r3")
+    stage.start(plan["timer"], wait_for="")
+    stage.until(lambda: "timer" in stage.beats and stage.beats["timer"].problem == "missing r3")
+    wrong = stage.start(stranger)
+    stage.until_says("timer", "r3 has another scenario")
+    stage.until_says("agent r3", "will not move")
+    nodes = stage.cli("status", "--json", "--timeout", 60).json["nodes"]
+    assert {node["robot"]: node["problem"] for node in nodes}["r3"].startswith(
+        "its scenario differs"
+    )
+    refused = stage.cli("start", "--timeout", 60)
+    assert refused.code == 1 and "r3" in refused.out and not moves
+
+    wrong.terminate()
+    stage.start(plan["agent r3"])
+    stage.until_round(5)
+    assert stage.cli("stop", "--timeout", 60).code == 0
+    stage.until(lambda: stage.beats["agent r1"].phase is Phase.STOPPED)
+    halted = stage.beats["agent r1"].round
+    assert stage.cli("start", "--timeout", 60).code == 0
+    stage.until_round(halted + 5)
+    assert moves and moves[-1].name == ["x", "y"] and moves[-1].header.frame_id == "map"
+
+
+def test_killed_nodes_restart_and_doubled_ones_idle_with_no_jump(stage):
+    plan = stage.plan(ring(3, limits={"max_speed": 0.05}, stop={"tolerance": 0}))
+    stage.watch()
+    setpoints = stage.collect(JointState, "/r1/setpoint")
+    nodes = stage.start_all(plan)
+    stage.until_round(5)
+    run = stage.beats["timer"].run
+    for name in ("agent r1", "timer"):
+        boot = stage.beats[name].boot
+        nodes[name].kill()
+        stage.until_says("agent r2", "hears no timer" if name == "timer" else "waits for r1")
+        stage.start(plan[name])
+        stage.until(lambda n=name, b=boot: stage.beats[n].boot != b and stage.beats[n].round)
+        stage.until_round(stage.beats["timer"].round + 10)
+    assert stage.beats["timer"].run == run
+    stage.start(plan["timer"])
+    stage.start(plan["agent r1"])
+    stage.until_says("timer", "a second timer is up, and stands by; a second agent claims r1")
+    stage.until_round(stage.beats["timer"].round + 10)
+    for before, after in pairwise(setpoints):
+        elapsed = min(seconds(after.header.stamp) - seconds(before.header.stamp), 1)
+        assert math.dist(before.position, after.position) <= 0.05 * (elapsed + 0.05)
+    assert math.dist(setpoints[0].position, setpoints[-1].position) > 0.1
+
+
+def test_bad_messages_are_dropped_and_counted_in_diagnostics(stage):
+    plan = stage.plan(ring(2, stop={"tolerance": 0}))
+    reports = stage.collect(DiagnosticArray, "/diagnostics")
+    blocks = stage.collect(JointState, "/r2/block")
+    stage.watch()
+    nodes = stage.start_all(plan)
+    stage.until_round(3)
+    stage.until(lambda: blocks)
+    label = blocks[-1].header.frame_id
+    bad = {
+        "malformed": ("hello", [0.0, 0.0]),
+        "not_finite": (label, [math.nan, 0.0]),
+        "wrong_size": (label, [0.0]),
+        "other_run": (label.replace("run=", "run=x"), [9e9, 0.0]),
+        "other_scenario": (label.replace("scenario=", "scenario=x"), [9e9, 0.0]),
+    }
+    publisher = stage.node.create_publisher(JointState, "/r2/block", 10)
+    triggers = stage.node.create_publisher(TimeReference, "/hybrid_gd/trigger", 10)
+
+    def pester():
+        triggers.publish(TimeReference(source="gps"))
+        for frame, position in bad.values():
+            message = JointState(position=position)
+            message.header.frame_id = frame
+            publisher.publish(message)
+
+    stage.node.create_timer(0.2, pester)
+
+    def counted():
+        statuses = reports[-1].status if reports else []
+        return {pair.key for s in statuses if s.hardware_id == "r1" for pair in s.values}
+
+    stage.until(lambda: counted() >= {f"dropped_{reason}" for reason in bad})
+    assert all(node.poll() is None for node in nodes.values())
+    assert max(map(abs, map(float, stage.beats["agent r1"].details["block"].split()))) < 5
+
+
+def test_topics_follow_namespaces_and_remapping(stage):
+    plan = stage.plan(ring(2, stop={"rounds": 5}), namespace="lab")
+    moved = stage.collect(JointState, "/elsewhere")
+    for process in plan.values():
+        stage.start(
+            process, "-r", "/lab/hybrid_gd/trigger:=/tick", "-r", "/lab/r1/setpoint:=/elsewhere"
+        )
+    stage.until(lambda: stage.children[0].poll() is not None)
+    assert moved and stage.node.count_subscribers("/tick") >= 2
+    assert json.loads((stage.folder / "result.json").read_text())["rounds"] == 5
+
+
+@pytest.mark.parametrize(
+    ("extra", "words"),
+    [
+        (["-p", "robot:=r9"], "'r9' is not a robot"),
+        (["-p", "scenario:=nope"], "no such scenario"),
+        (["-p", "team_namespace:=true"], "team_namespace"),
+    ],
+)
+def test_a_node_refuses_bad_parameters_without_a_traceback(stage, extra, words):
+    result = stage.finish(stage.open([*command_line(stage.plan(ENDLESS)["agent r1"]), *extra]))
+    assert result.code == 2 and words in result.err and "Traceback" not in result.err
+
+
+def test_stop_and_status_say_when_nobody_answers(stage):
+    for command in ("stop", "status"):
+        result = stage.cli(command, "--timeout", 0.5)
+        assert result.code == 1 and "ROS_DOMAIN_ID" in result.err

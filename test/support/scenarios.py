@@ -1,0 +1,86 @@
+"""Scenarios for tests, as plain mappings."""
+
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import yaml
+
+from hybrid_gd_ros import load_scenario, simulate
+
+ROOT = Path(__file__).resolve().parents[2]
+SQUARE = [[0, 0], [1, 0], [1, 1], [0, 1]]
+
+
+class Result(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+def robots(starts):
+    return [{"name": f"r{i}", "start": np.ravel(s).tolist()} for i, s in enumerate(starts, 1)]
+
+
+def ring(count=6, **more):
+    """A ring with every robot anchored at weight 0.5: β = 0.5, and K = 4.5 for an even count."""
+    return {
+        "robots": {"count": count, "layout": "random", "spacing": 2},
+        "objective": [
+            {"formation": {"graph": "ring", "shape": "circle"}},
+            {"anchor": {"robot": "all", "at": [1, 2], "weight": 0.5}},
+        ],
+        **more,
+    }
+
+
+def journey(starts, goals, **more):
+    """Each robot is drawn to a goal of its own."""
+    at = {f"r{i}": np.ravel(goal).tolist() for i, goal in enumerate(goals, 1)}
+    return {"robots": robots(starts), "objective": [{"anchor": {"robot": "all", "at": at}}], **more}
+
+
+def swap(count, **more):
+    angles = 2 * np.pi * np.arange(count) / count
+    starts = np.column_stack([np.cos(angles), np.sin(angles)])
+    return journey(starts, -starts, **more)
+
+
+def random_quadratic(rng, **more):
+    """Return a scenario with blocks of mixed sizes, and its Q and b."""
+    sizes = rng.integers(1, 4, rng.integers(2, 6))
+    n = sizes.sum()
+    U = np.linalg.qr(rng.standard_normal((n, n)))[0]
+    Q = U.T @ np.diag(rng.uniform(1, rng.uniform(1, 4), n) * rng.uniform(0.3, 3)) @ U
+    b = rng.uniform(-5, 5, n)
+    team = robots([rng.uniform(-5, 5, size) for size in sizes])
+    objective = [{"quadratic": {"Q": Q.tolist(), "b": b.tolist()}}]
+    return {"robots": team, "objective": objective, **more}, Q, b
+
+
+def reference(name):
+    """Return the scenario of one of the authors' solutions, and its x at each jump."""
+    data = json.loads((ROOT / "test/fixtures/reference" / f"{name}.json").read_text())
+    document = {
+        "robots": robots(data["x0"]),
+        "objective": [{"quadratic": {"Q": data["Q"], "b": data["b"]}}],
+        "gain": 1,
+        "timer": {"periods": data["periods"]},
+        "initial_eta": data["eta0"],
+    }
+    return document, np.array(data["x_at_jumps"])
+
+
+def solve(document):
+    return simulate(load_scenario(document))
+
+
+def save(folder, document, name="scenario.yaml"):
+    path = Path(folder) / name
+    path.write_text(document if isinstance(document, str) else yaml.safe_dump(document), "utf-8")
+    return path

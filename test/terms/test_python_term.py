@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+from hybrid_gd_ros import ScenarioError, load_scenario
+from hybrid_gd_ros.inputs.source import Source
+from hybrid_gd_ros.scenario.load import from_source
+from support.scenarios import ROOT, save, solve
+
+
+def tether(folder, scenario=("", ""), code=("", "")):
+    save(folder, (ROOT / "config/tether.py").read_text("utf-8").replace(*code), "tether.py")
+    return save(folder, (ROOT / "config/tether.yaml").read_text("utf-8").replace(*scenario))
+
+
+def test_the_example_ends_at_the_minimiser_offline_and_through_the_agents(tmp_path):
+    anchored = "objective:\n  - anchor: {robot: r1, at: [5, 0]}"
+    exact = solve(tether(tmp_path, ("objective:", anchored)))
+
+    def L(x):
+        p = x.reshape(4, 2)
+        tethers = np.sqrt(1 + (np.diff(p, axis=0) ** 2).sum(axis=1)).sum()
+        return tethers + ((p - [0, 3]) ** 2).sum() / 4 + ((p[0] - [5, 0]) ** 2).sum() / 2
+
+    assert exact.x[-1] == pytest.approx(minimize(L, np.zeros(8)).x, abs=1.1e-3)
+    assert np.diff(exact.L).max() <= 0
+    agents = solve(tether(tmp_path, ("objective:", "faults: {delay: 0.01}\n" + anchored)))
+    assert agents.x == pytest.approx(exact.x, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "code", "words"),
+    [
+        (("K: 4.5", "K: 3"), ("", ""), "K is 3, but"),
+        (("beta: 0.5", "beta: 0.6"), ("", ""), "beta is 0.6, but"),
+        (("depends: line", "depends: star"), ("", ""), "reads r"),
+        (("py:Tether", "py:Rope"), ("", ""), "Rope"),
+        (("class: tether", "class: gone"), ("", ""), "cannot be read .*gone.py"),
+        (("", ""), ("0.5 * self.pull", "0.6 * self.pull"), "slope"),
+        (("", ""), ("gradient.ravel()", "gradient"), "wrong shape"),
+        (("", ""), ("lengths.sum()", "1 / 0"), "ZeroDivisionError"),
+        (("", ""), ("import numpy", "import import"), "SyntaxError"),
+    ],
+)
+def test_false_claims_and_broken_classes_are_refused(tmp_path, scenario, code, words):
+    with pytest.raises(ScenarioError, match=words):
+        load_scenario(tether(tmp_path, scenario, code))
+
+
+def test_code_from_a_bundle_is_never_run(tmp_path):
+    flag = tmp_path / "ran"
+    code = ("import numpy", f"open({str(flag)!r}, 'w').close()\nimport numpy")
+    bundle = load_scenario(tether(tmp_path, code=code)).source.bundle()
+    flag.unlink()
+    with pytest.raises(ScenarioError, match="never imported"):
+        from_source(Source.unbundle(bundle))
+    assert not flag.exists()
+
+
+def test_what_a_class_prints_stays_out_of_the_json(tmp_path, cli):
+    result = cli(
+        "check", tether(tmp_path, code=("import numpy", "print('hi')\nimport numpy")), "--json"
+    )
+    assert result.json["K"] == 4.5 and "hi" in result.err

@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -101,14 +100,13 @@ class Agent:
         if not (self._placed or self._body_fresh(now)):
             return None  # its place is unknown, and a guess would mislead the others
         assert self._admission
+        life, seated = self._admission.life, self._seated and trigger.round > 0
         self._block = Block(
-            trigger.run, self._admission.life, 0, trigger.round, running, self.x, 0, self.account
+            trigger.run, life, 0, trigger.round, running, self.x, 0, self.account, seated
         )
-        self._block.seated = self._seated and trigger.round > 0
         if running:
             self._placed, self._seated, self._next_round = True, False, trigger.round + 1
-            self._open = replace(trigger, period=schedule.exact(trigger.round, trigger.period))
-            self._opened = now
+            self._open, self._opened = trigger, now
             self._lease_end = now + trigger.period - trigger.copy * copy_spacing(schedule)
             self._decide(now)
         return self._stamp(trigger)
@@ -136,12 +134,11 @@ class Agent:
             return None
         return self._glide.at(now)
 
-    def memory(self, now: float) -> Memory | None:
-        """Return what a successor would need."""
+    def memory(self, setpoint: list[float]) -> Memory | None:
+        """Return what a successor would need, given the last setpoint that was published."""
         if not (self._admission and self._placed):
             return None
-        run = self._admission.run.id
-        return Memory(run, self._next_round, self.x.tolist(), self._glide.at(now)[0])
+        return Memory(self._admission.run.id, self._next_round, self.x.tolist(), setpoint)
 
     def seat(self, x: Array) -> None:
         """Set the block anew. L may rise, so the next block says so."""
@@ -229,7 +226,10 @@ class Agent:
         assert self._block
         self._serial += 1
         lossy, self._lossy = self._lossy, False
-        return replace(self._block, serial=self._serial, copy=trigger.copy, lossy=lossy)
+        run, life, _, number, running, x, _, account, seated, _ = self._block
+        return Block(
+            run, life, self._serial, number, running, x, trigger.copy, account, seated, lossy
+        )
 
     def _missing(self, trigger: Trigger) -> tuple[int, ...]:
         return tuple(

@@ -1,24 +1,28 @@
 """A setpoint's straight way to a committed step."""
 
 import math
-from typing import NamedTuple
 
 
-class Glide(NamedTuple):
+class Glide:
     """Moves from `origin` to `target` over `duration` [s], and then stands still."""
 
-    origin: list[float]
-    target: list[float]
-    began: float = 0.0
-    duration: float = 0.0
+    __slots__ = ("_began", "_duration", "_origin", "_rest", "_velocity", "target")
+
+    def __init__(
+        self, origin: list[float], target: list[float], began: float = 0.0, duration: float = 0.0
+    ) -> None:
+        self._origin, self.target, self._began, self._duration = origin, target, began, duration
+        self._velocity = [
+            (b - a) / (duration or math.inf) for a, b in zip(origin, target, strict=True)
+        ]
+        self._rest = target, [0.0] * len(target)
 
     def at(self, now: float) -> tuple[list[float], list[float]]:
         """Return the position and the velocity."""
-        elapsed = now - self.began
-        if not 0 <= elapsed < self.duration:
-            return self.target, [0.0] * len(self.target)
-        velocity = [(b - a) / self.duration for a, b in zip(self.origin, self.target, strict=True)]
-        return [a + v * elapsed for a, v in zip(self.origin, velocity, strict=True)], velocity
+        elapsed, velocity = now - self._began, self._velocity
+        if not 0 <= elapsed < self._duration:
+            return self._rest
+        return [a + velocity[axis] * elapsed for axis, a in enumerate(self._origin)], velocity
 
     def towards(self, target: list[float], now: float, within: float, speed: float) -> "Glide":
         """Go on from here, to arrive `within` [s] or as soon after as the speed [m/s] allows."""

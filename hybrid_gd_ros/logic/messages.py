@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import Enum
+from typing import NamedTuple
 
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
@@ -20,8 +21,7 @@ class Phase(str, Enum):
     ENDED = "ended"
 
 
-@dataclass(frozen=True, slots=True)
-class Run:
+class Run(NamedTuple):
     """Names a run, the scenario it runs, and the timer process that is in charge."""
 
     id: str
@@ -54,8 +54,7 @@ class Account:
     delay: float | None = None  # [s] from the trigger to the last block, on the robot's clock
 
 
-@dataclass(slots=True)
-class Block:
+class Block(NamedTuple):
     """A robot's block at the start of a round."""
 
     run: Run

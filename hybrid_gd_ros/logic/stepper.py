@@ -32,8 +32,11 @@ class Stepper:
             eta[self._slices[robot]] = block
         held = eta if trigger.round or scenario.initial_eta is None else scenario.initial_eta
         x = blocks[self._robot]
-        free = flow(x, self._direction(held), scenario.certificate.gain, trigger.period)
-        reach = limits.reach(trigger.period)
+        period = scenario.schedule.exact(trigger.round, trigger.period)
+        free = flow(x, self._direction(held), scenario.certificate.gain, period)
+        if not limits.acts:
+            return free, Mark.STEP
+        reach = limits.reach(period)
         if not limits.radius:
             return limits.step(x, free, reach)
         points, absent = eta.reshape(-1, 2), sorted(self._absent)

@@ -35,7 +35,7 @@ class Limits:
         """Whether a robot has a set C to stay in."""
         return self.radius > 0 or self.workspace is not None
 
-    @property
+    @cached_property
     def acts(self) -> bool:
         """Whether any limit can change a step."""
         return self.confine or self.max_speed < math.inf

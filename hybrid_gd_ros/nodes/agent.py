@@ -34,6 +34,7 @@ class AgentNode(RobotNode):
         self._block = JointState(name=labels.axis_names(size))
         self._setpoint = JointState(name=labels.axis_names(size))
         self._setpoint.header.frame_id = scenario.frame
+        self._position: list[float] = []  # of the last setpoint
 
         radio = Radio(self, self.robot)
         read = partial(labels.read_trigger, team=team)
@@ -56,11 +57,12 @@ class AgentNode(RobotNode):
         self._agent.on_admission(admission, self._memory.load(), self.now())
 
     def _on_trigger(self, trigger: Trigger) -> None:
-        now = self.now()
-        if block := self._agent.on_trigger(trigger, now):
-            self._memory.save(self._agent.memory(now))  # first: others will rely on this block
+        if block := self._agent.on_trigger(trigger, self.now()):
+            self._memory.save(
+                self._agent.memory(self._position or block.x.tolist())
+            )  # others rely on it
             self._block.header.frame_id = labels.block_label(block, self.team)
-            self._block.position = array("d", block.x.tobytes())
+            self._block.position[:] = array("d", block.x.tobytes())
             self.send(self._blocks, self._block)
 
     def _on_block(self, robot: int, block: Block) -> None:
@@ -70,9 +72,9 @@ class AgentNode(RobotNode):
         self._agent.on_body(position, self.now())
 
     def _on_tick(self) -> None:
-        now = self.now()
-        if setpoint := self._agent.setpoint(now):
-            self._memory.save(self._agent.memory(now))
-            self._setpoint.position = array("d", setpoint[0])
-            self._setpoint.velocity = array("d", setpoint[1])
+        if setpoint := self._agent.setpoint(self.now()):
+            self._position, velocity = setpoint
+            self._memory.save(self._agent.memory(self._position))
+            self._setpoint.position[:] = array("d", self._position)  # in place: setters are slow
+            self._setpoint.velocity[:] = array("d", velocity)
             self.send(self._setpoints, self._setpoint)

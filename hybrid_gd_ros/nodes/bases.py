@@ -43,7 +43,7 @@ class SimulatedBase:
             self._amcl = advertise(PoseWithCovarianceStamped, base.pose_topic, frame, qos.LATCHED)
         kind = TYPES.get(base.cmd_vel_type, TYPES["twist_stamped"])
         topic = node.topics.robot(name, base.cmd_vel_topic)
-        node.create_subscription(kind, topic, self._on_command, qos.RELIABLE)
+        node.subscribe(kind, topic, self._on_command, qos.RELIABLE)
 
     def _advance(self) -> None:
         now = self._node.now()

@@ -42,15 +42,15 @@ class FollowerNode(RobotNode):
 
         self._source = self.own(base.pose_topic if base.pose == "mocap" else base.odom_topic)
         if base.pose == "mocap":
-            self.create_subscription(PoseStamped, self._source, self._on_mocap, qos.NEWEST)
+            self.subscribe(PoseStamped, self._source, self._on_mocap, qos.NEWEST)
         else:
-            self.create_subscription(Odometry, self._source, self._on_odometry, qos.NEWEST)
+            self.subscribe(Odometry, self._source, self._on_odometry, qos.NEWEST)
         if base.pose == "amcl":
             topic = self.own(base.pose_topic)
             self._source += f" and {topic}"
             for how in (qos.LATCHED, qos.NEWEST):  # AMCL latches; a relay of it may not
-                self.create_subscription(PoseWithCovarianceStamped, topic, self._on_amcl, how)
-        self.create_subscription(JointState, self.own("setpoint"), self._on_setpoint, qos.NEWEST)
+                self.subscribe(PoseWithCovarianceStamped, topic, self._on_amcl, how)
+        self.subscribe(JointState, self.own("setpoint"), self._on_setpoint, qos.NEWEST)
 
         self.every(1 / self.scenario.control_rate, self._on_tick)
         self.keep_beating(self._heartbeat)

@@ -15,6 +15,8 @@ def main(kind: str) -> int:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda number, _: signals.append(number))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads spin
+    if kind == "follower":  # to find its base, it must learn of topics that it does not use yet
+        os.environ.setdefault("ROS_SUPER_CLIENT", "true")  # matters only with a discovery server
     try:
         require("rclpy")
         from hybrid_gd_ros.nodes.spin import serve

@@ -6,7 +6,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.msg import ParameterDescriptor
@@ -30,6 +30,7 @@ class BareNode(Node):
     """A node with typed, read-only parameters and a clock that never steps."""
 
     NAME = ""
+    errors: ClassVar[list[Exception]] = []  # raised in any callback; the first ends the process
 
     def __init__(self, namespace: str | None = None) -> None:
         alone = namespace is None  # a crowd's parameter services would swamp discovery
@@ -40,6 +41,19 @@ class BareNode(Node):
         self._simulated = self.get_parameter("use_sim_time").value
         self._steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._pace = self.get_clock() if self._simulated else self._steady
+
+    def _guarded(self, callback: Callable[..., None], *arguments: Any) -> None:
+        """Keep exceptions from EventsExecutor, which would log a traceback."""
+        try:
+            callback(*arguments)
+        except Exception as error:
+            self.errors.append(error)
+
+    def subscribe(
+        self, kind: Any, topic: str, take: Callable[[Any], None], how: Any, *, raw: bool = False
+    ) -> None:
+        """Subscribe with this quality of service."""
+        self.create_subscription(kind, topic, lambda m: self._guarded(take, m), how, raw=raw)
 
     def parameter(self, name: str, default: Value, description: str) -> Value:
         """Declare a parameter and return its value. An integer will do for a float."""
@@ -61,11 +75,11 @@ class BareNode(Node):
 
     def every(self, period: float, callback: Callable[[], None]) -> Any:
         """Call back every `period` [s] of `now`."""
-        return self.create_timer(period, callback, clock=self._pace)
+        return self.create_timer(period, lambda: self._guarded(callback), clock=self._pace)
 
     def every_real(self, period: float, callback: Callable[[], None]) -> None:
         """Call back every `period` [s] of real time, also while simulated time is paused."""
-        self.create_timer(period, callback, clock=self._steady)
+        self.create_timer(period, lambda: self._guarded(callback), clock=self._steady)
 
     def send(self, publisher: Any, message: Any) -> None:
         """Stamp a message and publish it."""
@@ -116,7 +130,7 @@ class TeamNode(BareNode):
             else:
                 take(parsed)
 
-        self.create_subscription(kind, topic, callback, how)
+        self.subscribe(kind, topic, callback, how)
 
     def keep_beating(self, heartbeat: Callable[[float], Heartbeat]) -> None:
         """Publish a heartbeat from now on, and log each problem that lasts."""

@@ -32,7 +32,7 @@ class RecorderNode(TeamNode):
         self._unheard = {t for t in types if t.endswith(("/block", "/trigger", "/scenario"))}
         for topic, name in types.items():
             package, _, kind = name.split("/")
-            self.create_subscription(
+            self.subscribe(
                 getattr(import_module(f"{package}.msg"), kind),
                 topic,
                 partial(self._on_message, topic),

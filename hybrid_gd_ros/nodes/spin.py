@@ -54,9 +54,11 @@ def serve(node_type: type[BareNode], interrupted: Callable[[], bool]) -> int:
                     nodes.append(node_type(namespace))
                     executor.add_node(nodes[-1])
             gc.freeze()  # a full collection would walk every imported module, and miss a round
-            while not (interrupted() or nodes[0].done):
+            while not (interrupted() or nodes[0].done or BareNode.errors):
                 executor.spin_once(timeout_sec=0.1)  # EventsExecutor.spin() delivers nothing
         finally:
             for node in nodes:
                 node.close()
+    if BareNode.errors:
+        raise BareNode.errors[0]
     return int(any(node.failed for node in nodes))

@@ -1,6 +1,5 @@
 """A base's command topic, in whichever type the base takes."""
 
-import os
 from typing import Any
 
 from geometry_msgs.msg import Twist, TwistStamped
@@ -24,13 +23,10 @@ class Wheels:
         self._publisher: Any = None
         self._message = TwistStamped()
         self._message.header.frame_id = base.base_frame
-        # Even `auto` begins with a guess: a discovery server tells only of topics that we use.
-        guess = "twist" if os.environ.get("ROS_DISTRO") == "humble" else "twist_stamped"
-        self._advertise(base.cmd_vel_type if base.cmd_vel_type in TYPES else guess)
+        if base.cmd_vel_type != "auto":
+            self._advertise(base.cmd_vel_type)
 
     def _advertise(self, kind: str) -> None:
-        if self._publisher:
-            self._node.destroy_publisher(self._publisher)
         self._kind = kind
         self._publisher = self._node.create_publisher(TYPES[kind], self._topic, qos.RELIABLE)
 
@@ -44,24 +40,25 @@ class Wheels:
         }
         if not takers:
             return f"no base subscribes to {topic}"
-        usable = takers.keys() & TYPES.keys()
-        if self._base.cmd_vel_type == "auto" and usable and self._kind not in usable:
-            self._advertise(usable.pop())
+        if not self._kind and len(takers) == 1 and takers.keys() <= TYPES.keys():
+            self._advertise(next(iter(takers)))
         if self._kind in takers:
             return ""
         found = " and ".join(f"{node} takes {kind}" for kind, node in takers.items())
-        return f"on {topic}, {found}, but the follower sends {self._kind}; see base.cmd_vel_type"
+        sent = f", but the follower sends {self._kind}" if self._kind else ""
+        return f"on {topic}, {found}{sent}; set base.cmd_vel_type"
 
     def drive(self, command: Command) -> None:
-        """Send a command."""
+        """Send a command, once the type is known."""
         twist = self._message.twist
         twist.linear.x, twist.linear.y, twist.angular.z = map(float, command)
         if self._kind == "twist_stamped":
             self._node.send(self._publisher, self._message)
-        else:
+        elif self._kind:
             self._publisher.publish(twist)
 
     def halt(self) -> None:
         """Send zero, and wait until the base has it."""
         self.drive(Command())
-        self._publisher.wait_for_all_acked(Duration(seconds=1))
+        if self._publisher:
+            self._publisher.wait_for_all_acked(Duration(seconds=1))

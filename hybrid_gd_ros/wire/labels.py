@@ -7,7 +7,7 @@ rclpy's messages and rosbags' alike, ignore keys they do not know, and raise Mal
 import math
 from collections.abc import Callable
 from dataclasses import fields
-from functools import lru_cache, wraps
+from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
@@ -57,14 +57,12 @@ def _prefix(run: Run) -> str:
     return f"v={FORMAT} run={run.id} scenario={run.scenario} timer={run.timer}"
 
 
-_run = lru_cache(maxsize=16)(Run)
-
-
 def _words(label: str) -> tuple[Run, dict[str, str]]:
-    words = dict(word.split("=") for word in label.split(" "))
+    parts = label.replace("=", " ").split(" ")
+    words = dict(zip(parts[::2], parts[1::2], strict=True))
     if words["v"] != FORMAT:
         raise Malformed("other_format")
-    return _run(words["run"], words["scenario"], words["timer"]), words
+    return Run(words["run"], words["scenario"], words["timer"]), words
 
 
 @_strict

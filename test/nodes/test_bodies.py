@@ -9,14 +9,13 @@ from scipy.spatial.distance import pdist
 
 pytest.importorskip("rclpy")
 
-from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
+from geometry_msgs.msg import PoseStamped, Twist
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import SetBool
 
 from hybrid_gd_ros.wire.labels import read_body, seconds
+from support.drive import FAR, Drive
 from support.scenarios import journey
-
-FAR = journey([[0, 0]], [[50, 0]], base="turtlebot3")
 
 
 def follow_truth(stage):
@@ -81,35 +80,8 @@ def test_every_pose_source_and_command_type_on_simulated_time_across_a_pause(sta
     assert summary["converged"] and np.abs(positions[-1] - starts - [0.1, 0.35]).max() < 0.03
 
 
-class Drive:
-    """One robot driving. Time is simulated and slow, so that a busy machine cannot miss a deadline."""
-
-    def __init__(self, stage):
-        self.stage, self.plan = stage, stage.plan(FAR, speed=0.5)
-        self.commands = stage.collect(
-            TwistStamped,
-            "/r1/cmd_vel",
-            lambda m: (seconds(m.header.stamp), abs(m.twist.linear.x) + abs(m.twist.angular.z)),
-        )
-        stage.watch()
-        self.nodes = stage.start_all(self.plan, "timer", "monitor")
-        self.nodes["timer"] = stage.start(self.plan["timer"], autostart=False)
-        self.start, self.stop = stage.client("start"), stage.client("stop")
-
-    def go(self):
-        self.stage.until(lambda: self.stage.beats.get("timer") and self.start().success)
-        since = len(self.commands)
-        self.stage.until(lambda: len(self.commands) > since + 30 and self.commands[-1][1] > 0.1)
-
-    def time_to_zero(self, mishap):
-        began = self.commands[-1][0]
-        mishap()
-        self.stage.until(lambda: self.commands[-1][0] > began + 1.5)
-        return max(stamp for stamp, speed in self.commands if speed) + 0.02 - began
-
-
 def test_nothing_moves_before_start_and_every_failure_ends_in_zero(stage):
-    drive = Drive(stage)
+    drive = Drive(stage, speed=0.5)  # slow time, so that a busy machine misses no deadline
     stage.until(lambda: "timer" in stage.beats and stage.beats["timer"].ready)
     assert drive.commands and not any(speed for _, speed in drive.commands)
     drive.go()

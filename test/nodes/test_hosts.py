@@ -62,9 +62,7 @@ def test_a_10_s_partition_heals_unaided_with_clocks_an_hour_apart(stage, cli):
 
         def timer_round():
             line = [*hosts.inside("station"), *COMMAND, "status", "--json", "--timeout", 2]
-            result = stage.finish(
-                stage.open(line, env=stage.environment | hosts.environment("station"))
-            )
+            result = stage.finish(stage.open(line, env=stage.environment | hosts.environment()))
             return result.json["nodes"][0].get("round", 0) if result.code == 0 else 0
 
         stage.until(timer_round)
@@ -91,8 +89,17 @@ def test_a_discovery_server_serves_where_there_is_no_multicast(stage):
         for name in hosts.names:
             hosts.spoil(name, multicast=False)
         address = hosts.address("station")
-        line = [*hosts.inside("station"), server, "-i", 0, "-l", address, "-p", 11811]
-        stage.open(line, env=stage.environment | hosts.environment("station"))
+        new = b"command index" in Path(server).read_bytes()  # Fast DDS 3.2 numbers its commands
+        line = [
+            *hosts.inside("station"),
+            server,
+            *([42] if new else ["-i", 0]),
+            "-l",
+            address,
+            "-p",
+            11811,
+        ]
+        stage.open(line, env=stage.environment | hosts.environment())
         nodes = start_on_hosts(stage, hosts, plan, {"ROS_DISCOVERY_SERVER": f"{address}:11811"})
         stage.until(lambda: nodes["monitor"].poll() is not None)
         end(stage.children)

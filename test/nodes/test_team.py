@@ -135,6 +135,13 @@ def test_a_node_refuses_bad_parameters_without_a_traceback(stage, extra, words):
     assert result.code == 2 and words in result.err and "Traceback" not in result.err
 
 
+def test_an_error_in_a_callback_is_one_line(stage):
+    monitor = stage.plan(ENDLESS)["monitor"]
+    result = stage.finish(stage.open([*command_line(monitor), "-p", "patience:=1"]))
+    assert result.code == 1 and 'File "' not in result.err
+    assert result.err.endswith("No round began in 1 s; waiting for the timer.\n")
+
+
 def test_stop_and_status_say_when_nobody_answers(stage):
     for command in ("stop", "status"):
         result = stage.cli(command, "--timeout", 0.5)

@@ -93,8 +93,9 @@ class Chaos(Network):
         if kind in ("cut", "mute", "link"):
             other = rng.randrange(TIMER, len(self.agents)) if kind == "link" else None
             self.cuts += [(robot, other, until)] + [(None, robot, until)] * (kind == "cut")
-        elif kind == "agent" and len(self.agents[robot]) == 1 and self.agents[robot][0].memory(0):
-            self.memories[robot] = self.agents[robot].pop().memory(self.now)
+        elif kind == "agent" and len(self.agents[robot]) == 1 and self.agents[robot][0].memory([]):
+            agent = self.agents[robot].pop()
+            self.memories[robot] = agent.memory(agent.setpoint(self.now)[0])
             self.after(until - self.now, partial(self.add_agent, robot))
         elif kind == "timer" and len(self.timers) == 1:
             self.timers.clear()

@@ -59,12 +59,11 @@ class Hosts:
         """Return what to put before a command to run it on a host."""
         return ["ip", "netns", "exec", self._space(name)]
 
-    def environment(self, name):
+    def environment(self):
         """Fast DDS would take the hosts for one, and pass the network by through shared memory."""
         return {
             "ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET",
             "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4",
-            "ROS_HOME": str(self._folder / name),
         }
 
     def spoil(self, name, loss=0, multicast=True):
@@ -133,6 +132,6 @@ def start_on_hosts(stage, hosts, plan, environment=None, prefixes=None):
         started[name] = stage.start(
             process,
             prefix=hosts.inside(host) + (prefixes or {}).get(host, []),
-            environment=hosts.environment(host) | (environment or {}),
+            environment=hosts.environment() | (environment or {}),
         )
     return started

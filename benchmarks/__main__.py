@@ -1,0 +1,29 @@
+"""Run the benchmarks that are named, or all, and print a line for each figure."""
+
+import os
+import sys
+from importlib import import_module
+
+from hybrid_gd_ros.startup.isolation import isolated_environment
+
+BENCHMARKS = {
+    "dense": "offline",
+    "sparse": "offline",
+    "schedules": "offline",
+    "bag": "analysis",
+    "cpu": "live",
+    "rounds": "live",
+    "crowd": "live",
+    "halt": "live",
+    "soak": "live",
+    "repair": "radio",
+}
+
+environment = isolated_environment()
+os.environ.clear()
+os.environ.update(environment)
+if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+    sys.exit(f"Unknown: {', '.join(unknown)}. Choose from: {', '.join(BENCHMARKS)}.")
+for name in sys.argv[1:] or BENCHMARKS:
+    for line in getattr(import_module(f"benchmarks.{BENCHMARKS[name]}"), name)():
+        print(f"{name}: {line}", flush=True)

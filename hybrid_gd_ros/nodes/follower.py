@@ -39,6 +39,7 @@ class FollowerNode(RobotNode):
         self._body = PoseStamped()
         self._body.header.frame_id = self.scenario.frame
         self._pose_stamp = self._body_time = 0.0
+        self._bag_playing = False
 
         self._source = self.own(base.pose_topic if base.pose == "mocap" else base.odom_topic)
         if base.pose == "mocap":
@@ -60,7 +61,8 @@ class FollowerNode(RobotNode):
         self._wheels.halt()
 
     def _on_setpoint(self, message: Any) -> None:
-        self._follower.on_setpoint(list(message.position), list(message.velocity), self.now())
+        if not self._bag_playing:
+            self._follower.on_setpoint(list(message.position), list(message.velocity), self.now())
 
     def _on_amcl(self, message: Any) -> None:
         self._localiser.on_amcl(read_pose(message.pose.pose), seconds(message.header.stamp))
@@ -89,6 +91,10 @@ class FollowerNode(RobotNode):
         problem = self._follower.problem(now)
         if problem.endswith("stale"):
             problem += f" (from {self._source})"
+        leaders = self.get_publishers_info_by_topic(self.resolve_topic_name(self.own("setpoint")))
+        self._bag_playing = any(info.node_name.startswith("rosbag2_player") for info in leaders)
+        if self._bag_playing:
+            problem = "a bag is being played onto its setpoint"
         problem = self._wheels.connect() or problem
         name, scenario = self.team.names[self.robot], self.scenario.fingerprint
         beat = Heartbeat(self.NAME, name, self.boot, scenario, not problem, problem)

@@ -19,7 +19,7 @@ def localhost_only() -> dict[str, str | None]:
     """Return the environment variables to set, and with None those to remove."""
     changes: dict[str, str | None] = dict.fromkeys(_WAYS_OUT)
     changes["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    changes["SKIP_DEFAULT_XML_FILE"] = changes["SKIP_DEFAULT_XML"] = "1"  # in the working folder
+    changes["SKIP_DEFAULT_XML_FILE"] = "1"  # Fast DDS would read one from the working folder
     if os.environ.get("ROS_DISTRO") == "humble":  # which knows no range; later ones warn of this
         changes["ROS_LOCALHOST_ONLY"] = "1"
     return changes

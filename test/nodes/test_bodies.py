@@ -11,6 +11,7 @@ pytest.importorskip("rclpy")
 
 from geometry_msgs.msg import PoseStamped, Twist
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import JointState
 from std_srvs.srv import SetBool
 
 from hybrid_gd_ros.wire.labels import read_body, seconds
@@ -124,3 +125,15 @@ def test_the_command_type_is_found_or_the_mismatch_named(stage, kind):
     else:
         stage.until_says("follower r1", "probe takes twist, but the follower sends twist_stamped")
         assert not heard
+
+
+def test_a_played_bag_drives_no_robot(stage):
+    stage.name = "rosbag2_player"
+    stage.watch()
+    setpoints = stage.node.create_publisher(JointState, "/r1/setpoint", 1)
+    speeds = stage.collect(TwistStamped, "/r1/cmd_vel", lambda message: message.twist.linear.x)
+    stage.start_all(stage.plan(FAR), "monitor", "timer", "agent r1")
+    stage.until_says("follower r1", "a bag is being played")
+    stage.node.create_timer(0.02, lambda: setpoints.publish(JointState(position=[0.1, 0.0])))
+    stage.until(lambda: len(speeds) > 100)
+    assert not any(speeds)

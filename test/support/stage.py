@@ -41,6 +41,8 @@ def words_of(pid):
 
 
 class Stage:
+    name = "probe"  # of the node that watches
+
     def __init__(self, folder):
         self.folder, self.children, self.beats = Path(folder), [], {}
         self._claim, self._node = socket.socket(socket.AF_UNIX), None
@@ -72,7 +74,7 @@ class Stage:
             assert os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
             self._context = rclpy.Context()
             self._context.init([], domain_id=self.domain, initialize_logging=False)
-            self._node = rclpy.create_node("probe", context=self._context, enable_rosout=False)
+            self._node = rclpy.create_node(self.name, context=self._context, enable_rosout=False)
             self._executor = SingleThreadedExecutor(context=self._context)
             self._executor.add_node(self._node)
         return self._node

@@ -61,7 +61,7 @@ class Field:
         """Require a mapping with no other keys than these. An absent one is empty."""
         if self.value is not None and not isinstance(self.value, dict):
             raise self.expected(f"a mapping with keys from: {', '.join(allowed)}")
-        for key in self.value or {}:
+        for key, value in (self.value or {}).items():
             if key not in allowed:
                 remedy = suggest(key, allowed)
                 if ":" in str(key):
@@ -69,6 +69,8 @@ class Field:
                 elif isinstance(key, int):
                     remedy = "Write decimals with a point, not a comma"
                 raise self.get(key).error("is not a known key", remedy)
+            if self.key and value is None:  # a blank `radius:` must not switch it off
+                raise self.get(key).error("has no value", "Give it one, or remove the key")
         return self
 
     def get(self, key: object, default: Any = None) -> "Field":

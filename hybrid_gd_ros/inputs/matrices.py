@@ -81,7 +81,8 @@ def _from_file(data: bytes, name: str) -> Matrix:
         raise DataError(f"cannot be read ({error})", "Save it again as plain numbers") from None
     table = read_table(data)
     _require_size(len(table.rows) * table.width)
-    return table.numbers(range(int(table.is_text(0) and table.width > 1), table.width))
+    columns = [column for column in range(table.width) if not table.is_text(column)]
+    return table.numbers(range(columns[0], columns[-1] + 1) if columns else range(table.width))
 
 
 def _read(field: Field) -> Matrix:

@@ -2,8 +2,10 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
@@ -14,6 +16,8 @@ from hybrid_gd_ros.maths.arrays import Array
 
 Row = tuple[int, list[str]]  # the line number and the cells
 _GROUPED = r"[-+]?[1-9]\d{0,2}(%s\d{3})+"
+_UNIT = r"[(\[].*[)\]]|[mck]?m|ft|rad|deg|°|s|units?|-|"
+_GAP = r"n/?a|null|none|#.*|[-?]+"
 
 
 @dataclass
@@ -23,6 +27,7 @@ class Table:
     header: list[str]
     rows: list[Row]
     decimal: str
+    heading: list[Row]  # what stood above the data
 
     @property
     def width(self) -> int:
@@ -137,47 +142,69 @@ def read_table(data: bytes) -> Table:
     rows = _split(lines) if lines else []
     if not rows:
         raise DataError("is empty", "Give it a row of data")
-    widths = [len(cells) for _, cells in rows]
-    width = max(set(widths), key=lambda w: (widths.count(w), w))
-    names_only = not any(_numeric(cell) for _, cells in rows[-50:] for cell in cells[1:] or cells)
-    header: list[str] = []
-    while rows:
-        cells = rows[0][1]
-        title = len(cells) < width and not _numeric(next(cell for cell in cells if cell))
-        numbered = not cells[0] and cells[1:] == [str(i) for i in range(len(cells) - 1)]
-        if not (title or numbered or not (names_only or any(map(_numeric, cells)))):
-            break
-        header = [cell.lower() for cell in rows.pop(0)[1]]
+    titles, header = _take_heading(rows)
     if not rows:
         raise DataError("has no row of numbers", "Give it a row of data")
-    width = len(rows[0][1])
-    for line, cells in rows:
-        if len(cells) != width:
-            raise DataError(
-                f"line {line} has {len(cells)} cells, but line {rows[0][0]} has {width}",
-                "Fill every cell, remove notes and totals, and where decimals have commas, "
-                "separate cells with semicolons",
-            )
-    if 1 < len(header) < width:
-        _refuse_split_decimals(header, rows, width)
-    if len(header) != width:
-        header = []
+    _require_rectangle(header, rows)
+    line, last = rows[-1]
+    if re.fullmatch(r"(grand )?(totals?|sum|mean|average):?", last[0].lower()):
+        raise DataError(f"line {line} is a row of '{last[0]}'", "Remove it")
     for name in header:
         if re.search(r"[(\[_ ](mm|cm|km|ft|deg|degrees|°)[)\]]?$", name):
             raise DataError(f"has the column '{name}'", "Give metres and radians")
     header = [re.sub(r"\s*[(\[].*", "", name) for name in header]
     plain = not any(";" in line for _, line in lines[-50:])
-    table = Table(header, rows, _decimal_mark(rows, plain))
+    table = Table(header, rows, _decimal_mark(rows, plain), titles)
     if header and not header[0] and not table.is_text(0):  # the row numbers that pandas writes
-        table = Table(header[1:], [(line, cells[1:]) for line, cells in rows], table.decimal)
+        table.header, table.rows = header[1:], [(line, cells[1:]) for line, cells in rows]
     return table
 
 
-def _refuse_split_decimals(header: list[str], rows: list[Row], width: int) -> None:
-    """Refuse rows like `1,5,2,5` under the header `x,y`."""
-    tails = [cell for _, cells in rows for cell in cells[width % 2 + 1 :: 2]]
-    if all(cell.isdigit() for cell in tails) and width >= 2 * len(header) - 1:
-        raise DataError(
+def _take_heading(rows: list[Row]) -> tuple[list[Row], list[str]]:
+    """Remove titles, the header and its units. Return the rows removed, and the header."""
+    widths = Counter(len(cells) for _, cells in rows)
+    width = max(widths, key=lambda w: (widths[w], w))
+    names_only = not any(_numeric(cell) for _, cells in rows[-50:] for cell in cells)
+    header: list[str] = []
+    taken = 0
+    for _, cells in rows:
+        wordy = not any(map(_numeric, cells)) and not names_only
+        numbered = not cells[0] and cells[1:] == [str(i) for i in range(len(cells) - 1)]
+        headed = len(header) >= width > 1
+        if headed and all(re.fullmatch(_UNIT, cell.lower()) for cell in cells):
+            units = [cell.lower().strip("()[]") for cell in cells]
+            header = [f"{a} ({b})" if b else a for a, b in zip_longest(header, units, fillvalue="")]
+        elif headed and (
+            len(cells) < width or any(re.fullmatch(_GAP, cell.lower()) for cell in cells)
+        ):
+            break  # a first row of data, though a bad one
+        elif wordy or numbered or (len(cells) < width and not _numeric("".join(cells[:1]) or "0")):
+            header = [cell.lower() for cell in cells]
+        else:
+            break
+        taken += 1
+    titles, rows[:] = rows[:taken], rows[taken:]
+    whole = all(
+        cell.lstrip("+-").isdigit() for _, cells in rows[:50] for cell in cells[width % 2 :]
+    )
+    if 1 < len(header) < width and width >= 2 * len(header) - 1 and whole:
+        raise DataError(  # rows like `1,5,2,5` under `x,y`
             f"has {len(header)} headers over {width} columns, so its commas may be decimal marks",
             "Separate cells with semicolons, or write decimals with a point",
         )
+    return titles, header if len(header) >= width else []
+
+
+def _require_rectangle(header: list[str], rows: list[Row]) -> None:
+    """Under a header, a short row ends in empty cells. Without one, all rows must be as long."""
+    width, model = (
+        (len(header), "the header") if header else (len(rows[0][1]), f"line {rows[0][0]}")
+    )
+    for line, cells in rows:
+        cells += [""] * (len(header) - len(cells))
+        if len(cells) != width:
+            raise DataError(
+                f"line {line} has {len(cells)} cells, but {model} has {width}",
+                "Fill every cell, remove notes and totals, and where decimals have commas, "
+                "separate cells with semicolons",
+            )

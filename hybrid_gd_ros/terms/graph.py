@@ -34,17 +34,26 @@ def _require_size(field: Field, edges: int) -> None:
 def _from_file(field: Field, team: Team) -> tuple[Array, Array]:
     with field.blamed():
         table = read_table(field.file())
-        if table.width == 2 and not set(table.rows[0][1]) & set(team.names):
-            del table.rows[0]  # a header, which the table cannot tell from a pair of names
-        if not table.rows or table.width not in (2, 3):
-            raise DataError("is not a list of edges", "Give rows of robot, robot and any weight")
+        if not table.heading and not set(table.rows[0][1]) & set(team.names):
+            table.header = [cell.lower() for cell in table.rows.pop(0)[1]]  # over names alone
+        for line, cells in table.heading:
+            if len(set(cells) & set(team.names)) > 1:
+                raise DataError(f"line {line} is an edge with no weight", "Give it a number")
         _require_size(field, len(table.rows))
-        column = next((c for c in range(table.width) if not table.is_text(c)), None)
-        if (column is None) != (table.width == 2):
-            raise DataError("is not a list of edges", "Give rows of robot, robot and any weight")
-        weights = np.ones(len(table.rows)) if column is None else table.numbers([column])[:, 0]
-    ends = [table.words(c) for c in range(table.width) if c != column]
-    return np.array([[find_robot(field, name, team) for name in end] for end in ends]).T, weights
+        columns = range(table.width if table.rows else 0)
+        ends = [c for c in columns if not team.index.keys().isdisjoint(table.words(c)[:100])]
+        rest = [column for column in columns if column not in ends]
+        if (named := table.find("weight", "w")) is not None:
+            rest = [named]
+        elif table.header:
+            rest = [column for column in rest if not table.is_text(column)]
+        if len(ends) != 2 or len(rest) > 1:
+            raise DataError(
+                "is not a list of edges", "Give rows of two robots' names, and optionally a weight"
+            )
+        weights = table.numbers(rest)[:, 0] if rest else np.ones(len(table.rows))
+    pairs = [[find_robot(field, name, team) for name in table.words(end)] for end in ends]
+    return np.array(pairs).T, weights
 
 
 def _from_list(field: Field, team: Team) -> tuple[Array, Array]:

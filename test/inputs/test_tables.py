@@ -96,6 +96,7 @@ def team_from(folder, text):
         "0.5,1\n2,3",
         "r1,0.5,1\nr2,2,3",
         "Starts\nY [m];X [m];Name;Battery\n1;0,5;r1;97\n3;2;r2;80",
+        "name,x,y,notes\n,m,(m),\nr1,0.5,1,spare\nr2,2,3",
         "id,x,y,heading\n7,0.5,1,0\n9,2,3,1.5",
     ],
 )
@@ -106,7 +107,14 @@ def test_starts_from_csv(tmp_path, text):
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("x,y\n0,5,1,0\n2,0,3,0", "decimal marks"), ("x (cm),y\n1,2\n3,4", "metres")],
+    [
+        ("x,y\n0,5,1,0\n2,0,3,0", "decimal marks"),
+        ("x (cm),y\n1,2\n3,4", "metres"),
+        ("x,y\ncm,cm\n1,2\n3,4", "metres"),
+        ("name,x,y\na,1,2\nb,3,4\nTotal,4,6", "line 4 is a row of 'Total'"),
+        ("name,x,y\na,n/a,n/a\nb,3,4\nc,5,6", "line 2, column 2"),
+        ("name,x,y\na,1,\nb,3,", "line 2, column 3 is empty"),
+    ],
 )
 def test_starts_that_would_be_misread_are_refused(tmp_path, text, words):
     with pytest.raises(ScenarioError, match=words):
@@ -114,10 +122,29 @@ def test_starts_that_would_be_misread_are_refused(tmp_path, text, words):
 
 
 @pytest.mark.parametrize(
-    "text", ["r1,r3\nr3,r2", "from;to\nr1;r3\nr3;r2", "a,b,w\nr1,r3,1\nr3,r2,2"]
+    "text",
+    [
+        "r1,r3\nr3,r2",
+        "from;to\nr1;r3\nr3;r2",
+        "w,a,b,note\n1,r1,r3,long\n2,r3,r2",
+        "r1,r3,1\nr3,r2,2",
+    ],
 )
 def test_edges_from_csv(tmp_path, text):
     (tmp_path / "e.csv").write_text(text)
     terms = [{"consensus": {"graph": tmp_path / "e.csv"}}]
     scenario = load_scenario({"robots": robots([0, 1, 2]), "objective": terms})
     assert [scenario.neighbours(i) for i in range(3)] == [[2], [2], [0, 1]]
+
+
+@pytest.mark.parametrize("header", ["", "from,to,weight\n"])
+@pytest.mark.parametrize("weight", ["", "n/a"])
+def test_a_first_edge_with_a_bad_weight_is_not_taken_for_a_header(tmp_path, header, weight):
+    (tmp_path / "e.csv").write_text(f"{header}r1,r3,{weight}\nr3,r2,1\nr1,r2,1")
+    with pytest.raises(ScenarioError, match=f"line {1 + bool(header)}"):
+        load_scenario(
+            {
+                "robots": robots([0, 1, 2]),
+                "objective": [{"consensus": {"graph": tmp_path / "e.csv"}}],
+            }
+        )

@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 
 pytest.importorskip("rclpy")
 
-from geometry_msgs.msg import PoseStamped, Twist
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from std_srvs.srv import SetBool

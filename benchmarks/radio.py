@@ -1,14 +1,17 @@
 """Ways to repair losses, between hosts with 20% packet loss and 30 ± 20 ms delay."""
 
 import json
+import subprocess
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 
 from benchmarks.live import staged
 from hybrid_gd_ros.startup.supervisor import command_line, end
 from support.hosts import Hosts, unavailable
 from support.scenarios import ring, solve
 
+PATIENCE = 120  # [s]
 _NODE = """
 import sys
 from hybrid_gd_ros.logic import repeats
@@ -21,7 +24,7 @@ sys.exit(main.main(sys.argv.pop(1)))
 
 
 def repair() -> Iterator[str]:
-    """Run a ring of 6 to convergence with each."""
+    """Run a ring of 6 with each, until it converges or patience ends."""
     if why := unavailable():
         yield f"SKIPPED: {why}"
         return
@@ -42,10 +45,11 @@ def repair() -> Iterator[str]:
                         *command_line(process)[3:],
                     ]
                     stage.open(line, env=stage.environment | hosts.environment())
-                stage.finish(stage.children[0])
-                end(stage.children)
+                with suppress(subprocess.TimeoutExpired):
+                    stage.children[0].wait(PATIENCE)
+                end(stage.children)  # the monitor sums up what it has
             summary = json.loads((stage.folder / "result.json").read_text())
         yield (
             f"{'reliable' if reliable else 'best effort'}, {copies} a round: "
-            f"{summary['rounds']} rounds, {summary['idle_fraction']:.0%} sat out"
+            f"{summary['rounds']} rounds, {summary['idle_fraction']:.0%} sat out, {summary['end']}"
         )

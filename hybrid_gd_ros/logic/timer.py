@@ -140,7 +140,8 @@ class Timer:
         return self._began + self._trigger.period if self._trigger else -math.inf
 
     def _copies(self) -> int:
-        return repeats.COPIES if self.next_round <= self._lossy_until else 1
+        lossy = self.next_round <= self._lossy_until
+        return repeats.copies(self.scenario.schedule) if lossy else 1
 
     def _issue(self, trigger: Trigger) -> Trigger:
         if self._trigger:

@@ -21,7 +21,7 @@ from hybrid_gd_ros.startup.supervisor import command_line, end, spawn
 from hybrid_gd_ros.wire.labels import read_heartbeat
 from support.scenarios import Result, save
 
-PATIENCE = int(os.environ.get("P", 240))  # [s]; only a failing test waits this long
+PATIENCE = 240  # [s]; only a failing test waits this long
 COMMAND = [sys.executable, "-m", "hybrid_gd_ros"]
 
 

@@ -10,13 +10,13 @@ from typing import Any, ClassVar, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.msg import ParameterDescriptor
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.inputs.fields import suggest
 from hybrid_gd_ros.logic.messages import HEARTBEAT, Heartbeat
 from hybrid_gd_ros.nodes import qos
+from hybrid_gd_ros.nodes.agenda import Agenda, Alarm
 from hybrid_gd_ros.nodes.messages import set_time, status_of
 from hybrid_gd_ros.scenario.load import load_scenario
 from hybrid_gd_ros.wire.labels import Malformed
@@ -24,6 +24,7 @@ from hybrid_gd_ros.wire.topics import Topics
 
 Value = TypeVar("Value", str, bool, float)
 _load = lru_cache(maxsize=1)(load_scenario)  # nodes that share a process share the scenario
+REAL_TIME = Agenda(time.monotonic)  # of all the nodes in this process
 
 
 class BareNode(Node):
@@ -39,8 +40,7 @@ class BareNode(Node):
         )
         self.done = self.failed = False
         self._simulated = self.get_parameter("use_sim_time").value
-        self._steady = Clock(clock_type=ClockType.STEADY_TIME)
-        self._pace = self.get_clock() if self._simulated else self._steady
+        self.agenda = Agenda(self.now) if self._simulated else REAL_TIME
 
     def _guarded(self, callback: Callable[..., None], *arguments: Any) -> None:
         """Keep exceptions from EventsExecutor, which would log a traceback."""
@@ -67,19 +67,15 @@ class BareNode(Node):
 
     def now(self) -> float:
         """Return this host's steady time, or the simulated time [s]."""
-        return self._pace.now().nanoseconds * 1e-9 if self._simulated else time.monotonic()
+        return self.get_clock().now().nanoseconds * 1e-9 if self._simulated else time.monotonic()
 
     def stamp_ns(self) -> int:
         """Return ROS time, for stamps. Nothing is decided by it."""
-        return self._pace.now().nanoseconds if self._simulated else time.time_ns()
+        return self.get_clock().now().nanoseconds if self._simulated else time.time_ns()
 
-    def every(self, period: float, callback: Callable[[], None]) -> Any:
+    def every(self, period: float, callback: Callable[[], None]) -> None:
         """Call back every `period` [s] of `now`."""
-        return self.create_timer(period, lambda: self._guarded(callback), clock=self._pace)
-
-    def every_real(self, period: float, callback: Callable[[], None]) -> None:
-        """Call back every `period` [s] of real time, also while simulated time is paused."""
-        self.create_timer(period, lambda: self._guarded(callback), clock=self._steady)
+        Alarm(self.agenda, callback, period)
 
     def send(self, publisher: Any, message: Any) -> None:
         """Stamp a message and publish it."""

@@ -8,7 +8,8 @@ from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.failure import require
 from hybrid_gd_ros.logic.messages import Heartbeat
 from hybrid_gd_ros.nodes import qos
-from hybrid_gd_ros.nodes.node import TeamNode
+from hybrid_gd_ros.nodes.agenda import Alarm
+from hybrid_gd_ros.nodes.node import REAL_TIME, TeamNode
 
 FLUSH = 0.4  # [s]; a killed recorder loses what came since
 
@@ -39,7 +40,7 @@ class RecorderNode(TeamNode):
                 qos.LATCHED if topic == latched else qos.LISTENER,
                 raw=True,
             )
-        self.every_real(FLUSH, self._flush)
+        Alarm(REAL_TIME, self._flush, FLUSH)  # also while simulated time is paused
         self.keep_beating(self._heartbeat)
 
     def close(self) -> None:

@@ -12,7 +12,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import remove_ros_args
 
-from hybrid_gd_ros.nodes.node import BareNode
+from hybrid_gd_ros.nodes.node import REAL_TIME, BareNode
 
 
 @contextmanager
@@ -54,8 +54,12 @@ def serve(node_type: type[BareNode], interrupted: Callable[[], bool]) -> int:
                     nodes.append(node_type(namespace))
                     executor.add_node(nodes[-1])
             gc.freeze()  # a full collection would walk every imported module, and miss a round
+            simulated = [node.agenda for node in nodes if node.agenda is not REAL_TIME]
             while not (interrupted() or nodes[0].done or BareNode.errors):
-                executor.spin_once(timeout_sec=0.1)  # EventsExecutor.spin() delivers nothing
+                for agenda in simulated:  # only a message on /clock makes more of these due
+                    while agenda.ring() <= 0:
+                        pass
+                executor.spin_once(timeout_sec=min(max(REAL_TIME.ring(), 0), 0.1))
         finally:
             for node in nodes:
                 node.close()

@@ -13,9 +13,10 @@ from hybrid_gd_ros.logic.link import TIMER
 from hybrid_gd_ros.logic.messages import Block, Heartbeat
 from hybrid_gd_ros.logic.timer import Timer
 from hybrid_gd_ros.nodes import qos
+from hybrid_gd_ros.nodes.agenda import Alarm
 from hybrid_gd_ros.nodes.messages import set_time
 from hybrid_gd_ros.nodes.node import TeamNode
-from hybrid_gd_ros.nodes.radio import Alarm, Radio
+from hybrid_gd_ros.nodes.radio import Radio
 from hybrid_gd_ros.wire import labels
 
 
@@ -60,7 +61,8 @@ class TimerNode(TeamNode):
         for name, action in (("start", self._timer.start), ("stop", self._timer.stop)):
             self.create_service(TriggerService, topics.team(name), partial(self._serve, action))
 
-        self._alarm = Alarm(self, self._poll)
+        self._alarm = Alarm(self.agenda, self._poll)
+        self._alarm.set(self.now())
         self.keep_beating(self._timer.heartbeat)
 
     def _on_block(self, robot: int, block: Block) -> None:

@@ -28,6 +28,7 @@
   <!-- A robot needs none of these. A station needs them for pictures and bags. -->
   <test_depend>python3-jinja2</test_depend>
   <test_depend>python3-matplotlib</test_depend>
+  <test_depend>python3-pil</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <export>

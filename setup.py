@@ -36,7 +36,7 @@ setup(
     extras_require={
         "ros": ros_wheels("ros", ">=9.1.2,<10"),
         "ros-jazzy": ros_wheels("ros-jazzy", ">=7.1.6,<8"),
-        "tools": ["matplotlib>=3.5", "jinja2>=3", "rosbags>=0.11,<0.12", "mcap>=1.6,<2"],
+        "tools": ["matplotlib>=3.5", "pillow", "jinja2>=3", "rosbags>=0.11,<0.12", "mcap>=1.6,<2"],
         "test": ["pytest>=6.2"],
         "lint": ["ruff>=0.17,<0.18", "mypy>=2.5,<3", "types-PyYAML"],
     },

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from matplotlib.animation import PillowWriter
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from hybrid_gd_ros.plots.paths import PathView
 from hybrid_gd_ros.record.record import Record
 
-FRAMES, FRAMES_A_SECOND = 80, 16
+FRAMES, FRAME_MS = 80, 60
 
 
 def frame_times(record: Record, count: int) -> list[float]:
@@ -23,13 +25,18 @@ def frame_times(record: Record, count: int) -> list[float]:
 
 def animate(record: Record, path: Path, progress: Callable[[str], None]) -> None:
     """Write the GIF. It rests on the last frame for a second."""
-    figure = Figure(figsize=(6.4, 4.8))
+    figure = Figure(figsize=(6.4, 4.8), dpi=90)
     figure.subplots_adjust(left=0.11, right=0.97, bottom=0.11, top=0.93)
-    view, writer = PathView(figure, 111, record), PillowWriter(fps=FRAMES_A_SECOND)
-    with writer.saving(figure, path, dpi=90):
-        for frame, t in enumerate(frame_times(record, FRAMES), 1):
-            progress(f"drawing frame {frame} of {FRAMES}")
-            view.show(t)
-            view.axes.set_title(f"t = {t:.1f} s, round {record.at(t)[0]:,}")
-            for _ in range(FRAMES_A_SECOND if frame == FRAMES else 1):
-                writer.grab_frame()
+    canvas, view, frames = FigureCanvasAgg(figure), PathView(figure, 111, record), []
+    for number, t in enumerate(frame_times(record, FRAMES), 1):
+        progress(f"drawing frame {number} of {FRAMES}")
+        view.show(t)
+        view.axes.set_title(f"t = {t:.1f} s, round {record.at(t)[0]:,}")
+        canvas.draw()
+        frames.append(Image.fromarray(np.array(canvas.buffer_rgba())).convert("RGB"))
+    # One palette for all frames, or a robot's colour would flicker. Method 1 keeps rare colours.
+    palette = frames[-1].quantize(256, method=1)
+    no_dither: Any = 0  # Pillow 9.0 has no enum for it
+    first, *rest = (frame.quantize(palette=palette, dither=no_dither) for frame in frames)
+    durations = [FRAME_MS] * (FRAMES - 1) + [1000]
+    first.save(path, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)

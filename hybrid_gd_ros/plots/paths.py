@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
+from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 
 from hybrid_gd_ros.maths.arrays import Array
@@ -58,10 +59,13 @@ class PathView:
             x, y, z = np.column_stack([middle - half, middle + half])
             self.axes.set(xlim=x, ylim=y, zlim=z, xlabel="x [m]", ylabel="y [m]", zlabel="z [m]")
             self.axes.set_box_aspect((1, 1, 1), zoom=0.88)
+            self.axes.locator_params(nbins=4)
         else:
             self.axes.update_datalim([(self._t[0], self._x.min()), (self._t[-1], self._x.max())])
             self.axes.autoscale_view()
             self.axes.set(xlabel="t [s]", ylabel="coordinates of x")
+            if len(team) <= MOST_NAMES:
+                self.axes.legend([Line2D([], [], color=c) for c in self._colours], team.names)
 
     def _draw_ground(self) -> None:
         scenario, axes = self._record.scenario, self.axes
@@ -106,7 +110,8 @@ class PathView:
             np.vstack([past, x]).reshape(len(past) + 1, count, -1)[:, self._shown].swapaxes(0, 1)
         )
         edges = now[scenario.edges[:MOST_EDGES]]
-        dot, width = np.clip(2500 / count, 1, 45), 1.4 if count <= 30 else 0.4
+        crowd = count > 30  # its paths fade, so that the robots show
+        dot, width = np.clip(8000 / count, 1, 45), 0.4 if crowd else 1.4
         drawn = [
             axes.scatter(
                 *trails[:, 0].T, s=dot / 2, facecolors="white", edgecolors=colour, zorder=4
@@ -122,7 +127,9 @@ class PathView:
             return drawn
         layers = [
             LineCollection(list(edges), colors=GREY, linewidths=width * 0.7),
-            LineCollection(list(trails), colors=colour, linewidths=width),
+            LineCollection(
+                list(trails), colors=colour, linewidths=width, alpha=0.3 if crowd else 1
+            ),
         ]
         if radius := scenario.limits.radius:
             discs = EllipseCollection(2 * radius, 2 * radius, 0, units="xy", offsets=now, alpha=0.3)

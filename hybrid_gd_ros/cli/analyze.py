@@ -23,7 +23,7 @@ def execute(arguments: Namespace) -> Answer:
     findings = gather_findings(recording, study)
     write_outputs(arguments, recording.record)
     if arguments.report:
-        from hybrid_gd_ros.analysis.report import write_report
+        from hybrid_gd_ros.plots.report import write_report
 
         write_report(Path(arguments.report), recording.record, study, findings)
     paragraphs = [

@@ -58,11 +58,6 @@ class Certificate:
         step = self.gain * period
         return max(abs(1 - step * self.spectrum.beta_plus), abs(1 - step * self.K))
 
-    @property
-    def worst_contraction(self) -> float:
-        """The contraction at the worse end of [τ_min, τ_max]."""
-        return max(self.contraction(self.tau_min), self.contraction(self.tau_max))
-
     def rounds_to_shrink(self, factor: float) -> tuple[float, float]:
         """Return the full rounds that cut the error by `factor`: typical, and at most."""
         if factor <= 1:

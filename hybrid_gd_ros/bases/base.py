@@ -66,6 +66,7 @@ class Base:
     max_jump: float = 0.25  # [m] that a pose may leap beyond what the base can drive
     start: Pose = ORIGIN
     odom_origin: Pose = ORIGIN  # where the robot's odometry reads zero, in the shared frame
+    made_up: bool = False  # its pose rests on a random heading, which fits no real robot
     command_timeout: float | None = 0.5  # [s]; None: it keeps its last command. Simulated only
     resolution: float = 0.0  # what it truncates commands to. Simulated only
 

@@ -35,7 +35,9 @@ def execute(arguments: Namespace) -> Answer:
 def _facts(row: Row) -> dict[str, object]:
     if not row.beat:
         return {}
-    facts: dict[str, object] = {k: v for k, v in row.beat.details.items() if k != "team"}
+    facts: dict[str, object] = {
+        k: v for k, v in row.beat.details.items() if k not in ("team", "roles")
+    }
     if row.role == "timer":
         return {"phase": row.beat.phase.value, "round": row.beat.round, **facts}
     return facts

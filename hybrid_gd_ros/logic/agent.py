@@ -1,14 +1,15 @@
 """A robot's agent: it answers triggers with its block, and steps once it has its neighbours'."""
 
 import math
-from collections import Counter
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
 from hybrid_gd_ros.logic.glide import Glide
 from hybrid_gd_ros.logic.inbox import Inbox
-from hybrid_gd_ros.logic.messages import Account, Admission, Block, Heartbeat, Phase, Run, Trigger
+from hybrid_gd_ros.logic.membership import Membership
+from hybrid_gd_ros.logic.messages import Account, Admission, Block, Heartbeat, Phase, Trigger
 from hybrid_gd_ros.logic.repeats import copy_spacing
 from hybrid_gd_ros.logic.stepper import Stepper
 from hybrid_gd_ros.maths.arrays import Array
@@ -16,7 +17,6 @@ from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.scenario.model import Scenario
 
-TIMER_SILENCE = 1.0  # [s] beyond τ_max, after which another timer may take over
 ON_THE_MARK = 0.005  # [m]; a pose this near its start is the start, so sensor noise changes no run
 
 
@@ -38,62 +38,63 @@ class Agent:
     def __init__(self, scenario: Scenario, robot: int, boot: str, *, embodied: bool) -> None:
         self.scenario, self.robot, self.boot = scenario, robot, boot
         self.neighbours = scenario.neighbours(robot)
-        self.dropped: Counter[str] = Counter()
+        self._membership = Membership(scenario, robot, boot)
+        self.dropped = self._membership.dropped
         self.x = self._start = scenario.team.start[scenario.team.block(robot)]
         self.account: Account | None = None
         self._embodied = embodied
         self._stepper = Stepper(scenario, robot)
         self._glide = Glide(self.x.tolist(), self.x.tolist())
-        self._admission: Admission | None = None
         self._inboxes: dict[int, Inbox] = {}
-        self._refusal = ""  # why the last word from a timer was not for this agent
-        self._phase, self._next_round = Phase.WAITING, 0
-        self._heard, self._trigger_serial, self._serial = -math.inf, 0, 0
+        self._phase, self._next_round, self._ended = Phase.WAITING, 0, False
+        self._absent: Collection[int] = ()
+        self._trigger_serial = self._serial = 0
         self._open: Trigger | None = None  # the round whose step is still to be decided
         self._opened = self._lease_end = 0.0
         self._late: tuple[int, ...] = ()
         self._block: Block | None = None
         self._placed, self._seated, self._lossy = not embodied, False, False
-        self._body, self._body_time = self.x, -math.inf
+        self._body, self._body_time, self._strayed = self.x, -math.inf, False
+
+    @property
+    def _admission(self) -> Admission | None:
+        return self._membership.admission
 
     def on_admission(self, admission: Admission, memory: Memory | None, now: float) -> None:
         """Join a run, or stand down for another agent of this name."""
-        mine = self._admission
-        if not self._same_scenario(admission.run):
-            return
-        if mine and admission.run == mine.run:
-            if admission.life <= mine.life:
-                return
-        elif mine and not self._timer_silent(now):
-            self.dropped["other_run"] += 1
+        old = self._membership.admission
+        if not self._membership.on_admission(admission, now):
             return
         self._close()
-        if admission.boot != self.boot:
-            self._admission, self._refusal = None, "another agent has this name, so this one idles"
+        if not self._membership.admission:
             return
-        if not mine or mine.run.id != admission.run.id:
+        if not old or old.run.id != admission.run.id:
             self._enter(admission, memory)
-        self._admission, self._refusal, self._block = admission, "", None
         self._next_round = max(self._next_round, admission.round)
-        self._heard, self._trigger_serial = now, 0
+        self._block, self._trigger_serial = None, 0
         self._inboxes = {robot: Inbox() for robot in self.neighbours}
 
     def on_trigger(self, trigger: Trigger, now: float) -> Block | None:
         """Return the block to publish in answer."""
-        if not self._of_my_run(trigger.run) or trigger.serial <= self._trigger_serial:
+        if not self._membership.obeys(trigger) or trigger.serial <= self._trigger_serial:
             return None
         running, schedule = trigger.phase is Phase.RUNNING, self.scenario.schedule
         if running and not 0 < trigger.period <= schedule.tau_max + 2e-9:
             self.dropped["bad_period"] += 1
             return None
         self._lossy |= 0 < self._trigger_serial < trigger.serial - 1
-        self._heard, self._trigger_serial, self._phase = now, trigger.serial, trigger.phase
+        self._follow_body(trigger, now)
+        self._membership.heard, self._trigger_serial, self._phase = (
+            now,
+            trigger.serial,
+            trigger.phase,
+        )
+        self._absent, self._ended = trigger.absent, trigger.end is not None
         if running and trigger.round < self._next_round:
             repeat = self._block and self._block.running and self._block.round == trigger.round
             return self._stamp(trigger) if repeat else None
         self._close()
-        self._follow_body(now)
-        if trigger.phase in (Phase.WAITING, Phase.STOPPED):
+        if trigger.phase.halts:
             self._glide = self._glide.halted(now)
         elif self._glide.target != self.x.tolist():
             self._head_for_x(now, trigger.period or schedule.tau_min)
@@ -113,7 +114,7 @@ class Agent:
 
     def on_block(self, robot: int, block: Block, now: float) -> None:
         """Take a neighbour's block."""
-        if not self._of_my_run(block.run):
+        if not self._membership.covers(block.run):
             return
         inbox = self._inboxes[robot]
         if block.life < inbox.life:
@@ -129,10 +130,10 @@ class Agent:
 
     def setpoint(self, now: float) -> tuple[list[float], list[float]] | None:
         """Return the setpoint's position and velocity. None leaves a follower standing."""
-        resting = self._phase in (Phase.WAITING, Phase.STOPPED) or not self._placed
-        if not self._admission or (self._embodied and resting):
+        halted = self._phase.halts or self._strayed or not self._placed
+        if self._embodied and (halted or self._membership.timer_silent(now)):
             return None
-        return self._glide.at(now)
+        return self._glide.at(now) if self._admission else None
 
     def memory(self, setpoint: list[float]) -> Memory | None:
         """Return what a successor would need, given the last setpoint that was published."""
@@ -154,17 +155,19 @@ class Agent:
         )
         if self._admission:
             beat.run, beat.timer = self._admission.run.id, self._admission.run.timer
-            beat.timer_silent = self._timer_silent(now)
-            beat.round, beat.phase = self._next_round, self._phase
+            beat.timer_silent = self._membership.timer_silent(now)
+            beat.round, beat.phase = self._next_round, Phase.ENDED if self._ended else self._phase
         beat.details["block"] = " ".join(f"{value:.3f}" for value in self.x[:6])
         return beat
 
     def _obstacle(self, now: float) -> str:
         if self._embodied and not self._body_fresh(now):
-            return self._refusal or "its pose is stale"
-        if not self._admission or self._timer_silent(now):
-            return self._refusal or "hears no timer"
-        unheard = [robot for robot, inbox in self._inboxes.items() if not inbox.life]
+            return self._membership.refusal or "its follower sends no pose"
+        if self._strayed:
+            return "it strayed from its setpoint; check its pose and heading, then stop and start"
+        if not self._admission or self._membership.timer_silent(now):
+            return self._membership.refusal or "hears no timer"
+        unheard = [i for i, inbox in self._inboxes.items() if not (inbox.life or i in self._absent)]
         return f"has not heard from {self._names(unheard)}" if unheard else ""
 
     def _hitch(self) -> str:
@@ -178,31 +181,12 @@ class Agent:
     def _names(self, robots: list[int]) -> str:
         return listed(self.scenario.team.names[robot] for robot in robots)
 
-    def _same_scenario(self, run: Run) -> bool:
-        if run.scenario != self.scenario.fingerprint:
-            self.dropped["other_scenario"] += 1
-            self._refusal = (
-                f"its scenario ({self.scenario.fingerprint}) differs from the team's "
-                f"({run.scenario}), so it will not move"
-            )
-        return run.scenario == self.scenario.fingerprint
-
-    def _of_my_run(self, run: Run) -> bool:
-        if self._admission and run == self._admission.run:
-            return True
-        if self._same_scenario(run) and self._admission:
-            self.dropped["other_run"] += 1
-        return False
-
-    def _timer_silent(self, now: float) -> bool:
-        return not 0 <= now - self._heard <= self.scenario.schedule.tau_max + TIMER_SILENCE
-
     def _body_fresh(self, now: float) -> bool:
         return 0 <= now - self._body_time <= self.scenario.bases[self.robot].pose_timeout
 
     def _enter(self, admission: Admission, memory: Memory | None) -> None:
         self.account, self._next_round, self._phase = None, 0, Phase.WAITING
-        self._placed = not self._embodied
+        self._placed, self._ended = not self._embodied, False
         if memory and memory.run == admission.run.id and memory.round >= admission.x_round:
             self.seat(np.array(memory.x))
             self._glide = Glide(memory.setpoint, memory.setpoint)
@@ -210,11 +194,20 @@ class Agent:
         elif admission.x is not None:
             self.seat(admission.x)
 
-    def _follow_body(self, now: float) -> None:
-        """Start from the measured pose, and again if the body was carried off."""
-        if self._embodied and self._body_fresh(now):
-            strayed = math.dist(self._body, self.x) > 2 * self.scenario.limits.margin
-            if strayed or not self._placed:
+    def _follow_body(self, trigger: Trigger, now: float) -> None:
+        """Start from the measured pose, and again wherever the body has been carried.
+
+        A body that strays under way may be steering by a wrong pose. Its block still goes to it,
+        so that the others keep clear, but it gets no setpoint until the team has been halted.
+        """
+        self._strayed &= not trigger.phase.halts
+        new_round = trigger.round >= self._next_round
+        if self._embodied and self._body_fresh(now) and new_round:
+            away = math.dist(self._body, self.x) > 2 * self.scenario.limits.margin
+            self._strayed |= (
+                away and self._placed and not (self._phase.halts or trigger.phase.halts)
+            )
+            if away or not self._placed:
                 on_mark = math.dist(self._body, self._start) < ON_THE_MARK
                 self.seat(self._start if on_mark else self._body)
 
@@ -257,7 +250,7 @@ class Agent:
             return
         elif self._embodied and not self._body_fresh(now):
             account.mark = Mark.NO_POSE
-        elif self._embodied and math.dist(self._body, self.x) > margin / 2:
+        elif self._embodied and (self._strayed or math.dist(self._body, self.x) > margin / 2):
             account.mark = Mark.LAGGING
         else:
             account.mark, account.delay = self._commit(trigger, now), now - self._opened

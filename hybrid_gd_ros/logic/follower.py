@@ -1,9 +1,11 @@
 """Turns a setpoint and a measured pose into a velocity command, or into zero if in doubt."""
 
 import math
+from collections import Counter
 
 from hybrid_gd_ros.bases import DRIVES
 from hybrid_gd_ros.bases.base import Base, Command, Pose, wrap
+from hybrid_gd_ros.logic.watchdog import Watchdog
 
 SETPOINT_TIMEOUT = 0.25  # [s]
 POSITION_GAIN = 3.0  # [1/s]
@@ -17,6 +19,8 @@ class Follower:
     def __init__(self, base: Base, margin: float) -> None:
         self._base = base
         self._farthest = 2 * margin + 0.05  # the agent keeps its setpoint within one margin
+        self._watchdog = Watchdog(self._farthest, margin / 2)
+        self.dropped: Counter[str] = Counter()
         self.pose: Pose | None = None
         self._pose_time, self._pose_fault = -math.inf, ""
         self._setpoint: tuple[float, ...] = ()
@@ -27,8 +31,17 @@ class Follower:
     def on_setpoint(self, position: list[float], velocity: list[float], now: float) -> None:
         """Take the agent's setpoint in the shared frame."""
         values = (*position, *(velocity or (0.0, 0.0)))
-        usable = len(position) == 2 and len(values) == 4 and all(map(math.isfinite, values))
-        self._setpoint, self._setpoint_time = values if usable else (), now
+        if len(position) != 2 or len(values) != 4:
+            self.dropped["wrong_size"], values = self.dropped["wrong_size"] + 1, ()
+        elif not all(map(math.isfinite, values)):
+            self.dropped["not_finite"], values = self.dropped["not_finite"] + 1, ()
+        else:
+            distance = math.dist(position, self.pose[:2]) if self.pose else 0.0
+            if not self._led(now):
+                self._watchdog.renew(distance)
+            elif self._setpoint:
+                self._watchdog.on_setpoint(math.dist(position, self._setpoint[:2]), distance)
+        self._setpoint, self._setpoint_time = values, now
 
     def on_pose(self, pose: Pose, now: float) -> bool:
         """Take a pose in the shared frame, and return whether it is believed.
@@ -38,6 +51,7 @@ class Follower:
         """
         if not all(map(math.isfinite, pose)):
             self._pose_fault = "its pose is not finite"
+            self.dropped["not_finite"] += 1
         elif self._led(now) and self._jumped(pose, now):
             self._pose_fault = "its pose jumped; stop and start the team to accept the new one"
         else:
@@ -54,6 +68,10 @@ class Follower:
             return "its setpoint is not two finite numbers"
         if self._led(now) and math.dist(self._setpoint[:2], self.pose[:2]) > self._farthest:
             return "its setpoint jumped away from the body"
+        if self._led(now) and self._watchdog.tripped:
+            return (
+                "its pose does not follow its commands; free it or mend that, then stop and start"
+            )
         return ""
 
     def command(self, now: float) -> Command:
@@ -63,6 +81,7 @@ class Follower:
             self._command, self._resting = Command(), True
         else:
             self._command = self._base.reachable(self._command, self._wanted(), elapsed)
+            self._watchdog.on_command(self._command, elapsed)
         return self._command
 
     def _led(self, now: float) -> bool:
@@ -71,7 +90,7 @@ class Follower:
     def _jumped(self, pose: Pose, now: float) -> bool:
         if self.pose is None:
             return False
-        base, elapsed = self._base, min(now - self._pose_time, self._base.pose_timeout)
+        base, elapsed = self._base, min(abs(now - self._pose_time), self._base.pose_timeout)
         turned = abs(wrap(pose.heading - self.pose.heading))
         return (
             pose.distance(self.pose) > base.max_jump + base.max_speed * elapsed
@@ -86,6 +105,7 @@ class Follower:
         slow = math.hypot(vx, vy) < 0.02
         self._resting = slow and error < (DEPARTED if self._resting else ARRIVED)
         if self._resting:
+            self._watchdog.renew(error)
             return Command()
         gain = min(POSITION_GAIN, math.sqrt(self._base.max_acceleration / max(error, 1e-9)))
         wanted = Pose(heading=-self.pose.heading).then(Pose(vx + gain * dx, vy + gain * dy))

@@ -20,6 +20,11 @@ class Phase(str, Enum):
     STOPPED = "stopped"
     ENDED = "ended"
 
+    @property
+    def halts(self) -> bool:
+        """Whether bodies stand where they are, and may be carried elsewhere."""
+        return self in (Phase.WAITING, Phase.STOPPED)
+
 
 class Run(NamedTuple):
     """Names a run, the scenario it runs, and the timer process that is in charge."""
@@ -42,6 +47,7 @@ class Trigger:
     benched: tuple[int, ...] = ()
     absent: dict[int, tuple[float, ...]] = field(default_factory=dict)  # with their last blocks
     end: End | None = None
+    lives: dict[int, int] = field(default_factory=dict)  # of robots whose first agent was replaced
 
 
 @dataclass(slots=True)

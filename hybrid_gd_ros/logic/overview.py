@@ -8,7 +8,7 @@ MOST_NODES = 1000
 
 
 class Row(NamedTuple):
-    """One node. `beat` is None for a robot that the timer expects but nobody hears."""
+    """One node. `beat` is None for one that the timer expects but nobody hears."""
 
     role: str
     name: str
@@ -45,8 +45,11 @@ class Overview:
             differs = timer and beat.scenario != timer.scenario
             problem = "its scenario differs from the timer's" if differs else beat.problem
             rows.append(Row(beat.role, beat.name, problem, beat))
-        agents = {beat.name for beat in beats if beat.role == "agent"}
-        rows += [Row("agent", name, "not heard", None) for name in team if name not in agents]
+        heard = {(beat.role, beat.name) for beat in beats}
+        for role in timer.details.get("roles", "agent").split()[:2] if timer else ():
+            rows += [
+                Row(role, name, "not heard", None) for name in team if (role, name) not in heard
+            ]
         order = {"": -1, **{name: place for place, name in enumerate(team)}}
         return sorted(
             rows, key=lambda r: (order.get(r.name, len(team)), r.name, r.role != "timer", r.role)

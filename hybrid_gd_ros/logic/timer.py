@@ -33,7 +33,7 @@ class Timer:
         self.end: End | None = None
         self.phase, self.next_round = Phase.WAITING, 0
         self._autostart, self._awaited = autostart, set(wait_for)
-        self._ready_since = math.inf
+        self._born = self._ready_since = math.inf
         self._roster, self._umpire = Roster(scenario), Umpire(scenario)
         self._rival_heard = self._senior_heard = -math.inf
         self._serial, self._runs, self._lossy_until = 0, 0, -1
@@ -43,7 +43,7 @@ class Timer:
 
     def start(self, now: float) -> tuple[bool, str]:
         """Start or resume, if the team is ready. A refused start is not remembered."""
-        if self.phase is Phase.ENDED:
+        if self.end:
             return False, "The run has ended. Restart the timer for a new one."
         if self.phase is not Phase.RUNNING:
             if obstacles := self._obstacles(now):
@@ -52,10 +52,17 @@ class Timer:
         return True, f"Running from round {self.next_round}."
 
     def stop(self, now: float) -> tuple[bool, str]:
-        """Halt everyone."""
+        """Halt everyone. A run that has ended stays so."""
+        if now - self._senior_heard <= SILENCE:
+            return False, "Not stopped: another timer is in charge. Ask again."
         self._autostart, self.phase = False, Phase.STOPPED
         self._trigger, self.deadline, self._urgent = None, now, repeats.COPIES
         return True, f"Stopped before round {self.next_round}."
+
+    def in_charge(self, now: float) -> bool:
+        """Tell whether an operator's start and stop are for this timer, and not for another."""
+        settled = self.run or now - self._born > SILENCE
+        return bool(settled) and now - self._senior_heard > SILENCE
 
     def on_heartbeat(self, beat: Heartbeat, now: float) -> tuple[int, Admission] | None:
         """Return an admission to publish, and the robot that it is for."""
@@ -71,6 +78,8 @@ class Timer:
         admitted = seat.beat is beat and beat.timer == self.boot
         if not self.run or not seat.beat or admitted or beat.role != "agent":
             return None
+        if beat.run == self.run.id and beat.phase is Phase.STOPPED and self.phase is Phase.RUNNING:
+            self.stop(now)  # another timer stopped the team while this one was cut off
         admission = Admission(self.run, seat.beat.boot, seat.life, self.next_round)
         if seat.block:
             admission.x, admission.x_round = seat.block.x, seat.block.round
@@ -94,7 +103,7 @@ class Timer:
         """Return the trigger that is due, and set the next deadline."""
         if self._polled <= now < self.deadline - 1e-9:  # a simulated clock may go back
             return None
-        self._polled = now
+        self._polled, self._born = now, min(self._born, now)
         if self._trigger and self._began <= now < self._round_end - 1e-9:
             self._trigger = replace(self._trigger, copy=self._trigger.copy + 1)
             return self._issue(self._trigger)
@@ -114,11 +123,13 @@ class Timer:
         if self._urgent:
             self._urgent, self.deadline = self._urgent - 1, now + ROLL_CALL / 10
         run = self.run or Run("", self.scenario.fingerprint, self.boot)
-        return self._issue(Trigger(run, 0, self.next_round, self.phase, end=self.end))
+        return self._issue(
+            Trigger(run, 0, self.next_round, self.phase, absent=self._absent(now), end=self.end)
+        )
 
     def heartbeat(self, now: float) -> Heartbeat:
         """Say how the run stands, and who holds it up."""
-        problems = [] if self.phase is Phase.ENDED else self._obstacles(now)
+        problems = [] if self.end else self._obstacles(now)
         ready = not problems
         if absent := self._absent(now):
             problems.append(
@@ -131,6 +142,7 @@ class Timer:
         beat.run, beat.timer = self.run.id if self.run else "", self.boot
         beat.round, beat.phase = self.next_round, self.phase
         beat.details = {"team": " ".join(self.scenario.team.names), **self._umpire.details}
+        beat.details["roles"] = "agent follower" if self.scenario.bases else "agent"
         if self.end:
             beat.details["end"] = self.end.value
         return beat
@@ -150,7 +162,8 @@ class Timer:
                 spacing = repeats.copy_spacing(self.scenario.schedule)
                 self.deadline = min(self.deadline, self._began + (trigger.copy + 1) * spacing)
         self._serial += 1
-        return replace(trigger, serial=self._serial)
+        lives = {robot: seat.life for robot, seat in enumerate(self._roster.seats) if seat.life > 1}
+        return replace(trigger, serial=self._serial, lives=lives)
 
     def _begin_round(self, now: float) -> Trigger:
         assert self.run

@@ -15,6 +15,7 @@ from hybrid_gd_ros.nodes.node import TeamNode
 from hybrid_gd_ros.nodes.wheels import TYPES
 
 PERIOD = 1 / 30  # [s] between poses
+LONGEST_STEP = 0.25  # [s]; while this process stalls, so does the world
 AMCL_DISTANCE, AMCL_TURN = 0.25, 0.2  # [m], [rad] of motion before AMCL speaks again
 
 
@@ -47,7 +48,7 @@ class SimulatedBase:
 
     def _advance(self) -> None:
         now = self._node.now()
-        self._body.advance(min(max(now - self._time, 0), 1))
+        self._body.advance(min(max(now - self._time, 0), LONGEST_STEP))
         self._time = now
 
     def _on_command(self, message: Any) -> None:

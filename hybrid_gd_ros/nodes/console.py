@@ -43,7 +43,8 @@ def _visit() -> Iterator[tuple[Any, Wait]]:
 def _unheard(what: str, timeout: float) -> RunError:
     return RunError(
         f"{what} in {timeout:g} s. Is the team up, with this ROS_DOMAIN_ID "
-        f"({os.environ.get('ROS_DOMAIN_ID', '0')}) and --namespace?"
+        f"({os.environ.get('ROS_DOMAIN_ID', '0')}) and --namespace? On simulated time, does "
+        "/clock run?"
     )
 
 

@@ -30,10 +30,8 @@ class FollowerNode(RobotNode):
         if not self.scenario.bases:
             raise InputError("The scenario has no `base` to drive. Add one, such as turtlebot3.")
         base = self.scenario.bases[self.robot]
-        self._follower, self._localiser = (
-            Follower(base, self.scenario.limits.margin),
-            Localiser(base),
-        )
+        self._follower = Follower(base, self.scenario.limits.margin)
+        self._localiser, self.dropped = Localiser(base), self._follower.dropped
         self._wheels = Wheels(self, self.own(base.cmd_vel_topic), base)
         self._bodies = self.create_publisher(PoseStamped, self.own("body"), qos.NEWEST)
         self._body = PoseStamped()

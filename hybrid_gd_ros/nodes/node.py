@@ -41,6 +41,12 @@ class BareNode(Node):
         self.done = self.failed = False
         self._simulated = self.get_parameter("use_sim_time").value
         self.agenda = Agenda(self.now) if self._simulated else REAL_TIME
+        if self._simulated and alone:
+            Alarm(REAL_TIME, self._miss_clock).set(time.monotonic() + 15)
+
+    def _miss_clock(self) -> None:
+        if not self.now():
+            self.get_logger().warning("use_sim_time is set, but nothing has come on /clock")
 
     def _guarded(self, callback: Callable[..., None], *arguments: Any) -> None:
         """Keep exceptions from EventsExecutor, which would log a traceback."""

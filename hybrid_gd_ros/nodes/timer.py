@@ -58,11 +58,11 @@ class TimerNode(TeamNode):
         self.listen(
             DiagnosticArray, topics.team("status"), labels.read_heartbeat, self._hear, qos.LISTENER
         )
-        for name, action in (("start", self._timer.start), ("stop", self._timer.stop)):
-            self.create_service(TriggerService, topics.team(name), partial(self._serve, action))
 
+        self._offered: list[Any] = []
         self._alarm = Alarm(self.agenda, self._poll)
         self._alarm.set(self.now())
+        self.every(0.1, self._offer_services)
         self.keep_beating(self._timer.heartbeat)
 
     def _on_block(self, robot: int, block: Block) -> None:
@@ -80,6 +80,16 @@ class TimerNode(TeamNode):
                 message.name = labels.axis_names(len(admission.x))
                 message.position = admission.x.tolist()
             self.send(self._admissions[robot], message)
+
+    def _offer_services(self) -> None:
+        """Serve only while in charge: a client takes the first answer, and may ask no other."""
+        if not self._timer.in_charge(self.now()):
+            while self._offered:
+                self.destroy_service(self._offered.pop())
+        elif not self._offered:
+            for name, action in (("start", self._timer.start), ("stop", self._timer.stop)):
+                topic, serve = self.topics.team(name), partial(self._serve, action)
+                self._offered.append(self.create_service(TriggerService, topic, serve))
 
     def _serve(self, action: Callable[[float], tuple[bool, str]], _: Any, response: Any) -> Any:
         response.success, response.message = action(self.now())

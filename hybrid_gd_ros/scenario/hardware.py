@@ -78,7 +78,8 @@ def read_bases(field: Field, robots: Robots) -> tuple[Base, ...]:
         settings.setdefault("pose_topic", POSE_TOPICS[pose])
         for key, value in settings.items():
             settings[key] = value.replace("{name}", name) if isinstance(value, str) else value
-        bases.append(replace(preset, start=start, **settings))
+        made_up = name in robots.drawn and pose == "odometry" and settings["odom_origin"] is start
+        bases.append(replace(preset, start=start, made_up=made_up, **settings))
     for key in ("cmd_vel_topic", "odom_topic", "pose_topic"):
         topics = [topic for base in bases if (topic := getattr(base, key)).startswith("/")]
         if len(set(topics)) < len(topics):

@@ -4,6 +4,7 @@ import math
 import random
 import re
 from collections import Counter
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ class Robots(NamedTuple):
     team: Team
     headings: Array
     entries: list[Field]
+    drawn: Collection[str] = ()  # the robots whose headings are random
 
 
 def read_robots(field: Field) -> Robots:
@@ -75,7 +77,14 @@ def _listed(field: Field) -> Robots:
         starts.append(entry.get("start").vector())
         headings += _headings(entry.get("heading", 0), names[-1:])
     sizes = np.array([len(start) for start in starts])
-    return Robots(_team(field, names, sizes, np.concatenate(starts)), np.array(headings), entries)
+    drawn = {
+        n
+        for n, entry in zip(names, entries, strict=True)
+        if entry.get("heading", 0).is_word("random")
+    }
+    return Robots(
+        _team(field, names, sizes, np.concatenate(starts)), np.array(headings), entries, drawn
+    )
 
 
 def _generated(field: Field) -> Robots:
@@ -98,7 +107,9 @@ def _generated(field: Field) -> Robots:
     prefix = field.get("prefix", "r").text()
     names = [f"{prefix}{number}" for number in range(1, count + 1)]
     team = _team(field, names, np.full(count, len(centre)), (points + centre).ravel())
-    return Robots(team, np.array(_headings(field.get("heading", 0), names, seed)), [])
+    heading = field.get("heading", 0)
+    drawn = set(names) if heading.is_word("random") else ()
+    return Robots(team, np.array(_headings(heading, names, seed)), [], drawn)
 
 
 def _from_file(field: Field) -> Robots:

@@ -8,7 +8,7 @@ from functools import partial
 from hybrid_gd_ros.errors import RunError
 from hybrid_gd_ros.logic.agent import Agent, Memory
 from hybrid_gd_ros.logic.link import TIMER, Link
-from hybrid_gd_ros.logic.messages import HEARTBEAT, Admission, Block, Heartbeat, Phase, Trigger
+from hybrid_gd_ros.logic.messages import HEARTBEAT, Admission, Block, Heartbeat, Trigger
 from hybrid_gd_ros.logic.timer import Timer
 from hybrid_gd_ros.record.ledger import Ledger
 from hybrid_gd_ros.record.record import Record
@@ -83,8 +83,7 @@ class Network:
         """Run until a timer has ended the run and the last blocks are in."""
         reached = 0
         while not any(
-            timer.phase is Phase.ENDED and self.ledger.has_round(timer.next_round)
-            for timer in self.timers
+            timer.end and self.ledger.has_round(timer.next_round) for timer in self.timers
         ):
             self.step()
             if self.timers and self.timers[0].next_round > reached:

@@ -131,7 +131,7 @@ def robot() -> Any:
     def build(given: Given) -> list[Any]:
         scenario = load_scenario(given["scenario"])
         plan = Plan(scenario, given["namespace"], sim_time=given["use_sim_time"])
-        return _actions(plan, plan.robots(given["robot"], respawn=True), False, vital=False)
+        return _actions(plan, plan.robot(given["robot"]), False, vital=False)
 
     return _describe(build, "scenario", "robot", "namespace", "use_sim_time")
 

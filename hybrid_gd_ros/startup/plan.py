@@ -69,13 +69,20 @@ class Plan:
     def _team(self, kind: str, *, respawn: bool = False, **own: str | bool | float) -> Process:
         return Process(kind, self.namespace, {**self._common, **own}, respawn=respawn)
 
-    def robots(self, *names: str, respawn: bool) -> list[Process]:
+    def robot(self, name: str) -> list[Process]:
+        """Return what runs on a real robot."""
+        names, bases = self.scenario.team.names, self.scenario.bases
+        if name not in names:
+            raise InputError(f"'{name}' is no robot. {suggest(name, names)}.")
+        if bases and bases[names.index(name)].made_up:
+            raise InputError(
+                f"{self.scenario.source.name}: robots: the heading of {name} is `random`, which "
+                "would turn its odometry by a made-up angle. Give the heading that it starts with."
+            )
+        return self._robots(name, respawn=True)
+
+    def _robots(self, *names: str, respawn: bool) -> list[Process]:
         """Return the agent of these robots and, apart from it, their follower."""
-        for name in names:
-            if name not in self.scenario.team.index:
-                raise InputError(
-                    f"'{name}' is no robot. {suggest(name, self.scenario.team.names)}."
-                )
         kinds = ("agent", "follower") if self.scenario.bases else ("agent",)
         return [Process(kind, self.namespace, self._common, names, respawn) for kind in kinds]
 
@@ -132,5 +139,5 @@ class Plan:
             plan.append(self._team("bases"))
         for group in range(count):
             members = names[group * len(names) // count : (group + 1) * len(names) // count]
-            plan += self.robots(*members, respawn=respawn)
+            plan += self._robots(*members, respawn=respawn)
         return plan

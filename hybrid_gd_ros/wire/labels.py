@@ -109,6 +109,8 @@ def trigger_label(trigger: Trigger, team: Team) -> str:
         label += f" benched={_names(trigger.benched, team)}"
     for robot, block in trigger.absent.items():
         label += f" absent.{team.names[robot]}={','.join(map(repr, block))}"
+    for robot, life in trigger.lives.items():
+        label += f" life.{team.names[robot]}={life}"
     return label + (f" end={trigger.end.value}" if trigger.end else "")
 
 
@@ -125,6 +127,8 @@ def read_trigger(message: Any, team: Team) -> Trigger:
             robot = team.index[key.removeprefix("absent.")]
             block = _vector([float(part) for part in value.split(",")], team.sizes[robot])
             trigger.absent[robot] = tuple(block.tolist())
+        elif key.startswith("life."):
+            trigger.lives[team.index[key.removeprefix("life.")]] = _count(value)
     if len(trigger.absent) == len(team):
         raise Malformed("malformed")
     return trigger

@@ -81,6 +81,67 @@ def test_a_second_timer_and_a_second_agent_are_named_and_change_nothing():
     assert np.array_equal(network.run().x, solve(ring(4)).x)
 
 
+def test_an_agent_that_was_replaced_while_cut_off_takes_no_further_step():
+    network = Network(load_scenario(ring(4, stop={"tolerance": 0})))
+    (timer,), (first,) = network.timers, network.agents[0]
+    run_until(network, lambda: timer.next_round > 5)
+    network.agents[0].clear()
+    second = network.add_agent(0)
+    run_until(network, lambda: second.account and timer.next_round > 40)
+    network.agents[0].append(first)
+    last = first.x
+    run_until(network, lambda: timer.next_round > 45)
+    assert first.x is last and "another agent" in first.heartbeat(network.now).problem
+
+
+def test_a_stop_holds_when_the_timer_that_was_cut_off_returns():
+    network = Network(load_scenario(ring(3, stop={"tolerance": 0})))
+    (first,) = network.timers
+    run_until(network, lambda: first.next_round > 5)
+    network.timers.clear()
+    second = network.add_timer()
+    run_until(network, lambda: second.next_round > 10)
+    second.stop(network.now)
+    network.wake(second)
+    run_until(
+        network, lambda: all(a.heartbeat(0).phase is Phase.STOPPED for (a,) in network.agents)
+    )
+    blocks, until = [agent.x for (agent,) in network.agents], network.now + 10
+    network.timers[:] = [first]
+    network.wake(first)
+    run_until(network, lambda: network.now > until)
+    assert first.phase is Phase.STOPPED
+    assert np.array_equal([agent.x for (agent,) in network.agents], blocks)
+
+
+def test_a_stop_after_the_end_does_not_keep_the_next_run_from_beginning():
+    network = Network(load_scenario(ring(3, stop={"rounds": 5})))
+    network.run()
+    (first,) = network.timers
+    first.stop(network.now)
+    network.wake(first)
+    until = network.now + 1
+    run_until(network, lambda: network.now > until)
+    assert not first.start(network.now)[0]
+    network.timers.clear()
+    second = network.add_timer()
+    run_until(network, lambda: second.run)
+    assert second.run.id != first.run.id and second.next_round == 0
+
+
+def test_an_absent_robot_does_not_keep_its_restarted_neighbour_from_starting():
+    network = Network(load_scenario(ring(4, on_peer_lost="continue")))
+    (timer,) = network.timers
+    run_until(network, lambda: timer.next_round > 5)
+    timer.stop(network.now)
+    network.wake(timer)
+    network.agents[2].clear()
+    network.agents[1].clear()
+    network.add_agent(1)
+    run_until(network, lambda: network.now > 20)
+    assert timer.start(network.now)[0]
+
+
 def test_timers_that_start_together_settle_on_one():
     network = Network(load_scenario(ring(4)))
     network.add_timer()

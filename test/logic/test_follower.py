@@ -11,10 +11,8 @@ from hybrid_gd_ros.bases.base import Command, Pose
 from hybrid_gd_ros.bases.body import Body, Physics
 from hybrid_gd_ros.logic.follower import Follower
 from hybrid_gd_ros.logic.localiser import Localiser
-from hybrid_gd_ros.simulation.network import Network
+from support.floor import TICK, Floor
 from support.scenarios import SQUARE, swap
-
-TICK = 0.02
 
 
 @pytest.mark.parametrize("heading", [0, 1.5, 3.1, -2])
@@ -107,24 +105,9 @@ def test_bodies_never_touch_with_30_percent_of_messages_lost(seed, preset):
     )
     for robot in document["robots"]:
         robot["heading"] = "random"
-    scenario = load_scenario(document)
-    network, path = Network(scenario, embodied=True), []
-    bodies = [Body(base, Physics(seed=seed), str(base)) for base in scenario.bases]
-    followers = [Follower(base, scenario.limits.margin) for base in scenario.bases]
-
-    def tick():
-        now = network.now
-        for (agent,), body, follower in zip(network.agents, bodies, followers, strict=True):
-            body.advance(TICK)
-            follower.on_pose(pose := body.measure(), now)
-            agent.on_body(np.array(pose[:2]), now)
-            if setpoint := agent.setpoint(now):
-                follower.on_setpoint(*setpoint, now)
-            body.command(follower.command(now))
-        path.append([body.pose[:2] for body in bodies])
-        network.after(TICK, tick)
-
-    tick()
-    assert network.run().summary()["converged"]
+    floor = Floor(load_scenario(document))
+    assert floor.run().summary()["converged"]
+    floor.wait(2)
+    path = floor.path
     assert min(pdist(points).min() for points in path) > 0.22 and np.abs(path).max() < 1.4 - 0.11
     assert np.linalg.norm(np.add(path[-1], path[0]), axis=1).max() < 0.03

@@ -65,6 +65,11 @@ def test_robots_and_a_station_wait_for_the_operator(stage):
             stage.finish(running)
 
 
+def test_a_real_robot_is_refused_a_random_heading(stage):
+    result = stage.finish(launch(stage, "robot", scenario="formation", robot="r1"))
+    assert result.code == 1 and "`random`" in result.out and "process started" not in result.out
+
+
 def test_a_bad_scenario_starts_no_node(stage):
     result = stage.finish(launch(stage, "sim", scenario=save(stage.folder, ring(gain=99))))
     assert result.code == 1 and "may diverge" in result.out and "process started" not in result.out

@@ -113,7 +113,7 @@ class Chaos(Network):
 
     def resume(self):
         for timer in self.timers:
-            if timer.phase is not Phase.ENDED:
+            if not timer.end:
                 timer.start(self.now)
                 self.wake(timer)
         self.after(0.5, self.resume)

@@ -29,12 +29,7 @@ def check_outputs(arguments: Namespace, scenario: Scenario | None = None) -> Non
             raise InputError(f"--{flag} {name}: give a name that ends in {' or '.join(endings)}.")
         if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
             raise InputError(f"--{flag} {name}: cannot be written. Is its folder there?")
-        source = scenario and scenario.source
-        if (
-            source
-            and source.folder
-            and any((source.folder / read).resolve() == path.resolve() for read in source.files)
-        ):
+        if scenario and scenario.source.reads(path):
             raise InputError(f"--{flag} {name}: the scenario reads that file. Choose another.")
         require(*libraries)
 

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import warnings
 import zipfile
 import zlib
@@ -56,13 +57,24 @@ def _from_npz(data: bytes, name: str) -> Matrix:
 def _from_matrix_market(data: bytes) -> Matrix:
     from scipy.io import mminfo, mmread
 
-    text = decode(data).encode("ascii", "replace") + b"\n"
-    rows, columns, entries = mminfo(io.BytesIO(text))[:3]
+    text = decode(data).replace("\N{MINUS SIGN}", "-").encode("ascii", "replace") + b"\n"
+    text = re.sub(rb"(?<=[\d.])[dD](?=[-+]?\d)", b"e", text)  # Fortran's exponents
+    rows, columns, entries, _, kind, symmetry = mminfo(io.BytesIO(text))
+    number = rb"[-+]?\d+" if kind == "integer" else rb"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+    body = re.sub(rb"(?m)^[ \t]*%.*", b"", text)
+    if odd := re.search(rb"(?<!\S)(?!%s\s)\S+" % number, body):  # scipy would read half of it
+        raise DataError(f"has '{odd[0][:40].decode()}'", f"Give plain {kind} numbers")
     _require_size(max(rows, columns), MAX_COORDINATES)
     _require_size(entries)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # of the sparse type; we convert it
-        return mmread(io.BytesIO(text))
+        matrix = mmread(io.BytesIO(text))
+    if symmetry != "general" and sparse.issparse(matrix) and matrix.tocsr().nnz < matrix.nnz:
+        raise DataError(
+            f"is marked {symmetry}, but gives an entry twice or in both triangles",
+            "List one triangle, or mark it general",
+        )
+    return matrix
 
 
 def _from_file(data: bytes, name: str) -> Matrix:

@@ -45,8 +45,19 @@ class Source:
         if name not in self.files:
             if self.folder is None:
                 raise DataError("is not among the recorded files", "Pass the file with --scenario")
-            self.files[name] = read_file(self.folder / Path(name.replace("\\", "/")).expanduser())
+            self.files[name] = read_file(self._path(name))
         return self.files[name]
+
+    def reads(self, path: Path) -> bool:
+        """Tell whether a file on the disk is one of the data files."""
+        return (
+            bool(self.folder)
+            and path.exists()
+            and any(map(path.samefile, map(self._path, self.files)))
+        )
+
+    def _path(self, name: str) -> Path:
+        return Path(self.folder or "", Path(name.replace("\\", "/")).expanduser())
 
     def note(self, key: str, parsed: bytes) -> None:
         """Count a parsed input towards the fingerprint."""

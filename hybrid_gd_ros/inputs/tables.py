@@ -1,6 +1,5 @@
 """CSV files as spreadsheets save them."""
 
-import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -10,13 +9,14 @@ from itertools import zip_longest
 import numpy as np
 
 from hybrid_gd_ros.errors import DataError
+from hybrid_gd_ros.inputs.cells import Row, decimal_mark, is_numeric, read_cell, split_cells
 from hybrid_gd_ros.inputs.fields import LARGEST
-from hybrid_gd_ros.inputs.text import decode, to_number
+from hybrid_gd_ros.inputs.text import decode
 from hybrid_gd_ros.maths.arrays import Array
 
-Row = tuple[int, list[str]]  # the line number and the cells
-_GROUPED = r"[-+]?[1-9]\d{0,2}(%s\d{3})+"
 _UNIT = r"[(\[].*[)\]]|[mck]?m|ft|rad|deg|°|s|units?|-|"
+_SI = r"m|met(er|re)s?|rad(ians?)?|-|"
+_FILLER = _SI + r"|pos(e|ition)?|start|init(ial)?|coord(inate)?"
 _GAP = r"n/?a|null|none|#.*|[-?]+"
 
 
@@ -43,7 +43,7 @@ class Table:
 
     def is_text(self, column: int) -> bool:
         """Tell whether a column holds words, such as robots' names."""
-        return not any(_numeric(cells[column]) for _, cells in self.rows[:100])
+        return not any(is_numeric(cells[column]) for _, cells in self.rows[:100])
 
     def words(self, column: int) -> list[str]:
         """Return a column as it is written."""
@@ -57,7 +57,7 @@ class Table:
         return values
 
     def _number(self, line: int, column: int, cell: str) -> float:
-        value = _read(cell, self.decimal)
+        value = read_cell(cell, self.decimal)
         if value is None or not abs(value) <= LARGEST:
             raise DataError(
                 f"line {line}, column {column + 1} "
@@ -65,67 +65,6 @@ class Table:
                 f"Give a finite number with '{self.decimal}' as its decimal mark, and no unit",
             )
         return value
-
-
-def _read(cell: str, decimal: str) -> float | None:
-    if decimal == "." and (value := to_number(cell)) is not None:
-        return value
-    whole, mark, fraction = cell.partition(decimal)
-    if re.fullmatch(_GROUPED % "[.,' ]", whole):
-        whole = re.sub("[.,' ]", "", whole)
-    return None if "." in whole else to_number(whole + ("." if mark else "") + fraction)
-
-
-def _numeric(cell: str) -> bool:
-    return _read(cell, ".") is not None or _read(cell, ",") is not None
-
-
-def _split(lines: list[tuple[int, str]]) -> list[Row]:
-    declared = re.fullmatch(r'"?sep=(.)"?', lines[0][1].strip(" "), re.IGNORECASE)
-    if declared:
-        lines, delimiter = lines[1:], declared[1]
-    else:
-        sample = [re.sub(r'"[^"]*"', "", line) for _, line in lines[-50:]]
-        share = {mark: sum(mark in line for line in sample) / len(sample) for mark in ";\t|,"}
-        delimiter = next((mark for mark in ";\t|," if share[mark] > 0.5), " ")
-        if delimiter == " " and share[","] == 0.5:
-            delimiter = ","
-    rows = []
-    for number, line in lines:
-        try:
-            text = line.strip() if delimiter == " " else line
-            cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error as error:
-            raise DataError(f"line {number} is not CSV ({error})", "Save it as CSV") from None
-        cells = [cell.strip().removeprefix("'") for cell in cells]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            rows.append((number, cells))
-    margin = min((next(i for i, cell in enumerate(cells) if cell) for _, cells in rows), default=0)
-    return [(number, cells[margin:]) for number, cells in rows]
-
-
-def _decimal_mark(rows: list[Row], plain: bool) -> str:
-    """Choose between 1.5 and 1,5. Refuse where only numbers like 1,234 could tell."""
-    doubtful = None
-    for line, cells in rows:
-        for cell in cells:
-            marks = [mark for mark in ".," if mark in cell]
-            if not marks or not _numeric(cell):
-                continue
-            if len(marks) == 2:
-                return max(marks, key=cell.rfind)
-            if not re.fullmatch(_GROUPED % "[.,]", cell) or (plain and marks == ["."]):
-                return marks[0]
-            doubtful = doubtful or (line, cell)
-    if doubtful:
-        raise DataError(
-            f"line {doubtful[0]} has '{doubtful[1]}', whose mark may stand for decimals or "
-            "for thousands",
-            "Save the file without thousands separators, and with other than three decimals",
-        )
-    return "."
 
 
 def read_table(data: bytes) -> Table:
@@ -139,7 +78,7 @@ def read_table(data: bytes) -> Table:
         for number, line in enumerate(decode(data).split("\n"), 1)
         if line.strip() and not re.match(r"\s*#(?![A-Z/0]+[!?]|N/A)", line)  # #REF! is no comment
     ]
-    rows = _split(lines) if lines else []
+    rows = split_cells(lines) if lines else []
     if not rows:
         raise DataError("is empty", "Give it a row of data")
     titles, header = _take_heading(rows)
@@ -149,36 +88,48 @@ def read_table(data: bytes) -> Table:
     line, last = rows[-1]
     if re.fullmatch(r"(grand )?(totals?|sum|mean|average):?", last[0].lower()):
         raise DataError(f"line {line} is a row of '{last[0]}'", "Remove it")
-    for name in header:
-        if re.search(r"[(\[_ ](mm|cm|km|ft|deg|degrees|°)[)\]]?$", name):
-            raise DataError(f"has the column '{name}'", "Give metres and radians")
-    header = [re.sub(r"\s*[(\[].*", "", name) for name in header]
+    header = [_title(name) for name in header]
     plain = not any(";" in line for _, line in lines[-50:])
-    table = Table(header, rows, _decimal_mark(rows, plain), titles)
+    table = Table(header, rows, decimal_mark(rows, plain), titles)
     if header and not header[0] and not table.is_text(0):  # the row numbers that pandas writes
         table.header, table.rows = header[1:], [(line, cells[1:]) for line, cells in rows]
     return table
+
+
+def _title(cell: str) -> str:
+    """Reduce a header such as `Pos_X [m]` or `x0` to `x`, and refuse a unit that is not SI."""
+    name, unit = re.sub(r"\s*[(\[].*", "", cell), re.search(r"[(\[]\s*(.*?)\s*[)\]]", cell)
+    words = [word for word in re.split(r"[\s_./-]+", name) if not re.fullmatch(_FILLER, word)]
+    placed = re.fullmatch(r"(x|y|z|heading|yaw|theta)0?", " ".join(words))
+    foreign = placed and unit and not re.fullmatch(_SI, unit[1])
+    if foreign or re.search(r"[(\[_ ](mm|cm|km|ft|deg|degrees|°)[)\]]?$", cell):
+        raise DataError(f"has the column '{cell}'", "Give metres and radians")
+    return placed[1] if placed else name
 
 
 def _take_heading(rows: list[Row]) -> tuple[list[Row], list[str]]:
     """Remove titles, the header and its units. Return the rows removed, and the header."""
     widths = Counter(len(cells) for _, cells in rows)
     width = max(widths, key=lambda w: (widths[w], w))
-    names_only = not any(_numeric(cell) for _, cells in rows[-50:] for cell in cells)
+    names_only = not any(is_numeric(cell) for _, cells in rows[-50:] for cell in cells)
     header: list[str] = []
     taken = 0
     for _, cells in rows:
-        wordy = not any(map(_numeric, cells)) and not names_only
+        wordy = not any(map(is_numeric, cells)) and not names_only
         numbered = not cells[0] and cells[1:] == [str(i) for i in range(len(cells) - 1)]
         headed = len(header) >= width > 1
         if headed and all(re.fullmatch(_UNIT, cell.lower()) for cell in cells):
             units = [cell.lower().strip("()[]") for cell in cells]
             header = [f"{a} ({b})" if b else a for a, b in zip_longest(header, units, fillvalue="")]
         elif headed and (
-            len(cells) < width or any(re.fullmatch(_GAP, cell.lower()) for cell in cells)
+            len(cells) < width
+            or "x" in map(_title, header)
+            or any(re.fullmatch(_GAP, cell.lower()) for cell in cells)
         ):
             break  # a first row of data, though a bad one
-        elif wordy or numbered or (len(cells) < width and not _numeric("".join(cells[:1]) or "0")):
+        elif (
+            wordy or numbered or (len(cells) < width and not is_numeric("".join(cells[:1]) or "0"))
+        ):
             header = [cell.lower() for cell in cells]
         else:
             break

@@ -119,10 +119,8 @@ def _from_file(field: Field) -> Robots:
         words = [column for column in range(table.width) if table.is_text(column)]
         name, heading = table.find("name", "robot"), table.find("heading", "yaw", "theta")
         columns = [column for column in map(table.find, "xyz") if column is not None]
-        if not columns:
-            columns = [
-                c for c in range(table.width) if c not in (*words, heading, table.find("id"))
-            ]
+        if not columns and all(title.isdigit() for title in table.header):  # or as pandas numbers
+            columns = [column for column in range(table.width) if column not in words]
         elif table.find("x") is None or (table.find("y") is None and table.width > len(words) + 1):
             raise DataError("has no clear columns x and y", "Head them with those names")
         if (name is None and len(words) > 1) or not columns:

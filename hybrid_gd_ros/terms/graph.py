@@ -34,19 +34,24 @@ def _require_size(field: Field, edges: int) -> None:
 def _from_file(field: Field, team: Team) -> tuple[Array, Array]:
     with field.blamed():
         table = read_table(field.file())
-        if not table.heading and not set(table.rows[0][1]) & set(team.names):
+        names = {name.lower() for name in team.names}
+        if not table.heading and names.isdisjoint(map(str.lower, table.rows[0][1])):
             table.header = [cell.lower() for cell in table.rows.pop(0)[1]]  # over names alone
         for line, cells in table.heading:
-            if len(set(cells) & set(team.names)) > 1:
+            if len(names.intersection(map(str.lower, cells))) > 1:
                 raise DataError(f"line {line} is an edge with no weight", "Give it a number")
         _require_size(field, len(table.rows))
         columns = range(table.width if table.rows else 0)
         ends = [c for c in columns if not team.index.keys().isdisjoint(table.words(c)[:100])]
         rest = [column for column in columns if column not in ends]
-        if (named := table.find("weight", "w")) is not None:
+        if (named := table.find("weight", "weights", "w")) is not None:
             rest = [named]
         elif table.header:
             rest = [column for column in rest if not table.is_text(column)]
+            if len(ends) == 2 and (odd := [c for c in rest if not table.header[c].isdigit()]):
+                raise DataError(
+                    f"has the column '{table.header[odd[0]]}'", "Head it `weight`, or remove it"
+                )
         if len(ends) != 2 or len(rest) > 1:
             raise DataError(
                 "is not a list of edges", "Give rows of two robots' names, and optionally a weight"

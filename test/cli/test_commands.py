@@ -104,11 +104,10 @@ def test_bad_arguments_get_one_message_and_exit_2(cli, arguments):
     assert (code, out, err.count("\n")) == (2, "", 1)
 
 
-def test_an_export_never_overwrites_the_scenarios_data(tmp_path, cli):
+@pytest.mark.parametrize("spelling", ["team.csv", ".\\team.csv"])
+def test_an_export_never_overwrites_the_scenarios_data(tmp_path, cli, spelling):
     data = save(tmp_path, "0,0\n1,1\n", "team.csv")
-    assert (
-        cli("simulate", save(tmp_path, {**ring(), "robots": "team.csv"}), "--csv", data).code == 2
-    )
+    assert cli("simulate", save(tmp_path, {**ring(), "robots": spelling}), "--csv", data).code == 2
     assert data.read_text() == "0,0\n1,1\n"
 
 

@@ -9,6 +9,7 @@ from hybrid_gd_ros import ScenarioError, load_scenario
 from support.scenarios import robots
 
 Q = np.array([[2.5, -0.5], [-0.5, 1200]])
+MARKET = "%%%%MatrixMarket matrix coordinate real %s\n"
 
 
 def saved(writer, *arguments, **arrays):
@@ -41,6 +42,7 @@ def with_Q(folder, data, b=(1, 2)):
         "2,5\t-0,5\r-0,5\t1200".encode("utf-16"),
         "Größe;Maß\n2,5;-0,5\n-0,5;1200".encode("cp1252"),
         "2.5,-0.5\n-0.5,1200".encode("utf-8-sig"),
+        MARKET % "symmetric" + "% by Fortran\n2 2 3\n1 1 2.5\n2 1 -.5\n2 2 1.2D+03",
         saved(np.save, Q),
         saved(np.savez, Q=Q, other=Q * 2),
         saved(sparse.save_npz, sparse.coo_matrix(Q)),
@@ -65,6 +67,8 @@ def test_every_form_gives_the_same_matrix_and_fingerprint(tmp_path, data):
         ("2,0\n0", "line 2 has 1 cells"),
         ("2,5,0,0\n0,0,1,5", "shape"),
         ("", "is empty"),
+        (MARKET % "general" + "2 2 2\n1 1 2,5\n2 2 1", "has '2,5'"),
+        (MARKET % "symmetric" + "2 2 4\n1 1 2\n2 2 2\n1 2 1\n2 1 1", "both triangles"),
         (saved(np.save, Q)[:-9], "cannot be read"),
         (saved(np.save, Q.astype(object)), "cannot be read"),
         (saved(np.save, Q * 1j), "real numbers"),
@@ -98,6 +102,10 @@ def team_from(folder, text):
         "Starts\nY [m];X [m];Name;Battery\n1;0,5;r1;97\n3;2;r2;80",
         "name,x,y,notes\n,m,(m),\nr1,0.5,1,spare\nr2,2,3",
         "id,x,y,heading\n7,0.5,1,0\n9,2,3,1.5",
+        "robot_id,pos_x,pos_y\n7,0.5,1\n9,2,3",
+        "No,X_m,Y_m\n1,0.5,1\n2,2,3",
+        "x0,y0,theta0\n0.5,1,0\n2,3,1.5",
+        ",0,1\n0,0.5,1\n1,2,3",
     ],
 )
 def test_starts_from_csv(tmp_path, text):
@@ -113,6 +121,10 @@ def test_starts_from_csv(tmp_path, text):
         ("x,y\ncm,cm\n1,2\n3,4", "metres"),
         ("name,x,y\na,1,2\nb,3,4\nTotal,4,6", "line 4 is a row of 'Total'"),
         ("name,x,y\na,n/a,n/a\nb,3,4\nc,5,6", "line 2, column 2"),
+        ("name,x,y\na,1 m,2 m\nb,3,4\nc,5,6", "line 2, column 2"),
+        ("a,1O,2O\nb,3,4\nc,5,6", "no clear columns"),
+        ("east,north,battery\n1,2,97\n3,4,80", "no clear columns"),
+        ("x [in],y [in]\n1,2\n3,4", "metres"),
         ("name,x,y\na,1,\nb,3,", "line 2, column 3 is empty"),
     ],
 )
@@ -135,6 +147,17 @@ def test_edges_from_csv(tmp_path, text):
     terms = [{"consensus": {"graph": tmp_path / "e.csv"}}]
     scenario = load_scenario({"robots": robots([0, 1, 2]), "objective": terms})
     assert [scenario.neighbours(i) for i in range(3)] == [[2], [2], [0, 1]]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("R1,R3\nr3,r2\nr1,r2", "'R1'"), ("from,to,distance\nr1,r3,4\nr3,r2,5", "'distance'")],
+)
+def test_edges_that_would_be_misread_are_refused(tmp_path, text, words):
+    (tmp_path / "e.csv").write_text(text)
+    terms = [{"consensus": {"graph": tmp_path / "e.csv"}}]
+    with pytest.raises(ScenarioError, match=words):
+        load_scenario({"robots": robots([0, 1, 2]), "objective": terms})
 
 
 @pytest.mark.parametrize("header", ["", "from,to,weight\n"])

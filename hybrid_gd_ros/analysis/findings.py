@@ -10,7 +10,7 @@ from hybrid_gd_ros.analysis.blame import find_blame
 from hybrid_gd_ros.analysis.convergence import Convergence
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.bags.recording import Recording
-from hybrid_gd_ros.phrases import listed
+from hybrid_gd_ros.phrases import counted, listed
 from hybrid_gd_ros.record.outcome import headline
 
 LISTED_RISES = 1000
@@ -34,6 +34,7 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
         summary["min_body_separation"] = recording.closest_bodies
         if recording.closest_bodies < 2 * scenario.limits.radius:
             violations.append(f"Two bodies touched, at {recording.closest_bodies:.3f} m.")
+    known = sum(set(jump.unknown) <= jump.absent.keys() for jump in record.jumps)
     robots = {}
     for robot, (name, timing) in enumerate(zip(scenario.team.names, recording.robots, strict=True)):
         ticks = np.asarray(timing.ticks)
@@ -58,7 +59,8 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
         "first_round": record.jumps[0].j,
         "certified": scenario.certificate.certified,
         "paper_certified": scenario.certificate.paper_certified,
-        "violations": violations,
+        "checked": not recording.foreign and 2 * known > len(record.jumps),
+        "violations": [] if recording.foreign else violations,
         "notes": [*recording.notes, *_gaps(recording)],
         "distance": float(study.distance[-1]) if scenario.objective.convex else None,
         "rate": {
@@ -95,14 +97,16 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
 def _gaps(recording: Recording) -> list[str]:
     jumps, ledger, notes = recording.record.jumps, recording.ledger, []
     if jumps[0].j:
-        notes.append(f"The bag begins mid-run, at round {jumps[0].j:,}.")
+        notes.append(f"The bag begins mid-run: it has the whole team from round {jumps[0].j:,}.")
     if ledger.unheard_triggers or ledger.unheard_blocks.any():
         notes.append(
-            f"The recorder missed {ledger.unheard_triggers:,} triggers and "
-            f"{ledger.unheard_blocks.sum():,} blocks that were sent. No robot is blamed for those."
+            f"The recorder missed {counted(ledger.unheard_triggers, 'trigger')} and "
+            f"{counted(ledger.unheard_blocks.sum(), 'block')}. No robot is blamed for those."
         )
     if unknown := sum(not set(jump.unknown) <= jump.absent.keys() for jump in jumps):
-        notes.append(f"At {unknown:,} jumps a block is unknown, so nothing was checked there.")
+        notes.append(
+            f"At {counted(unknown, 'jump')} a block is unknown, so nothing was checked there."
+        )
     if names := listed(recording.scenario.team.names[robot] for robot in jumps[-1].unknown):
         notes.append(f"The last block of {names} is the last one heard.")
     return notes
@@ -111,6 +115,8 @@ def _gaps(recording: Recording) -> list[str]:
 def _verdict(findings: dict[str, Any], outcome: str) -> str:
     if findings["violations"]:
         kept = "A guarantee was VIOLATED: " + " ".join(findings["violations"])
+    elif not findings["checked"]:
+        kept = "Its guarantees could NOT be checked; the notes say why."
     elif findings["certified"]:
         kept = "Every guarantee held."
     else:
@@ -120,5 +126,5 @@ def _verdict(findings: dict[str, Any], outcome: str) -> str:
     cause, count = next(iter(findings["causes"].items()))
     return (
         f"{outcome} {kept} Robots sat out {findings['idle_fraction']:.1%} of their rounds, most "
-        f"often because {cause} ({count:,} times)."
+        f"often because {cause} ({counted(count, 'robot-round')})."
     )

@@ -12,7 +12,7 @@ from hybrid_gd_ros.logic.agent import Agent
 from hybrid_gd_ros.logic.messages import Admission, Phase, Run, Trigger
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
-from hybrid_gd_ros.maths.stopping import DEFAULT_TOLERANCE
+from hybrid_gd_ros.maths.stopping import DEFAULT_TOLERANCE, End
 from hybrid_gd_ros.record.record import Jump, Record
 from hybrid_gd_ros.scenario.model import Scenario
 
@@ -30,10 +30,13 @@ class Difference(NamedTuple):
 class Replay:
     """The agents run on their own blocks. Only who heard what comes from the record."""
 
-    def __init__(self, recorded: Record, scenario: Scenario) -> None:
-        """Prepare a replay. With another scenario than the record's, it asks "what if"."""
+    def __init__(self, recorded: Record, scenario: Scenario, *, foreign: bool = False) -> None:
+        """Prepare a replay. With another scenario than the run's, it asks "what if".
+
+        `foreign` says that the record, too, was read with another scenario than the run's.
+        """
         self.record = Record(scenario, keep=10**9)
-        self.changed = scenario.fingerprint != recorded.scenario.fingerprint
+        self.changed = foreign or scenario.fingerprint != recorded.scenario.fingerprint
         self.first_difference: Difference | None = None
         self.max_difference, self.unchecked = 0.0, 0
         self._recorded, self._scenario = recorded, scenario
@@ -56,18 +59,25 @@ class Replay:
         """Replay every round."""
         team, jumps = self._scenario.team, self._recorded.jumps
         moved = self.changed and not np.array_equal(team.start, self._recorded.scenario.team.start)
-        start = team.start if moved else jumps[0].x
+        given = not (jumps[0].j or self._scenario.bases)  # the run began at the scenario's starts
+        start = team.start if moved or given else jumps[0].x
         for robot, agent in enumerate(self._agents):
             agent.on_admission(Admission(self._run, "", 1, 0), None, 0.0)
             agent.seat(start[team.block(robot)])
-        self._unsure = set(jumps[0].unknown)
+        self._unsure = set() if given else set(jumps[0].unknown)
+        if given:
+            self._compare(jumps[0])
         self._keep(jumps[0], None)
+        self.record.end = None if self.changed else self._recorded.end
+        beyond = 1e12 * (1 + np.abs(start).max() + np.abs(jumps[-1].x).max())
         for jump in jumps[1:]:
             progress(f"replaying round {jump.j:,} of {jumps[-1].j:,}")
             marks = self._play(jump)
             self._compare(jump)
             self._keep(jump, marks)
-        self.record.end = None if self.changed else self._recorded.end
+            if self.changed and max(np.abs(agent.x).max() for agent in self._agents) > beyond:
+                self.record.end = End.DIVERGED
+                break
         return self
 
     @cached_property
@@ -90,7 +100,7 @@ class Replay:
             trigger.absent = {robot: tuple(self._agents[robot].x) for robot in jump.absent}
         blocks = {}
         for robot, agent in enumerate(self._agents):
-            if marks[robot] in (Mark.MISSED, Mark.SILENT) and not self._was_heard(robot, jump):
+            if marks[robot] in (Mark.MISSED, Mark.SILENT):
                 continue
             blocks[robot] = agent.on_trigger(trigger, now)
         for robot in blocks:
@@ -110,15 +120,6 @@ class Replay:
                 i for i in range(len(team)) if doubted & set(self._agents[i].neighbours)
             }
         return marks
-
-    def _was_heard(self, robot: int, jump: Jump) -> bool:
-        """Tell whether a neighbour stepped on a block of which the record has no trace."""
-        assert jump.marks is not None
-        neighbours = self._recorded.scenario.neighbours(robot)
-        heard = robot not in jump.absent and bool((jump.marks[neighbours] < Mark.UNSEEN).any())
-        if heard and not self.changed:
-            self._unsure.add(robot)
-        return heard
 
     def _compare(self, jump: Jump) -> None:
         team = self._scenario.team

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from typing import Any
 
-from hybrid_gd_ros.phrases import duration, listed
+from hybrid_gd_ros.phrases import counted, duration, listed
 
 COLUMNS = ("Robot", "Sat out", "Waited for", "Latency", "Wait", "Jitter", "Tracking", "Unrecorded")
 LEGEND = (
@@ -24,7 +24,7 @@ def facts(findings: dict[str, Any]) -> dict[str, str]:
     if rate["full_rounds"]:
         lines["A full round"] = (
             f"left {rate['measured_contraction']:.4g} of the error; certified: at most "
-            f"{rate['certified_contraction']:.4g} ({rate['full_rounds']:,} rounds)"
+            f"{rate['certified_contraction']:.4g} ({counted(rate['full_rounds'], 'round')})"
         )
     if not math.isnan(rate["measured_per_second"]):
         lines["Rate"] = (

@@ -48,6 +48,7 @@ class Recording:
 
     def __init__(self, scenario: Scenario, run: FoundRun, found: Survey, notes: list[str]) -> None:
         self.scenario, self.run, self.survey, self.notes = scenario, run, found, notes
+        self.foreign = scenario.fingerprint != run.fingerprint  # it is not the one that was run
         self.record = Record(scenario, keep=10**9)
         self.ledger = Ledger(self.record)
         self.robots = [RobotTiming() for _ in scenario.team.names]
@@ -82,12 +83,16 @@ class Recording:
             if not count % 20_000:
                 progress(f"reading the run: {count / total:.0%}")
         if not self.ledger.close():
+            remedy = (
+                "Check the scenario's names and block sizes"
+                if self.malformed or self.foreign
+                else f"Record {topics.robot('ROBOT', 'block')} too"
+            )
             raise InputError(
-                f"{bag.path} holds triggers, but no blocks of the scenario's robots. "
-                f"Record {topics.robot('ROBOT', 'block')} too, and check the scenario."
+                f"{bag.path} holds triggers, but no blocks of the scenario's robots. {remedy}."
             )
         if self.malformed:
-            self.notes.append(f"{self.malformed:,} messages were malformed, and were left out.")
+            self.notes.append(f"Malformed messages were left out: {self.malformed:,}.")
 
     def _on_trigger(self, topic: Topic, nanoseconds: int, data: bytes) -> None:
         message = decode(topic, data)

@@ -13,7 +13,7 @@ from hybrid_gd_ros.bags.storage import Topic
 from hybrid_gd_ros.bags.typestore import typestore
 from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.inputs.source import Source
-from hybrid_gd_ros.phrases import listed
+from hybrid_gd_ros.phrases import counted, listed
 from hybrid_gd_ros.scenario.load import from_source
 from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.wire.labels import Malformed, read_run
@@ -81,14 +81,16 @@ def survey(bag: Bag) -> Survey:
 def choose(bag: Bag, found: Survey, wanted: str | None) -> FoundRun:
     """Return the run with this id, or else the longest."""
     if not found.runs:
-        held = "".join(f"\n  {t.name} ({t.type}): {n:,} messages" for t, n in found.counts.items())
+        held = "".join(
+            f"\n  {t.name} ({t.type}): {counted(n, 'message')}" for t, n in found.counts.items()
+        )
         raise InputError(
             f"{bag.path} holds no run: no round begins on a {Topics().team('trigger')} topic. "
             + " ".join(
                 [*bag.notes, f"It holds these topics:{held}" if held else "It has no topics."]
             )
         )
-    runs = listed((f"{run.id} ({run.rounds:,} rounds)" for run in found.runs), 20)
+    runs = listed((f"{run.id} ({counted(run.rounds, 'round')})" for run in found.runs), 20)
     chosen = [run for run in found.runs if wanted in (None, run.id)]
     if not chosen:
         raise InputError(f"{bag.path} has no run '{wanted}'. It holds: {runs}.")
@@ -112,7 +114,5 @@ def scenario_of(bag: Bag, run: FoundRun, given: Scenario | None) -> Scenario:
             return scenario
     if not given:
         raise failure
-    bag.notes.append(
-        f"{given.source.name} is not the scenario that this run used, so the verdict may be wrong."
-    )
+    bag.notes.append(f"{given.source.name} is not the scenario that this run used.")
     return given

@@ -1,4 +1,4 @@
-"""Messages out of one storage file, in the order written, up to where the file is damaged."""
+"""Messages out of one storage file, in the order written, as far as they are whole."""
 
 import sqlite3
 import struct
@@ -21,12 +21,16 @@ class Topic(NamedTuple):
 
 
 class Damaged(Exception):
-    """The rest of a file cannot be read."""
+    """Part of a file cannot be read. Raised after all that can."""
 
 
 Raw = tuple[Topic, int, bytes]  # with the time of recording [ns], and the serialised message
 Declare = Callable[[Topic], None]
 
+_NOISE = (
+    *(McapError, struct.error, zstandard.ZstdError, LookupError, ValueError),
+    *(RuntimeError, MemoryError, OverflowError),  # lz4, and lengths that are noise
+)
 _RECORD = struct.Struct("<BQ")
 _MESSAGE = struct.Struct("<BQHIQ")  # opcode, length, channel, sequence, log time
 
@@ -60,19 +64,22 @@ def read_mcap(path: Path, declare: Declare) -> Iterator[Raw]:
 
     with path.open("rb") as file:
         reader = StreamReader(file, emit_chunks=True, record_size_limit=path.stat().st_size)
+        skipped = False
         try:
             for record in reader.records:
                 if isinstance(record, Chunk):
-                    yield from unpack(record)
+                    try:
+                        yield from unpack(record)
+                    except _NOISE:
+                        skipped = True
                 elif isinstance(record, Message):
                     yield topics[record.channel_id], record.log_time, record.data
                 else:
                     learn(record)
-        except (
-            *(McapError, struct.error, zstandard.ZstdError, LookupError, ValueError),
-            *(RuntimeError, MemoryError, OverflowError),  # lz4, and lengths that are noise
-        ) as error:
+        except _NOISE as error:
             raise Damaged from error
+    if skipped:
+        raise Damaged
 
 
 def read_sqlite(path: Path, declare: Declare) -> Iterator[Raw]:

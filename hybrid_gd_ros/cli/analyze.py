@@ -32,5 +32,5 @@ def execute(arguments: Namespace) -> Answer:
         table([wording.COLUMNS, *wording.robot_rows(findings)]),
         textwrap.fill(wording.LEGEND, 100),
     ]
-    violated = arguments.strict and findings["violations"]
-    return Answer(findings, "\n\n".join(paragraphs), int(bool(violated)))
+    failed = arguments.strict and (findings["violations"] or not findings["checked"])
+    return Answer(findings, "\n\n".join(paragraphs), int(bool(failed)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
 from hybrid_gd_ros.maths.stopping import DEFAULT_TOLERANCE
-from hybrid_gd_ros.phrases import duration, labelled, listed
+from hybrid_gd_ros.phrases import counted, duration, labelled, listed
 from hybrid_gd_ros.scenario.model import Scenario
 
 SHOWN_ROBOTS = 12
@@ -55,7 +55,9 @@ def execute(arguments: Namespace) -> Answer:
         "Your class": "Its gradient, β, K and dependencies held at every sampled point."
         * bool(scenario.objective.smooth),
     }
-    title = f"{scenario.source.name}: {len(team):,} robots, fingerprint {scenario.fingerprint}"
+    title = (
+        f"{scenario.source.name}: {counted(len(team), 'robot')}, fingerprint {scenario.fingerprint}"
+    )
     return Answer(
         data, "\n".join([title, "", labelled(facts), "", *_dependencies(reads, len(team))])
     )
@@ -115,9 +117,10 @@ def _expectation(scenario: Scenario, rounds: float, most: float, seconds: float)
     if rounds == math.inf:
         return "No forecast."
     tolerance = scenario.stop.tolerance or DEFAULT_TOLERANCE
-    text = f"About {rounds:,} rounds ({duration(seconds)}) to come within {tolerance:g} m."
+    text = f"About {counted(rounds, 'round')} ({duration(seconds)}) to come within {tolerance:g} m."
     if scenario.certificate.spectrum.beta_proven and scenario.initial_eta is None:
-        text += f" At most {most:,} if no message is lost and no limit acts."
+        free = "Without limits, at" if scenario.limits.acts else "At"
+        text += f" {free} most {most:,} if no message is lost."
     if rounds > scenario.stop.rounds:
         text += f" The run will end before that, after {scenario.stop.rounds:,} rounds."
     return text

@@ -120,13 +120,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         with redirect_stdout(sys.stderr):  # a user's own term may print
             answer = import_module(f"hybrid_gd_ros.cli.{arguments.module}").execute(arguments)
         text = json.dumps(_finite(answer.data)) if arguments.json else printable(answer.text)
-        print(text, flush=True)
+        try:
+            print(text, flush=True)
+        except BrokenPipeError:  # the reader has seen enough
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return answer.code
     except KeyboardInterrupt:
         print("hybrid-gd: interrupted", file=sys.stderr)
         return 130
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except Exception as error:
         return explain(error, "hybrid-gd")

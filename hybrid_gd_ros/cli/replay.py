@@ -22,7 +22,7 @@ def execute(arguments: Namespace) -> Answer:
     recording, given = open_bag(arguments)
     scenario = given or recording.scenario
     with Progress() as progress:
-        replay = Replay(recording.record, scenario).run(progress.show)
+        replay = Replay(recording.record, scenario, foreign=recording.foreign).run(progress.show)
     summary, recorded, first = (
         replay.record.summary(),
         recording.record.summary(),
@@ -46,7 +46,9 @@ def execute(arguments: Namespace) -> Answer:
         )
     notes = list(recording.notes)
     if replay.unchecked and not replay.changed:
-        notes.append(f"{replay.unchecked:,} blocks could not be checked: unrecorded, or set anew.")
+        notes.append(
+            f"Blocks that were unrecorded or set anew, so not checked: {replay.unchecked:,}."
+        )
     write_outputs(arguments, replay.record)
     if arguments.publish:
         if not arguments.network:

@@ -10,6 +10,8 @@ import numpy as np
 from hybrid_gd_ros.maths import polygon
 from hybrid_gd_ros.maths.arrays import Array
 
+MOST_SEARCHED = 24  # robots for which both ways to cut are tried, at a cost of their square
+
 
 class Moments(NamedTuple):
     """∫φ, ∫(q − p)φ and ∫‖q − p‖²φ about a point p."""
@@ -148,17 +150,38 @@ def divide(demand: Demand, sites: Array) -> list[Demand]:
     Sites keep their order along each cut, so robots seldom cross. Voronoi cells of the starts
     would be empty for robots in a clump or outside the area.
     """
-    if len(sites) == 1:
+    count = len(sites)
+    if count == 1:
         return [demand]
+    if count <= MOST_SEARCHED and _concave(demand.outline):  # its longer side may be no guide
+        first, second = (_divide_across(demand, sites, axis, count // 2) for axis in (0, 1))
+        return second if _spread(second) < _spread(first) * (1 - 1e-6) else first
     extent = np.ptp(demand.outline, axis=0) if len(demand.outline) else np.zeros(2)
     axis = int(extent[1] > extent[0] * (1 + 1e-6))
-    aspect = extent.max() / max(extent.min(), extent.max() / len(sites), 1e-300)
-    strips = max(round(math.sqrt(len(sites) * aspect)), 2)  # of cells that are nearly square
-    half = max(round(len(sites) * (strips // 2) / strips), 1)
+    aspect = extent.max() / max(extent.min(), extent.max() / count, 1e-300)
+    strips = max(round(math.sqrt(count * aspect)), 2)  # of cells that are nearly square
+    return _divide_across(demand, sites, axis, max(round(count * (strips // 2) / strips), 1))
+
+
+def _divide_across(demand: Demand, sites: Array, axis: int, below: int) -> list[Demand]:
     order = np.argsort(sites[:, axis], kind="stable")
-    lower, upper = demand.split(axis, half / len(sites))
-    parts = divide(lower, sites[order[:half]]) + divide(upper, sites[order[half:]])
+    lower, upper = demand.split(axis, below / len(sites))
+    parts = divide(lower, sites[order[:below]]) + divide(upper, sites[order[below:]])
     return [parts[place] for place in np.argsort(order)]
+
+
+def _concave(outline: Array) -> bool:
+    if len(outline) < 4:
+        return False
+    edges = polygon.following(outline) - outline
+    return bool(polygon.cross(edges, polygon.following(edges)).min() < -1e-9 * (edges**2).max())
+
+
+def _spread(parts: list[Demand]) -> float:
+    """Return Σ ∫‖q − centroid‖²φ over the parts."""
+    about = next((part.outline[0] for part in parts if len(part.outline)), np.zeros(2))
+    moments = (part.moments(about) for part in parts)
+    return sum(second - first @ first / mass for mass, first, second in moments)
 
 
 def voronoi_cell(demand: Demand, sites: Array, site: int) -> Demand:

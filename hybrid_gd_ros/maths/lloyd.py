@@ -9,14 +9,13 @@ import numpy as np
 from scipy import sparse
 
 from hybrid_gd_ros.maths.arrays import Array, Matrix
-from hybrid_gd_ros.maths.demand import Demand, voronoi_cell
+from hybrid_gd_ros.maths.demand import Demand, Points, voronoi_cell
 from hybrid_gd_ros.maths.objective import Objective
 from hybrid_gd_ros.maths.parts import Quadratic, Smooth
 from hybrid_gd_ros.maths.spectrum import Spectrum
 from hybrid_gd_ros.maths.team import Team
 
 GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
-NUDGE = 1e-6  # of the area's size
 EMPTY = 1e-10  # of the whole mass; below it a Gaussian's tail is rounding
 
 
@@ -38,14 +37,26 @@ class Repartition:
         """The area's longer side [m]."""
         return float(np.ptp(self.demand.outline, axis=0).max())
 
+    @cached_property
+    def nudge(self) -> tuple[float, float]:
+        """How far [m] a site lies from its block, and the most that this adds to the cost.
+
+        A density's cost changes by the nudge's square. A point's changes by the nudge itself
+        when it falls to another cell, but there a nudge just above rounding breaks every tie.
+        """
+        if isinstance(self.demand, Points):
+            length = 1e-13 * max(self.size, float(np.abs(self.demand.outline).max()))
+            return length, 10 * self.mass * length * self.size
+        return 1e-6 * self.size, 10 * self.mass * (1e-6 * self.size) ** 2
+
     def sites(self, x: Array) -> Array:
         """Return the cells' sites: the blocks, each nudged by a tiny offset of its own.
 
         The nudge parts robots on one spot and breaks the symmetry of a line, which Lloyd's
-        algorithm would keep for ever. It changes the cost by its square, which is rounding.
+        algorithm would keep for ever.
         """
         angles = GOLDEN_ANGLE * (self.present + 1)
-        nudges = NUDGE * self.size * np.column_stack([np.cos(angles), np.sin(angles)])
+        nudges = self.nudge[0] * np.column_stack([np.cos(angles), np.sin(angles)])
         return x.reshape(-1, 2)[self.present] + nudges
 
 
@@ -83,9 +94,8 @@ class LloydObjective(Objective):
         mass, first, second = voronoi_cell(coverage.demand, sites, self._place[robot]).moments(x)
         mass, cost = mass * coverage.scale, 0.5 * second * coverage.scale
         if mass < EMPTY * coverage.mass and not self._convex_K[robot]:
-            return cost, K * (
-                x - coverage.demand.lure(x, sites)
-            )  # it serves nobody: any move is free
+            lure = coverage.demand.lure(x, sites)  # it serves nobody, so any move is free
+            return cost, K * (x - lure)
         return cost, K / (self._convex_K[robot] + mass) * (gradient - first * coverage.scale)
 
     def evaluate(self, x: Array) -> tuple[float, Array]:
@@ -96,6 +106,16 @@ class LloydObjective(Objective):
             cost, direction[block] = self._cover(robot, x[block], sites, direction[block])
             value += cost
         return value, direction
+
+    def idle(self, x: Array) -> list[int]:
+        """Return the robots whose cells are empty."""
+        coverage, sites = self.coverage, self.coverage.sites(x)
+        return [
+            robot
+            for robot, place in self._place.items()
+            if voronoi_cell(coverage.demand, sites, place).moments(sites[place]).mass
+            < EMPTY * coverage.mass / coverage.scale
+        ]
 
     def block_direction(self, robot: int) -> Callable[[Array], Array]:
         convex, block = super().block_direction(robot), self.team.block(robot)
@@ -110,5 +130,4 @@ class LloydObjective(Objective):
         return 10 * float(self.team.norms(direction).max()) / self.spectrum.K
 
     def rounding(self, x: Array) -> float:
-        coverage = self.coverage
-        return super().rounding(x) + 10 * coverage.mass * (NUDGE * coverage.size) ** 2
+        return super().rounding(x) + self.coverage.nudge[1]

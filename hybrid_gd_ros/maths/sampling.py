@@ -1,5 +1,7 @@
 """Test what a user claims of a smooth function. Sampling can refute a claim, never prove it."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from hybrid_gd_ros.errors import DataError
@@ -10,8 +12,10 @@ from hybrid_gd_ros.maths.team import Team
 SLACK = 1e-4  # of K, for the error of finite differences
 
 
-def verify(part: Smooth, team: Team) -> None:
+def verify(part: Smooth, team: Team, descent: Callable[[Array], Array]) -> None:
     """Test the gradient, β, K and the dependencies, near the start and on the way down from it.
+
+    `descent` gives a safe step down at any point.
 
     Raises:
         DataError: A sample contradicts the claim.
@@ -26,7 +30,7 @@ def verify(part: Smooth, team: Team) -> None:
         if stage < 2:
             _verify_dependencies(part, team, x + spread * rng.standard_normal(len(x)), rng)
         for _ in range(3**stage):
-            x = x - part.gradient(x) / part.K
+            x = x - descent(x)
 
 
 def _unit(v: Array) -> Array:

@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 
 from hybrid_gd_ros.logic.messages import Block, Phase, Trigger
+from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.record.record import Jump, Record
 
@@ -97,11 +98,20 @@ class Ledger:
             self._place(jump, robot, blocks[0] if blocks else None)
             if jump.marks is not None:
                 jump.marks[robot] = self._mark(jump, robot, blocks[0] if blocks else None)
+        if jump.marks is not None and jump.marks.max() >= Mark.MISSED:
+            self._acquit(jump.marks)
         eta = x.copy() if jump.absent else x
         for robot, block in jump.absent.items():
             eta[team.block(robot)] = block
         jump.L = scenario.objective_without(frozenset(jump.absent)).evaluate(eta)[0]
         return jump
+
+    def _acquit(self, marks: Array) -> None:
+        """A robot on whose block a neighbour stepped did send it, whatever was heard here."""
+        for robot in np.flatnonzero(np.isin(marks, (Mark.MISSED, Mark.SILENT))).tolist():
+            if (marks[self._scenario.neighbours(robot)] < Mark.UNSEEN).any():
+                marks[robot] = Mark.UNSEEN
+                self.unheard_blocks[robot] += 1
 
     def _time(self, jump: Jump, previous: Jump) -> None:
         """Fill in the round that led to a jump."""

@@ -2,11 +2,15 @@
 
 from typing import Any
 
-from hybrid_gd_ros.phrases import duration, listed
+import numpy as np
+
+from hybrid_gd_ros.maths.lloyd import LloydObjective
+from hybrid_gd_ros.phrases import counted, duration, listed
 from hybrid_gd_ros.scenario.model import Scenario
 
 _ENDS = {
     "limited": "Not converged: the limits kept the team from the minimiser. It stopped after {}.",
+    "converged": "Not converged: it ended after {}, but its last round left the minimiser.",
     "diverged": "Diverged after {}.",
     "rounds": "Not converged after {}, which is all that the scenario allows.",
     "unfinished": "Not converged in the {} up to here; the run had not ended.",
@@ -16,7 +20,7 @@ SHOWN_ROBOTS = 12
 
 def headline(summary: dict[str, Any], scenario: Scenario) -> str:
     """Say in one sentence how a run ended."""
-    length = f"{summary['rounds']:,} rounds ({duration(summary['t'])})"
+    length = f"{counted(summary['rounds'], 'round')} ({duration(summary['t'])})"
     if summary["converged"]:
         return f"Converged{'' if scenario.objective.convex else ' to a local optimum'} in {length}."
     return _ENDS[summary["end"]].format(length)
@@ -33,6 +37,10 @@ def describe(summary: dict[str, Any], scenario: Scenario) -> str:
     }
     if summary["absent"]:
         facts["Absent at the end"] = listed(summary["absent"])
+    if isinstance(scenario.objective, LloydObjective):
+        x = np.concatenate(list(summary["x"].values()))
+        if idle := listed(scenario.team.names[robot] for robot in scenario.objective.idle(x)):
+            facts["With an empty cell"] = idle
     for key, label in (("min_separation", "blocks"), ("min_body_separation", "bodies")):
         if (summary.get(key) or 1e300) < 1e300:
             facts[f"Closest {label}"] = f"{summary[key]:.3f} m between centres"

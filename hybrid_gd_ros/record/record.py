@@ -102,17 +102,26 @@ class Record:
         initial = self.scenario.initial_eta
         return jump.x if jump.j or initial is None else initial
 
+    def _converged(self, last: Jump, error: float) -> bool:
+        """The last round may loosen the bound on the distance, but cannot leave the tolerance."""
+        objective = self.scenario.objective
+        tolerance = self.scenario.stop.tolerance or DEFAULT_TOLERANCE
+        if error <= tolerance and not last.unknown:
+            return True
+        if self.end is not End.CONVERGED:
+            return False
+        return bool(last.unknown) or not objective.convex or objective.distance(last.x) <= tolerance
+
     def summary(self) -> dict[str, Any]:
         """Return what `--json` prints of a run."""
         scenario, first, last = self.scenario, self.jumps[0], self.jumps[-1]
         error = scenario.objective.error(scenario.objective.evaluate(last.x)[1])
-        near = error <= (scenario.stop.tolerance or DEFAULT_TOLERANCE) and not last.unknown
         summary = {
             "rounds": last.j,
             "t": last.t,
             "x": scenario.team.named(last.x),
             "L": last.L,
-            "converged": self.end is End.CONVERGED or near,
+            "converged": self._converged(last, error),
             "end": self.end.value if self.end else "unfinished",
             "error": error,
             "idle_fraction": float(self.sat_out.mean()) / max(last.j - first.j, 1),

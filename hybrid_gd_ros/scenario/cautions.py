@@ -7,11 +7,16 @@ from hybrid_gd_ros.maths.polygon import close_pairs
 from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.terms.consensus import Consensus
+from hybrid_gd_ros.terms.coverage import Coverage
 
 
 def cautions(scenario: Scenario) -> list[str]:
     """Return the warnings for a scenario."""
     found = _groups(scenario) + _limits(scenario)
+    for term in scenario.terms:
+        if isinstance(term, Coverage) and (stranded := term.stranded()):
+            names = listed(scenario.team.names[robot] for robot in stranded)
+            found.append(f"The area is concave, and coverage sends {names} to places outside it.")
     if not scenario.certificate.certified:
         found.append("The periods are past 2/(gain·K): L may rise and the team may diverge.")
     if scenario.faults:

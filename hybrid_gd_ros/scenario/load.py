@@ -14,18 +14,13 @@ from hybrid_gd_ros.inputs.matrices import read_vector
 from hybrid_gd_ros.inputs.source import Source, read_file
 from hybrid_gd_ros.inputs.text import decode
 from hybrid_gd_ros.maths.limits import Limits
-from hybrid_gd_ros.maths.objective import Objective
-from hybrid_gd_ros.maths.team import Team
 from hybrid_gd_ros.scenario.faults import read_faults
 from hybrid_gd_ros.scenario.hardware import read_bases, read_limits, read_physics
-from hybrid_gd_ros.scenario.model import Scenario, add_terms
+from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.objective import read_objective
 from hybrid_gd_ros.scenario.robots import read_robots
 from hybrid_gd_ros.scenario.shipped import locate
 from hybrid_gd_ros.scenario.timing import read_stop, read_timing
-from hybrid_gd_ros.terms import TERMS
-from hybrid_gd_ros.terms.coverage import Coverage
-from hybrid_gd_ros.terms.quadratic import QuadraticTerm
-from hybrid_gd_ros.terms.term import Term
 
 FORMAT = 1
 KEYS = (
@@ -73,7 +68,7 @@ def from_source(source: Source) -> Scenario:
         raise root.get("format").error("is newer than this program", "Upgrade hybrid_gd_ros")
     robots = read_robots(root.keys(*KEYS).get("robots"))
     team = robots.team
-    terms, objective = _read_objective(root.get("objective"), team)
+    terms, objective = read_objective(root.get("objective"), team)
     certificate, schedule = read_timing(root, objective.spectrum)
     bases = read_bases(root.get("base"), robots)
     limits = read_limits(root.get("limits"), team, bases, schedule.tau_max)
@@ -96,32 +91,6 @@ def from_source(source: Source) -> Scenario:
         faults=read_faults(root.get("faults"), team),
         fingerprint=source.fingerprint(),  # last, once every key has been read
     )
-
-
-def _read_objective(field: Field, team: Team) -> tuple[tuple[Term, ...], Objective]:
-    terms = []
-    for entry in field.items("terms, each after a dash, such as `- consensus: {graph: ring}`"):
-        if len(entry.keys(*TERMS).value or {}) != 1:
-            raise entry.expected("one term an entry, each after its own dash")
-        (kind,) = entry.value
-        terms.append(TERMS[kind](entry.get(kind), team))
-    if sum(isinstance(term, Coverage) and term.repartition for term in terms) > 1:
-        raise field.error("repartitions twice", "Keep `repartition` on one coverage term")
-    with field.blamed():
-        objective = add_terms(team, terms, np.ones(len(team), bool), None)
-        spectrum = objective.spectrum
-    if objective.convex and objective.smooth and not spectrum.beta:
-        raise field.error("is not strongly convex", "Give the class a beta above 0, or add anchors")
-    if not spectrum.beta and any(isinstance(term, QuadraticTerm) for term in terms):
-        b = objective.quadratic.b
-        if np.linalg.norm(objective.quadratic.solver.flat_part(b)) > 1e-9 * np.linalg.norm(b):
-            raise field.error(
-                "has no minimum: b slopes along a direction in which Q is flat",
-                "Add an anchor, or give a b in the range of Q",
-            )
-    if not spectrum.K:
-        raise field.error("is constant, so nothing would move", "Add an anchor or a second robot")
-    return tuple(terms), objective
 
 
 def _read_peer_timeout(root: Field, limits: Limits, tau_max: float) -> float | None:

@@ -48,6 +48,19 @@ class Coverage(Term):
         where = self.team.coordinates(robots)
         return Quadratic.pull(size, where, weights, np.ravel(centroids), self._weight * spread / 2)
 
+    def stranded(self) -> list[int]:
+        """Return the robots whose fixed cells are so concave that their centres lie outside."""
+        from shapely.geometry import Point, Polygon
+        from shapely.prepared import prep
+
+        area, origin = Polygon(self.demand.outline), self.demand.outline[0]
+        if area.convex_hull.area <= area.area * (1 + 1e-9):
+            return []
+        inside = prep(area.buffer(1e-9 * area.length))
+        moments = (cell.moments(origin) for cell in self._cells)
+        centres = (Point(origin + first / mass) for mass, first, _ in moments)
+        return [robot for robot, centre in enumerate(centres) if not inside.intersects(centre)]
+
     def cells(self, x: Array) -> list[Array]:
         if not self.repartition:
             return [cell.outline for cell in self._cells]
@@ -69,10 +82,10 @@ def _read_density(field: Field, area: Array, robots: int) -> Demand:
         spots.append([*at, sigma, spot.get("weight", 1).positive()])
     density = Density(area, field.get("background", 0).number(0), np.array(spots))
     whole = sum(2 * np.pi * sigma**2 * peak for _, _, sigma, peak in spots)
-    if density.moments(area[0]).mass < 1e-5 * whole:
+    if density.moments(area[0]).mass < 1e-5 * whole:  # the integrals would be mostly rounding
         raise field.error(
             "has almost none of its hot spots' mass inside the area",
-            "Move them into it, match their sigma to its size, or add a `background`",
+            "Move them into it, match their sigma to its size, or raise the `background`",
         )
     return density
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from hybrid_gd_ros.inputs.fields import Field
 from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.maths.objective import Objective
 from hybrid_gd_ros.maths.parts import Smooth
 from hybrid_gd_ros.maths.sampling import verify
 from hybrid_gd_ros.maths.team import Team
@@ -48,8 +49,9 @@ class PythonTerm(Term):
         def gradient(x: Array) -> Array:
             return self._guarded(lambda: np.array(made.gradient(x.copy()), dtype=float))
 
+        self._entry, self._claim = field, Smooth(value, gradient, beta, K, self.edges)
         with field.blamed():
-            verify(Smooth(value, gradient, beta, K, self.edges), team)
+            verify(self._claim, team, lambda x: gradient(x) / K)
         self._part = Smooth(
             lambda x: weight * value(x),
             lambda x: weight * gradient(x),
@@ -61,10 +63,15 @@ class PythonTerm(Term):
     def part(self, present: Array) -> Smooth:
         return self._part
 
+    def verify(self, objective: Objective) -> None:
+        K = objective.spectrum.K
+        with self._entry.blamed():
+            verify(self._claim, self.team, lambda x: objective.evaluate(x)[1] / K)
+
     def _guarded(self, call: Callable[[], Any]) -> Any:
         try:
             return call()
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             if getattr(error, "key", None) == self._field.key:
                 raise
             raise self._field.error(
@@ -85,6 +92,8 @@ class PythonTerm(Term):
         module.__file__ = f"{self._field.source.folder}/{place}"
         sys.modules[module.__name__] = module  # dataclasses look their module up there
         exec(compile(code, module.__file__, "exec"), module.__dict__)
+        if not hasattr(module, name):
+            raise self._field.error(f"{place} defines no '{name}'", "Check the class's name")
         return getattr(module, name)
 
 

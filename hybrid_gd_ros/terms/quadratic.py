@@ -26,6 +26,12 @@ class QuadraticTerm(Term):
                 f"but row {k + 1}, column {i + 1} is {Q[k, i]:.10g}",
                 "Correct it, or give (Q + Qᵀ)/2",
             )
+        if (diagonal := Q.diagonal()).min() < 0:
+            raise field.get("Q").error(
+                f"is indefinite (row {diagonal.argmin() + 1} has {diagonal.min():.3g} on the "
+                "diagonal), so the objective has no minimum",
+                "Give a positive semidefinite matrix",
+            )
         self._part = Quadratic((Q + Q.T) * (weight / 2), weight * b)
         with field.get("Q").blamed():
             _ = self._part.solver  # refuses an indefinite Q

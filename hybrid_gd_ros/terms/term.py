@@ -7,6 +7,7 @@ import numpy as np
 from hybrid_gd_ros.inputs.fields import Field
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.lloyd import Repartition
+from hybrid_gd_ros.maths.objective import Objective
 from hybrid_gd_ros.maths.parts import Quadratic, Smooth
 from hybrid_gd_ros.maths.team import Team
 
@@ -24,6 +25,9 @@ class Term(ABC):
 
         Its K may not exceed that of the whole team's function.
         """
+
+    def verify(self, objective: Objective) -> None:  # noqa: B027
+        """Test what the user claims of this term, where the whole objective leads."""
 
     def cells(self, x: Array) -> list[Array]:
         """Return the outlines of the robots' cells, for pictures."""

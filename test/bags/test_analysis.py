@@ -4,6 +4,7 @@ import random
 import re
 import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ import yaml
 
 from hybrid_gd_ros import load_scenario
 from support.bags import EPOCH, tape, time, write_ours
-from support.scenarios import reference, ring, save, solve, swap
+from support.scenarios import ROOT, reference, ring, save, solve, swap
 
 
 def is_block(entry, robot, number):
@@ -55,6 +56,36 @@ def test_what_the_recorder_missed_is_not_blamed_on_robots(tmp_path, cli, clean, 
     assert cli("replay", folder, "--json").json["matches"]
 
 
+def test_a_robot_that_only_the_recorder_never_heard_is_not_blamed(tmp_path, cli, clean):
+    folder = write_ours(tmp_path / "bag", [m for m in clean[1] if not m[1].startswith("/r3/")])
+    result = cli("analyze", folder, "--strict", "--json")
+    assert result.json["idle_fraction"] == 0 and "could NOT be checked" in result.json["verdict"]
+    assert result.code == 1 and cli("replay", folder, "--json").json["matches"]
+
+
+def test_an_altered_first_or_last_block_is_caught(tmp_path, cli, clean):
+    for number in (0, int(clean[0].j[-1])):
+        messages = copy.deepcopy(clean[1])
+        for entry in messages:
+            if is_block(entry, "r2", number):
+                entry[2].position[0] += 0.5
+        folder = write_ours(tmp_path / str(number), messages)
+        first = cli("replay", folder, "--json").json["first_difference"]
+        assert (first["round"], first["robot"]) == (number, "r2")
+    assert not cli("analyze", folder, "--json").json["converged"]
+
+
+def test_another_scenario_than_the_runs_gives_a_what_if_and_no_verdict(tmp_path, cli, clean):
+    folder = write_ours(tmp_path / "bag", [m for m in clean[1] if not m[1].endswith("scenario")])
+    other = save(tmp_path, ring(4, gain=0.3))
+    replayed = cli("replay", folder, "--scenario", other, "--json")
+    assert replayed.code == 0 and replayed.json["changed_scenario"]
+    found = cli("analyze", folder, "--scenario", other, "--json").json
+    assert not found["checked"] and found["violations"] == []
+    wild = save(tmp_path, ring(4, gain=1e4, allow_uncertified=True))
+    assert cli("replay", folder, "--scenario", wild, "--json").json["end"] == "diverged"
+
+
 def test_an_altered_block_is_caught_at_its_round(tmp_path, cli, lossy):
     messages = copy.deepcopy(lossy[1])
     assert (
@@ -78,6 +109,10 @@ def test_strict_exits_1_on_a_violation(tmp_path, cli, clean):
             entry[2].time_ref = time(0.05)
     folder = write_ours(tmp_path / "altered", messages)
     assert cli("analyze", folder).code == 0
+    line = [sys.executable, "-m", "hybrid_gd_ros", "analyze", folder, "--strict"]
+    with subprocess.Popen(line, stdout=subprocess.PIPE, cwd=ROOT) as piped:
+        piped.stdout.close()  # as `head` does
+    assert piped.returncode == 1
     result = cli("analyze", folder, "--strict", "--json")
     assert result.code == 1 and result.json["violations"] == [
         "L rose without cause in round 29.",

@@ -28,7 +28,7 @@ def test_rosbag2s_own_bags_are_read_whole_and_hold_no_run(folder, cli):
     assert code == 2 and "holds no run" in err and "damaged" not in err
     for entry in about["topics_with_message_count"]:
         topic = entry["topic_metadata"]
-        assert f"{topic['name']} ({topic['type']}): {entry['message_count']:,} messages" in err
+        assert f"{topic['name']} ({topic['type']}): {entry['message_count']:,} message" in err
 
 
 @pytest.mark.parametrize("storage", ["SQLITE3", "MCAP"])
@@ -68,6 +68,15 @@ def test_a_cut_bag_gives_what_is_whole_and_says_so(tmp_path, cli, lossy, kind):
     assert 10 < found["rounds"] < record.j[-1] and "cut off" in found["notes"][0]
     assert found["x"] == record.scenario.team.named(record.x[found["rounds"]])
     assert (found["end"], found["violations"]) == ("unfinished", [])
+
+
+def test_a_spoilt_chunk_costs_only_itself(tmp_path, cli, lossy):
+    (file,) = write_ours(tmp_path / "bag", lossy[1]).glob("*.mcap")
+    data = bytearray(file.read_bytes())
+    data[data.index(b"\x28\xb5\x2f\xfd", len(data) // 2) + 100] ^= 0xFF  # in a zstd frame
+    file.write_bytes(data)
+    found = cli("analyze", file, "--json").json
+    assert found["x"] == lossy[0].summary()["x"] and "damaged" in found["notes"][0]
 
 
 def test_messages_still_in_sqlites_log_are_read(tmp_path, cli, lossy):

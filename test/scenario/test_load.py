@@ -49,6 +49,13 @@ DIAGONAL = "quadratic: {Q: [[1,0,0,0], [0,1,0,0], [0,0,1,0], [0,0,%s]], b: [0, 0
         ("timer:", "base: {cmd_vel_topic: /cmd_vel}\ntimer:", ["same cmd_vel_topic"]),
         (CONSENSUS, DIAGONAL % "1,1", ["quadratic.Q", "not symmetric", "row 3, column 4"]),
         (CONSENSUS, DIAGONAL % "0,-1", ["quadratic.Q", "indefinite"]),
+        (CONSENSUS, DIAGONAL % "0,-1e-15", ["quadratic.Q", "indefinite"]),
+        (CONSENSUS, (DIAGONAL % "0,0").replace("b: [0", "b: [1e12"), ["no minimum"]),
+        (
+            CONSENSUS,
+            CONSENSUS + "\n  - anchor: {robot: r1, at: [9, 9], weight: 1e-16}",
+            ["objective[1]", "rounding hides it"],
+        ),
         (CONSENSUS, DIAGONAL % "0,0", ["objective", "no minimum"]),
         (CONSENSUS, "quadratic: {Q: gone.csv}", ["quadratic.Q", "gone.csv cannot be read"]),
         (CONSENSUS, "anchor: {robot: r9, at: [0, 0]}", ["anchor.robot", "r1, r2"]),

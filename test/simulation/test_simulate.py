@@ -5,7 +5,7 @@ from scipy.optimize import minimize
 from hybrid_gd_ros import load_scenario, simulate
 from hybrid_gd_ros.record.record import Record
 from hybrid_gd_ros.scenario.shipped import shipped_names
-from support.scenarios import random_quadratic, reference, ring, solve, swap
+from support.scenarios import journey, random_quadratic, reference, ring, solve, swap
 
 
 @pytest.mark.parametrize("radio", [{}, {"faults": {"delay": 0.002, "jitter": 0.002}}])
@@ -35,6 +35,12 @@ def test_a_shipped_scenario_ends_where_an_independent_solver_does(name):
 def test_the_tolerance_bounds_the_distance_to_the_minimiser(seed):
     document, Q, b = random_quadratic(np.random.default_rng(seed), stop={"tolerance": 1e-6})
     assert np.linalg.norm(solve(document).x[-1] - np.linalg.solve(Q, -b)) <= 1e-6
+
+
+@pytest.mark.parametrize("radio", [{}, {"faults": {"delay": 0.01}}])
+def test_a_start_at_the_minimiser_with_another_eta_must_come_back(radio):
+    summary = solve(journey([[0, 0]], [[0, 0]], initial_eta=[5, 5], **radio)).summary()
+    assert summary["converged"] and np.linalg.norm(summary["x"]["r1"]) < 1e-3
 
 
 def test_a_large_dense_problem_follows_the_plain_formula(tmp_path):

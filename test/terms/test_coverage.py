@@ -4,7 +4,8 @@ from matplotlib.path import Path
 from scipy.spatial.distance import cdist, pdist
 
 from hybrid_gd_ros import ScenarioError, load_scenario, simulate
-from support.scenarios import SQUARE, robots, solve
+from hybrid_gd_ros.scenario.cautions import cautions
+from support.scenarios import SQUARE, robots, save, solve
 
 U_SHAPE = [[0, 0], [3, 0], [3, 2], [2, 2], [2, 1], [1, 1], [1, 2], [0, 2]]
 SPOTS = {"hot_spots": [{"at": [0.5, 1.5], "sigma": 0.3}, {"at": [2, 0], "sigma": 0.5, "weight": 2}]}
@@ -81,6 +82,28 @@ def test_repartition_spreads_robots_and_never_raises_the_cost(density, start, ot
     ends = record.x[-1].reshape(4, 2)
     assert np.diff(record.L).max() < 1e-9
     assert pdist(ends).min() > 0.2 and (np.abs(ends - [1.5, 1]) < [1.5, 1]).all()
+
+
+def test_ties_on_a_grid_of_points_never_raise_the_cost(tmp_path):
+    for side in (5, 9, 11, 21):
+        grid = np.stack(np.meshgrid(*[np.linspace(0, 4, side)] * 2), -1).reshape(-1, 2)
+        np.savetxt(tmp_path / "p.csv", grid, delimiter=",")
+        options = {"density": {"points": tmp_path / "p.csv"}, "repartition": True}
+        record = solve(covering([[1, 1]] * 5, area=4 * np.array(SQUARE), **options))
+        assert np.diff(record.L).max() < 1e-11 and pdist(record.x[-1].reshape(5, 2)).min() > 1
+
+
+def test_robots_are_kept_inside_a_thin_u_or_else_named():
+    thin = [[0, 0], [5, 0], [5, 5], [4, 5], [4, 1], [1, 1], [1, 5], [0, 5]]
+    seven, one = (load_scenario(covering([[0, 0]] * count, area=thin)) for count in (7, 1))
+    assert Path(thin).contains_points(simulate(seven).x[-1].reshape(7, 2)).all()
+    assert not cautions(seven) and "sends r1 to places outside" in cautions(one)[0]
+
+
+def test_robots_that_another_term_holds_outside_are_named(tmp_path, cli):
+    far = {"anchor": {"robot": "r2", "at": [9, 9]}}
+    document = covering([[0, 0], [8, 8]], far, area=SQUARE, repartition=True)
+    assert "With an empty cell  r2\n" in cli("simulate", save(tmp_path, document)).out
 
 
 def test_an_absent_robots_area_is_shared():

@@ -40,11 +40,30 @@ def test_the_example_ends_at_the_minimiser_offline_and_through_the_agents(tmp_pa
         (("", ""), ("gradient.ravel()", "gradient"), "wrong shape"),
         (("", ""), ("lengths.sum()", "1 / 0"), "ZeroDivisionError"),
         (("", ""), ("import numpy", "import import"), "SyntaxError"),
+        (("", ""), ("import numpy", "exit()\nimport numpy"), "SystemExit"),
     ],
 )
 def test_false_claims_and_broken_classes_are_refused(tmp_path, scenario, code, words):
     with pytest.raises(ScenarioError, match=words):
         load_scenario(tether(tmp_path, scenario, code))
+
+
+def test_claims_are_tested_where_the_other_terms_lead(tmp_path):
+    code = """
+class Wall:
+    def __init__(self, blocks): pass
+    def value(self, x): return x[0] ** 2 / 2 + max(x[0] - 60, 0) ** 4
+    def gradient(self, x): return x + 4 * max(x[0] - 60, 0) ** 3
+"""
+    wall = {
+        "class": f"{save(tmp_path, code, 'wall.py')}:Wall",
+        "beta": 1,
+        "K": 1,
+        "depends": "none",
+    }
+    terms = [{"python": wall}, {"anchor": {"robot": "r1", "at": [500]}}]
+    with pytest.raises(ScenarioError, match="K is 1, but"):
+        load_scenario({"robots": [{"name": "r1", "start": [0]}], "objective": terms})
 
 
 def test_code_from_a_bundle_is_never_run(tmp_path):

@@ -1,0 +1,63 @@
+"""The `objective` key: its terms, and whether their sum can be minimised."""
+
+import numpy as np
+
+from hybrid_gd_ros.inputs.fields import Field
+from hybrid_gd_ros.maths.objective import Objective
+from hybrid_gd_ros.maths.parts import Quadratic
+from hybrid_gd_ros.maths.team import Team
+from hybrid_gd_ros.scenario.model import add_terms
+from hybrid_gd_ros.terms import TERMS
+from hybrid_gd_ros.terms.coverage import Coverage
+from hybrid_gd_ros.terms.quadratic import QuadraticTerm
+from hybrid_gd_ros.terms.term import Term
+
+
+def read_objective(field: Field, team: Team) -> tuple[tuple[Term, ...], Objective]:
+    """Read the terms, and add them up."""
+    terms = []
+    entries = field.items("terms, each after a dash, such as `- consensus: {graph: ring}`")
+    for entry in entries:
+        if len(entry.keys(*TERMS).value or {}) != 1:
+            raise entry.expected("one term an entry, each after its own dash")
+        (kind,) = entry.value
+        terms.append(TERMS[kind](entry.get(kind), team))
+    if sum(isinstance(term, Coverage) and term.repartition for term in terms) > 1:
+        raise field.error("repartitions twice", "Keep `repartition` on one coverage term")
+    with field.blamed():
+        objective = add_terms(team, terms, np.ones(len(team), bool), None)
+        spectrum = objective.spectrum
+    if objective.convex and objective.smooth and not spectrum.beta:
+        raise field.error("is not strongly convex", "Give the class a beta above 0, or add anchors")
+    if not spectrum.beta and any(isinstance(term, QuadraticTerm) for term in terms):
+        _require_minimum(field, objective.quadratic)
+    if not spectrum.K:
+        raise field.error("is constant, so nothing would move", "Add an anchor or a second robot")
+    if objective.convex and len(terms) > 1:
+        for entry, term in zip(entries, terms, strict=True):
+            term.verify(objective)
+            if not spectrum.beta:
+                _require_felt(entry, term, objective)
+    return tuple(terms), objective
+
+
+def _require_minimum(field: Field, quadratic: Quadratic) -> None:
+    b = quadratic.b
+    slope = np.linalg.norm(quadratic.solver.flat_part(b))
+    if slope > 1e-9 * np.linalg.norm(b) or b[quadratic.Q.diagonal() == 0].any():
+        raise field.error(
+            "has no minimum: b slopes along a direction in which Q is flat",
+            "Add an anchor, or give a b in the range of Q",
+        )
+
+
+def _require_felt(entry: Field, term: Term, objective: Objective) -> None:
+    """Where the sum seems flat, each term must be. Else the team would stop short, unawares."""
+    team, part = objective.team, term.part(np.ones(len(objective.team), bool))
+    assert isinstance(part, Quadratic)
+    probe = np.random.default_rng(0).standard_normal(len(team.start))
+    flat = objective.quadratic.solver.flat_part(probe)
+    if np.abs(part.Q @ flat).max() > 1e-5 * abs(part.Q).max() * np.abs(flat).max():
+        raise entry.error(
+            "is so weak beside the other terms that rounding hides it", "Raise its weight"
+        )

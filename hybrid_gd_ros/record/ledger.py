@@ -28,7 +28,7 @@ class Ledger:
         self._scenario = record.scenario
         self._blocks: list[list[Block]] = [[] for _ in record.scenario.team.names]
         self._held: list[Block | None] = [None] * len(self._blocks)
-        self._triggers: dict[int, Trigger] = {}
+        self._triggers: dict[int, dict[str, Trigger]] = {}  # by round and timer
         self._previous: Jump | None = None
         self._newest = -1
 
@@ -36,7 +36,7 @@ class Ledger:
         """Take a trigger of this run."""
         self.record.end = trigger.end or self.record.end
         if trigger.phase is Phase.RUNNING and trigger.round >= self._next - 1:
-            self._triggers.setdefault(trigger.round, trigger)
+            self._triggers.setdefault(trigger.round, {}).setdefault(trigger.run.timer, trigger)
             if len(self._triggers) > 2 * PATIENCE:
                 del self._triggers[min(self._triggers)]
 
@@ -116,12 +116,20 @@ class Ledger:
     def _time(self, jump: Jump, previous: Jump) -> None:
         """Fill in the round that led to a jump."""
         schedule, size = self._scenario.schedule, len(self._blocks)
-        trigger = self._triggers.pop(previous.j, None)
+        trigger = self._take_trigger(previous.j)
         self.unheard_triggers += trigger is None
         told = trigger.period if trigger else schedule.period(previous.j)
         jump.period = schedule.exact(previous.j, told)
         jump.t, jump.absent = previous.t + jump.period, (trigger or previous).absent
         jump.marks = np.zeros(size, np.int8)
+
+    def _take_trigger(self, number: int) -> Trigger | None:
+        """Return the one that robots answered. A new timer repeats a round that nobody heard."""
+        issued = self._triggers.pop(number, {})
+        for block in (blocks[0] for blocks in self._blocks if blocks):
+            if block.round == number and block.running and block.run.timer in issued:
+                return issued[block.run.timer]
+        return next(reversed(issued.values()), None)
 
     def _place(self, jump: Jump, robot: int, block: Block | None) -> None:
         """Find a robot's block at a jump, given its first block from then on."""

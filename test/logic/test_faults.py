@@ -19,6 +19,11 @@ def test_no_fault_schedule_breaks_a_guarantee(first):
     assert sum(check_schedule(seed) for seed in range(first, first + 50)) > 2000
 
 
+@pytest.mark.parametrize("seed", [4338, 5034])
+def test_a_round_that_two_timers_issued_is_recorded_as_the_robots_heard_it(seed):
+    assert check_schedule(seed)
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_a_bad_radio_at_most_doubles_the_rounds(seed):
     clean = solve(ring())

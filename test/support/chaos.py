@@ -93,9 +93,8 @@ class Chaos(Network):
         if kind in ("cut", "mute", "link"):
             other = rng.randrange(TIMER, len(self.agents)) if kind == "link" else None
             self.cuts += [(robot, other, until)] + [(None, robot, until)] * (kind == "cut")
-        elif kind == "agent" and len(self.agents[robot]) == 1 and self.agents[robot][0].memory([]):
-            agent = self.agents[robot].pop()
-            self.memories[robot] = agent.memory(agent.setpoint(self.now)[0])
+        elif kind == "agent" and len(self.agents[robot]) == 1 and self.remembered_without(robot):
+            self.kill(robot, self.agents[robot][0])
             self.after(until - self.now, partial(self.add_agent, robot))
         elif kind == "timer" and len(self.timers) == 1:
             self.timers.clear()
@@ -104,12 +103,22 @@ class Chaos(Network):
             self.add_timer()
         elif kind == "twin" and not self.cuts and self.loss < 0.2 and self.agents[robot]:
             twin = self.add_agent(robot)
-            self.after(1, partial(self.agents[robot].remove, twin))
+            self.after(1, partial(self.kill, robot, twin))
         elif kind == "stop":
             for timer in self.timers:
                 timer.stop(self.now)
                 self.wake(timer)
             self.after(until - self.now, self.resume)
+
+    def remembered_without(self, robot):
+        """Tell whether another agent knows the run. With none, a new timer opens a new run."""
+        knowing = {i for i, agents in enumerate(self.agents) for a in agents if a.memory([])}
+        return robot in knowing and len(knowing) > 1
+
+    def kill(self, robot, agent):
+        self.agents[robot].remove(agent)
+        if agent.memory([]):
+            self.memories[robot] = agent.memory(agent.setpoint(self.now)[0])
 
     def resume(self):
         for timer in self.timers:

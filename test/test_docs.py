@@ -1,0 +1,49 @@
+import re
+from pathlib import Path
+
+import pytest
+import yaml
+
+from hybrid_gd_ros import load_scenario, simulate
+from support.scenarios import ring
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def snippet(page, language):
+    return re.search(f"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)[1]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def test_the_python_example_runs():
+    names = {}
+    exec(snippet("python.md", "python"), names)
+    assert names["record"].summary()["converged"]
+
+
+def test_the_scenario_example_converges():
+    scenario = load_scenario(yaml.safe_load(snippet("scenario.md", "yaml")))
+    assert simulate(scenario).summary()["converged"]
+
+
+def test_the_faults_example_costs_rounds_but_converges():
+    scenario = load_scenario(ring(6, **yaml.safe_load(snippet("networks.md", "yaml"))))
+    summary = simulate(scenario).summary()
+    assert summary["converged"]
+    assert summary["idle_fraction"] > 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    broken = []
+    for link in re.findall(r"\]\((?!https:)([^)]+)\)", page.read_text()):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(link)
+    assert not broken

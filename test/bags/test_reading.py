@@ -9,15 +9,14 @@ import yaml
 
 from hybrid_gd_ros import load_scenario
 from support.bags import EPOCH, tape, write_ours, write_theirs
-from support.scenarios import ROOT, ring, save
+from support.scenarios import ROOT, assert_same_summary, ring, save
 
 SAMPLES = Path(os.environ.get("ROSBAG2_SAMPLES", ROOT.parent / "shared/bags"))
 FOREIGN = [path.parent for path in sorted(SAMPLES.glob("*/metadata.yaml"))]
 
 
 def assert_whole(result, record):
-    summary = record.summary()
-    assert {key: result.json[key] for key in summary} == summary
+    assert_same_summary(result.json, record.summary())
     assert result.code == 0 and result.json["violations"] == []
 
 

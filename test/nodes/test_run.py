@@ -13,7 +13,7 @@ from sensor_msgs.msg import JointState
 from visualization_msgs.msg import MarkerArray
 
 from hybrid_gd_ros.wire.labels import seconds
-from support.scenarios import SQUARE, reference, ring, save, solve
+from support.scenarios import SQUARE, assert_same_summary, reference, ring, save, solve
 from support.stage import COMMAND, alive, children_of, words_of
 
 ENDLESS = ring(2, stop={"tolerance": 0})
@@ -67,7 +67,8 @@ def test_run_equals_simulate_and_its_bag_gives_the_same(stage, cli, document, op
     assert result.code == 0 and "Traceback" not in result.err
     assert_equal_until_a_robot_sits_out(read(bag, expected.scenario).record, expected)
     found = cli("analyze", bag, "--json", "--scenario", path).json
-    assert {key: found[key] for key in result.json} == result.json and found["first_round"] == 0
+    assert found["first_round"] == 0
+    assert_same_summary(found, result.json)
     assert cli("replay", bag, "--json", "--scenario", path).json["max_difference"] <= 1e-9
     again = cli("run", path, "--record", bag)
     assert again.code == 2 and "never overwrites" in again.err

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pytest
 import yaml
 
 from hybrid_gd_ros import load_scenario, simulate
@@ -78,6 +79,17 @@ def reference(name):
 
 def solve(document):
     return simulate(load_scenario(document))
+
+
+def assert_same_summary(found, expected):
+    """What travelled must be equal. What was computed from it may differ in its last digits.
+
+    LAPACK rounds β and K differently with the number of its threads, and nodes use only one.
+    """
+    for key, value in expected.items():
+        assert found[key] == (pytest.approx(value, rel=1e-9) if type(value) is float else value), (
+            key
+        )
 
 
 def save(folder, document, name="scenario.yaml"):

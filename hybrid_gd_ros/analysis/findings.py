@@ -10,13 +10,14 @@ from hybrid_gd_ros.analysis.blame import find_blame
 from hybrid_gd_ros.analysis.convergence import Convergence
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.bags.recording import Recording
+from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.phrases import counted, listed
 from hybrid_gd_ros.record.outcome import headline
 
 LISTED_RISES = 1000
 
 
-def _spread(samples: "Sequence[float] | np.ndarray[Any, Any]") -> dict[str, float] | None:
+def _spread(samples: "Sequence[float] | Array") -> dict[str, float] | None:
     if not len(samples):
         return None
     median, p95, most = np.percentile(np.asarray(samples), [50, 95, 100]).tolist()
@@ -34,7 +35,7 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
         summary["min_body_separation"] = recording.closest_bodies
         if recording.closest_bodies < 2 * scenario.limits.radius:
             violations.append(f"Two bodies touched, at {recording.closest_bodies:.3f} m.")
-    known = sum(set(jump.unknown) <= jump.absent.keys() for jump in record.jumps)
+    known = sum(jump.known for jump in record.jumps)
     robots = {}
     for robot, (name, timing) in enumerate(zip(scenario.team.names, recording.robots, strict=True)):
         ticks = np.asarray(timing.ticks)
@@ -103,7 +104,7 @@ def _gaps(recording: Recording) -> list[str]:
             f"The recorder missed {counted(ledger.unheard_triggers, 'trigger')} and "
             f"{counted(ledger.unheard_blocks.sum(), 'block')}. No robot is blamed for those."
         )
-    if unknown := sum(not set(jump.unknown) <= jump.absent.keys() for jump in jumps):
+    if unknown := sum(not jump.known for jump in jumps):
         notes.append(
             f"At {counted(unknown, 'jump')} a block is unknown, so nothing was checked there."
         )

@@ -48,7 +48,7 @@ def find_rises(record: Record) -> list[Rise]:
     cause = ""
     for k, jump in enumerate(jumps):
         cause = cause or (_cause(record, jumps[k - 1], jump) if k else "")
-        if set(jump.unknown) <= jump.absent.keys():
+        if jump.known:
             if known and jump.L > known.L and objective.rounding(jump.x) < jump.L - known.L:
                 rises.append(Rise(jump.j - 1, jump.L - known.L, cause))
             known, cause = jump, ""

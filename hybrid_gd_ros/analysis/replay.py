@@ -12,7 +12,7 @@ from hybrid_gd_ros.logic.agent import Agent
 from hybrid_gd_ros.logic.messages import Admission, Phase, Run, Trigger
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
-from hybrid_gd_ros.maths.stopping import DEFAULT_TOLERANCE, End
+from hybrid_gd_ros.maths.stopping import End
 from hybrid_gd_ros.record.record import Jump, Record
 from hybrid_gd_ros.scenario.model import Scenario
 
@@ -83,10 +83,9 @@ class Replay:
     @cached_property
     def arrival(self) -> int | None:
         """The first round that begins within the scenario's tolerance."""
-        objective = self._scenario.objective
-        tolerance = self._scenario.stop.tolerance or DEFAULT_TOLERANCE
+        objective, near = self._scenario.objective, self._scenario.stop.near
         errors = ((p.j, objective.error(objective.evaluate(p.x)[1])) for p in self.record.jumps)
-        return next((j for j, error in errors if error <= tolerance), None)
+        return next((j for j, error in errors if error <= near), None)
 
     def _play(self, jump: Jump) -> Array:
         """Play the round that led to a jump, and return each robot's mark."""

@@ -5,6 +5,7 @@ from collections import Counter
 from typing import Any
 
 from hybrid_gd_ros.phrases import counted, duration, listed
+from hybrid_gd_ros.record.outcome import separations
 
 COLUMNS = ("Robot", "Sat out", "Waited for", "Latency", "Wait", "Jitter", "Tracking", "Unrecorded")
 LEGEND = (
@@ -48,12 +49,7 @@ def facts(findings: dict[str, Any]) -> dict[str, str]:
         )
     if findings["causes"]:
         lines["Rounds lost to"] = _counted(findings["causes"], 4)
-    for key, label in (
-        ("min_separation", "Closest blocks"),
-        ("min_body_separation", "Closest bodies"),
-    ):
-        if findings.get(key, math.inf) < math.inf:
-            lines[label] = f"{findings[key]:.3f} m between centres"
+    lines |= separations(findings)
     lines["The bag"] = f"{findings['messages']:,} messages, {findings['bytes']:,} bytes"
     return lines
 

@@ -6,11 +6,10 @@ from argparse import Namespace
 import numpy as np
 
 from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
-from hybrid_gd_ros.maths.stopping import DEFAULT_TOLERANCE
 from hybrid_gd_ros.phrases import counted, duration, labelled, listed
+from hybrid_gd_ros.record.outcome import SHOWN_ROBOTS
 from hybrid_gd_ros.scenario.model import Scenario
 
-SHOWN_ROBOTS = 12
 LISTED_ROBOTS = 1000  # in JSON
 
 
@@ -69,8 +68,7 @@ def _forecast(scenario: Scenario) -> tuple[float, float, float]:
     if not objective.convex or not certificate.certified:
         return math.inf, math.inf, math.inf
     error = objective.error(objective.evaluate(scenario.team.start)[1])
-    tolerance = scenario.stop.tolerance or DEFAULT_TOLERANCE
-    rounds, most = (count + 1 for count in certificate.rounds_to_shrink(error / tolerance))
+    rounds, most = (count + 1 for count in certificate.rounds_to_shrink(error / scenario.stop.near))
     period = (certificate.tau_min + certificate.tau_max) / 2
     if scenario.limits.max_speed < math.inf:
         way = float(np.max(scenario.team.norms(objective.minimiser - scenario.team.start)))
@@ -116,8 +114,8 @@ def _expectation(scenario: Scenario, rounds: float, most: float, seconds: float)
         return "A local optimum only, which depends on the start. `simulate` shows which, and when."
     if rounds == math.inf:
         return "No forecast."
-    tolerance = scenario.stop.tolerance or DEFAULT_TOLERANCE
-    text = f"About {counted(rounds, 'round')} ({duration(seconds)}) to come within {tolerance:g} m."
+    near = scenario.stop.near
+    text = f"About {counted(rounds, 'round')} ({duration(seconds)}) to come within {near:g} m."
     if scenario.certificate.spectrum.beta_proven and scenario.initial_eta is None:
         free = "Without limits, at" if scenario.limits.acts else "At"
         text += f" {free} most {most:,} if no message is lost."

@@ -35,9 +35,6 @@ def execute(arguments: Namespace) -> Answer:
 def _facts(row: Row) -> dict[str, object]:
     if not row.beat:
         return {}
-    facts: dict[str, object] = {
-        k: v for k, v in row.beat.details.items() if k not in ("team", "roles")
-    }
     if row.role == "timer":
-        return {"phase": row.beat.phase.value, "round": row.beat.round, **facts}
-    return facts
+        return {"phase": row.beat.phase.value, "round": row.beat.round, **row.beat.details}
+    return {**row.beat.details}

@@ -23,11 +23,8 @@ def execute(arguments: Namespace) -> Answer:
     scenario = given or recording.scenario
     with Progress() as progress:
         replay = Replay(recording.record, scenario, foreign=recording.foreign).run(progress.show)
-    summary, recorded, first = (
-        replay.record.summary(),
-        recording.record.summary(),
-        replay.first_difference,
-    )
+    summary, recorded = replay.record.summary(), recording.record.summary()
+    first = replay.first_difference
     if replay.changed:
         text = (
             f"With {scenario.source.name}, on the recorded periods and losses:\n"

@@ -21,9 +21,11 @@ def read_polygon(field: Field, *, convex: bool = False) -> Array:
         raise field.error(
             "crosses itself or has no area", "List three or more corners in order round the edge"
         )
-    if convex and shape.convex_hull.area > shape.area * (1 + 1e-9):
+    if polygon.signed_area(corners) < 0:
+        corners = corners[::-1].copy()
+    if convex and polygon.is_concave(corners):
         raise field.error("is not convex", "Give a convex polygon inside it")
-    return corners if polygon.signed_area(corners) > 0 else corners[::-1].copy()
+    return corners
 
 
 def _line(k: Array, dimension: int) -> list[Array]:

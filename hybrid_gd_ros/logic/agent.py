@@ -1,7 +1,6 @@
 """A robot's agent: it answers triggers with its block, and steps once it has its neighbours'."""
 
-import math
-from collections.abc import Collection
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +8,16 @@ import numpy as np
 from hybrid_gd_ros.logic.glide import Glide
 from hybrid_gd_ros.logic.inbox import Inbox
 from hybrid_gd_ros.logic.membership import Membership
-from hybrid_gd_ros.logic.messages import Account, Admission, Block, Heartbeat, Phase, Trigger
+from hybrid_gd_ros.logic.messages import Account, Admission, Block, Heartbeat, Phase, Run, Trigger
 from hybrid_gd_ros.logic.repeats import copy_spacing
 from hybrid_gd_ros.logic.stepper import Stepper
+from hybrid_gd_ros.logic.whereabouts import Whereabouts
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.scenario.model import Scenario
 
-ON_THE_MARK = 0.005  # [m]; a pose this near its start is the start, so sensor noise changes no run
+_NO_TRIGGER = Trigger(Run("", "", ""), 0, 0, Phase.WAITING)
 
 
 class Memory(NamedTuple):
@@ -40,25 +40,19 @@ class Agent:
         self.neighbours = scenario.neighbours(robot)
         self._membership = Membership(scenario, robot, boot)
         self.dropped = self._membership.dropped
-        self.x = self._start = scenario.team.start[scenario.team.block(robot)]
+        self.x = scenario.team.start[scenario.team.block(robot)]
         self.account: Account | None = None
-        self._embodied = embodied
+        self._body = Whereabouts(scenario, robot) if embodied else None
         self._stepper = Stepper(scenario, robot)
         self._glide = Glide(self.x.tolist(), self.x.tolist())
         self._inboxes: dict[int, Inbox] = {}
-        self._phase, self._next_round, self._ended = Phase.WAITING, 0, False
-        self._absent: Collection[int] = ()
-        self._trigger_serial = self._serial = 0
+        self._trigger = _NO_TRIGGER  # the last one obeyed
+        self._next_round = self._serial = 0
         self._open: Trigger | None = None  # the round whose step is still to be decided
         self._opened = self._lease_end = 0.0
         self._late: tuple[int, ...] = ()
         self._block: Block | None = None
-        self._placed, self._seated, self._lossy = not embodied, False, False
-        self._body, self._body_time, self._strayed = self.x, -math.inf, False
-
-    @property
-    def _admission(self) -> Admission | None:
-        return self._membership.admission
+        self._seated = self._lossy = False
 
     def on_admission(self, admission: Admission, memory: Memory | None, now: float) -> None:
         """Join a run, or stand down for another agent of this name."""
@@ -71,25 +65,21 @@ class Agent:
         if not old or old.run.id != admission.run.id:
             self._enter(admission, memory)
         self._next_round = max(self._next_round, admission.round)
-        self._block, self._trigger_serial = None, 0
+        self._block, self._trigger = None, replace(self._trigger, serial=0)
         self._inboxes = {robot: Inbox() for robot in self.neighbours}
 
     def on_trigger(self, trigger: Trigger, now: float) -> Block | None:
         """Return the block to publish in answer."""
-        if not self._membership.obeys(trigger) or trigger.serial <= self._trigger_serial:
+        if not self._membership.obeys(trigger) or trigger.serial <= self._trigger.serial:
             return None
         running, schedule = trigger.phase is Phase.RUNNING, self.scenario.schedule
         if running and not 0 < trigger.period <= schedule.tau_max + 2e-9:
             self.dropped["bad_period"] += 1
             return None
-        self._lossy |= 0 < self._trigger_serial < trigger.serial - 1
-        self._follow_body(trigger, now)
-        self._membership.heard, self._trigger_serial, self._phase = (
-            now,
-            trigger.serial,
-            trigger.phase,
-        )
-        self._absent, self._ended = trigger.absent, trigger.end is not None
+        self._lossy |= 0 < self._trigger.serial < trigger.serial - 1
+        if self._body:
+            self._follow(self._body, trigger, now)
+        self._membership.heard, self._trigger = now, trigger
         if running and trigger.round < self._next_round:
             repeat = self._block and self._block.running and self._block.round == trigger.round
             return self._stamp(trigger) if repeat else None
@@ -98,15 +88,17 @@ class Agent:
             self._glide = self._glide.halted(now)
         elif self._glide.target != self.x.tolist():
             self._head_for_x(now, trigger.period or schedule.tau_min)
-        if not (self._placed or self._body_fresh(now)):
-            return None  # its place is unknown, and a guess would mislead the others
-        assert self._admission
-        life, seated = self._admission.life, self._seated and trigger.round > 0
+        if self._body:
+            if not (self._body.placed or self._body.fresh(now)):
+                return None  # its place is unknown, and a guess would mislead the others
+            self._body.placed |= running
+        assert self._membership.admission
+        life, seated = self._membership.admission.life, self._seated and trigger.round > 0
         self._block = Block(
             trigger.run, life, 0, trigger.round, running, self.x, 0, self.account, seated
         )
         if running:
-            self._placed, self._seated, self._next_round = True, False, trigger.round + 1
+            self._seated, self._next_round = False, trigger.round + 1
             self._open, self._opened = trigger, now
             self._lease_end = now + trigger.period - trigger.copy * copy_spacing(schedule)
             self._decide(now)
@@ -126,20 +118,23 @@ class Agent:
 
     def on_body(self, position: Array, now: float) -> None:
         """Take the body's measured position in the shared frame."""
-        self._body, self._body_time = position, now
+        if self._body:
+            self._body.on_body(position, now)
 
     def setpoint(self, now: float) -> tuple[list[float], list[float]] | None:
         """Return the setpoint's position and velocity. None leaves a follower standing."""
-        halted = self._phase.halts or self._strayed or not self._placed
-        if self._embodied and (halted or self._membership.timer_silent(now)):
-            return None
-        return self._glide.at(now) if self._admission else None
+        if body := self._body:
+            halted = self._trigger.phase.halts or self._membership.timer_silent(now)
+            if halted or body.strayed or not body.placed:
+                return None
+        return self._glide.at(now) if self._membership.admission else None
 
     def memory(self, setpoint: list[float]) -> Memory | None:
         """Return what a successor would need, given the last setpoint that was published."""
-        if not (self._admission and self._placed):
+        admission = self._membership.admission
+        if not admission or (self._body and not self._body.placed):
             return None
-        return Memory(self._admission.run.id, self._next_round, self.x.tolist(), setpoint)
+        return Memory(admission.run.id, self._next_round, self.x.tolist(), setpoint)
 
     def seat(self, x: Array) -> None:
         """Set the block anew. L may rise, so the next block says so."""
@@ -153,26 +148,24 @@ class Agent:
         beat = Heartbeat(
             "agent", name, self.boot, scenario, not obstacle, obstacle or self._hitch()
         )
-        if self._admission:
-            beat.run, beat.timer = self._admission.run.id, self._admission.run.timer
-            beat.timer_silent = self._membership.timer_silent(now)
-            beat.round, beat.phase = self._next_round, Phase.ENDED if self._ended else self._phase
+        if admission := self._membership.admission:
+            beat.run, beat.timer = admission.run.id, admission.run.timer
+            beat.timer_silent, beat.round = self._membership.timer_silent(now), self._next_round
+            beat.phase = Phase.ENDED if self._trigger.end else self._trigger.phase
         beat.details["block"] = " ".join(f"{value:.3f}" for value in self.x[:6])
         return beat
 
     def _obstacle(self, now: float) -> str:
-        if self._embodied and not self._body_fresh(now):
-            return self._membership.refusal or "its follower sends no pose"
-        if self._strayed:
-            return "it strayed from its setpoint; check its pose and heading, then stop and start"
-        if not self._admission or self._membership.timer_silent(now):
-            return self._membership.refusal or "hears no timer"
-        unheard = [i for i, inbox in self._inboxes.items() if not (inbox.life or i in self._absent)]
-        return f"has not heard from {self._names(unheard)}" if unheard else ""
+        membership, absent = self._membership, self._trigger.absent
+        problem = self._body.problem(now) if self._body else ""
+        if not membership.admission or membership.timer_silent(now):
+            return membership.refusal or problem or "hears no timer"
+        unheard = [i for i, inbox in self._inboxes.items() if not (inbox.life or i in absent)]
+        return problem or (f"has not heard from {self._names(unheard)}" if unheard else "")
 
     def _hitch(self) -> str:
         account = self.account
-        if self._phase is not Phase.RUNNING or not account or account.mark < Mark.WAITED:
+        if self._trigger.phase is not Phase.RUNNING or not account or account.mark < Mark.WAITED:
             return ""
         if account.mark is Mark.WAITED:
             return f"waits for {self._names(list(account.waited))}"
@@ -181,35 +174,24 @@ class Agent:
     def _names(self, robots: list[int]) -> str:
         return listed(self.scenario.team.names[robot] for robot in robots)
 
-    def _body_fresh(self, now: float) -> bool:
-        return 0 <= now - self._body_time <= self.scenario.bases[self.robot].pose_timeout
-
     def _enter(self, admission: Admission, memory: Memory | None) -> None:
-        self.account, self._next_round, self._phase = None, 0, Phase.WAITING
-        self._placed, self._ended = not self._embodied, False
+        self.account, self._next_round, self._trigger = None, 0, _NO_TRIGGER
+        placed = False
         if memory and memory.run == admission.run.id and memory.round >= admission.x_round:
             self.seat(np.array(memory.x))
             self._glide = Glide(memory.setpoint, memory.setpoint)
-            self._placed, self._next_round = True, memory.round
+            placed, self._next_round = True, memory.round
         elif admission.x is not None:
             self.seat(admission.x)
+        if self._body:
+            self._body.placed = placed
 
-    def _follow_body(self, trigger: Trigger, now: float) -> None:
-        """Start from the measured pose, and again wherever the body has been carried.
-
-        A body that strays under way may be steering by a wrong pose. Its block still goes to it,
-        so that the others keep clear, but it gets no setpoint until the team has been halted.
-        """
-        self._strayed &= not trigger.phase.halts
-        new_round = trigger.round >= self._next_round
-        if self._embodied and self._body_fresh(now) and new_round:
-            away = math.dist(self._body, self.x) > 2 * self.scenario.limits.margin
-            self._strayed |= (
-                away and self._placed and not (self._phase.halts or trigger.phase.halts)
-            )
-            if away or not self._placed:
-                on_mark = math.dist(self._body, self._start) < ON_THE_MARK
-                self.seat(self._start if on_mark else self._body)
+    def _follow(self, body: Whereabouts, trigger: Trigger, now: float) -> None:
+        body.strayed &= not trigger.phase.halts
+        if trigger.round >= self._next_round:
+            x = body.new_block(self.x, self._trigger.phase, trigger.phase, now)
+            if x is not None:
+                self.seat(x)
 
     def _head_for_x(self, now: float, within: float) -> None:
         speed = self.scenario.limits.max_speed
@@ -238,7 +220,7 @@ class Agent:
             self._open = None
 
     def _decide(self, now: float) -> None:
-        trigger, margin = self._open, self.scenario.limits.margin
+        trigger = self._open
         assert trigger
         account = Account(trigger.round, Mark.STEP)
         if self.robot in trigger.absent:
@@ -248,10 +230,8 @@ class Agent:
         elif late := self._missing(trigger):
             self._late = late
             return
-        elif self._embodied and not self._body_fresh(now):
-            account.mark = Mark.NO_POSE
-        elif self._embodied and (self._strayed or math.dist(self._body, self.x) > margin / 2):
-            account.mark = Mark.LAGGING
+        elif self._body and (hindrance := self._body.hindrance(self.x, now)):
+            account.mark = hindrance
         else:
             account.mark, account.delay = self._commit(trigger, now), now - self._opened
         self.account, self._open = account, None

@@ -10,6 +10,7 @@ from hybrid_gd_ros.maths.stopping import End
 
 HEARTBEAT = 0.5  # [s] between a node's heartbeats
 SILENCE = 2.0  # [s] without a message, after which a node counts as gone
+ROBOT_ROLES = ("agent", "follower")
 
 
 class Phase(str, Enum):
@@ -102,4 +103,6 @@ class Heartbeat:
     timer_silent: bool = True
     round: int = 0  # the next one
     phase: Phase = Phase.WAITING
+    team: tuple[str, ...] = ()  # the robots that a timer expects
+    roles: tuple[str, ...] = ()  # and the nodes that it expects on each
     details: dict[str, str] = field(default_factory=dict)  # for people only

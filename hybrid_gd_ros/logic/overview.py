@@ -39,14 +39,14 @@ class Overview:
     def rows(self, now: float) -> list[Row]:
         """Return the team's own nodes, and then each robot's."""
         timer, beats = self.timer(now), self._alive(now)
-        team = timer.details.get("team", "").split() if timer else []
+        team, roles = (timer.team, timer.roles) if timer else ((), ())
         rows = [] if timer else [Row("timer", "", "not heard", None)]
         for beat in beats:
             differs = timer and beat.scenario != timer.scenario
             problem = "its scenario differs from the timer's" if differs else beat.problem
             rows.append(Row(beat.role, beat.name, problem, beat))
         heard = {(beat.role, beat.name) for beat in beats}
-        for role in timer.details.get("roles", "agent").split()[:2] if timer else ():
+        for role in roles:
             rows += [
                 Row(role, name, "not heard", None) for name in team if (role, name) not in heard
             ]

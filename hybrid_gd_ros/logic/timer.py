@@ -8,7 +8,16 @@ from dataclasses import replace
 import numpy as np
 
 from hybrid_gd_ros.logic import repeats
-from hybrid_gd_ros.logic.messages import SILENCE, Admission, Block, Heartbeat, Phase, Run, Trigger
+from hybrid_gd_ros.logic.messages import (
+    ROBOT_ROLES,
+    SILENCE,
+    Admission,
+    Block,
+    Heartbeat,
+    Phase,
+    Run,
+    Trigger,
+)
 from hybrid_gd_ros.logic.roster import Roster
 from hybrid_gd_ros.logic.stepper import GRACE
 from hybrid_gd_ros.logic.umpire import Umpire
@@ -53,7 +62,7 @@ class Timer:
 
     def stop(self, now: float) -> tuple[bool, str]:
         """Halt everyone. A run that has ended stays so."""
-        if now - self._senior_heard <= SILENCE:
+        if self._stands_by(now):
             return False, "Not stopped: another timer is in charge. Ask again."
         self._autostart, self.phase = False, Phase.STOPPED
         self._trigger, self.deadline, self._urgent = None, now, repeats.COPIES
@@ -62,7 +71,7 @@ class Timer:
     def in_charge(self, now: float) -> bool:
         """Tell whether an operator's start and stop are for this timer, and not for another."""
         settled = self.run or now - self._born > SILENCE
-        return bool(settled) and now - self._senior_heard > SILENCE
+        return bool(settled) and not self._stands_by(now)
 
     def on_heartbeat(self, beat: Heartbeat, now: float) -> tuple[int, Admission] | None:
         """Return an admission to publish, and the robot that it is for."""
@@ -71,7 +80,7 @@ class Timer:
         elif beat.ready:
             self._awaited.discard(beat.role)
         robot = self.scenario.team.index.get(beat.name)
-        if beat.role not in ("agent", "follower") or robot is None:
+        if beat.role not in ROBOT_ROLES or robot is None:
             return None
         self._roster.on_heartbeat(robot, beat, now)
         seat = self._roster.seats[robot]
@@ -108,7 +117,7 @@ class Timer:
             self._trigger = replace(self._trigger, copy=self._trigger.copy + 1)
             return self._issue(self._trigger)
         self._trigger, self.deadline = None, now + ROLL_CALL
-        if now - self._senior_heard <= SILENCE:
+        if self._stands_by(now):
             return None
         if not self.run:
             self._join(now)
@@ -135,14 +144,14 @@ class Timer:
             problems.append(
                 f"going on without {listed(self.scenario.team.names[i] for i in absent)}"
             )
-        if now - self._rival_heard <= SILENCE < now - self._senior_heard:
+        if now - self._rival_heard <= SILENCE and not self._stands_by(now):
             problems.append("a second timer is up, and stands by")
         problem = "; ".join((problems + self._roster.twins(now))[:8])
         beat = Heartbeat("timer", "", self.boot, self.scenario.fingerprint, ready, problem)
         beat.run, beat.timer = self.run.id if self.run else "", self.boot
         beat.round, beat.phase = self.next_round, self.phase
-        beat.details = {"team": " ".join(self.scenario.team.names), **self._umpire.details}
-        beat.details["roles"] = "agent follower" if self.scenario.bases else "agent"
+        beat.team, beat.details = self.scenario.team.names, dict(self._umpire.details)
+        beat.roles = ROBOT_ROLES if self.scenario.bases else ("agent",)
         if self.end:
             beat.details["end"] = self.end.value
         return beat
@@ -150,6 +159,9 @@ class Timer:
     @property
     def _round_end(self) -> float:
         return self._began + self._trigger.period if self._trigger else -math.inf
+
+    def _stands_by(self, now: float) -> bool:
+        return now - self._senior_heard <= SILENCE
 
     def _copies(self) -> int:
         lossy = self.next_round <= self._lossy_until
@@ -189,7 +201,7 @@ class Timer:
         return blocks if len(lost) < len(seats) else {}
 
     def _obstacles(self, now: float) -> list[str]:
-        if now - self._senior_heard <= SILENCE:
+        if self._stands_by(now):
             return ["another timer is in charge, so this one stands by"]
         obstacles = self._roster.obstacles(now, set(self._absent(now)))
         blocks = [seat.block.x for seat in self._roster.seats if seat.block]

@@ -39,9 +39,7 @@ class Umpire:
         marks = None
         if self._scenario.limits.confine and self._judged:
             marks = np.array([_last_mark(block) for block in blocks])
-        verdict = self._judge.observe(value, direction, marks)
-        if self._judged or self._scenario.initial_eta is None:  # a step on that may lead anywhere
-            self.verdict = self.verdict or verdict
+        self.verdict = self.verdict or self._judge.observe(self._judged, value, direction, marks)
         self.details = {"L": f"{value:.6g}", "error": f"{objective.error(direction):.3g}"}
 
 

@@ -20,6 +20,11 @@ class Moments(NamedTuple):
     first: Array
     second: float
 
+    @property
+    def spread(self) -> float:
+        """∫‖q − centroid‖²φ."""
+        return self.second - float(self.first @ self.first) / self.mass
+
 
 @dataclass(frozen=True, eq=False)
 class Demand(ABC):
@@ -153,7 +158,7 @@ def divide(demand: Demand, sites: Array) -> list[Demand]:
     count = len(sites)
     if count == 1:
         return [demand]
-    if count <= MOST_SEARCHED and _concave(demand.outline):  # its longer side may be no guide
+    if count <= MOST_SEARCHED and polygon.is_concave(demand.outline):  # its sides are no guide
         first, second = (_divide_across(demand, sites, axis, count // 2) for axis in (0, 1))
         return second if _spread(second) < _spread(first) * (1 - 1e-6) else first
     extent = np.ptp(demand.outline, axis=0) if len(demand.outline) else np.zeros(2)
@@ -170,18 +175,9 @@ def _divide_across(demand: Demand, sites: Array, axis: int, below: int) -> list[
     return [parts[place] for place in np.argsort(order)]
 
 
-def _concave(outline: Array) -> bool:
-    if len(outline) < 4:
-        return False
-    edges = polygon.following(outline) - outline
-    return bool(polygon.cross(edges, polygon.following(edges)).min() < -1e-9 * (edges**2).max())
-
-
 def _spread(parts: list[Demand]) -> float:
-    """Return Σ ∫‖q − centroid‖²φ over the parts."""
     about = next((part.outline[0] for part in parts if len(part.outline)), np.zeros(2))
-    moments = (part.moments(about) for part in parts)
-    return sum(second - first @ first / mass for mass, first, second in moments)
+    return sum(part.moments(about).spread for part in parts)
 
 
 def voronoi_cell(demand: Demand, sites: Array, site: int) -> Demand:

@@ -23,6 +23,23 @@ def signed_area(polygon: Array) -> float:
     return 0.5 * float(cross(local, following(local)).sum())
 
 
+def is_concave(polygon: Array) -> bool:
+    """Tell whether the outline turns right anywhere, by more than rounding."""
+    if len(polygon) < 4:
+        return False
+    edges = following(polygon) - polygon
+    return bool(cross(edges, following(edges)).min() < -1e-9 * (edges**2).max())
+
+
+def outside(polygon: Array, points: Array) -> list[int]:
+    """Return which points lie outside a simple polygon, by more than rounding."""
+    from shapely.geometry import Point, Polygon
+    from shapely.prepared import prep
+
+    area = prep(Polygon(polygon).buffer(1e-9 * np.ptp(polygon, axis=0).max()))
+    return [i for i, point in enumerate(points) if not area.intersects(Point(point))]
+
+
 def clip(polygon: Array, normal: Array, offset: float) -> Array:
     """Keep the part where normal·p ≤ offset.
 

@@ -30,6 +30,12 @@ class Stop:
 
     tolerance: float
     rounds: int
+    first_judged: int = 0  # 1 where round 0 holds an η other than x, and so may lead anywhere
+
+    @property
+    def near(self) -> float:
+        """The distance [m] that counts as converged, also where no tolerance ends the run."""
+        return self.tolerance or DEFAULT_TOLERANCE
 
 
 class Judge:
@@ -40,14 +46,17 @@ class Judge:
 
     def __init__(self, objective: Objective, stop: Stop) -> None:
         self._objective, self._tolerance = objective, stop.tolerance
+        self._first_judged = stop.first_judged
         self._first_error: float | None = None
         self._at_rest = 0
         self._best = math.inf
         self._fruitless = np.zeros(len(objective.team), int)
         self._blocked = False
 
-    def observe(self, value: float, direction: Array, marks: "Array | None") -> End | None:
-        """Judge η by L(η), the direction there, and the marks of the round that led to it."""
+    def observe(self, j: int, value: float, direction: Array, marks: "Array | None") -> End | None:
+        """Judge jump j by L and the direction there, and the marks of the round that led to it."""
+        if j < self._first_judged:
+            return None
         error = self._objective.error(direction)
         if self._first_error is None:
             self._first_error = error

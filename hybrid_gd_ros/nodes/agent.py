@@ -58,9 +58,8 @@ class AgentNode(RobotNode):
 
     def _on_trigger(self, trigger: Trigger) -> None:
         if block := self._agent.on_trigger(trigger, self.now()):
-            self._memory.save(
-                self._agent.memory(self._position or block.x.tolist())
-            )  # others rely on it
+            memory = self._agent.memory(self._position or block.x.tolist())
+            self._memory.save(memory)  # first, since others rely on a block once it is out
             self._block.header.frame_id = labels.block_label(block, self.team)
             self._block.position[:] = array("d", block.x.tobytes())
             self.send(self._blocks, self._block)

@@ -1,5 +1,6 @@
 """A run's summary in words."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,16 @@ def headline(summary: dict[str, Any], scenario: Scenario) -> str:
     return _ENDS[summary["end"]].format(length)
 
 
+def separations(summary: dict[str, Any]) -> dict[str, str]:
+    """Say how near blocks and bodies came, where that was measured."""
+    labels = {"min_separation": "Closest blocks", "min_body_separation": "Closest bodies"}
+    return {
+        label: f"{summary[key]:.3f} m between centres"
+        for key, label in labels.items()
+        if summary.get(key, math.inf) < math.inf
+    }
+
+
 def describe(summary: dict[str, Any], scenario: Scenario) -> str:
     """Give the headline, the figures and the last blocks."""
     proven = scenario.objective.convex and scenario.certificate.spectrum.beta_proven
@@ -41,9 +52,7 @@ def describe(summary: dict[str, Any], scenario: Scenario) -> str:
         x = np.concatenate(list(summary["x"].values()))
         if idle := listed(scenario.team.names[robot] for robot in scenario.objective.idle(x)):
             facts["With an empty cell"] = idle
-    for key, label in (("min_separation", "blocks"), ("min_body_separation", "bodies")):
-        if (summary.get(key) or 1e300) < 1e300:
-            facts[f"Closest {label}"] = f"{summary[key]:.3f} m between centres"
+    facts |= separations(summary)
     lines = [headline(summary, scenario), *(f"  {key:<20}{text}" for key, text in facts.items())]
     for name, block in list(summary["x"].items())[:SHOWN_ROBOTS]:
         more = " …" if len(block) > 6 else ""

@@ -11,7 +11,7 @@ from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.maths.polygon import least_separation
-from hybrid_gd_ros.maths.stopping import DEFAULT_TOLERANCE, End
+from hybrid_gd_ros.maths.stopping import End
 from hybrid_gd_ros.scenario.model import Scenario
 
 KEPT_NUMBERS = 10_000_000
@@ -31,6 +31,11 @@ class Jump:
     waited: dict[int, tuple[int, ...]] = field(default_factory=dict)
     seated: tuple[int, ...] = ()  # robots whose blocks were set anew
     unknown: tuple[int, ...] = ()  # robots whose blocks are only the last ones heard
+
+    @property
+    def known(self) -> bool:
+        """Whether the block of every robot that was present is known."""
+        return all(robot in self.absent for robot in self.unknown)
 
 
 class Record:
@@ -64,8 +69,9 @@ class Record:
     @property
     def jumps(self) -> list[Jump]:
         """The jumps that are kept. The first and the last always are."""
-        whole = self._last is None or self._last is self._kept[-1]
-        return self._kept if whole or not self._last else [*self._kept, self._last]
+        if self._last is None or self._last is self._kept[-1]:
+            return self._kept
+        return [*self._kept, self._last]
 
     @property
     def j(self) -> Array:
@@ -104,13 +110,12 @@ class Record:
 
     def _converged(self, last: Jump, error: float) -> bool:
         """The last round may loosen the bound on the distance, but cannot leave the tolerance."""
-        objective = self.scenario.objective
-        tolerance = self.scenario.stop.tolerance or DEFAULT_TOLERANCE
-        if error <= tolerance and not last.unknown:
+        objective, near = self.scenario.objective, self.scenario.stop.near
+        if error <= near and not last.unknown:
             return True
         if self.end is not End.CONVERGED:
             return False
-        return bool(last.unknown) or not objective.convex or objective.distance(last.x) <= tolerance
+        return bool(last.unknown) or not objective.convex or objective.distance(last.x) <= near
 
     def summary(self) -> dict[str, Any]:
         """Return what `--json` prints of a run."""

@@ -80,7 +80,7 @@ def from_source(source: Source) -> Scenario:
         objective=objective,
         certificate=certificate,
         schedule=schedule,
-        stop=read_stop(root.get("stop"), schedule),
+        stop=read_stop(root, schedule),
         initial_eta=read_vector(eta, len(team.start)) if eta.given else None,
         control_rate=root.get("control_rate", 50).number(10 if bases else 0.001, 10_000),
         limits=limits,

@@ -34,10 +34,10 @@ def read_objective(field: Field, team: Team) -> tuple[tuple[Term, ...], Objectiv
     if not spectrum.K:
         raise field.error("is constant, so nothing would move", "Add an anchor or a second robot")
     if objective.convex and len(terms) > 1:
-        for entry, term in zip(entries, terms, strict=True):
+        for term in terms:
             term.verify(objective)
-            if not spectrum.beta:
-                _require_felt(entry, term, objective)
+        if not spectrum.beta:
+            _require_felt(entries, terms, objective)
     return tuple(terms), objective
 
 
@@ -51,13 +51,14 @@ def _require_minimum(field: Field, quadratic: Quadratic) -> None:
         )
 
 
-def _require_felt(entry: Field, term: Term, objective: Objective) -> None:
+def _require_felt(entries: list[Field], terms: list[Term], objective: Objective) -> None:
     """Where the sum seems flat, each term must be. Else the team would stop short, unawares."""
-    team, part = objective.team, term.part(np.ones(len(objective.team), bool))
-    assert isinstance(part, Quadratic)
-    probe = np.random.default_rng(0).standard_normal(len(team.start))
+    probe = np.random.default_rng(0).standard_normal(len(objective.team.start))
     flat = objective.quadratic.solver.flat_part(probe)
-    if np.abs(part.Q @ flat).max() > 1e-5 * abs(part.Q).max() * np.abs(flat).max():
-        raise entry.error(
-            "is so weak beside the other terms that rounding hides it", "Raise its weight"
-        )
+    for entry, term in zip(entries, terms, strict=True):
+        part = term.part(np.ones(len(objective.team), bool))
+        assert isinstance(part, Quadratic)
+        if np.abs(part.Q @ flat).max() > 1e-5 * abs(part.Q).max() * np.abs(flat).max():
+            raise entry.error(
+                "is so weak beside the other terms that rounding hides it", "Raise its weight"
+            )

@@ -59,9 +59,10 @@ def _paper_gain(gain: Field, longest: Field, spectrum: Spectrum) -> float:
     return gain.positive()
 
 
-def read_stop(field: Field, schedule: Schedule) -> Stop:
+def read_stop(root: Field, schedule: Schedule) -> Stop:
     """Read when a run ends. Listed periods are all run, unless a tolerance is given."""
-    field.keys("tolerance", "rounds")
+    field = root.get("stop").keys("tolerance", "rounds")
     tolerance = field.get("tolerance", 0 if schedule.periods else DEFAULT_TOLERANCE).number(0)
     rounds = field.get("rounds", len(schedule.periods) or DEFAULT_ROUNDS).integer(1, 10**9)
-    return Stop(tolerance, min(rounds, len(schedule.periods) or rounds))
+    rounds = min(rounds, len(schedule.periods) or rounds)
+    return Stop(tolerance, rounds, first_judged=int(root.get("initial_eta").given))

@@ -26,9 +26,8 @@ def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = Non
     value, direction = objective.evaluate(x)
     record.append(Jump(0, t, x, value))
     for j in range(scenario.stop.rounds):
-        record.end = judge.observe(value, direction, marks if limits.confine else None)
+        record.end = judge.observe(j, value, direction, marks if limits.confine else None)
         if j == 0 and scenario.initial_eta is not None:
-            record.end = None  # this round's step may lead anywhere
             direction = objective.evaluate(scenario.initial_eta)[1]
         period = scenario.schedule.period(j)
         free = flow(x, direction, scenario.certificate.gain, period)

@@ -38,28 +38,25 @@ class Coverage(Term):
         if self.repartition:
             return Repartition(self.demand, self._weight * len(robots), robots)
         starts = self.team.start.reshape(-1, 2)[robots]
-        origin = self.demand.outline.mean(axis=0)
-        centroids, spread = [], 0.0
-        for cell in self._cells if present.all() else divide(self.demand, starts):
-            mass, first, second = cell.moments(origin)
-            centroids.append(origin + first / mass)
-            spread += second / mass - first @ first / mass**2
+        centroids, variance = self._centroids(
+            self._cells if present.all() else divide(self.demand, starts)
+        )
         weights = np.full(2 * len(robots), self._weight)
         where = self.team.coordinates(robots)
-        return Quadratic.pull(size, where, weights, np.ravel(centroids), self._weight * spread / 2)
+        return Quadratic.pull(size, where, weights, centroids.ravel(), self._weight * variance / 2)
+
+    def _centroids(self, cells: list[Demand]) -> tuple[Array, float]:
+        """Return the cells' centroids, and the sum of the variances about them."""
+        origin = self.demand.outline.mean(axis=0)
+        moments = [cell.moments(origin) for cell in cells]
+        centroids = np.array([origin + m.first / m.mass for m in moments])
+        return centroids, sum(m.spread / m.mass for m in moments)
 
     def stranded(self) -> list[int]:
         """Return the robots whose fixed cells are so concave that their centres lie outside."""
-        from shapely.geometry import Point, Polygon
-        from shapely.prepared import prep
-
-        area, origin = Polygon(self.demand.outline), self.demand.outline[0]
-        if area.convex_hull.area <= area.area * (1 + 1e-9):
+        if not polygon.is_concave(self.demand.outline):
             return []
-        inside = prep(area.buffer(1e-9 * area.length))
-        moments = (cell.moments(origin) for cell in self._cells)
-        centres = (Point(origin + first / mass) for mass, first, _ in moments)
-        return [robot for robot, centre in enumerate(centres) if not inside.intersects(centre)]
+        return polygon.outside(self.demand.outline, self._centroids(self._cells)[0])
 
     def cells(self, x: Array) -> list[Array]:
         if not self.repartition:
@@ -91,9 +88,6 @@ def _read_density(field: Field, area: Array, robots: int) -> Demand:
 
 
 def _read_points(field: Field, area: Array, robots: int) -> Demand:
-    from shapely.geometry import Point, Polygon
-    from shapely.prepared import prep
-
     if not isinstance(field.value, str):
         raise field.expected("a CSV file with the columns x, y and weight")
     with field.blamed():
@@ -106,12 +100,16 @@ def _read_points(field: Field, area: Array, robots: int) -> Demand:
             raise DataError("has no clear columns x, y and weight", "Head them with those names")
         rows = table.numbers(columns)
         weights = rows[:, 2] if len(columns) == 3 else np.ones(len(rows))
-        inside = prep(Polygon(area).buffer(1e-9 * polygon.signed_area(area) ** 0.5))
-        for (line, _), row, weight in zip(table.rows, rows, weights, strict=True):
-            if weight < 0:
-                raise DataError(f"line {line} has a negative weight", "Give 0 or more")
-            if not inside.intersects(Point(row[:2])):
-                raise DataError(f"line {line} lies outside the area", "Remove it, or widen `area`")
+        for bad, problem, remedy in (
+            (np.flatnonzero(weights < 0), "has a negative weight", "Give 0 or more"),
+            (
+                polygon.outside(area, rows[:, :2]),
+                "lies outside the area",
+                "Remove it, or widen `area`",
+            ),
+        ):
+            if len(bad):
+                raise DataError(f"line {table.rows[bad[0]][0]} {problem}", remedy)
         points = rows[weights > 0, :2]
         if len(np.unique(points, axis=0)) < robots:
             raise DataError("has fewer weighted points than there are robots", "Add points")

@@ -50,7 +50,7 @@ class PythonTerm(Term):
             return self._guarded(lambda: np.array(made.gradient(x.copy()), dtype=float))
 
         self._entry, self._claim = field, Smooth(value, gradient, beta, K, self.edges)
-        with field.blamed():
+        with field.blamed():  # alone first, so that no other term is blamed for its faults
             verify(self._claim, team, lambda x: gradient(x) / K)
         self._part = Smooth(
             lambda x: weight * value(x),

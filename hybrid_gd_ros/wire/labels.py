@@ -6,13 +6,21 @@ rclpy's messages and rosbags' alike, ignore keys they do not know, and raise Mal
 
 import math
 from collections.abc import Callable
-from dataclasses import fields
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from hybrid_gd_ros.logic.messages import Account, Admission, Block, Heartbeat, Phase, Run, Trigger
+from hybrid_gd_ros.logic.messages import (
+    ROBOT_ROLES,
+    Account,
+    Admission,
+    Block,
+    Heartbeat,
+    Phase,
+    Run,
+    Trigger,
+)
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.maths.stopping import End
@@ -194,12 +202,14 @@ def read_admission(message: Any, size: int) -> Admission:
     return Admission(run, words["boot"], life, number, x, _count(words["x_round"]))
 
 
-_BEAT_KEYS = [f.name for f in fields(Heartbeat) if f.name not in ("name", "problem", "details")]
+_BEAT_KEYS = ("role", "boot", "scenario", "ready", "run", "timer", "timer_silent", "round")
 
 
 def heartbeat_values(beat: Heartbeat) -> dict[str, str]:
     """Write all of a heartbeat but its name and problem, as a DiagnosticStatus's values."""
     values = {key: str(getattr(beat, key)) for key in _BEAT_KEYS}
+    if beat.team:
+        values.update(team=" ".join(beat.team), roles=" ".join(beat.roles))
     return {**beat.details, **values, "phase": beat.phase.value}
 
 
@@ -220,6 +230,8 @@ def read_heartbeat(message: Any) -> Heartbeat:
         timer_silent=values.pop("timer_silent") == "True",
         round=_count(values.pop("round")),
         phase=Phase(values.pop("phase")),
+        team=tuple(values.pop("team", "").split()),
+        roles=tuple(values.pop("roles", "").split()[: len(ROBOT_ROLES)]),
         details=values,
     )
 

@@ -67,9 +67,7 @@ def test_killed_nodes_restart_and_doubled_ones_idle_with_no_jump(stage):
     stage.start(plan["agent r1"])
     stage.until_says("timer", "a second timer is up, and stands by; a second agent claims r1")
     stage.until_round(stage.beats["timer"].round + 20)
-    stage.until(
-        lambda: stage.node.count_services("/hybrid_gd/stop") == 1
-    )  # or a stop could go astray
+    stage.until(lambda: stage.node.count_services("/hybrid_gd/stop") == 1)  # or one goes astray
     for before, after in pairwise(setpoints):
         elapsed = min(seconds(after.header.stamp) - seconds(before.header.stamp), 1)
         assert math.dist(before.position, after.position) <= 0.05 * (elapsed + 0.05)

@@ -1,0 +1,62 @@
+"""Where an agent's body is, and what that means for its block."""
+
+import math
+
+from hybrid_gd_ros.logic.messages import Phase
+from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.maths.marks import Mark
+from hybrid_gd_ros.scenario.model import Scenario
+
+ON_THE_MARK = 0.005  # [m]; a pose this near its start is the start, so sensor noise changes no run
+
+
+class Whereabouts:
+    """Keeps the last measured position. Every `now` is the robot's own clock [s].
+
+    A body that strays under way may be steering by a wrong pose. Its block still goes to it, so
+    that the others keep clear, but it counts as `strayed` until the team has been halted.
+    """
+
+    def __init__(self, scenario: Scenario, robot: int) -> None:
+        self._margin, self._timeout = scenario.limits.margin, scenario.bases[robot].pose_timeout
+        self._position = self._start = scenario.team.start[scenario.team.block(robot)]
+        self._time = -math.inf
+        self.placed = False  # whether a round has begun from the measured pose
+        self.strayed = False
+
+    def on_body(self, position: Array, now: float) -> None:
+        """Take the measured position in the shared frame."""
+        self._position, self._time = position, now
+
+    def fresh(self, now: float) -> bool:
+        """Tell whether the position can still be trusted."""
+        return 0 <= now - self._time <= self._timeout
+
+    def new_block(self, x: Array, before: Phase, after: Phase, now: float) -> "Array | None":
+        """Return where block x must be set anew: at first, or if the body has been carried.
+
+        `before` and `after` are the phases of the last trigger and of this one.
+        """
+        if not self.fresh(now):
+            return None
+        away = math.dist(self._position, x) > 2 * self._margin
+        self.strayed |= away and self.placed and not (before.halts or after.halts)
+        if self.placed and not away:
+            return None
+        on_the_mark = math.dist(self._position, self._start) < ON_THE_MARK
+        return self._start if on_the_mark else self._position
+
+    def hindrance(self, x: Array, now: float) -> Mark | None:
+        """Return why the robot may not step on from block x."""
+        if not self.fresh(now):
+            return Mark.NO_POSE
+        lags = self.strayed or math.dist(self._position, x) > self._margin / 2
+        return Mark.LAGGING if lags else None
+
+    def problem(self, now: float) -> str:
+        """Say what keeps the robot from moving."""
+        if not self.fresh(now):
+            return "its follower sends no pose"
+        if self.strayed:
+            return "it strayed from its setpoint; check its pose and heading, then stop and start"
+        return ""

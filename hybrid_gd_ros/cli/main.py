@@ -85,7 +85,7 @@ def _parser() -> argparse.ArgumentParser:
     option = command("analyze", "judge a recorded run against its certificate")
     bag(option, "serves where the bag has none, or names Python code")
     option("--report", metavar="FILE.html", help="write one offline page")
-    option("--strict", action="store_true", help="exit 1 if a guarantee was violated")
+    option("--strict", action="store_true", help="exit 1 on a violated or unchecked guarantee")
     pictures(option)
 
     option = command("replay", "feed a recorded run through the agents' logic")

@@ -170,6 +170,23 @@ def test_the_report_is_offline_and_keeps_text_as_text(report):
     assert not re.search(r"(src|href)=\"(?!data:)", report)
 
 
+@pytest.mark.parametrize(
+    ("more", "unheard", "colour"),
+    [
+        ({}, "none", "good"),
+        ({}, "/r3/", "doubtful"),
+        ({"gain": 2.3, "allow_uncertified": True}, "none", "doubtful"),
+    ],
+    ids=["checked", "unchecked", "uncertified"],
+)
+def test_only_a_checked_and_certified_verdict_is_green(tmp_path, cli, more, unheard, colour):
+    pytest.importorskip("jinja2")
+    messages = tape(load_scenario(ring(4, control_rate=1, **more)))[1]
+    folder = write_ours(tmp_path / "bag", [m for m in messages if not m[1].startswith(unheard)])
+    assert cli("analyze", folder, "--json", "--report", tmp_path / "r.html").json["converged"]
+    assert f'id="verdict" class="{colour}"' in (tmp_path / "r.html").read_text("utf-8")
+
+
 def test_the_report_scrubs_in_a_real_browser(tmp_path, report):
     browser = (
         shutil.which("chromium") or shutil.which("google-chrome") or pytest.skip("needs Chromium")

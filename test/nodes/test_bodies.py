@@ -10,12 +10,10 @@ from scipy.spatial.distance import pdist
 pytest.importorskip("rclpy")
 
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
-from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
-from std_srvs.srv import SetBool
 
 from hybrid_gd_ros.wire.labels import read_body, seconds
-from support.drive import FAR, Drive
+from support.drive import FAR, Drive, SimulatedClock
 from support.scenarios import journey
 
 
@@ -70,21 +68,19 @@ def test_every_pose_source_and_command_type_on_simulated_time_across_a_pause(sta
         robot.update(base=base, heading=-1)
     plan = stage.plan(document, speed=speed, processes=1)
     paths = follow_truth(stage)
-    ticks = stage.collect(Clock, "/clock", lambda message: seconds(message.clock))
     stage.start_all(plan)
-    pause = stage.client("pause", SetBool)
+    clock = SimulatedClock(stage)
     stage.until(lambda: paths[1] and paths[1][-1][2] > 0.05)
-    assert pause(data=True).success
-    stage.until(lambda: len(ticks) > 300 * speed and ticks[-1] == ticks[-int(300 * speed)])  # 3 s
-    assert pause(data=False).success
+    with clock.paused():
+        clock.until_still(int(300 * speed))  # 3 s of real time
     positions, summary = finish(stage, paths)
     assert summary["converged"] and np.abs(positions[-1] - starts - [0.1, 0.35]).max() < 0.03
 
 
 def test_nothing_moves_before_start_and_every_failure_ends_in_zero(stage):
     drive = Drive(stage, speed=0.5)  # slow time, so that a busy machine misses no deadline
-    stage.until(lambda: "timer" in stage.beats and stage.beats["timer"].ready)
-    assert drive.commands and not any(speed for _, speed in drive.commands)
+    stage.until(lambda: stage.beats["timer"].ready and drive.commands)
+    assert not any(speed for _, speed in drive.commands)
     drive.go()
     assert drive.time_to_zero(drive.stop) < 0.5
     drive.go()

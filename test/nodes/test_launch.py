@@ -55,7 +55,7 @@ def test_robots_and_a_station_wait_for_the_operator(stage):
         launch(stage, "station", scenario=path),
     ]
     try:
-        stage.until(lambda: "timer" in stage.beats and stage.beats["timer"].ready)
+        stage.until(lambda: stage.beats["timer"].ready)
         assert stage.beats["timer"].round == 0 and stage.client("start")().success
         stage.until_ended()
         assert stage.beats["timer"].details["end"] == "converged"

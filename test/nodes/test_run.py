@@ -30,7 +30,8 @@ def assert_equal_until_a_robot_sits_out(record, expected):
     """A busy machine may make a robot sit out. From then on, `replay` is the judge."""
     full = next((p.j for p in record.jumps[1:] if p.marks.max() > 3), len(record.jumps))
     full = min(full, len(expected.jumps))
-    assert full > 2 and np.abs(record.x[:full] - expected.x[:full]).max() < 1e-9
+    assert np.abs(record.x[:full] - expected.x[:full]).max() < 1e-9
+    assert record.summary()["idle_fraction"] < 0.5
 
 
 def slow_reference():
@@ -126,7 +127,7 @@ def test_a_killed_recorder_loses_at_most_a_second_and_a_killed_run_its_nodes(sta
     )
     run, nodes = begin(stage, "--record", stage.folder / "bag")
     stage.until_round(20)
-    last_heard = stamps[-1]
+    last_heard = stage.until(lambda: stamps)[-1]
     os.kill(next(pid for pid in nodes if "recorder" in words_of(pid)), signal.SIGKILL)
     run.kill()
     stage.until(lambda: not any(map(alive, nodes)))
@@ -137,27 +138,35 @@ def test_a_killed_recorder_loses_at_most_a_second_and_a_killed_run_its_nodes(sta
 
 def test_a_full_disk_is_reported_and_the_team_goes_on(stage):
     pytest.importorskip("mcap")
-    document = ring(2, stop={"rounds": 50, "tolerance": 0})
-    run, nodes = begin(stage, "--json", "--record", stage.folder / "bag", document=document)
+    run, nodes = begin(stage, "--json", "--record", stage.folder / "bag")
     recorder = next(pid for pid in nodes if "recorder" in words_of(pid))
     resource.prlimit(recorder, resource.RLIMIT_FSIZE, (20_000, 20_000))
+    stage.until_says("recorder", "stops here")
+    stage.until_round((full_at := stage.beats["timer"].round) + 20)
+    run.send_signal(signal.SIGINT)
     result = stage.finish(run)
-    assert (result.code, result.json["rounds"]) == (1, 50)
+    assert result.code == 1 and result.json["rounds"] > full_at
     assert "goes on unrecorded" in result.err and "is incomplete" in result.err
 
 
 def test_markers_are_drawn_live_and_in_a_replay_that_publishes_nothing_else(stage):
     pytest.importorskip("mcap")
-    drawn = stage.collect(MarkerArray, "/hybrid_gd/markers")
-    path = save(stage.folder, {**LLOYD, "control_rate": 20})
-    assert stage.cli("run", path, "--markers", "--record", stage.folder / "bag").code == 0
+    drawn = stage.collect(MarkerArray, "/hybrid_gd/markers", lambda m: {k.ns for k in m.markers})
     spaces = {"bodies", "setpoints", "eta", "edges", "cells", "trails", "names", "workspace"}
-    assert {marker.ns for marker in drawn[-1].markers} == spaces
+    document = {**LLOYD, "control_rate": 20, "stop": {"tolerance": 0}}
+    run, _ = begin(stage, "--markers", "--record", stage.folder / "bag", document=document)
+    stage.until(lambda: spaces in drawn)
+    run.send_signal(signal.SIGINT)
+    assert stage.finish(run).code == 130
     stage.until(lambda: not stage.node.count_publishers("/hybrid_gd/markers"))
+    publish = ["replay", stage.folder / "bag", "--publish", "--rate"]
     drawn.clear()
-    replay = stage.open([*COMMAND, "replay", stage.folder / "bag", "--publish", "--rate", 0.5])
+    replay = stage.open([*COMMAND, *publish, 0.001])
     name = f"_hybrid_gd_{replay.pid}"
-    stage.until(lambda: drawn and name in stage.node.get_node_names())
+    stage.until(lambda: drawn.count(spaces) > 20 and name in stage.node.get_node_names())
     topics = dict(stage.node.get_publisher_names_and_types_by_node(name, "/"))
     assert topics.keys() <= {"/hybrid_gd/markers", "/rosout", "/parameter_events"}
-    assert stage.finish(replay).code == 0 and len(drawn) > 5
+    replay.send_signal(signal.SIGINT)
+    result = stage.finish(replay)
+    assert result.code == 130 and "Traceback" not in result.err
+    assert stage.cli(*publish, 100).code == 0

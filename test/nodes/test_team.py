@@ -26,14 +26,13 @@ def test_the_team_gathers_names_its_faults_and_needs_no_monitor(stage):
     moves = stage.collect(JointState, "/r3/setpoint")
     stage.start_all(plan, "monitor", "timer", "agent r3")
     stage.start(plan["timer"], wait_for="")
-    stage.until(lambda: "timer" in stage.beats and stage.beats["timer"].problem == "missing r3")
+    stage.until(lambda: stage.beats["timer"].problem == "missing r3")
     wrong = stage.start(stranger)
     stage.until_says("timer", "r3 has another scenario")
     stage.until_says("agent r3", "will not move")
     nodes = stage.cli("status", "--json", "--timeout", 60).json["nodes"]
-    assert {node["robot"]: node["problem"] for node in nodes}["r3"].startswith(
-        "its scenario differs"
-    )
+    problems = {node["robot"]: node["problem"] for node in nodes}
+    assert problems["r3"].startswith("its scenario differs")
     refused = stage.cli("start", "--timeout", 60)
     assert refused.code == 1 and "r3" in refused.out and not moves
 
@@ -45,7 +44,8 @@ def test_the_team_gathers_names_its_faults_and_needs_no_monitor(stage):
     halted = stage.beats["agent r1"].round
     assert stage.cli("start", "--timeout", 60).code == 0
     stage.until_round(halted + 5)
-    assert moves and moves[-1].name == ["x", "y"] and moves[-1].header.frame_id == "map"
+    move = stage.until(lambda: moves)[-1]
+    assert move.name == ["x", "y"] and move.header.frame_id == "map"
 
 
 def test_killed_nodes_restart_and_doubled_ones_idle_with_no_jump(stage):
@@ -53,6 +53,7 @@ def test_killed_nodes_restart_and_doubled_ones_idle_with_no_jump(stage):
     stage.watch()
     setpoints = stage.collect(JointState, "/r1/setpoint")
     nodes = stage.start_all(plan)
+    stage.until(lambda: setpoints)
     stage.until_round(5)
     run = stage.beats["timer"].run
     for name in ("agent r1", "timer"):
@@ -68,10 +69,10 @@ def test_killed_nodes_restart_and_doubled_ones_idle_with_no_jump(stage):
     stage.until_says("timer", "a second timer is up, and stands by; a second agent claims r1")
     stage.until_round(stage.beats["timer"].round + 20)
     stage.until(lambda: stage.node.count_services("/hybrid_gd/stop") == 1)  # or one goes astray
+    stage.until(lambda: math.dist(setpoints[0].position, setpoints[-1].position) > 0.1)
     for before, after in pairwise(setpoints):
         elapsed = min(seconds(after.header.stamp) - seconds(before.header.stamp), 1)
         assert math.dist(before.position, after.position) <= 0.05 * (elapsed + 0.05)
-    assert math.dist(setpoints[0].position, setpoints[-1].position) > 0.1
 
 
 def test_bad_messages_are_dropped_and_counted_in_diagnostics(stage):
@@ -119,7 +120,7 @@ def test_topics_follow_namespaces_and_remapping(stage):
             process, "-r", "/lab/hybrid_gd/trigger:=/tick", "-r", "/lab/r1/setpoint:=/elsewhere"
         )
     stage.until(lambda: stage.children[0].poll() is not None)
-    assert moved and stage.node.count_subscribers("/tick") >= 2
+    stage.until(lambda: moved and stage.node.count_subscribers("/tick") >= 2)
     assert json.loads((stage.folder / "result.json").read_text())["rounds"] == 5
 
 

@@ -40,11 +40,21 @@ def words_of(pid):
     return Path(f"/proc/{pid}/cmdline").read_text().split("\0")
 
 
+class Beats(dict):
+    """Each node's last heartbeat. Asking for one waits for it: we may discover a node late."""
+
+    def __init__(self, until):
+        self._until = until
+
+    def __missing__(self, name):
+        return self._until(lambda: self.get(name))
+
+
 class Stage:
     name = "probe"  # of the node that watches
 
     def __init__(self, folder):
-        self.folder, self.children, self.beats = Path(folder), [], {}
+        self.folder, self.children, self.beats = Path(folder), [], Beats(self.until)
         self._claim, self._node = socket.socket(socket.AF_UNIX), None
         self.domain = next(domain for domain in range(30, 100) if self._take(domain))
         self.environment = isolated_environment()
@@ -140,13 +150,13 @@ class Stage:
         return value
 
     def until_says(self, name, words):
-        self.until(lambda: name in self.beats and words in self.beats[name].problem)
+        self.until(lambda: words in self.beats[name].problem)
 
     def until_round(self, number):
-        self.until(lambda: "timer" in self.beats and self.beats["timer"].round >= number)
+        self.until(lambda: self.beats["timer"].round >= number)
 
     def until_ended(self):
-        self.until(lambda: "timer" in self.beats and self.beats["timer"].phase is Phase.ENDED)
+        self.until(lambda: self.beats["timer"].phase is Phase.ENDED)
 
     def client(self, service, kind=Trigger):
         client = self.node.create_client(kind, f"/hybrid_gd/{service}")

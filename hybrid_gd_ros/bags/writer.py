@@ -1,8 +1,10 @@
 """Writes a rosbag2 in MCAP that can be read however the writer ends."""
 
+import math
 import os
 import time
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -38,7 +40,9 @@ class BagWriter:
         self._offers = {topic: _offered(topic == latched) for topic in types}
         self._counts = dict.fromkeys(types, 0)
         self._first = self._last = 0
-        self._synced = -SYNC
+        self._synced = -math.inf
+        self._syncer = ThreadPoolExecutor(1)  # a slow card must not hold up the next flush
+        self._syncing: Future[None] | None = None
         folder.mkdir(parents=True, exist_ok=True)
         self._file = (folder / self._name).open("xb")
         self._mcap = Writer(self._file)
@@ -77,29 +81,36 @@ class BagWriter:
         if not self.failure:
             with self._guard():
                 self._mcap.flush()
-                if time.monotonic() - self._synced > SYNC:
-                    self._sync()
+                if self._syncing and self._syncing.done():
+                    self._syncing.result()  # raises what the sync did
+                    self._syncing = None
+                if not self._syncing and time.monotonic() - self._synced > SYNC:
+                    self._synced = time.monotonic()
+                    self._syncing = self._syncer.submit(self._sync, self._metadata()[0])
 
     def close(self) -> None:
         """Write the index and the last metadata."""
+        self._syncer.shutdown()
         if not self.failure:
             with self._guard():
-                self._mcap.add_metadata("rosbag2", {"serialized_metadata": self._metadata()[1]})
+                if self._syncing:
+                    self._syncing.result()
+                beside, inside = self._metadata()
+                self._mcap.add_metadata("rosbag2", {"serialized_metadata": inside})
                 self._mcap.finish()
-                self._sync()
+                self._file.flush()
+                self._sync(beside)
         with suppress(OSError):  # what is still buffered has been reported
             self._file.close()
 
-    def _sync(self) -> None:
-        self._synced = time.monotonic()
-        self._file.flush()
-        os.fsync(self._file.fileno())
+    def _sync(self, metadata: str) -> None:
         draft = self._folder / ".metadata.yaml"
         try:
-            draft.write_text(self._metadata()[0], encoding="utf-8")
+            draft.write_text(metadata, encoding="utf-8")
             draft.replace(self._folder / "metadata.yaml")
         finally:
             draft.unlink(missing_ok=True)
+        os.fsync(self._file.fileno())
 
     def _metadata(self) -> tuple[str, str]:
         """Return the text of metadata.yaml, and of its copy inside the MCAP file."""

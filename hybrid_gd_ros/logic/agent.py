@@ -17,7 +17,8 @@ from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.scenario.model import Scenario
 
-_NO_TRIGGER = Trigger(Run("", "", ""), 0, 0, Phase.WAITING)
+# Until a restarted agent hears otherwise, it must take the team to be under way.
+_NO_TRIGGER = Trigger(Run("", "", ""), 0, 0, Phase.RUNNING)
 
 
 class Memory(NamedTuple):
@@ -77,8 +78,10 @@ class Agent:
             self.dropped["bad_period"] += 1
             return None
         self._lossy |= 0 < self._trigger.serial < trigger.serial - 1
-        if self._body:
-            self._follow(self._body, trigger, now)
+        if self._body and trigger.round >= self._next_round:
+            halted = trigger.phase.halts or self._trigger.phase.halts
+            if (x := self._body.new_block(self.x, halted, now)) is not None:
+                self.seat(x)
         self._membership.heard, self._trigger = now, trigger
         if running and trigger.round < self._next_round:
             repeat = self._block and self._block.running and self._block.round == trigger.round
@@ -89,8 +92,8 @@ class Agent:
         elif self._glide.target != self.x.tolist():
             self._head_for_x(now, trigger.period or schedule.tau_min)
         if self._body:
-            if not (self._body.placed or self._body.fresh(now)):
-                return None  # its place is unknown, and a guess would mislead the others
+            if self._body.unknown(now):
+                return None
             self._body.placed |= running
         assert self._membership.admission
         life, seated = self._membership.admission.life, self._seated and trigger.round > 0
@@ -185,13 +188,6 @@ class Agent:
             self.seat(admission.x)
         if self._body:
             self._body.placed = placed
-
-    def _follow(self, body: Whereabouts, trigger: Trigger, now: float) -> None:
-        body.strayed &= not trigger.phase.halts
-        if trigger.round >= self._next_round:
-            x = body.new_block(self.x, self._trigger.phase, trigger.phase, now)
-            if x is not None:
-                self.seat(x)
 
     def _head_for_x(self, now: float, within: float) -> None:
         speed = self.scenario.limits.max_speed

@@ -4,8 +4,10 @@ import math
 from collections import Counter
 
 from hybrid_gd_ros.bases import DRIVES
-from hybrid_gd_ros.bases.base import Base, Command, Pose, wrap
+from hybrid_gd_ros.bases.base import Command, Pose, wrap
+from hybrid_gd_ros.logic.messages import TIMER_SILENCE, Trigger
 from hybrid_gd_ros.logic.watchdog import Watchdog
+from hybrid_gd_ros.scenario.model import Scenario
 
 SETPOINT_TIMEOUT = 0.25  # [s]
 POSITION_GAIN = 3.0  # [1/s]
@@ -14,10 +16,14 @@ HEADING_JUMP = 1.0  # [rad] beyond what the base can turn
 
 
 class Follower:
-    """The follower's logic. Every `now` is the robot's own clock [s]."""
+    """The follower's logic. Every `now` is the robot's own clock [s].
 
-    def __init__(self, base: Base, margin: float) -> None:
-        self._base = base
+    It hears the triggers too. Only they tell a halt of the team, which clears its faults, from a
+    mere gap in the setpoints, which must not.
+    """
+
+    def __init__(self, scenario: Scenario, robot: int) -> None:
+        self._scenario, self._base, margin = scenario, scenario.bases[robot], scenario.limits.margin
         self._farthest = 2 * margin + 0.05  # the agent keeps its setpoint within one margin
         self._watchdog = Watchdog(self._farthest, margin / 2)
         self.dropped: Counter[str] = Counter()
@@ -27,9 +33,20 @@ class Follower:
         self._setpoint_time = -math.inf
         self._command, self._command_time = Command(), -math.inf
         self._resting = True
+        self._halted, self._trigger_time = True, -math.inf
+        self._sets_out = True  # no setpoint has come since the last halt
+
+    def on_trigger(self, trigger: Trigger, now: float) -> None:
+        """Take a trigger. One of another scenario, or of a timer that has no run, is no word."""
+        if trigger.run.scenario == self._scenario.fingerprint and trigger.run.id:
+            self._halted, self._trigger_time = trigger.phase.halts, now
+            if self._halted:
+                self._setpoint_time, self._sets_out = -math.inf, True
 
     def on_setpoint(self, position: list[float], velocity: list[float], now: float) -> None:
         """Take the agent's setpoint in the shared frame."""
+        if self._halted:
+            return
         values = (*position, *(velocity or (0.0, 0.0)))
         if len(position) != 2 or len(values) != 4:
             self.dropped["wrong_size"], values = self.dropped["wrong_size"] + 1, ()
@@ -37,7 +54,8 @@ class Follower:
             self.dropped["not_finite"], values = self.dropped["not_finite"] + 1, ()
         else:
             distance = math.dist(position, self.pose[:2]) if self.pose else 0.0
-            if not self._led(now):
+            if self._sets_out:
+                self._sets_out = False
                 self._watchdog.renew(distance)
             elif self._setpoint:
                 self._watchdog.on_setpoint(math.dist(position, self._setpoint[:2]), distance)
@@ -52,7 +70,7 @@ class Follower:
         if not all(map(math.isfinite, pose)):
             self._pose_fault = "its pose is not finite"
             self.dropped["not_finite"] += 1
-        elif self._led(now) and self._jumped(pose, now):
+        elif not self._halted and self._jumped(pose, now):
             self._pose_fault = "its pose jumped; stop and start the team to accept the new one"
         else:
             self.pose, self._pose_time, self._pose_fault = pose, now, ""
@@ -68,7 +86,7 @@ class Follower:
             return "its setpoint is not two finite numbers"
         if self._led(now) and math.dist(self._setpoint[:2], self.pose[:2]) > self._farthest:
             return "its setpoint jumped away from the body"
-        if self._led(now) and self._watchdog.tripped:
+        if self._watchdog.tripped and not self._sets_out:
             return (
                 "its pose does not follow its commands; free it or mend that, then stop and start"
             )
@@ -85,7 +103,11 @@ class Follower:
         return self._command
 
     def _led(self, now: float) -> bool:
-        return 0 <= now - self._setpoint_time <= SETPOINT_TIMEOUT
+        lease = self._scenario.schedule.tau_max + TIMER_SILENCE
+        return (
+            0 <= now - self._setpoint_time <= SETPOINT_TIMEOUT
+            and 0 <= now - self._trigger_time <= lease
+        )
 
     def _jumped(self, pose: Pose, now: float) -> bool:
         if self.pose is None:

@@ -3,10 +3,8 @@
 import math
 from collections import Counter
 
-from hybrid_gd_ros.logic.messages import Admission, Run, Trigger
+from hybrid_gd_ros.logic.messages import TIMER_SILENCE, Admission, Run, Trigger
 from hybrid_gd_ros.scenario.model import Scenario
-
-TIMER_SILENCE = 1.0  # [s] beyond τ_max, after which another timer may take over
 
 
 class Membership:

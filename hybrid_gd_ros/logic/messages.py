@@ -10,6 +10,7 @@ from hybrid_gd_ros.maths.stopping import End
 
 HEARTBEAT = 0.5  # [s] between a node's heartbeats
 SILENCE = 2.0  # [s] without a message, after which a node counts as gone
+TIMER_SILENCE = 1.0  # [s] beyond τ_max without a trigger, after which another timer may take over
 ROBOT_ROLES = ("agent", "follower")
 
 

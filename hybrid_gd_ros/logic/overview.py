@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from hybrid_gd_ros.logic.messages import SILENCE, Heartbeat, Phase
+from hybrid_gd_ros.logic.messages import SILENCE, Heartbeat
+from hybrid_gd_ros.logic.rivals import rank
 
 MOST_NODES = 1000
 
@@ -34,7 +35,7 @@ class Overview:
     def timer(self, now: float) -> Heartbeat | None:
         """Return the heartbeat of the timer that is in charge."""
         timers = [beat for beat in self._alive(now) if beat.role == "timer"]
-        return max(timers, key=lambda b: (bool(b.run), b.phase is not Phase.WAITING), default=None)
+        return max(timers, key=lambda beat: rank(beat.run, beat.phase, beat.boot), default=None)
 
     def rows(self, now: float) -> list[Row]:
         """Return the team's own nodes, and then each robot's."""

@@ -20,6 +20,8 @@ class Seat:
     twin: float = -math.inf  # when a second agent of this name was last heard
     stranger: float = -math.inf  # when an agent of this name with another scenario was
     follower: str = ""  # what its follower last said is wrong
+    followers: tuple[str, ...] = ()  # the last two follower processes, in the order heard
+    twin_follower: float = -math.inf  # when two were last heard by turns
 
 
 class Roster:
@@ -35,6 +37,10 @@ class Roster:
         foreign = beat.scenario != self._scenario.fingerprint
         if beat.role == "follower":
             seat.follower = "its follower has another scenario" if foreign else beat.problem
+            if beat.boot in seat.followers[:-1]:
+                seat.twin_follower = now
+            if beat.boot not in seat.followers[-1:]:
+                seat.followers = (*seat.followers[-1:], beat.boot)
             return
         newcomer = not seat.beat or seat.beat.boot != beat.boot
         if foreign:
@@ -79,6 +85,10 @@ class Roster:
         return causes or effects
 
     def twins(self, now: float) -> list[str]:
-        """Say which names two agents claim."""
-        seats = zip(self._scenario.team.names, self.seats, strict=True)
-        return [f"a second agent claims {name}" for name, s in seats if now - s.twin <= SILENCE]
+        """Say which names two agents, or two followers, claim."""
+        return [
+            f"a second {role} claims {name}"
+            for name, seat in zip(self._scenario.team.names, self.seats, strict=True)
+            for role, heard in (("agent", seat.twin), ("follower", seat.twin_follower))
+            if now - heard <= SILENCE
+        ]

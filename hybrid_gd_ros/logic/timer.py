@@ -18,6 +18,7 @@ from hybrid_gd_ros.logic.messages import (
     Run,
     Trigger,
 )
+from hybrid_gd_ros.logic.rivals import Rivals, rank
 from hybrid_gd_ros.logic.roster import Roster
 from hybrid_gd_ros.logic.stepper import GRACE
 from hybrid_gd_ros.logic.umpire import Umpire
@@ -44,7 +45,8 @@ class Timer:
         self._autostart, self._awaited = autostart, set(wait_for)
         self._born = self._ready_since = math.inf
         self._roster, self._umpire = Roster(scenario), Umpire(scenario)
-        self._rival_heard = self._senior_heard = -math.inf
+        self._rivals = Rivals(boot)
+        self._leaders: set[str] = set()  # this timer, and those that it took its run over from
         self._serial, self._runs, self._lossy_until = 0, 0, -1
         self._trigger: Trigger | None = None  # of the round under way
         self._began = 0.0
@@ -62,7 +64,7 @@ class Timer:
 
     def stop(self, now: float) -> tuple[bool, str]:
         """Halt everyone. A run that has ended stays so."""
-        if self._stands_by(now):
+        if self._rivals.prevail(now):
             return False, "Not stopped: another timer is in charge. Ask again."
         self._autostart, self.phase = False, Phase.STOPPED
         self._trigger, self.deadline, self._urgent = None, now, repeats.COPIES
@@ -71,7 +73,7 @@ class Timer:
     def in_charge(self, now: float) -> bool:
         """Tell whether an operator's start and stop are for this timer, and not for another."""
         settled = self.run or now - self._born > SILENCE
-        return bool(settled) and not self._stands_by(now)
+        return bool(settled) and not self._rivals.prevail(now)
 
     def on_heartbeat(self, beat: Heartbeat, now: float) -> tuple[int, Admission] | None:
         """Return an admission to publish, and the robot that it is for."""
@@ -82,8 +84,12 @@ class Timer:
         robot = self.scenario.team.index.get(beat.name)
         if beat.role not in ROBOT_ROLES or robot is None:
             return None
+        if beat.role == "agent":
+            self._rivals.on_agent(robot, beat, now)
         self._roster.on_heartbeat(robot, beat, now)
         seat = self._roster.seats[robot]
+        if seat.beat is beat and beat.timer and beat.timer not in self._leaders:
+            self._resign()  # another timer has led meanwhile, so our round and phase are stale
         admitted = seat.beat is beat and beat.timer == self.boot
         if not self.run or not seat.beat or admitted or beat.role != "agent":
             return None
@@ -113,11 +119,13 @@ class Timer:
         if self._polled <= now < self.deadline - 1e-9:  # a simulated clock may go back
             return None
         self._polled, self._born = now, min(self._born, now)
+        if stands_by := self._rivals.prevail(now):
+            self._resign()
         if self._trigger and self._began <= now < self._round_end - 1e-9:
             self._trigger = replace(self._trigger, copy=self._trigger.copy + 1)
             return self._issue(self._trigger)
         self._trigger, self.deadline = None, now + ROLL_CALL
-        if self._stands_by(now):
+        if stands_by:
             return None
         if not self.run:
             self._join(now)
@@ -144,13 +152,13 @@ class Timer:
             problems.append(
                 f"going on without {listed(self.scenario.team.names[i] for i in absent)}"
             )
-        if now - self._rival_heard <= SILENCE and not self._stands_by(now):
+        if self._rivals.present(now) and not self._rivals.prevail(now):
             problems.append("a second timer is up, and stands by")
         problem = "; ".join((problems + self._roster.twins(now))[:8])
         beat = Heartbeat("timer", "", self.boot, self.scenario.fingerprint, ready, problem)
         beat.run, beat.timer = self.run.id if self.run else "", self.boot
         beat.round, beat.phase = self.next_round, self.phase
-        beat.team, beat.details = self.scenario.team.names, dict(self._umpire.details)
+        beat.team, beat.details = self.scenario.team.names, self._umpire.details(self.next_round)
         beat.roles = ROBOT_ROLES if self.scenario.bases else ("agent",)
         if self.end:
             beat.details["end"] = self.end.value
@@ -159,9 +167,6 @@ class Timer:
     @property
     def _round_end(self) -> float:
         return self._began + self._trigger.period if self._trigger else -math.inf
-
-    def _stands_by(self, now: float) -> bool:
-        return now - self._senior_heard <= SILENCE
 
     def _copies(self) -> int:
         lossy = self.next_round <= self._lossy_until
@@ -201,7 +206,7 @@ class Timer:
         return blocks if len(lost) < len(seats) else {}
 
     def _obstacles(self, now: float) -> list[str]:
-        if self._stands_by(now):
+        if self._rivals.prevail(now):
             return ["another timer is in charge, so this one stands by"]
         obstacles = self._roster.obstacles(now, set(self._absent(now)))
         blocks = [seat.block.x for seat in self._roster.seats if seat.block]
@@ -224,6 +229,7 @@ class Timer:
             name, self.next_round = furthest.run, furthest.round
             if any(beat.phase is Phase.STOPPED for beat in going):
                 self.phase = Phase.STOPPED
+        self._leaders = {self.boot, *(beat.timer for beat in beats)}
         self.run = Run(name, self.scenario.fingerprint, self.boot)
 
     def _start_unasked(self, now: float) -> None:
@@ -234,13 +240,16 @@ class Timer:
             self.phase = Phase.RUNNING
 
     def _on_timer(self, beat: Heartbeat, now: float) -> None:
-        """Yield to a timer that is further on. Ties go by name, so exactly one yields."""
-        if beat.boot == self.boot or beat.scenario != self.scenario.fingerprint:
-            return
-        self._rival_heard = now
-        mine = (bool(self.run), self.phase is not Phase.WAITING, self.boot)
-        if (bool(beat.run), beat.phase is not Phase.WAITING, beat.boot) > mine:
-            self._senior_heard = now
-            if self.run:
-                self.run, self._trigger, self.phase, self.end = None, None, Phase.WAITING, None
-                self._roster, self._umpire = Roster(self.scenario), Umpire(self.scenario)
+        """A timer of another scenario has no rank here: it prevails only if agents obey it."""
+        if beat.boot != self.boot:
+            mine = rank(self.run.id if self.run else "", self.phase, self.boot)
+            same = beat.scenario == self.scenario.fingerprint
+            self._rivals.on_timer(same and rank(beat.run, beat.phase, beat.boot) > mine, now)
+
+    def _resign(self) -> None:
+        """Give up the run. To lead again, this timer must take it up as a restarted one would."""
+        if self.run:
+            self.run, self._trigger, self.phase, self.end = None, None, Phase.WAITING, None
+            self._umpire = Umpire(self.scenario)
+            for seat in self._roster.seats:
+                seat.block, seat.answered = None, -math.inf

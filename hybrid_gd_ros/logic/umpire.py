@@ -19,7 +19,7 @@ class Umpire:
         self._rounds: dict[int, dict[int, Block]] = {}
         self._judged = -1
         self.verdict: End | None = None
-        self.details: dict[str, str] = {}
+        self._details: dict[str, str] = {}
 
     def on_block(self, robot: int, block: Block) -> None:
         """Take a block of a running round."""
@@ -33,6 +33,10 @@ class Umpire:
         if len(self._rounds) > DEPTH:
             del self._rounds[min(self._rounds)]
 
+    def details(self, next_round: int) -> dict[str, str]:
+        """Return L and the error for people, unless a robot has been unheard for some rounds."""
+        return dict(self._details) if next_round - self._judged <= 2 * DEPTH else {}
+
     def _observe(self, blocks: list[Block]) -> None:
         objective = self._scenario.objective
         value, direction = objective.evaluate(np.concatenate([block.x for block in blocks]))
@@ -40,7 +44,7 @@ class Umpire:
         if self._scenario.limits.confine and self._judged:
             marks = np.array([_last_mark(block) for block in blocks])
         self.verdict = self.verdict or self._judge.observe(self._judged, value, direction, marks)
-        self.details = {"L": f"{value:.6g}", "error": f"{objective.error(direction):.3g}"}
+        self._details = {"L": f"{value:.6g}", "error": f"{objective.error(direction):.3g}"}
 
 
 def _last_mark(block: Block) -> Mark:

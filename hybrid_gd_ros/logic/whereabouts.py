@@ -2,7 +2,6 @@
 
 import math
 
-from hybrid_gd_ros.logic.messages import Phase
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.scenario.model import Scenario
@@ -13,8 +12,8 @@ ON_THE_MARK = 0.005  # [m]; a pose this near its start is the start, so sensor n
 class Whereabouts:
     """Keeps the last measured position. Every `now` is the robot's own clock [s].
 
-    A body that strays under way may be steering by a wrong pose. Its block still goes to it, so
-    that the others keep clear, but it counts as `strayed` until the team has been halted.
+    Under way, a body that is far from its block has been pushed, or has a wrong pose, such as
+    odometry that was reset. Nobody can tell which, so it is `strayed` until the team is halted.
     """
 
     def __init__(self, scenario: Scenario, robot: int) -> None:
@@ -32,16 +31,17 @@ class Whereabouts:
         """Tell whether the position can still be trusted."""
         return 0 <= now - self._time <= self._timeout
 
-    def new_block(self, x: Array, before: Phase, after: Phase, now: float) -> "Array | None":
-        """Return where block x must be set anew: at first, or if the body has been carried.
+    def unknown(self, now: float) -> bool:
+        """Tell whether any block would be a guess, and so mislead the others."""
+        return self.strayed or not (self.placed or self.fresh(now))
 
-        `before` and `after` are the phases of the last trigger and of this one.
-        """
+    def new_block(self, x: Array, halted: bool, now: float) -> "Array | None":
+        """Return where block x must be set anew: at first, or where a halted body was carried."""
         if not self.fresh(now):
             return None
         away = math.dist(self._position, x) > 2 * self._margin
-        self.strayed |= away and self.placed and not (before.halts or after.halts)
-        if self.placed and not away:
+        self.strayed = (self.strayed or away) and not halted
+        if self.strayed or (self.placed and not away):
             return None
         on_the_mark = math.dist(self._position, self._start) < ON_THE_MARK
         return self._start if on_the_mark else self._position
@@ -50,13 +50,14 @@ class Whereabouts:
         """Return why the robot may not step on from block x."""
         if not self.fresh(now):
             return Mark.NO_POSE
-        lags = self.strayed or math.dist(self._position, x) > self._margin / 2
-        return Mark.LAGGING if lags else None
+        return Mark.LAGGING if math.dist(self._position, x) > self._margin / 2 else None
 
     def problem(self, now: float) -> str:
         """Say what keeps the robot from moving."""
         if not self.fresh(now):
             return "its follower sends no pose"
         if self.strayed:
-            return "it strayed from its setpoint; check its pose and heading, then stop and start"
+            return (
+                "its pose strayed from its block; check its pose and heading, then stop and start"
+            )
         return ""

@@ -1,21 +1,22 @@
 """The follower node. It is a process apart from the agent, so a dead agent stops the robot."""
 
+from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
-from sensor_msgs.msg import JointState
+from sensor_msgs.msg import JointState, TimeReference
 
 from hybrid_gd_ros.bases.base import Pose
 from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.logic.follower import Follower
 from hybrid_gd_ros.logic.localiser import Localiser
-from hybrid_gd_ros.logic.messages import Heartbeat
+from hybrid_gd_ros.logic.messages import Heartbeat, Trigger
 from hybrid_gd_ros.nodes import qos
 from hybrid_gd_ros.nodes.messages import read_pose, set_pose
 from hybrid_gd_ros.nodes.node import RobotNode
 from hybrid_gd_ros.nodes.wheels import Wheels
-from hybrid_gd_ros.wire.labels import seconds
+from hybrid_gd_ros.wire.labels import read_trigger, seconds
 
 BODY_PERIOD = 0.025  # [s] at least, since motion capture may run at hundreds of hertz
 
@@ -30,7 +31,7 @@ class FollowerNode(RobotNode):
         if not self.scenario.bases:
             raise InputError("The scenario has no `base` to drive. Add one, such as turtlebot3.")
         base = self.scenario.bases[self.robot]
-        self._follower = Follower(base, self.scenario.limits.margin)
+        self._follower = Follower(self.scenario, self.robot)
         self._localiser, self.dropped = Localiser(base), self._follower.dropped
         self._wheels = Wheels(self, self.own(base.cmd_vel_topic), base)
         self._bodies = self.create_publisher(PoseStamped, self.own("body"), qos.NEWEST)
@@ -50,6 +51,8 @@ class FollowerNode(RobotNode):
             for how in (qos.LATCHED, qos.NEWEST):  # AMCL latches; a relay of it may not
                 self.subscribe(PoseWithCovarianceStamped, topic, self._on_amcl, how)
         self.subscribe(JointState, self.own("setpoint"), self._on_setpoint, qos.NEWEST)
+        read = partial(read_trigger, team=self.team)
+        self.listen(TimeReference, self.topics.team("trigger"), read, self._on_trigger, qos.ROUND)
 
         self.every(1 / self.scenario.control_rate, self._on_tick)
         self.keep_beating(self._heartbeat)
@@ -57,6 +60,9 @@ class FollowerNode(RobotNode):
     def close(self) -> None:
         """Command zero, as the last message."""
         self._wheels.halt()
+
+    def _on_trigger(self, trigger: Trigger) -> None:
+        self._follower.on_trigger(trigger, self.now())
 
     def _on_setpoint(self, message: Any) -> None:
         if not self._bag_playing:

@@ -100,4 +100,6 @@ def test_with_a_body_the_block_starts_from_the_pose_and_never_runs_away():
     pair.trigger(50, 50)
     assert pair.agent.account.mark is Mark.NO_POSE
     pair.agent.on_body(np.array([5.0, 5]), 51)
-    assert pair.trigger(51, 51).seated and pair.agent.x.tolist() == [5, 5]
+    assert not pair.trigger(51, 51) and not pair.agent.setpoint(51)
+    pair.trigger(52, 51, 0, phase=Phase.STOPPED)
+    assert pair.trigger(52, 51).seated and pair.agent.x.tolist() == [5, 5]

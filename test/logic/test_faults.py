@@ -5,10 +5,10 @@ import pytest
 
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.analysis.guarantees import find_rises
-from hybrid_gd_ros.logic.messages import Block, Phase, Trigger
+from hybrid_gd_ros.logic.messages import Block, Trigger
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.simulation.network import Network
-from support.chaos import check_schedule
+from support.chaos import check_schedule, run_until
 from support.scenarios import journey, ring, solve
 
 OUTAGE = {"outages": [{"robot": "r3", "from": 1, "to": 11}]}
@@ -54,129 +54,6 @@ def test_an_absent_robot_stays_an_obstacle():
     record = solve({**document, "faults": {"outages": [{"robot": "r2", "from": 0.5}]}})
     assert record.x[-1][:2] == pytest.approx([2, 0], abs=1e-3) and record.min_separation >= 0.4
     assert record.summary()["absent"] == ["r2"]
-
-
-def run_until(network, condition):
-    while not condition():
-        network.step()
-        assert network.now < 300
-
-
-def test_the_timer_waits_for_the_whole_team_and_says_who_is_missing():
-    network = Network(load_scenario(ring(4, on_peer_lost="continue")))
-    (timer,) = network.timers
-    network.agents[1].clear()
-    run_until(network, lambda: network.now > 30)
-    assert timer.phase is Phase.WAITING and timer.heartbeat(network.now).problem == "missing r2"
-    assert timer.start(network.now) == (False, "Not started: missing r2.")
-    network.add_agent(1)
-    assert network.run().summary()["converged"]
-
-
-def test_a_second_timer_and_a_second_agent_are_named_and_change_nothing():
-    network = Network(load_scenario(ring(4)))
-    (first,) = network.timers
-    run_until(network, lambda: first.next_round > 5)
-    second, twin = network.add_timer(), network.add_agent(0)
-    run_until(network, lambda: first.next_round > 25)
-    assert "a second timer" in first.heartbeat(network.now).problem
-    assert "a second agent claims r1" in first.heartbeat(network.now).problem
-    assert "stands by" in second.heartbeat(network.now).problem
-    assert "another agent" in twin.heartbeat(network.now).problem and not twin.setpoint(network.now)
-    assert np.array_equal(network.run().x, solve(ring(4)).x)
-
-
-def test_an_agent_that_was_replaced_while_cut_off_takes_no_further_step():
-    network = Network(load_scenario(ring(4, stop={"tolerance": 0})))
-    (timer,), (first,) = network.timers, network.agents[0]
-    run_until(network, lambda: timer.next_round > 5)
-    network.agents[0].clear()
-    second = network.add_agent(0)
-    run_until(network, lambda: second.account and timer.next_round > 40)
-    network.agents[0].append(first)
-    last = first.x
-    run_until(network, lambda: timer.next_round > 45)
-    assert first.x is last and "another agent" in first.heartbeat(network.now).problem
-
-
-def test_a_stop_holds_when_the_timer_that_was_cut_off_returns():
-    network = Network(load_scenario(ring(3, stop={"tolerance": 0})))
-    (first,) = network.timers
-    run_until(network, lambda: first.next_round > 5)
-    network.timers.clear()
-    second = network.add_timer()
-    run_until(network, lambda: second.next_round > 10)
-    second.stop(network.now)
-    network.wake(second)
-    run_until(
-        network, lambda: all(a.heartbeat(0).phase is Phase.STOPPED for (a,) in network.agents)
-    )
-    blocks, until = [agent.x for (agent,) in network.agents], network.now + 10
-    network.timers[:] = [first]
-    network.wake(first)
-    run_until(network, lambda: network.now > until)
-    assert first.phase is Phase.STOPPED
-    assert np.array_equal([agent.x for (agent,) in network.agents], blocks)
-
-
-def test_a_stop_after_the_end_does_not_keep_the_next_run_from_beginning():
-    network = Network(load_scenario(ring(3, stop={"rounds": 5})))
-    network.run()
-    (first,) = network.timers
-    first.stop(network.now)
-    network.wake(first)
-    until = network.now + 1
-    run_until(network, lambda: network.now > until)
-    assert not first.start(network.now)[0]
-    network.timers.clear()
-    second = network.add_timer()
-    run_until(network, lambda: second.run)
-    assert second.run.id != first.run.id and second.next_round == 0
-
-
-def test_an_absent_robot_does_not_keep_its_restarted_neighbour_from_starting():
-    network = Network(load_scenario(ring(4, on_peer_lost="continue")))
-    (timer,) = network.timers
-    run_until(network, lambda: timer.next_round > 5)
-    timer.stop(network.now)
-    network.wake(timer)
-    network.agents[2].clear()
-    network.agents[1].clear()
-    network.add_agent(1)
-    run_until(network, lambda: network.now > 20)
-    assert timer.start(network.now)[0]
-
-
-def test_timers_that_start_together_settle_on_one():
-    network = Network(load_scenario(ring(4)))
-    network.add_timer()
-    assert np.array_equal(network.run().x, solve(ring(4)).x)
-
-
-def test_a_restarted_timer_and_a_stop_leave_the_solution_as_it_was():
-    network = Network(load_scenario(ring(4)))
-    run_until(network, lambda: network.timers[0].next_round > 5)
-    network.timers.clear()
-    timer = network.add_timer()
-    run_until(network, lambda: timer.next_round > 20 and network.ledger.has_round(20))
-    stopped = network.now + 0.01
-    run_until(network, lambda: network.now > stopped)
-    timer.stop(network.now)
-    network.wake(timer)
-    run_until(network, lambda: network.now > stopped + 5)
-    assert timer.phase is Phase.STOPPED and timer.start(network.now)[0]
-    network.wake(timer)
-    assert np.array_equal(network.run().x, solve(ring(4)).x)
-
-
-def test_an_agent_without_its_memory_resumes_from_its_last_block():
-    network = Network(load_scenario(ring(4)))
-    run_until(network, lambda: network.ledger.has_round(20))
-    network.agents[0].clear()
-    network.add_agent(0)
-    record = network.run()
-    (back,) = [jump for jump in record.jumps if jump.seated]
-    assert np.array_equal(back.x[:2], record.x[20][:2]) and record.summary()["converged"]
 
 
 @pytest.mark.parametrize("count", [4, 40])

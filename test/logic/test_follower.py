@@ -11,17 +11,31 @@ from hybrid_gd_ros.bases.base import Command, Pose
 from hybrid_gd_ros.bases.body import Body, Physics
 from hybrid_gd_ros.logic.follower import Follower
 from hybrid_gd_ros.logic.localiser import Localiser
+from hybrid_gd_ros.logic.messages import Phase, Run, Trigger
 from support.floor import TICK, Floor
-from support.scenarios import SQUARE, swap
+from support.scenarios import SQUARE, journey, swap
+
+
+def follower_of(preset, margin=0.07):
+    """Return a follower, and a function that gives it a trigger."""
+    scenario = load_scenario(journey([[0, 0]], [[1, 0]], base=preset, limits={"margin": margin}))
+    follower = Follower(scenario, 0)
+
+    def trigger(now, phase=Phase.RUNNING, run="run", fingerprint=scenario.fingerprint):
+        follower.on_trigger(Trigger(Run(run, fingerprint, "timer"), 1, 0, phase), now)
+
+    return follower, trigger
 
 
 @pytest.mark.parametrize("heading", [0, 1.5, 3.1, -2])
 @pytest.mark.parametrize("preset", PRESETS)
 def test_the_centre_reaches_the_setpoint_within_the_bases_limits(preset, heading):
     base = replace(PRESETS[preset], start=Pose(0, 0, heading))
-    body, follower, commands = Body(base, Physics(), "r"), Follower(base, 0.2), [Command()]
+    body, commands = Body(base, Physics(), "r"), [Command()]
+    follower, trigger = follower_of(preset, 0.2)
     follower.command(-TICK)
     for now in np.arange(400) * TICK:
+        trigger(now)
         follower.on_pose(body.measure(), now)
         follower.on_setpoint([0.4, 0.0], [], now)
         commands.append(follower.command(now))
@@ -51,9 +65,10 @@ def test_the_centre_reaches_the_setpoint_within_the_bases_limits(preset, heading
     ],
 )
 def test_doubt_means_zero(pose, setpoint, words):
-    follower = Follower(PRESETS["turtlebot3"], 0.07)
+    follower, trigger = follower_of("turtlebot3")
 
     def tick(now, pose, setpoint):
+        trigger(now)
         if pose:
             follower.on_pose(pose, now)
         if setpoint:
@@ -67,11 +82,30 @@ def test_doubt_means_zero(pose, setpoint, words):
     assert tick(4, Pose(), [0.1, 0]).forward > 0
 
 
-def test_a_jump_is_accepted_once_the_team_is_stopped():
-    follower = Follower(PRESETS["turtlebot3"], 0.07)
+def test_a_jump_is_accepted_only_once_the_team_is_stopped():
+    follower, trigger = follower_of("turtlebot3")
     follower.on_pose(Pose(), 0)
-    follower.on_setpoint([0, 0], [], 0)
-    assert not follower.on_pose(Pose(2, 2), 0.1) and follower.on_pose(Pose(2, 2), 1)
+    trigger(0)
+    assert not follower.on_pose(Pose(2, 2), 0.1) and not follower.on_pose(Pose(2, 2), 99)
+    trigger(99, Phase.WAITING, run="")  # a second timer that has just come up
+    assert not follower.on_pose(Pose(2, 2), 99)
+    trigger(99, Phase.STOPPED)
+    assert follower.on_pose(Pose(2, 2), 99)
+
+
+@pytest.mark.parametrize(
+    ("last_word", "now", "drives"),
+    [({}, 0.1, True), ({}, 2, False), ({"phase": Phase.STOPPED}, 0.1, False)],
+    ids=["running", "silent timer", "stopped"],
+)
+def test_a_setpoint_alone_drives_no_robot(last_word, now, drives):
+    follower, trigger = follower_of("turtlebot3")
+    trigger(0)
+    trigger(0, **last_word)
+    trigger(now, fingerprint="another")
+    follower.on_pose(Pose(), now)
+    follower.on_setpoint([0.1, 0], [], now)
+    assert any(follower.command(now)) == drives
 
 
 def test_odometry_is_placed_in_the_shared_frame():

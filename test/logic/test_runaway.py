@@ -62,6 +62,55 @@ def test_a_robot_that_is_pushed_away_stands_until_a_stop_and_start():
     assert floor.bodies[0].pose.distance(Pose(1, 0)) < 0.02
 
 
+MISREADINGS = {
+    "frozen": lambda was: lambda _: was,
+    "shifted": lambda _: lambda pose: pose._replace(y=pose.y + 0.8),
+    "turned": lambda _: lambda pose: pose.then(Pose(heading=2)),
+}
+
+
+@pytest.mark.parametrize("event", ["a gap in the radio", "an agent's restart"])
+@pytest.mark.parametrize("fault", MISREADINGS)
+def test_only_a_stop_clears_a_fault(fault, event):
+    floor = floor_for("holonomic")
+    floor.wait(5)
+    floor.misread = MISREADINGS[fault](floor.bodies[0].pose)
+    floor.wait(10)
+    stood = floor.bodies[0].pose
+    if "radio" in event:
+        floor.jammed = True
+        floor.wait(3)
+        floor.jammed = False
+    else:
+        floor.restart()
+    floor.wait(10)
+    assert floor.bodies[0].pose.distance(stood) < 1e-6 and "stop and start" in floor.problem()
+
+
+@pytest.mark.parametrize("memory", [True, False], ids=["relaunch", "reboot"])
+@pytest.mark.parametrize("policy", ["hold", "continue"])
+def test_odometry_that_was_reset_under_way_moves_nothing_and_misleads_nobody(policy, memory):
+    document = journey([[0, 0], [2, 1]], [[5, 0], [-2, -1]], base="turtlebot3")
+    floor = Floor(load_scenario({**document, "limits": {"radius": 0.11}, "on_peer_lost": policy}))
+    floor.wait(5)
+    floor.restart(memory=memory, follower=True)
+    stood = floor.bodies[0].pose
+    floor.misread = stood.inverse().then
+    floor.wait(40)
+    assert floor.bodies[0].pose.distance(stood) < 1e-3 and "strayed" in floor.problem()
+    assert min(math.dist(*points) for points in floor.path) > 0.22
+    assert (floor.bodies[1].pose.x < -1.9) == (policy == "continue")
+
+
+@pytest.mark.parametrize("memory", [True, False], ids=["relaunch", "reboot"])
+def test_a_restarted_robot_with_a_sound_pose_goes_on_unaided(memory):
+    floor = floor_for("turtlebot3", (2, 0))
+    floor.wait(5)
+    floor.restart(memory=memory, follower=True)
+    floor.wait(20)
+    assert floor.bodies[0].pose.distance(Pose(2, 0)) < 0.02
+
+
 def test_without_a_timer_a_robot_does_not_hold_its_place():
     floor = floor_for("turtlebot3")
     floor.wait(3)

@@ -10,7 +10,7 @@ from scipy.spatial.distance import pdist
 pytest.importorskip("rclpy")
 
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
-from sensor_msgs.msg import JointState
+from sensor_msgs.msg import JointState, TimeReference
 
 from hybrid_gd_ros.wire.labels import read_body, seconds
 from support.drive import FAR, Drive, SimulatedClock
@@ -127,9 +127,14 @@ def test_a_played_bag_drives_no_robot(stage):
     stage.name = "rosbag2_player"
     stage.watch()
     setpoints = stage.node.create_publisher(JointState, "/r1/setpoint", 1)
+    triggers = stage.node.create_publisher(TimeReference, "/hybrid_gd/trigger", 1)
     speeds = stage.collect(TwistStamped, "/r1/cmd_vel", lambda message: message.twist.linear.x)
     stage.start_all(stage.plan(FAR), "monitor", "timer", "agent r1")
     stage.until_says("follower r1", "a bag is being played")
+    label = f"v=1 run=old scenario={stage.scenario.fingerprint} timer=t n=1 round=0 phase=running"
+    stage.node.create_timer(0.1, lambda: triggers.publish(TimeReference(source=label)))
     stage.node.create_timer(0.02, lambda: setpoints.publish(JointState(position=[0.1, 0.0])))
-    stage.until(lambda: len(speeds) > 100)
+    stage.until(lambda: setpoints.get_subscription_count() and triggers.get_subscription_count())
+    since = len(speeds)
+    stage.until(lambda: len(speeds) > since + 100)
     assert not any(speeds)

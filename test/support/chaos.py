@@ -161,3 +161,9 @@ def check_schedule(seed):
     assert find_violations(record, find_rises(record)) == []
     assert Replay(record, scenario).run().first_difference is None
     return sum(map(len, chaos.steps.values()))
+
+
+def run_until(network, condition):
+    while not condition():
+        network.step()
+        assert network.now < 300

@@ -4,6 +4,7 @@ import numpy as np
 
 from hybrid_gd_ros.bases.body import Body
 from hybrid_gd_ros.logic.follower import Follower
+from hybrid_gd_ros.logic.messages import Trigger
 from hybrid_gd_ros.simulation.network import Network
 
 TICK = 0.02
@@ -12,10 +13,12 @@ TICK = 0.02
 class Floor(Network):
     """`misread` spoils the first robot's measured pose, and `held` keeps its body in place."""
 
+    jammed = False  # whether the radio loses everything
+
     def __init__(self, scenario):
         super().__init__(scenario, embodied=True)
         self.bodies = [Body(base, scenario.physics, str(base)) for base in scenario.bases]
-        self.followers = [Follower(base, scenario.limits.margin) for base in scenario.bases]
+        self.followers = [Follower(scenario, robot) for robot in range(len(scenario.team))]
         self.path, self.commands, self.misread, self.held = [], [], None, False
         self._tick()
 
@@ -34,6 +37,23 @@ class Floor(Network):
             body.command(self.commands[-1])
         self.path.append([body.pose[:2] for body in self.bodies])
         self.after(TICK, self._tick)
+
+    def _deliver(self, sender, receiver, message):
+        super()._deliver(sender, receiver, message)
+        if isinstance(message, Trigger):
+            self.followers[receiver].on_trigger(message, self.now)
+
+    def delays(self, *message):
+        return [] if self.jammed else super().delays(*message)
+
+    def restart(self, *, memory=True, follower=False):
+        """Kill the first robot's agent, and start another a second later."""
+        agent = self.agents[0].pop()
+        self.memories[0] = agent.memory(agent.x.tolist()) if memory else None
+        self.wait(1)
+        self.add_agent(0)
+        if follower:
+            self.followers[0] = Follower(self.scenario, 0)
 
     def wait(self, seconds):
         until = self.now + seconds

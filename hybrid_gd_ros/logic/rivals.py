@@ -1,0 +1,40 @@
+"""Which of several timers is in charge: the one that the agents obey."""
+
+import math
+
+from hybrid_gd_ros.logic.messages import SILENCE, Heartbeat, Phase
+
+
+def rank(run: str, phase: Phase, boot: str) -> tuple[bool, bool, str]:
+    """Order timers by how far they have come. Ties go by name, so exactly one is first."""
+    return bool(run), phase is not Phase.WAITING, boot
+
+
+class Rivals:
+    """What a timer knows of other timers, from their heartbeats and from the agents'."""
+
+    def __init__(self, boot: str) -> None:
+        self._boot = boot
+        self._heard = self._outranked = -math.inf
+        self._obeyed: dict[int, tuple[float, str]] = {}  # when a robot last spoke, and of whom
+
+    def on_timer(self, senior: bool, now: float) -> None:
+        """Take the heartbeat of another timer, which may be of higher rank."""
+        self._heard = now
+        if senior:
+            self._outranked = now
+
+    def on_agent(self, robot: int, beat: Heartbeat, now: float) -> None:
+        """Take the heartbeat of an agent, whatever its scenario."""
+        if beat.timer:
+            self._obeyed[robot] = now, "" if beat.timer_silent else beat.timer
+
+    def present(self, now: float) -> bool:
+        """Tell whether another timer is up."""
+        return now - self._heard <= SILENCE
+
+    def prevail(self, now: float) -> bool:
+        """Tell whether this timer must stand by. Rank decides only where the agents do not."""
+        obeyed = {boot for when, boot in self._obeyed.values() if boot and now - when <= SILENCE}
+        mine, others = self._boot in obeyed, bool(obeyed - {self._boot})
+        return others if mine != others else now - self._outranked <= SILENCE

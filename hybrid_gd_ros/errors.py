@@ -17,6 +17,9 @@ class ScenarioError(InputError):
         place = f"{file}: {key}" if key else file
         super().__init__(f"{place}: {problem.rstrip('.')}. {remedy.rstrip('.')}.")
 
+    def __reduce__(self) -> tuple[type, tuple[str, ...]]:  # or a process pool would hang on it
+        return type(self), (self.file, self.key, self.problem, self.remedy)
+
 
 class DataError(InputError):
     """Data is unusable. Raised by code that does not know which file or key held it."""
@@ -24,6 +27,9 @@ class DataError(InputError):
     def __init__(self, problem: str, remedy: str) -> None:
         self.problem, self.remedy = problem, remedy
         super().__init__(f"{problem}. {remedy}.")
+
+    def __reduce__(self) -> tuple[type, tuple[str, ...]]:
+        return type(self), (self.problem, self.remedy)
 
 
 class RunError(HybridGDError, RuntimeError):

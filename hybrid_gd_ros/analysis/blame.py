@@ -44,6 +44,8 @@ def find_blame(record: Record) -> Blame:
                 blame.waited_for[robot][names[other]] += 1
                 if (theirs := Mark(jump.marks[other])) in _SENT_NOTHING:
                     blame.causes[_OWN_FAULTS[theirs].format(names[other])] += 1
+                elif theirs is Mark.UNSEEN and other in jump.unknown:
+                    blame.causes[f"no block came from {names[other]}, for an unknown reason"] += 1
                 else:
                     blame.causes[f"the link {names[other]} → {names[robot]} was late or lossy"] += 1
     return blame

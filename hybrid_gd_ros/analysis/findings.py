@@ -108,7 +108,11 @@ def _gaps(recording: Recording) -> list[str]:
         notes.append(
             f"At {counted(unknown, 'jump')} a block is unknown, so nothing was checked there."
         )
-    if names := listed(recording.scenario.team.names[robot] for robot in jumps[-1].unknown):
+    team, topics = recording.scenario.team, recording.run.topics
+    unheard = [robot for robot in jumps[-1].unknown if recording.robots[robot].round < 0]
+    if lacking := listed(topics.robot(team.names[robot], "block") for robot in unheard):
+        notes.append(f"The bag has no block of this run on {lacking}.")
+    if names := listed(team.names[robot] for robot in jumps[-1].unknown if robot not in unheard):
         notes.append(f"The last block of {names} is the last one heard.")
     return notes
 

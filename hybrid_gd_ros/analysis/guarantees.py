@@ -7,6 +7,7 @@ import numpy as np
 
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.maths.polygon import least_separation
+from hybrid_gd_ros.maths.stopping import End
 from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.record.record import Jump, Record
 
@@ -59,6 +60,8 @@ def find_violations(record: Record, rises: list[Rise]) -> list[str]:
     """Say which guarantees on L, the periods and the limits the record breaks."""
     scenario, jumps, found = record.scenario, record.jumps, []
     limits, schedule, team = scenario.limits, scenario.schedule, scenario.team
+    if record.end is End.REFUTED:
+        found.append("The certificate rested on a false beta or K.")
     if unexplained := [rise.round for rise in rises if not rise.cause]:
         found.append(f"L rose without cause in round {listed(unexplained)}.")
     low, high = schedule.tau_min - 2e-9, schedule.tau_max + 2e-9

@@ -95,9 +95,9 @@ def _paper(scenario: Scenario) -> str:
         return "The paper's theorem does not cover repartitioning, which is not convex."
     if not certificate.beta:
         return (
-            "The paper's theorem does not cover β = 0. The team still converges, to the minimiser "
-            "nearest its start, at the rate of the least positive eigenvalue, "
-            f"{certificate.spectrum.beta_plus:.4g}."
+            "The paper's theorem does not cover β = 0. The team still converges, at the rate of "
+            f"the least positive eigenvalue, {certificate.spectrum.beta_plus:.4g}. It reaches the "
+            "minimiser nearest its start, or another if a limit acts or a robot sits out."
         )
     if not certificate.spectrum.beta_proven:
         return "Not claimed: at this size β is only an estimate. The sharp bound does not need it."
@@ -116,6 +116,8 @@ def _expectation(scenario: Scenario, rounds: float, most: float, seconds: float)
         return "No forecast."
     near = scenario.stop.near
     text = f"About {counted(rounds, 'round')} ({duration(seconds)}) to come within {near:g} m."
+    if scenario.limits.confine:
+        text = f"{text[:-1]}, if nothing is in the way."
     if scenario.certificate.spectrum.beta_proven and scenario.initial_eta is None:
         free = "Without limits, at" if scenario.limits.acts else "At"
         text += f" {free} most {most:,} if no message is lost."

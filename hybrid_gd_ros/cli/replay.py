@@ -37,14 +37,11 @@ def execute(arguments: Namespace) -> Answer:
             f"{first.round}, by {first.distance:.3g}."
         )
     else:
+        blocks = len(recording.record.jumps) * len(scenario.team)
         text = (
-            f"The recording matches the replay up to round {summary['rounds']:,}: no block differs "
-            f"by more than {replay.max_difference:.1g}."
-        )
-    notes = list(recording.notes)
-    if replay.unchecked and not replay.changed:
-        notes.append(
-            f"Blocks that were unrecorded or set anew, so not checked: {replay.unchecked:,}."
+            f"The recording matches the replay up to round {summary['rounds']:,}: "
+            f"{blocks - replay.unchecked:,} of {blocks:,} blocks could be checked, and none "
+            f"differs by more than {replay.max_difference:.1g}."
         )
     write_outputs(arguments, replay.record)
     if arguments.publish:
@@ -64,9 +61,11 @@ def execute(arguments: Namespace) -> Answer:
         "unchecked_blocks": replay.unchecked,
         "within_tolerance_at": replay.arrival,
         "recorded": recorded,
-        "notes": notes,
+        "notes": recording.notes,
     }
-    return Answer(data, "\n".join([text, *notes]), int(bool(first) and not replay.changed))
+    return Answer(
+        data, "\n".join([text, *recording.notes]), int(bool(first) and not replay.changed)
+    )
 
 
 def _arrival(replay: Replay) -> str:

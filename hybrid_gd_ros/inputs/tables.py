@@ -18,6 +18,7 @@ _UNIT = r"[(\[].*[)\]]|[mck]?m|ft|rad|deg|°|s|units?|-|"
 _SI = r"m|met(er|re)s?|rad(ians?)?|-|"
 _FILLER = _SI + r"|pos(e|ition)?|start|init(ial)?|coord(inate)?"
 _GAP = r"n/?a|null|none|#.*|[-?]+"
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A)")  # #REF! is no comment
 
 
 @dataclass
@@ -73,10 +74,9 @@ def read_table(data: bytes) -> Table:
     Raises:
         DataError: It is empty, ragged or ambiguous.
     """
+    text = decode(data).split("\n")
     lines = [
-        (number, line)
-        for number, line in enumerate(decode(data).split("\n"), 1)
-        if line.strip() and not re.match(r"\s*#(?![A-Z/0]+[!?]|N/A)", line)  # #REF! is no comment
+        (n, line) for n, line in enumerate(text, 1) if line.strip() and not _COMMENT.match(line)
     ]
     rows = split_cells(lines) if lines else []
     if not rows:
@@ -84,6 +84,7 @@ def read_table(data: bytes) -> Table:
     titles, header = _take_heading(rows)
     if not rows:
         raise DataError("has no row of numbers", "Give it a row of data")
+    header = header or _commented_header(text[: rows[0][0] - 1], len(rows[0][1]))
     _require_rectangle(header, rows)
     line, last = rows[-1]
     if re.fullmatch(r"(grand )?(totals?|sum|mean|average):?", last[0].lower()):
@@ -144,6 +145,20 @@ def _take_heading(rows: list[Row]) -> tuple[list[Row], list[str]]:
             "Separate cells with semicolons, or write decimals with a point",
         )
     return titles, header if len(header) >= width else []
+
+
+def _commented_header(above: list[str], width: int) -> list[str]:
+    """Find a header behind a `#`, as numpy writes it, or one whose first column is headed `#`."""
+    for line in filter(_COMMENT.match, reversed(above)):
+        words = line.strip().lstrip("# ").lower()
+        marked = re.search(r"[,;\t|]", words)
+        cells = re.split(r"[,;\t|]" if marked else r" +(?![ (\[])", words)
+        cells = [cell.strip(' "') for cell in cells]
+        if len(cells) == width and not any(map(is_numeric, cells)):
+            prose = not marked or any(" " in cell for cell in cells)
+            if not prose or {"x", "y", "weight"} & set(map(_title, cells)):
+                return cells
+    return []
 
 
 def _require_rectangle(header: list[str], rows: list[Row]) -> None:

@@ -39,11 +39,12 @@ class Umpire:
 
     def _observe(self, blocks: list[Block]) -> None:
         objective = self._scenario.objective
-        value, direction = objective.evaluate(np.concatenate([block.x for block in blocks]))
+        x = np.concatenate([block.x for block in blocks])
+        value, direction = objective.evaluate(x)
         marks = None
         if self._scenario.limits.confine and self._judged:
             marks = np.array([_last_mark(block) for block in blocks])
-        self.verdict = self.verdict or self._judge.observe(self._judged, value, direction, marks)
+        self.verdict = self.verdict or self._judge.observe(self._judged, x, value, direction, marks)
         self._details = {"L": f"{value:.6g}", "error": f"{objective.error(direction):.3g}"}
 
 

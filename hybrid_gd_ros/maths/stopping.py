@@ -1,6 +1,7 @@
 """When a run ends. The simulator and the timer share this rule, so they end alike."""
 
 import math
+from collections import deque
 from dataclasses import dataclass
 from enum import Enum
 
@@ -9,10 +10,11 @@ import numpy as np
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.maths.objective import Objective
+from hybrid_gd_ros.maths.sampling import SLACK
 
 DEFAULT_TOLERANCE = 1e-3
 PATIENCE = 100  # steps of every robot without progress before limits get the blame
-SETTLING = 20  # rounds at rest that tell a local minimum from a saddle
+SETTLING = 20  # rounds at rest, over which the steps must not grow as they do off a saddle
 
 
 class End(str, Enum):
@@ -21,6 +23,7 @@ class End(str, Enum):
     CONVERGED = "converged"
     LIMITED = "limited"  # limits keep the team from the minimiser
     DIVERGED = "diverged"
+    REFUTED = "refuted"  # a user's class broke its β or K on the way
     ROUNDS = "rounds"
 
 
@@ -48,13 +51,16 @@ class Judge:
         self._objective, self._tolerance = objective, stop.tolerance
         self._first_judged = stop.first_judged
         self._first_error: float | None = None
-        self._at_rest = 0
+        self._last: tuple[Array, Array] | None = None
+        self._at_rest: deque[float] = deque(maxlen=SETTLING)
         self._best = math.inf
         self._fruitless = np.zeros(len(objective.team), int)
         self._blocked = False
 
-    def observe(self, j: int, value: float, direction: Array, marks: "Array | None") -> End | None:
-        """Judge jump j by L and the direction there, and the marks of the round that led to it."""
+    def observe(
+        self, j: int, x: Array, value: float, direction: Array, marks: "Array | None"
+    ) -> End | None:
+        """Judge jump j by x, L and the direction there, and the marks of the round before."""
         if j < self._first_judged:
             return None
         error = self._objective.error(direction)
@@ -62,12 +68,33 @@ class Judge:
             self._first_error = error
         if not error < 1e12 * (1 + self._first_error):
             return End.DIVERGED
+        if self._refuted(x, direction):
+            return End.REFUTED
         if not self._tolerance:
             return None
-        self._at_rest = self._at_rest + 1 if error <= self._tolerance else 0
-        if self._at_rest >= (1 if self._objective.convex else SETTLING):
+        if self._settled(error):
             return End.CONVERGED
         return End.LIMITED if marks is not None and self._stalled(value, marks) else None
+
+    def _refuted(self, x: Array, gradient: Array) -> bool:
+        """Test β and K between two jumps, where they rest on a user's word."""
+        if not (self._objective.smooth and self._objective.convex):
+            return False
+        (x0, gradient0), self._last = self._last or (x, gradient), (x, gradient)
+        beta, K = self._objective.spectrum.beta, self._objective.spectrum.K
+        move, change, norm = x - x0, gradient - gradient0, np.linalg.norm
+        way = norm(move)
+        slack = SLACK * K * way + 1e-7 * (K * (1 + norm(x)) + norm(gradient))
+        return bool(norm(change) > K * way + slack or change @ move < (beta * way - slack) * way)
+
+    def _settled(self, error: float) -> bool:
+        if error > self._tolerance:
+            self._at_rest.clear()
+            return False
+        self._at_rest.append(error)
+        if self._objective.convex or len(self._at_rest) < SETTLING:
+            return self._objective.convex
+        return error <= 1.001 * min(self._at_rest) + 1e-9 * self._tolerance
 
     def _stalled(self, value: float, marks: Array) -> bool:
         spectrum = self._objective.spectrum

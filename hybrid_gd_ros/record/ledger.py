@@ -158,6 +158,7 @@ class Ledger:
             return Mark.ABSENT
         held = self._held[robot]
         took_part = held and held.running and held.round == jump.j - 1
-        if took_part or (account and account.round >= jump.j):
+        never_heard = not (block or held)  # its topic may not have been recorded
+        if took_part or never_heard or (account and account.round >= jump.j):
             return Mark.UNSEEN
         return Mark.MISSED if block and not block.seated else Mark.SILENT

@@ -13,6 +13,7 @@ _ENDS = {
     "limited": "Not converged: the limits kept the team from the minimiser. It stopped after {}.",
     "converged": "Not converged: it ended after {}, but its last round left the minimiser.",
     "diverged": "Diverged after {}.",
+    "refuted": "Stopped after {}: a python term broke its beta or K, so nothing is certified.",
     "rounds": "Not converged after {}, which is all that the scenario allows.",
     "unfinished": "Not converged in the {} up to here; the run had not ended.",
 }
@@ -46,6 +47,8 @@ def describe(summary: dict[str, Any], scenario: Scenario) -> str:
         f"From the {goal}": f"{'at most' if proven else 'about'} {summary['error']:.2g} m",
         "Rounds sat out": f"{summary['idle_fraction']:.1%}",
     }
+    if summary["end"] == "refuted":
+        del facts[f"From the {goal}"]
     if summary["absent"]:
         facts["Absent at the end"] = listed(summary["absent"])
     if isinstance(scenario.objective, LloydObjective):

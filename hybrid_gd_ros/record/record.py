@@ -111,7 +111,7 @@ class Record:
     def _converged(self, last: Jump, error: float) -> bool:
         """The last round may loosen the bound on the distance, but cannot leave the tolerance."""
         objective, near = self.scenario.objective, self.scenario.stop.near
-        if error <= near and not last.unknown:
+        if error <= near and not last.unknown and self.end is not End.REFUTED:
             return True
         if self.end is not End.CONVERGED:
             return False

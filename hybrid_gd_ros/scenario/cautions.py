@@ -53,8 +53,11 @@ def _limits(scenario: Scenario) -> list[str]:
             f"The minimiser puts {near} nearer than the {limits.clearance:.3g} m that radius and "
             "margin need, so the team will stop short of it."
         )
-    if limits.workspace is not None and scenario.certificate.beta:
+    if limits.workspace is not None and scenario.objective.convex:
         depths = limits.depth(scenario.objective.minimiser.reshape(-1, 2))
         if outside := listed(names[i] for i in np.flatnonzero(depths < inset)):
-            found.append(f"The workspace keeps {outside} from the minimiser.")
+            text = f"The workspace keeps {outside} from the minimiser"
+            if not scenario.certificate.beta:
+                text += " nearest the start. The team will stop short, unless another one fits"
+            found.append(f"{text}.")
     return found

@@ -51,7 +51,10 @@ def load_scenario(scenario: str | Path | Mapping[str, Any]) -> Scenario:
         try:
             source.text = yaml.dump(dict(scenario), Dumper=_Dumper, default_flow_style=None)
         except yaml.YAMLError as error:
-            raise Field(source, "", None).error(f"{error}", "Give plain values") from None
+            raise Field(source, "", None).error(
+                f"holds a {type(error.args[-1]).__name__}",
+                "Give plain values or numpy arrays, and a sparse matrix as the path of an .npz",
+            ) from None
         return from_source(source)
     path = locate(scenario)
     source = Source(str(path), "", path.absolute().parent)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.maths.hybrid import flow, jump
 from hybrid_gd_ros.maths.stopping import End, Judge
 from hybrid_gd_ros.record.record import Jump, Record
@@ -18,6 +19,8 @@ def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = Non
         scenario: What `load_scenario` returned.
         progress: Called with the number of each round.
     """
+    if not isinstance(scenario, Scenario):
+        raise InputError("simulate takes a loaded scenario. Call simulate(load_scenario(...)).")
     if scenario.faults:
         return Network(scenario).run(progress)
     objective, limits, team = scenario.objective, scenario.limits, scenario.team
@@ -26,7 +29,7 @@ def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = Non
     value, direction = objective.evaluate(x)
     record.append(Jump(0, t, x, value))
     for j in range(scenario.stop.rounds):
-        record.end = judge.observe(j, value, direction, marks if limits.confine else None)
+        record.end = judge.observe(j, x, value, direction, marks if limits.confine else None)
         if j == 0 and scenario.initial_eta is not None:
             direction = objective.evaluate(scenario.initial_eta)[1]
         period = scenario.schedule.period(j)

@@ -63,6 +63,17 @@ def test_a_robot_that_only_the_recorder_never_heard_is_not_blamed(tmp_path, cli,
     assert result.code == 1 and cli("replay", folder, "--json").json["matches"]
 
 
+def test_a_topic_that_was_not_recorded_is_named_and_its_robot_not_blamed(tmp_path, cli, lossy):
+    folder = write_ours(tmp_path / "bag", [m for m in lossy[1] if m[1] != "/r1/block"])
+    found = cli("analyze", folder, "--json").json
+    assert found["robots"]["r1"]["sat_out"] == 0 and "on /r1/block" in " ".join(found["notes"])
+    assert {cause for cause in found["causes"] if "r1" in cause} == {
+        "no block came from r1, for an unknown reason"
+    }
+    checked, blocks = re.search(r"(\d+) of (\d+) blocks", cli("replay", folder).out).groups()
+    assert int(checked) < 0.75 * int(blocks)
+
+
 def test_an_altered_first_or_last_block_is_caught(tmp_path, cli, clean):
     for number in (0, int(clean[0].j[-1])):
         messages = copy.deepcopy(clean[1])

@@ -35,6 +35,15 @@ def test_check_says_what_is_not_guaranteed(cli, name, words):
     assert words in " ".join(cli("check", name).out.split())
 
 
+def test_check_warns_of_a_free_formation_that_the_workspace_cannot_hold(tmp_path, cli):
+    terms = [{"formation": {"graph": "line", "shape": "line", "spacing": 2}}]
+    room = {"workspace": [[-2, -2], [2, -2], [2, 2], [-2, 2]]}
+    team = {"count": 4, "layout": "grid"}
+    result = cli("check", save(tmp_path, {"robots": team, "objective": terms, "limits": room}))
+    assert "The workspace keeps r1, r4 from the minimiser" in result.err
+    assert "or another if a limit acts" in " ".join(result.out.split())
+
+
 def test_simulate_exports_every_jump(tmp_path, cli):
     found = cli("simulate", "rendezvous", "--json", "--csv", tmp_path / "run.csv").json
     with (tmp_path / "run.csv").open() as file:

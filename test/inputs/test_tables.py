@@ -106,6 +106,10 @@ def team_from(folder, text):
         "No,X_m,Y_m\n1,0.5,1\n2,2,3",
         "x0,y0,theta0\n0.5,1,0\n2,3,1.5",
         ",0,1\n0,0.5,1\n1,2,3",
+        "# x,y,theta\n0.5,1,0\n2,3,1.5",
+        "# id x [m] y [m]\n# measured on Monday\n7 0.5 1\n9 2 3",
+        "#;X;Y\n1;0,5;1\n2;2;3",
+        "# the starts\n# by tape, on Monday\n0.5,1\n2,3",
     ],
 )
 def test_starts_from_csv(tmp_path, text):
@@ -124,6 +128,8 @@ def test_starts_from_csv(tmp_path, text):
         ("name,x,y\na,1 m,2 m\nb,3,4\nc,5,6", "line 2, column 2"),
         ("a,1O,2O\nb,3,4\nc,5,6", "no clear columns"),
         ("east,north,battery\n1,2,97\n3,4,80", "no clear columns"),
+        ("# x_mm,y_mm\n1,2\n3,4", "metres"),
+        ("# east,north,battery\n1,2,97\n3,4,80", "no clear columns"),
         ("x [in],y [in]\n1,2\n3,4", "metres"),
         ("name,x,y\na,1,\nb,3,", "line 2, column 3 is empty"),
     ],
@@ -147,6 +153,13 @@ def test_edges_from_csv(tmp_path, text):
     terms = [{"consensus": {"graph": tmp_path / "e.csv"}}]
     scenario = load_scenario({"robots": robots([0, 1, 2]), "objective": terms})
     assert [scenario.neighbours(i) for i in range(3)] == [[2], [2], [0, 1]]
+
+
+def test_row_numbers_under_a_hash_are_no_weights(tmp_path):
+    (tmp_path / "e.csv").write_text("#,from,to\n1,r1,r3\n2,r3,r2")
+    terms = [{"consensus": {"graph": tmp_path / "e.csv"}}]
+    scenario = load_scenario({"robots": robots([0, 1, 2]), "objective": terms})
+    assert scenario.objective.quadratic.Q.diagonal().tolist() == [1, 1, 2]
 
 
 @pytest.mark.parametrize(

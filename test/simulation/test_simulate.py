@@ -1,8 +1,11 @@
+import pickle
+
 import numpy as np
 import pytest
+from scipy import sparse
 from scipy.optimize import minimize
 
-from hybrid_gd_ros import load_scenario, simulate
+from hybrid_gd_ros import InputError, ScenarioError, load_scenario, simulate
 from hybrid_gd_ros.record.record import Record
 from hybrid_gd_ros.scenario.shipped import shipped_names
 from support.scenarios import journey, random_quadratic, reference, ring, solve, swap
@@ -69,6 +72,20 @@ def test_periods_are_seeded_and_fill_their_range():
 def test_an_uncertified_experiment_diverges_and_says_so():
     summary = solve(ring(gain=6, allow_uncertified=True)).summary()
     assert (summary["end"], summary["converged"]) == ("diverged", False)
+
+
+def test_a_refusal_crosses_from_a_worker_process_whole():
+    with pytest.raises(ScenarioError) as refusal:
+        solve(ring(gain=6))
+    copy = pickle.loads(pickle.dumps(refusal.value))
+    assert (str(copy), copy.key) == (str(refusal.value), "timer.tau_max")
+
+
+def test_slips_with_the_api_get_a_remedy():
+    with pytest.raises(InputError, match="load_scenario"):
+        simulate("formation")
+    with pytest.raises(ScenarioError, match=r"holds a csr_matrix.*\.npz"):
+        solve({**ring(), "objective": [{"quadratic": {"Q": sparse.identity(12, format="csr")}}]})
 
 
 def test_a_long_record_is_thinned_but_keeps_its_ends_and_totals():

@@ -84,6 +84,14 @@ def test_repartition_spreads_robots_and_never_raises_the_cost(density, start, ot
     assert pdist(ends).min() > 0.2 and (np.abs(ends - [1.5, 1]) < [1.5, 1]).all()
 
 
+@pytest.mark.parametrize("width", [1.3, 4 / 3, 1.4])
+def test_a_saddle_is_not_taken_for_an_optimum(width):
+    area, above_each_other = np.array(SQUARE) * [width, 1], [[width / 2, 0.2], [width / 2, 0.8]]
+    record = solve(covering(above_each_other, area=area, repartition=True))
+    assert record.summary()["converged"]
+    assert sorted(record.x[-1][::2]) == pytest.approx([width / 4, 3 * width / 4], abs=0.01)
+
+
 def test_ties_on_a_grid_of_points_never_raise_the_cost(tmp_path):
     for side in (5, 9, 11, 21):
         grid = np.stack(np.meshgrid(*[np.linspace(0, 4, side)] * 2), -1).reshape(-1, 2)
@@ -118,6 +126,8 @@ def test_an_absent_robots_area_is_shared():
         ("0,0\n1,1\n5,5", "line 3 lies outside"),
         ("0,0,1\n1,1,-1", "negative"),
         ("0,0\n0,0", "fewer"),
+        ("id,east,north\n0,0,1\n1,1,1", "no clear columns"),
+        ("x,y,z\n0,0,1\n1,1,1", "no clear columns"),
     ],
 )
 def test_bad_points_are_named(tmp_path, rows, words):

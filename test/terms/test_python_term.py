@@ -66,6 +66,25 @@ class Wall:
         load_scenario({"robots": [{"name": "r1", "start": [0]}], "objective": terms})
 
 
+@pytest.mark.parametrize("radio", [{}, {"faults": {"delay": 0.01}}])
+def test_a_run_that_refutes_what_sampling_missed_claims_nothing(tmp_path, cli, radio):
+    code = """
+import numpy as np
+class Bump:
+    def __init__(self, blocks): pass
+    def bump(self, x): return 10 * np.exp(-((x - [5, 0]) ** 2).sum() / 0.18)
+    def value(self, x): return ((x - [20, 0]) ** 2).sum() / 2 + self.bump(x)
+    def gradient(self, x): return x - [20, 0] - self.bump(x) * (x - [5, 0]) / 0.09
+"""
+    save(tmp_path, code, "bump.py")
+    bump = {"class": "bump.py:Bump", "beta": 1, "K": 2, "depends": "none"}
+    document = {"robots": [{"name": "r1", "start": [0, 0]}], "objective": [{"python": bump}]}
+    path = save(tmp_path, {**document, "limits": {"max_speed": 0.5}, **radio})
+    record = solve(path)
+    assert (record.summary()["end"], record.summary()["converged"]) == ("refuted", False)
+    assert np.diff(record.L).max() < 0 and "at most" not in cli("simulate", path).out
+
+
 def test_code_from_a_bundle_is_never_run(tmp_path):
     flag = tmp_path / "ran"
     code = ("import numpy", f"open({str(flag)!r}, 'w').close()\nimport numpy")

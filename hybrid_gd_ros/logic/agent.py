@@ -155,6 +155,7 @@ class Agent:
             beat.run, beat.timer = admission.run.id, admission.run.timer
             beat.timer_silent, beat.round = self._membership.timer_silent(now), self._next_round
             beat.phase = Phase.ENDED if self._trigger.end else self._trigger.phase
+        beat.strayed = bool(self._body and self._body.strayed)
         beat.details["block"] = " ".join(f"{value:.3f}" for value in self.x[:6])
         return beat
 

@@ -5,7 +5,7 @@ from collections import Counter
 
 from hybrid_gd_ros.bases import DRIVES
 from hybrid_gd_ros.bases.base import Command, Pose, wrap
-from hybrid_gd_ros.logic.messages import TIMER_SILENCE, Trigger
+from hybrid_gd_ros.logic.messages import TIMER_SILENCE, Trigger, recent
 from hybrid_gd_ros.logic.watchdog import Watchdog
 from hybrid_gd_ros.scenario.model import Scenario
 
@@ -33,13 +33,16 @@ class Follower:
         self._setpoint_time = -math.inf
         self._command, self._command_time = Command(), -math.inf
         self._resting = True
-        self._halted, self._trigger_time = True, -math.inf
+        self._timer, self._halted, self._trigger_time = "", True, -math.inf
         self._sets_out = True  # no setpoint has come since the last halt
 
     def on_trigger(self, trigger: Trigger, now: float) -> None:
-        """Take a trigger. One of another scenario, or of a timer that has no run, is no word."""
-        if trigger.run.scenario == self._scenario.fingerprint and trigger.run.id:
-            self._halted, self._trigger_time = trigger.phase.halts, now
+        """Take a trigger of a run of this scenario. Like an agent, keep to a timer that lives."""
+        run = trigger.run
+        if run.scenario != self._scenario.fingerprint or not run.id:
+            return
+        if run.timer == self._timer or not self._hears_timer(now):
+            self._timer, self._halted, self._trigger_time = run.timer, trigger.phase.halts, now
             if self._halted:
                 self._setpoint_time, self._sets_out = -math.inf, True
 
@@ -80,7 +83,7 @@ class Follower:
         """Say what keeps the robot standing, other than the lack of a setpoint."""
         if self._pose_fault:
             return self._pose_fault
-        if self.pose is None or not 0 <= now - self._pose_time <= self._base.pose_timeout:
+        if self.pose is None or not recent(self._pose_time, now, self._base.pose_timeout):
             return "its pose is stale"
         if self._led(now) and not self._setpoint:
             return "its setpoint is not two finite numbers"
@@ -102,12 +105,11 @@ class Follower:
             self._watchdog.on_command(self._command, elapsed)
         return self._command
 
+    def _hears_timer(self, now: float) -> bool:
+        return recent(self._trigger_time, now, self._scenario.schedule.tau_max + TIMER_SILENCE)
+
     def _led(self, now: float) -> bool:
-        lease = self._scenario.schedule.tau_max + TIMER_SILENCE
-        return (
-            0 <= now - self._setpoint_time <= SETPOINT_TIMEOUT
-            and 0 <= now - self._trigger_time <= lease
-        )
+        return recent(self._setpoint_time, now, SETPOINT_TIMEOUT) and self._hears_timer(now)
 
     def _jumped(self, pose: Pose, now: float) -> bool:
         if self.pose is None:

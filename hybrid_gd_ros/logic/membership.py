@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 
-from hybrid_gd_ros.logic.messages import TIMER_SILENCE, Admission, Run, Trigger
+from hybrid_gd_ros.logic.messages import TIMER_SILENCE, Admission, Run, Trigger, recent
 from hybrid_gd_ros.scenario.model import Scenario
 
 
@@ -51,7 +51,7 @@ class Membership:
 
     def timer_silent(self, now: float) -> bool:
         """Tell whether the timer has been silent for longer than any round."""
-        return not 0 <= now - self.heard <= self._scenario.schedule.tau_max + TIMER_SILENCE
+        return not recent(self.heard, now, self._scenario.schedule.tau_max + TIMER_SILENCE)
 
     def _stand_down(self) -> None:
         self.admission, self.refusal = None, "another agent has this name, so this one idles"

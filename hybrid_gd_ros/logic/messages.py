@@ -11,7 +11,13 @@ from hybrid_gd_ros.maths.stopping import End
 HEARTBEAT = 0.5  # [s] between a node's heartbeats
 SILENCE = 2.0  # [s] without a message, after which a node counts as gone
 TIMER_SILENCE = 1.0  # [s] beyond τ_max without a trigger, after which another timer may take over
+MOST_NODES = 1000  # whose heartbeats are kept
 ROBOT_ROLES = ("agent", "follower")
+
+
+def recent(when: float, now: float, span: float = SILENCE) -> bool:
+    """Tell whether a time lies in the last `span` [s]. A simulated clock may have gone back."""
+    return 0 <= now - when <= span
 
 
 class Phase(str, Enum):
@@ -104,6 +110,7 @@ class Heartbeat:
     timer_silent: bool = True
     round: int = 0  # the next one
     phase: Phase = Phase.WAITING
+    strayed: bool = False  # an agent's body is not where its block is
     team: tuple[str, ...] = ()  # the robots that a timer expects
     roles: tuple[str, ...] = ()  # and the nodes that it expects on each
     details: dict[str, str] = field(default_factory=dict)  # for people only

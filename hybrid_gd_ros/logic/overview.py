@@ -2,10 +2,8 @@
 
 from typing import NamedTuple
 
-from hybrid_gd_ros.logic.messages import SILENCE, Heartbeat
+from hybrid_gd_ros.logic.messages import MOST_NODES, Heartbeat, recent
 from hybrid_gd_ros.logic.rivals import rank
-
-MOST_NODES = 1000
 
 
 class Row(NamedTuple):
@@ -30,7 +28,7 @@ class Overview:
             del self._heard[min(self._heard, key=lambda key: self._heard[key][0])]
 
     def _alive(self, now: float) -> list[Heartbeat]:
-        return [beat for when, beat in self._heard.values() if now - when <= SILENCE]
+        return [beat for when, beat in self._heard.values() if recent(when, now)]
 
     def timer(self, now: float) -> Heartbeat | None:
         """Return the heartbeat of the timer that is in charge."""

@@ -2,7 +2,7 @@
 
 import math
 
-from hybrid_gd_ros.logic.messages import SILENCE, Heartbeat, Phase
+from hybrid_gd_ros.logic.messages import MOST_NODES, Heartbeat, Phase, recent
 
 
 def rank(run: str, phase: Phase, boot: str) -> tuple[bool, bool, str]:
@@ -16,7 +16,7 @@ class Rivals:
     def __init__(self, boot: str) -> None:
         self._boot = boot
         self._heard = self._outranked = -math.inf
-        self._obeyed: dict[int, tuple[float, str]] = {}  # when a robot last spoke, and of whom
+        self._obeyed: dict[str, tuple[float, str]] = {}  # when a robot last spoke, and of whom
 
     def on_timer(self, senior: bool, now: float) -> None:
         """Take the heartbeat of another timer, which may be of higher rank."""
@@ -24,17 +24,19 @@ class Rivals:
         if senior:
             self._outranked = now
 
-    def on_agent(self, robot: int, beat: Heartbeat, now: float) -> None:
-        """Take the heartbeat of an agent, whatever its scenario."""
+    def on_agent(self, beat: Heartbeat, now: float) -> None:
+        """Take the heartbeat of an agent, whatever its name and scenario."""
         if beat.timer:
-            self._obeyed[robot] = now, "" if beat.timer_silent else beat.timer
+            self._obeyed[beat.name] = now, "" if beat.timer_silent else beat.timer
+            if len(self._obeyed) > MOST_NODES:
+                del self._obeyed[min(self._obeyed, key=self._obeyed.__getitem__)]
 
     def present(self, now: float) -> bool:
         """Tell whether another timer is up."""
-        return now - self._heard <= SILENCE
+        return recent(self._heard, now)
 
     def prevail(self, now: float) -> bool:
         """Tell whether this timer must stand by. Rank decides only where the agents do not."""
-        obeyed = {boot for when, boot in self._obeyed.values() if boot and now - when <= SILENCE}
+        obeyed = {boot for when, boot in self._obeyed.values() if boot and recent(when, now)}
         mine, others = self._boot in obeyed, bool(obeyed - {self._boot})
-        return others if mine != others else now - self._outranked <= SILENCE
+        return others if mine != others else recent(self._outranked, now)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from hybrid_gd_ros.logic.messages import SILENCE, Block, Heartbeat
+from hybrid_gd_ros.logic.messages import SILENCE, Block, Heartbeat, recent
 from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.scenario.model import Scenario
 
@@ -45,7 +45,7 @@ class Roster:
         newcomer = not seat.beat or seat.beat.boot != beat.boot
         if foreign:
             seat.stranger = now
-        elif newcomer and now - seat.heard <= SILENCE:
+        elif newcomer and recent(seat.heard, now):
             seat.twin = now
         else:
             if newcomer:
@@ -54,13 +54,17 @@ class Roster:
 
     def free_team(self, now: float) -> list[Heartbeat]:
         """Return every robot's heartbeat, once all are up and none follows a living timer."""
-        beats = [seat.beat for seat in self.seats if seat.beat and now - seat.heard <= SILENCE]
+        beats = [seat.beat for seat in self.seats if seat.beat and recent(seat.heard, now)]
         whole = len(beats) == len(self.seats) and all(beat.timer_silent for beat in beats)
         return beats if whole else []
 
     def unanswered(self, timeout: float, now: float) -> list[int]:
         """Return the robots that have answered no trigger for `timeout` [s]."""
-        return [robot for robot, seat in enumerate(self.seats) if now - seat.answered > timeout]
+        return [
+            robot
+            for robot, seat in enumerate(self.seats)
+            if not recent(seat.answered, now, timeout)
+        ]
 
     def obstacles(self, now: float, excused: set[int]) -> list[str]:
         """Say who is missing or cannot move."""
@@ -69,8 +73,8 @@ class Roster:
             seat = self.seats[robot]
             if robot in excused:
                 continue
-            if not seat.beat or now - seat.heard > SILENCE:
-                if now - seat.stranger <= SILENCE:
+            if not seat.beat or not recent(seat.heard, now):
+                if recent(seat.stranger, now):
                     causes.append(f"{name} has another scenario")
                 else:
                     missing.append(name)
@@ -78,7 +82,7 @@ class Roster:
                 causes.append(f"{name}: {seat.follower}")
             elif not seat.beat.ready:
                 effects.append(f"{name}: {seat.beat.problem}")
-            elif now - seat.answered > SILENCE + self._scenario.schedule.tau_max:
+            elif not recent(seat.answered, now, SILENCE + self._scenario.schedule.tau_max):
                 effects.append(f"{name} answers no trigger")
         if missing:
             causes.insert(0, f"missing {listed(missing)}")
@@ -90,5 +94,5 @@ class Roster:
             f"a second {role} claims {name}"
             for name, seat in zip(self._scenario.team.names, self.seats, strict=True)
             for role, heard in (("agent", seat.twin), ("follower", seat.twin_follower))
-            if now - heard <= SILENCE
+            if recent(heard, now)
         ]

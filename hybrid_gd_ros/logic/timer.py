@@ -79,17 +79,19 @@ class Timer:
         """Return an admission to publish, and the robot that it is for."""
         if beat.role == "timer":
             self._on_timer(beat, now)
+        elif beat.role == "agent":
+            self._rivals.on_agent(beat, now)
         elif beat.ready:
             self._awaited.discard(beat.role)
         robot = self.scenario.team.index.get(beat.name)
         if beat.role not in ROBOT_ROLES or robot is None:
             return None
-        if beat.role == "agent":
-            self._rivals.on_agent(robot, beat, now)
         self._roster.on_heartbeat(robot, beat, now)
         seat = self._roster.seats[robot]
         if seat.beat is beat and beat.timer and beat.timer not in self._leaders:
             self._resign()  # another timer has led meanwhile, so our round and phase are stale
+        if seat.beat is beat and self.run and beat.run == self.run.id:
+            self.next_round = max(self.next_round, beat.round)  # it may remember a later one
         admitted = seat.beat is beat and beat.timer == self.boot
         if not self.run or not seat.beat or admitted or beat.role != "agent":
             return None
@@ -197,13 +199,20 @@ class Timer:
         return self._issue(trigger)
 
     def _absent(self, now: float) -> dict[int, tuple[float, ...]]:
-        """Return the robots to go on without. One that was never heard is never among them."""
+        """Return the robots to go on without.
+
+        One that was never heard is never among them. Where bodies keep apart, neither is one
+        whose place is in doubt.
+        """
         if not self.scenario.peer_timeout or not self.next_round:
             return {}
-        seats = self._roster.seats
+        seats, apart = self._roster.seats, self.scenario.limits.radius
         lost = self._roster.unanswered(self.scenario.peer_timeout, now)
-        blocks = {robot: tuple(b.x.tolist()) for robot in lost if (b := seats[robot].block)}
-        return blocks if len(lost) < len(seats) else {}
+        return {
+            robot: tuple(seat.block.x.tolist())
+            for robot in (lost if len(lost) < len(seats) else ())
+            if (seat := seats[robot]).block and not (apart and seat.beat and seat.beat.strayed)
+        }
 
     def _obstacles(self, now: float) -> list[str]:
         if self._rivals.prevail(now):

@@ -2,6 +2,7 @@
 
 import math
 
+from hybrid_gd_ros.logic.messages import recent
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.scenario.model import Scenario
@@ -29,7 +30,7 @@ class Whereabouts:
 
     def fresh(self, now: float) -> bool:
         """Tell whether the position can still be trusted."""
-        return 0 <= now - self._time <= self._timeout
+        return recent(self._time, now, self._timeout)
 
     def unknown(self, now: float) -> bool:
         """Tell whether any block would be a guess, and so mislead the others."""

@@ -208,6 +208,8 @@ _BEAT_KEYS = ("role", "boot", "scenario", "ready", "run", "timer", "timer_silent
 def heartbeat_values(beat: Heartbeat) -> dict[str, str]:
     """Write all of a heartbeat but its name and problem, as a DiagnosticStatus's values."""
     values = {key: str(getattr(beat, key)) for key in _BEAT_KEYS}
+    if beat.strayed:
+        values["strayed"] = "True"
     if beat.team:
         values.update(team=" ".join(beat.team), roles=" ".join(beat.roles))
     return {**beat.details, **values, "phase": beat.phase.value}
@@ -230,6 +232,7 @@ def read_heartbeat(message: Any) -> Heartbeat:
         timer_silent=values.pop("timer_silent") == "True",
         round=_count(values.pop("round")),
         phase=Phase(values.pop("phase")),
+        strayed=values.pop("strayed", "") == "True",
         team=tuple(values.pop("team", "").split()),
         roles=tuple(values.pop("roles", "").split()[: len(ROBOT_ROLES)]),
         details=values,

@@ -21,8 +21,8 @@ def follower_of(preset, margin=0.07):
     scenario = load_scenario(journey([[0, 0]], [[1, 0]], base=preset, limits={"margin": margin}))
     follower = Follower(scenario, 0)
 
-    def trigger(now, phase=Phase.RUNNING, run="run", fingerprint=scenario.fingerprint):
-        follower.on_trigger(Trigger(Run(run, fingerprint, "timer"), 1, 0, phase), now)
+    def trigger(now, phase=Phase.RUNNING, run="run", fingerprint=scenario.fingerprint, timer="t"):
+        follower.on_trigger(Trigger(Run(run, fingerprint, timer), 1, 0, phase), now)
 
     return follower, trigger
 
@@ -88,6 +88,9 @@ def test_a_jump_is_accepted_only_once_the_team_is_stopped():
     trigger(0)
     assert not follower.on_pose(Pose(2, 2), 0.1) and not follower.on_pose(Pose(2, 2), 99)
     trigger(99, Phase.WAITING, run="")  # a second timer that has just come up
+    assert not follower.on_pose(Pose(2, 2), 99)
+    trigger(99)
+    trigger(99, Phase.STOPPED, timer="one that has slept")
     assert not follower.on_pose(Pose(2, 2), 99)
     trigger(99, Phase.STOPPED)
     assert follower.on_pose(Pose(2, 2), 99)

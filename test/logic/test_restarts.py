@@ -7,6 +7,7 @@ from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.link import TIMER
 from hybrid_gd_ros.logic.messages import Heartbeat, Phase
 from hybrid_gd_ros.logic.timer import Timer
+from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.simulation.network import Network
 from support.chaos import run_until
 from support.scenarios import ring, solve
@@ -143,10 +144,13 @@ def test_an_agent_without_its_memory_resumes_from_its_last_block():
 
 @pytest.mark.parametrize("boot", ["a", "z"])
 @pytest.mark.parametrize("led_before", [False, True])
-def test_a_timer_of_another_scenario_takes_no_stop_from_the_team(led_before, boot):
+@pytest.mark.parametrize("prefix", ["r", "tb"])
+def test_a_timer_of_another_scenario_takes_no_stop_from_the_team(prefix, led_before, boot):
     network = Network(load_scenario(ENDLESS))
     (timer,) = network.timers
-    old = Network(load_scenario({**ENDLESS, "gain": 0.5}))
+    old = Network(
+        load_scenario({**ENDLESS, "robots": {"count": 3, "layout": "line", "prefix": prefix}})
+    )
     old.timers.clear()
     stranger = bring_up(old, Timer(old.scenario, boot, autostart=False))
     if led_before:
@@ -197,6 +201,33 @@ def test_a_second_follower_is_named_but_a_restarted_one_is_not(boots, named):
     for boot in boots:
         timer.on_heartbeat(Heartbeat("follower", "r1", boot, scenario.fingerprint), 0)
     assert ("a second follower claims r1" in timer.heartbeat(0).problem) == named
+
+
+def test_a_new_timer_goes_on_from_the_round_that_a_restarted_agent_remembers():
+    network = Network(load_scenario(ring(2, stop={"tolerance": 0})))
+    wait(network, 3)
+    cut_off = network.agents[1].pop()
+    wait(network, 60)
+    agent = network.agents[0].pop()
+    network.memories[0] = memory = agent.memory(agent.x.tolist())
+    network.timers.clear()
+    network.agents[1].append(cut_off)
+    network._beat(1, cut_off)
+    agent = network.add_agent(0)
+    network.add_timer()
+    wait(network, 5)
+    assert agent.account.round > memory.round and agent.account.mark is Mark.STEP
+
+
+def test_agents_that_restart_with_simulated_time_are_admitted():
+    scenario = load_scenario(ring(2))
+    timer = Timer(scenario, "t", autostart=False)
+    for now, boot in ((500, "old"), (0, "new")):
+        for name in scenario.team.names:
+            timer.on_heartbeat(Heartbeat("agent", name, boot, scenario.fingerprint), now)
+        timer.poll(now)
+    _, admission = timer.on_heartbeat(Heartbeat("agent", "r1", "new", scenario.fingerprint), 0.5)
+    assert (admission.boot, admission.life) == ("new", 2)
 
 
 def test_no_stale_cost_is_shown_while_a_robot_is_unheard():

@@ -99,7 +99,19 @@ def test_odometry_that_was_reset_under_way_moves_nothing_and_misleads_nobody(pol
     floor.wait(40)
     assert floor.bodies[0].pose.distance(stood) < 1e-3 and "strayed" in floor.problem()
     assert min(math.dist(*points) for points in floor.path) > 0.22
-    assert (floor.bodies[1].pose.x < -1.9) == (policy == "continue")
+    assert "r1: its pose strayed" in floor.timers[0].heartbeat(floor.now).problem
+
+
+@pytest.mark.parametrize("limits", [{"radius": 0.11}, {}], ids=["kept apart", "not kept apart"])
+def test_a_team_that_keeps_apart_never_goes_on_without_a_pushed_robot(limits):
+    document = journey([[0, 0], [4, 0.7]], [[0, 0], [-2, 0.7]], base="turtlebot3", limits=limits)
+    floor = Floor(load_scenario({**document, "on_peer_lost": "continue"}))
+    floor.wait(4)
+    for _ in range(7):
+        floor.bodies[0].pose = floor.bodies[0].pose.then(Pose(0, 0.1))
+        floor.wait(0.05)
+    floor.wait(40)
+    assert "strayed" in floor.problem() and (floor.bodies[1].pose.x > 2) == bool(limits)
 
 
 @pytest.mark.parametrize("memory", [True, False], ids=["relaunch", "reboot"])

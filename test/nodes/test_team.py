@@ -2,6 +2,7 @@
 
 import json
 import math
+import signal
 from itertools import pairwise
 
 import pytest
@@ -56,13 +57,23 @@ def test_killed_nodes_restart_and_doubled_ones_idle_with_no_jump(stage):
     stage.until(lambda: setpoints)
     stage.until_round(5)
     run = stage.beats["timer"].run
-    for name in ("agent r1", "timer"):
+
+    def restart(name, complaint, frozen=None):
         boot = stage.beats[name].boot
         nodes[name].kill()
-        stage.until_says("agent r2", "hears no timer" if name == "timer" else "waits for r1")
+        stage.until_says("agent r2", complaint)
+        if frozen:
+            nodes[frozen].send_signal(signal.SIGSTOP)
         stage.start(plan[name])
-        stage.until(lambda n=name, b=boot: stage.beats[n].boot != b and stage.beats[n].round)
-        stage.until_round(stage.beats["timer"].round + 10)
+        stage.until(lambda: stage.beats[name].boot != boot and stage.beats[name].round)
+
+    restart("agent r1", "waits for r1", frozen="agent r3")  # until we too hear the new agent
+    heard = len(setpoints)
+    stage.until(lambda: len(setpoints) > heard)
+    nodes["agent r3"].send_signal(signal.SIGCONT)
+    stage.until(lambda: math.dist(setpoints[heard].position, setpoints[-1].position) > 0.05)
+    restart("timer", "hears no timer")
+    stage.until_round(stage.beats["timer"].round + 10)
     assert stage.beats["timer"].run == run
     stage.start(plan["timer"])
     stage.start(plan["agent r1"])

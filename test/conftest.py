@@ -1,4 +1,5 @@
 import os
+import signal
 
 import pytest
 
@@ -9,6 +10,11 @@ _environment = isolated_environment()
 os.environ.clear()
 os.environ.update(_environment)
 os.environ.pop("HYBRID_GD_TRACEBACK", None)
+
+# Started with `&` or `nohup`, we would pass these on as ignored to the commands that we signal.
+for _number in (signal.SIGINT, signal.SIGHUP):
+    if signal.getsignal(_number) is signal.SIG_IGN:
+        signal.signal(_number, lambda *_: None)
 
 pytest.register_assert_rewrite("support")
 

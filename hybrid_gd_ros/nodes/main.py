@@ -7,13 +7,13 @@ from functools import partial
 from importlib import import_module
 
 from hybrid_gd_ros.failure import explain, require
+from hybrid_gd_ros.signals import note_signals
 
 
 def main(kind: str) -> int:
     """Run the node `<Kind>Node` of this package until it is done or told to end."""
     signals: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, lambda number, _: signals.append(number))
+    note_signals(signals)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads spin
     if kind == "follower":  # to find its base, it must learn of topics that it does not use yet
         os.environ.setdefault("ROS_SUPER_CLIENT", "true")  # matters only with a discovery server

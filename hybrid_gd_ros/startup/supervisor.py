@@ -11,6 +11,7 @@ from pathlib import Path
 
 import hybrid_gd_ros
 from hybrid_gd_ros.errors import RunError
+from hybrid_gd_ros.signals import note_signals
 from hybrid_gd_ros.startup.plan import Process
 
 _PR_SET_PDEATHSIG = 1
@@ -70,10 +71,7 @@ def supervise(plan: list[Process], environment: dict[str, str]) -> tuple[bool, l
         RunError: A process died.
     """
     signals: list[int] = []
-    handlers = {
-        number: signal.signal(number, lambda number, _: signals.append(number))
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-    }
+    restore_handlers = note_signals(signals)
     children: list[subprocess.Popen[bytes]] = []
     try:
         for process in plan:
@@ -91,7 +89,6 @@ def supervise(plan: list[Process], environment: dict[str, str]) -> tuple[bool, l
             time.sleep(0.1)
     finally:
         end(children)
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
+        restore_handlers()
     ended = zip(plan, children, strict=True)
     return bool(signals), [process for process, child in ended if child.returncode > 0]

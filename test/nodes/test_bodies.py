@@ -95,14 +95,14 @@ def test_nothing_moves_before_start_and_every_failure_ends_in_zero(stage):
     assert drive.time_to_zero(drive.nodes["timer"].kill) < 0.2 + 0.5 + to_last_setpoint
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=lambda number: number.name)
-def test_the_followers_last_word_is_zero(stage, number):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_the_followers_last_word_is_zero(stage, name):
     plan = stage.plan(FAR)
     (path,) = follow_truth(stage)
     stage.start(plan["timer"], wait_for="")
     follower = stage.start_all(plan, "timer", "monitor")["follower r1"]
     stage.until(lambda: path and path[-1][1] > 0.1)
-    follower.send_signal(number)
+    follower.send_signal(signal.Signals[name])
     stage.until(lambda: follower.poll() is not None)
     since = len(path)
     stage.until(lambda: len(path) > since + 45)

@@ -108,6 +108,18 @@ def test_ctrl_c_or_a_crash_leaves_no_process_and_no_traceback(stage, victim, cod
     assert victim == "ctrl-c" or f"the {victim}" in result.err
 
 
+def test_a_run_under_nohup_outlives_its_terminal(stage):
+    stage.watch()
+    run = stage.open(["nohup", *COMMAND, "run", save(stage.folder, ENDLESS)])
+    stage.until_round(5)
+    processes = [run.pid, *children_of(run.pid)]
+    for pid in processes:
+        os.kill(pid, signal.SIGHUP)
+    later = stage.beats["timer"].round + 20
+    stage.until(lambda: stage.beats["timer"].round > later or run.poll() is not None)
+    assert len(processes) == 5 and all(map(alive, processes))
+
+
 def test_a_run_stays_on_localhost_and_apart_from_another(stage):
     outward = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "ROS_STATIC_PEERS": "127.0.0.1"}
     _, nodes = begin(stage, env=stage.environment | outward)

@@ -81,7 +81,14 @@ def crowd() -> Iterator[str]:
 
 
 def halt() -> Iterator[str]:
-    """The time from a failure to a command of zero, in real time."""
+    """The time from a failure to a command of zero, in real time, over 10 runs."""
+    runs = [dict(_times_to_zero()) for _ in range(10)]
+    for what in runs[0]:
+        times = [run[what] for run in runs]
+        yield f"{what}: zero after {min(times):.2f} to {max(times):.2f} s"
+
+
+def _times_to_zero() -> Iterator[tuple[str, float]]:
     with staged() as stage:
         drive = Drive(stage)
         for what, mishap in (
@@ -91,7 +98,7 @@ def halt() -> Iterator[str]:
             ("a killed timer", drive.nodes["timer"].kill),
         ):
             drive.go()
-            yield f"{what}: zero after {drive.time_to_zero(mishap):.2f} s"
+            yield what, drive.time_to_zero(mishap)
             drive.nodes["bases"].send_signal(signal.SIGCONT)
             if what == "a killed agent":
                 stage.start(drive.plan["agent r1"])

@@ -10,6 +10,7 @@ from hybrid_gd_ros.logic.watchdog import Watchdog
 from hybrid_gd_ros.scenario.model import Scenario
 
 SETPOINT_TIMEOUT = 0.25  # [s]
+TRIGGER_TIMEOUT = 0.35  # [s] beyond τ_max, or a body that overshot would go on to drive back
 POSITION_GAIN = 3.0  # [1/s]
 ARRIVED, DEPARTED = 0.006, 0.014  # [m] a dead band with hysteresis, so noise turns no wheel
 HEADING_JUMP = 1.0  # [rad] beyond what the base can turn
@@ -41,7 +42,7 @@ class Follower:
         run = trigger.run
         if run.scenario != self._scenario.fingerprint or not run.id:
             return
-        if run.timer == self._timer or not self._hears_timer(now):
+        if run.timer == self._timer or not self._hears_timer(now, TIMER_SILENCE):
             self._timer, self._halted, self._trigger_time = run.timer, trigger.phase.halts, now
             if self._halted:
                 self._setpoint_time, self._sets_out = -math.inf, True
@@ -105,11 +106,12 @@ class Follower:
             self._watchdog.on_command(self._command, elapsed)
         return self._command
 
-    def _hears_timer(self, now: float) -> bool:
-        return recent(self._trigger_time, now, self._scenario.schedule.tau_max + TIMER_SILENCE)
+    def _hears_timer(self, now: float, patience: float) -> bool:
+        return recent(self._trigger_time, now, self._scenario.schedule.tau_max + patience)
 
     def _led(self, now: float) -> bool:
-        return recent(self._setpoint_time, now, SETPOINT_TIMEOUT) and self._hears_timer(now)
+        fresh = recent(self._setpoint_time, now, SETPOINT_TIMEOUT)
+        return fresh and self._hears_timer(now, TRIGGER_TIMEOUT)
 
     def _jumped(self, pose: Pose, now: float) -> bool:
         if self.pose is None:

@@ -123,6 +123,19 @@ def test_a_restarted_robot_with_a_sound_pose_goes_on_unaided(memory):
     assert floor.bodies[0].pose.distance(Pose(2, 0)) < 0.02
 
 
+@pytest.mark.parametrize("when", [3.0, 3.05, 3.1, 3.15])
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_dead_timer_ends_in_zero_within_the_margin_though_the_body_overshoots(preset, when):
+    floor = floor_for(preset)
+    floor.wait(when)
+    floor.timers.clear()
+    floor.wait(floor.scenario.schedule.tau_max + 0.4)
+    for _ in range(50):
+        assert floor.commands == [(0, 0, 0)]
+        floor.wait(0.02)
+    assert math.dist(floor.path[-1][0], floor.agents[0][0].x) < floor.scenario.limits.margin
+
+
 def test_without_a_timer_a_robot_does_not_hold_its_place():
     floor = floor_for("turtlebot3")
     floor.wait(3)

@@ -91,8 +91,7 @@ def test_nothing_moves_before_start_and_every_failure_ends_in_zero(stage):
     stage.until_says("follower r1", "its pose is stale (from /r1/odom)")
     drive.nodes["bases"].send_signal(signal.SIGCONT)
     drive.go()
-    to_last_setpoint = stage.scenario.limits.margin / stage.scenario.limits.max_speed
-    assert drive.time_to_zero(drive.nodes["timer"].kill) < 0.2 + 0.5 + to_last_setpoint
+    assert drive.time_to_zero(drive.nodes["timer"].kill) < 0.2 + 0.5
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])

@@ -30,7 +30,7 @@ class Convergence:
 
 def _is_full(record: Record, before: Jump, after: Jump) -> bool:
     """Tell whether every robot is known to have taken the paper's step, from η = x."""
-    disturbed = before.unknown or after.unknown or after.seated or after.absent
+    disturbed = before.unknown or after.unknown or after.reset or after.absent
     plain = after.marks is None or not after.marks.any()
     return plain and not disturbed and np.array_equal(record.eta(before), before.x)
 

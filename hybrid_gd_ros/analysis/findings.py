@@ -26,7 +26,7 @@ def _spread(samples: "Sequence[float] | Array") -> dict[str, float] | None:
 
 def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
     """Return the run's summary, the verdict, and the evidence for it."""
-    record, scenario, ledger = recording.record, recording.scenario, recording.ledger
+    record, scenario, builder = recording.record, recording.scenario, recording.builder
     summary, rises, blame = record.summary(), find_rises(record), find_blame(record)
     violations = find_violations(record, rises)
     if study.breach is not None:
@@ -43,7 +43,7 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
             "sat_out": int(record.sat_out[robot]),
             "reasons": dict(blame.reasons[robot]),
             "waited_for": dict(blame.waited_for[robot].most_common()),
-            "blocks_the_recorder_missed": int(ledger.unheard_blocks[robot]),
+            "blocks_the_recorder_missed": int(builder.unheard_blocks[robot]),
             "latency": _spread(timing.latency),
             "wait": _spread(timing.wait),
             "jitter": _spread(np.abs(ticks - 1 / scenario.control_rate)),
@@ -82,7 +82,7 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
         "rise_count": len(rises),
         "rises": [rise._asdict() for rise in rises[:LISTED_RISES]],
         "causes": dict(blame.causes.most_common()),
-        "triggers_the_recorder_missed": ledger.unheard_triggers,
+        "triggers_the_recorder_missed": builder.unheard_triggers,
         "robots": robots,
         "messages": sum(recording.survey.counts.values()),
         "bytes": sum(recording.survey.sizes.values()),
@@ -96,13 +96,13 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
 
 
 def _gaps(recording: Recording) -> list[str]:
-    jumps, ledger, notes = recording.record.jumps, recording.ledger, []
+    jumps, builder, notes = recording.record.jumps, recording.builder, []
     if jumps[0].j:
         notes.append(f"The bag begins mid-run: it has the whole team from round {jumps[0].j:,}.")
-    if ledger.unheard_triggers or ledger.unheard_blocks.any():
+    if builder.unheard_triggers or builder.unheard_blocks.any():
         notes.append(
-            f"The recorder missed {counted(ledger.unheard_triggers, 'trigger')} and "
-            f"{counted(ledger.unheard_blocks.sum(), 'block')}. No robot is blamed for those."
+            f"The recorder missed {counted(builder.unheard_triggers, 'trigger')} and "
+            f"{counted(builder.unheard_blocks.sum(), 'block')}. No robot is blamed for those."
         )
     if unknown := sum(not jump.known for jump in jumps):
         notes.append(

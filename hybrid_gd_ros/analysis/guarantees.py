@@ -33,8 +33,8 @@ def _cause(record: Record, before: Jump, after: Jump) -> str:
         return f"{names(left)} left"
     if back := before.absent.keys() - after.absent.keys():
         return f"{names(back)} rejoined"
-    if after.seated:
-        return f"{names(after.seated)} restarted or was moved"
+    if after.reset:
+        return f"{names(after.reset)} restarted or was moved"
     if aside := np.flatnonzero(marks == Mark.SIDESTEP).tolist():
         return f"{names(aside)} sidestepped"
     if scenario.limits.radius and (unseen := np.flatnonzero(marks == Mark.UNSEEN).tolist()):
@@ -69,7 +69,7 @@ def find_violations(record: Record, rises: list[Rise]) -> list[str]:
         found.append(f"The period lay outside [tau_min, tau_max] in round {listed(odd)}.")
     fast, near, outside = [], [], []
     for before, after in zip(jumps, jumps[1:] if limits.acts else [], strict=False):
-        if before.unknown or after.unknown or after.seated or after.j > before.j + 1:
+        if before.unknown or after.unknown or after.reset or after.j > before.j + 1:
             continue
         if team.norms(after.x - before.x).max() > limits.max_speed * after.period + 1e-9:
             fast.append(before.j)

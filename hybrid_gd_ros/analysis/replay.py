@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_gd_ros.errors import InputError
-from hybrid_gd_ros.logic.agent import Agent
+from hybrid_gd_ros.logic.agent.agent import Agent
 from hybrid_gd_ros.logic.messages import Admission, Phase, Run, Trigger
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
@@ -63,7 +63,7 @@ class Replay:
         start = team.start if moved or given else jumps[0].x
         for robot, agent in enumerate(self._agents):
             agent.on_admission(Admission(self._run, "", 1, 0), None, 0.0)
-            agent.seat(start[team.block(robot)])
+            agent.reset_block(start[team.block(robot)])
         self._unsure = set() if given else set(jumps[0].unknown)
         if given:
             self._compare(jumps[0])
@@ -126,10 +126,10 @@ class Replay:
             recorded = jump.x[team.block(robot)]
             if robot in jump.unknown:
                 self.unchecked += 1
-            elif not self.changed and (robot in self._unsure or robot in jump.seated):
+            elif not self.changed and (robot in self._unsure or robot in jump.reset):
                 self.unchecked += 1
                 self._unsure.discard(robot)
-                agent.seat(recorded)
+                agent.reset_block(recorded)
             else:
                 distance = math.dist(recorded, agent.x)
                 self.max_difference = max(self.max_difference, distance)

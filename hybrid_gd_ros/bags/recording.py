@@ -18,7 +18,7 @@ from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.logic.messages import Phase
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.polygon import least_separation
-from hybrid_gd_ros.record.ledger import Ledger
+from hybrid_gd_ros.record.builder import RecordBuilder
 from hybrid_gd_ros.record.record import Record
 from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.wire import labels
@@ -50,7 +50,7 @@ class Recording:
         self.scenario, self.run, self.survey, self.notes = scenario, run, found, notes
         self.foreign = scenario.fingerprint != run.fingerprint  # it is not the one that was run
         self.record = Record(scenario, keep=10**9)
-        self.ledger = Ledger(self.record)
+        self.builder = RecordBuilder(self.record)
         self.robots = [RobotTiming() for _ in scenario.team.names]
         self.overshoot = _series()  # [s] by which triggers were further apart than their periods
         self.closest_bodies, self.malformed = math.inf, 0
@@ -82,7 +82,7 @@ class Recording:
                     self.malformed += 1
             if not count % 20_000:
                 progress(f"reading the run: {count / total:.0%}")
-        if not self.ledger.close():
+        if not self.builder.close():
             remedy = (
                 "Check the scenario's names and block sizes"
                 if self.malformed or self.foreign
@@ -99,7 +99,7 @@ class Recording:
         if labels.read_run(message.source).id != self.run.id:
             return
         trigger = labels.read_trigger(message, self.scenario.team)
-        self.ledger.on_trigger(trigger)
+        self.builder.on_trigger(trigger)
         if trigger.phase is not Phase.RUNNING:
             self._last_trigger = (-2, "", 0.0, 0.0)
             return
@@ -118,7 +118,7 @@ class Recording:
         if f" run={self.run.id} " not in message.header.frame_id:
             return
         block = labels.read_block(message, robot, self.scenario.team)
-        self.ledger.on_block(robot, block)
+        self.builder.on_block(robot, block)
         if block.running and block.round > timing.round:
             timing.round = block.round
             if (asked := self._triggers.get((block.round, block.copy))) is not None:

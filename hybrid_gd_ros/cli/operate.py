@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from hybrid_gd_ros.cli.answer import Answer
 from hybrid_gd_ros.failure import require
-from hybrid_gd_ros.logic.overview import Row
+from hybrid_gd_ros.logic.team_status import Row
 from hybrid_gd_ros.phrases import table
 from hybrid_gd_ros.startup.plan import team_namespace
 from hybrid_gd_ros.wire.topics import Topics

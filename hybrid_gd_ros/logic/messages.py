@@ -55,7 +55,9 @@ class Trigger:
     benched: tuple[int, ...] = ()
     absent: dict[int, tuple[float, ...]] = field(default_factory=dict)  # with their last blocks
     end: End | None = None
-    lives: dict[int, int] = field(default_factory=dict)  # of robots whose first agent was replaced
+    incarnations: dict[int, int] = field(
+        default_factory=dict
+    )  # of robots whose first agent was replaced
 
 
 @dataclass(slots=True)
@@ -72,14 +74,14 @@ class Block(NamedTuple):
     """A robot's block at the start of a round."""
 
     run: Run
-    life: int  # counts the agents that the timer has admitted under this name
+    incarnation: int  # counts the agents that the timer has admitted under this name
     serial: int
     round: int
     running: bool  # False: it answers a call for blocks, and nobody may step on it
     x: Array
     copy: int = 0
     account: Account | None = None
-    seated: bool = False  # x was set anew, after a restart or from the measured pose
+    reset: bool = False  # x was set anew, after a restart or from the measured pose
     lossy: bool = False  # the robot has just missed a message
 
 
@@ -88,8 +90,8 @@ class Admission:
     """The timer's word on which agent process speaks for a robot."""
 
     run: Run
-    boot: str
-    life: int
+    instance: str
+    incarnation: int
     round: int  # the first that it may take part in
     x: "Array | None" = None  # the robot's last block that the timer heard
     x_round: int = 0
@@ -101,7 +103,7 @@ class Heartbeat:
 
     role: str  # agent, follower, timer, monitor or recorder
     name: str  # the robot's; empty for the team's nodes
-    boot: str  # names the process
+    instance: str  # names the process
     scenario: str
     ready: bool = False
     problem: str = ""

@@ -41,7 +41,7 @@ class Stop:
         return self.tolerance or DEFAULT_TOLERANCE
 
 
-class Judge:
+class StoppingRule:
     """Watches η round by round.
 
     η is known only once its round is under way, so a verdict ends the run after that round.

@@ -6,8 +6,8 @@ from functools import partial
 from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import JointState, TimeReference
 
-from hybrid_gd_ros.logic.agent import Agent
-from hybrid_gd_ros.logic.link import TIMER
+from hybrid_gd_ros.logic.agent.agent import Agent
+from hybrid_gd_ros.logic.faulty_link import TIMER
 from hybrid_gd_ros.logic.messages import Admission, Block, Trigger
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.nodes import qos
@@ -25,7 +25,7 @@ class AgentNode(RobotNode):
     def __init__(self, namespace: str | None = None) -> None:
         super().__init__(namespace)
         scenario, team, size = self.scenario, self.team, int(self.team.sizes[self.robot])
-        self._agent = Agent(scenario, self.robot, self.boot, embodied=bool(scenario.bases))
+        self._agent = Agent(scenario, self.robot, self.instance, embodied=bool(scenario.bases))
         self.dropped = self._agent.dropped
         self._memory = MemoryFile(self.own("memory"), size)
 

@@ -13,7 +13,7 @@ from visualization_msgs.msg import MarkerArray
 
 from hybrid_gd_ros.errors import RunError
 from hybrid_gd_ros.logic.messages import HEARTBEAT
-from hybrid_gd_ros.logic.overview import Overview, Row
+from hybrid_gd_ros.logic.team_status import Row, TeamStatus
 from hybrid_gd_ros.nodes import qos
 from hybrid_gd_ros.nodes.scene import Scene
 from hybrid_gd_ros.nodes.spin import ros
@@ -65,24 +65,24 @@ def call(service: str, timeout: float) -> tuple[bool, str]:
 
 def survey(topics: Topics, timeout: float) -> list[Row]:
     """Listen to the heartbeats until the picture is whole, or time is up."""
-    overview, heard = Overview(), []
+    status, heard = TeamStatus(), []
 
     def on_status(message: Any) -> None:
         with suppress(Malformed):
-            overview.on_heartbeat(read_heartbeat(message), time.monotonic())
+            status.on_heartbeat(read_heartbeat(message), time.monotonic())
             heard.append(time.monotonic())
 
     def whole() -> bool:
         now = time.monotonic()
         listened = bool(heard) and now - heard[0] > 3 * HEARTBEAT
-        return listened and all(row.beat for row in overview.rows(now))
+        return listened and all(row.beat for row in status.rows(now))
 
     with _visit() as (node, wait):
         node.create_subscription(DiagnosticArray, topics.team("status"), on_status, qos.LISTENER)
         wait(whole, timeout)
         if not heard:
             raise _unheard(f"Nothing was heard on {topics.team('status')}", timeout)
-        return overview.rows(time.monotonic())
+        return status.rows(time.monotonic())
 
 
 def show(record: Record, topics: Topics, rate: float) -> None:

@@ -9,8 +9,8 @@ from sensor_msgs.msg import JointState, TimeReference
 
 from hybrid_gd_ros.bases.base import Pose
 from hybrid_gd_ros.errors import InputError
-from hybrid_gd_ros.logic.follower import Follower
-from hybrid_gd_ros.logic.localiser import Localiser
+from hybrid_gd_ros.logic.follower.follower import Follower
+from hybrid_gd_ros.logic.follower.localiser import Localiser
 from hybrid_gd_ros.logic.messages import Heartbeat, Trigger
 from hybrid_gd_ros.nodes import qos
 from hybrid_gd_ros.nodes.messages import read_pose, set_pose
@@ -101,7 +101,7 @@ class FollowerNode(RobotNode):
             problem = "a bag is being played onto its setpoint"
         problem = self._wheels.connect() or problem
         name, scenario = self.team.names[self.robot], self.scenario.fingerprint
-        beat = Heartbeat(self.NAME, name, self.boot, scenario, not problem, problem)
+        beat = Heartbeat(self.NAME, name, self.instance, scenario, not problem, problem)
         if self._follower.pose:
             beat.details["pose"] = " ".join(f"{value:.3f}" for value in self._follower.pose)
         return beat

@@ -6,7 +6,7 @@ import os
 import struct
 from contextlib import suppress
 
-from hybrid_gd_ros.logic.agent import Memory
+from hybrid_gd_ros.logic.agent.agent import Memory
 
 
 class MemoryFile:

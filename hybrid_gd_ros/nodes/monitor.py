@@ -8,15 +8,15 @@ import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 
 from hybrid_gd_ros.errors import RunError
-from hybrid_gd_ros.logic.follower import DEPARTED
+from hybrid_gd_ros.logic.follower.follower import DEPARTED
 from hybrid_gd_ros.logic.messages import Block, Heartbeat, Phase, Trigger
-from hybrid_gd_ros.logic.overview import Overview
+from hybrid_gd_ros.logic.team_status import TeamStatus
 from hybrid_gd_ros.maths.polygon import least_separation
 from hybrid_gd_ros.nodes import qos
 from hybrid_gd_ros.nodes.listener import Listener
 from hybrid_gd_ros.nodes.messages import status_of
 from hybrid_gd_ros.progress import Progress
-from hybrid_gd_ros.record.ledger import Ledger
+from hybrid_gd_ros.record.builder import RecordBuilder
 from hybrid_gd_ros.record.outcome import describe
 from hybrid_gd_ros.record.record import Record
 from hybrid_gd_ros.wire import labels
@@ -36,8 +36,8 @@ class MonitorNode(Listener):
         self._patience = self.parameter(
             "patience", 0.0, "Fail if no round has begun after this long [s]; 0 waits for ever."
         )
-        self._overview, self._progress = Overview(), Progress(quiet=0)
-        self._ledger: Ledger | None = None
+        self._status, self._progress = TeamStatus(), Progress(quiet=0)
+        self._builder: RecordBuilder | None = None
         self._closest, self._ended, self._waited = math.inf, math.inf, 0.0
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.RELIABLE)
         status = self.topics.team("status")
@@ -48,21 +48,21 @@ class MonitorNode(Listener):
 
     def on_trigger(self, trigger: Trigger) -> None:
         if not self.trigger or trigger.run.id != self.trigger.run.id:
-            self._ledger = Ledger(Record(self.scenario, keep=8))
+            self._builder = RecordBuilder(Record(self.scenario, keep=8))
             self._closest = math.inf
             self.blocks.clear()
-        if self._ledger:
-            self._ledger.on_trigger(trigger)
+        if self._builder:
+            self._builder.on_trigger(trigger)
         self._ended = min(self._ended, self.now()) if trigger.end else math.inf
 
     def on_block(self, robot: int, block: Block) -> None:
-        if self._ledger:
-            self._ledger.on_block(robot, block)
+        if self._builder:
+            self._builder.on_block(robot, block)
 
     def close(self) -> None:
         """Sum up the run, as far as it went."""
         self._progress.clear()
-        record, self._ledger = self._ledger and self._ledger.close(), None
+        record, self._builder = self._builder and self._builder.close(), None
         if not record:
             return
         summary = record.summary()
@@ -74,27 +74,29 @@ class MonitorNode(Listener):
             self.get_logger().info(describe(summary, self.scenario))
 
     def _on_beat(self, beat: Heartbeat) -> None:
-        self._overview.on_heartbeat(beat, self.now())
+        self._status.on_heartbeat(beat, self.now())
 
     def _heartbeat(self, now: float) -> Heartbeat:
         ready = len(self.blocks) == len(self.team)
-        return Heartbeat(self.NAME, "", self.boot, self.scenario.fingerprint, ready)
+        return Heartbeat(self.NAME, "", self.instance, self.scenario.fingerprint, ready)
 
     def _watch(self) -> None:
         if self.scenario.limits.radius and len(self.bodies) > 1:
             bodies = np.array(list(self.bodies.values()))
             self._closest = min(self._closest, least_separation(bodies, bodies))
-        if self._ledger and self.trigger and self.trigger.end:
+        if self._builder and self.trigger and self.trigger.end:
             away = [math.dist(at, self.blocks.get(i, at)) for i, at in self.bodies.items()]
-            settled = self._ledger.has_round(self.trigger.round) and max(away, default=0) < DEPARTED
+            settled = (
+                self._builder.has_round(self.trigger.round) and max(away, default=0) < DEPARTED
+            )
             if self.now() - self._ended > (0.3 if settled else SETTLING):
                 self.close()
                 self.done = self._exit
-        elif self._ledger or not self.trigger:
+        elif self._builder or not self.trigger:
             self._progress.show(self._state())
 
     def _state(self) -> str:
-        timer = self._overview.timer(self.now())
+        timer = self._status.timer(self.now())
         if not timer:
             return "waiting for the timer"
         if not self.trigger or self.trigger.phase is not Phase.RUNNING:
@@ -104,7 +106,7 @@ class MonitorNode(Listener):
 
     def _diagnose(self) -> None:
         statuses = []
-        for role, name, problem, beat in self._overview.rows(self.now()):
+        for role, name, problem, beat in self._status.rows(self.now()):
             statuses.append(status_of(beat or Heartbeat(role, name, "", ""), problem))
             if not beat:
                 statuses[-1].level = DiagnosticStatus.STALE

@@ -107,7 +107,7 @@ class TeamNode(BareNode):
                 "team_namespace", self._team_namespace(), "What the team's topics stand under."
             )
         )
-        self.boot = secrets.token_hex(3)
+        self.instance = secrets.token_hex(3)
         self.dropped: Counter[str] = Counter()
         self._said, self._since = "", 0.0
 

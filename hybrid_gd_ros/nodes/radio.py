@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from hybrid_gd_ros.logic.link import Link
+from hybrid_gd_ros.logic.faulty_link import FaultyLink
 from hybrid_gd_ros.nodes.agenda import Alarm
 from hybrid_gd_ros.nodes.node import TeamNode
 
@@ -16,7 +16,7 @@ class Radio:
 
     def __init__(self, node: TeamNode, receiver: int) -> None:
         faults, self._node = node.scenario.faults, node
-        self._link = Link(faults, node.scenario.schedule, receiver) if faults else None
+        self._link = FaultyLink(faults, node.scenario.schedule, receiver) if faults else None
 
     def hear(self, sender: int, take: Take) -> Take:
         """Put the faults in front of a callback."""

@@ -63,4 +63,6 @@ class RecorderNode(TeamNode):
 
     def _heartbeat(self, now: float) -> Heartbeat:
         scenario = self.scenario.fingerprint
-        return Heartbeat(self.NAME, "", self.boot, scenario, not self._unheard, self._bag.failure)
+        return Heartbeat(
+            self.NAME, "", self.instance, scenario, not self._unheard, self._bag.failure
+        )

@@ -9,9 +9,9 @@ from sensor_msgs.msg import JointState, TimeReference
 from std_msgs.msg import String
 from std_srvs.srv import Trigger as TriggerService
 
-from hybrid_gd_ros.logic.link import TIMER
+from hybrid_gd_ros.logic.faulty_link import TIMER
 from hybrid_gd_ros.logic.messages import Block, Heartbeat
-from hybrid_gd_ros.logic.timer import Timer
+from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.nodes import qos
 from hybrid_gd_ros.nodes.agenda import Alarm
 from hybrid_gd_ros.nodes.messages import set_time
@@ -37,7 +37,7 @@ class TimerNode(TeamNode):
             "wait_for", "", "Which of 'monitor recorder' an autostart waits up to 20 s for."
         )
         self._timer = Timer(
-            self.scenario, self.boot, autostart=autostart, wait_for=wait_for.split()
+            self.scenario, self.instance, autostart=autostart, wait_for=wait_for.split()
         )
         self.dropped = self._timer.dropped
 

@@ -29,7 +29,7 @@ class Jump:
     marks: "Array | None" = None  # None: every robot took the paper's step
     absent: dict[int, tuple[float, ...]] = field(default_factory=dict)
     waited: dict[int, tuple[int, ...]] = field(default_factory=dict)
-    seated: tuple[int, ...] = ()  # robots whose blocks were set anew
+    reset: tuple[int, ...] = ()  # robots whose blocks were set anew
     unknown: tuple[int, ...] = ()  # robots whose blocks are only the last ones heard
 
     @property
@@ -56,7 +56,7 @@ class Record:
         if jump.marks is not None:
             self.sat_out += jump.marks >= Mark.WAITED
         if self.scenario.limits.radius and not jump.unknown:
-            straight = self._last and not (self._last.unknown or jump.seated)
+            straight = self._last and not (self._last.unknown or jump.reset)
             before = self._last.x if self._last and straight else jump.x
             least = least_separation(before.reshape(-1, 2), jump.x.reshape(-1, 2))
             self.min_separation = min(self.min_separation, least)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.maths.hybrid import flow, jump
-from hybrid_gd_ros.maths.stopping import End, Judge
+from hybrid_gd_ros.maths.stopping import End, StoppingRule
 from hybrid_gd_ros.record.record import Jump, Record
 from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.simulation.network import Network
@@ -24,12 +24,12 @@ def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = Non
     if scenario.faults:
         return Network(scenario).run(progress)
     objective, limits, team = scenario.objective, scenario.limits, scenario.team
-    record, judge = Record(scenario), Judge(objective, scenario.stop)
+    record, stopping = Record(scenario), StoppingRule(objective, scenario.stop)
     x, t, marks = team.start, 0.0, None
     value, direction = objective.evaluate(x)
     record.append(Jump(0, t, x, value))
     for j in range(scenario.stop.rounds):
-        record.end = judge.observe(j, x, value, direction, marks if limits.confine else None)
+        record.end = stopping.observe(j, x, value, direction, marks if limits.confine else None)
         if j == 0 and scenario.initial_eta is not None:
             direction = objective.evaluate(scenario.initial_eta)[1]
         period = scenario.schedule.period(j)

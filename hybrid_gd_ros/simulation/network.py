@@ -6,11 +6,11 @@ from collections.abc import Callable
 from functools import partial
 
 from hybrid_gd_ros.errors import RunError
-from hybrid_gd_ros.logic.agent import Agent, Memory
-from hybrid_gd_ros.logic.link import TIMER, Link
+from hybrid_gd_ros.logic.agent.agent import Agent, Memory
+from hybrid_gd_ros.logic.faulty_link import TIMER, FaultyLink
 from hybrid_gd_ros.logic.messages import HEARTBEAT, Admission, Block, Heartbeat, Trigger
-from hybrid_gd_ros.logic.timer import Timer
-from hybrid_gd_ros.record.ledger import Ledger
+from hybrid_gd_ros.logic.timer.timer import Timer
+from hybrid_gd_ros.record.builder import RecordBuilder
 from hybrid_gd_ros.record.record import Record
 from hybrid_gd_ros.scenario.faults import Faults
 from hybrid_gd_ros.scenario.model import Scenario
@@ -23,7 +23,7 @@ class Network:
 
     def __init__(self, scenario: Scenario, *, embodied: bool = False) -> None:
         self.scenario, self.now = scenario, 0.0
-        self.ledger = Ledger(Record(scenario))
+        self.builder = RecordBuilder(Record(scenario))
         self.agents: list[list[Agent]] = [[] for _ in scenario.team.names]
         self.timers: list[Timer] = []
         self.memories: dict[int, Memory | None] = {}
@@ -31,7 +31,9 @@ class Network:
         self._events: list[tuple[float, int, Callable[[], None]]] = []
         self._counter = itertools.count()
         robots, faults = range(len(scenario.team)), scenario.faults or Faults()
-        self._links = {node: Link(faults, scenario.schedule, node) for node in (TIMER, *robots)}
+        self._links = {
+            node: FaultyLink(faults, scenario.schedule, node) for node in (TIMER, *robots)
+        }
         self._neighbours = [scenario.neighbours(robot) for robot in robots]
         for robot in robots:
             self.add_agent(robot)
@@ -70,9 +72,9 @@ class Network:
     def published(self, sender: int, message: Message) -> None:
         """Hear a message as a listener with perfect reception would."""
         if isinstance(message, Block):
-            self.ledger.on_block(sender, message)
+            self.builder.on_block(sender, message)
         elif isinstance(message, Trigger):
-            self.ledger.on_trigger(message)
+            self.builder.on_trigger(message)
 
     def step(self) -> None:
         """Let the next event happen."""
@@ -83,7 +85,7 @@ class Network:
         """Run until a timer has ended the run and the last blocks are in."""
         reached = 0
         while not any(
-            timer.end and self.ledger.has_round(timer.next_round) for timer in self.timers
+            timer.end and self.builder.has_round(timer.next_round) for timer in self.timers
         ):
             self.step()
             if self.timers and self.timers[0].next_round > reached:
@@ -92,8 +94,8 @@ class Network:
                     progress(reached)
             elif not reached and self.now > 600:
                 raise RunError("The simulated team never started.")
-        self.ledger.close()
-        return self.ledger.record
+        self.builder.close()
+        return self.builder.record
 
     def _send(self, sender: int, receivers: list[int], message: Message) -> None:
         self.published(sender, message)

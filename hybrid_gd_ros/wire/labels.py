@@ -117,8 +117,8 @@ def trigger_label(trigger: Trigger, team: Team) -> str:
         label += f" benched={_names(trigger.benched, team)}"
     for robot, block in trigger.absent.items():
         label += f" absent.{team.names[robot]}={','.join(map(repr, block))}"
-    for robot, life in trigger.lives.items():
-        label += f" life.{team.names[robot]}={life}"
+    for robot, incarnation in trigger.incarnations.items():
+        label += f" life.{team.names[robot]}={incarnation}"
     return label + (f" end={trigger.end.value}" if trigger.end else "")
 
 
@@ -136,7 +136,7 @@ def read_trigger(message: Any, team: Team) -> Trigger:
             block = _vector([float(part) for part in value.split(",")], team.sizes[robot])
             trigger.absent[robot] = tuple(block.tolist())
         elif key.startswith("life."):
-            trigger.lives[team.index[key.removeprefix("life.")]] = _count(value)
+            trigger.incarnations[team.index[key.removeprefix("life.")]] = _count(value)
     if len(trigger.absent) == len(team):
         raise Malformed("malformed")
     return trigger
@@ -144,11 +144,11 @@ def read_trigger(message: Any, team: Team) -> Trigger:
 
 def block_label(block: Block, team: Team) -> str:
     """Write all of a block but x."""
-    label = f"{_prefix(block.run)} life={block.life} n={block.serial} round={block.round}"
+    label = f"{_prefix(block.run)} life={block.incarnation} n={block.serial} round={block.round}"
     for key, value in (
         ("resting", not block.running),
         ("copy", block.copy),
-        ("seated", block.seated),
+        ("seated", block.reset),
         ("lossy", block.lossy),
     ):
         if value:
@@ -188,7 +188,7 @@ def read_block(message: Any, robot: int, team: Team) -> Block:
 def admission_label(admission: Admission) -> str:
     """Write all of an admission but x."""
     return (
-        f"{_prefix(admission.run)} boot={admission.boot} life={admission.life} "
+        f"{_prefix(admission.run)} boot={admission.instance} life={admission.incarnation} "
         f"round={admission.round} x_round={admission.x_round}"
     )
 
@@ -198,16 +198,17 @@ def read_admission(message: Any, size: int) -> Admission:
     """Read a sensor_msgs/JointState from a robot's `admission` topic."""
     run, words = _words(message.header.frame_id)
     x = _vector(message.position, size) if len(message.position) else None
-    life, number = _count(words["life"]), _count(words["round"])
-    return Admission(run, words["boot"], life, number, x, _count(words["x_round"]))
+    incarnation, number = _count(words["life"]), _count(words["round"])
+    return Admission(run, words["boot"], incarnation, number, x, _count(words["x_round"]))
 
 
-_BEAT_KEYS = ("role", "boot", "scenario", "ready", "run", "timer", "timer_silent", "round")
+_BEAT_KEYS = ("role", "scenario", "ready", "run", "timer", "timer_silent", "round")
 
 
 def heartbeat_values(beat: Heartbeat) -> dict[str, str]:
     """Write all of a heartbeat but its name and problem, as a DiagnosticStatus's values."""
     values = {key: str(getattr(beat, key)) for key in _BEAT_KEYS}
+    values["boot"] = beat.instance
     if beat.strayed:
         values["strayed"] = "True"
     if beat.team:
@@ -223,7 +224,7 @@ def read_heartbeat(message: Any) -> Heartbeat:
     return Heartbeat(
         role=values.pop("role"),
         name=status.hardware_id,
-        boot=values.pop("boot"),
+        instance=values.pop("boot"),
         scenario=values.pop("scenario"),
         ready=values.pop("ready") == "True",
         problem="" if status.message == "ok" else status.message,

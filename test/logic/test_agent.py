@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from hybrid_gd_ros import load_scenario
-from hybrid_gd_ros.logic.agent import Agent
+from hybrid_gd_ros.logic.agent.agent import Agent
 from hybrid_gd_ros.logic.messages import Admission, Block, Phase, Run, Trigger
 from hybrid_gd_ros.maths.marks import Mark
 from support.scenarios import robots
@@ -102,4 +102,4 @@ def test_with_a_body_the_block_starts_from_the_pose_and_never_runs_away():
     pair.agent.on_body(np.array([5.0, 5]), 51)
     assert not pair.trigger(51, 51) and not pair.agent.setpoint(51)
     pair.trigger(52, 51, 0, phase=Phase.STOPPED)
-    assert pair.trigger(52, 51).seated and pair.agent.x.tolist() == [5, 5]
+    assert pair.trigger(52, 51).reset and pair.agent.x.tolist() == [5, 5]

@@ -9,8 +9,8 @@ from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.bases import PRESETS
 from hybrid_gd_ros.bases.base import Command, Pose
 from hybrid_gd_ros.bases.body import Body, Physics
-from hybrid_gd_ros.logic.follower import Follower
-from hybrid_gd_ros.logic.localiser import Localiser
+from hybrid_gd_ros.logic.follower.follower import Follower
+from hybrid_gd_ros.logic.follower.localiser import Localiser
 from hybrid_gd_ros.logic.messages import Phase, Run, Trigger
 from support.floor import TICK, Floor
 from support.scenarios import SQUARE, journey, swap

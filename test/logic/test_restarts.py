@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from hybrid_gd_ros import load_scenario
-from hybrid_gd_ros.logic.link import TIMER
+from hybrid_gd_ros.logic.faulty_link import TIMER
 from hybrid_gd_ros.logic.messages import Heartbeat, Phase
-from hybrid_gd_ros.logic.timer import Timer
+from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.simulation.network import Network
 from support.chaos import run_until
@@ -42,12 +42,14 @@ def test_a_second_timer_and_a_second_agent_are_named_and_change_nothing():
     network = Network(load_scenario(ring(4)))
     (first,) = network.timers
     run_until(network, lambda: first.next_round > 5)
-    second, twin = network.add_timer(), network.add_agent(0)
+    second, duplicate = network.add_timer(), network.add_agent(0)
     run_until(network, lambda: first.next_round > 25)
     assert "a second timer" in first.heartbeat(network.now).problem
     assert "a second agent claims r1" in first.heartbeat(network.now).problem
     assert "stands by" in second.heartbeat(network.now).problem
-    assert "another agent" in twin.heartbeat(network.now).problem and not twin.setpoint(network.now)
+    assert "another agent" in duplicate.heartbeat(network.now).problem and not duplicate.setpoint(
+        network.now
+    )
     assert np.array_equal(network.run().x, solve(ring(4)).x)
 
 
@@ -122,7 +124,7 @@ def test_a_restarted_timer_and_a_stop_leave_the_solution_as_it_was():
     run_until(network, lambda: network.timers[0].next_round > 5)
     network.timers.clear()
     timer = network.add_timer()
-    run_until(network, lambda: timer.next_round > 20 and network.ledger.has_round(20))
+    run_until(network, lambda: timer.next_round > 20 and network.builder.has_round(20))
     wait(network, 0.01)
     timer.stop(network.now)
     network.wake(timer)
@@ -134,40 +136,40 @@ def test_a_restarted_timer_and_a_stop_leave_the_solution_as_it_was():
 
 def test_an_agent_without_its_memory_resumes_from_its_last_block():
     network = Network(load_scenario(ring(4)))
-    run_until(network, lambda: network.ledger.has_round(20))
+    run_until(network, lambda: network.builder.has_round(20))
     network.agents[0].clear()
     network.add_agent(0)
     record = network.run()
-    (back,) = [jump for jump in record.jumps if jump.seated]
+    (back,) = [jump for jump in record.jumps if jump.reset]
     assert np.array_equal(back.x[:2], record.x[20][:2]) and record.summary()["converged"]
 
 
-@pytest.mark.parametrize("boot", ["a", "z"])
+@pytest.mark.parametrize("instance", ["a", "z"])
 @pytest.mark.parametrize("led_before", [False, True])
 @pytest.mark.parametrize("prefix", ["r", "tb"])
-def test_a_timer_of_another_scenario_takes_no_stop_from_the_team(prefix, led_before, boot):
+def test_a_timer_of_another_scenario_takes_no_stop_from_the_team(prefix, led_before, instance):
     network = Network(load_scenario(ENDLESS))
     (timer,) = network.timers
     old = Network(
         load_scenario({**ENDLESS, "robots": {"count": 3, "layout": "line", "prefix": prefix}})
     )
     old.timers.clear()
-    stranger = bring_up(old, Timer(old.scenario, boot, autostart=False))
+    mismatch = bring_up(old, Timer(old.scenario, instance, autostart=False))
     if led_before:
-        run_until(old, lambda: stranger.run)
+        run_until(old, lambda: mismatch.run)
     network.now = old.now
-    bring_up(network, stranger)
+    bring_up(network, mismatch)
     run_until(network, lambda: timer.next_round > 20)
-    assert timer.in_charge(network.now) and not stranger.in_charge(network.now)
-    assert not stranger.stop(network.now)[0] and not stranger.run
+    assert timer.in_charge(network.now) and not mismatch.in_charge(network.now)
+    assert not mismatch.stop(network.now)[0] and not mismatch.run
     assert "a second timer" in timer.heartbeat(network.now).problem
 
 
 @pytest.mark.parametrize("successor_lives", [True, False])
 @pytest.mark.parametrize("started", [True, False])
-@pytest.mark.parametrize("boot", ["a", "z"])
+@pytest.mark.parametrize("instance", ["a", "z"])
 def test_a_timer_that_slept_through_its_successor_starts_and_stalls_nothing(
-    boot, started, successor_lives
+    instance, started, successor_lives
 ):
     network = Network(load_scenario(ENDLESS))
     network.timers.clear()
@@ -177,7 +179,7 @@ def test_a_timer_that_slept_through_its_successor_starts_and_stalls_nothing(
     wait(network, 3)
     network.timers.clear()
     wait(network, 1)
-    successor = bring_up(network, Timer(network.scenario, boot, autostart=started))
+    successor = bring_up(network, Timer(network.scenario, instance, autostart=started))
     wait(network, 20)
     reached = successor.next_round
     if not successor_lives:
@@ -198,8 +200,8 @@ def test_a_timer_that_slept_through_its_successor_starts_and_stalls_nothing(
 def test_a_second_follower_is_named_but_a_restarted_one_is_not(boots, named):
     scenario = load_scenario(ring(2, base="turtlebot3"))
     timer = Timer(scenario, "t", autostart=False)
-    for boot in boots:
-        timer.on_heartbeat(Heartbeat("follower", "r1", boot, scenario.fingerprint), 0)
+    for instance in boots:
+        timer.on_heartbeat(Heartbeat("follower", "r1", instance, scenario.fingerprint), 0)
     assert ("a second follower claims r1" in timer.heartbeat(0).problem) == named
 
 
@@ -222,12 +224,12 @@ def test_a_new_timer_goes_on_from_the_round_that_a_restarted_agent_remembers():
 def test_agents_that_restart_with_simulated_time_are_admitted():
     scenario = load_scenario(ring(2))
     timer = Timer(scenario, "t", autostart=False)
-    for now, boot in ((500, "old"), (0, "new")):
+    for now, instance in ((500, "old"), (0, "new")):
         for name in scenario.team.names:
-            timer.on_heartbeat(Heartbeat("agent", name, boot, scenario.fingerprint), now)
+            timer.on_heartbeat(Heartbeat("agent", name, instance, scenario.fingerprint), now)
         timer.poll(now)
     _, admission = timer.on_heartbeat(Heartbeat("agent", "r1", "new", scenario.fingerprint), 0.5)
-    assert (admission.boot, admission.life) == ("new", 2)
+    assert (admission.instance, admission.incarnation) == ("new", 2)
 
 
 def test_no_stale_cost_is_shown_while_a_robot_is_unheard():

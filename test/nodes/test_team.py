@@ -21,14 +21,14 @@ ENDLESS = ring(3, stop={"tolerance": 0})
 
 
 def test_the_team_gathers_names_its_faults_and_needs_no_monitor(stage):
-    stranger = stage.plan({**ENDLESS, "gain": 0.5}, "other.yaml")["agent r3"]
+    mismatch = stage.plan({**ENDLESS, "gain": 0.5}, "other.yaml")["agent r3"]
     plan = stage.plan(ENDLESS)
     stage.watch()
     moves = stage.collect(JointState, "/r3/setpoint")
     stage.start_all(plan, "monitor", "timer", "agent r3")
     stage.start(plan["timer"], wait_for="")
     stage.until(lambda: stage.beats["timer"].problem == "missing r3")
-    wrong = stage.start(stranger)
+    wrong = stage.start(mismatch)
     stage.until_says("timer", "r3 has another scenario")
     stage.until_says("agent r3", "will not move")
     nodes = stage.cli("status", "--json", "--timeout", 60).json["nodes"]
@@ -59,13 +59,13 @@ def test_killed_nodes_restart_and_doubled_ones_idle_with_no_jump(stage):
     run = stage.beats["timer"].run
 
     def restart(name, complaint, frozen=None):
-        boot = stage.beats[name].boot
+        instance = stage.beats[name].instance
         nodes[name].kill()
         stage.until_says("agent r2", complaint)
         if frozen:
             nodes[frozen].send_signal(signal.SIGSTOP)
         stage.start(plan[name])
-        stage.until(lambda: stage.beats[name].boot != boot and stage.beats[name].round)
+        stage.until(lambda: stage.beats[name].instance != instance and stage.beats[name].round)
 
     restart("agent r1", "waits for r1", frozen="agent r3")  # until we too hear the new agent
     heard = len(setpoints)

@@ -11,7 +11,7 @@ from scipy.spatial.distance import pdist
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.replay import Replay
-from hybrid_gd_ros.logic.link import TIMER
+from hybrid_gd_ros.logic.faulty_link import TIMER
 from hybrid_gd_ros.logic.messages import Block, Phase, Trigger
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.simulation.network import Network
@@ -102,8 +102,8 @@ class Chaos(Network):
         elif kind == "rival":
             self.add_timer()
         elif kind == "twin" and not self.cuts and self.loss < 0.2 and self.agents[robot]:
-            twin = self.add_agent(robot)
-            self.after(1, partial(self.kill, robot, twin))
+            duplicate = self.add_agent(robot)
+            self.after(1, partial(self.kill, robot, duplicate))
         elif kind == "stop":
             for timer in self.timers:
                 timer.stop(self.now)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hybrid_gd_ros.bases.body import Body
-from hybrid_gd_ros.logic.follower import Follower
+from hybrid_gd_ros.logic.follower.follower import Follower
 from hybrid_gd_ros.logic.messages import Trigger
 from hybrid_gd_ros.simulation.network import Network
 

@@ -10,8 +10,8 @@ from hybrid_gd_ros.scenario.model import Scenario
 class Membership:
     """Holds an agent's admission, and turns away whatever is not of that run."""
 
-    def __init__(self, scenario: Scenario, robot: int, boot: str) -> None:
-        self._scenario, self._robot, self._boot = scenario, robot, boot
+    def __init__(self, scenario: Scenario, robot: int, instance: str) -> None:
+        self._scenario, self._robot, self._instance = scenario, robot, instance
         self.admission: Admission | None = None
         self.refusal = ""  # why the last word from a timer was not for this agent
         self.heard = -math.inf  # when the timer last spoke [s]
@@ -23,13 +23,13 @@ class Membership:
         if not self._same_scenario(admission.run):
             return False
         if mine and admission.run == mine.run:
-            if admission.life <= mine.life:
+            if admission.incarnation <= mine.incarnation:
                 return False
         elif mine and not self.timer_silent(now):
             self.dropped["other_run"] += 1
             return False
         self.admission, self.refusal, self.heard = admission, "", now
-        if admission.boot != self._boot:
+        if admission.instance != self._instance:
             self._stand_down()
         return True
 
@@ -37,7 +37,7 @@ class Membership:
         """Tell whether a trigger is for this agent, which may have been replaced while cut off."""
         if not (self.covers(trigger.run) and self.admission):
             return False
-        if trigger.lives.get(self._robot, 1) > self.admission.life:
+        if trigger.incarnations.get(self._robot, 1) > self.admission.incarnation:
             self._stand_down()
         return bool(self.admission)
 

@@ -14,7 +14,7 @@ REORDERING = 32  # rounds that a message may come late
 PATIENCE = 1000  # rounds that a silent robot's explanation is waited for
 
 
-class Ledger:
+class RecordBuilder:
     """Writes a jump into the record once later messages can no longer change it.
 
     Each block accounts for the last round that its robot took part in. So when a block is
@@ -140,12 +140,12 @@ class Ledger:
         if block.round > jump.j:
             self.unheard_blocks[robot] += bool(account and account.round >= jump.j)
             idle = not account or account.round < jump.j + (account.mark >= Mark.WAITED)
-            if block.seated or not idle:
+            if block.reset or not idle:
                 jump.unknown += (robot,)
                 if self._previous:
                     return
-        elif block.seated:
-            jump.seated += (robot,)
+        elif block.reset:
+            jump.reset += (robot,)
         jump.x[self._scenario.team.block(robot)] = block.x
 
     def _mark(self, jump: Jump, robot: int, block: Block | None) -> Mark:
@@ -161,4 +161,4 @@ class Ledger:
         never_heard = not (block or held)  # its topic may not have been recorded
         if took_part or never_heard or (account and account.round >= jump.j):
             return Mark.UNSEEN
-        return Mark.MISSED if block and not block.seated else Mark.SILENT
+        return Mark.MISSED if block and not block.reset else Mark.SILENT

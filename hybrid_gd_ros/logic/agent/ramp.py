@@ -3,7 +3,7 @@
 import math
 
 
-class Glide:
+class Ramp:
     """Moves from `origin` to `target` over `duration` [s], and then stands still."""
 
     __slots__ = ("_began", "_duration", "_origin", "_rest", "_velocity", "target")
@@ -24,12 +24,12 @@ class Glide:
             return self._rest
         return [a + velocity[axis] * elapsed for axis, a in enumerate(self._origin)], velocity
 
-    def towards(self, target: list[float], now: float, within: float, speed: float) -> "Glide":
+    def towards(self, target: list[float], now: float, within: float, speed: float) -> "Ramp":
         """Go on from here, to arrive `within` [s] or as soon after as the speed [m/s] allows."""
         origin = self.at(now)[0]
-        return Glide(origin, target, now, max(within, math.dist(origin, target) / speed))
+        return Ramp(origin, target, now, max(within, math.dist(origin, target) / speed))
 
-    def halted(self, now: float) -> "Glide":
+    def halted(self, now: float) -> "Ramp":
         """Stand still here."""
         here = self.at(now)[0]
-        return Glide(here, here)
+        return Ramp(here, here)

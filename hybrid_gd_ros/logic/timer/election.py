@@ -5,16 +5,16 @@ import math
 from hybrid_gd_ros.logic.messages import MOST_NODES, Heartbeat, Phase, recent
 
 
-def rank(run: str, phase: Phase, boot: str) -> tuple[bool, bool, str]:
+def rank(run: str, phase: Phase, instance: str) -> tuple[bool, bool, str]:
     """Order timers by how far they have come. Ties go by name, so exactly one is first."""
-    return bool(run), phase is not Phase.WAITING, boot
+    return bool(run), phase is not Phase.WAITING, instance
 
 
-class Rivals:
+class Election:
     """What a timer knows of other timers, from their heartbeats and from the agents'."""
 
-    def __init__(self, boot: str) -> None:
-        self._boot = boot
+    def __init__(self, instance: str) -> None:
+        self._instance = instance
         self._heard = self._outranked = -math.inf
         self._obeyed: dict[str, tuple[float, str]] = {}  # when a robot last spoke, and of whom
 
@@ -31,12 +31,14 @@ class Rivals:
             if len(self._obeyed) > MOST_NODES:
                 del self._obeyed[min(self._obeyed, key=self._obeyed.__getitem__)]
 
-    def present(self, now: float) -> bool:
+    def contested(self, now: float) -> bool:
         """Tell whether another timer is up."""
         return recent(self._heard, now)
 
-    def prevail(self, now: float) -> bool:
+    def lost(self, now: float) -> bool:
         """Tell whether this timer must stand by. Rank decides only where the agents do not."""
-        obeyed = {boot for when, boot in self._obeyed.values() if boot and recent(when, now)}
-        mine, others = self._boot in obeyed, bool(obeyed - {self._boot})
+        obeyed = {
+            instance for when, instance in self._obeyed.values() if instance and recent(when, now)
+        }
+        mine, others = self._instance in obeyed, bool(obeyed - {self._instance})
         return others if mine != others else recent(self._outranked, now)

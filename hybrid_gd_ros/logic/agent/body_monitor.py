@@ -10,7 +10,7 @@ from hybrid_gd_ros.scenario.model import Scenario
 ON_THE_MARK = 0.005  # [m]; a pose this near its start is the start, so sensor noise changes no run
 
 
-class Whereabouts:
+class BodyMonitor:
     """Keeps the last measured position. Every `now` is the robot's own clock [s].
 
     Under way, a body that is far from its block has been pushed, or has a wrong pose, such as

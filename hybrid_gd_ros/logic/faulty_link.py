@@ -7,7 +7,7 @@ from hybrid_gd_ros.scenario.faults import Faults
 TIMER = -1  # stands for the timer where a robot's number is expected
 
 
-class Link:
+class FaultyLink:
     """Decides each message's fate from the seed, so a simulation and a live run lose the same.
 
     Faults act while the team runs. Gathering it and collecting the last blocks are spared.

@@ -4,18 +4,18 @@ import numpy as np
 
 from hybrid_gd_ros.logic.messages import Block
 from hybrid_gd_ros.maths.marks import Mark
-from hybrid_gd_ros.maths.stopping import End, Judge
+from hybrid_gd_ros.maths.stopping import End, StoppingRule
 from hybrid_gd_ros.scenario.model import Scenario
 
 DEPTH = 4  # rounds that a late block is waited for
 
 
-class Umpire:
+class Termination:
     """Judges the rounds in which every robot was heard. So no run converges with one absent."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._judge = Judge(scenario.objective, scenario.stop)
+        self._stopping = StoppingRule(scenario.objective, scenario.stop)
         self._rounds: dict[int, dict[int, Block]] = {}
         self._judged = -1
         self.verdict: End | None = None
@@ -44,7 +44,9 @@ class Umpire:
         marks = None
         if self._scenario.limits.confine and self._judged:
             marks = np.array([_last_mark(block) for block in blocks])
-        self.verdict = self.verdict or self._judge.observe(self._judged, x, value, direction, marks)
+        self.verdict = self.verdict or self._stopping.observe(
+            self._judged, x, value, direction, marks
+        )
         self._details = {"L": f"{value:.6g}", "error": f"{objective.error(direction):.3g}"}
 
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_gd_ros.logic.glide import Glide
-from hybrid_gd_ros.logic.inbox import Inbox
-from hybrid_gd_ros.logic.membership import Membership
+from hybrid_gd_ros.logic.agent.body_monitor import BodyMonitor
+from hybrid_gd_ros.logic.agent.inbox import Inbox
+from hybrid_gd_ros.logic.agent.membership import Membership
+from hybrid_gd_ros.logic.agent.ramp import Ramp
+from hybrid_gd_ros.logic.agent.stepper import Stepper
 from hybrid_gd_ros.logic.messages import Account, Admission, Block, Heartbeat, Phase, Run, Trigger
 from hybrid_gd_ros.logic.repeats import copy_spacing
-from hybrid_gd_ros.logic.stepper import Stepper
-from hybrid_gd_ros.logic.whereabouts import Whereabouts
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.phrases import listed
@@ -36,16 +36,16 @@ class Agent:
     It stays silent until the timer admits it, and steps at most once in a round.
     """
 
-    def __init__(self, scenario: Scenario, robot: int, boot: str, *, embodied: bool) -> None:
-        self.scenario, self.robot, self.boot = scenario, robot, boot
+    def __init__(self, scenario: Scenario, robot: int, instance: str, *, embodied: bool) -> None:
+        self.scenario, self.robot, self.instance = scenario, robot, instance
         self.neighbours = scenario.neighbours(robot)
-        self._membership = Membership(scenario, robot, boot)
+        self._membership = Membership(scenario, robot, instance)
         self.dropped = self._membership.dropped
         self.x = scenario.team.start[scenario.team.block(robot)]
         self.account: Account | None = None
-        self._body = Whereabouts(scenario, robot) if embodied else None
+        self._body = BodyMonitor(scenario, robot) if embodied else None
         self._stepper = Stepper(scenario, robot)
-        self._glide = Glide(self.x.tolist(), self.x.tolist())
+        self._ramp = Ramp(self.x.tolist(), self.x.tolist())
         self._inboxes: dict[int, Inbox] = {}
         self._trigger = _NO_TRIGGER  # the last one obeyed
         self._next_round = self._serial = 0
@@ -53,7 +53,7 @@ class Agent:
         self._opened = self._lease_end = 0.0
         self._late: tuple[int, ...] = ()
         self._block: Block | None = None
-        self._seated = self._lossy = False
+        self._reset = self._lossy = False
 
     def on_admission(self, admission: Admission, memory: Memory | None, now: float) -> None:
         """Join a run, or stand down for another agent of this name."""
@@ -81,27 +81,30 @@ class Agent:
         if self._body and trigger.round >= self._next_round:
             halted = trigger.phase.halts or self._trigger.phase.halts
             if (x := self._body.new_block(self.x, halted, now)) is not None:
-                self.seat(x)
+                self.reset_block(x)
         self._membership.heard, self._trigger = now, trigger
         if running and trigger.round < self._next_round:
             repeat = self._block and self._block.running and self._block.round == trigger.round
             return self._stamp(trigger) if repeat else None
         self._close()
         if trigger.phase.halts:
-            self._glide = self._glide.halted(now)
-        elif self._glide.target != self.x.tolist():
+            self._ramp = self._ramp.halted(now)
+        elif self._ramp.target != self.x.tolist():
             self._head_for_x(now, trigger.period or schedule.tau_min)
         if self._body:
             if self._body.unknown(now):
                 return None
             self._body.placed |= running
         assert self._membership.admission
-        life, seated = self._membership.admission.life, self._seated and trigger.round > 0
+        incarnation, reset = (
+            self._membership.admission.incarnation,
+            self._reset and trigger.round > 0,
+        )
         self._block = Block(
-            trigger.run, life, 0, trigger.round, running, self.x, 0, self.account, seated
+            trigger.run, incarnation, 0, trigger.round, running, self.x, 0, self.account, reset
         )
         if running:
-            self._seated, self._next_round = False, trigger.round + 1
+            self._reset, self._next_round = False, trigger.round + 1
             self._open, self._opened = trigger, now
             self._lease_end = now + trigger.period - trigger.copy * copy_spacing(schedule)
             self._decide(now)
@@ -112,7 +115,7 @@ class Agent:
         if not self._membership.covers(block.run):
             return
         inbox = self._inboxes[robot]
-        if block.life < inbox.life:
+        if block.incarnation < inbox.incarnation:
             self.dropped["second_agent"] += 1
             return
         self._lossy |= inbox.put(block)
@@ -130,7 +133,7 @@ class Agent:
             halted = self._trigger.phase.halts or self._membership.timer_silent(now)
             if halted or body.strayed or not body.placed:
                 return None
-        return self._glide.at(now) if self._membership.admission else None
+        return self._ramp.at(now) if self._membership.admission else None
 
     def memory(self, setpoint: list[float]) -> Memory | None:
         """Return what a successor would need, given the last setpoint that was published."""
@@ -139,17 +142,17 @@ class Agent:
             return None
         return Memory(admission.run.id, self._next_round, self.x.tolist(), setpoint)
 
-    def seat(self, x: Array) -> None:
+    def reset_block(self, x: Array) -> None:
         """Set the block anew. L may rise, so the next block says so."""
-        self.x, self._seated = x, True
-        self._glide = Glide(x.tolist(), x.tolist())
+        self.x, self._reset = x, True
+        self._ramp = Ramp(x.tolist(), x.tolist())
 
     def heartbeat(self, now: float) -> Heartbeat:
         """Say whether this robot can move, and if not, why."""
         name, scenario = self.scenario.team.names[self.robot], self.scenario.fingerprint
         obstacle = self._obstacle(now)
         beat = Heartbeat(
-            "agent", name, self.boot, scenario, not obstacle, obstacle or self._hitch()
+            "agent", name, self.instance, scenario, not obstacle, obstacle or self._idle_reason()
         )
         if admission := self._membership.admission:
             beat.run, beat.timer = admission.run.id, admission.run.timer
@@ -164,10 +167,12 @@ class Agent:
         problem = self._body.problem(now) if self._body else ""
         if not membership.admission or membership.timer_silent(now):
             return membership.refusal or problem or "hears no timer"
-        unheard = [i for i, inbox in self._inboxes.items() if not (inbox.life or i in absent)]
+        unheard = [
+            i for i, inbox in self._inboxes.items() if not (inbox.incarnation or i in absent)
+        ]
         return problem or (f"has not heard from {self._names(unheard)}" if unheard else "")
 
-    def _hitch(self) -> str:
+    def _idle_reason(self) -> str:
         account = self.account
         if self._trigger.phase is not Phase.RUNNING or not account or account.mark < Mark.WAITED:
             return ""
@@ -182,25 +187,25 @@ class Agent:
         self.account, self._next_round, self._trigger = None, 0, _NO_TRIGGER
         placed = False
         if memory and memory.run == admission.run.id and memory.round >= admission.x_round:
-            self.seat(np.array(memory.x))
-            self._glide = Glide(memory.setpoint, memory.setpoint)
+            self.reset_block(np.array(memory.x))
+            self._ramp = Ramp(memory.setpoint, memory.setpoint)
             placed, self._next_round = True, memory.round
         elif admission.x is not None:
-            self.seat(admission.x)
+            self.reset_block(admission.x)
         if self._body:
             self._body.placed = placed
 
     def _head_for_x(self, now: float, within: float) -> None:
         speed = self.scenario.limits.max_speed
-        self._glide = self._glide.towards(self.x.tolist(), now, within, speed)
+        self._ramp = self._ramp.towards(self.x.tolist(), now, within, speed)
 
     def _stamp(self, trigger: Trigger) -> Block:
         assert self._block
         self._serial += 1
         lossy, self._lossy = self._lossy, False
-        run, life, _, number, running, x, _, account, seated, _ = self._block
+        run, incarnation, _, number, running, x, _, account, reset, _ = self._block
         return Block(
-            run, life, self._serial, number, running, x, trigger.copy, account, seated, lossy
+            run, incarnation, self._serial, number, running, x, trigger.copy, account, reset, lossy
         )
 
     def _missing(self, trigger: Trigger) -> tuple[int, ...]:

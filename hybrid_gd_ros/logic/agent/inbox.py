@@ -10,14 +10,14 @@ class Inbox:
     """Takes blocks early, twice or out of order, and stays bounded."""
 
     def __init__(self) -> None:
-        self.life = 0
+        self.incarnation = 0
         self.blocks: dict[int, Array] = {}
         self._serial = 0
 
     def put(self, block: Block) -> bool:
         """Keep a block. Return whether one before it went missing."""
-        if block.life > self.life:
-            self.life, self._serial = block.life, block.serial
+        if block.incarnation > self.incarnation:
+            self.incarnation, self._serial = block.incarnation, block.serial
             self.blocks.clear()
         gap = block.serial > self._serial + 1
         self._serial = max(self._serial, block.serial)

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from hybrid_gd_ros.logic import repeats
+from hybrid_gd_ros.logic.agent.stepper import GRACE
 from hybrid_gd_ros.logic.messages import (
     ROBOT_ROLES,
     SILENCE,
@@ -18,10 +19,9 @@ from hybrid_gd_ros.logic.messages import (
     Run,
     Trigger,
 )
-from hybrid_gd_ros.logic.rivals import Rivals, rank
-from hybrid_gd_ros.logic.roster import Roster
-from hybrid_gd_ros.logic.stepper import GRACE
-from hybrid_gd_ros.logic.umpire import Umpire
+from hybrid_gd_ros.logic.timer.election import Election, rank
+from hybrid_gd_ros.logic.timer.roster import Roster
+from hybrid_gd_ros.logic.timer.termination import Termination
 from hybrid_gd_ros.maths.stopping import End
 from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.scenario.model import Scenario
@@ -34,9 +34,9 @@ class Timer:
     """The timer's logic. Call `poll` at `deadline`. Every `now` is its own clock [s]."""
 
     def __init__(
-        self, scenario: Scenario, boot: str, *, autostart: bool, wait_for: Collection[str] = ()
+        self, scenario: Scenario, instance: str, *, autostart: bool, wait_for: Collection[str] = ()
     ) -> None:
-        self.scenario, self.boot = scenario, boot
+        self.scenario, self.instance = scenario, instance
         self.deadline = self._polled = -math.inf
         self.dropped: Counter[str] = Counter()
         self.run: Run | None = None
@@ -44,8 +44,8 @@ class Timer:
         self.phase, self.next_round = Phase.WAITING, 0
         self._autostart, self._awaited = autostart, set(wait_for)
         self._born = self._ready_since = math.inf
-        self._roster, self._umpire = Roster(scenario), Umpire(scenario)
-        self._rivals = Rivals(boot)
+        self._roster, self._termination = Roster(scenario), Termination(scenario)
+        self._election = Election(instance)
         self._leaders: set[str] = set()  # this timer, and those that it took its run over from
         self._serial, self._runs, self._lossy_until = 0, 0, -1
         self._trigger: Trigger | None = None  # of the round under way
@@ -64,7 +64,7 @@ class Timer:
 
     def stop(self, now: float) -> tuple[bool, str]:
         """Halt everyone. A run that has ended stays so."""
-        if self._rivals.prevail(now):
+        if self._election.lost(now):
             return False, "Not stopped: another timer is in charge. Ask again."
         self._autostart, self.phase = False, Phase.STOPPED
         self._trigger, self.deadline, self._urgent = None, now, repeats.COPIES
@@ -73,55 +73,59 @@ class Timer:
     def in_charge(self, now: float) -> bool:
         """Tell whether an operator's start and stop are for this timer, and not for another."""
         settled = self.run or now - self._born > SILENCE
-        return bool(settled) and not self._rivals.prevail(now)
+        return bool(settled) and not self._election.lost(now)
 
     def on_heartbeat(self, beat: Heartbeat, now: float) -> tuple[int, Admission] | None:
         """Return an admission to publish, and the robot that it is for."""
         if beat.role == "timer":
             self._on_timer(beat, now)
         elif beat.role == "agent":
-            self._rivals.on_agent(beat, now)
+            self._election.on_agent(beat, now)
         elif beat.ready:
             self._awaited.discard(beat.role)
         robot = self.scenario.team.index.get(beat.name)
         if beat.role not in ROBOT_ROLES or robot is None:
             return None
         self._roster.on_heartbeat(robot, beat, now)
-        seat = self._roster.seats[robot]
-        if seat.beat is beat and beat.timer and beat.timer not in self._leaders:
+        member = self._roster.members[robot]
+        if member.beat is beat and beat.timer and beat.timer not in self._leaders:
             self._resign()  # another timer has led meanwhile, so our round and phase are stale
-        if seat.beat is beat and self.run and beat.run == self.run.id:
+        if member.beat is beat and self.run and beat.run == self.run.id:
             self.next_round = max(self.next_round, beat.round)  # it may remember a later one
-        admitted = seat.beat is beat and beat.timer == self.boot
-        if not self.run or not seat.beat or admitted or beat.role != "agent":
+        admitted = member.beat is beat and beat.timer == self.instance
+        if not self.run or not member.beat or admitted or beat.role != "agent":
             return None
         if beat.run == self.run.id and beat.phase is Phase.STOPPED and self.phase is Phase.RUNNING:
             self.stop(now)  # another timer stopped the team while this one was cut off
-        admission = Admission(self.run, seat.beat.boot, seat.life, self.next_round)
-        if seat.block:
-            admission.x, admission.x_round = seat.block.x, seat.block.round
+        admission = Admission(self.run, member.beat.instance, member.incarnation, self.next_round)
+        if member.block:
+            admission.x, admission.x_round = member.block.x, member.block.round
         return robot, admission
 
     def on_block(self, robot: int, block: Block, now: float) -> None:
         """Take a robot's answer to a trigger."""
-        seat = self._roster.seats[robot]
-        if block.run != self.run or block.life != seat.life or block.round > self.next_round:
+        member = self._roster.members[robot]
+        if (
+            block.run != self.run
+            or block.incarnation != member.incarnation
+            or block.round > self.next_round
+        ):
             self.dropped["other_run"] += 1
             return
-        seat.heard = seat.answered = now
-        if not seat.block or block.round >= seat.block.round:
-            seat.block = block
+        member.heard = member.answered = now
+        if not member.block or block.round >= member.block.round:
+            member.block = block
         if block.lossy:
             self._lossy_until = self.next_round + repeats.MEMORY
         if block.running:
-            self._umpire.on_block(robot, block)
+            self._termination.on_block(robot, block)
 
     def poll(self, now: float) -> Trigger | None:
         """Return the trigger that is due, and set the next deadline."""
         if self._polled <= now < self.deadline - 1e-9:  # a simulated clock may go back
             return None
         self._polled, self._born = now, min(self._born, now)
-        if stands_by := self._rivals.prevail(now):
+        if stands_by := self._election.lost(now):
             self._resign()
         if self._trigger and self._began <= now < self._round_end - 1e-9:
             self._trigger = replace(self._trigger, copy=self._trigger.copy + 1)
@@ -135,13 +139,13 @@ class Timer:
             self._start_unasked(now)
         if self.phase is Phase.RUNNING:
             spent = self.next_round >= self.scenario.stop.rounds
-            self.end = self._umpire.verdict or (End.ROUNDS if spent else None)
+            self.end = self._termination.verdict or (End.ROUNDS if spent else None)
             if not self.end:
                 return self._begin_round(now)
             self.phase = Phase.ENDED
         if self._urgent:
             self._urgent, self.deadline = self._urgent - 1, now + ROLL_CALL / 10
-        run = self.run or Run("", self.scenario.fingerprint, self.boot)
+        run = self.run or Run("", self.scenario.fingerprint, self.instance)
         return self._issue(
             Trigger(run, 0, self.next_round, self.phase, absent=self._absent(now), end=self.end)
         )
@@ -154,13 +158,16 @@ class Timer:
             problems.append(
                 f"going on without {listed(self.scenario.team.names[i] for i in absent)}"
             )
-        if self._rivals.present(now) and not self._rivals.prevail(now):
+        if self._election.contested(now) and not self._election.lost(now):
             problems.append("a second timer is up, and stands by")
-        problem = "; ".join((problems + self._roster.twins(now))[:8])
-        beat = Heartbeat("timer", "", self.boot, self.scenario.fingerprint, ready, problem)
-        beat.run, beat.timer = self.run.id if self.run else "", self.boot
+        problem = "; ".join((problems + self._roster.duplicates(now))[:8])
+        beat = Heartbeat("timer", "", self.instance, self.scenario.fingerprint, ready, problem)
+        beat.run, beat.timer = self.run.id if self.run else "", self.instance
         beat.round, beat.phase = self.next_round, self.phase
-        beat.team, beat.details = self.scenario.team.names, self._umpire.details(self.next_round)
+        beat.team, beat.details = (
+            self.scenario.team.names,
+            self._termination.details(self.next_round),
+        )
         beat.roles = ROBOT_ROLES if self.scenario.bases else ("agent",)
         if self.end:
             beat.details["end"] = self.end.value
@@ -181,8 +188,12 @@ class Timer:
                 spacing = repeats.copy_spacing(self.scenario.schedule)
                 self.deadline = min(self.deadline, self._began + (trigger.copy + 1) * spacing)
         self._serial += 1
-        lives = {robot: seat.life for robot, seat in enumerate(self._roster.seats) if seat.life > 1}
-        return replace(trigger, serial=self._serial, lives=lives)
+        incarnations = {
+            robot: member.incarnation
+            for robot, member in enumerate(self._roster.members)
+            if member.incarnation > 1
+        }
+        return replace(trigger, serial=self._serial, incarnations=incarnations)
 
     def _begin_round(self, now: float) -> Trigger:
         assert self.run
@@ -192,8 +203,8 @@ class Timer:
         if scenario.peer_timeout and scenario.limits.radius:  # bounds where a lost robot can be
             trigger.benched = tuple(
                 robot
-                for robot, seat in enumerate(self._roster.seats)
-                if not seat.block or seat.block.round < number - GRACE
+                for robot, member in enumerate(self._roster.members)
+                if not member.block or member.block.round < number - GRACE
             )
         self._trigger, self._began, self.next_round = trigger, now, number + 1
         return self._issue(trigger)
@@ -206,19 +217,20 @@ class Timer:
         """
         if not self.scenario.peer_timeout or not self.next_round:
             return {}
-        seats, apart = self._roster.seats, self.scenario.limits.radius
+        members, apart = self._roster.members, self.scenario.limits.radius
         lost = self._roster.unanswered(self.scenario.peer_timeout, now)
         return {
-            robot: tuple(seat.block.x.tolist())
-            for robot in (lost if len(lost) < len(seats) else ())
-            if (seat := seats[robot]).block and not (apart and seat.beat and seat.beat.strayed)
+            robot: tuple(member.block.x.tolist())
+            for robot in (lost if len(lost) < len(members) else ())
+            if (member := members[robot]).block
+            and not (apart and member.beat and member.beat.strayed)
         }
 
     def _obstacles(self, now: float) -> list[str]:
-        if self._rivals.prevail(now):
+        if self._election.lost(now):
             return ["another timer is in charge, so this one stands by"]
         obstacles = self._roster.obstacles(now, set(self._absent(now)))
-        blocks = [seat.block.x for seat in self._roster.seats if seat.block]
+        blocks = [member.block.x for member in self._roster.members if member.block]
         if obstacles or self.phase is Phase.RUNNING:
             return obstacles
         misplaced = self.scenario.limits.misplaced(self.scenario.team, np.concatenate(blocks))
@@ -232,14 +244,14 @@ class Timer:
         ended = {beat.run for beat in beats if beat.phase is Phase.ENDED}
         going = [beat for beat in beats if beat.run and beat.run not in ended]
         self._runs += 1
-        name, self.next_round = f"{self.boot}{self._runs}", 0
+        name, self.next_round = f"{self.instance}{self._runs}", 0
         if going:
             furthest = max(going, key=lambda beat: beat.round)
             name, self.next_round = furthest.run, furthest.round
             if any(beat.phase is Phase.STOPPED for beat in going):
                 self.phase = Phase.STOPPED
-        self._leaders = {self.boot, *(beat.timer for beat in beats)}
-        self.run = Run(name, self.scenario.fingerprint, self.boot)
+        self._leaders = {self.instance, *(beat.timer for beat in beats)}
+        self.run = Run(name, self.scenario.fingerprint, self.instance)
 
     def _start_unasked(self, now: float) -> None:
         if self._obstacles(now):
@@ -250,15 +262,15 @@ class Timer:
 
     def _on_timer(self, beat: Heartbeat, now: float) -> None:
         """A timer of another scenario has no rank here: it prevails only if agents obey it."""
-        if beat.boot != self.boot:
-            mine = rank(self.run.id if self.run else "", self.phase, self.boot)
+        if beat.instance != self.instance:
+            mine = rank(self.run.id if self.run else "", self.phase, self.instance)
             same = beat.scenario == self.scenario.fingerprint
-            self._rivals.on_timer(same and rank(beat.run, beat.phase, beat.boot) > mine, now)
+            self._election.on_timer(same and rank(beat.run, beat.phase, beat.instance) > mine, now)
 
     def _resign(self) -> None:
         """Give up the run. To lead again, this timer must take it up as a restarted one would."""
         if self.run:
             self.run, self._trigger, self.phase, self.end = None, None, Phase.WAITING, None
-            self._umpire = Umpire(self.scenario)
-            for seat in self._roster.seats:
-                seat.block, seat.answered = None, -math.inf
+            self._termination = Termination(self.scenario)
+            for member in self._roster.members:
+                member.block, member.answered = None, -math.inf

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from hybrid_gd_ros.logic.messages import MOST_NODES, Heartbeat, recent
-from hybrid_gd_ros.logic.rivals import rank
+from hybrid_gd_ros.logic.timer.election import rank
 
 
 class Row(NamedTuple):
@@ -15,7 +15,7 @@ class Row(NamedTuple):
     beat: Heartbeat | None
 
 
-class Overview:
+class TeamStatus:
     """Keeps each process's last heartbeat until it falls silent."""
 
     def __init__(self) -> None:
@@ -23,7 +23,7 @@ class Overview:
 
     def on_heartbeat(self, beat: Heartbeat, now: float) -> None:
         """Take any node's heartbeat."""
-        self._heard[beat.role, beat.name, beat.boot] = now, beat
+        self._heard[beat.role, beat.name, beat.instance] = now, beat
         if len(self._heard) > MOST_NODES:
             del self._heard[min(self._heard, key=lambda key: self._heard[key][0])]
 
@@ -33,7 +33,7 @@ class Overview:
     def timer(self, now: float) -> Heartbeat | None:
         """Return the heartbeat of the timer that is in charge."""
         timers = [beat for beat in self._alive(now) if beat.role == "timer"]
-        return max(timers, key=lambda beat: rank(beat.run, beat.phase, beat.boot), default=None)
+        return max(timers, key=lambda beat: rank(beat.run, beat.phase, beat.instance), default=None)
 
     def rows(self, now: float) -> list[Row]:
         """Return the team's own nodes, and then each robot's."""

@@ -5,8 +5,8 @@ from collections import Counter
 
 from hybrid_gd_ros.bases import DRIVES
 from hybrid_gd_ros.bases.base import Command, Pose, wrap
+from hybrid_gd_ros.logic.follower.watchdog import Watchdog
 from hybrid_gd_ros.logic.messages import TIMER_SILENCE, Trigger, recent
-from hybrid_gd_ros.logic.watchdog import Watchdog
 from hybrid_gd_ros.scenario.model import Scenario
 
 SETPOINT_TIMEOUT = 0.25  # [s]

@@ -1,0 +1,1 @@
+"""What a robot's agent decides: when it may step, and where its setpoint is."""

@@ -1,0 +1,1 @@
+"""What a robot's follower decides: which pose to believe, and what to command."""

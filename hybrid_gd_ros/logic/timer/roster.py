@@ -1,0 +1,107 @@
+"""Who the timer has heard, and which agent process speaks for each robot."""
+
+import math
+from dataclasses import dataclass
+
+from hybrid_gd_ros.logic.messages import SILENCE, Block, Heartbeat, recent
+from hybrid_gd_ros.phrases import listed
+from hybrid_gd_ros.scenario.model import Scenario
+
+
+@dataclass
+class Member:
+    """One robot, as the timer knows it."""
+
+    beat: Heartbeat | None = None
+    incarnation: int = 0
+    heard: float = -math.inf
+    block: Block | None = None
+    answered: float = -math.inf  # when that block came
+    duplicate: float = -math.inf  # when a second agent of this name was last heard
+    mismatch: float = -math.inf  # when an agent of this name with another scenario was
+    follower: str = ""  # what its follower last said is wrong
+    followers: tuple[str, ...] = ()  # the last two follower processes, in the order heard
+    duplicate_follower: float = -math.inf  # when two were last heard by turns
+
+
+class Roster:
+    """The members of a team. The first agent of a name counts until it falls silent."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self.members = [Member() for _ in scenario.team.names]
+
+    def on_heartbeat(self, robot: int, beat: Heartbeat, now: float) -> None:
+        """Admit an agent, unless another has its name or the scenario differs."""
+        member = self.members[robot]
+        foreign = beat.scenario != self._scenario.fingerprint
+        if beat.role == "follower":
+            member.follower = "its follower has another scenario" if foreign else beat.problem
+            if beat.instance in member.followers[:-1]:
+                member.duplicate_follower = now
+            if beat.instance not in member.followers[-1:]:
+                member.followers = (*member.followers[-1:], beat.instance)
+            return
+        newcomer = not member.beat or member.beat.instance != beat.instance
+        if foreign:
+            member.mismatch = now
+        elif newcomer and recent(member.heard, now):
+            member.duplicate = now
+        else:
+            if newcomer:
+                member.incarnation, member.duplicate, member.mismatch = (
+                    member.incarnation + 1,
+                    -math.inf,
+                    -math.inf,
+                )
+            member.beat, member.heard = beat, now
+
+    def free_team(self, now: float) -> list[Heartbeat]:
+        """Return every robot's heartbeat, once all are up and none follows a living timer."""
+        beats = [
+            member.beat for member in self.members if member.beat and recent(member.heard, now)
+        ]
+        whole = len(beats) == len(self.members) and all(beat.timer_silent for beat in beats)
+        return beats if whole else []
+
+    def unanswered(self, timeout: float, now: float) -> list[int]:
+        """Return the robots that have answered no trigger for `timeout` [s]."""
+        return [
+            robot
+            for robot, member in enumerate(self.members)
+            if not recent(member.answered, now, timeout)
+        ]
+
+    def obstacles(self, now: float, excused: set[int]) -> list[str]:
+        """Say who is missing or cannot move."""
+        missing, causes, effects = [], [], []
+        for robot, name in enumerate(self._scenario.team.names):
+            member = self.members[robot]
+            if robot in excused:
+                continue
+            if not member.beat or not recent(member.heard, now):
+                if recent(member.mismatch, now):
+                    causes.append(f"{name} has another scenario")
+                else:
+                    missing.append(name)
+            elif member.follower:
+                causes.append(f"{name}: {member.follower}")
+            elif not member.beat.ready:
+                effects.append(f"{name}: {member.beat.problem}")
+            elif not recent(member.answered, now, SILENCE + self._scenario.schedule.tau_max):
+                effects.append(f"{name} answers no trigger")
+        if missing:
+            causes.insert(0, f"missing {listed(missing)}")
+        return causes or effects
+
+    def duplicates(self, now: float) -> list[str]:
+        """Say which names two agents, or two followers, claim."""
+        return [
+            f"a second {role} claims {name}"
+            for name, member in zip(self._scenario.team.names, self.members, strict=True)
+            for role, heard in (
+                ("agent", member.duplicate),
+                ("follower", member.duplicate_follower),
+            )
+            if recent(heard, now)
+        ]

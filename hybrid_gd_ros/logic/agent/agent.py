@@ -9,6 +9,7 @@ from hybrid_gd_ros.logic.agent.body_monitor import BodyMonitor
 from hybrid_gd_ros.logic.agent.inbox import Inbox
 from hybrid_gd_ros.logic.agent.membership import Membership
 from hybrid_gd_ros.logic.agent.ramp import Ramp
+from hybrid_gd_ros.logic.agent.state import AgentState
 from hybrid_gd_ros.logic.agent.stepper import Stepper
 from hybrid_gd_ros.logic.messages import Account, Admission, Block, Heartbeat, Phase, Run, Trigger
 from hybrid_gd_ros.logic.repeats import copy_spacing
@@ -42,14 +43,15 @@ class Agent:
         self._membership = Membership(scenario, robot, instance)
         self.dropped = self._membership.dropped
         self.x = scenario.team.start[scenario.team.block(robot)]
+        self.state = AgentState.JOINING
         self.account: Account | None = None
         self._body = BodyMonitor(scenario, robot) if embodied else None
         self._stepper = Stepper(scenario, robot)
         self._ramp = Ramp(self.x.tolist(), self.x.tolist())
         self._inboxes: dict[int, Inbox] = {}
         self._trigger = _NO_TRIGGER  # the last one obeyed
+        self._round = _NO_TRIGGER  # the one that began its last round
         self._next_round = self._serial = 0
-        self._open: Trigger | None = None  # the round whose step is still to be decided
         self._opened = self._lease_end = 0.0
         self._late: tuple[int, ...] = ()
         self._block: Block | None = None
@@ -62,6 +64,7 @@ class Agent:
             return
         self._close()
         if not self._membership.admission:
+            self.state = AgentState.JOINING
             return
         if not old or old.run.id != admission.run.id:
             self._enter(admission, memory)
@@ -72,6 +75,8 @@ class Agent:
     def on_trigger(self, trigger: Trigger, now: float) -> Block | None:
         """Return the block to publish in answer."""
         if not self._membership.obeys(trigger) or trigger.serial <= self._trigger.serial:
+            if not self._membership.admission:
+                self.state = AgentState.JOINING
             return None
         running, schedule = trigger.phase is Phase.RUNNING, self.scenario.schedule
         if running and not 0 < trigger.period <= schedule.tau_max + 2e-9:
@@ -105,7 +110,7 @@ class Agent:
         )
         if running:
             self._reset, self._next_round = False, trigger.round + 1
-            self._open, self._opened = trigger, now
+            self.state, self._round, self._opened = AgentState.COLLECTING, trigger, now
             self._lease_end = now + trigger.period - trigger.copy * copy_spacing(schedule)
             self._decide(now)
         return self._stamp(trigger)
@@ -119,7 +124,7 @@ class Agent:
             self.dropped["second_agent"] += 1
             return
         self._lossy |= inbox.put(block)
-        if self._open and now <= self._lease_end:
+        if self.state is AgentState.COLLECTING and now <= self._lease_end:
             self._decide(now)
 
     def on_body(self, position: Array, now: float) -> None:
@@ -159,6 +164,7 @@ class Agent:
             beat.timer_silent, beat.round = self._membership.timer_silent(now), self._next_round
             beat.phase = Phase.ENDED if self._trigger.end else self._trigger.phase
         beat.strayed = bool(self._body and self._body.strayed)
+        beat.details["state"] = self.state.value
         beat.details["block"] = " ".join(f"{value:.3f}" for value in self.x[:6])
         return beat
 
@@ -217,13 +223,12 @@ class Agent:
 
     def _close(self) -> None:
         """Sit out the open round: a step on older blocks can diverge."""
-        if self._open:
-            self.account = Account(self._open.round, Mark.WAITED, self._late)
-            self._open = None
+        if self.state is AgentState.COLLECTING:
+            self.account = Account(self._round.round, Mark.WAITED, self._late)
+        self.state = AgentState.RESTING
 
     def _decide(self, now: float) -> None:
-        trigger = self._open
-        assert trigger
+        trigger = self._round
         account = Account(trigger.round, Mark.STEP)
         if self.robot in trigger.absent:
             account.mark = Mark.ABSENT
@@ -236,7 +241,8 @@ class Agent:
             account.mark = hindrance
         else:
             account.mark, account.delay = self._commit(trigger, now), now - self._opened
-        self.account, self._open = account, None
+        self.account = account
+        self.state = AgentState.STEPPING if account.mark < Mark.WAITED else AgentState.SITTING_OUT
 
     def _commit(self, trigger: Trigger, now: float) -> Mark:
         blocks = {

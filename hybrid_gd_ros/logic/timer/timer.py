@@ -21,6 +21,7 @@ from hybrid_gd_ros.logic.messages import (
 )
 from hybrid_gd_ros.logic.timer.election import Election, rank
 from hybrid_gd_ros.logic.timer.roster import Roster
+from hybrid_gd_ros.logic.timer.state import TimerState
 from hybrid_gd_ros.logic.timer.termination import Termination
 from hybrid_gd_ros.maths.stopping import End
 from hybrid_gd_ros.phrases import listed
@@ -52,6 +53,10 @@ class Timer:
         self._began = 0.0
         self._urgent = 0  # calls still to send in quick succession, so that a stop gets through
 
+    def state(self, now: float) -> TimerState:
+        """Return what this timer is doing."""
+        return TimerState.of(self.phase, leads=bool(self.run), outranked=self._election.lost(now))
+
     def start(self, now: float) -> tuple[bool, str]:
         """Start or resume, if the team is ready. A refused start is not remembered."""
         if self.end:
@@ -64,7 +69,7 @@ class Timer:
 
     def stop(self, now: float) -> tuple[bool, str]:
         """Halt everyone. A run that has ended stays so."""
-        if self._election.lost(now):
+        if self.state(now) is TimerState.STANDBY:
             return False, "Not stopped: another timer is in charge. Ask again."
         self._autostart, self.phase = False, Phase.STOPPED
         self._trigger, self.deadline, self._urgent = None, now, repeats.COPIES
@@ -73,7 +78,7 @@ class Timer:
     def in_charge(self, now: float) -> bool:
         """Tell whether an operator's start and stop are for this timer, and not for another."""
         settled = self.run or now - self._born > SILENCE
-        return bool(settled) and not self._election.lost(now)
+        return bool(settled) and self.state(now) is not TimerState.STANDBY
 
     def on_heartbeat(self, beat: Heartbeat, now: float) -> tuple[int, Admission] | None:
         """Return an admission to publish, and the robot that it is for."""
@@ -125,7 +130,7 @@ class Timer:
         if self._polled <= now < self.deadline - 1e-9:  # a simulated clock may go back
             return None
         self._polled, self._born = now, min(self._born, now)
-        if stands_by := self._election.lost(now):
+        if stands_by := self.state(now) is TimerState.STANDBY:
             self._resign()
         if self._trigger and self._began <= now < self._round_end - 1e-9:
             self._trigger = replace(self._trigger, copy=self._trigger.copy + 1)
@@ -158,7 +163,7 @@ class Timer:
             problems.append(
                 f"going on without {listed(self.scenario.team.names[i] for i in absent)}"
             )
-        if self._election.contested(now) and not self._election.lost(now):
+        if self._election.contested(now) and self.state(now) is not TimerState.STANDBY:
             problems.append("a second timer is up, and stands by")
         problem = "; ".join((problems + self._roster.duplicates(now))[:8])
         beat = Heartbeat("timer", "", self.instance, self.scenario.fingerprint, ready, problem)
@@ -169,6 +174,7 @@ class Timer:
             self._termination.details(self.next_round),
         )
         beat.roles = ROBOT_ROLES if self.scenario.bases else ("agent",)
+        beat.details["state"] = self.state(now).value
         if self.end:
             beat.details["end"] = self.end.value
         return beat
@@ -227,7 +233,7 @@ class Timer:
         }
 
     def _obstacles(self, now: float) -> list[str]:
-        if self._election.lost(now):
+        if self.state(now) is TimerState.STANDBY:
             return ["another timer is in charge, so this one stands by"]
         obstacles = self._roster.obstacles(now, set(self._absent(now)))
         blocks = [member.block.x for member in self._roster.members if member.block]

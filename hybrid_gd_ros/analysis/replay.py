@@ -35,8 +35,10 @@ class Replay:
 
         `foreign` says that the record, too, was read with another scenario than the run's.
         """
-        self.record = Record(scenario, keep=10**9)
         self.changed = foreign or scenario.fingerprint != recorded.scenario.fingerprint
+        if not self.changed:
+            scenario = recorded.scenario  # which has the rules of the run
+        self.record = Record(scenario, keep=10**9)
         self.first_difference: Difference | None = None
         self.max_difference, self.unchecked = 0.0, 0
         self._recorded, self._scenario = recorded, scenario
@@ -51,7 +53,7 @@ class Replay:
                 f"{scenario.source.name}: timer.tau_max: a replay keeps the recorded periods, up "
                 f"to {longest:.4g} s. Give at least that."
             )
-        self._run = Run("replay", scenario.fingerprint, "replay")
+        self._run = Run("replay", scenario.fingerprint, "replay", scenario.source.rules)
         self._agents = [Agent(scenario, i, "", embodied=False) for i in range(len(new))]
         self._unsure: set[int] = set()  # robots whose replayed blocks rest on something unrecorded
 

@@ -14,6 +14,7 @@ from hybrid_gd_ros.bags.typestore import typestore
 from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.inputs.source import Source
 from hybrid_gd_ros.phrases import counted, listed
+from hybrid_gd_ros.rules import RULES
 from hybrid_gd_ros.scenario.load import from_source
 from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.wire.labels import Malformed, read_run
@@ -35,6 +36,7 @@ class FoundRun:
     id: str
     topics: Topics
     fingerprint: str
+    rules: int
     first: int
     last: int
     rounds: int = 0
@@ -64,7 +66,7 @@ def survey(bag: Bag) -> Survey:
             with suppress(Malformed):
                 label = decode(topic, data).source
                 run, topics = read_run(label), Topics(topic.name.removesuffix(trigger))
-                found = FoundRun(run.id, topics, run.scenario, nanoseconds, nanoseconds)
+                found = FoundRun(run.id, topics, run.scenario, run.rules, nanoseconds, nanoseconds)
                 found = runs.setdefault((topics.namespace, run.id), found)
                 found.last = nanoseconds
                 found.rounds += "phase=running" in label and " copy=" not in label
@@ -101,12 +103,15 @@ def choose(bag: Bag, found: Survey, wanted: str | None) -> FoundRun:
 
 def scenario_of(bag: Bag, run: FoundRun, given: Scenario | None) -> Scenario:
     """Return the scenario that a run used: the bag's own, or else the one given."""
+    if run.rules > RULES:
+        raise InputError(f"{bag.path} was recorded by a newer version. Upgrade hybrid_gd_ros.")
     if given and given.fingerprint == run.fingerprint:
-        return given
+        same = given.source.rules == run.rules
+        return given if same else from_source(given.source.under(run.rules))
     failure = InputError(f"{bag.path} does not hold the run's scenario. Pass it with --scenario.")
     for bundle in run.bundles:
         try:
-            scenario = from_source(Source.unbundle(bundle))
+            scenario = from_source(Source.unbundle(bundle).under(run.rules))
         except InputError as error:
             failure = error
             continue

@@ -13,7 +13,9 @@ DRIVES: dict[str, Callable[[Base, float, float], Command]] = {
 PRESETS: dict[str, Base] = {
     "differential": Base(),
     "holonomic": Base(drive="holonomic"),
-    "turtlebot3": Base(max_speed=0.22, max_turn_rate=2.84, command_timeout=None, resolution=0.01),
+    "turtlebot3": Base(
+        max_speed=0.211, rated_speed=0.22, max_turn_rate=2.64, command_timeout=None, resolution=0.01
+    ),
     "turtlebot4": Base(max_speed=0.306, max_turn_rate=1.9, max_acceleration=0.9, reverse=False),
     "diff_drive_controller": Base(
         cmd_vel_topic="diff_drive_controller/cmd_vel", odom_topic="diff_drive_controller/odom"

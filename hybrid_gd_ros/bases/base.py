@@ -52,6 +52,7 @@ class Base:
 
     drive: str = "differential"
     max_speed: float = 0.3  # [m/s]
+    rated_speed: float = 0.0  # [m/s] on its data sheet, where the firmware allows less
     max_turn_rate: float = 2.0  # [rad/s]
     max_acceleration: float = 1.0  # [m/s²]
     max_turn_acceleration: float = 8.0  # [rad/s²]

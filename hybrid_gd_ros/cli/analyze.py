@@ -17,7 +17,7 @@ def execute(arguments: Namespace) -> Answer:
     recording, given = open_bag(arguments)
     from hybrid_gd_ros.analysis.findings import gather_findings
 
-    if given and given is not recording.scenario:
+    if given and given.fingerprint != recording.scenario.fingerprint:
         recording.notes.append("The bag holds the run's own scenario, so --scenario was not used.")
     study = study_convergence(recording.record)
     findings = gather_findings(recording, study)

@@ -2,12 +2,13 @@
 
 import base64
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import yaml
 
 from hybrid_gd_ros.errors import DataError, InputError
+from hybrid_gd_ros.rules import RULES
 from hybrid_gd_ros.sizes import MAX_FILE_BYTES
 
 BUNDLE_FORMAT = 1
@@ -38,7 +39,12 @@ class Source:
     text: str
     folder: Path | None
     files: dict[str, bytes] = field(default_factory=dict)
+    rules: int = RULES
     _parsed: dict[str, bytes] = field(default_factory=dict)
+
+    def under(self, rules: int) -> "Source":
+        """Return the same files, to be read anew under these rules."""
+        return replace(self, rules=rules, _parsed={})
 
     def read(self, name: str) -> bytes:
         """Return a data file, and keep it for the bundle."""

@@ -7,11 +7,13 @@ from typing import NamedTuple
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.maths.stopping import End
+from hybrid_gd_ros.rules import RULES
 
 HEARTBEAT = 0.5  # [s] between a node's heartbeats
 SILENCE = 2.0  # [s] without a message, after which a node counts as gone
 TIMER_SILENCE = 1.0  # [s] beyond τ_max without a trigger, after which another timer may take over
 MOST_NODES = 1000  # whose heartbeats are kept
+OTHER_VERSION = "another version of hybrid_gd_ros"
 ROBOT_ROLES = ("agent", "follower")
 
 
@@ -40,6 +42,7 @@ class Run(NamedTuple):
     id: str
     scenario: str
     timer: str
+    rules: int = RULES
 
 
 @dataclass(slots=True)
@@ -115,4 +118,5 @@ class Heartbeat:
     strayed: bool = False  # an agent's body is not where its block is
     team: tuple[str, ...] = ()  # the robots that a timer expects
     roles: tuple[str, ...] = ()  # and the nodes that it expects on each
+    rules: int = RULES
     details: dict[str, str] = field(default_factory=dict)  # for people only

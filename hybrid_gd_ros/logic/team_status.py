@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hybrid_gd_ros.logic.messages import MOST_NODES, Heartbeat, recent
+from hybrid_gd_ros.logic.messages import MOST_NODES, OTHER_VERSION, Heartbeat, recent
 from hybrid_gd_ros.logic.timer.election import rank
 
 
@@ -43,6 +43,8 @@ class TeamStatus:
         for beat in beats:
             differs = timer and beat.scenario != timer.scenario
             problem = "its scenario differs from the timer's" if differs else beat.problem
+            if timer and beat.rules != timer.rules:
+                problem = f"it runs {OTHER_VERSION} than the timer"
             rows.append(Row(beat.role, beat.name, problem, beat))
         heard = {(beat.role, beat.name) for beat in beats}
         for role in roles:

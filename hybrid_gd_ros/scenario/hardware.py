@@ -1,6 +1,5 @@
-"""The `base`, `simulation` and `limits` keys."""
+"""The `base` and `simulation` keys."""
 
-import math
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,14 +9,9 @@ from hybrid_gd_ros.bases import DRIVES, PRESETS
 from hybrid_gd_ros.bases.base import Base, Pose
 from hybrid_gd_ros.bases.body import Physics
 from hybrid_gd_ros.inputs.fields import Field
-from hybrid_gd_ros.inputs.geometry import read_polygon
-from hybrid_gd_ros.maths.limits import Limits
-from hybrid_gd_ros.maths.team import Team
 from hybrid_gd_ros.scenario.robots import Robots
-from hybrid_gd_ros.sizes import MAX_ALL_TO_ALL
 
 POSE_TOPICS = {"odometry": "", "mocap": "pose", "amcl": "amcl_pose"}
-LEAST_MARGIN = 0.04  # [m]; half of it must exceed the follower's dead band
 
 
 def _topic(field: Field) -> str:
@@ -75,6 +69,8 @@ def read_bases(field: Field, robots: Robots) -> tuple[Base, ...]:
         pose = settings.get("pose", preset.pose)
         if pose == "odometry" and "pose_topic" in settings:
             raise field.error("has a pose_topic", "Set `pose` to mocap or amcl, or use odom_topic")
+        if "max_speed" in settings:
+            settings["rated_speed"] = 0.0
         settings.setdefault("pose_topic", POSE_TOPICS[pose])
         for key, value in settings.items():
             settings[key] = value.replace("{name}", name) if isinstance(value, str) else value
@@ -98,32 +94,3 @@ def read_physics(field: Field) -> Physics:
         field.get("noise", Physics.noise).number(0),
         field.get("seed", Physics.seed).integer(),
     )
-
-
-def read_limits(field: Field, team: Team, bases: tuple[Base, ...], tau_max: float) -> Limits:
-    """Read the limits. Bases imply a speed limit, and a margin in which they can stop."""
-    field.keys("max_speed", "radius", "margin", "workspace")
-    speed, radius, workspace = field.get("max_speed"), field.get("radius"), field.get("workspace")
-    slowest = min((base.max_speed for base in bases), default=math.inf)
-    max_speed = speed.positive(slowest) if speed.given else 0.8 * slowest
-    margin = 0.0
-    if bases:
-        braking = max_speed**2 / (2 * min(base.max_acceleration for base in bases))
-        margin = 2 * max(0.025, max_speed * tau_max, max_speed * 0.1 + braking)
-    if field.get("margin").given:
-        margin = field.get("margin").number(LEAST_MARGIN if bases else 0)
-    for key in (radius, workspace):
-        if key.given and team.dimension != 2:
-            raise key.error("works in the plane", "Give every robot a start of two numbers")
-    if radius.given and len(team) > MAX_ALL_TO_ALL:
-        raise radius.error(f"takes at most {MAX_ALL_TO_ALL:,} robots", "Remove it, or use fewer")
-    limits = Limits(
-        max_speed,
-        radius.positive() if radius.given else 0.0,
-        margin,
-        read_polygon(workspace, convex=True) if workspace.given else None,
-        margin / 2 if bases else math.inf,
-    )
-    if misplaced := limits.misplaced(team, team.start):
-        raise field.error(misplaced, "Move the starts, or change the limits")
-    return limits

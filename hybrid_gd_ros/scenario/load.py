@@ -15,7 +15,8 @@ from hybrid_gd_ros.inputs.source import Source, read_file
 from hybrid_gd_ros.inputs.text import decode
 from hybrid_gd_ros.maths.limits import Limits
 from hybrid_gd_ros.scenario.faults import read_faults
-from hybrid_gd_ros.scenario.hardware import read_bases, read_limits, read_physics
+from hybrid_gd_ros.scenario.hardware import read_bases, read_physics
+from hybrid_gd_ros.scenario.limits import read_limits
 from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.scenario.objective import read_objective
 from hybrid_gd_ros.scenario.robots import read_robots

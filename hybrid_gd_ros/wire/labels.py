@@ -25,6 +25,7 @@ from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.maths.stopping import End
 from hybrid_gd_ros.maths.team import Team
+from hybrid_gd_ros.rules import FIRST_RULES
 
 FORMAT = "1"
 LARGEST = 1e100  # a block's square must stay finite
@@ -62,7 +63,7 @@ def _strict(read: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result
 
 
 def _prefix(run: Run) -> str:
-    return f"v={FORMAT} run={run.id} scenario={run.scenario} timer={run.timer}"
+    return f"v={FORMAT} run={run.id} scenario={run.scenario} timer={run.timer} rules={run.rules}"
 
 
 def _words(label: str) -> tuple[Run, dict[str, str]]:
@@ -70,7 +71,8 @@ def _words(label: str) -> tuple[Run, dict[str, str]]:
     words = dict(zip(parts[::2], parts[1::2], strict=True))
     if words["v"] != FORMAT:
         raise Malformed("other_format")
-    return Run(words["run"], words["scenario"], words["timer"]), words
+    rules = int(words.get("rules", FIRST_RULES))
+    return Run(words["run"], words["scenario"], words["timer"], rules), words
 
 
 @_strict
@@ -202,7 +204,7 @@ def read_admission(message: Any, size: int) -> Admission:
     return Admission(run, words["boot"], incarnation, number, x, _count(words["x_round"]))
 
 
-_BEAT_KEYS = ("role", "scenario", "ready", "run", "timer", "timer_silent", "round")
+_BEAT_KEYS = ("role", "scenario", "ready", "run", "timer", "timer_silent", "round", "rules")
 
 
 def heartbeat_values(beat: Heartbeat) -> dict[str, str]:
@@ -236,6 +238,7 @@ def read_heartbeat(message: Any) -> Heartbeat:
         strayed=values.pop("strayed", "") == "True",
         team=tuple(values.pop("team", "").split()),
         roles=tuple(values.pop("roles", "").split()[: len(ROBOT_ROLES)]),
+        rules=_count(values.pop("rules", str(FIRST_RULES))),
         details=values,
     )
 

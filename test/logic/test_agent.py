@@ -103,3 +103,22 @@ def test_with_a_body_the_block_starts_from_the_pose_and_never_runs_away():
     assert not pair.trigger(51, 51) and not pair.agent.setpoint(51)
     pair.trigger(52, 51, 0, phase=Phase.STOPPED)
     assert pair.trigger(52, 51).reset and pair.agent.x.tolist() == [5, 5]
+
+
+def test_an_agent_passes_through_its_states():
+    pair = Pair()
+    assert pair.agent.state == "resting"
+    pair.trigger(0, 0)
+    assert pair.agent.state == "collecting"
+    pair.block(0, 0.01)
+    assert pair.agent.state == "stepping"
+    pair.trigger(1, 0.2, 0, phase=Phase.STOPPED)
+    assert pair.agent.state == "resting"
+    pair.agent.on_admission(Admission(pair.run, "another", 2, 1), None, 0.3)
+    assert pair.agent.heartbeat(0.3).details["state"] == "joining"
+
+
+def test_an_agent_obeys_no_timer_of_another_version():
+    pair = Pair()
+    assert not pair.trigger(0, 0, run=pair.run._replace(rules=1))
+    assert "another version" in pair.agent.heartbeat(9).problem

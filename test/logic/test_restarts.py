@@ -1,5 +1,7 @@
 """Agents and timers that are missing, restarted, or there twice."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -240,3 +242,24 @@ def test_no_stale_cost_is_shown_while_a_robot_is_unheard():
     network.agents[0].clear()
     wait(network, 3)
     assert "L" not in timer.heartbeat(network.now).details
+
+
+@pytest.mark.parametrize("role", ["agent", "follower"])
+def test_a_node_of_another_version_is_named_and_the_team_not_started(role):
+    scenario = load_scenario(ring(2, base="turtlebot3"))
+    timer = Timer(scenario, "t", autostart=True)
+    for name, kind in itertools.product(scenario.team.names, ("agent", "follower")):
+        rules = 1 if (name, kind) == ("r2", role) else 2
+        timer.on_heartbeat(Heartbeat(kind, name, "i", scenario.fingerprint, True, rules=rules), 0)
+    started, answer = timer.start(0)
+    assert not started and "r2" in answer and "has another version of hybrid_gd_ros" in answer
+
+
+def test_a_timer_passes_through_its_states():
+    network = Network(load_scenario(ring(3)))
+    (timer,), seen = network.timers, []
+    while not timer.end:
+        seen.append(timer.state(network.now).value)
+        network.step()
+    assert list(dict.fromkeys(seen)) == ["gathering", "waiting", "running"]
+    assert timer.heartbeat(network.now).details["state"] == "ended"

@@ -133,5 +133,5 @@ def test_each_robot_may_override_the_teams_base(tmp_path):
     text = TEXT.replace("[2, 0]}", "[2, 0], heading: 1, base: {preset: turtlebot4}}")
     text += "base: {preset: turtlebot3, pose: mocap, pose_topic: '/vrpn/{name}/pose'}"
     first, second = load_scenario(save(tmp_path, text)).bases
-    assert (first.max_speed, second.max_speed, second.reverse) == (0.22, 0.306, False)
+    assert (first.max_speed, second.max_speed, second.reverse) == (0.211, 0.306, False)
     assert (second.pose_topic, second.odom_origin) == ("/vrpn/r2/pose", (2, 0, 1))

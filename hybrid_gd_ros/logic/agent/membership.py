@@ -3,7 +3,14 @@
 import math
 from collections import Counter
 
-from hybrid_gd_ros.logic.messages import TIMER_SILENCE, Admission, Run, Trigger, recent
+from hybrid_gd_ros.logic.messages import (
+    OTHER_VERSION,
+    TIMER_SILENCE,
+    Admission,
+    Run,
+    Trigger,
+    recent,
+)
 from hybrid_gd_ros.scenario.model import Scenario
 
 
@@ -58,10 +65,15 @@ class Membership:
 
     def _same_scenario(self, run: Run) -> bool:
         mine = self._scenario.fingerprint
-        if run.scenario != mine:
+        if run.rules != self._scenario.source.rules:
+            self.dropped["other_version"] += 1
+            self.refusal = f"it runs {OTHER_VERSION} than the timer, so it will not move"
+        elif run.scenario != mine:
             self.dropped["other_scenario"] += 1
             self.refusal = (
                 f"its scenario ({mine}) differs from the team's ({run.scenario}), "
                 "so it will not move"
             )
-        return run.scenario == mine
+        else:
+            return True
+        return False

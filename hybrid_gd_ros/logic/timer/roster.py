@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from hybrid_gd_ros.logic.messages import SILENCE, Block, Heartbeat, recent
+from hybrid_gd_ros.logic.messages import OTHER_VERSION, SILENCE, Block, Heartbeat, recent
 from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.scenario.model import Scenario
 
@@ -18,7 +18,8 @@ class Member:
     block: Block | None = None
     answered: float = -math.inf  # when that block came
     duplicate: float = -math.inf  # when a second agent of this name was last heard
-    mismatch: float = -math.inf  # when an agent of this name with another scenario was
+    mismatch: float = -math.inf  # when an agent of this name that does not fit was
+    foreign: str = ""  # what that agent has: another scenario, or another version
     follower: str = ""  # what its follower last said is wrong
     followers: tuple[str, ...] = ()  # the last two follower processes, in the order heard
     duplicate_follower: float = -math.inf  # when two were last heard by turns
@@ -34,9 +35,11 @@ class Roster:
     def on_heartbeat(self, robot: int, beat: Heartbeat, now: float) -> None:
         """Admit an agent, unless another has its name or the scenario differs."""
         member = self.members[robot]
-        foreign = beat.scenario != self._scenario.fingerprint
+        foreign = "another scenario" * (beat.scenario != self._scenario.fingerprint)
+        if beat.rules != self._scenario.source.rules:
+            foreign = OTHER_VERSION
         if beat.role == "follower":
-            member.follower = "its follower has another scenario" if foreign else beat.problem
+            member.follower = f"its follower has {foreign}" if foreign else beat.problem
             if beat.instance in member.followers[:-1]:
                 member.duplicate_follower = now
             if beat.instance not in member.followers[-1:]:
@@ -44,7 +47,7 @@ class Roster:
             return
         newcomer = not member.beat or member.beat.instance != beat.instance
         if foreign:
-            member.mismatch = now
+            member.mismatch, member.foreign = now, foreign
         elif newcomer and recent(member.heard, now):
             member.duplicate = now
         else:
@@ -81,7 +84,7 @@ class Roster:
                 continue
             if not member.beat or not recent(member.heard, now):
                 if recent(member.mismatch, now):
-                    causes.append(f"{name} has another scenario")
+                    causes.append(f"{name} has {member.foreign}")
                 else:
                     missing.append(name)
             elif member.follower:

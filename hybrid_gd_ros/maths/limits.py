@@ -136,23 +136,3 @@ class Limits:
         if length > reach:
             return x + move * (reach / length), max(mark, Mark.CAPPED)
         return (free if mark is Mark.STEP else x + move), mark
-
-    def step_team(
-        self, team: Team, x: Array, free: Array, period: float, may_sidestep: Array
-    ) -> tuple[Array, "Array | None"]:
-        """Apply `step` to every robot. Return x at the next jump, and the marks if limits exist."""
-        if not self.acts:
-            return free, None
-        reach = self.reach(period)
-        share = np.minimum(reach / np.maximum(team.norms(free - x), 1e-100), 1)
-        moved, marks = x + (free - x) * share[team.owner], (share < 1).astype(np.int8)
-        if not self.confine:
-            return moved, marks
-        points, aims = x.reshape(-1, 2), free.reshape(-1, 2)
-        near_wall = self.depth(aims) < self.margin + 2 * PAD
-        for i in np.flatnonzero(near_wall | (self.radius > 0)):
-            others = np.delete(points, i, axis=0) if self.radius else None
-            moved[2 * i : 2 * i + 2], marks[i] = self.step(
-                points[i], aims[i], reach, others=others, may_sidestep=may_sidestep[i]
-            )
-        return moved, marks

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from hybrid_gd_ros.errors import InputError
-from hybrid_gd_ros.maths.hybrid import flow, jump
+from hybrid_gd_ros.maths.hybrid import jump
 from hybrid_gd_ros.maths.stopping import End, StoppingRule
+from hybrid_gd_ros.motion.pipeline import Pipeline
 from hybrid_gd_ros.record.record import Jump, Record
 from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.simulation.network import Network
@@ -25,16 +26,14 @@ def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = Non
         return Network(scenario).run(progress)
     objective, limits, team = scenario.objective, scenario.limits, scenario.team
     record, stopping = Record(scenario), StoppingRule(objective, scenario.stop)
+    pipeline = Pipeline(scenario)
     x, t, marks = team.start, 0.0, None
     value, direction = objective.evaluate(x)
     record.append(Jump(0, t, x, value))
     for j in range(scenario.stop.rounds):
         record.end = stopping.observe(j, x, value, direction, marks if limits.confine else None)
-        if j == 0 and scenario.initial_eta is not None:
-            direction = objective.evaluate(scenario.initial_eta)[1]
         period = scenario.schedule.period(j)
-        free = flow(x, direction, scenario.certificate.gain, period)
-        x, marks = limits.step_team(team, x, free, period, scenario.may_sidestep)
+        x, marks = pipeline.step(j, period, x, {}, direction)
         t += period
         value, direction = objective.evaluate(jump(x))
         record.append(Jump(j + 1, t, x, value, period, marks))

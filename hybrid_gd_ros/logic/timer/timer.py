@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from hybrid_gd_ros.logic import repeats
-from hybrid_gd_ros.logic.agent.stepper import GRACE
 from hybrid_gd_ros.logic.messages import (
     ROBOT_ROLES,
     SILENCE,
@@ -24,6 +23,7 @@ from hybrid_gd_ros.logic.timer.roster import Roster
 from hybrid_gd_ros.logic.timer.state import TimerState
 from hybrid_gd_ros.logic.timer.termination import Termination
 from hybrid_gd_ros.maths.stopping import End
+from hybrid_gd_ros.motion.pipeline import GRACE
 from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.scenario.model import Scenario
 

@@ -1,0 +1,1 @@
+"""How a robot's step is put together. `pipeline.py` has the order of the stages."""

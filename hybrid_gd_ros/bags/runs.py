@@ -15,8 +15,8 @@ from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.inputs.source import Source
 from hybrid_gd_ros.phrases import counted, listed
 from hybrid_gd_ros.rules import RULES
-from hybrid_gd_ros.scenario.load import from_source
 from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.parse import from_source
 from hybrid_gd_ros.wire.labels import Malformed, read_run
 from hybrid_gd_ros.wire.topics import TEAM_TOPICS, Topics
 

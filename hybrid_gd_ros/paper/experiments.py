@@ -13,8 +13,9 @@ from hybrid_gd_ros.inputs.source import Source
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.hybrid import distance_to_attractor
 from hybrid_gd_ros.record.record import Record
-from hybrid_gd_ros.scenario.load import from_source, load_scenario
+from hybrid_gd_ros.scenario.load import load_scenario
 from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.parse import from_source
 from hybrid_gd_ros.simulation.exact import simulate
 
 Rows = list[dict[str, Any]]

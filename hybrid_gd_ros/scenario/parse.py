@@ -1,0 +1,68 @@
+"""Read a scenario, and refuse it before anything moves if it cannot work."""
+
+import math
+
+from hybrid_gd_ros.inputs import documents
+from hybrid_gd_ros.inputs.fields import Field
+from hybrid_gd_ros.inputs.matrices import read_vector
+from hybrid_gd_ros.inputs.source import Source
+from hybrid_gd_ros.maths.limits import Limits
+from hybrid_gd_ros.scenario.faults import read_faults
+from hybrid_gd_ros.scenario.hardware import read_bases, read_physics
+from hybrid_gd_ros.scenario.limits import read_limits
+from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.objective import read_objective
+from hybrid_gd_ros.scenario.robots import read_robots
+from hybrid_gd_ros.scenario.timing import read_stop, read_timing
+
+FORMAT = 1
+KEYS = (
+    *("format", "robots", "objective", "gain", "timer", "allow_uncertified", "initial_eta"),
+    *("control_rate", "limits", "on_peer_lost", "peer_timeout", "stop"),
+    *("base", "frame", "simulation", "faults"),
+)
+
+
+def from_source(source: Source) -> Scenario:
+    """Parse and check a scenario's text."""
+    with Field(source, "", None).blamed():
+        root = Field(source, "", documents.parse(source.text))
+    if isinstance(root.value, dict) and root.get("format", FORMAT).integer(1) > FORMAT:
+        raise root.get("format").error("is newer than this program", "Upgrade hybrid_gd_ros")
+    robots = read_robots(root.keys(*KEYS).get("robots"))
+    team = robots.team
+    terms, objective = read_objective(root.get("objective"), team)
+    certificate, schedule = read_timing(root, objective.spectrum)
+    bases = read_bases(root.get("base"), robots)
+    limits = read_limits(root.get("limits"), team, bases, schedule.tau_max)
+    eta = root.get("initial_eta")
+    return Scenario(
+        source=source,
+        team=team,
+        terms=terms,
+        objective=objective,
+        certificate=certificate,
+        schedule=schedule,
+        stop=read_stop(root, schedule),
+        initial_eta=read_vector(eta, len(team.start)) if eta.given else None,
+        control_rate=root.get("control_rate", 50).number(10 if bases else 0.001, 10_000),
+        limits=limits,
+        peer_timeout=_read_peer_timeout(root, limits, schedule.tau_max),
+        bases=bases,
+        physics=read_physics(root.get("simulation")),
+        frame=root.get("frame", "map").text(),
+        faults=read_faults(root.get("faults"), team),
+        fingerprint=source.fingerprint(),  # last, once every key has been read
+    )
+
+
+def _read_peer_timeout(root: Field, limits: Limits, tau_max: float) -> float | None:
+    policy, timeout = root.get("on_peer_lost", "hold"), root.get("peer_timeout")
+    seconds = timeout.number(2 * tau_max) if timeout.given else max(2.0, 4 * tau_max)
+    if policy.choice(("hold", "continue")) == "hold":
+        return None
+    if limits.radius and limits.max_speed == math.inf:
+        raise policy.error(
+            "`continue` must bound how far a lost robot has gone", "Set limits.max_speed"
+        )
+    return seconds

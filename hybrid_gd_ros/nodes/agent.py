@@ -14,6 +14,7 @@ from hybrid_gd_ros.nodes import qos
 from hybrid_gd_ros.nodes.memory import MemoryFile
 from hybrid_gd_ros.nodes.node import RobotNode
 from hybrid_gd_ros.nodes.radio import Radio
+from hybrid_gd_ros.nodes.wheels import Brake
 from hybrid_gd_ros.wire import labels
 
 
@@ -48,6 +49,7 @@ class AgentNode(RobotNode):
         admit = partial(labels.read_admission, size=size)
         self.listen(JointState, self.own("admission"), admit, self._on_admission, qos.ROUND)
         if scenario.bases:
+            self._brake = Brake(self)
             self.listen(PoseStamped, self.own("body"), labels.read_body, self._on_body, qos.NEWEST)
 
         self.every(1 / scenario.control_rate, self._on_tick)
@@ -68,6 +70,7 @@ class AgentNode(RobotNode):
         self._agent.on_block(robot, block, self.now())
 
     def _on_body(self, position: Array) -> None:
+        self._brake.on_body()
         self._agent.on_body(position, self.now())
 
     def _on_tick(self) -> None:

@@ -6,8 +6,10 @@ from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 
 from hybrid_gd_ros.bases.base import Base, Command
+from hybrid_gd_ros.logic.agent.backstop import REPEAT, Backstop
+from hybrid_gd_ros.logic.messages import HEARTBEAT
 from hybrid_gd_ros.nodes import qos
-from hybrid_gd_ros.nodes.node import BareNode
+from hybrid_gd_ros.nodes.node import BareNode, RobotNode
 
 TYPES = {"twist": Twist, "twist_stamped": TwistStamped}
 _NAMES = {"geometry_msgs/msg/Twist": "twist", "geometry_msgs/msg/TwistStamped": "twist_stamped"}
@@ -29,6 +31,11 @@ class Wheels:
     def _advertise(self, kind: str) -> None:
         self._kind = kind
         self._publisher = self._node.create_publisher(TYPES[kind], self._topic, qos.RELIABLE)
+
+    @property
+    def connected(self) -> bool:
+        """Whether the type is known, so that commands go out."""
+        return bool(self._kind)
 
     def connect(self) -> str:
         """Look for the base, and say what is wrong."""
@@ -62,3 +69,26 @@ class Wheels:
         self.drive(Command())
         if self._publisher:
             self._publisher.wait_for_all_acked(Duration(seconds=1))
+
+
+class Brake:
+    """An agent's own line to its base, on which it commands zero while its follower is silent."""
+
+    def __init__(self, node: RobotNode) -> None:
+        base = node.scenario.bases[node.robot]
+        self._node, self._backstop = node, Backstop()
+        self._wheels = Wheels(node, node.own(base.cmd_vel_topic), base)
+        node.every(HEARTBEAT, self._connect)
+        node.every(REPEAT / 2, self._on_tick)
+
+    def on_body(self) -> None:
+        """Take a sign of the follower's life."""
+        self._backstop.on_body(self._node.now())
+
+    def _connect(self) -> None:
+        if not self._wheels.connected:
+            self._wheels.connect()
+
+    def _on_tick(self) -> None:
+        if self._backstop.due(self._node.now()):
+            self._wheels.drive(Command())

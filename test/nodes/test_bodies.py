@@ -109,6 +109,20 @@ def test_the_followers_last_word_is_zero(stage, name):
     assert path[-1][1:] == pytest.approx(path[-10][1:], abs=1e-6)
 
 
+@pytest.mark.parametrize("name", ["SIGKILL", "SIGSTOP"])
+def test_the_agent_stops_a_base_whose_follower_is_killed_or_hangs(stage, name):
+    drive = Drive(stage, speed=0.5)
+    (path,) = follow_truth(stage)
+    drive.go()
+    follower = drive.nodes["follower r1"]
+    with drive.clock.paused() as began:
+        follower.send_signal(signal.Signals[name])
+    stage.until(lambda: path[-1][0] > began + 1.5)
+    follower.kill()
+    assert min(t for t, speed in drive.commands if t > began and not speed) < began + 0.5
+    assert path[-1][1:] == pytest.approx(path[-10][1:], abs=1e-5)
+
+
 @pytest.mark.parametrize("kind", ["auto", "twist_stamped"])
 def test_the_command_type_is_found_or_the_mismatch_named(stage, kind):
     stage.watch()

@@ -43,7 +43,7 @@ class Drive:
         self.nodes = stage.start_all(self.plan, "timer", "monitor")
         self.nodes["timer"] = stage.start(self.plan["timer"], autostart=False)
         self.start, self.stop = stage.client("start"), stage.client("stop")
-        self._clock = SimulatedClock(stage) if "speed" in options else None
+        self.clock = SimulatedClock(stage) if "speed" in options else None
 
     def go(self):
         self.stage.until(lambda: self.stage.beats["timer"].ready and self.start().success)
@@ -52,7 +52,7 @@ class Drive:
 
     def time_to_zero(self, mishap):
         """On simulated time the mishap strikes in a pause, so that its time is known exactly."""
-        with self._clock.paused() if self._clock else nullcontext(self.commands[-1][0]) as began:
+        with self.clock.paused() if self.clock else nullcontext(self.commands[-1][0]) as began:
             mishap()
         self.stage.until(lambda: self.commands[-1][0] > began + 1.5)
         return max(stamp for stamp, speed in self.commands if speed) + 0.02 - began

@@ -12,6 +12,7 @@ from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.bags.recording import Recording
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.phrases import counted, listed
+from hybrid_gd_ros.record.bodies import beliefs
 from hybrid_gd_ros.record.outcome import headline
 
 LISTED_RISES = 1000
@@ -34,7 +35,9 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
     if recording.closest_bodies < math.inf:
         summary["min_body_separation"] = recording.closest_bodies
         if recording.closest_bodies < 2 * scenario.limits.radius:
-            violations.append(f"Two bodies touched, at {recording.closest_bodies:.3f} m.")
+            violations.append(
+                f"Two bodies touched, at a believed {recording.closest_bodies:.3f} m."
+            )
     known = sum(jump.known for jump in record.jumps)
     robots = {}
     for robot, (name, timing) in enumerate(zip(scenario.team.names, recording.robots, strict=True)):
@@ -53,6 +56,7 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
     findings = {
         "verdict": "",
         **summary,
+        **beliefs(scenario),
         "run": recording.run.id,
         "runs": [run.id for run in recording.survey.runs],
         "namespace": recording.run.topics.namespace,

@@ -5,13 +5,15 @@ from collections import Counter
 from typing import Any
 
 from hybrid_gd_ros.phrases import counted, duration, listed
+from hybrid_gd_ros.record.bodies import body_facts
 from hybrid_gd_ros.record.outcome import separations
 
 COLUMNS = ("Robot", "Sat out", "Waited for", "Latency", "Wait", "Jitter", "Tracking", "Unrecorded")
 LEGEND = (
     "Times and errors are 95th percentiles. Latency: from a trigger to the robot's block, both as "
     "the recorder received them. Wait: from the trigger to the last neighbour's block, on the "
-    "robot's clock. Unrecorded: blocks that the robot sent and the recorder missed."
+    "robot's clock. Tracking: from the setpoint to the believed position. Unrecorded: blocks that "
+    "the robot sent and the recorder missed."
 )
 
 
@@ -49,7 +51,7 @@ def facts(findings: dict[str, Any]) -> dict[str, str]:
         )
     if findings["causes"]:
         lines["Rounds lost to"] = _counted(findings["causes"], 4)
-    lines |= separations(findings)
+    lines |= separations(findings) | body_facts(findings)
     lines["The bag"] = f"{findings['messages']:,} messages, {findings['bytes']:,} bytes"
     return lines
 

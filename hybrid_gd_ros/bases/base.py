@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+POSE_SOURCES = {"odometry": "odometry", "mocap": "motion capture", "amcl": "AMCL", "tf": "TF"}
+
 
 def wrap(angle: float) -> float:
     """Bring an angle [rad] into [−π, π]."""

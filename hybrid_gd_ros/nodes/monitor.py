@@ -16,6 +16,7 @@ from hybrid_gd_ros.nodes import qos
 from hybrid_gd_ros.nodes.listener import Listener
 from hybrid_gd_ros.nodes.messages import status_of
 from hybrid_gd_ros.progress import Progress
+from hybrid_gd_ros.record.bodies import beliefs
 from hybrid_gd_ros.record.builder import RecordBuilder
 from hybrid_gd_ros.record.outcome import describe
 from hybrid_gd_ros.record.record import Record
@@ -65,7 +66,7 @@ class MonitorNode(Listener):
         record, self._builder = self._builder and self._builder.close(), None
         if not record:
             return
-        summary = record.summary()
+        summary = record.summary() | beliefs(self.scenario)
         if self._closest < math.inf:
             summary["min_body_separation"] = self._closest
         if self._result:

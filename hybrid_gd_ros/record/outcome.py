@@ -7,6 +7,7 @@ import numpy as np
 
 from hybrid_gd_ros.maths.lloyd import LloydObjective
 from hybrid_gd_ros.phrases import counted, duration, listed
+from hybrid_gd_ros.record.bodies import body_facts
 from hybrid_gd_ros.scenario.model import Scenario
 
 _ENDS = {
@@ -30,10 +31,12 @@ def headline(summary: dict[str, Any], scenario: Scenario) -> str:
 
 def separations(summary: dict[str, Any]) -> dict[str, str]:
     """Say how near blocks and bodies came, where that was measured."""
-    labels = {"min_separation": "Closest blocks", "min_body_separation": "Closest bodies"}
     return {
-        label: f"{summary[key]:.3f} m between centres"
-        for key, label in labels.items()
+        label: f"{summary[key]:.3f} m between {what}"
+        for key, label, what in (
+            ("min_separation", "Closest blocks", "centres"),
+            ("min_body_separation", "Closest bodies", "believed centres"),
+        )
         if summary.get(key, math.inf) < math.inf
     }
 
@@ -55,7 +58,7 @@ def describe(summary: dict[str, Any], scenario: Scenario) -> str:
         x = np.concatenate(list(summary["x"].values()))
         if idle := listed(scenario.team.names[robot] for robot in scenario.objective.idle(x)):
             facts["With an empty cell"] = idle
-    facts |= separations(summary)
+    facts |= separations(summary) | body_facts(summary)
     lines = [headline(summary, scenario), *(f"  {key:<20}{text}" for key, text in facts.items())]
     for name, block in list(summary["x"].items())[:SHOWN_ROBOTS]:
         more = " …" if len(block) > 6 else ""

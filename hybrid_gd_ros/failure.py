@@ -11,13 +11,14 @@ from hybrid_gd_ros.phrases import printable
 
 _ROS = "ROS 2 is needed. Source your installation, or install this package with its [ros] extra."
 _TOOLS = "{} is needed. Install this package with its [tools] extra, or see docs/install.md."
+_PHYSICS = "`physics: mujoco` needs mujoco. Install this package with its [physics] extra."
 
 
 def require(*modules: str) -> None:
     """Raise RunError with the remedy if an optional library is missing."""
     for module in modules:
         if find_spec(module) is None:
-            raise RunError(_ROS if module == "rclpy" else _TOOLS.format(module))
+            raise RunError({"rclpy": _ROS, "mujoco": _PHYSICS}.get(module, _TOOLS.format(module)))
 
 
 def explain(error: Exception, who: str) -> int:

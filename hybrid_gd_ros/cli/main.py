@@ -77,10 +77,13 @@ def _parser() -> argparse.ArgumentParser:
         ("status", "show who is up, and who waits for whom"),
         ("start", "start or resume the team"),
         ("stop", "halt the team"),
+        ("mark", "say that robots on odometry stand on their marks now"),
     ):
         option = command(name, purpose, module="operate")
         option("--namespace", **namespace)
         option("--timeout", type=_positive, default=5.0, metavar="S", help="default: 5")
+        if name == "mark":
+            option("robots", nargs="*", metavar="ROBOT", help="default: the whole team")
 
     option = command("analyze", "judge a recorded run against its certificate")
     bag(option, "serves where the bag has none, or names Python code")

@@ -119,4 +119,5 @@ class Heartbeat:
     team: tuple[str, ...] = ()  # the robots that a timer expects
     roles: tuple[str, ...] = ()  # and the nodes that it expects on each
     rules: int = RULES
+    warning: str = ""  # what an operator should know, though it stops nothing
     details: dict[str, str] = field(default_factory=dict)  # for people only

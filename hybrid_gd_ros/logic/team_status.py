@@ -14,6 +14,11 @@ class Row(NamedTuple):
     problem: str
     beat: Heartbeat | None
 
+    @property
+    def warning(self) -> str:
+        """What the node warns of, though it goes on."""
+        return self.beat.warning if self.beat else ""
+
 
 class TeamStatus:
     """Keeps each process's last heartbeat until it falls silent."""

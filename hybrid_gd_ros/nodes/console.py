@@ -1,4 +1,4 @@
-"""What `hybrid-gd status`, `start`, `stop` and `replay --publish` do over ROS."""
+"""What `hybrid-gd status`, `start`, `stop`, `mark` and `replay --publish` do over ROS."""
 
 import os
 import time
@@ -48,19 +48,36 @@ def _unheard(what: str, timeout: float) -> RunError:
     )
 
 
+def _ask(node: Any, wait: Wait, service: str, timeout: float) -> tuple[bool, str] | None:
+    """Call a service that is safe to repeat, until it answers or time is up."""
+    client, deadline = node.create_client(Trigger, service), time.monotonic() + timeout
+    answers: list[Any] = []
+    while wait(client.service_is_ready, deadline - time.monotonic()):
+        answers.append(client.call_async(Trigger.Request()))
+        if wait(lambda: any(answer.done() for answer in answers), 0.5):
+            response = next(answer.result() for answer in answers if answer.done())
+            return response.success, response.message
+        if time.monotonic() > deadline:
+            break
+    return None
+
+
 def call(service: str, timeout: float) -> tuple[bool, str]:
-    """Call the timer's start or stop service. Both are safe to repeat."""
+    """Call the timer's start or stop service."""
     with _visit() as (node, wait):
-        client, deadline = node.create_client(Trigger, service), time.monotonic() + timeout
-        answers: list[Any] = []
-        while wait(client.service_is_ready, deadline - time.monotonic()):
-            answers.append(client.call_async(Trigger.Request()))
-            if wait(lambda: any(answer.done() for answer in answers), 0.5):
-                response = next(answer.result() for answer in answers if answer.done())
-                return response.success, response.message
-            if time.monotonic() > deadline:
-                break
+        if answer := _ask(node, wait, service, timeout):
+            return answer
     raise _unheard(f"No timer answered {service}", timeout)
+
+
+def mark(topics: Topics, robots: list[str], timeout: float) -> dict[str, tuple[bool, str]]:
+    """Tell each robot's follower that it stands on its mark, and return the answers."""
+    unheard = False, f"its follower did not answer in {timeout:g} s"
+    with _visit() as (node, wait):
+        return {
+            name: _ask(node, wait, topics.robot(name, "mark"), timeout) or unheard
+            for name in robots
+        }
 
 
 def survey(topics: Topics, timeout: float) -> list[Row]:

@@ -33,7 +33,7 @@ def read_pose(message: Any) -> Pose:
 def status_of(beat: Heartbeat, problem: str) -> Any:
     """Build the diagnostic_msgs/DiagnosticStatus of a heartbeat."""
     return DiagnosticStatus(
-        level=DiagnosticStatus.WARN if problem else DiagnosticStatus.OK,
+        level=DiagnosticStatus.WARN if problem or beat.warning else DiagnosticStatus.OK,
         name=f"hybrid_gd: {beat.name} {beat.role}".replace("  ", " "),
         message=problem or "ok",
         hardware_id=beat.name,

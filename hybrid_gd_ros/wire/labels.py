@@ -213,6 +213,8 @@ def heartbeat_values(beat: Heartbeat) -> dict[str, str]:
     values["boot"] = beat.instance
     if beat.strayed:
         values["strayed"] = "True"
+    if beat.warning:
+        values["warning"] = beat.warning
     if beat.team:
         values.update(team=" ".join(beat.team), roles=" ".join(beat.roles))
     return {**beat.details, **values, "phase": beat.phase.value}
@@ -239,6 +241,7 @@ def read_heartbeat(message: Any) -> Heartbeat:
         team=tuple(values.pop("team", "").split()),
         roles=tuple(values.pop("roles", "").split()[: len(ROBOT_ROLES)]),
         rules=_count(values.pop("rules", str(FIRST_RULES))),
+        warning=values.pop("warning", ""),
         details=values,
     )
 

@@ -21,6 +21,7 @@ class Member:
     mismatch: float = -math.inf  # when an agent of this name that does not fit was
     foreign: str = ""  # what that agent has: another scenario, or another version
     follower: str = ""  # what its follower last said is wrong
+    warning: str = ""  # and what it last warned of
     followers: tuple[str, ...] = ()  # the last two follower processes, in the order heard
     duplicate_follower: float = -math.inf  # when two were last heard by turns
 
@@ -40,6 +41,7 @@ class Roster:
             foreign = OTHER_VERSION
         if beat.role == "follower":
             member.follower = f"its follower has {foreign}" if foreign else beat.problem
+            member.warning = beat.warning
             if beat.instance in member.followers[:-1]:
                 member.duplicate_follower = now
             if beat.instance not in member.followers[-1:]:
@@ -96,6 +98,11 @@ class Roster:
         if missing:
             causes.insert(0, f"missing {listed(missing)}")
         return causes or effects
+
+    def warnings(self) -> list[str]:
+        """Say what each follower warns of."""
+        named = zip(self._scenario.team.names, self.members, strict=True)
+        return [f"{name}: {member.warning}" for name, member in named if member.warning]
 
     def duplicates(self, now: float) -> list[str]:
         """Say which names two agents, or two followers, claim."""

@@ -65,7 +65,8 @@ class Timer:
             if obstacles := self._obstacles(now):
                 return False, f"Not started: {'; '.join(obstacles[:8])}."
             self.phase, self.deadline = Phase.RUNNING, now
-        return True, f"Running from round {self.next_round}."
+        warnings = "".join(f"\nWarning: {warning}." for warning in self._roster.warnings())
+        return True, f"Running from round {self.next_round}.{warnings}"
 
     def stop(self, now: float) -> tuple[bool, str]:
         """Halt everyone. A run that has ended stays so."""

@@ -33,16 +33,20 @@ test-oldest:
 		$(MAKE) .venv-oldest/ready && .venv-oldest/bin/python -m pytest $(ARGS); \
 	fi
 
-bench: $(READY)
+bench: .venv/ready-bench
 	.venv/bin/python -m benchmarks $(ARGS)
+
+.venv/ready-bench: $(READY)
+	.venv/bin/python -m pip install --quiet --editable ".[bench]"
+	touch $@
 
 $(READY): setup.py
 	$(PYTHON) -m venv --clear $(VENV_FLAGS) .venv
-	.venv/bin/python -m pip install --quiet --editable ".[$(ROS_EXTRA)tools,test,lint]"
+	.venv/bin/python -m pip install --quiet --editable ".[$(ROS_EXTRA)tools,physics,test,lint]"
 	touch $@
 
 .venv-oldest/ready: setup.py
 	"$(PYTHON310)" -m venv --clear .venv-oldest
-	.venv-oldest/bin/python -m pip install --quiet --editable ".[ros-jazzy,tools,test]" \
+	.venv-oldest/bin/python -m pip install --quiet --editable ".[ros-jazzy,tools,physics,test]" \
 		"numpy==1.21.*" "scipy==1.8.*"
 	touch $@

@@ -25,7 +25,8 @@
   <exec_depend>python3-shapely</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
-  <!-- A robot needs none of these. A station needs them for pictures and bags. -->
+  <!-- A robot needs none of these. A station needs them for pictures, pages and bags. -->
+  <test_depend>python3-aiohttp</test_depend>
   <test_depend>python3-jinja2</test_depend>
   <test_depend>python3-matplotlib</test_depend>
   <test_depend>python3-pil</test_depend>

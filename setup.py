@@ -1,5 +1,6 @@
 """Builds under colcon and under pip. colcon reads this file, so the metadata lives here."""
 
+import os
 from glob import glob
 from pathlib import Path
 
@@ -8,11 +9,21 @@ from setuptools import find_packages, setup
 NAME = "hybrid_gd_ros"
 NODES = ("agent", "timer", "monitor", "follower", "bases", "clock", "markers", "recorder")
 MESSAGES = ("diagnostic-msgs", "nav-msgs", "sensor-msgs", "std-srvs", "visualization-msgs")
+BAGS = ("rosbags>=0.11,<0.12", "mcap>=1.6,<2")  # docs/install.md repeats these
 
 
 def ros_wheels(prefix: str, rclpy: str) -> list[str]:
     """Name the community wheels of a distribution. Never install them over a sourced ROS."""
     return [f"{prefix}-rclpy[fastrtps]{rclpy}", *(f"{prefix}-{name}" for name in MESSAGES)]
+
+
+def config_files() -> list[tuple[str, list[str]]]:
+    """List config/ folder by folder, since a map names its image by a relative path."""
+    return [
+        (f"share/{NAME}/{folder}", sorted(f"{folder}/{file}" for file in files))
+        for folder, _, files in os.walk("config")
+        if "__pycache__" not in folder
+    ]
 
 
 setup(
@@ -24,19 +35,21 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[f"{NAME}*"]),
-    package_data={NAME: ["py.typed", "plots/*.html"]},
+    package_data={NAME: ["py.typed"], "": ["*.html", "*.js", "*.css"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
         (f"share/{NAME}/hook", ["resource/command_on_path.dsv"]),
         (f"share/{NAME}/launch", glob("launch/*.launch.py")),
-        (f"share/{NAME}/config", glob("config/*.*")),
+        *config_files(),
     ],
     install_requires=["numpy>=1.21", "scipy>=1.8", "shapely>=1.8", "PyYAML>=5.4"],
     extras_require={
         "ros": ros_wheels("ros", ">=9.1.2,<10"),
         "ros-jazzy": ros_wheels("ros-jazzy", ">=7.1.6,<8"),
-        "tools": ["matplotlib>=3.5", "pillow", "jinja2>=3", "rosbags>=0.11,<0.12", "mcap>=1.6,<2"],
+        "tools": ["matplotlib>=3.5", "pillow", "jinja2>=3", "aiohttp>=3.8", *BAGS],
+        "physics": ["mujoco>=3"],
+        "bench": ["pyrvo>=0.4"],
         "test": ["pytest>=6.2"],
         "lint": ["ruff>=0.17,<0.18", "mypy>=2.5,<3", "types-PyYAML"],
     },

@@ -8,6 +8,10 @@ from setuptools import find_packages, setup
 
 NAME = "hybrid_gd_ros"
 NODES = ("agent", "timer", "monitor", "follower", "bases", "clock", "markers", "recorder")
+SCRIPTS = {
+    "hybrid-gd": f"{NAME}.cli.main:main",
+    **{f"{node}_node": f"{NAME}.nodes.main:{node}" for node in NODES},
+}
 MESSAGES = ("diagnostic-msgs", "nav-msgs", "sensor-msgs", "std-srvs", "visualization-msgs")
 BAGS = ("rosbags>=0.11,<0.12", "mcap>=1.6,<2")  # docs/install.md repeats these
 
@@ -39,7 +43,9 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
-        (f"share/{NAME}/hook", ["resource/command_on_path.dsv"]),
+        # ROS looks for executables here. The usual redirection in setup.cfg would take them off
+        # the PATH under some versions of pip, so each has a link to resource/forward.sh instead.
+        (f"lib/{NAME}", [f"resource/lib/{name}" for name in SCRIPTS]),
         (f"share/{NAME}/launch", glob("launch/*.launch.py")),
         *config_files(),
     ],
@@ -53,10 +59,5 @@ setup(
         "test": ["pytest>=6.2"],
         "lint": ["ruff>=0.17,<0.18", "mypy>=2.5,<3", "types-PyYAML"],
     },
-    entry_points={
-        "console_scripts": [
-            f"hybrid-gd = {NAME}.cli.main:main",
-            *(f"{node}_node = {NAME}.nodes.main:{node}" for node in NODES),
-        ]
-    },
+    entry_points={"console_scripts": [f"{name} = {target}" for name, target in SCRIPTS.items()]},
 )

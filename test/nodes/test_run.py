@@ -88,6 +88,13 @@ def test_a_run_with_losses_replays_exactly(stage, cli):
     assert cli("replay", stage.folder / "b", "--json").json["max_difference"] <= 1e-9
 
 
+def test_a_team_of_30_begins_and_keeps_up(stage):
+    path = save(stage.folder, ring(30, stop={"rounds": 20}, timer={"tau_min": 0.4, "tau_max": 0.5}))
+    result = stage.cli("run", path, "--json")
+    assert result.code == 0 and result.json["rounds"] == 20
+    assert not result.json["absent"] and result.json["idle_fraction"] < 0.5
+
+
 def begin(stage, *options, document=ENDLESS, **popen):
     stage.watch()
     run = stage.open([*COMMAND, "run", save(stage.folder, document), *options], **popen)

@@ -18,6 +18,15 @@ from support.stage import COMMAND
 
 pytestmark = pytest.mark.skipif(bool(why := unavailable()), reason=f"test hosts: {why}")
 
+# Each advertises the command topic only once it has found the base's subscription.
+AWAIT_AGENT_AND_FOLLOWER = """
+import rclpy
+rclpy.init()
+node = rclpy.create_node("onlooker")
+while node.count_publishers("/r1/cmd_vel") < 2:
+    rclpy.spin_once(node, timeout_sec=0.1)
+"""
+
 
 def hosts_for(stage, **delay):
     return Hosts(["station", *stage.scenario.team.names], stage.folder, **delay)
@@ -100,7 +109,11 @@ def test_a_discovery_server_serves_where_there_is_no_multicast(stage):
             11811,
         ]
         stage.open(line, env=stage.environment | hosts.environment())
-        nodes = start_on_hosts(stage, hosts, plan, {"ROS_DISCOVERY_SERVER": f"{address}:11811"})
+        turtlebot4 = {"ROS_DISCOVERY_SERVER": f"{address}:11811", "ROS_SUPER_CLIENT": "False"}
+        nodes = start_on_hosts(stage, hosts, plan, turtlebot4)
         stage.until(lambda: nodes["monitor"].poll() is not None)
+        onlooker = stage.environment | hosts.environment() | turtlebot4 | {"ROS_SUPER_CLIENT": "1"}
+        line = [*hosts.inside("station"), sys.executable, "-c", AWAIT_AGENT_AND_FOLLOWER]
+        assert stage.finish(stage.open(line, env=onlooker)).code == 0
         end(stage.children)
     assert json.loads((stage.folder / "result.json").read_text())["converged"]

@@ -19,6 +19,10 @@ def execute(arguments: Namespace) -> Answer:
     """Check a recording against the agents' logic, or try a changed scenario on its network."""
     if arguments.publish:
         require("rclpy")
+        if not arguments.network:
+            environment = isolated_environment()
+            os.environ.clear()
+            os.environ.update(environment)
     recording, given = open_bag(arguments)
     scenario = given or recording.scenario
     with Progress() as progress:
@@ -45,10 +49,6 @@ def execute(arguments: Namespace) -> Answer:
         )
     write_outputs(arguments, replay.record)
     if arguments.publish:
-        if not arguments.network:
-            environment = isolated_environment()
-            os.environ.clear()
-            os.environ.update(environment)
         from hybrid_gd_ros.nodes.console import show
 
         print(f"Publishing markers on {Topics().team('markers')}.", file=sys.stderr)

@@ -1,6 +1,9 @@
 """Turns a plan into `launch` actions. The files in launch/ only name one of these functions."""
 
+import json
 from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from launch import LaunchDescription
@@ -8,17 +11,21 @@ from launch.actions import (
     DeclareLaunchArgument,
     LogInfo,
     OpaqueFunction,
+    RegisterEventHandler,
     SetEnvironmentVariable,
     Shutdown,
     UnsetEnvironmentVariable,
 )
+from launch.event_handlers import OnProcessExit, OnProcessStart
 from launch.substitutions import TextSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from hybrid_gd_ros.errors import InputError
+from hybrid_gd_ros.record.outcome import describe
 from hybrid_gd_ros.scenario.cautions import cautions
 from hybrid_gd_ros.scenario.load import load_scenario
+from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.scenario.shipped import config_folder
 from hybrid_gd_ros.startup.isolation import localhost_only
 from hybrid_gd_ros.startup.plan import Plan, Process
@@ -100,6 +107,33 @@ def _actions(plan: Plan, processes: list[Process], rviz: bool, *, vital: bool) -
     return actions
 
 
+class _Summary:
+    """Shows the monitor's summary once the last process has gone, so that it stays in view."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, self._folder = scenario, TemporaryDirectory()
+        self._running: set[int] = set()
+        self.file = Path(self._folder.name) / "result.json"
+
+    def actions(self) -> list[Any]:
+        """Return the actions to put before the nodes. `launch` calls the first handlers last."""
+        return [
+            RegisterEventHandler(OnProcessStart(on_start=self._on_start)),
+            RegisterEventHandler(OnProcessExit(on_exit=self._on_exit)),
+        ]
+
+    def _on_start(self, event: Any, _: Any) -> None:
+        self._running.add(event.pid)
+
+    def _on_exit(self, event: Any, _: Any) -> list[Any]:
+        self._running.discard(event.pid)
+        if self._running or not self.file.exists():
+            return []
+        text = describe(json.loads(self.file.read_text()), self._scenario)
+        self._folder.cleanup()
+        return [LogInfo(msg=text)]
+
+
 def simulation() -> Any:
     """Describe a whole simulated team."""
 
@@ -108,18 +142,21 @@ def simulation() -> Any:
         plan = Plan(
             scenario, given["namespace"], sim_time=given["use_sim_time"] or given["speed"] > 0
         )
+        summary = _Summary(scenario)
         processes = plan.simulation(
             record=given["record"],
             markers=given["rviz"],
             speed=given["speed"],
             processes=int(given["processes"]),
             respawn=given["respawn"],
+            result=str(summary.file),
         )
         environment = [
             UnsetEnvironmentVariable(name) if value is None else SetEnvironmentVariable(name, value)
             for name, value in ({} if given["network"] else localhost_only()).items()
         ]
-        return environment + _actions(plan, processes, given["rviz"], vital=True)
+        nodes = _actions(plan, processes, given["rviz"], vital=True)
+        return [*environment, *summary.actions(), *nodes]
 
     names = [name for name in _ARGUMENTS if name != "robot"]
     return _describe(build, *names, scenario="formation")

@@ -28,6 +28,7 @@ def test_a_simulation_runs_to_its_end(stage):
         launch(stage, "sim", scenario=path, processes=2, speed=2, namespace="lab")
     )
     assert result.code == 0 and "Converged in" in result.out and "ERROR" not in result.out
+    assert "process" not in result.out.partition("Converged in")[2]
 
 
 @pytest.mark.parametrize("how", ["ctrl-c", "crash"])
@@ -43,6 +44,7 @@ def test_a_simulation_leaves_no_process_behind(stage, how):
     result = stage.finish(run)
     assert len(nodes) == 4 and not any(map(alive, nodes))
     assert "Traceback" not in result.out + result.err
+    assert "[launch.user]" in result.out.rpartition("process has")[2]  # the summary comes last
 
 
 def test_robots_and_a_station_wait_for_the_operator(stage):
@@ -73,3 +75,15 @@ def test_a_real_robot_is_refused_a_random_heading(stage):
 def test_a_bad_scenario_starts_no_node(stage):
     result = stage.finish(launch(stage, "sim", scenario=save(stage.folder, ring(gain=99))))
     assert result.code == 1 and "may diverge" in result.out and "process started" not in result.out
+
+
+def test_a_middleware_that_would_leave_this_host_starts_no_node(stage):
+    stage.environment["RMW_IMPLEMENTATION"] = "rmw_zenoh_cpp"
+    result = stage.finish(launch(stage, "sim"))
+    assert result.code == 1 and "network:=true" in result.out
+    assert "process started" not in result.out
+
+
+def test_ros2_run_finds_the_executables(stage):
+    result = stage.finish(stage.open(["ros2", "run", "hybrid_gd_ros", "agent_node", "--help"]))
+    assert result.code == 0 and "--namespaces" in result.out

@@ -12,7 +12,7 @@ export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
 # The wheels set this in a Python that may have called us; it would stop ours from finding ROS.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: demo test lint test-oldest bench
+.PHONY: demo test test-quick lint test-oldest test-humble-executor bench
 
 demo: $(READY)
 	.venv/bin/hybrid-gd run formation
@@ -20,17 +20,27 @@ demo: $(READY)
 test: lint
 	.venv/bin/python -m pytest $(ARGS)
 
+test-quick: $(READY)
+	.venv/bin/python -m pytest --ignore test/nodes -m "not slow" $(ARGS)
+
+# Some node tests again, on the only executor that Humble has.
+test-humble-executor: $(READY)
+	HYBRID_GD_EXECUTOR=single_threaded .venv/bin/python -m pytest test/nodes \
+		-k "run_equals_simulate or team_of_30 or last_word_is_zero or team_gathers" $(ARGS)
+
 lint: $(READY)
 	.venv/bin/python -m ruff check .
 	.venv/bin/python -m ruff format --check .
 	.venv/bin/python -m mypy
 
-# The Jazzy wheels, with the Python, numpy and scipy of Humble's system.
+# The Jazzy wheels, with the Python, numpy and scipy of Humble's system. Its pip is the old one
+# that installs in another way, so the command is started from there too.
 test-oldest:
 	@if [ -z "$(PYTHON310)" ] || [ -n "$(ROS_DISTRO)" ]; then \
 		echo "SKIPPED: test-oldest needs python3.10, and a shell with no ROS sourced"; \
 	else \
-		$(MAKE) .venv-oldest/ready && .venv-oldest/bin/python -m pytest $(ARGS); \
+		$(MAKE) .venv-oldest/ready && .venv-oldest/bin/hybrid-gd check formation && \
+		.venv-oldest/bin/python -m pytest $(ARGS); \
 	fi
 
 bench: .venv/ready-bench

@@ -56,7 +56,7 @@ setup(
         "tools": ["matplotlib>=3.5", "pillow", "jinja2>=3", "aiohttp>=3.8", *BAGS],
         "physics": ["mujoco>=3"],
         "bench": ["pyrvo>=0.4"],
-        "test": ["pytest>=6.2"],
+        "test": ["pytest>=6.2", "setuptools"],
         "lint": ["ruff>=0.17,<0.18", "mypy>=2.5,<3", "types-PyYAML"],
     },
     entry_points={"console_scripts": [f"{name} = {target}" for name, target in SCRIPTS.items()]},

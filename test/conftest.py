@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 
 import pytest
@@ -17,6 +18,17 @@ for _number in (signal.SIGINT, signal.SIGHUP):
         signal.signal(_number, lambda *_: None)
 
 pytest.register_assert_rewrite("support")
+
+# `make test-quick` leaves these out, as it does tests marked `slow`. One batch of faults stays.
+_SLOW = re.compile(
+    r"animates|real_browser|test_the_report_is_offline|imports?_no_|test_paper_writes"
+    r"|test_no_fault_schedule_breaks_a_guarantee\[(?!50\])"
+)
+
+
+def pytest_itemcollected(item):
+    if _SLOW.search(item.name):
+        item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture

@@ -37,19 +37,17 @@ def _is_full(record: Record, before: Jump, after: Jump) -> bool:
 
 def study_convergence(record: Record) -> Convergence:
     """Measure a record. It may have been thinned only if no robot ever left the paper's step."""
-    jumps, scenario = record.jumps, record.scenario
-    objective, certificate = scenario.objective, scenario.certificate
+    jumps, task = record.jumps, record.task()
+    objective, certificate = task.objective, task.certificate
     if not objective.convex:
         gaps = record.L - record.L.min()
         return Convergence(np.linalg.norm(record.x - jumps[-1].x, axis=1), lyapunov(gaps, gaps))
-    least = objective.evaluate(objective.minimiser)[0]
+    least = objective.evaluate(task.optimum)[0]
     values = [objective.evaluate(jump.x)[0] if jump.absent else jump.L for jump in jumps]
     gaps = np.maximum(np.array(values) - least, 0)
-    study = Convergence(
-        np.array([objective.distance(jump.x) for jump in jumps]), lyapunov(gaps, gaps)
-    )
+    study = Convergence(np.array([task.distance(jump.x) for jump in jumps]), lyapunov(gaps, gaps))
     thinned = len(jumps) <= jumps[-1].j - jumps[0].j
-    if not (certificate.certified and certificate.spectrum.beta_proven):
+    if task.hemmed_in or not (certificate.certified and certificate.spectrum.beta_proven):
         return study
     if thinned and jumps[-1].marks is not None:
         return study
@@ -95,7 +93,7 @@ def _follow_paper(study: Convergence, record: Record, noise: float) -> None:
     """At a jump η = x, so |φ|_A is √2 times the distance."""
     certificate, first = record.scenario.certificate, record.jumps[0]
     eta, t = record.eta(first), record.t - first.t
-    initial = distance_to_attractor(study.distance[0], record.scenario.objective.distance(eta))
+    initial = distance_to_attractor(study.distance[0], record.task().distance(eta))
     if np.array_equal(eta, first.x):
         study.paper = certificate.proposition_1(t) * initial / math.sqrt(2)
         study.paper_V = study.V[0] * np.exp(-4 * certificate.paper_rate * t)

@@ -11,6 +11,12 @@ from hybrid_gd_ros.maths.stopping import End
 from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.record.record import Jump, Record
 
+_MANOEUVRES = {
+    Mark.PASSED: "turned to pass",
+    Mark.GAVE_WAY: "gave way",
+    Mark.SIDESTEP: "sidestepped",
+}
+
 
 class Rise(NamedTuple):
     """L rose on the way to a jump. An empty cause means that a guarantee was broken."""
@@ -35,10 +41,17 @@ def _cause(record: Record, before: Jump, after: Jump) -> str:
         return f"{names(back)} rejoined"
     if after.reset:
         return f"{names(after.reset)} restarted or was moved"
-    if aside := np.flatnonzero(marks == Mark.SIDESTEP).tolist():
-        return f"{names(aside)} sidestepped"
+    if after.orders.slots != before.orders.slots:
+        return "the slots were assigned anew"
+    manoeuvres = [
+        f"{names(robots)} {what}"
+        for mark, what in _MANOEUVRES.items()
+        if (robots := np.flatnonzero(marks == mark).tolist())
+    ]
+    if manoeuvres:
+        return "; ".join(manoeuvres)
     if scenario.limits.radius and (unseen := np.flatnonzero(marks == Mark.UNSEEN).tolist()):
-        return f"{names(unseen)} may have sidestepped; the recorder missed its account"
+        return f"{names(unseen)} may have stepped aside; the recorder missed its account"
     return "" if scenario.certificate.certified else "the periods are not certified"
 
 
@@ -71,16 +84,14 @@ def find_violations(record: Record, rises: list[Rise]) -> list[str]:
     for before, after in zip(jumps, jumps[1:] if limits.acts else [], strict=False):
         if before.unknown or after.unknown or after.reset or after.j > before.j + 1:
             continue
-        if team.norms(after.x - before.x).max() > limits.max_speed * after.period + 1e-9:
+        if team.norms(after.x - before.x).max() > limits.max_speed * after.period + limits.pad:
             fast.append(before.j)
         if limits.confine:
             old, new = before.x.reshape(-1, 2), after.x.reshape(-1, 2)
-            if (
-                limits.depth(new) < np.minimum(limits.depth(old), limits.clearance / 2) - 1e-9
-            ).any():
+            if (limits.depth(new) < np.minimum(limits.depth(old), limits.inset) - limits.pad).any():
                 outside.append(before.j)
             least = least_separation(old, new) if limits.radius else limits.clearance
-            if least < limits.clearance - 1e-9 and least < least_separation(old, old) - 1e-9:
+            if least < min(limits.clearance, least_separation(old, old)) - limits.pad:
                 near.append(before.j)
     for rounds, what in (
         (fast, "A block moved faster than max_speed"),

@@ -10,9 +10,12 @@ import numpy as np
 from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.logic.agent.agent import Agent
 from hybrid_gd_ros.logic.messages import Admission, Phase, Run, Trigger
+from hybrid_gd_ros.logic.timer.coordinator import Coordinator
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.maths.stopping import End
+from hybrid_gd_ros.motion.intent import Intent
+from hybrid_gd_ros.motion.pipeline import State, take_snapshot
 from hybrid_gd_ros.record.record import Jump, Record
 from hybrid_gd_ros.scenario.model import Scenario
 
@@ -65,7 +68,12 @@ class Replay:
         start = team.start if moved or given else jumps[0].x
         for robot, agent in enumerate(self._agents):
             agent.on_admission(Admission(self._run, "", 1, 0), None, 0.0)
-            agent.reset_block(start[team.block(robot)])
+            agent.reset_block(start[team.block(robot)], self._intent(jumps[0], robot))
+        self._heard = self._state()
+        self._coordinator = Coordinator(self._scenario)
+        self._orders = (
+            self._coordinator.next_orders(self._heard) if self.changed else jumps[0].orders
+        )
         self._unsure = set() if given else set(jumps[0].unknown)
         if given:
             self._compare(jumps[0])
@@ -85,9 +93,8 @@ class Replay:
     @cached_property
     def arrival(self) -> int | None:
         """The first round that begins within the scenario's tolerance."""
-        objective, near = self._scenario.objective, self._scenario.stop.near
-        errors = ((p.j, objective.error(objective.evaluate(p.x)[1])) for p in self.record.jumps)
-        return next((j for j, error in errors if error <= near), None)
+        record, near = self.record, self._scenario.stop.near
+        return next((p.j for p in record.jumps if record.task(p).error(p.x) <= near), None)
 
     def _play(self, jump: Jump) -> Array:
         """Play the round that led to a jump, and return each robot's mark."""
@@ -96,17 +103,21 @@ class Replay:
         held = np.isin(marks, (Mark.BENCHED, Mark.LAGGING, Mark.NO_POSE))  # whatever the gain
         benched = tuple(np.flatnonzero(held).tolist())
         trigger = Trigger(self._run, jump.j, jump.j - 1, Phase.RUNNING, jump.period, 0, benched)
-        trigger.absent = jump.absent
+        trigger.absent, trigger.orders, trigger.snapshot = jump.absent, jump.orders, jump.snapshot
+        heard, self._heard = self._heard, self._state()
+        if self.changed or jump.guessed:
+            trigger.snapshot = take_snapshot(self._scenario, heard, 1)
         if self.changed:
+            trigger.orders = self._coordinator.next_orders(heard)
             trigger.absent = {robot: tuple(self._agents[robot].x) for robot in jump.absent}
-        blocks = {}
+        self._orders, blocks = trigger.orders, {}
         for robot, agent in enumerate(self._agents):
             if marks[robot] in (Mark.MISSED, Mark.SILENT):
                 continue
             blocks[robot] = agent.on_trigger(trigger, now)
         for robot in blocks:
             agent = self._agents[robot]
-            for other in agent.neighbours:
+            for other in agent.neighbourhood.needed:
                 if (block := blocks.get(other)) and other not in jump.waited.get(robot, ()):
                     agent.on_block(other, block, now)
             account = agent.account
@@ -118,9 +129,18 @@ class Replay:
             doubted = self._unsure
             self._unsure = set(np.flatnonzero(jump.marks == Mark.UNSEEN).tolist()) | doubted
             self._unsure |= {
-                i for i in range(len(team)) if doubted & set(self._agents[i].neighbours)
+                i for i in range(len(team)) if doubted & set(self._agents[i].neighbourhood.needed)
             }
+            if jump.guessed and trigger.snapshot:
+                self._unsure = set(range(len(team)))
         return marks
+
+    def _state(self) -> State:
+        x = np.concatenate([agent.x for agent in self._agents])
+        return State(x, [agent.intent for agent in self._agents])
+
+    def _intent(self, jump: Jump, robot: int) -> Intent:
+        return Intent() if self.changed else jump.intents.get(robot, Intent())
 
     def _compare(self, jump: Jump) -> None:
         team = self._scenario.team
@@ -131,7 +151,7 @@ class Replay:
             elif not self.changed and (robot in self._unsure or robot in jump.reset):
                 self.unchecked += 1
                 self._unsure.discard(robot)
-                agent.reset_block(recorded)
+                agent.reset_block(recorded, self._intent(jump, robot))
             else:
                 distance = math.dist(recorded, agent.x)
                 self.max_difference = max(self.max_difference, distance)
@@ -139,6 +159,8 @@ class Replay:
                     self.first_difference = Difference(jump.j, team.names[robot], distance)
 
     def _keep(self, jump: Jump, marks: "Array | None") -> None:
-        x = np.concatenate([agent.x for agent in self._agents])
-        value = self._scenario.objective_without(frozenset(jump.absent)).evaluate(x)[0]
-        self.record.append(Jump(jump.j, jump.t, x, value, jump.period, marks, jump.absent))
+        x, orders = self._state().x, self._orders
+        value = self._scenario.task(orders, frozenset(jump.absent)).evaluate(x)[0]
+        self.record.append(
+            Jump(jump.j, jump.t, x, value, jump.period, marks, jump.absent, orders=orders)
+        )

@@ -6,7 +6,7 @@ from typing import Any
 
 from hybrid_gd_ros.phrases import counted, duration, listed
 from hybrid_gd_ros.record.bodies import body_facts
-from hybrid_gd_ros.record.outcome import separations
+from hybrid_gd_ros.record.outcome import separations, slots_in_words
 
 COLUMNS = ("Robot", "Sat out", "Waited for", "Latency", "Wait", "Jitter", "Tracking", "Unrecorded")
 LEGEND = (
@@ -51,9 +51,10 @@ def facts(findings: dict[str, Any]) -> dict[str, str]:
         )
     if findings["causes"]:
         lines["Rounds lost to"] = _counted(findings["causes"], 4)
+    lines["Slots"] = slots_in_words(findings.get("slots", {}))
     lines |= separations(findings) | body_facts(findings)
     lines["The bag"] = f"{findings['messages']:,} messages, {findings['bytes']:,} bytes"
-    return lines
+    return {label: text for label, text in lines.items() if text}
 
 
 def _counted(counts: dict[str, int], most: int) -> str:

@@ -6,8 +6,9 @@ from argparse import Namespace
 import numpy as np
 
 from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
+from hybrid_gd_ros.motion.pipeline import steering_of
 from hybrid_gd_ros.phrases import counted, duration, labelled, listed
-from hybrid_gd_ros.record.outcome import SHOWN_ROBOTS
+from hybrid_gd_ros.record.outcome import SHOWN_ROBOTS, slots_in_words
 from hybrid_gd_ros.scenario.model import Scenario
 
 LISTED_ROBOTS = 1000  # in JSON
@@ -22,6 +23,7 @@ def execute(arguments: Namespace) -> Answer:
         name: [team.names[other] for other in scenario.neighbours(robot)]
         for robot, name in enumerate(team.names[:LISTED_ROBOTS])
     }
+    slots = team.paired(scenario.orders.slots) if scenario.orders.slots else {}
     data = {
         "robots": len(team),
         "fingerprint": scenario.fingerprint,
@@ -40,6 +42,7 @@ def execute(arguments: Namespace) -> Answer:
         "expected_rounds": rounds,
         "expected_seconds": seconds,
         "depends_on": reads,
+        "slots": slots,
         "warnings": warnings,
     }
     periods = f"{duration(certificate.tau_min)} to {duration(certificate.tau_max)}"
@@ -51,6 +54,7 @@ def execute(arguments: Namespace) -> Answer:
         "Paper's bound": _paper(scenario),
         "Expect": _expectation(scenario, rounds, most, seconds),
         "Limits": _limits(scenario),
+        "Slots": slots_in_words(slots),
         "Your class": "Its gradient, β, K and dependencies held at every sampled point."
         * bool(scenario.objective.smooth),
     }
@@ -132,7 +136,13 @@ def _limits(scenario: Scenario) -> str:
     if limits.margin:
         parts.append(f"A body may be {limits.margin:.3g} m from its block.")
     if limits.radius:
-        parts.append(f"Blocks stay {limits.clearance:.3g} m apart, so everyone is a neighbour.")
+        parts.append(f"Blocks stay {limits.clearance:.3g} m apart.")
+        parts.append(
+            "With no max_speed, every robot must hear every other; set one to cut the traffic."
+            if limits.unbounded
+            else f"A robot also needs the blocks of those within about "
+            f"{steering_of(scenario).range:.2g} m."
+        )
     if limits.workspace is not None:
         parts.append(f"Blocks stay {limits.clearance / 2:.3g} m inside the workspace.")
     return " ".join(parts)

@@ -6,7 +6,11 @@ from typing import NamedTuple
 
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
+from hybrid_gd_ros.maths.orders import Orders
 from hybrid_gd_ros.maths.stopping import End
+from hybrid_gd_ros.motion.intent import Intent
+from hybrid_gd_ros.motion.pipeline import State
+from hybrid_gd_ros.motion.snapshot import Snapshot
 from hybrid_gd_ros.rules import RULES
 
 HEARTBEAT = 0.5  # [s] between a node's heartbeats
@@ -61,6 +65,8 @@ class Trigger:
     incarnations: dict[int, int] = field(
         default_factory=dict
     )  # of robots whose first agent was replaced
+    orders: Orders = field(default_factory=Orders)
+    snapshot: Snapshot | None = None
 
 
 @dataclass(slots=True)
@@ -86,6 +92,13 @@ class Block(NamedTuple):
     account: Account | None = None
     reset: bool = False  # x was set anew, after a restart or from the measured pose
     lossy: bool = False  # the robot has just missed a message
+    intent: Intent = Intent()
+
+    def write(self, state: State, robot: int, where: slice) -> None:
+        """Put this robot's part into a team's state."""
+        state.x[where] = self.x
+        if state.intents:
+            state.intents[robot] = self.intent
 
 
 @dataclass(slots=True)
@@ -119,5 +132,6 @@ class Heartbeat:
     team: tuple[str, ...] = ()  # the robots that a timer expects
     roles: tuple[str, ...] = ()  # and the nodes that it expects on each
     rules: int = RULES
+    orders: Orders = field(default_factory=Orders)  # the last that an agent obeyed
     warning: str = ""  # what an operator should know, though it stops nothing
     details: dict[str, str] = field(default_factory=dict)  # for people only

@@ -1,19 +1,34 @@
-"""The step rule under limits: xᵢ⁺ = xᵢ + s·(Π_C(xᵢ − γτ∇ᵢL(η)) − xᵢ), with 0 ≤ s ≤ 1."""
+"""The limits on a step, and the safe set C that they leave a robot."""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from hybrid_gd_ros.maths import polygon
 from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.maths.marks import Mark
+from hybrid_gd_ros.maths.plane import as_complex
 from hybrid_gd_ros.maths.team import Team
 from hybrid_gd_ros.phrases import listed
+from hybrid_gd_ros.rules import RULES
 
-PAD = 1e-9  # [m] keeps rounding on the safe side of a limit
-STUCK = 0.25  # a robot that is left less than this share of its step is in a deadlock
+PAD = 1e-9  # [m] keeps rounding on the safe side of a limit, near the origin
+
+
+class SafeSet(NamedTuple):
+    """The moves d with normals·d ≤ room. No room is negative, so standing still is always in it."""
+
+    normals: Array
+    room: Array
+
+    def project(self, move: complex) -> complex:
+        """Return the nearest move in the set; the very same number where it is in it."""
+        if not len(self.room):
+            return move
+        x, y = polygon.project(np.array([move.real, move.imag]), self.normals, self.room)
+        return complex(x, y)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +40,17 @@ class Limits:
     margin: float = 0.0
     workspace: "Array | None" = None
     max_step: float = math.inf  # [m]; with a lag of at most as much, a body stays within the margin
+    pad: float = PAD  # [m]; more where the coordinates are large
+    rules: int = RULES
 
     def reach(self, period: float) -> float:
         """Return the longest step [m] of a round."""
         return min(self.max_speed * period, self.max_step)
+
+    @property
+    def unbounded(self) -> bool:
+        """Whether a step may be of any length, so that no robot is too far to matter."""
+        return self.reach(1) == math.inf
 
     @property
     def confine(self) -> bool:
@@ -41,9 +63,14 @@ class Limits:
         return self.confine or self.max_speed < math.inf
 
     @property
+    def inset(self) -> float:
+        """The least distance [m] from a block to a wall."""
+        return self.radius + self.margin
+
+    @property
     def clearance(self) -> float:
         """The least distance [m] between two blocks."""
-        return 2 * (self.radius + self.margin)
+        return 2 * self.inset
 
     @cached_property
     def _walls(self) -> tuple[Array, Array]:
@@ -61,28 +88,51 @@ class Limits:
         if not self.confine:
             return ""
         points, names = x.reshape(-1, 2), team.names
-        pairs = polygon.close_pairs(points, 2 * self.radius - PAD) if self.radius else []
+        pairs = polygon.close_pairs(points, 2 * self.radius - self.pad) if self.radius else []
         faults = [f"{names[i]} overlaps {names[k]}" for i, k in pairs]
-        outside = np.flatnonzero(self.depth(points) < -PAD)
+        outside = np.flatnonzero(self.depth(points) < -self.pad)
         return listed(faults + [f"{names[i]} is outside the workspace" for i in outside])
 
-    def _inside_walls(self, x: Array) -> tuple[Array, Array]:
+    def inside_walls(self, here: complex) -> SafeSet:
+        """Return the moves that bring a block no nearer than the inset to a wall."""
         normals, offsets = self._walls
-        return normals, np.maximum(offsets - normals @ x - self.radius - self.margin - PAD, 0)
+        room = offsets - normals @ (here.real, here.imag) - self.radius - self.margin - self.pad
+        return SafeSet(normals, np.maximum(room, 0))
 
-    def _cell(self, x: Array, others: Array, lost: Array, doubt: float) -> tuple[Array, Array]:
-        """Return the buffered Voronoi cell within the workspace, as limits on the displacement.
+    def unopposed(self, x: Array, gradient: Array) -> Array:
+        """Take from a gradient what the workspace bears, for the blocks that are against its edge.
 
-        No room is negative, so C holds x, and a robot that is too near gets no nearer.
+        What is left is the least subgradient of L within the workspace, so it is 0 at the optimum.
         """
-        normals, room = self._inside_walls(x)
+        if self.workspace is None:
+            return gradient
+        points, rest, touch = as_complex(x), as_complex(gradient).copy(), 10 * self.pad
+        for robot in np.flatnonzero(self.depth(x.reshape(-1, 2)) < self.inset + touch):
+            normals, room = self.inside_walls(points[robot])
+            cone = SafeSet(normals[room < touch], 0 * room[room < touch])
+            rest[robot] = -cone.project(-rest[robot])
+        return rest.view(float)
+
+    def cell(
+        self, walls: SafeSet, here: complex, others: Array, lost: Array, doubt: float
+    ) -> SafeSet:
+        """Cut a robot's moves to its buffered Voronoi cell. One that is too near gets no nearer.
+
+        Args:
+            walls: What `inside_walls` gave.
+            here: Its block.
+            others: The blocks of this round of the robots that are near, one a row.
+            lost: Where absent robots were last heard.
+            doubt: How far [m] from there an absent robot may stand.
+        """
+        (normals, room), x = walls, np.array([here.real, here.imag])
         towards = others - x
         gaps = np.hypot(*towards.T)
         normals = np.concatenate([normals, towards / np.maximum(gaps, 1e-300)[:, None]])
-        room = np.concatenate([room, np.maximum((gaps - self.clearance) / 2 - PAD, 0)])
+        room = np.concatenate([room, np.maximum((gaps - self.clearance) / 2 - self.pad, 0)])
         for centre in lost:
             gap, bearing = math.dist(centre, x), math.atan2(*(centre - x)[::-1])
-            free = gap - self.clearance - doubt - PAD
+            free = gap - self.clearance - doubt - self.pad
             if free >= 0:
                 angles = [bearing]
             elif gap > doubt:  # only moves that lead away from every place where it may be
@@ -91,48 +141,4 @@ class Limits:
                 angles = [0, math.pi / 2, math.pi, -math.pi / 2]
             normals = np.concatenate([normals, np.column_stack([np.cos(angles), np.sin(angles)])])
             room = np.concatenate([room, np.full(len(angles), max(free, 0))])
-        return normals, room
-
-    def step(
-        self,
-        x: Array,
-        free: Array,
-        reach: float,
-        *,
-        others: "Array | None" = None,
-        lost: "Array | None" = None,
-        doubt: float = 0.0,
-        may_sidestep: bool = False,
-    ) -> tuple[Array, Mark]:
-        """Return one robot's next block, and what shaped the step.
-
-        Args:
-            x: Its block.
-            free: Where the paper's flow would take it.
-            reach: The longest step [m] that it may take.
-            others: The other robots' blocks of this round, where bodies are kept apart.
-            lost: Where absent robots were last heard.
-            doubt: How far [m] from there an absent robot may stand.
-            may_sidestep: Whether it may leave a deadlock to the right, which can raise L.
-        """
-        wanted = free - x
-        move, mark = wanted, Mark.STEP
-        if self.confine:
-            nobody = np.empty((0, 2))
-            cell = self._cell(
-                x, nobody if others is None else others, nobody if lost is None else lost, doubt
-            )
-            move = polygon.project(wanted, *cell)
-            if move is not wanted:
-                mark = Mark.BLOCKED
-                alone = polygon.project(wanted, *self._inside_walls(x))
-                stride = min(math.hypot(*alone), reach, self.clearance / 2)
-                if may_sidestep and math.hypot(*move) < STUCK * stride:
-                    right = np.array([alone[1], -alone[0]]) * (stride / math.hypot(*alone))
-                    aside = polygon.project(right, *cell)
-                    if math.hypot(*aside) > math.hypot(*move):
-                        move, mark = aside, Mark.SIDESTEP
-        length = math.hypot(*move)
-        if length > reach:
-            return x + move * (reach / length), max(mark, Mark.CAPPED)
-        return (free if mark is Mark.STEP else x + move), mark
+        return SafeSet(normals, room)

@@ -21,7 +21,7 @@ class End(str, Enum):
     """Why a run ended."""
 
     CONVERGED = "converged"
-    LIMITED = "limited"  # limits keep the team from the minimiser
+    LIMITED = "limited"  # robots are in each other's way
     DIVERGED = "diverged"
     REFUTED = "refuted"  # a user's class broke its β or K on the way
     ROUNDS = "rounds"
@@ -58,12 +58,11 @@ class StoppingRule:
         self._blocked = False
 
     def observe(
-        self, j: int, x: Array, value: float, direction: Array, marks: "Array | None"
+        self, j: int, x: Array, value: float, direction: Array, error: float, marks: "Array | None"
     ) -> End | None:
-        """Judge jump j by x, L and the direction there, and the marks of the round before."""
+        """Judge jump j by x, L, ∇L and the error there, and the marks of the round before."""
         if j < self._first_judged:
             return None
-        error = self._objective.error(direction)
         if self._first_error is None:
             self._first_error = error
         if not error < 1e12 * (1 + self._first_error):
@@ -104,5 +103,5 @@ class StoppingRule:
             self._fruitless[:] = 0
             return False
         self._fruitless += marks < Mark.WAITED
-        self._blocked |= bool(((marks == Mark.BLOCKED) | (marks == Mark.SIDESTEP)).any())
+        self._blocked |= bool(((marks >= Mark.BLOCKED) & (marks < Mark.UNSEEN)).any())
         return self._blocked and self._fruitless.min() >= PATIENCE

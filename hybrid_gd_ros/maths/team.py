@@ -1,5 +1,6 @@
 """Who the robots are and which part of x each owns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -63,3 +64,7 @@ class Team:
         """Split x into blocks by robot name."""
         values, at = x.tolist(), self.offsets.tolist()
         return {name: values[at[i] : at[i + 1]] for i, name in enumerate(self.names)}
+
+    def paired(self, others: Sequence[int]) -> dict[str, str]:
+        """Map each robot's name to the name of robot `others[robot]`."""
+        return {name: self.names[other] for name, other in zip(self.names, others, strict=True)}

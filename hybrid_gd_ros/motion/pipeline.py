@@ -1,75 +1,140 @@
 """One step, for the simulator, the agent and `replay` alike.
 
-update law → speed cap → safe set C → commit, or sit out
+    update law → pass and give way → speed cap → safe set C → commit, or sit out
+
+Only the last two stages carry safety. Whatever the others want is projected on C.
 """
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.hybrid import flow
+from hybrid_gd_ros.maths.marks import Mark
+from hybrid_gd_ros.maths.objective import Objective
+from hybrid_gd_ros.maths.orders import Orders
+from hybrid_gd_ros.maths.plane import as_complex, as_pairs
+from hybrid_gd_ros.motion.first_rules import FirstSteering
+from hybrid_gd_ros.motion.intent import Intent
+from hybrid_gd_ros.motion.snapshot import Snapshot
+from hybrid_gd_ros.motion.steering import Steering, Surroundings
+from hybrid_gd_ros.rules import FIRST_RULES
 from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.task import Task
 
-GRACE = 2  # rounds that a robot may go on stepping after its last block that the timer heard
+
+class Round(NamedTuple):
+    """What a trigger says of a round."""
+
+    number: int
+    period: float
+    orders: Orders
+    snapshot: Snapshot | None = None
+    absent: Mapping[int, Sequence[float]] = {}
+
+
+@dataclass
+class State:
+    """Some robots' blocks end to end, and what travels with them."""
+
+    x: Array
+    intents: list[Intent] = field(default_factory=list)  # empty where no limit needs them
+
+    @classmethod
+    def at_start(cls, scenario: Scenario) -> "State":
+        """Return the state of the whole team before round 0."""
+        intents = [Intent()] * (len(scenario.team) if scenario.limits.confine else 0)
+        return cls(scenario.team.start.copy(), intents)
+
+
+def steering_of(scenario: Scenario) -> Steering:
+    """Return the stages after the update law, under the scenario's rules."""
+    kind = FirstSteering if scenario.source.rules == FIRST_RULES else Steering
+    return kind(scenario.limits, scenario.schedule.tau_max)
+
+
+def take_snapshot(scenario: Scenario, heard: State, ages: "Array | int") -> Snapshot | None:
+    """Return what a trigger says of a team whose blocks are so many rounds old, if anything."""
+    if not scenario.limits.radius or scenario.source.rules == FIRST_RULES:
+        return None
+    courses = np.array([intent.course for intent in heard.intents])
+    return Snapshot.of(as_complex(heard.x), courses, ages, scenario.limits.clearance)
 
 
 class Pipeline:
     """Steps one robot, or with `robot` None the whole team at once."""
 
     def __init__(self, scenario: Scenario, robot: int | None = None) -> None:
-        self._scenario, team = scenario, scenario.team
+        self._scenario, self._robot, team = scenario, robot, scenario.team
         self._robots = np.arange(len(team)) if robot is None else np.array([robot])
         self._own = slice(None) if robot is None else team.block(robot)
-        self._sizes = team.sizes[self._robots]
-        self._absent: frozenset[int] | None = None
-        self._direction: Callable[[Array], Array]
+        self._sizes, self._steering = team.sizes[self._robots], steering_of(scenario)
+        self._direction: tuple[Objective, Callable[[Array], Array]] | None = None
 
     def step(
         self,
-        number: int,
-        period: float,
-        eta: Array,
-        absent: Mapping[int, object],
+        round: Round,
+        eta: State,
+        *,
+        heard: Sequence[int] | None = None,
         direction: "Array | None" = None,
-    ) -> tuple[Array, "Array | None"]:
-        """Return the next blocks of its robots, and their marks if any limit exists.
+    ) -> tuple[State, "Array | None"]:
+        """Return the next state of its robots, and their marks if any limit exists.
 
-        `direction` is ∇L(η) in their blocks, where the caller has it already.
+        Args:
+            round: What the trigger said.
+            eta: The whole team's state, as it is held.
+            heard: The robots whose entries in it are this round's; by default all.
+            direction: ∇L(η), where the caller has it already.
         """
-        scenario, limits, x = self._scenario, self._scenario.limits, eta[self._own]
-        if not number and scenario.initial_eta is not None:
-            direction = self._gradient(scenario.initial_eta, frozenset(absent))
+        scenario, limits, x = self._scenario, self._scenario.limits, eta.x[self._own]
+        task = scenario.task(round.orders, frozenset(round.absent))
+        if not round.number and scenario.initial_eta is not None:
+            direction = self._gradient(task.objective, scenario.initial_eta)
         elif direction is None:
-            direction = self._gradient(eta, frozenset(absent))
-        free = flow(x, direction, scenario.certificate.gain, period)
+            direction = self._gradient(task.objective, eta.x)
+        free = flow(x, direction, task.certificate.gain, round.period)
         if not limits.acts:
-            return free, None
-        reach = limits.reach(period)
+            return State(free), None
         lengths = np.sqrt(np.add.reduceat((free - x) ** 2, np.cumsum(self._sizes) - self._sizes))
-        share = np.minimum(reach / np.maximum(lengths, 1e-100), 1)
-        moved, marks = x + (free - x) * np.repeat(share, self._sizes), (share < 1).astype(np.int8)
-        if not limits.confine:
-            return moved, marks
-        points, aims, lost = eta.reshape(-1, 2), free.reshape(-1, 2), sorted(absent)
-        near_wall = limits.depth(aims) < limits.margin + 1e-8
-        for k in np.flatnonzero(near_wall | (limits.radius > 0)).tolist():
-            robot, apart = self._robots[k], bool(limits.radius)
-            moved[2 * k : 2 * k + 2], marks[k] = limits.step(
-                points[robot],
-                aims[k],
-                reach,
-                others=np.delete(points, [robot, *lost], axis=0) if apart else None,
-                lost=points[lost] if apart else None,
-                doubt=(GRACE + 1) * limits.reach(scenario.schedule.tau_max),
-                may_sidestep=scenario.may_sidestep[robot],
+        share = np.minimum(limits.reach(round.period) / np.maximum(lengths, 1e-100), 1)
+        moved = State(x + (free - x) * np.repeat(share, self._sizes))
+        marks = (share < 1).astype(np.int8)
+        if limits.confine:
+            world = Surroundings(
+                round.number,
+                round.period,
+                as_complex(eta.x),
+                eta.intents,
+                self._robots if heard is None else np.array(heard),
+                np.array([round.absent[robot] for robot in sorted(round.absent)]),
+                round.snapshot,
             )
+            self._steer(task, world, as_complex(free - x), moved, marks)
         return moved, marks
 
-    def _gradient(self, eta: Array, absent: frozenset[int]) -> Array:
-        objective = self._scenario.objective_without(absent)
-        if len(self._robots) > 1:
+    def _steer(
+        self, task: Task, world: Surroundings, wanted: Array, moved: State, marks: Array
+    ) -> None:
+        """Redo in the plane the steps that a wall or another robot may change."""
+        limits, robots = self._scenario.limits, self._robots
+        here, after = world.points[robots], as_complex(moved.x)
+        moved.intents = [world.intents[robot] for robot in robots.tolist()]
+        inset = math.inf if limits.radius else limits.margin + 2 * limits.pad
+        for k in np.flatnonzero(limits.depth(as_pairs(here + wanted)) <= inset).tolist():
+            move, marks[k], moved.intents[k] = self._steering.move(
+                int(robots[k]), complex(wanted[k]), world, has_place=task.has_place[robots[k]]
+            )
+            if marks[k] != Mark.STEP:
+                after[k] = here[k] + move
+
+    def _gradient(self, objective: Objective, eta: Array) -> Array:
+        if self._robot is None:
             return objective.evaluate(eta)[1]
-        if absent != self._absent:
-            self._absent, self._direction = absent, objective.block_direction(self._robots[0])
-        return self._direction(eta)
+        if not self._direction or self._direction[0] is not objective:
+            self._direction = objective, objective.block_direction(self._robot)
+        return self._direction[1](eta)

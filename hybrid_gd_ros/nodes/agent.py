@@ -2,6 +2,7 @@
 
 from array import array
 from functools import partial
+from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import JointState, TimeReference
@@ -16,6 +17,8 @@ from hybrid_gd_ros.nodes.node import RobotNode
 from hybrid_gd_ros.nodes.radio import Radio
 from hybrid_gd_ros.nodes.wheels import Brake
 from hybrid_gd_ros.wire import labels
+
+RETUNE = 0.2  # [s] between looks at whom to listen to
 
 
 class AgentNode(RobotNode):
@@ -37,15 +40,14 @@ class AgentNode(RobotNode):
         self._setpoint.header.frame_id = scenario.frame
         self._position: list[float] = []  # of the last setpoint
 
-        radio = Radio(self, self.robot)
+        self._radio = radio = Radio(self, self.robot)
         read = partial(labels.read_trigger, team=team)
         take = radio.hear(TIMER, self._on_trigger)
         self.listen(TimeReference, self.topics.team("trigger"), read, take, qos.ROUND)
-        for other in self._agent.neighbours:
-            topic = self.topics.robot(team.names[other], "block")
-            take = radio.hear(other, partial(self._on_block, other))
-            hear = partial(labels.read_block, robot=other, team=team)
-            self.listen(JointState, topic, hear, take, qos.ROUND)
+        self._heard: dict[int, Any] = {}  # the subscription to each robot that it listens to
+        self._tune_in()
+        if scenario.limits.radius:
+            self.every(RETUNE, self._tune_in)
         admit = partial(labels.read_admission, size=size)
         self.listen(JointState, self.own("admission"), admit, self._on_admission, qos.ROUND)
         if scenario.bases:
@@ -54,6 +56,17 @@ class AgentNode(RobotNode):
 
         self.every(1 / scenario.control_rate, self._on_tick)
         self.keep_beating(self._agent.heartbeat)
+
+    def _tune_in(self) -> None:
+        """Listen to just the robots that are neighbours, or may soon be near."""
+        wanted = self._agent.neighbourhood.inboxes.keys()
+        for other in self._heard.keys() - wanted:
+            self.destroy_subscription(self._heard.pop(other))
+        for other in wanted - self._heard.keys():
+            topic = self.topics.robot(self.team.names[other], "block")
+            take = self._radio.hear(other, partial(self._on_block, other))
+            read = partial(labels.read_block, robot=other, team=self.team)
+            self._heard[other] = self.listen(JointState, topic, read, take, qos.ROUND)
 
     def _on_admission(self, admission: Admission) -> None:
         self._agent.on_admission(admission, self._memory.load(), self.now())

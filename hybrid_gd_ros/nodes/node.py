@@ -57,9 +57,9 @@ class BareNode(Node):
 
     def subscribe(
         self, kind: Any, topic: str, take: Callable[[Any], None], how: Any, *, raw: bool = False
-    ) -> None:
+    ) -> Any:
         """Subscribe with this quality of service."""
-        self.create_subscription(kind, topic, lambda m: self._guarded(take, m), how, raw=raw)
+        return self.create_subscription(kind, topic, lambda m: self._guarded(take, m), how, raw=raw)
 
     def parameter(self, name: str, default: Value, description: str) -> Value:
         """Declare a parameter and return its value. An integer will do for a float."""
@@ -121,7 +121,7 @@ class TeamNode(BareNode):
         read: Callable[[Any], Any],
         take: Callable[[Any], None],
         how: Any,
-    ) -> None:
+    ) -> Any:
         """Subscribe. What `read` finds malformed is dropped and counted."""
 
         def callback(message: Any) -> None:
@@ -132,7 +132,7 @@ class TeamNode(BareNode):
             else:
                 take(parsed)
 
-        self.subscribe(kind, topic, callback, how)
+        return self.subscribe(kind, topic, callback, how)
 
     def keep_beating(self, heartbeat: Callable[[float], Heartbeat]) -> None:
         """Publish a heartbeat from now on, and log each problem that lasts."""

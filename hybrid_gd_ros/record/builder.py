@@ -9,6 +9,7 @@ from hybrid_gd_ros.logic.messages import Block, Phase, Trigger
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.record.record import Jump, Record
+from hybrid_gd_ros.scenario.model import Scenario
 
 REORDERING = 32  # rounds that a message may come late
 PATIENCE = 1000  # rounds that a silent robot's explanation is waited for
@@ -34,6 +35,8 @@ class RecordBuilder:
 
     def on_trigger(self, trigger: Trigger) -> None:
         """Take a trigger of this run."""
+        if not self._scenario.admits(trigger.orders):
+            return
         self.record.end = trigger.end or self.record.end
         if trigger.phase is Phase.RUNNING and trigger.round >= self._next - 1:
             self._triggers.setdefault(trigger.round, {}).setdefault(trigger.run.timer, trigger)
@@ -87,7 +90,7 @@ class RecordBuilder:
     def _jump(self, j: int) -> Jump:
         scenario, team = self._scenario, self._scenario.team
         x = (self._previous.x if self._previous else team.start).copy()
-        jump = Jump(j, 0.0, x, 0.0)
+        jump = Jump(j, 0.0, x, 0.0, orders=(self._previous or self._first_orders(j)).orders)
         if self._previous:
             self._time(jump, self._previous)
         else:
@@ -103,8 +106,13 @@ class RecordBuilder:
         eta = x.copy() if jump.absent else x
         for robot, block in jump.absent.items():
             eta[team.block(robot)] = block
-        jump.L = scenario.objective_without(frozenset(jump.absent)).evaluate(eta)[0]
+        jump.L = scenario.task(jump.orders, frozenset(jump.absent)).evaluate(eta)[0]
         return jump
+
+    def _first_orders(self, j: int) -> Trigger | Scenario:
+        """Return what holds the orders at the first jump: the first trigger from then on."""
+        later = [number for number in self._triggers if number >= j]
+        return next(iter(self._triggers[min(later)].values())) if later else self._scenario
 
     def _acquit(self, marks: Array) -> None:
         """A robot on whose block a neighbour stepped did send it, whatever was heard here."""
@@ -121,7 +129,9 @@ class RecordBuilder:
         told = trigger.period if trigger else schedule.period(previous.j)
         jump.period = schedule.exact(previous.j, told)
         jump.t, jump.absent = previous.t + jump.period, (trigger or previous).absent
-        jump.marks = np.zeros(size, np.int8)
+        jump.marks, jump.guessed = np.zeros(size, np.int8), not trigger
+        if trigger:
+            jump.orders, jump.snapshot = trigger.orders, trigger.snapshot
 
     def _take_trigger(self, number: int) -> Trigger | None:
         """Return the one that robots answered. A new timer repeats a round that nobody heard."""
@@ -147,6 +157,8 @@ class RecordBuilder:
         elif block.reset:
             jump.reset += (robot,)
         jump.x[self._scenario.team.block(robot)] = block.x
+        if self._scenario.limits.confine:
+            jump.intents[robot] = block.intent
 
     def _mark(self, jump: Jump, robot: int, block: Block | None) -> Mark:
         account = block.account if block else None

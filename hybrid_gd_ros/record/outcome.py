@@ -11,7 +11,7 @@ from hybrid_gd_ros.record.bodies import body_facts
 from hybrid_gd_ros.scenario.model import Scenario
 
 _ENDS = {
-    "limited": "Not converged: the limits kept the team from the minimiser. It stopped after {}.",
+    "limited": "Not converged: the team is jammed. It stopped after {}.",
     "converged": "Not converged: it ended after {}, but its last round left the minimiser.",
     "diverged": "Diverged after {}.",
     "refuted": "Stopped after {}: a python term broke its beta or K, so nothing is certified.",
@@ -25,8 +25,19 @@ def headline(summary: dict[str, Any], scenario: Scenario) -> str:
     """Say in one sentence how a run ended."""
     length = f"{counted(summary['rounds'], 'round')} ({duration(summary['t'])})"
     if summary["converged"]:
-        return f"Converged{'' if scenario.objective.convex else ' to a local optimum'} in {length}."
-    return _ENDS[summary["end"]].format(length)
+        where = " to the best places in the workspace" * bool(summary.get("held_by_workspace"))
+        where = where if scenario.objective.convex else " to a local optimum"
+        return f"Converged{where} in {length}."
+    jams = [f"{name} by {listed(what, 3)}" for name, what in summary.get("blocked", {}).items()]
+    return _ENDS[summary["end"]].format(length) + f" Blocked: {'; '.join(jams[:6])}." * bool(jams)
+
+
+def slots_in_words(slots: dict[str, str]) -> str:
+    """Say who takes which slot. A slot is named for the robot that it is written for."""
+    moved = listed((f"{name} takes {slot}'s" for name, slot in slots.items() if name != slot), 12)
+    if len(kept := [name for name, slot in slots.items() if name == slot]) == len(slots):
+        return "each robot keeps its own" * bool(slots)
+    return moved + "; the rest keep their own" * bool(kept)
 
 
 def separations(summary: dict[str, Any]) -> dict[str, str]:
@@ -44,7 +55,8 @@ def separations(summary: dict[str, Any]) -> dict[str, str]:
 def describe(summary: dict[str, Any], scenario: Scenario) -> str:
     """Give the headline, the figures and the last blocks."""
     proven = scenario.objective.convex and scenario.certificate.spectrum.beta_proven
-    goal = "minimiser" if scenario.objective.convex else "optimum"
+    edge = summary.get("held_by_workspace")
+    goal = "minimiser" if scenario.objective.convex and not edge else "optimum"
     facts = {
         "L": f"{summary['L']:.6g}",
         f"From the {goal}": f"{'at most' if proven else 'about'} {summary['error']:.2g} m",
@@ -52,6 +64,10 @@ def describe(summary: dict[str, Any], scenario: Scenario) -> str:
     }
     if summary["end"] == "refuted":
         del facts[f"From the {goal}"]
+    if edge:
+        facts["Against the edge"] = listed(edge)
+    if "slots" in summary:
+        facts["Slots"] = slots_in_words(summary["slots"])
     if summary["absent"]:
         facts["Absent at the end"] = listed(summary["absent"])
     if isinstance(scenario.objective, LloydObjective):

@@ -10,9 +10,14 @@ import numpy as np
 from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
+from hybrid_gd_ros.maths.orders import Orders
 from hybrid_gd_ros.maths.polygon import least_separation
 from hybrid_gd_ros.maths.stopping import End
+from hybrid_gd_ros.motion.intent import Intent
+from hybrid_gd_ros.motion.snapshot import Snapshot
+from hybrid_gd_ros.record.jams import find_blockers
 from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.task import Task
 
 KEPT_NUMBERS = 10_000_000
 
@@ -31,6 +36,10 @@ class Jump:
     waited: dict[int, tuple[int, ...]] = field(default_factory=dict)
     reset: tuple[int, ...] = ()  # robots whose blocks were set anew
     unknown: tuple[int, ...] = ()  # robots whose blocks are only the last ones heard
+    orders: Orders = field(default_factory=Orders)
+    snapshot: Snapshot | None = None
+    intents: dict[int, Intent] = field(default_factory=dict)  # that came with the blocks
+    guessed: bool = False  # the round's trigger was not heard, so its orders are the last ones
 
     @property
     def known(self) -> bool:
@@ -108,19 +117,23 @@ class Record:
         initial = self.scenario.initial_eta
         return jump.x if jump.j or initial is None else initial
 
+    def task(self, jump: Jump | None = None) -> Task:
+        """Return the whole team's task in the round that led to a jump, by default the last."""
+        return self.scenario.task((jump or self.jumps[-1]).orders)
+
     def _converged(self, last: Jump, error: float) -> bool:
         """The last round may loosen the bound on the distance, but cannot leave the tolerance."""
-        objective, near = self.scenario.objective, self.scenario.stop.near
+        task, near = self.task(), self.scenario.stop.near
         if error <= near and not last.unknown and self.end is not End.REFUTED:
             return True
         if self.end is not End.CONVERGED:
             return False
-        return bool(last.unknown) or not objective.convex or objective.distance(last.x) <= near
+        return bool(last.unknown) or not task.objective.convex or task.distance(last.x) <= near
 
     def summary(self) -> dict[str, Any]:
         """Return what `--json` prints of a run."""
         scenario, first, last = self.scenario, self.jumps[0], self.jumps[-1]
-        error = scenario.objective.error(scenario.objective.evaluate(last.x)[1])
+        error = self.task().error(last.x)
         summary = {
             "rounds": last.j,
             "t": last.t,
@@ -134,4 +147,10 @@ class Record:
         }
         if scenario.limits.radius:
             summary["min_separation"] = self.min_separation
+        if last.orders.slots:
+            summary["slots"] = scenario.team.paired(last.orders.slots)
+        if self.end is End.LIMITED and not summary["converged"]:
+            summary["blocked"] = find_blockers(scenario, self.task(), last.x)
+        if edge := [scenario.team.names[robot] for robot in self.task().hemmed_in]:
+            summary["held_by_workspace"] = edge
         return summary

@@ -42,22 +42,20 @@ def _limits(scenario: Scenario) -> list[str]:
     limits, names, found = scenario.limits, scenario.team.names, []
     if not limits.confine:
         return []
+    task = scenario.task(scenario.orders)
     starts, inset = scenario.team.start.reshape(-1, 2), limits.radius + limits.margin - 1e-9
     if limits.radius and (pairs := close_pairs(starts, 2 * inset)):
         near = listed(f"{names[i]}-{names[k]}" for i, k in pairs)
         found.append(f"These starts leave less than the margin between bodies: {near}.")
     if near := listed(names[i] for i in np.flatnonzero(limits.depth(starts) < inset)):
         found.append(f"These robots start within radius + margin of the workspace's edge: {near}.")
-    if near := listed(f"{names[i]}-{names[k]}" for i, k in scenario.crowded_goals):
+    if near := listed(f"{names[i]}-{names[k]}" for i, k in task.crowded):
         found.append(
             f"The minimiser puts {near} nearer than the {limits.clearance:.3g} m that radius and "
             "margin need, so the team will stop short of it."
         )
-    if limits.workspace is not None and scenario.objective.convex:
-        depths = limits.depth(scenario.objective.minimiser.reshape(-1, 2))
-        if outside := listed(names[i] for i in np.flatnonzero(depths < inset)):
-            text = f"The workspace keeps {outside} from the minimiser"
-            if not scenario.certificate.beta:
-                text += " nearest the start. The team will stop short, unless another one fits"
-            found.append(f"{text}.")
+    if outside := listed(names[i] for i in task.hemmed_in):
+        text = f"The workspace keeps {outside} from the minimiser"
+        nearest = " nearest the start" * (not scenario.certificate.beta)
+        found.append(f"{text}{nearest}. The team will settle on the best places inside it.")
     return found

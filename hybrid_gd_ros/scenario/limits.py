@@ -33,13 +33,11 @@ def read_limits(field: Field, team: Team, bases: tuple[Base, ...], tau_max: floa
             raise key.error("works in the plane", "Give every robot a start of two numbers")
     if radius.given and len(team) > MAX_ALL_TO_ALL:
         raise radius.error(f"takes at most {MAX_ALL_TO_ALL:,} robots", "Remove it, or use fewer")
-    limits = Limits(
+    return Limits(
         max_speed,
         radius.positive() if radius.given else 0.0,
         margin,
         read_polygon(workspace, convex=True) if workspace.given else None,
         margin / 2 if bases else math.inf,
+        rules=field.source.rules,
     )
-    if misplaced := limits.misplaced(team, team.start):
-        raise field.error(misplaced, "Move the starts, or change the limits")
-    return limits

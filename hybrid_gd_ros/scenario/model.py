@@ -1,10 +1,8 @@
 """A scenario: everything that the whole team agrees on."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
-
-import numpy as np
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 from hybrid_gd_ros.bases.base import Base
 from hybrid_gd_ros.bases.body import Physics
@@ -12,26 +10,16 @@ from hybrid_gd_ros.inputs.source import Source
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.certificate import Certificate
 from hybrid_gd_ros.maths.limits import Limits
-from hybrid_gd_ros.maths.lloyd import LloydObjective, Repartition
 from hybrid_gd_ros.maths.objective import Objective
-from hybrid_gd_ros.maths.parts import Quadratic, Smooth
-from hybrid_gd_ros.maths.polygon import close_pairs
+from hybrid_gd_ros.maths.orders import Orders
 from hybrid_gd_ros.maths.schedule import Schedule
 from hybrid_gd_ros.maths.stopping import Stop
 from hybrid_gd_ros.maths.team import Team
+from hybrid_gd_ros.rules import FIRST_RULES
 from hybrid_gd_ros.scenario.faults import Faults
+from hybrid_gd_ros.scenario.problem import Problem
+from hybrid_gd_ros.scenario.task import Task
 from hybrid_gd_ros.terms.term import Term
-
-
-def add_terms(team: Team, terms: Sequence[Term], present: Array, K: float | None) -> Objective:
-    """Sum the terms for the robots that are present. `K` is the whole team's, once known."""
-    parts = [term.part(present) for term in terms]
-    quadratics = [part for part in parts if isinstance(part, Quadratic)]
-    smooth = [part for part in parts if isinstance(part, Smooth)]
-    for part in parts:
-        if isinstance(part, Repartition):
-            return LloydObjective(team, quadratics, smooth, part, K)
-    return Objective(team, quadratics, smooth)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +29,7 @@ class Scenario:
     source: Source
     fingerprint: str
     team: Team
-    terms: tuple[Term, ...]
-    objective: Objective
-    certificate: Certificate
+    problem: Problem
     schedule: Schedule
     stop: Stop
     initial_eta: "Array | None"
@@ -54,43 +40,46 @@ class Scenario:
     physics: Physics
     frame: str
     faults: Faults | None
-    _reduced: dict[frozenset[int], Objective] = field(default_factory=dict)
 
-    def objective_without(self, absent: frozenset[int]) -> Objective:
-        """Return the objective of the team that goes on without these robots."""
-        if not absent:
-            return self.objective
-        if absent not in self._reduced:
-            if len(self._reduced) >= 8:
-                self._reduced.clear()
-            present = ~np.isin(np.arange(len(self.team)), list(absent))
-            self._reduced[absent] = add_terms(self.team, self.terms, present, self.certificate.K)
-        return self._reduced[absent]
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        """The terms of `objective`."""
+        return self.problem.terms
+
+    @property
+    def certificate(self) -> Certificate:
+        """What the gain and the periods guarantee."""
+        return self.problem.certificate
+
+    @cached_property
+    def orders(self) -> Orders:
+        """The first orders of a team that stands at its starts."""
+        return Orders(self.problem.assign(self.team.start))
+
+    @cached_property
+    def objective(self) -> Objective:
+        """L under those orders."""
+        return self.task(self.orders).objective
+
+    def admits(self, orders: Orders) -> bool:
+        """Tell whether orders from the network fit this scenario."""
+        return self.problem.admits(orders.slots)
+
+    def task(self, orders: Orders, absent: frozenset[int] = frozenset()) -> Task:
+        """Return what the team is to do under these orders, without these robots."""
+        return self._tasks(orders, absent)
+
+    @cached_property
+    def _tasks(self) -> Callable[[Orders, frozenset[int]], Task]:
+        return lru_cache(8)(lambda orders, absent: Task(self.problem, orders, absent, self.limits))
 
     def neighbours(self, robot: int) -> list[int]:
-        """Return the robots whose blocks this one needs in every round."""
-        if self.limits.radius:
+        """Return the robots whose blocks this one needs in every round, however far they are."""
+        if self.limits.radius and (self.source.rules == FIRST_RULES or self.limits.unbounded):
             return [other for other in range(len(self.team)) if other != robot]
-        coupling = self.objective.coupling
-        return sorted(
-            coupling.indices[coupling.indptr[robot] : coupling.indptr[robot + 1]].tolist()
-        )
+        return self.problem.neighbours(robot)
 
-    @cached_property
+    @property
     def edges(self) -> Array:
         """The pairs of robots that the terms' graphs join."""
-        return np.concatenate([term.edges for term in self.terms])
-
-    @cached_property
-    def crowded_goals(self) -> list[tuple[int, int]]:
-        """The pairs of robots whose places at the minimiser are nearer than the limits allow."""
-        if not (self.limits.radius and self.objective.convex):
-            return []
-        return close_pairs(self.objective.minimiser.reshape(-1, 2), self.limits.clearance)
-
-    @cached_property
-    def may_sidestep(self) -> Array:
-        """Which robots sidestep when blocked: not those whose place is taken."""
-        allowed = np.full(len(self.team), bool(self.limits.radius) and self.objective.convex)
-        allowed[np.array(self.crowded_goals, int).ravel()] = False
-        return allowed
+        return self.problem.edges

@@ -6,7 +6,7 @@ from hybrid_gd_ros.inputs.fields import Field
 from hybrid_gd_ros.maths.objective import Objective
 from hybrid_gd_ros.maths.parts import Quadratic
 from hybrid_gd_ros.maths.team import Team
-from hybrid_gd_ros.scenario.model import add_terms
+from hybrid_gd_ros.scenario.problem import add_terms
 from hybrid_gd_ros.terms import TERMS
 from hybrid_gd_ros.terms.coverage import Coverage
 from hybrid_gd_ros.terms.quadratic import QuadraticTerm

@@ -7,13 +7,16 @@ from hybrid_gd_ros.inputs.fields import Field
 from hybrid_gd_ros.inputs.matrices import read_vector
 from hybrid_gd_ros.inputs.source import Source
 from hybrid_gd_ros.maths.limits import Limits
+from hybrid_gd_ros.rules import FIRST_RULES
 from hybrid_gd_ros.scenario.faults import read_faults
 from hybrid_gd_ros.scenario.hardware import read_bases, read_physics
 from hybrid_gd_ros.scenario.limits import read_limits
 from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.scenario.objective import read_objective
-from hybrid_gd_ros.scenario.robots import read_robots
-from hybrid_gd_ros.scenario.timing import read_stop, read_timing
+from hybrid_gd_ros.scenario.problem import Problem
+from hybrid_gd_ros.scenario.robots import Robots, read_robots
+from hybrid_gd_ros.scenario.scatter import scatter
+from hybrid_gd_ros.scenario.timing import nominal_period, read_stop, read_timing
 
 FORMAT = 1
 KEYS = (
@@ -30,18 +33,19 @@ def from_source(source: Source) -> Scenario:
     if isinstance(root.value, dict) and root.get("format", FORMAT).integer(1) > FORMAT:
         raise root.get("format").error("is newer than this program", "Upgrade hybrid_gd_ros")
     robots = read_robots(root.keys(*KEYS).get("robots"))
+    robots = _placed(root, robots)
     team = robots.team
     terms, objective = read_objective(root.get("objective"), team)
     certificate, schedule = read_timing(root, objective.spectrum)
     bases = read_bases(root.get("base"), robots)
     limits = read_limits(root.get("limits"), team, bases, schedule.tau_max)
+    if misplaced := limits.misplaced(team, team.start):
+        raise root.get("limits").error(misplaced, "Move the starts, or change the limits")
     eta = root.get("initial_eta")
     return Scenario(
         source=source,
         team=team,
-        terms=terms,
-        objective=objective,
-        certificate=certificate,
+        problem=Problem(terms, objective, certificate),
         schedule=schedule,
         stop=read_stop(root, schedule),
         initial_eta=read_vector(eta, len(team.start)) if eta.given else None,
@@ -54,6 +58,17 @@ def from_source(source: Source) -> Scenario:
         faults=read_faults(root.get("faults"), team),
         fingerprint=source.fingerprint(),  # last, once every key has been read
     )
+
+
+def _placed(root: Field, robots: Robots) -> Robots:
+    """Fit random starts to the limits. Their margin depends on the bases and on the periods."""
+    field = root.get("robots")
+    drawn = isinstance(field.value, dict) and field.get("layout").is_word("random")
+    if not drawn or root.source.rules == FIRST_RULES:
+        return robots
+    bases = read_bases(root.get("base"), robots)
+    limits = read_limits(root.get("limits"), robots.team, bases, nominal_period(root))
+    return robots._replace(team=scatter(field, robots.team, limits)) if limits.confine else robots
 
 
 def _read_peer_timeout(root: Field, limits: Limits, tau_max: float) -> float | None:

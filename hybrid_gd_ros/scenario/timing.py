@@ -6,16 +6,27 @@ from hybrid_gd_ros.maths.schedule import Schedule
 from hybrid_gd_ros.maths.spectrum import Spectrum
 from hybrid_gd_ros.maths.stopping import DEFAULT_TOLERANCE, Stop
 
+DEFAULT_PERIOD = 0.2  # [s]
 DEFAULT_ROUNDS = 100_000
 LONGEST_PERIOD = 1e6  # [s]
 
 
-def read_timing(root: Field, spectrum: Spectrum) -> tuple[Certificate, Schedule]:
-    """Choose the gain and the periods, and refuse a pair that may diverge."""
+def _read_periods(root: Field) -> tuple[Field, list[Field], tuple[float, ...], Field]:
     timer = root.get("timer").keys("tau_max", "tau_min", "seed", "periods")
     listed = timer.get("periods").items("periods") if timer.get("periods").given else []
     periods = tuple(entry.positive(LONGEST_PERIOD) for entry in listed)
-    longest = timer.get("tau_max", max(periods, default=0.2))
+    return timer, listed, periods, timer.get("tau_max", max(periods, default=DEFAULT_PERIOD))
+
+
+def nominal_period(root: Field) -> float:
+    """Return τ_max [s] before the objective is known. For `paper`, the default stands in."""
+    longest = _read_periods(root)[3]
+    return DEFAULT_PERIOD if longest.is_word("paper") else longest.positive(LONGEST_PERIOD)
+
+
+def read_timing(root: Field, spectrum: Spectrum) -> tuple[Certificate, Schedule]:
+    """Choose the gain and the periods, and refuse a pair that may diverge."""
+    timer, listed, periods, longest = _read_periods(root)
     if longest.is_word("paper"):
         gain = _paper_gain(root.get("gain", 1), longest, spectrum)
         tau_max = paper_period(gain * spectrum.beta, gain * spectrum.K)

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 
 from hybrid_gd_ros.errors import InputError
+from hybrid_gd_ros.logic.timer.coordinator import Coordinator
 from hybrid_gd_ros.maths.hybrid import jump
-from hybrid_gd_ros.maths.stopping import End, StoppingRule
-from hybrid_gd_ros.motion.pipeline import Pipeline
+from hybrid_gd_ros.maths.stopping import End
+from hybrid_gd_ros.motion.pipeline import Pipeline, Round, State, take_snapshot
 from hybrid_gd_ros.record.record import Jump, Record
 from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.simulation.network import Network
@@ -24,22 +25,21 @@ def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = Non
         raise InputError("simulate takes a loaded scenario. Call simulate(load_scenario(...)).")
     if scenario.faults:
         return Network(scenario).run(progress)
-    objective, limits, team = scenario.objective, scenario.limits, scenario.team
-    record, stopping = Record(scenario), StoppingRule(objective, scenario.stop)
-    pipeline = Pipeline(scenario)
-    x, t, marks = team.start, 0.0, None
-    value, direction = objective.evaluate(x)
-    record.append(Jump(0, t, x, value))
+    record, coordinator, pipeline = Record(scenario), Coordinator(scenario), Pipeline(scenario)
+    state = heard = State.at_start(scenario)  # the timer has heard the round before
+    t, marks, known = 0.0, None, scenario.task(scenario.orders).evaluate(state.x)
+    record.append(Jump(0, t, state.x, known[0], orders=scenario.orders))
     for j in range(scenario.stop.rounds):
-        record.end = stopping.observe(j, x, value, direction, marks if limits.confine else None)
-        period = scenario.schedule.period(j)
-        x, marks = pipeline.step(j, period, x, {}, direction)
+        period, orders = scenario.schedule.period(j), coordinator.next_orders(heard)
+        coordinator.observe(j, state, marks, known)
+        round = Round(j, period, orders, take_snapshot(scenario, heard, 1))
+        heard, (state, marks) = state, pipeline.step(round, state, direction=known[1])
         t += period
-        value, direction = objective.evaluate(jump(x))
-        record.append(Jump(j + 1, t, x, value, period, marks))
+        known = scenario.task(orders).evaluate(jump(state.x))
+        record.append(Jump(j + 1, t, state.x, known[0], period, marks, orders=orders))
         if progress:
             progress(j + 1)
-        if record.end:
-            return record
-    record.end = End.ROUNDS
+        if coordinator.verdict:
+            break
+    record.end = coordinator.verdict or End.ROUNDS
     return record

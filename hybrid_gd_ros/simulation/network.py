@@ -34,7 +34,6 @@ class Network:
         self._links = {
             node: FaultyLink(faults, scenario.schedule, node) for node in (TIMER, *robots)
         }
-        self._neighbours = [scenario.neighbours(robot) for robot in robots]
         for robot in robots:
             self.add_agent(robot)
         self.add_timer()
@@ -130,4 +129,11 @@ class Network:
             elif isinstance(message, Admission):
                 agent.on_admission(message, self.memories.get(receiver), self.now)
             elif isinstance(message, Trigger) and (block := agent.on_trigger(message, self.now)):
-                self._send(receiver, [TIMER, *self._neighbours[receiver]], block)
+                self._send(receiver, [TIMER, *self._listeners(receiver)], block)
+
+    def _listeners(self, sender: int) -> list[int]:
+        return [
+            robot
+            for robot, agents in enumerate(self.agents)
+            if any(sender in agent.neighbourhood.inboxes for agent in agents)
+        ]

@@ -4,8 +4,10 @@ import numpy as np
 
 from hybrid_gd_ros.inputs.fields import Field, suggest
 from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.maths.assignment import Slots
 from hybrid_gd_ros.maths.team import Team
 from hybrid_gd_ros.phrases import listed
+from hybrid_gd_ros.sizes import MAX_ALL_TO_ALL
 
 
 def find_robot(field: Field, name: object, team: Team) -> int:
@@ -39,3 +41,14 @@ def read_points(field: Field, members: Array, team: Team) -> Array:
         if robots:
             raise field.error(f"{problem} {listed(team.names[i] for i in sorted(robots))}", remedy)
     return np.concatenate([field.get(given[i]).vector(team.sizes[i]) for i in members])
+
+
+def read_slots(field: Field, members: Array, points: Array, team: Team) -> Slots | None:
+    """Read `assign`, for members with these points end to end."""
+    if not (field.given and field.boolean()):
+        return None
+    if np.ptp(team.sizes[members]):
+        raise field.error("needs blocks of one size", "Give the robots equally long starts")
+    if len(members) > MAX_ALL_TO_ALL:
+        raise field.error(f"takes at most {MAX_ALL_TO_ALL:,} robots", "Remove it, or use fewer")
+    return Slots(members, points.reshape(len(members), -1))

@@ -6,6 +6,7 @@ import numpy as np
 
 from hybrid_gd_ros.inputs.fields import Field
 from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.maths.assignment import Slots
 from hybrid_gd_ros.maths.lloyd import Repartition
 from hybrid_gd_ros.maths.objective import Objective
 from hybrid_gd_ros.maths.parts import Quadratic, Smooth
@@ -18,6 +19,8 @@ class Term(ABC):
     def __init__(self, field: Field, team: Team) -> None:
         self.team = team
         self.edges: Array = np.empty((0, 2), int)  # pairs of robots that a picture should join
+        self.slots: Slots | None = None  # with `assign`
+        self.pinned: Array = np.empty(0, int)  # the robots that it ties to points of their own
 
     @abstractmethod
     def part(self, present: Array) -> Quadratic | Smooth | Repartition:
@@ -25,6 +28,10 @@ class Term(ABC):
 
         Its K may not exceed that of the whole team's function.
         """
+
+    def assigned(self, slots: Array) -> "Term":
+        """Return this term with each robot in the written slot of robot `slots[robot]`."""
+        return self
 
     def verify(self, objective: Objective) -> None:  # noqa: B027
         """Test what the user claims of this term, where the whole objective leads."""

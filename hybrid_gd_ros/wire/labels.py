@@ -26,9 +26,10 @@ from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.maths.stopping import End
 from hybrid_gd_ros.maths.team import Team
 from hybrid_gd_ros.rules import FIRST_RULES
+from hybrid_gd_ros.wire import motion
+from hybrid_gd_ros.wire.motion import LARGEST
 
 FORMAT = "1"
-LARGEST = 1e100  # a block's square must stay finite
 _MARKS = {mark.name.lower(): mark for mark in Mark}
 _MARK_NAMES = {mark: name for name, mark in _MARKS.items()}
 _Arguments = ParamSpec("_Arguments")
@@ -66,9 +67,17 @@ def _prefix(run: Run) -> str:
     return f"v={FORMAT} run={run.id} scenario={run.scenario} timer={run.timer} rules={run.rules}"
 
 
+def _label(words: dict[str, str]) -> str:
+    return "".join(f" {key}={value}" for key, value in words.items())
+
+
+def _pairs(label: str) -> dict[str, str]:
+    parts = label.replace("=", " ").split(" ") if label else []
+    return dict(zip(parts[::2], parts[1::2], strict=True))
+
+
 def _words(label: str) -> tuple[Run, dict[str, str]]:
-    parts = label.replace("=", " ").split(" ")
-    words = dict(zip(parts[::2], parts[1::2], strict=True))
+    words = _pairs(label)
     if words["v"] != FORMAT:
         raise Malformed("other_format")
     rules = int(words.get("rules", FIRST_RULES))
@@ -121,6 +130,9 @@ def trigger_label(trigger: Trigger, team: Team) -> str:
         label += f" absent.{team.names[robot]}={','.join(map(repr, block))}"
     for robot, incarnation in trigger.incarnations.items():
         label += f" life.{team.names[robot]}={incarnation}"
+    label += _label(motion.orders_words(trigger.orders))
+    if trigger.snapshot:
+        label += f" team={motion.snapshot_word(trigger.snapshot)}"
     return label + (f" end={trigger.end.value}" if trigger.end else "")
 
 
@@ -132,6 +144,9 @@ def read_trigger(message: Any, team: Team) -> Trigger:
     trigger.period, trigger.copy = seconds(message.time_ref), _count(words.get("copy", "0"))
     trigger.benched = _robots(words.get("benched"), team)
     trigger.end = End(words["end"]) if "end" in words else None
+    trigger.orders = motion.read_orders(words, len(team))
+    if "team" in words:
+        trigger.snapshot = motion.read_snapshot(words["team"], len(team))
     for key, value in words.items():
         if key.startswith("absent."):
             robot = team.index[key.removeprefix("absent.")]
@@ -161,7 +176,7 @@ def block_label(block: Block, team: Team) -> str:
             label += f" waited={_names(account.waited, team)}"
         if account.delay is not None:
             label += f" delay={account.delay:.4f}"
-    return label
+    return label + _label(motion.intent_words(block.intent))
 
 
 @_strict
@@ -184,6 +199,7 @@ def read_block(message: Any, robot: int, team: Team) -> Block:
         account,
         "seated" in words,
         "lossy" in words,
+        motion.read_intent(words),
     )
 
 
@@ -215,6 +231,8 @@ def heartbeat_values(beat: Heartbeat) -> dict[str, str]:
         values["strayed"] = "True"
     if beat.warning:
         values["warning"] = beat.warning
+    if words := motion.orders_words(beat.orders):
+        values["orders"] = _label(words).strip()
     if beat.team:
         values.update(team=" ".join(beat.team), roles=" ".join(beat.roles))
     return {**beat.details, **values, "phase": beat.phase.value}
@@ -242,6 +260,7 @@ def read_heartbeat(message: Any) -> Heartbeat:
         roles=tuple(values.pop("roles", "").split()[: len(ROBOT_ROLES)]),
         rules=_count(values.pop("rules", str(FIRST_RULES))),
         warning=values.pop("warning", ""),
+        orders=motion.read_orders(_pairs(values.pop("orders", ""))),
         details=values,
     )
 

@@ -12,7 +12,7 @@ import yaml
 
 from hybrid_gd_ros import load_scenario
 from support.bags import EPOCH, tape, time, write_ours
-from support.scenarios import ROOT, reference, ring, save, solve, swap
+from support.scenarios import ROOT, journey, reference, ring, save, solve
 
 
 def is_block(entry, robot, number):
@@ -132,11 +132,14 @@ def test_strict_exits_1_on_a_violation(tmp_path, cli, clean):
     ]
 
 
+SLOW = {"radius": 0.2, "max_speed": 0.3}
+
+
 @pytest.mark.parametrize(
     ("document", "cause"),
     [
         (ring(3, initial_eta=[90, 0, 0, 0, 0, 0]), "the first round held"),
-        (swap(4, limits={"radius": 0.2, "max_speed": 0.5}), "sidestepped"),
+        (journey([[-1, 0], [0, 0]], [[0.45, 0], [0, 0]], limits=SLOW), "r2 gave way"),
         (ring(3, gain=5, allow_uncertified=True, stop={"rounds": 20}), "not certified"),
     ],
 )

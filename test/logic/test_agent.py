@@ -72,7 +72,7 @@ def test_early_blocks_cannot_fill_memory():
     pair = Pair()
     for number in range(1000, 3000):
         pair.block(number, 0)
-    assert len(pair.agent._inboxes[1].blocks) <= 4
+    assert len(pair.agent.neighbourhood.inboxes[1].blocks) <= 4
     pair.block(0, 0)
     pair.trigger(0, 0)
     assert pair.agent.x.tolist() == [0.2, 0]

@@ -3,10 +3,12 @@ import pytest
 from scipy.optimize import minimize
 from scipy.spatial.distance import pdist
 
+from hybrid_gd_ros import ScenarioError, load_scenario
 from hybrid_gd_ros.maths.limits import Limits
 from hybrid_gd_ros.maths.marks import Mark
-from hybrid_gd_ros.maths.polygon import least_separation, project
-from support.scenarios import SQUARE, journey, ring, solve, swap
+from hybrid_gd_ros.maths.plane import as_pairs
+from hybrid_gd_ros.maths.polygon import least_separation, project, walls
+from support.scenarios import SQUARE, journey, ring, save, solve, swap
 
 ROOM = (2.8 * np.array(SQUARE) - 1.4).tolist()
 
@@ -33,9 +35,10 @@ def test_separation_is_taken_along_the_way(count):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_a_robot_keeps_clear_of_every_place_where_a_lost_one_may_be(seed):
-    rng, limits, x = np.random.default_rng(seed), Limits(radius=0.1), np.zeros(2)
+    rng, limits = np.random.default_rng(seed), Limits(radius=0.1)
     lost = rng.normal(size=(1, 2)) * 0.25
-    moved, _ = limits.step(x, rng.normal(size=2), 0.3, lost=lost, doubt=0.12)
+    cell = limits.cell(limits.inside_walls(0j), 0j, np.empty((0, 2)), lost, 0.12)
+    (moved,) = as_pairs(cell.project(complex(*rng.normal(size=2))))
     for offset in rng.normal(size=(200, 2)):
         place = lost[0] + 0.12 * offset / max(np.linalg.norm(offset), 1)
         assert np.linalg.norm(moved - place) >= min(0.2, np.linalg.norm(place)) - 1e-12
@@ -54,7 +57,7 @@ def test_robots_swap_across_a_circle(count):
     assert record.x[-1] == pytest.approx(-record.x[0], abs=1e-3)
     assert record.summary()["min_separation"] >= 0.3 and np.abs(record.x).max() <= 1.25
     for jump, rise in zip(record.jumps[1:], np.diff(record.L), strict=True):
-        assert rise <= 1e-12 or Mark.SIDESTEP in jump.marks
+        assert rise <= 1e-12 or jump.marks.max() > Mark.BLOCKED
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -67,13 +70,57 @@ def test_eight_swap_apart_with_30_percent_of_messages_lost(seed):
     assert record.min_separation >= 0.3 and np.abs(record.x).max() <= 1.25
 
 
-def test_a_goal_outside_the_workspace_is_not_called_converged():
+def test_an_optimum_against_the_edge_is_reached():
     summary = solve(journey([[0, 0]], [[5, 0.5]], limits={"workspace": ROOM})).summary()
-    assert summary["x"]["r1"] == pytest.approx([1.4, 0.5])
-    assert (summary["end"], summary["converged"]) == ("limited", False)
+    assert summary["x"]["r1"] == pytest.approx([1.4, 0.5], abs=1e-3)
+    assert (summary["end"], summary["converged"]) == ("converged", True)
+    assert summary["error"] <= 1e-3 and summary["held_by_workspace"] == ["r1"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_error_bounds_the_distance_to_the_optimum_within_the_workspace(seed):
+    room = [[-1.5, -1], [1.5, -1.5], [1.2, 1], [-1, 1.5]]
+    document = ring(5, limits={"workspace": room, "radius": 0.1, "max_speed": 0.5})
+    document["robots"]["seed"] = seed
+    record = solve(document)
+    objective, limits = record.scenario.objective, record.scenario.limits
+    normals, offsets = walls(limits.workspace)
+    inside = {
+        "type": "ineq",
+        "fun": lambda x: (offsets - 0.1 - x.reshape(-1, 2) @ normals.T).ravel(),
+    }
+    best = minimize(objective.evaluate, record.x[0], jac=True, constraints=inside, tol=1e-14).x
+    assert record.task().optimum == pytest.approx(best, abs=1e-5)
+    assert record.summary()["converged"]
+    assert np.linalg.norm(record.x[-1] - best) - 1e-5 <= record.summary()["error"] <= 1e-3
 
 
 def test_bodies_that_want_one_place_come_to_rest_beside_it():
     record = solve(journey([[-1, 0], [1, 0]], [[0, 0], [0, 0]], limits={"radius": 0.2}))
     assert record.x[-1] == pytest.approx([-0.2, 0, 0.2, 0], abs=1e-6)
     assert record.summary()["end"] == "limited"
+    assert record.summary()["blocked"] == {"r1": ["r2"], "r2": ["r1"]}
+
+
+def test_a_jam_in_a_lane_names_the_robots(cli, tmp_path):
+    lane = [[-2, -0.2], [2, -0.2], [2, 0.2], [-2, 0.2]]
+    limits = {"radius": 0.15, "max_speed": 0.5, "workspace": lane}
+    result = cli("simulate", save(tmp_path, swap(2, limits=limits)))
+    assert "jammed" in result.out and "r1 by r2" in result.out
+
+
+@pytest.mark.parametrize("limits", [{"radius": 0.2}, {"radius": 0.1, "workspace": ROOM}])
+@pytest.mark.parametrize("seed", range(5))
+def test_random_starts_respect_the_limits(seed, limits):
+    document = ring(30, limits=limits, base="turtlebot3")
+    document["robots"] |= {"seed": seed, "spacing": 0.3 if seed else 3}
+    scenario = load_scenario(document)
+    starts = scenario.team.start.reshape(-1, 2)
+    assert pdist(starts).min() >= scenario.limits.clearance
+    assert scenario.limits.depth(starts).min() >= scenario.limits.inset
+    assert [base.start[:2] for base in scenario.bases] == list(map(tuple, starts))
+
+
+def test_random_starts_that_cannot_fit_are_refused():
+    with pytest.raises(ScenarioError, match="of 50 random starts fit"):
+        load_scenario(ring(50, limits={"radius": 0.3, "workspace": ROOM}))

@@ -15,7 +15,7 @@ from hybrid_gd_ros.logic.faulty_link import TIMER
 from hybrid_gd_ros.logic.messages import Block, Phase, Trigger
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.simulation.network import Network
-from support.scenarios import SQUARE, random_quadratic, ring, swap
+from support.scenarios import SQUARE, journey, random_quadratic, ring, swap
 
 ROUNDS = 40
 
@@ -24,14 +24,22 @@ ROUNDS = 40
 def problem(number):
     rng = np.random.default_rng(number)
     limits = {"radius": 0.15, "max_speed": 0.6, "workspace": (3 * np.array(SQUARE) - 1.5).tolist()}
-    coverage = {"coverage": {"area": SQUARE, "repartition": number % 10 == 3}}
+    coverage = {"coverage": {"area": SQUARE, "repartition": number % 14 == 3}}
+    crowd = journey(  # one robot comes from afar, through parked ones that may exchange slots
+        [[-1.3, 0.05], [0, -0.2], [0, 0.2], [1.3, 1.3]],
+        [[1.2, 0], [0, 0.2], [0, -0.2], [-0.4, -0.4]],
+        limits=limits | {"max_speed": 0.4},
+    )
+    crowd["objective"][0]["anchor"]["assign"] = number % 4 == 1
     document = [
         random_quadratic(rng)[0],
         ring(4),
         swap(4, limits=limits),
         {"robots": {"count": 3, "layout": "random", "seed": number}, "objective": [coverage]},
         ring(3, limits={"max_speed": 0.5}),
-    ][number % 5]
+        crowd,
+        crowd,
+    ][number % 7]
     K = load_scenario(document).certificate.K
     document["gain"] = rng.uniform(0.3, 1.99) / (K * 0.2)
     document["on_peer_lost"] = "continue" if number % 3 == 0 else "hold"
@@ -49,7 +57,7 @@ class Chaos(Network):
         self.slowest = rng.choice([0.01, 0.08, 0.3])
         self.cuts, self.begun, self.calm = [], False, False
         self.steps = defaultdict(dict)  # round → robot → (before, after, mark)
-        self.absent = {}
+        self.absent, self.orders = {}, {}
         super().__init__(problem(seed % 150))
 
     def delays(self, sender, receiver, message):
@@ -73,6 +81,7 @@ class Chaos(Network):
             assert robot not in self.steps[trigger.round], "stepped twice"
             self.steps[trigger.round][robot] = before, agent.x, mark
             assert self.absent.setdefault(trigger.round, trigger.absent) == trigger.absent
+            assert self.orders.setdefault(trigger.round, trigger.orders) == trigger.orders
             return mark
 
         agent._commit = watched
@@ -150,8 +159,9 @@ def check_schedule(seed):
         held = [x.copy(), after.copy()]
         for robot, block in absent.items():
             held[0][team.block(robot)] = held[1][team.block(robot)] = block
-        L = [scenario.objective_without(frozenset(absent)).evaluate(state)[0] for state in held]
-        if all(mark is not Mark.SIDESTEP for _, _, mark in steps.values()):
+        task = scenario.task(chaos.orders[number], frozenset(absent))
+        L = [task.evaluate(state)[0] for state in held]
+        if all(mark <= Mark.BLOCKED for _, _, mark in steps.values()):
             assert L[1] <= L[0] + 1e-10, "L rose"
         if limits.radius:
             assert pdist(after.reshape(-1, 2)).min() >= 2 * limits.radius

@@ -116,7 +116,7 @@ def test_robots_that_another_term_holds_outside_are_named(tmp_path, cli):
 
 def test_an_absent_robots_area_is_shared():
     scenario = load_scenario(covering([[0, 0], [1, 0], [2, 0]], area=np.array(SQUARE) * [6, 1]))
-    _, gradient = scenario.objective_without(frozenset([1])).evaluate(np.zeros(6))
+    _, gradient = scenario.task(scenario.orders, frozenset([1])).evaluate(np.zeros(6))
     assert -gradient == pytest.approx([1.5, 0.5, 0, 0, 4.5, 0.5])
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_gd_ros.logic.agent.body_monitor import BodyMonitor
-from hybrid_gd_ros.logic.agent.inbox import Inbox
 from hybrid_gd_ros.logic.agent.membership import Membership
+from hybrid_gd_ros.logic.agent.neighbourhood import Neighbourhood
 from hybrid_gd_ros.logic.agent.ramp import Ramp
 from hybrid_gd_ros.logic.agent.state import AgentState
 from hybrid_gd_ros.logic.agent.stepper import Stepper
@@ -15,6 +15,7 @@ from hybrid_gd_ros.logic.messages import Account, Admission, Block, Heartbeat, P
 from hybrid_gd_ros.logic.repeats import copy_spacing
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
+from hybrid_gd_ros.motion.intent import Intent
 from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.scenario.model import Scenario
 
@@ -39,16 +40,16 @@ class Agent:
 
     def __init__(self, scenario: Scenario, robot: int, instance: str, *, embodied: bool) -> None:
         self.scenario, self.robot, self.instance = scenario, robot, instance
-        self.neighbours = scenario.neighbours(robot)
+        self.neighbourhood = Neighbourhood(scenario, robot)
         self._membership = Membership(scenario, robot, instance)
         self.dropped = self._membership.dropped
         self.x = scenario.team.start[scenario.team.block(robot)]
+        self.intent = Intent()
         self.state = AgentState.JOINING
         self.account: Account | None = None
         self._body = BodyMonitor(scenario, robot) if embodied else None
         self._stepper = Stepper(scenario, robot)
         self._ramp = Ramp(self.x.tolist(), self.x.tolist())
-        self._inboxes: dict[int, Inbox] = {}
         self._trigger = _NO_TRIGGER  # the last one obeyed
         self._round = _NO_TRIGGER  # the one that began its last round
         self._next_round = self._serial = 0
@@ -70,7 +71,7 @@ class Agent:
             self._enter(admission, memory)
         self._next_round = max(self._next_round, admission.round)
         self._block, self._trigger = None, replace(self._trigger, serial=0)
-        self._inboxes = {robot: Inbox() for robot in self.neighbours}
+        self.neighbourhood.clear()
 
     def on_trigger(self, trigger: Trigger, now: float) -> Block | None:
         """Return the block to publish in answer."""
@@ -82,6 +83,9 @@ class Agent:
         if running and not 0 < trigger.period <= schedule.tau_max + 2e-9:
             self.dropped["bad_period"] += 1
             return None
+        if not self.scenario.admits(trigger.orders):
+            self.dropped["malformed"] += 1
+            return None
         self._lossy |= 0 < self._trigger.serial < trigger.serial - 1
         if self._body and trigger.round >= self._next_round:
             halted = trigger.phase.halts or self._trigger.phase.halts
@@ -92,6 +96,7 @@ class Agent:
             repeat = self._block and self._block.running and self._block.round == trigger.round
             return self._stamp(trigger) if repeat else None
         self._close()
+        self.neighbourhood.update(trigger.snapshot, self.x)
         if trigger.phase.halts:
             self._ramp = self._ramp.halted(now)
         elif self._ramp.target != self.x.tolist():
@@ -105,8 +110,8 @@ class Agent:
             self._membership.admission.incarnation,
             self._reset and trigger.round > 0,
         )
-        self._block = Block(
-            trigger.run, incarnation, 0, trigger.round, running, self.x, 0, self.account, reset
+        self._block = Block(trigger.run, incarnation, 0, trigger.round, running, self.x)._replace(
+            account=self.account, reset=reset, intent=self.intent
         )
         if running:
             self._reset, self._next_round = False, trigger.round + 1
@@ -117,9 +122,9 @@ class Agent:
 
     def on_block(self, robot: int, block: Block, now: float) -> None:
         """Take a neighbour's block."""
-        if not self._membership.covers(block.run):
+        inbox = self.neighbourhood.inboxes.get(robot)
+        if not (self._membership.covers(block.run) and inbox):
             return
-        inbox = self._inboxes[robot]
         if block.incarnation < inbox.incarnation:
             self.dropped["second_agent"] += 1
             return
@@ -147,9 +152,9 @@ class Agent:
             return None
         return Memory(admission.run.id, self._next_round, self.x.tolist(), setpoint)
 
-    def reset_block(self, x: Array) -> None:
+    def reset_block(self, x: Array, intent: Intent | None = None) -> None:
         """Set the block anew. L may rise, so the next block says so."""
-        self.x, self._reset = x, True
+        self.x, self.intent, self._reset = x, intent or Intent(), True
         self._ramp = Ramp(x.tolist(), x.tolist())
 
     def heartbeat(self, now: float) -> Heartbeat:
@@ -163,19 +168,18 @@ class Agent:
             beat.run, beat.timer = admission.run.id, admission.run.timer
             beat.timer_silent, beat.round = self._membership.timer_silent(now), self._next_round
             beat.phase = Phase.ENDED if self._trigger.end else self._trigger.phase
+        beat.orders = self._round.orders
         beat.strayed = bool(self._body and self._body.strayed)
         beat.details["state"] = self.state.value
         beat.details["block"] = " ".join(f"{value:.3f}" for value in self.x[:6])
         return beat
 
     def _obstacle(self, now: float) -> str:
-        membership, absent = self._membership, self._trigger.absent
+        membership = self._membership
         problem = self._body.problem(now) if self._body else ""
         if not membership.admission or membership.timer_silent(now):
             return membership.refusal or problem or "hears no timer"
-        unheard = [
-            i for i, inbox in self._inboxes.items() if not (inbox.incarnation or i in absent)
-        ]
+        unheard = self.neighbourhood.unheard(self._trigger)
         return problem or (f"has not heard from {self._names(unheard)}" if unheard else "")
 
     def _idle_reason(self) -> str:
@@ -191,6 +195,7 @@ class Agent:
 
     def _enter(self, admission: Admission, memory: Memory | None) -> None:
         self.account, self._next_round, self._trigger = None, 0, _NO_TRIGGER
+        self._round, self.intent = _NO_TRIGGER, Intent()
         placed = False
         if memory and memory.run == admission.run.id and memory.round >= admission.x_round:
             self.reset_block(np.array(memory.x))
@@ -209,17 +214,7 @@ class Agent:
         assert self._block
         self._serial += 1
         lossy, self._lossy = self._lossy, False
-        run, incarnation, _, number, running, x, _, account, reset, _ = self._block
-        return Block(
-            run, incarnation, self._serial, number, running, x, trigger.copy, account, reset, lossy
-        )
-
-    def _missing(self, trigger: Trigger) -> tuple[int, ...]:
-        return tuple(
-            robot
-            for robot, inbox in self._inboxes.items()
-            if trigger.round not in inbox.blocks and robot not in trigger.absent
-        )
+        return self._block._replace(serial=self._serial, copy=trigger.copy, lossy=lossy)
 
     def _close(self) -> None:
         """Sit out the open round: a step on older blocks can diverge."""
@@ -234,7 +229,7 @@ class Agent:
             account.mark = Mark.ABSENT
         elif self.robot in trigger.benched:
             account.mark = Mark.BENCHED
-        elif late := self._missing(trigger):
+        elif late := self.neighbourhood.missing(trigger):
             self._late = late
             return
         elif self._body and (hindrance := self._body.hindrance(self.x, now)):
@@ -245,12 +240,9 @@ class Agent:
         self.state = AgentState.STEPPING if account.mark < Mark.WAITED else AgentState.SITTING_OUT
 
     def _commit(self, trigger: Trigger, now: float) -> Mark:
-        blocks = {
-            robot: inbox.blocks[trigger.round]
-            for robot, inbox in self._inboxes.items()
-            if robot not in trigger.absent
-        }
-        blocks[self.robot] = self.x
-        self.x, mark = self._stepper.step(trigger, blocks)
+        assert self._block
+        blocks = self.neighbourhood.blocks(trigger) | {self.robot: self._block}
+        state, mark = self._stepper.step(trigger, blocks)
+        self.x, self.intent = state.x, state.intents[0] if state.intents else self.intent
         self._head_for_x(now, self._lease_end - now)
         return mark

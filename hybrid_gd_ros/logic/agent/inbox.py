@@ -1,7 +1,6 @@
 """The blocks that an agent has from one neighbour."""
 
 from hybrid_gd_ros.logic.messages import Block
-from hybrid_gd_ros.maths.arrays import Array
 
 DEPTH = 4  # rounds kept, since a block may come before its trigger
 
@@ -11,7 +10,7 @@ class Inbox:
 
     def __init__(self) -> None:
         self.incarnation = 0
-        self.blocks: dict[int, Array] = {}
+        self.blocks: dict[int, Block] = {}
         self._serial = 0
 
     def put(self, block: Block) -> bool:
@@ -22,7 +21,7 @@ class Inbox:
         gap = block.serial > self._serial + 1
         self._serial = max(self._serial, block.serial)
         if block.running and block.round not in self.blocks:
-            self.blocks[block.round] = block.x
+            self.blocks[block.round] = block
             if len(self.blocks) > DEPTH:
                 del self.blocks[next(iter(self.blocks))]
         return gap

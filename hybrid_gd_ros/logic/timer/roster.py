@@ -3,9 +3,15 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from hybrid_gd_ros.logic.messages import OTHER_VERSION, SILENCE, Block, Heartbeat, recent
+from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.motion.snapshot import UNKNOWN
 from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.scenario.model import Scenario
+
+CARRIED = 4  # steps by which a resting robot may have been moved before its block follows
 
 
 @dataclass
@@ -76,6 +82,17 @@ class Roster:
             for robot, member in enumerate(self.members)
             if not recent(member.answered, now, timeout)
         ]
+
+    def ages(self, number: int) -> Array:
+        """Return how many steps each robot may have taken since its last block, by this round."""
+        return np.array(
+            [
+                UNKNOWN
+                if not member.block or (member.beat and member.beat.strayed)
+                else max(number - member.block.round, 0) + CARRIED * (not member.block.running)
+                for member in self.members
+            ]
+        )
 
     def obstacles(self, now: float, excused: set[int]) -> list[str]:
         """Say who is missing or cannot move."""

@@ -18,12 +18,15 @@ from hybrid_gd_ros.logic.messages import (
     Run,
     Trigger,
 )
+from hybrid_gd_ros.logic.timer.coordinator import Coordinator
 from hybrid_gd_ros.logic.timer.election import Election, rank
 from hybrid_gd_ros.logic.timer.roster import Roster
+from hybrid_gd_ros.logic.timer.rounds import DEPTH, RoundCollector, last_orders, team_state
 from hybrid_gd_ros.logic.timer.state import TimerState
-from hybrid_gd_ros.logic.timer.termination import Termination
+from hybrid_gd_ros.maths.orders import Orders
 from hybrid_gd_ros.maths.stopping import End
-from hybrid_gd_ros.motion.pipeline import GRACE
+from hybrid_gd_ros.motion.pipeline import take_snapshot
+from hybrid_gd_ros.motion.steering import GRACE
 from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.scenario.model import Scenario
 
@@ -45,7 +48,8 @@ class Timer:
         self.phase, self.next_round = Phase.WAITING, 0
         self._autostart, self._awaited = autostart, set(wait_for)
         self._born = self._ready_since = math.inf
-        self._roster, self._termination = Roster(scenario), Termination(scenario)
+        self._roster, self._rounds = Roster(scenario), RoundCollector(scenario)
+        self._coordinator = Coordinator(scenario)
         self._election = Election(instance)
         self._leaders: set[str] = set()  # this timer, and those that it took its run over from
         self._serial, self._runs, self._lossy_until = 0, 0, -1
@@ -123,8 +127,8 @@ class Timer:
             member.block = block
         if block.lossy:
             self._lossy_until = self.next_round + repeats.MEMORY
-        if block.running:
-            self._termination.on_block(robot, block)
+        if block.running and (whole := self._rounds.on_block(robot, block)):
+            self._coordinator.observe(block.round, *whole)
 
     def poll(self, now: float) -> Trigger | None:
         """Return the trigger that is due, and set the next deadline."""
@@ -145,16 +149,14 @@ class Timer:
             self._start_unasked(now)
         if self.phase is Phase.RUNNING:
             spent = self.next_round >= self.scenario.stop.rounds
-            self.end = self._termination.verdict or (End.ROUNDS if spent else None)
+            self.end = self._coordinator.verdict or (End.ROUNDS if spent else None)
             if not self.end:
                 return self._begin_round(now)
             self.phase = Phase.ENDED
         if self._urgent:
             self._urgent, self.deadline = self._urgent - 1, now + ROLL_CALL / 10
         run = self.run or Run("", self.scenario.fingerprint, self.instance)
-        return self._issue(
-            Trigger(run, 0, self.next_round, self.phase, absent=self._absent(now), end=self.end)
-        )
+        return self._issue(self._describe(Trigger(run, 0, self.next_round, self.phase), now))
 
     def heartbeat(self, now: float) -> Heartbeat:
         """Say how the run stands, and who holds it up."""
@@ -170,10 +172,9 @@ class Timer:
         beat = Heartbeat("timer", "", self.instance, self.scenario.fingerprint, ready, problem)
         beat.run, beat.timer = self.run.id if self.run else "", self.instance
         beat.round, beat.phase = self.next_round, self.phase
-        beat.team, beat.details = (
-            self.scenario.team.names,
-            self._termination.details(self.next_round),
-        )
+        beat.team = self.scenario.team.names
+        if self._rounds.last >= max(self.next_round - 2 * DEPTH, 0):  # or they would be stale
+            beat.details = self._coordinator.details()
         beat.roles = ROBOT_ROLES if self.scenario.bases else ("agent",)
         beat.details["state"] = self.state(now).value
         if self.end:
@@ -206,7 +207,7 @@ class Timer:
         assert self.run
         scenario, number = self.scenario, self.next_round
         trigger = Trigger(self.run, 0, number, Phase.RUNNING, scenario.schedule.period(number))
-        trigger.absent = self._absent(now)
+        self._describe(trigger, now)
         if scenario.peer_timeout and scenario.limits.radius:  # bounds where a lost robot can be
             trigger.benched = tuple(
                 robot
@@ -215,6 +216,17 @@ class Timer:
             )
         self._trigger, self._began, self.next_round = trigger, now, number + 1
         return self._issue(trigger)
+
+    def _describe(self, trigger: Trigger, now: float) -> Trigger:
+        """Add what the team must agree on, and where everyone was last heard."""
+        heard = team_state(self.scenario, [member.block for member in self._roster.members])
+        if trigger.phase is Phase.RUNNING:
+            self._coordinator.next_orders(heard)
+        trigger.orders, trigger.end = self._coordinator.orders or Orders(), self.end
+        trigger.absent = self._absent(now)
+        if any(member.block for member in self._roster.members):
+            trigger.snapshot = take_snapshot(self.scenario, heard, self._roster.ages(trigger.round))
+        return trigger
 
     def _absent(self, now: float) -> dict[int, tuple[float, ...]]:
         """Return the robots to go on without.
@@ -255,6 +267,7 @@ class Timer:
         if going:
             furthest = max(going, key=lambda beat: beat.round)
             name, self.next_round = furthest.run, furthest.round
+            self._coordinator = Coordinator(self.scenario, last_orders(self.scenario, going))
             if any(beat.phase is Phase.STOPPED for beat in going):
                 self.phase = Phase.STOPPED
         self._leaders = {self.instance, *(beat.timer for beat in beats)}
@@ -278,6 +291,7 @@ class Timer:
         """Give up the run. To lead again, this timer must take it up as a restarted one would."""
         if self.run:
             self.run, self._trigger, self.phase, self.end = None, None, Phase.WAITING, None
-            self._termination = Termination(self.scenario)
+            self._rounds = RoundCollector(self.scenario)
+            self._coordinator = Coordinator(self.scenario)
             for member in self._roster.members:
                 member.block, member.answered = None, -math.inf

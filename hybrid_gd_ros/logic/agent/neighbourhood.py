@@ -1,0 +1,61 @@
+"""Whose blocks an agent needs, whom it listens to, and what it has heard from them."""
+
+import numpy as np
+
+from hybrid_gd_ros.logic.agent.inbox import Inbox
+from hybrid_gd_ros.logic.messages import Block, Trigger
+from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.motion.pipeline import State, steering_of, take_snapshot
+from hybrid_gd_ros.motion.snapshot import Snapshot
+from hybrid_gd_ros.scenario.model import Scenario
+
+LEAD = 1.5  # [s] before two robots can be near, at which they subscribe; discovery takes time
+
+
+class Neighbourhood:
+    """The robots that its gradient reads, and with a `radius` those that may be near."""
+
+    def __init__(self, scenario: Scenario, robot: int) -> None:
+        self._scenario, self._robot = scenario, robot
+        self._always = scenario.neighbours(robot)
+        self._range = steering_of(scenario).range
+        self.needed = self._always
+        self.inboxes = {other: Inbox() for other in self._always}  # of those that it listens to
+        start = State.at_start(scenario)
+        self.update(take_snapshot(scenario, start, 0), start.x[scenario.team.block(robot)])
+
+    def update(self, snapshot: Snapshot | None, x: Array) -> None:
+        """Work out from a trigger's snapshot who may be near to block x."""
+        limits = self._scenario.limits
+        if snapshot is None or limits.unbounded:
+            return
+        gaps = snapshot.least_gaps(complex(*x), limits.reach(self._scenario.schedule.tau_max))
+        gaps = (gaps - self._range) / (2 * limits.max_speed)  # [s] until it could be near
+        gaps[self._always], gaps[self._robot] = -1, np.inf
+        self.needed = np.flatnonzero(gaps < 0).tolist()
+        self.inboxes = {
+            other: self.inboxes.get(other) or Inbox()
+            for other in np.flatnonzero(gaps < 2 * LEAD).tolist()
+            if other in self.inboxes or gaps[other] < LEAD
+        }
+
+    def clear(self) -> None:
+        """Forget every block."""
+        self.inboxes = {other: Inbox() for other in self.inboxes}
+
+    def missing(self, trigger: Trigger) -> tuple[int, ...]:
+        """Return the robots whose blocks for a round are needed and have not come."""
+        return tuple(
+            other
+            for other in self.needed
+            if trigger.round not in self.inboxes[other].blocks and other not in trigger.absent
+        )
+
+    def unheard(self, trigger: Trigger) -> list[int]:
+        """Return the needed robots that have sent nothing at all."""
+        return [i for i in self.needed if not (self.inboxes[i].incarnation or i in trigger.absent)]
+
+    def blocks(self, trigger: Trigger) -> dict[int, Block]:
+        """Return the needed blocks of a round, once none is missing."""
+        present = (other for other in self.needed if other not in trigger.absent)
+        return {other: self.inboxes[other].blocks[trigger.round] for other in present}

@@ -1,0 +1,74 @@
+"""An objective with its certificate, for any slots and any robots that are absent."""
+
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.maths.assignment import assign
+from hybrid_gd_ros.maths.certificate import Certificate
+from hybrid_gd_ros.maths.lloyd import LloydObjective, Repartition
+from hybrid_gd_ros.maths.objective import Objective
+from hybrid_gd_ros.maths.parts import Quadratic, Smooth
+from hybrid_gd_ros.maths.team import Team
+from hybrid_gd_ros.terms.term import Term
+
+
+def add_terms(team: Team, terms: Sequence[Term], present: Array, K: float | None) -> Objective:
+    """Sum the terms for the robots that are present. `K` is the whole team's, once known."""
+    parts = [term.part(present) for term in terms]
+    quadratics = [part for part in parts if isinstance(part, Quadratic)]
+    smooth = [part for part in parts if isinstance(part, Smooth)]
+    for part in parts:
+        if isinstance(part, Repartition):
+            return LloydObjective(team, quadratics, smooth, part, K)
+    return Objective(team, quadratics, smooth)
+
+
+class Problem:
+    """Slots change only b and c of a quadratic, so one certificate and one graph serve for all."""
+
+    def __init__(self, terms: Sequence[Term], written: Objective, certificate: Certificate) -> None:
+        self.terms, self.written, self.certificate = tuple(terms), written, certificate
+        self._team = written.team
+        self.objective = lru_cache(maxsize=8)(self._objective)
+
+    def _objective(self, slots: tuple[int, ...], absent: frozenset[int]) -> Objective:
+        if not (slots or absent):
+            return self.written
+        terms = [term.assigned(np.array(slots)) if slots else term for term in self.terms]
+        present = ~np.isin(np.arange(len(self._team)), list(absent))
+        return add_terms(self._team, terms, present, self.certificate.K)
+
+    def neighbours(self, robot: int) -> list[int]:
+        """Return the robots whose blocks this one's gradient reads."""
+        graph = self.written.coupling
+        return sorted(graph.indices[graph.indptr[robot] : graph.indptr[robot + 1]].tolist())
+
+    @cached_property
+    def edges(self) -> Array:
+        """The pairs of robots that the terms' graphs join."""
+        return np.concatenate([term.edges for term in self.terms])
+
+    def admits(self, slots: tuple[int, ...]) -> bool:
+        """Tell whether these slots could have been assigned."""
+        if not slots:
+            return True
+        shapes = [term.slots.robots for term in self.terms if term.slots]
+        fits = len(slots) == len(self._team)
+        return fits and all({slots[robot] for robot in robots} == set(robots) for robots in shapes)
+
+    def assign(self, x: Array) -> tuple[int, ...]:
+        """Choose the slots for robots that stand at x. Empty where no term assigns.
+
+        A robot that an anchor singles out keeps its slot, so the shape stands where it is written.
+        """
+        shapes = [term.slots for term in self.terms if term.slots]
+        if not shapes:
+            return ()
+        fixed = np.zeros(len(self._team), bool)
+        for pinned in (term.pinned for term in self.terms):
+            if not all(np.isin(shape.robots, pinned).all() for shape in shapes):
+                fixed[pinned] = True
+        return assign(shapes, self._team.points(x, int(self._team.sizes.max())), fixed)

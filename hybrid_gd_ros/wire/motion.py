@@ -1,0 +1,65 @@
+"""The words of a label that carry orders, a snapshot or an intent. Readers raise ValueError."""
+
+import base64
+from collections.abc import Iterable, Mapping
+
+from hybrid_gd_ros.maths.orders import Orders
+from hybrid_gd_ros.motion.intent import Intent
+from hybrid_gd_ros.motion.snapshot import ENTRY, Snapshot
+
+LARGEST = 1e100  # a block's square must stay finite
+Words = Mapping[str, str]
+
+
+def _text(values: Iterable[complex]) -> str:
+    """Write numbers so that they read back exactly. A complex one takes two places."""
+    parts = [(v.real, v.imag) if isinstance(v, complex) else (v,) for v in values]
+    return ",".join(repr(float(number)).removesuffix(".0") for part in parts for number in part)
+
+
+def _numbers(text: str) -> list[float]:
+    numbers = [float(part) for part in text.split(",")]
+    if not all(abs(number) < LARGEST for number in numbers):
+        raise ValueError(text)
+    return numbers
+
+
+def orders_words(orders: Orders) -> dict[str, str]:
+    """Write orders. The default ones need no word."""
+    return {"slots": _text(orders.slots)} if orders.slots else {}
+
+
+def read_orders(words: Words, count: int | None = None) -> Orders:
+    """Read the orders for a team, of `count` robots where that is known."""
+    slots = tuple(map(int, words["slots"].split(","))) if "slots" in words else ()
+    if slots and sorted(slots) != list(range(count or len(slots))):
+        raise ValueError(slots)
+    return Orders(slots)
+
+
+def snapshot_word(snapshot: Snapshot) -> str:
+    """Write a snapshot. Six bytes an entry need no padding in base64."""
+    entries = base64.b64encode(snapshot.entries).decode()
+    return f"{_text([snapshot.corner, snapshot.quantum])}:{entries}"
+
+
+def read_snapshot(word: str, count: int) -> Snapshot:
+    """Read the snapshot of `count` robots."""
+    head, _, tail = word.partition(":")
+    (x, y, quantum), entries = _numbers(head), base64.b64decode(tail, validate=True)
+    if len(entries) != count * ENTRY.itemsize or quantum <= 0:
+        raise ValueError(word)
+    return Snapshot(complex(x, y), quantum, entries)
+
+
+def intent_words(intent: Intent) -> dict[str, str]:
+    """Write an intent. The default one needs no word."""
+    return {} if intent == Intent() else {"intent": _text(intent)}
+
+
+def read_intent(words: Words) -> Intent:
+    """Read an intent."""
+    if "intent" not in words:
+        return Intent()
+    cx, cy, px, py, since, veer, blocked = _numbers(words["intent"])
+    return Intent(complex(cx, cy), complex(px, py), since, veer, int(blocked))

@@ -51,7 +51,9 @@ def study_convergence(record: Record) -> Convergence:
         return study
     if thinned and jumps[-1].marks is not None:
         return study
-    noise = 1e-8 * (1 + float(np.linalg.norm(objective.minimiser)))
+    origin = 0 if objective.team.origin is None else objective.team.origin
+    noise = 1e-8 * (1 + float(np.linalg.norm(objective.minimiser - origin)))
+    noise += math.sqrt(len(jumps[0].x)) * record.scenario.limits.pad
     full = [_is_full(record, before, after) for before, after in pairwise(jumps)]
     _follow_sharp(study, record, full, noise)
     if certificate.paper_certified and all(full[1:]) and (all(full) or _began_apart(record)):

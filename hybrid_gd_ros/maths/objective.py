@@ -29,9 +29,12 @@ class Objective:
             quadratics or [Quadratic(sparse.csr_matrix((size, size)), np.zeros(size))],
         )
 
+    def _relative(self, x: Array) -> Array:
+        return x if self.team.origin is None else x - self.team.origin
+
     def evaluate(self, x: Array) -> tuple[float, Array]:
         """Return L(x) and the direction that the flow descends, which is ∇L(x)."""
-        value, gradient = self.quadratic.evaluate(x)
+        value, gradient = self.quadratic.evaluate(self._relative(x))
         for part in self.smooth:
             value += part.value(x)
             gradient += part.gradient(x)
@@ -43,7 +46,7 @@ class Objective:
         rows, b = self.quadratic.Q[block], self.quadratic.b[block]
 
         def direction(eta: Array) -> Array:
-            gradient = rows @ eta + b
+            gradient = rows @ self._relative(eta) + b
             for part in self.smooth:
                 gradient += part.gradient(eta)[block]
             return gradient
@@ -78,8 +81,11 @@ class Objective:
 
     def rounding(self, x: Array) -> float:
         """Bound the rounding error of L(x), so that noise is not taken for a rise."""
-        terms = self.spectrum.K * dot(x, x) + dot(np.abs(self.quadratic.b), np.abs(x))
+        away = self._relative(x)
+        terms = self.spectrum.K * dot(away, away) + dot(np.abs(self.quadratic.b), np.abs(away))
         terms += abs(self.quadratic.c) + sum(abs(part.value(x)) for part in self.smooth)
+        if self.team.origin is not None:  # each block is rounded too, which moves L by its slope
+            terms += dot(np.abs(x), np.abs(self.quadratic.evaluate(away)[1]) + 1e-14 * np.abs(x))
         return 1e-14 * terms
 
     @cached_property

@@ -18,6 +18,7 @@ class Quadratic:
     Q: Matrix
     b: Array
     c: float = 0.0
+    lowest: tuple[Array, float] | None = None  # a minimiser and the minimum, where they are known
 
     @classmethod
     def pull(cls, size: int, where: Array, weight: Array, at: Array, c: float = 0) -> "Quadratic":
@@ -25,7 +26,18 @@ class Quadratic:
         Q = sparse.csr_matrix((weight, (where, where)), shape=(size, size))
         b = np.zeros(size)
         b[where] = -weight * at
-        return cls(Q, b, 0.5 * float(weight @ at**2) + c)
+        best = np.zeros(size)
+        best[where] = at
+        return cls(Q, b, 0.5 * float(weight @ at**2) + c, (best, c))
+
+    def about(self, origin: Array) -> "Quadratic":
+        """Return the same function of x − origin, without the rounding that b and c have there."""
+        if self.lowest is None:
+            value, gradient = self.evaluate(origin)
+            return Quadratic(self.Q, gradient, value)
+        away = origin - self.lowest[0]
+        gradient = self.Q @ away
+        return Quadratic(self.Q, gradient, 0.5 * dot(away, gradient) + self.lowest[1])
 
     def __add__(self, other: "Quadratic") -> "Quadratic":
         Q = self.Q + other.Q

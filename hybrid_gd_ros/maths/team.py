@@ -16,6 +16,7 @@ class Team:
     names: tuple[str, ...]
     sizes: Array
     start: Array
+    origin: "Array | None" = None  # shaped like x; quadratics are written about it where it is far
 
     def __len__(self) -> int:
         return len(self.names)

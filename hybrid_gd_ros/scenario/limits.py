@@ -5,7 +5,7 @@ import math
 from hybrid_gd_ros.bases.base import Base
 from hybrid_gd_ros.inputs.fields import Field
 from hybrid_gd_ros.inputs.geometry import read_polygon
-from hybrid_gd_ros.maths.limits import Limits
+from hybrid_gd_ros.maths.limits import PAD, Limits
 from hybrid_gd_ros.maths.team import Team
 from hybrid_gd_ros.rules import FIRST_RULES
 from hybrid_gd_ros.sizes import MAX_ALL_TO_ALL
@@ -39,5 +39,8 @@ def read_limits(field: Field, team: Team, bases: tuple[Base, ...], tau_max: floa
         margin,
         read_polygon(workspace, convex=True) if workspace.given else None,
         margin / 2 if bases else math.inf,
+        pad=PAD
+        if field.source.rules == FIRST_RULES
+        else max(PAD, 16 * math.ulp(abs(team.start).max())),
         rules=field.source.rules,
     )

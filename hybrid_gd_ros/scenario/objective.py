@@ -1,5 +1,7 @@
 """The `objective` key: its terms, and whether their sum can be minimised."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hybrid_gd_ros.inputs.fields import Field
@@ -24,13 +26,15 @@ def read_objective(field: Field, team: Team) -> tuple[tuple[Term, ...], Objectiv
         terms.append(TERMS[kind](entry.get(kind), team))
     if sum(isinstance(term, Coverage) and term.repartition for term in terms) > 1:
         raise field.error("repartitions twice", "Keep `repartition` on one coverage term")
+    everyone, far = np.ones(len(team), bool), team.origin is not None
     with field.blamed():
-        objective = add_terms(team, terms, np.ones(len(team), bool), None)
+        objective = add_terms(team, terms, everyone, None)
         spectrum = objective.spectrum
     if objective.convex and objective.smooth and not spectrum.beta:
         raise field.error("is not strongly convex", "Give the class a beta above 0, or add anchors")
     if not spectrum.beta and any(isinstance(term, QuadraticTerm) for term in terms):
-        _require_minimum(field, objective.quadratic)
+        plain = add_terms(replace(team, origin=None), terms, everyone, None) if far else objective
+        _require_minimum(field, plain.quadratic)
     if not spectrum.K:
         raise field.error("is constant, so nothing would move", "Add an anchor or a second robot")
     if objective.convex and len(terms) > 1:

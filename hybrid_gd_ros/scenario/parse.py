@@ -1,12 +1,16 @@
 """Read a scenario, and refuse it before anything moves if it cannot work."""
 
 import math
+from dataclasses import replace
+
+import numpy as np
 
 from hybrid_gd_ros.inputs import documents
 from hybrid_gd_ros.inputs.fields import Field
 from hybrid_gd_ros.inputs.matrices import read_vector
 from hybrid_gd_ros.inputs.source import Source
 from hybrid_gd_ros.maths.limits import Limits
+from hybrid_gd_ros.maths.team import Team
 from hybrid_gd_ros.rules import FIRST_RULES
 from hybrid_gd_ros.scenario.faults import read_faults
 from hybrid_gd_ros.scenario.hardware import read_bases, read_physics
@@ -19,6 +23,7 @@ from hybrid_gd_ros.scenario.scatter import scatter
 from hybrid_gd_ros.scenario.timing import nominal_period, read_stop, read_timing
 
 FORMAT = 1
+FAR = 100.0  # [m]
 KEYS = (
     *("format", "robots", "objective", "gain", "timer", "allow_uncertified", "initial_eta"),
     *("control_rate", "limits", "on_peer_lost", "peer_timeout", "stop"),
@@ -34,7 +39,7 @@ def from_source(source: Source) -> Scenario:
         raise root.get("format").error("is newer than this program", "Upgrade hybrid_gd_ros")
     robots = read_robots(root.keys(*KEYS).get("robots"))
     robots = _placed(root, robots)
-    team = robots.team
+    team = _about_its_centre(robots.team) if source.rules != FIRST_RULES else robots.team
     terms, objective = read_objective(root.get("objective"), team)
     certificate, schedule = read_timing(root, objective.spectrum)
     bases = read_bases(root.get("base"), robots)
@@ -58,6 +63,14 @@ def from_source(source: Source) -> Scenario:
         faults=read_faults(root.get("faults"), team),
         fingerprint=source.fingerprint(),  # last, once every key has been read
     )
+
+
+def _about_its_centre(team: Team) -> Team:
+    """Give a team that stands far out an origin of its own, or L would drown in rounding."""
+    if not team.dimension:
+        return team
+    centre = team.start.reshape(len(team), -1).mean(axis=0).round()
+    return replace(team, origin=np.tile(centre, len(team))) if np.abs(centre).max() > FAR else team
 
 
 def _placed(root: Field, robots: Robots) -> Robots:

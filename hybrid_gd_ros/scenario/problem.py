@@ -19,6 +19,8 @@ def add_terms(team: Team, terms: Sequence[Term], present: Array, K: float | None
     """Sum the terms for the robots that are present. `K` is the whole team's, once known."""
     parts = [term.part(present) for term in terms]
     quadratics = [part for part in parts if isinstance(part, Quadratic)]
+    if team.origin is not None:
+        quadratics = [part.about(team.origin) for part in quadratics]
     smooth = [part for part in parts if isinstance(part, Smooth)]
     for part in parts:
         if isinstance(part, Repartition):

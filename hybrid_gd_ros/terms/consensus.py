@@ -40,4 +40,9 @@ class Consensus(Term):
         degrees = np.bincount(i, w, size) + np.bincount(k, w, size)
         laplacian = (sparse.diags(degrees.astype(float)) - adjacency - adjacency.T).tocsr()
         apart = self.offset[i] - self.offset[k]
-        return Quadratic(laplacian, -(laplacian @ self.offset), 0.5 * float(w @ apart**2))
+        offset, origin = self.offset, self.team.origin
+        if origin is not None:  # the shape may stand anywhere, so put it there
+            first = np.resize(offset[self.team.block(self.members[0])], size)
+            offset = offset - first + origin
+        c = 0.5 * float(w @ apart**2)
+        return Quadratic(laplacian, -(laplacian @ self.offset), c, (offset, 0.0))

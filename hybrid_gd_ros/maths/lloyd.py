@@ -130,4 +130,6 @@ class LloydObjective(Objective):
         return 10 * float(self.team.norms(direction).max()) / self.spectrum.K
 
     def rounding(self, x: Array) -> float:
-        return super().rounding(x) + self.coverage.nudge[1]
+        coverage = self.coverage
+        corners = 1e-15 * float(np.abs(x).max()) * coverage.mass * coverage.size  # of the cells
+        return super().rounding(x) + coverage.nudge[1] + corners

@@ -33,6 +33,7 @@ def read_limits(field: Field, team: Team, bases: tuple[Base, ...], tau_max: floa
             raise key.error("works in the plane", "Give every robot a start of two numbers")
     if radius.given and len(team) > MAX_ALL_TO_ALL:
         raise radius.error(f"takes at most {MAX_ALL_TO_ALL:,} robots", "Remove it, or use fewer")
+    rounding = 16 * math.ulp(abs(team.start).max())
     return Limits(
         max_speed,
         radius.positive() if radius.given else 0.0,

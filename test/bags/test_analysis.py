@@ -132,14 +132,15 @@ def test_strict_exits_1_on_a_violation(tmp_path, cli, clean):
     ]
 
 
-SLOW = {"radius": 0.2, "max_speed": 0.3}
+STIFF = journey([[-1, 0], [0, 0]], [[1, 0.7], [0, 0]], limits={"radius": 0.25, "max_speed": 0.1})
+STIFF["objective"].append({"anchor": {"robot": "r2", "at": "start", "weight": 20}})
 
 
 @pytest.mark.parametrize(
     ("document", "cause"),
     [
         (ring(3, initial_eta=[90, 0, 0, 0, 0, 0]), "the first round held"),
-        (journey([[-1, 0], [0, 0]], [[0.45, 0], [0, 0]], limits=SLOW), "r2 gave way"),
+        (STIFF, "r2 gave way"),
         (ring(3, gain=5, allow_uncertified=True, stop={"rounds": 20}), "not certified"),
     ],
 )

@@ -12,7 +12,7 @@ ROOM = np.array([[-2, -2], [2, -2], [2.5, 2], [-2, 2]])
 
 def document(kind, shift):
     starts = np.array([[-1, 0.1], [0, 0], [1, -0.2]]) + shift
-    offsets = {f"r{i}": ([i * 0.7, 0.1 * i] + shift).tolist() for i in (1, 2, 3)}
+    offsets = {f"r{i}": (i * np.array([0.7, 0.1]) + shift).tolist() for i in (1, 2, 3)}
     anchor = {"anchor": {"robot": "r1", "at": (np.array([4, 1]) + shift).tolist()}}
     area = {"area": (1.5 * ROOM + shift).tolist()}
     terms = {

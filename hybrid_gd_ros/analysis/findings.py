@@ -25,6 +25,12 @@ def _spread(samples: "Sequence[float] | Array") -> dict[str, float] | None:
     return {"median": median, "p95": p95, "max": most}
 
 
+def _jitter(gaps: Array, period: float) -> Array:
+    """Return how far gaps between setpoints are off. A station records only every so many."""
+    stride = max(round(np.median(gaps) / period), 1) if len(gaps) else 1
+    return np.abs(gaps - stride * period)
+
+
 def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
     """Return the run's summary, the verdict, and the evidence for it."""
     record, scenario, builder = recording.record, recording.scenario, recording.builder
@@ -41,7 +47,6 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
     known = sum(jump.known for jump in record.jumps)
     robots = {}
     for robot, (name, timing) in enumerate(zip(scenario.team.names, recording.robots, strict=True)):
-        ticks = np.asarray(timing.ticks)
         robots[name] = {
             "sat_out": int(record.sat_out[robot]),
             "reasons": dict(blame.reasons[robot]),
@@ -49,7 +54,7 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
             "blocks_the_recorder_missed": int(builder.unheard_blocks[robot]),
             "latency": _spread(timing.latency),
             "wait": _spread(timing.wait),
-            "jitter": _spread(np.abs(ticks - 1 / scenario.control_rate)),
+            "jitter": _spread(_jitter(np.asarray(timing.ticks), 1 / scenario.control_rate)),
             "tracking_error": _spread(timing.tracking),
         }
     periods = [jump.period for jump in record.jumps[1:]]

@@ -15,6 +15,7 @@ from hybrid_gd_ros.nodes import qos
 from hybrid_gd_ros.nodes.memory import MemoryFile
 from hybrid_gd_ros.nodes.node import RobotNode
 from hybrid_gd_ros.nodes.radio import Radio
+from hybrid_gd_ros.nodes.thinning import ThinCopies
 from hybrid_gd_ros.nodes.wheels import Brake
 from hybrid_gd_ros.wire import labels
 
@@ -38,6 +39,7 @@ class AgentNode(RobotNode):
         self._block = JointState(name=labels.axis_names(size))
         self._setpoint = JointState(name=labels.axis_names(size))
         self._setpoint.header.frame_id = scenario.frame
+        self._thin = ThinCopies(self)
         self._position: list[float] = []  # of the last setpoint
 
         self._radio = radio = Radio(self, self.robot)
@@ -52,7 +54,7 @@ class AgentNode(RobotNode):
         self.listen(JointState, self.own("admission"), admit, self._on_admission, qos.ROUND)
         if scenario.bases:
             self._brake = Brake(self)
-            self.listen(PoseStamped, self.own("body"), labels.read_body, self._on_body, qos.NEWEST)
+            self.listen(PoseStamped, self.own("body"), self._read_body, self._on_body, qos.NEWEST)
 
         self.every(1 / scenario.control_rate, self._on_tick)
         self.keep_beating(self._agent.heartbeat)
@@ -82,6 +84,10 @@ class AgentNode(RobotNode):
     def _on_block(self, robot: int, block: Block) -> None:
         self._agent.on_block(robot, block, self.now())
 
+    def _read_body(self, message: Any) -> Array:
+        position, self._thin.body = labels.read_body(message), message
+        return position
+
     def _on_body(self, position: Array) -> None:
         self._brake.on_body()
         self._agent.on_body(position, self.now())
@@ -93,3 +99,4 @@ class AgentNode(RobotNode):
             self._setpoint.position[:] = array("d", self._position)  # in place: setters are slow
             self._setpoint.velocity[:] = array("d", velocity)
             self.send(self._setpoints, self._setpoint)
+        self._thin.on_tick(setpoint and self._setpoint)

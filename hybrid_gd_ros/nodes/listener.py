@@ -10,6 +10,7 @@ from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.nodes import qos
 from hybrid_gd_ros.nodes.node import TeamNode
 from hybrid_gd_ros.wire import labels
+from hybrid_gd_ros.wire.topics import THIN
 
 
 class Listener(TeamNode):
@@ -23,7 +24,7 @@ class Listener(TeamNode):
         read = partial(labels.read_trigger, team=self.team)
         self.listen(TimeReference, self.topics.team("trigger"), read, self._trigger, qos.LISTENER)
         for robot, name in enumerate(self.team.names):
-            block, body = (self.topics.robot(name, topic) for topic in ("block", "body"))
+            block, body = (self.topics.robot(name, topic) for topic in ("block", THIN["body"]))
             hear = partial(labels.read_block, robot=robot, team=self.team)
             self.listen(JointState, block, hear, partial(self._block, robot), qos.LISTENER)
             if self.scenario.bases:

@@ -10,6 +10,7 @@ from hybrid_gd_ros.nodes import qos
 from hybrid_gd_ros.nodes.listener import Listener
 from hybrid_gd_ros.nodes.scene import Scene
 from hybrid_gd_ros.wire import labels
+from hybrid_gd_ros.wire.topics import THIN
 
 
 class MarkersNode(Listener):
@@ -27,7 +28,9 @@ class MarkersNode(Listener):
         for robot, name in enumerate(self.team.names):
             read = partial(labels.read_setpoint, size=int(self.team.sizes[robot]))
             keep = partial(self._setpoints.__setitem__, robot)
-            self.listen(JointState, self.topics.robot(name, "setpoint"), read, keep, qos.NEWEST)
+            self.listen(
+                JointState, self.topics.robot(name, THIN["setpoint"]), read, keep, qos.NEWEST
+            )
         self.every(0.1, self._draw)
 
     def _draw(self) -> None:

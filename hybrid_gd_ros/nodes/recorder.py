@@ -10,6 +10,7 @@ from hybrid_gd_ros.logic.messages import Heartbeat
 from hybrid_gd_ros.nodes import qos
 from hybrid_gd_ros.nodes.agenda import Alarm
 from hybrid_gd_ros.nodes.node import REAL_TIME, TeamNode
+from hybrid_gd_ros.wire.topics import THIN
 
 FLUSH = 0.4  # [s]; a killed recorder loses what came since
 
@@ -24,6 +25,7 @@ class RecorderNode(TeamNode):
         folder = self.parameter("folder", "", "The bag's folder, which may not hold anything yet.")
         if not folder:
             raise InputError("No folder for the bag. Add: -p folder:=DIR")
+        thin = self.parameter("thin", False, "Record the slow copies of setpoints and bodies.")
         require("mcap", "rosbags")
         from hybrid_gd_ros.bags.writer import BagWriter
 
@@ -32,10 +34,11 @@ class RecorderNode(TeamNode):
         self._bag = BagWriter(Path(folder), types, latched)
         self._unheard = {t for t in types if t.endswith(("/block", "/trigger", "/scenario"))}
         for topic, name in types.items():
+            robot, _, last = topic.rpartition("/")
             package, _, kind = name.split("/")
             self.subscribe(
                 getattr(import_module(f"{package}.msg"), kind),
-                topic,
+                f"{robot}/{THIN.get(last, last)}" if thin else topic,
                 partial(self._on_message, topic),
                 qos.LATCHED if topic == latched else qos.LISTENER,
                 raw=True,

@@ -40,8 +40,6 @@ def read_limits(field: Field, team: Team, bases: tuple[Base, ...], tau_max: floa
         margin,
         read_polygon(workspace, convex=True) if workspace.given else None,
         margin / 2 if bases else math.inf,
-        pad=PAD
-        if field.source.rules == FIRST_RULES
-        else max(PAD, 16 * math.ulp(abs(team.start).max())),
+        pad=PAD if field.source.rules == FIRST_RULES else max(PAD, rounding),
         rules=field.source.rules,
     )

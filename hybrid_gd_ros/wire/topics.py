@@ -13,6 +13,8 @@ TEAM_TOPICS = {
 }
 ROBOT_TOPICS = {"block": JOINT_STATE, "setpoint": JOINT_STATE}
 BODY_TOPICS = {"body": "geometry_msgs/msg/PoseStamped"}
+THIN = {"setpoint": "thin/setpoint", "body": "thin/body"}  # copies for the station
+THIN_RATE = 5.0  # [Hz]
 
 
 @dataclass(frozen=True)

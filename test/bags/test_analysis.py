@@ -132,7 +132,7 @@ def test_strict_exits_1_on_a_violation(tmp_path, cli, clean):
     ]
 
 
-STIFF = journey([[-1, 0], [0, 0]], [[1, 0.7], [0, 0]], limits={"radius": 0.25, "max_speed": 0.1})
+STIFF = journey([[-1, 0], [0, 0]], [[1, 0.2], [0, 0]], limits={"radius": 0.25, "max_speed": 0.1})
 STIFF["objective"].append({"anchor": {"robot": "r2", "at": "start", "weight": 20}})
 
 

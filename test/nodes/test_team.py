@@ -13,9 +13,9 @@ from diagnostic_msgs.msg import DiagnosticArray
 from sensor_msgs.msg import JointState, TimeReference
 
 from hybrid_gd_ros.logic.messages import Phase
-from hybrid_gd_ros.startup.supervisor import command_line
+from hybrid_gd_ros.startup.supervisor import command_line, end
 from hybrid_gd_ros.wire.labels import seconds
-from support.scenarios import ring
+from support.scenarios import journey, ring
 
 ENDLESS = ring(3, stop={"tolerance": 0})
 
@@ -159,3 +159,35 @@ def test_stop_and_status_say_when_nobody_answers(stage):
     for command in ("stop", "status"):
         result = stage.cli(command, "--timeout", 0.5)
         assert result.code == 1 and "ROS_DOMAIN_ID" in result.err
+
+
+def test_robots_listen_only_to_those_that_are_near(stage):
+    limits = {"radius": 0.15, "max_speed": 0.4}
+    plan = stage.plan(journey([[-3, 0], [0, 0], [0, 9]], [[3, 0], [0, 0], [0, 9]], limits=limits))
+    stage.watch()
+    nodes = stage.start_all(plan, "monitor", "timer")
+    stage.start(plan["timer"], wait_for="")
+
+    def listeners(robot):
+        found = stage.node.get_subscriptions_info_by_topic(f"/{robot}/block")
+        return {info.node_namespace for info in found if info.node_name == "agent"}
+
+    stage.until(lambda: listeners("r2") == {"/r1"})
+    stage.until_ended()
+    stage.until(lambda: not listeners("r2"))
+    assert stage.beats["timer"].details["end"] == "converged" and not listeners("r3")
+    assert all(node.poll() is None for node in nodes.values())
+
+
+def test_a_station_records_only_thin_copies_of_setpoints_and_bodies(stage, cli):
+    pytest.importorskip("mcap")
+    document = journey([[0, 0]], [[0.6, 0]], base="turtlebot3")
+    plan = stage.plan(document, record=str(stage.folder / "bag"))
+    nodes = stage.start_all(plan, "recorder")
+    recorder = stage.start(plan["recorder"], thin=True)
+    stage.until(lambda: nodes["monitor"].poll() is not None)
+    end([recorder])
+    found = cli("analyze", stage.folder / "bag", "--json").json
+    robot, setpoints = found["robots"]["r1"], found["topics"]["/r1/setpoint"]["messages"]
+    assert 3 * found["t"] < setpoints < 25 * found["t"] and robot["tracking_error"]["median"] < 0.07
+    assert robot["jitter"]["median"] < 0.05

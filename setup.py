@@ -7,6 +7,7 @@ from pathlib import Path
 from setuptools import find_packages, setup
 
 NAME = "hybrid_gd_ros"
+README = Path(__file__).resolve().with_name("README.md")  # --symlink-install runs a link to us
 NODES = ("agent", "timer", "monitor", "follower", "bases", "clock", "markers", "recorder")
 SCRIPTS = {
     "hybrid-gd": f"{NAME}.cli.main:main",
@@ -34,7 +35,7 @@ setup(
     name=NAME,
     version="0.1.0",
     description="Hybrid gradient descent for robot teams that talk only now and then",
-    long_description=Path(__file__).with_name("README.md").read_text(encoding="utf-8"),
+    long_description=README.read_text(encoding="utf-8"),
     long_description_content_type="text/markdown",
     license="Apache-2.0",
     python_requires=">=3.10",

@@ -13,12 +13,13 @@ ROOT = Path(__file__).resolve().parents[2]
 
 
 @pytest.fixture
-def declared(monkeypatch):
-    """The arguments that setup.py passes to setuptools."""
+def declared(monkeypatch, tmp_path):
+    """The arguments that setup.py passes to setuptools, run through a link as colcon may run it."""
     arguments = {}
     monkeypatch.setattr("setuptools.setup", arguments.update)
     monkeypatch.chdir(ROOT)
-    runpy.run_path("setup.py")
+    (tmp_path / "setup.py").symlink_to(ROOT / "setup.py")
+    runpy.run_path(str(tmp_path / "setup.py"))
     return arguments
 
 

@@ -78,8 +78,13 @@ def test_a_bad_scenario_starts_no_node(stage):
 
 
 def test_a_middleware_that_would_leave_this_host_starts_no_node(stage):
-    stage.environment["RMW_IMPLEMENTATION"] = "rmw_zenoh_cpp"
-    result = stage.finish(launch(stage, "sim"))
+    file = stage.folder / "zenoh.launch.py"  # chosen late, or rcl would exit where it is missing
+    file.write_text(
+        "import os\n"
+        "from hybrid_gd_ros.startup.launching import simulation as generate_launch_description\n"
+        "os.environ['RMW_IMPLEMENTATION'] = 'rmw_zenoh_cpp'\n"
+    )
+    result = stage.finish(stage.open(["ros2", "launch", file]))
     assert result.code == 1 and "network:=true" in result.out
     assert "process started" not in result.out
 

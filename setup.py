@@ -55,7 +55,8 @@ setup(
         "ros": ros_wheels("ros", ">=9.1.2,<10"),
         "ros-jazzy": ros_wheels("ros-jazzy", ">=7.1.6,<8"),
         "tools": ["matplotlib>=3.5", "pillow", "jinja2>=3", "aiohttp>=3.8", *BAGS],
-        "physics": ["mujoco>=3"],
+        # mujoco's etils dropped Python 3.10. Where an index hides that, pip 23.0 searches for ever.
+        "physics": ["mujoco>=3", "etils[epath]<1.14; python_version<'3.11'"],
         "bench": ["pyrvo>=0.4"],
         "test": ["pytest>=6.2", "setuptools"],
         "lint": ["ruff>=0.17,<0.18", "mypy>=2.5,<3", "types-PyYAML"],

@@ -24,8 +24,8 @@ class Convergence:
     full_rounds: int = 0
     measured_contraction: float = math.nan  # of a full round, as a geometric mean
     certified_contraction: float = math.nan  # over the same rounds' periods
-    measured_rate: float = math.nan  # [1/s] over all rounds, down to rounding
-    certified_rate: float = math.nan  # [1/s] had every round been full
+    measured_rate: float = math.nan  # [1/s] over the full rounds, down to rounding
+    certified_rate: float = math.nan  # [1/s] over the same rounds
 
 
 def _is_full(record: Record, before: Jump, after: Jump) -> bool:
@@ -54,6 +54,8 @@ def study_convergence(record: Record) -> Convergence:
     origin = 0 if objective.team.origin is None else objective.team.origin
     noise = 1e-8 * (1 + float(np.linalg.norm(objective.minimiser - origin)))
     noise += math.sqrt(len(jumps[0].x)) * record.scenario.limits.pad
+    if objective.smooth and task.law.REMEMBERS:  # its measure is the root of a difference of L
+        noise += 10 * math.sqrt(objective.rounding(jumps[-1].x) / certificate.beta)
     full = [_is_full(record, before, after) for before, after in pairwise(jumps)]
     _follow_sharp(study, record, full, noise)
     if certificate.paper_certified and all(full[1:]) and (all(full) or _began_apart(record)):
@@ -68,27 +70,32 @@ def _began_apart(record: Record) -> bool:
 
 def _follow_sharp(study: Convergence, record: Record, full: list[bool], noise: float) -> None:
     """Shrink the envelope in each full round. Other rounds promise only that L does not rise."""
-    certificate, schedule = record.scenario.certificate, record.scenario.schedule
-    distance = study.distance.tolist()
-    envelope, measured, promised, everything, seconds = [distance[0]], 0.0, 0.0, 0.0, 0.0
-    for k, (before, after) in enumerate(pairwise(record.jumps)):
+    schedule, jumps = record.scenario.schedule, record.jumps
+    measures = study.distance.tolist()
+    if record.scenario.law.REMEMBERS:
+        measures = [record.task(jump).measure(jump.x, jump.moves) for jump in jumps]
+    envelope, measured, promised, seconds = [measures[0]], 0.0, 0.0, 0.0
+    for k, (before, after) in enumerate(pairwise(jumps)):
         periods = [*map(schedule.period, range(before.j, after.j - 1)), after.period]
-        factor = max(math.prod(map(certificate.contraction, periods)), 1e-300)
-        envelope.append(envelope[-1] * factor if full[k] else max(envelope[-1], distance[k + 1]))
-        if full[k] and distance[k + 1] > factor * distance[k] + noise and study.breach is None:
+        factor = max(math.prod(map(record.task(after).law.contraction, periods)), 1e-300)
+        old, new = measures[k : k + 2]
+        if full[k] and after.moves is not None and after.j == before.j + 1:
+            task = record.task(after)  # a robot that misses the next trigger forgets its move
+            new = task.measure(after.x, after.x - before.x)
+        envelope.append(max(envelope[-1], old) * factor if full[k] else max(envelope[-1], new))
+        if full[k] and new > factor * old + noise and study.breach is None:
             study.breach = after.j
-        if min(distance[k], distance[k + 1]) > noise:
-            everything, seconds = everything + math.log(factor), seconds + after.t - before.t
-            study.measured_rate = math.log(max(distance[0], noise) / distance[k + 1]) / seconds
-            study.certified_rate = -everything / seconds
-            if full[k]:
-                study.full_rounds += len(periods)
-                measured += math.log(distance[k + 1] / distance[k])
-                promised += math.log(factor)
+        if full[k] and min(old, new) > noise:
+            study.full_rounds, seconds = (
+                study.full_rounds + len(periods),
+                seconds + after.t - before.t,
+            )
+            measured, promised = measured + math.log(new / old), promised + math.log(factor)
     study.sharp = np.array(envelope)
     if study.full_rounds:
         study.measured_contraction = math.exp(measured / study.full_rounds)
         study.certified_contraction = math.exp(promised / study.full_rounds)
+        study.measured_rate, study.certified_rate = -measured / seconds, -promised / seconds
 
 
 def _follow_paper(study: Convergence, record: Record, noise: float) -> None:

@@ -88,6 +88,7 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
             "longest": max(periods, default=None),
             "lateness": _spread(recording.overshoot),
         },
+        "never_rises": scenario.law.ENERGY,
         "rise_count": len(rises),
         "rises": [rise._asdict() for rise in rises[:LISTED_RISES]],
         "causes": dict(blame.causes.most_common()),

@@ -19,7 +19,7 @@ _MANOEUVRES = {
 
 
 class Rise(NamedTuple):
-    """L rose on the way to a jump. An empty cause means that a guarantee was broken."""
+    """L rose, or under momentum E, on the way to a jump. With no cause, a guarantee was broken."""
 
     round: int
     amount: float
@@ -56,15 +56,16 @@ def _cause(record: Record, before: Jump, after: Jump) -> str:
 
 
 def find_rises(record: Record) -> list[Rise]:
-    """Compare L at each jump with the last one at which every block was known."""
+    """Compare L, or under momentum E, at each jump with the last that was wholly known."""
     rises, jumps, objective = [], record.jumps, record.scenario.objective
     known: Jump | None = None
     cause = ""
     for k, jump in enumerate(jumps):
         cause = cause or (_cause(record, jumps[k - 1], jump) if k else "")
         if jump.known:
-            if known and jump.L > known.L and objective.rounding(jump.x) < jump.L - known.L:
-                rises.append(Rise(jump.j - 1, jump.L - known.L, cause))
+            rise = record.energy(jump) - record.energy(known) if known else 0.0
+            if rise > 0 and rise > objective.rounding(jump.x):
+                rises.append(Rise(jump.j - 1, rise, cause))
             known, cause = jump, ""
     return rises
 
@@ -76,7 +77,7 @@ def find_violations(record: Record, rises: list[Rise]) -> list[str]:
     if record.end is End.REFUTED:
         found.append("The certificate rested on a false beta or K.")
     if unexplained := [rise.round for rise in rises if not rise.cause]:
-        found.append(f"L rose without cause in round {listed(unexplained)}.")
+        found.append(f"{scenario.law.ENERGY} rose without cause in round {listed(unexplained)}.")
     low, high = schedule.tau_min - 2e-9, schedule.tau_max + 2e-9
     if odd := [p.j - 1 for p in jumps[1:] if p.period > high or (p.period < low and p.j > 1)]:
         found.append(f"The period lay outside [tau_min, tau_max] in round {listed(odd)}.")

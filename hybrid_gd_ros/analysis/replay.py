@@ -11,6 +11,7 @@ from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.logic.agent.agent import Agent
 from hybrid_gd_ros.logic.messages import Admission, Phase, Run, Trigger
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
+from hybrid_gd_ros.logic.timer.rounds import team_state
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.maths.stopping import End
@@ -68,8 +69,8 @@ class Replay:
         start = team.start if moved or given else jumps[0].x
         for robot, agent in enumerate(self._agents):
             agent.on_admission(Admission(self._run, "", 1, 0), None, 0.0)
-            agent.reset_block(start[team.block(robot)], self._intent(jumps[0], robot))
-        self._heard = self._state()
+            self._restore(robot, start[team.block(robot)], jumps[0])
+        self._heard = self._state(jumps[0].j)
         self._coordinator = Coordinator(self._scenario)
         self._orders = (
             self._coordinator.next_orders(self._heard) if self.changed else jumps[0].orders
@@ -104,7 +105,7 @@ class Replay:
         benched = tuple(np.flatnonzero(held).tolist())
         trigger = Trigger(self._run, jump.j, jump.j - 1, Phase.RUNNING, jump.period, 0, benched)
         trigger.absent, trigger.orders, trigger.snapshot = jump.absent, jump.orders, jump.snapshot
-        heard, self._heard = self._heard, self._state()
+        heard, self._heard = self._heard, self._state(trigger.round)
         if self.changed or jump.guessed:
             trigger.snapshot = take_snapshot(self._scenario, heard, 1)
         if self.changed:
@@ -135,12 +136,18 @@ class Replay:
                 self._unsure = set(range(len(team)))
         return marks
 
-    def _state(self) -> State:
-        x = np.concatenate([agent.x for agent in self._agents])
-        return State(x, [agent.intent for agent in self._agents])
+    def _state(self, number: int) -> State:
+        """Return what the agents would send in a round."""
+        return team_state(
+            self._scenario, [agent.block(self._run, number) for agent in self._agents]
+        )
 
-    def _intent(self, jump: Jump, robot: int) -> Intent:
-        return Intent() if self.changed else jump.intents.get(robot, Intent())
+    def _restore(self, robot: int, x: Array, jump: Jump) -> None:
+        """Put an agent at x, with what came with its recorded block."""
+        agent = self._agents[robot]
+        agent.reset_block(x, Intent() if self.changed else jump.intents.get(robot, Intent()))
+        if jump.moves is not None and not self.changed:
+            agent.move = jump.j, jump.moves[self._scenario.team.block(robot)]
 
     def _compare(self, jump: Jump) -> None:
         team = self._scenario.team
@@ -151,7 +158,7 @@ class Replay:
             elif not self.changed and (robot in self._unsure or robot in jump.reset):
                 self.unchecked += 1
                 self._unsure.discard(robot)
-                agent.reset_block(recorded, self._intent(jump, robot))
+                self._restore(robot, recorded, jump)
             else:
                 distance = math.dist(recorded, agent.x)
                 self.max_difference = max(self.max_difference, distance)
@@ -159,8 +166,19 @@ class Replay:
                     self.first_difference = Difference(jump.j, team.names[robot], distance)
 
     def _keep(self, jump: Jump, marks: "Array | None") -> None:
-        x, orders = self._state().x, self._orders
+        state, orders = self._state(jump.j), self._orders
+        x = state.x
         value = self._scenario.task(orders, frozenset(jump.absent)).evaluate(x)[0]
         self.record.append(
-            Jump(jump.j, jump.t, x, value, jump.period, marks, jump.absent, orders=orders)
+            Jump(
+                jump.j,
+                jump.t,
+                x,
+                value,
+                jump.period,
+                marks,
+                jump.absent,
+                orders=orders,
+                moves=state.moves,
+            )
         )

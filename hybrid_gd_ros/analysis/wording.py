@@ -31,7 +31,7 @@ def facts(findings: dict[str, Any]) -> dict[str, str]:
         )
     if not math.isnan(rate["measured_per_second"]):
         lines["Rate"] = (
-            f"{rate['measured_per_second']:.3g}/s; certified for full rounds: at least "
+            f"{rate['measured_per_second']:.3g}/s in full rounds; certified for them: at least "
             f"{rate['certified_per_second']:.3g}/s"
         )
     checked = "checked" if rate["paper_envelope_checked"] else "does not apply to this run"
@@ -44,11 +44,10 @@ def facts(findings: dict[str, Any]) -> dict[str, str]:
     if periods["lateness"]:
         lines["Timer"] = f"at most {periods['lateness']['max'] * 1e3:.1f} ms late"
     causes = Counter(rise["cause"] or "NO CAUSE" for rise in findings["rises"])
-    lines["Rises of L"] = "none"
+    label = f"Rises of {findings['never_rises']}"
+    lines[label] = "none"
     if causes:
-        lines["Rises of L"] = (
-            f"{findings['rise_count']:,}: {_counted(dict(causes.most_common()), 4)}"
-        )
+        lines[label] = f"{findings['rise_count']:,}: {_counted(dict(causes.most_common()), 4)}"
     if findings["causes"]:
         lines["Rounds lost to"] = _counted(findings["causes"], 4)
     lines["Slots"] = slots_in_words(findings.get("slots", {}))

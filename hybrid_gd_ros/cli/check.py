@@ -6,6 +6,7 @@ from argparse import Namespace
 import numpy as np
 
 from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
+from hybrid_gd_ros.laws import LAWS, Gradient, Law, Momentum
 from hybrid_gd_ros.motion.pipeline import steering_of
 from hybrid_gd_ros.phrases import counted, duration, labelled, listed
 from hybrid_gd_ros.record.outcome import SHOWN_ROBOTS, slots_in_words
@@ -18,7 +19,8 @@ def execute(arguments: Namespace) -> Answer:
     """Report the certificates, the dependencies, and the rounds and time to expect."""
     scenario, warnings = load_with_warnings(arguments.scenario)
     certificate, team = scenario.certificate, scenario.team
-    rounds, most, seconds = _forecast(scenario)
+    rounds, most, seconds = _forecast(scenario, scenario.law)
+    laws = _rounds_by_law(scenario)
     reads = {
         name: [team.names[other] for other in scenario.neighbours(robot)]
         for robot, name in enumerate(team.names[:LISTED_ROBOTS])
@@ -26,6 +28,7 @@ def execute(arguments: Namespace) -> Answer:
     slots = team.paired(scenario.orders.slots) if scenario.orders.slots else {}
     data = {
         "robots": len(team),
+        "dimension": team.dimension,
         "fingerprint": scenario.fingerprint,
         "beta": certificate.beta,
         "beta_plus": certificate.spectrum.beta_plus,
@@ -40,39 +43,60 @@ def execute(arguments: Namespace) -> Answer:
         "certified": certificate.certified,
         "local_optimum_only": not scenario.objective.convex,
         "expected_rounds": rounds,
+        "expected_rounds_by_law": laws,
         "expected_seconds": seconds,
         "depends_on": reads,
         "slots": slots,
         "warnings": warnings,
     }
     periods = f"{duration(certificate.tau_min)} to {duration(certificate.tau_max)}"
+    gain = f"{certificate.gain:.4g}" if isinstance(scenario.law, Gradient) else "Not used"
     about = "=" if certificate.spectrum.beta_proven else "≈"
     facts = {
         "Curvature": f"β {about} {certificate.beta:.4g}, K = {certificate.K:.4g}",
-        "Gain": f"{certificate.gain:.4g}, with periods of {periods}",
+        "Gain": f"{gain}, with periods of {periods}",
         "Sharp bound": _sharp(scenario),
         "Paper's bound": _paper(scenario),
         "Expect": _expectation(scenario, rounds, most, seconds),
+        "Update laws": _laws(scenario, laws),
         "Limits": _limits(scenario),
         "Slots": slots_in_words(slots),
         "Your class": "Its gradient, β, K and dependencies held at every sampled point."
         * bool(scenario.objective.smooth),
     }
     title = (
-        f"{scenario.source.name}: {counted(len(team), 'robot')}, fingerprint {scenario.fingerprint}"
+        f"{scenario.source.name}: {counted(len(team), 'robot')} {_dimension(scenario)}, "
+        f"fingerprint {scenario.fingerprint}"
     )
     return Answer(
         data, "\n".join([title, "", labelled(facts), "", *_dependencies(reads, len(team))])
     )
 
 
-def _forecast(scenario: Scenario) -> tuple[float, float, float]:
+def _rounds_by_law(scenario: Scenario) -> dict[str, float]:
+    """Forecast the rounds under each update law. Only the paper's takes a gain."""
+    laws = {name: kind(scenario.certificate, scenario.objective) for name, kind in LAWS.items()}
+    return {name: _forecast(scenario, law)[0] for name, law in laws.items()}
+
+
+def _laws(scenario: Scenario, rounds: dict[str, float]) -> str:
+    if math.inf in rounds.values():
+        return ""
+    mine = next(name for name, kind in LAWS.items() if type(scenario.law) is kind)
+    text = "; ".join(f"{name}: about {counted(count, 'round')}" for name, count in rounds.items())
+    best = min(rounds, key=rounds.__getitem__)
+    if rounds[mine] > max(2 * rounds[best], 50):
+        return f"{text}. `update: {best}` would be {rounds[mine] / rounds[best]:.0f} times as fast."
+    return f"{text}. This scenario uses {mine}."
+
+
+def _forecast(scenario: Scenario, law: Law) -> tuple[float, float, float]:
     """Return the typical rounds, the certified rounds, and the time [s]. Infinity: no forecast."""
     objective, certificate = scenario.objective, scenario.certificate
     if not objective.convex or not certificate.certified:
         return math.inf, math.inf, math.inf
     error = objective.error(objective.evaluate(scenario.team.start)[1])
-    rounds, most = (count + 1 for count in certificate.rounds_to_shrink(error / scenario.stop.near))
+    rounds, most = (count + 1 for count in law.rounds_to_shrink(error / scenario.stop.near))
     period = (certificate.tau_min + certificate.tau_max) / 2
     if scenario.limits.max_speed < math.inf:
         way = float(np.max(scenario.team.norms(objective.minimiser - scenario.team.start)))
@@ -80,8 +104,18 @@ def _forecast(scenario: Scenario) -> tuple[float, float, float]:
     return rounds, most, rounds * period
 
 
+def _dimension(scenario: Scenario) -> str:
+    sizes = sorted(set(scenario.team.sizes.tolist()))
+    return f"in {sizes[0]}-D" if len(sizes) == 1 else f"with blocks of {listed(sizes)} numbers"
+
+
 def _sharp(scenario: Scenario) -> str:
     certificate = scenario.certificate
+    if isinstance(scenario.law, Momentum):
+        return (
+            f"Certified at any period, with μ = {scenario.law.mu:.3g}. L may rise, but "
+            "E = L + (K/2)Σ‖move‖² never does, whichever messages are lost."
+        )
     bound = f"2/(gain·K) = {duration(certificate.sharp_bound)}"
     if not certificate.certified:
         return f"NOT CERTIFIED: tau_max is not below {bound}."
@@ -95,6 +129,8 @@ def _sharp(scenario: Scenario) -> str:
 def _paper(scenario: Scenario) -> str:
     certificate = scenario.certificate
     bound = f"β²/(3·gain·K³) = {duration(certificate.paper_bound)}"
+    if not isinstance(scenario.law, Gradient):
+        return "The paper's theorem covers only its own update law."
     if not scenario.objective.convex:
         return "The paper's theorem does not cover repartitioning, which is not convex."
     if not certificate.beta:

@@ -93,12 +93,15 @@ class Block(NamedTuple):
     reset: bool = False  # x was set anew, after a restart or from the measured pose
     lossy: bool = False  # the robot has just missed a message
     intent: Intent = Intent()
+    move: "Array | None" = None  # of the round before, under a law that remembers it
 
     def write(self, state: State, robot: int, where: slice) -> None:
         """Put this robot's part into a team's state."""
         state.x[where] = self.x
         if state.intents:
             state.intents[robot] = self.intent
+        if state.moves is not None:
+            state.moves[where] = 0 if self.move is None else self.move
 
 
 @dataclass(slots=True)

@@ -102,6 +102,14 @@ class Objective:
             x = x - self.evaluate(x)[1] / self.spectrum.K
         return x
 
+    def gap(self, x: Array) -> float:
+        """Return L(x) − L(x*). For a quadratic it keeps its digits however near x is."""
+        if self.smooth:
+            return max(self.evaluate(x)[0] - self.evaluate(self.minimiser)[0], 0.0)
+        away = x - self.minimiser
+        away -= self.quadratic.solver.flat_part(away)
+        return max(dot(away, self.quadratic.Q @ away) / 2, 0.0)
+
     def distance(self, x: Array) -> float:
         """Return the distance from x to the nearest minimiser."""
         away = x - self.minimiser

@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.maths.hybrid import flow
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.maths.objective import Objective
 from hybrid_gd_ros.maths.orders import Orders
@@ -43,12 +42,14 @@ class State:
 
     x: Array
     intents: list[Intent] = field(default_factory=list)  # empty where no limit needs them
+    moves: "Array | None" = None  # of the round before, under a law that remembers them
 
     @classmethod
     def at_start(cls, scenario: Scenario) -> "State":
         """Return the state of the whole team before round 0."""
         intents = [Intent()] * (len(scenario.team) if scenario.limits.confine else 0)
-        return cls(scenario.team.start.copy(), intents)
+        x = scenario.team.start.copy()
+        return cls(x, intents, np.zeros_like(x) if scenario.law.REMEMBERS else None)
 
 
 def steering_of(scenario: Scenario) -> Steering:
@@ -91,13 +92,23 @@ class Pipeline:
             heard: The robots whose entries in it are this round's; by default all.
             direction: ∇L(η), where the caller has it already.
         """
-        scenario, limits, x = self._scenario, self._scenario.limits, eta.x[self._own]
+        scenario, x = self._scenario, eta.x[self._own]
         task = scenario.task(round.orders, frozenset(round.absent))
         if not round.number and scenario.initial_eta is not None:
             direction = self._gradient(task.objective, scenario.initial_eta)
-        elif direction is None:
-            direction = self._gradient(task.objective, eta.x)
-        free = flow(x, direction, task.certificate.gain, round.period)
+        elif direction is None or eta.moves is not None:
+            direction = self._gradient(task.objective, task.law.probe(eta.x, eta.moves))
+        moves = None if eta.moves is None else eta.moves[self._own]
+        free = task.law.aim(x, moves, direction, round.period)
+        moved, marks = self._limit(task, round, eta, free, heard)
+        moved.moves = None if moves is None else moved.x - x
+        return moved, marks
+
+    def _limit(
+        self, task: Task, round: Round, eta: State, free: Array, heard: Sequence[int] | None
+    ) -> tuple[State, "Array | None"]:
+        """Cap every step at once, and then steer those robots that need it."""
+        limits, x = self._scenario.limits, eta.x[self._own]
         if not limits.acts:
             return State(free), None
         lengths = np.sqrt(np.add.reduceat((free - x) ** 2, np.cumsum(self._sizes) - self._sizes))

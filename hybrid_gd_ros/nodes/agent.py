@@ -79,6 +79,7 @@ class AgentNode(RobotNode):
             self._memory.save(memory)  # first, since others rely on a block once it is out
             self._block.header.frame_id = labels.block_label(block, self.team)
             self._block.position[:] = array("d", block.x.tobytes())
+            self._block.velocity[:] = array("d", () if block.move is None else block.move)
             self.send(self._blocks, self._block)
 
     def _on_block(self, robot: int, block: Block) -> None:

@@ -81,7 +81,7 @@ def _ring(anchor: dict[str, Any]) -> dict[str, Any]:
 
 
 def rounds_needed() -> Rows:
-    """Count the rounds that shrink the slowest mode 1000 times, under both periods."""
+    """Count the rounds that shrink the slowest mode 1000 times, under each period and law."""
     problems = {
         "The paper's": {
             "robots": {"count": 2, "layout": "point", "centre": [2]},
@@ -94,6 +94,7 @@ def rounds_needed() -> Rows:
     for name, problem in problems.items():
         ours = load_scenario(problem).certificate
         theirs = load_scenario({**problem, "timer": {"tau_max": "paper"}}).certificate
+        momentum = load_scenario({**problem, "update": "momentum"}).law
         rows.append(
             {
                 "problem": name,
@@ -102,6 +103,7 @@ def rounds_needed() -> Rows:
                 "paper_tau_max": theirs.tau_max,
                 "paper_rounds": math.ceil(theirs.rounds_to_shrink(1000)[0]),
                 "default_rounds": math.ceil(ours.rounds_to_shrink(1000)[0]),
+                "momentum_rounds": math.ceil(momentum.rounds_to_shrink(1000)[0]),
             }
         )
     return rows

@@ -52,15 +52,16 @@ def network_sizes(rows: Rows) -> Figure:
 
 
 def rounds_needed(rows: Rows) -> Figure:
-    """Draw the rounds under the paper's period beside those under the defaults."""
+    """Draw the rounds under the paper's period beside those under the defaults and momentum."""
     figure, axes = _sheet("Rounds to cut the error 1000 times", ylabel="rounds", yscale="log")
     places = np.arange(len(rows))
     for shift, key, label in (
-        (-0.2, "paper_rounds", "tau_max: paper"),
-        (0.2, "default_rounds", "the defaults (gain: auto)"),
+        (-0.28, "paper_rounds", "tau_max: paper"),
+        (0, "default_rounds", "the defaults (gain: auto)"),
+        (0.28, "momentum_rounds", "update: momentum"),
     ):
         counts = [row[key] for row in rows]
-        bars = axes.bar(places + shift, counts, 0.4, label=label)
+        bars = axes.bar(places + shift, counts, 0.28, label=label)
         axes.bar_label(bars, [f"{count:,}" for count in counts])
     names = [f"{row['problem']}\nβ = {row['beta']:.2g}, K = {row['K']:.2g}" for row in rows]
     axes.set(xticks=places, xticklabels=names, ylim=(1, 3 * axes.get_ylim()[1]))

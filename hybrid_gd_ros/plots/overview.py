@@ -54,14 +54,20 @@ def evidence(record: Record, study: Convergence) -> Figure:
     """Draw L with its rises, V, the periods, and who sat out when."""
     figure = Figure(figsize=(11, 6.5), constrained_layout=True)
     (cost, lyapunov), (periods, idle) = figure.subplots(2, 2)
-    jumps, t, values, scenario = record.jumps, record.t, record.L, record.scenario
+    jumps, t, values, scenario = (
+        record.jumps,
+        record.t,
+        np.array(list(map(record.energy, record.jumps))),
+        record.scenario,
+    )
+    name = scenario.law.ENERGY
     cost.plot(t, values)
     rises = find_rises(record)
     for explained, colour, label in ((True, "C1", "rise with a cause"), (False, "C3", "violation")):
         if at := [r.round + 1 - jumps[0].j for r in rises if bool(r.cause) == explained]:
             cost.plot(t[at], values[at], ".", color=colour, label=label)
             cost.legend()
-    cost.set(xlabel="t [s]", ylabel="L")
+    cost.set(xlabel="t [s]", ylabel=name)
     _decay(lyapunov, t, "Lyapunov function V", study.V, paper=study.paper_V)
     periods.plot(record.j[:-1], [jump.period for jump in jumps[1:]], ".", markersize=3)
     for bound in (scenario.schedule.tau_min, scenario.schedule.tau_max):

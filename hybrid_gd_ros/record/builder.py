@@ -91,6 +91,7 @@ class RecordBuilder:
         scenario, team = self._scenario, self._scenario.team
         x = (self._previous.x if self._previous else team.start).copy()
         jump = Jump(j, 0.0, x, 0.0, orders=(self._previous or self._first_orders(j)).orders)
+        jump.moves = np.zeros_like(x) if scenario.law.REMEMBERS else None
         if self._previous:
             self._time(jump, self._previous)
         else:
@@ -150,12 +151,15 @@ class RecordBuilder:
         if block.round > jump.j:
             self.unheard_blocks[robot] += bool(account and account.round >= jump.j)
             idle = not account or account.round < jump.j + (account.mark >= Mark.WAITED)
-            if block.reset or not idle:
+            told = jump.moves is not None and account and account.round >= jump.j  # of its move
+            if block.reset or told or not idle:
                 jump.unknown += (robot,)
                 if self._previous:
                     return
-        elif block.reset:
-            jump.reset += (robot,)
+        else:
+            jump.reset += (robot,) * block.reset
+            if jump.moves is not None and block.move is not None and robot not in jump.absent:
+                jump.moves[self._scenario.team.block(robot)] = block.move
         jump.x[self._scenario.team.block(robot)] = block.x
         if self._scenario.limits.confine:
             jump.intents[robot] = block.intent

@@ -4,8 +4,14 @@ import csv
 from pathlib import Path
 
 from hybrid_gd_ros.maths.marks import Mark
-from hybrid_gd_ros.record.record import Record
+from hybrid_gd_ros.record.record import Jump, Record
 from hybrid_gd_ros.wire.labels import axis_names
+
+
+def _more(record: Record, jump: Jump) -> dict[str, float]:
+    """Return the columns that only some scenarios have."""
+    law = record.scenario.law
+    return {law.ENERGY: record.energy(jump)} if law.REMEMBERS else {}
 
 
 def write_csv(record: Record, path: Path) -> None:
@@ -20,9 +26,23 @@ def write_csv(record: Record, path: Path) -> None:
         header += [f"{name}.{axis}" for axis in axis_names(size)]
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
-        writer.writerow(header + [f"{name}.mark" for name in team.names if marked])
+        writer.writerow(
+            header
+            + [f"{name}.mark" for name in team.names if marked]
+            + list(_more(record, jumps[0]))
+        )
         for jump in jumps:
             marks = [""] * (len(team) if marked else 0)
             if jump.marks is not None:
                 marks = [Mark(mark).name.lower() for mark in jump.marks]
-            writer.writerow([jump.j, jump.t, jump.period, jump.L, *jump.x.tolist(), *marks])
+            writer.writerow(
+                [
+                    jump.j,
+                    jump.t,
+                    jump.period,
+                    jump.L,
+                    *jump.x.tolist(),
+                    *marks,
+                    *_more(record, jump).values(),
+                ]
+            )

@@ -39,6 +39,7 @@ class Jump:
     orders: Orders = field(default_factory=Orders)
     snapshot: Snapshot | None = None
     intents: dict[int, Intent] = field(default_factory=dict)  # that came with the blocks
+    moves: "Array | None" = None  # that led here, under a law that remembers them
     guessed: bool = False  # the round's trigger was not heard, so its orders are the last ones
 
     @property
@@ -120,6 +121,10 @@ class Record:
     def task(self, jump: Jump | None = None) -> Task:
         """Return the whole team's task in the round that led to a jump, by default the last."""
         return self.scenario.task((jump or self.jumps[-1]).orders)
+
+    def energy(self, jump: Jump) -> float:
+        """Return what the update law keeps from rising: L, or under momentum E."""
+        return self.task(jump).law.energy(jump.L, jump.moves)
 
     def _converged(self, last: Jump, error: float) -> bool:
         """The last round may loosen the bound on the distance, but cannot leave the tolerance."""

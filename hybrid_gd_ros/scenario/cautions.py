@@ -1,18 +1,26 @@
 """What is legal in a scenario but probably not what its author wants."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from hybrid_gd_ros.maths.polygon import close_pairs
 from hybrid_gd_ros.phrases import listed
-from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.terms.consensus import Consensus
 from hybrid_gd_ros.terms.coverage import Coverage
+from hybrid_gd_ros.terms.formation import Formation
+
+if TYPE_CHECKING:
+    from hybrid_gd_ros.scenario.model import Scenario
+
+STRAIN = 0.02  # of a formation's size, by which another term may bend it unremarked
 
 
-def cautions(scenario: Scenario) -> list[str]:
+def cautions(scenario: "Scenario") -> list[str]:
     """Return the warnings for a scenario."""
-    found = _groups(scenario) + _limits(scenario)
+    found = [*_groups(scenario), *_strains(scenario)]
+    found += _limits(scenario)
     for term in scenario.terms:
         if isinstance(term, Coverage) and (stranded := term.stranded()):
             names = listed(scenario.team.names[robot] for robot in stranded)
@@ -24,7 +32,7 @@ def cautions(scenario: Scenario) -> list[str]:
     return found
 
 
-def _groups(scenario: Scenario) -> list[str]:
+def _groups(scenario: "Scenario") -> list[str]:
     if not any(isinstance(term, Consensus) for term in scenario.terms):
         return []
     count, labels = connected_components(scenario.objective.coupling, directed=False)
@@ -38,7 +46,29 @@ def _groups(scenario: Scenario) -> list[str]:
     ]
 
 
-def _limits(scenario: Scenario) -> list[str]:
+def _strains(scenario: "Scenario") -> list[str]:
+    """Say where the minimiser is not the formation, or not at the anchors, that was asked for."""
+    team, found = scenario.team, []
+    if len(scenario.terms) < 2 or not scenario.objective.convex:
+        return []
+    slots = np.array(scenario.orders.slots or range(len(team)))
+    for number, term in enumerate(term.assigned(slots) for term in scenario.terms):
+        if isinstance(term, Formation) and len(term.edges):
+            i, k = (team.coordinates(ends) for ends in term.edges.T)
+            x = scenario.objective.minimiser
+            asked, got = term.offset[i] - term.offset[k], x[i] - x[k]
+            size = np.linalg.norm(asked)
+            if np.linalg.norm(got - asked) > STRAIN * size > 0:
+                found.append(
+                    f"The terms pull against each other. At the minimiser the formation "
+                    f"(objective[{number}]) has {np.linalg.norm(got) / size:.0%} of its size, and "
+                    f"its edges are off by up to {np.abs(got - asked).max():.2g} m. To keep the "
+                    "shape, anchor one robot, or give the anchor the same `shape` with a `centre`."
+                )
+    return found
+
+
+def _limits(scenario: "Scenario") -> list[str]:
     limits, names, found = scenario.limits, scenario.team.names, []
     if not limits.confine:
         return []

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from hybrid_gd_ros.bases.base import Base
 from hybrid_gd_ros.bases.body import Physics
 from hybrid_gd_ros.inputs.source import Source
+from hybrid_gd_ros.laws import Law
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.certificate import Certificate
 from hybrid_gd_ros.maths.limits import Limits
@@ -16,6 +17,7 @@ from hybrid_gd_ros.maths.schedule import Schedule
 from hybrid_gd_ros.maths.stopping import Stop
 from hybrid_gd_ros.maths.team import Team
 from hybrid_gd_ros.rules import FIRST_RULES
+from hybrid_gd_ros.scenario.cautions import cautions
 from hybrid_gd_ros.scenario.faults import Faults
 from hybrid_gd_ros.scenario.problem import Problem
 from hybrid_gd_ros.scenario.task import Task
@@ -51,6 +53,11 @@ class Scenario:
         """What the gain and the periods guarantee."""
         return self.problem.certificate
 
+    @property
+    def law(self) -> Law:
+        """The update law."""
+        return self.problem.law
+
     @cached_property
     def orders(self) -> Orders:
         """The first orders of a team that stands at its starts."""
@@ -60,6 +67,11 @@ class Scenario:
     def objective(self) -> Objective:
         """L under those orders."""
         return self.task(self.orders).objective
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """What is legal but probably not meant, as the commands print it."""
+        return cautions(self)
 
     def admits(self, orders: Orders) -> bool:
         """Tell whether orders from the network fit this scenario."""

@@ -21,13 +21,14 @@ from hybrid_gd_ros.scenario.problem import Problem
 from hybrid_gd_ros.scenario.robots import Robots, read_robots
 from hybrid_gd_ros.scenario.scatter import scatter
 from hybrid_gd_ros.scenario.timing import nominal_period, read_stop, read_timing
+from hybrid_gd_ros.scenario.update import read_law
 
 FORMAT = 1
 FAR = 100.0  # [m]
 KEYS = (
     *("format", "robots", "objective", "gain", "timer", "allow_uncertified", "initial_eta"),
     *("control_rate", "limits", "on_peer_lost", "peer_timeout", "stop"),
-    *("base", "frame", "simulation", "faults"),
+    *("base", "frame", "simulation", "faults", "update"),
 )
 
 
@@ -50,7 +51,7 @@ def from_source(source: Source) -> Scenario:
     return Scenario(
         source=source,
         team=team,
-        problem=Problem(terms, objective, certificate),
+        problem=Problem(terms, objective, read_law(root, certificate, objective)),
         schedule=schedule,
         stop=read_stop(root, schedule),
         initial_eta=read_vector(eta, len(team.start)) if eta.given else None,

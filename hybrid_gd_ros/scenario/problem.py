@@ -5,9 +5,9 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from hybrid_gd_ros.laws import Law
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.assignment import assign
-from hybrid_gd_ros.maths.certificate import Certificate
 from hybrid_gd_ros.maths.lloyd import LloydObjective, Repartition
 from hybrid_gd_ros.maths.objective import Objective
 from hybrid_gd_ros.maths.parts import Quadratic, Smooth
@@ -31,8 +31,9 @@ def add_terms(team: Team, terms: Sequence[Term], present: Array, K: float | None
 class Problem:
     """Slots change only b and c of a quadratic, so one certificate and one graph serve for all."""
 
-    def __init__(self, terms: Sequence[Term], written: Objective, certificate: Certificate) -> None:
-        self.terms, self.written, self.certificate = tuple(terms), written, certificate
+    def __init__(self, terms: Sequence[Term], written: Objective, law: Law) -> None:
+        self.terms, self.written = tuple(terms), written
+        self.law, self.certificate = law, law.certificate
         self._team = written.team
         self.objective = lru_cache(maxsize=8)(self._objective)
 

@@ -20,6 +20,7 @@ class Task:
         self, problem: Problem, orders: Orders, absent: frozenset[int], limits: Limits
     ) -> None:
         self.problem, self.orders, self.certificate = problem, orders, problem.certificate
+        self.law = problem.law
         self.objective, self._limits = problem.objective(orders.slots, absent), limits
 
     def evaluate(self, x: Array) -> tuple[float, Array]:
@@ -53,6 +54,10 @@ class Task:
         if not self.hemmed_in:
             return self.objective.distance(x)
         return float(np.linalg.norm(x - self.optimum)) if self.certificate.beta else self.error(x)
+
+    def measure(self, x: Array, moves: "Array | None") -> float:
+        """Return the bound on the distance that each full round contracts."""
+        return self.law.measure(self.objective, x, moves)
 
     @cached_property
     def crowded(self) -> list[tuple[int, int]]:

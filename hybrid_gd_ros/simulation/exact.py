@@ -36,7 +36,9 @@ def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = Non
         heard, (state, marks) = state, pipeline.step(round, state, direction=known[1])
         t += period
         known = scenario.task(orders).evaluate(jump(state.x))
-        record.append(Jump(j + 1, t, state.x, known[0], period, marks, orders=orders))
+        record.append(
+            Jump(j + 1, t, state.x, known[0], period, marks, orders=orders, moves=state.moves)
+        )
         if progress:
             progress(j + 1)
         if coordinator.verdict:

@@ -160,7 +160,7 @@ def read_trigger(message: Any, team: Team) -> Trigger:
 
 
 def block_label(block: Block, team: Team) -> str:
-    """Write all of a block but x."""
+    """Write all of a block but x and its last move."""
     label = f"{_prefix(block.run)} life={block.incarnation} n={block.serial} round={block.round}"
     for key, value in (
         ("resting", not block.running),
@@ -200,6 +200,7 @@ def read_block(message: Any, robot: int, team: Team) -> Block:
         "seated" in words,
         "lossy" in words,
         motion.read_intent(words),
+        _vector(message.velocity, team.sizes[robot]) if len(message.velocity) else None,
     )
 
 

@@ -225,3 +225,8 @@ def test_the_report_scrubs_in_a_real_browser(tmp_path, report):
     environment = {key: value for key, value in os.environ.items() if key != "LD_LIBRARY_PATH"}
     dom = subprocess.run(line, capture_output=True, text=True, timeout=120, env=environment).stdout
     assert re.search(rf"round 0 \| t = .* round {solve(ring(3)).j[-1]} \| true", dom)
+
+
+def test_the_measured_rate_is_compared_over_the_rounds_that_are_certified(cli):
+    rate = cli("analyze", ROOT / "test/fixtures/released/absent.mcap", "--json").json["rate"]
+    assert rate["measured_per_second"] >= rate["certified_per_second"] > 0

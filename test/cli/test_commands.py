@@ -5,6 +5,7 @@ import sys
 import numpy as np
 import pytest
 
+from hybrid_gd_ros import load_scenario
 from support.scenarios import ROOT, random_quadratic, ring, save, solve
 
 
@@ -138,3 +139,21 @@ def test_a_robot_imports_no_bag_or_plotting_library():
     code += "import hybrid_gd_ros.startup.plan;"
     code += "sys.exit(bool({'matplotlib', 'rosbags', 'mcap', 'jinja2'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
+
+
+def test_terms_that_pull_against_each_other_are_named_and_the_api_has_the_warning(cli, tmp_path):
+    shape = {"graph": "ring", "shape": "circle"}
+    (warning,) = cli("check", save(tmp_path, ring(6)), "--json").json["warnings"]
+    assert "pull against each other" in warning and "67% of its size" in warning
+    assert load_scenario(ring(6)).warnings == [warning]
+    for anchor in ({"robot": "r1", "at": [9, 9]}, {"robot": "all", "shape": "circle"}):
+        assert not load_scenario(
+            ring(6, objective=[{"formation": shape}, {"anchor": anchor}])
+        ).warnings
+
+
+def test_check_prints_the_dimension(cli):
+    assert (
+        "in 2-D" in cli("check", "swap").out
+        and cli("check", "paper", "--json").json["dimension"] == 1
+    )

@@ -55,7 +55,8 @@ class Tape(Network):
         super().published(sender, message)
         now, team = self.start + self.now, self.scenario.team
         if isinstance(message, Block):
-            self.say(sender, "block", labels.block_label(message, team), message.x)
+            move = () if message.move is None else message.move
+            self.say(sender, "block", labels.block_label(message, team), message.x, move)
         elif isinstance(message, Trigger):
             header = TYPES["std_msgs/msg/Header"](time(now), "")
             label = labels.trigger_label(message, team)

@@ -41,7 +41,10 @@ def problem(number):
         crowd,
     ][number % 7]
     K = load_scenario(document).certificate.K
-    document["gain"] = rng.uniform(0.3, 1.99) / (K * 0.2)
+    if number % 4 == 2:
+        document["update"] = "momentum"
+    else:
+        document["gain"] = rng.uniform(0.3, 1.99) / (K * 0.2)
     document["on_peer_lost"] = "continue" if number % 3 == 0 else "hold"
     return load_scenario(
         {**document, "peer_timeout": 0.6, "stop": {"rounds": ROUNDS, "tolerance": 0}}
@@ -147,7 +150,7 @@ def check_schedule(seed):
     record = chaos.run()
     scenario = chaos.scenario
     team, limits = scenario.team, scenario.limits
-    x = team.start.copy()
+    x, moves, last = team.start.copy(), np.zeros(len(team.start)), -1
     for number in sorted(chaos.steps):
         steps, absent, after = chaos.steps[number], chaos.absent[number], x.copy()
         for robot, (old, new, _) in steps.items():
@@ -160,13 +163,14 @@ def check_schedule(seed):
         for robot, block in absent.items():
             held[0][team.block(robot)] = held[1][team.block(robot)] = block
         task = scenario.task(chaos.orders[number], frozenset(absent))
-        L = [task.evaluate(state)[0] for state in held]
+        moves = [moves * (last == number - 1), after - x]
+        L = [task.law.energy(task.evaluate(a)[0], d) for a, d in zip(held, moves, strict=True)]
         if all(mark <= Mark.BLOCKED for _, _, mark in steps.values()):
-            assert L[1] <= L[0] + 1e-10, "L rose"
+            assert L[1] <= L[0] + 1e-10, "L rose, or under momentum E"
         if limits.radius:
             assert pdist(after.reshape(-1, 2)).min() >= 2 * limits.radius
             assert np.abs(after).max() <= 1.5 - limits.radius
-        x = after
+        x, moves, last = after, moves[1], number
     assert np.array_equal(record.x[-1], x), "the record ends elsewhere"
     assert find_violations(record, find_rises(record)) == []
     assert Replay(record, scenario).run().first_difference is None

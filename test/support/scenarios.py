@@ -96,3 +96,15 @@ def save(folder, document, name="scenario.yaml"):
     path = Path(folder) / name
     path.write_text(document if isinstance(document, str) else yaml.safe_dump(document), "utf-8")
     return path
+
+
+def led_ring(count, **more):
+    """A ring in which only r1 knows where to go."""
+    terms = [{"consensus": {"graph": "ring"}}, {"anchor": {"robot": "r1", "at": [5, 5]}}]
+    return {"robots": {"count": count, "layout": "random"}, "objective": terms, **more}
+
+
+def rounds_to_cut(record, factor):
+    """Return the first round from which the distance stays `factor` times below the start's."""
+    distances = np.array([record.task().distance(jump.x) for jump in record.jumps])
+    return int(record.j[np.flatnonzero(distances > distances[0] / factor)[-1] + 1])

@@ -45,6 +45,7 @@ class Agent:
         self.dropped = self._membership.dropped
         self.x = scenario.team.start[scenario.team.block(robot)]
         self.intent = Intent()
+        self.move: tuple[int, Array | None] = -1, None  # its last one, and the round that it led to
         self.state = AgentState.JOINING
         self.account: Account | None = None
         self._body = BodyMonitor(scenario, robot) if embodied else None
@@ -110,8 +111,8 @@ class Agent:
             self._membership.admission.incarnation,
             self._reset and trigger.round > 0,
         )
-        self._block = Block(trigger.run, incarnation, 0, trigger.round, running, self.x)._replace(
-            account=self.account, reset=reset, intent=self.intent
+        self._block = self.block(trigger.run, trigger.round)._replace(
+            incarnation=incarnation, running=running, account=self.account, reset=reset
         )
         if running:
             self._reset, self._next_round = False, trigger.round + 1
@@ -119,6 +120,11 @@ class Agent:
             self._lease_end = now + trigger.period - trigger.copy * copy_spacing(schedule)
             self._decide(now)
         return self._stamp(trigger)
+
+    def block(self, run: Run, number: int) -> Block:
+        """Return the robot's state at the start of a round. One that sat out has no move."""
+        move = self.move[1] if self.move[0] == number else None
+        return Block(run, 0, 0, number, True, self.x, intent=self.intent, move=move)
 
     def on_block(self, robot: int, block: Block, now: float) -> None:
         """Take a neighbour's block."""
@@ -155,7 +161,7 @@ class Agent:
     def reset_block(self, x: Array, intent: Intent | None = None) -> None:
         """Set the block anew. L may rise, so the next block says so."""
         self.x, self.intent, self._reset = x, intent or Intent(), True
-        self._ramp = Ramp(x.tolist(), x.tolist())
+        self._ramp, self.move = Ramp(x.tolist(), x.tolist()), (-1, None)
 
     def heartbeat(self, now: float) -> Heartbeat:
         """Say whether this robot can move, and if not, why."""
@@ -195,7 +201,7 @@ class Agent:
 
     def _enter(self, admission: Admission, memory: Memory | None) -> None:
         self.account, self._next_round, self._trigger = None, 0, _NO_TRIGGER
-        self._round, self.intent = _NO_TRIGGER, Intent()
+        self._round, self.intent, self.move = _NO_TRIGGER, Intent(), (-1, None)
         placed = False
         if memory and memory.run == admission.run.id and memory.round >= admission.x_round:
             self.reset_block(np.array(memory.x))
@@ -244,5 +250,6 @@ class Agent:
         blocks = self.neighbourhood.blocks(trigger) | {self.robot: self._block}
         state, mark = self._stepper.step(trigger, blocks)
         self.x, self.intent = state.x, state.intents[0] if state.intents else self.intent
+        self.move = trigger.round + 1, state.moves
         self._head_for_x(now, self._lease_end - now)
         return mark

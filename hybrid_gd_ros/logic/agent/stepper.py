@@ -1,5 +1,7 @@
 """One robot's step, from the blocks of one round."""
 
+import numpy as np
+
 from hybrid_gd_ros.logic.messages import Block, Trigger
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.motion.pipeline import Pipeline, Round, State
@@ -19,7 +21,9 @@ class Stepper:
         for robot, block in blocks.items():
             block.write(self._eta, robot, self._slices[robot])
         for robot, x in trigger.absent.items():
-            self._eta.x[self._slices[robot]] = x
+            Block(trigger.run, 0, 0, 0, False, np.array(x)).write(
+                self._eta, robot, self._slices[robot]
+            )
         period = self._scenario.schedule.exact(trigger.round, trigger.period)
         round = Round(trigger.round, period, trigger.orders, trigger.snapshot, trigger.absent)
         state, marks = self._pipeline.step(round, self._eta, heard=sorted(blocks))

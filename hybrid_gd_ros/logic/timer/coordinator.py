@@ -1,5 +1,7 @@
 """What is decided for the whole team: the orders of each round, and when the run ends."""
 
+import math
+
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.orders import Orders
 from hybrid_gd_ros.maths.stopping import End, StoppingRule
@@ -36,6 +38,8 @@ class Coordinator:
         task = self._scenario.task(self.orders)
         self.value, direction = known or task.evaluate(x)
         self.error = task.error(x, direction)
+        error = math.hypot(self.error, task.law.coasting(state.moves))
         marks = marks if self._scenario.limits.confine else None
-        found = self._stopping.observe(j, x, self.value, direction, self.error, marks)
+        energy = task.law.energy(self.value, state.moves)
+        found = self._stopping.observe(j, x, energy, direction, error, marks)
         self.verdict = self.verdict or found

@@ -1,0 +1,30 @@
+"""The `update` key."""
+
+from hybrid_gd_ros.inputs.fields import Field
+from hybrid_gd_ros.laws import LAWS, Law
+from hybrid_gd_ros.maths.certificate import Certificate
+from hybrid_gd_ros.maths.objective import Objective
+
+
+def refusal(kind: type[Law], root: Field, objective: Objective) -> tuple[str, str] | None:
+    """Return a feature of the scenario that a law does not apply to, and why not."""
+    words = [root.get("gain", "auto").value, root.get("timer").get("tau_max").value]
+    gain, period = (str(word).strip().lower() for word in words)
+    used = {
+        "repartition": not objective.convex,
+        "gain": gain != "auto",
+        "tau_max: paper": period == "paper",
+        "initial_eta": root.get("initial_eta").given,
+    }
+    return next(((key, why) for key, why in kind.REFUSES.items() if used[key]), None)
+
+
+def read_law(root: Field, certificate: Certificate, objective: Objective) -> Law:
+    """Read the update law, and refuse it where it does not apply."""
+    field = root.get("update")
+    name = field.choice(LAWS) if field.given else "gradient"
+    if found := refusal(LAWS[name], root, objective):
+        raise field.error(
+            f"{name} does not go with `{found[0]}`: {found[1]}", "Remove one of the two"
+        )
+    return LAWS[name](certificate, objective)

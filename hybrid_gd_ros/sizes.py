@@ -8,3 +8,5 @@ MAX_NONZEROS = 20_000_000  # of a sparse Q
 MAX_ALL_TO_ALL = 2_000  # robots, where `radius` or `repartition` makes everyone a neighbour
 MAX_LIVE = 200  # robots, over ROS or with `faults`
 MAX_FILE_BYTES = 2**30
+MAX_MAP_CELLS = 25_000_000
+MAX_WALL_SEGMENTS = 200_000  # straight pieces of the edge of a map's free space

@@ -1,0 +1,26 @@
+"""The keys that put walls on the floor: `map`, `limits.obstacles` and a concave workspace."""
+
+from hybrid_gd_ros.floor.floor import Floor
+from hybrid_gd_ros.inputs.fields import Field
+from hybrid_gd_ros.inputs.geometry import read_polygon, read_polygons
+from hybrid_gd_ros.inputs.nav2_map import read_map
+from hybrid_gd_ros.maths import polygon
+
+
+def read_floor(root: Field) -> Floor | None:
+    """Read the walls. There is no floor where a convex workspace is all that bounds the team."""
+    limits = root.get("limits")
+    if limits.given and not isinstance(limits.value, dict):
+        raise limits.expected("a mapping, such as {radius: 0.15}")
+    image, drawn, fence = root.get("map"), limits.get("obstacles"), limits.get("workspace")
+    grid = read_map(image) if image.given else None
+    obstacles = read_polygons(drawn) if drawn.given and drawn.value != [] else []
+    workspace = read_polygon(fence) if fence.given else None
+    if not grid and not obstacles and (workspace is None or not polygon.is_concave(workspace)):
+        return None
+    floor = Floor(grid, obstacles, workspace)
+    if not len(floor.segments):
+        raise (fence if fence.given else drawn).error(
+            "leaves no free floor", "Check that the map, workspace and obstacles share one frame"
+        )
+    return floor

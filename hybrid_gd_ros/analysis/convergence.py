@@ -30,7 +30,11 @@ class Convergence:
 
 def _is_full(record: Record, before: Jump, after: Jump) -> bool:
     """Tell whether every robot is known to have taken the paper's step, from η = x."""
-    disturbed = before.unknown or after.unknown or after.reset or after.absent
+    disturbed = any((before.unknown, after.unknown, after.reset, after.absent))
+    if record.scenario.steerable:
+        doubt = before.guessed or after.guessed or record.task(after).hemmed_in
+        disturbed |= bool(doubt) or before.orders.stage != after.orders.stage
+    disturbed |= bool(before.behind or after.behind) or before.orders.slots != after.orders.slots
     plain = after.marks is None or not after.marks.any()
     return plain and not disturbed and np.array_equal(record.eta(before), before.x)
 
@@ -39,13 +43,20 @@ def study_convergence(record: Record) -> Convergence:
     """Measure a record. It may have been thinned only if no robot ever left the paper's step."""
     jumps, task = record.jumps, record.task()
     objective, certificate = task.objective, task.certificate
-    if not objective.convex:
+    if not all(stage.problem.written.convex for stage in record.scenario.stages):
         gaps = record.L - record.L.min()
         return Convergence(np.linalg.norm(record.x - jumps[-1].x, axis=1), lyapunov(gaps, gaps))
-    least = objective.evaluate(task.optimum)[0]
-    values = [objective.evaluate(jump.x)[0] if jump.absent else jump.L for jump in jumps]
-    gaps = np.maximum(np.array(values) - least, 0)
-    study = Convergence(np.array([task.distance(jump.x) for jump in jumps]), lyapunov(gaps, gaps))
+    tasks = [record.task(jump) for jump in jumps]
+    least = {each: each.evaluate(each.optimum)[0] for each in set(tasks)}
+    values = [
+        (each.evaluate(jump.x)[0] if jump.absent else jump.L) - least[each]
+        for each, jump in zip(tasks, jumps, strict=True)
+    ]
+    gaps = np.maximum(values, 0)
+    study = Convergence(
+        np.array([each.distance(jump.x) for each, jump in zip(tasks, jumps, strict=True)]),
+        lyapunov(gaps, gaps),
+    )
     thinned = len(jumps) <= jumps[-1].j - jumps[0].j
     if task.hemmed_in or not (certificate.certified and certificate.spectrum.beta_proven):
         return study
@@ -58,7 +69,12 @@ def study_convergence(record: Record) -> Convergence:
         noise += 10 * math.sqrt(objective.rounding(jumps[-1].x) / certificate.beta)
     full = [_is_full(record, before, after) for before, after in pairwise(jumps)]
     _follow_sharp(study, record, full, noise)
-    if certificate.paper_certified and all(full[1:]) and (all(full) or _began_apart(record)):
+    if (
+        certificate.paper_certified
+        and len(least) == 1
+        and all(full[1:])
+        and (all(full) or _began_apart(record))
+    ):
         _follow_paper(study, record, noise)
     return study
 
@@ -81,7 +97,7 @@ def _follow_sharp(study: Convergence, record: Record, full: list[bool], noise: f
         old, new = measures[k : k + 2]
         if full[k] and after.moves is not None and after.j == before.j + 1:
             task = record.task(after)  # a robot that misses the next trigger forgets its move
-            new = task.measure(after.x, after.x - before.x)
+            new = task.measure(after.x, task.local(after.x) - record.task(before).local(before.x))
         envelope.append(max(envelope[-1], old) * factor if full[k] else max(envelope[-1], new))
         if full[k] and new > factor * old + noise and study.breach is None:
             study.breach = after.j

@@ -9,6 +9,7 @@ import numpy as np
 from hybrid_gd_ros.analysis.blame import find_blame
 from hybrid_gd_ros.analysis.convergence import Convergence
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
+from hybrid_gd_ros.analysis.stages import judge_stages
 from hybrid_gd_ros.bags.recording import Recording
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.phrases import counted, listed
@@ -89,6 +90,7 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
             "lateness": _spread(recording.overshoot),
         },
         "never_rises": scenario.law.ENERGY,
+        "stages": judge_stages(record, rises),
         "rise_count": len(rises),
         "rises": [rise._asdict() for rise in rises[:LISTED_RISES]],
         "causes": dict(blame.causes.most_common()),

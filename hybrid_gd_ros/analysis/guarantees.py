@@ -41,6 +41,8 @@ def _cause(record: Record, before: Jump, after: Jump) -> str:
         return f"{names(back)} rejoined"
     if after.reset:
         return f"{names(after.reset)} restarted or was moved"
+    if after.orders.stage != before.orders.stage:
+        return "a new stage began"
     if after.orders.slots != before.orders.slots:
         return "the slots were assigned anew"
     manoeuvres = [
@@ -50,6 +52,12 @@ def _cause(record: Record, before: Jump, after: Jump) -> str:
     ]
     if manoeuvres:
         return "; ".join(manoeuvres)
+    if late := {*before.behind, *after.behind}:
+        return f"{names(late)} fell behind the team, or made for a place out of sight"
+    if after.orders.frame != before.orders.frame and (held := np.flatnonzero(marks).tolist()):
+        return f"{names(held)} could not follow the team"
+    if after.guessed and scenario.steerable:
+        return "the recorder missed the trigger, so the team frame is unknown"
     if scenario.limits.radius and (unseen := np.flatnonzero(marks == Mark.UNSEEN).tolist()):
         return f"{names(unseen)} may have stepped aside; the recorder missed its account"
     return "" if scenario.certificate.certified else "the periods are not certified"
@@ -57,16 +65,16 @@ def _cause(record: Record, before: Jump, after: Jump) -> str:
 
 def find_rises(record: Record) -> list[Rise]:
     """Compare L, or under momentum E, at each jump with the last that was wholly known."""
-    rises, jumps, objective = [], record.jumps, record.scenario.objective
+    rises, jumps = [], record.jumps
     known: Jump | None = None
     cause = ""
     for k, jump in enumerate(jumps):
         cause = cause or (_cause(record, jumps[k - 1], jump) if k else "")
         if jump.known:
             rise = record.energy(jump) - record.energy(known) if known else 0.0
-            if rise > 0 and rise > objective.rounding(jump.x):
+            if rise > 0 and rise > record.task(jump).rounding(jump.x):
                 rises.append(Rise(jump.j - 1, rise, cause))
-            known, cause = jump, ""
+            known, cause = jump, cause * (jump.guessed and record.scenario.steerable)
     return rises
 
 

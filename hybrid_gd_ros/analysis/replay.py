@@ -14,6 +14,7 @@ from hybrid_gd_ros.logic.timer.coordinator import Coordinator
 from hybrid_gd_ros.logic.timer.rounds import team_state
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
+from hybrid_gd_ros.maths.orders import Orders
 from hybrid_gd_ros.maths.stopping import End
 from hybrid_gd_ros.motion.intent import Intent
 from hybrid_gd_ros.motion.pipeline import State, take_snapshot
@@ -71,10 +72,10 @@ class Replay:
             agent.on_admission(Admission(self._run, "", 1, 0), None, 0.0)
             self._restore(robot, start[team.block(robot)], jumps[0])
         self._heard = self._state(jumps[0].j)
-        self._coordinator = Coordinator(self._scenario)
-        self._orders = (
-            self._coordinator.next_orders(self._heard) if self.changed else jumps[0].orders
-        )
+        self._orders = jumps[0].orders
+        if self.changed:
+            self._orders = Orders(self._scenario.problem.assign(self._heard.x))
+        self._coordinator = Coordinator(self._scenario, self._orders)
         self._unsure = set() if given else set(jumps[0].unknown)
         if given:
             self._compare(jumps[0])
@@ -94,8 +95,10 @@ class Replay:
     @cached_property
     def arrival(self) -> int | None:
         """The first round that begins within the scenario's tolerance."""
-        record, near = self.record, self._scenario.stop.near
-        return next((p.j for p in record.jumps if record.task(p).error(p.x) <= near), None)
+        record, near, last = self.record, self._scenario.stop.near, len(self._scenario.stages) - 1
+        return next(
+            (p.j for p in record.jumps if p.orders.stage >= last and record.error(p) <= near), None
+        )
 
     def _play(self, jump: Jump) -> Array:
         """Play the round that led to a jump, and return each robot's mark."""
@@ -109,7 +112,8 @@ class Replay:
         if self.changed or jump.guessed:
             trigger.snapshot = take_snapshot(self._scenario, heard, 1)
         if self.changed:
-            trigger.orders = self._coordinator.next_orders(heard)
+            trigger.orders = self._coordinator.next_orders(heard, jump.period, jump.absent)
+            self._coordinator.observe(trigger.round, self._heard, None)
             trigger.absent = {robot: tuple(self._agents[robot].x) for robot in jump.absent}
         self._orders, blocks = trigger.orders, {}
         for robot, agent in enumerate(self._agents):
@@ -132,7 +136,7 @@ class Replay:
             self._unsure |= {
                 i for i in range(len(team)) if doubted & set(self._agents[i].neighbourhood.needed)
             }
-            if jump.guessed and trigger.snapshot:
+            if jump.guessed and (trigger.snapshot or self._scenario.steerable):
                 self._unsure = set(range(len(team)))
         return marks
 
@@ -169,6 +173,7 @@ class Replay:
         state, orders = self._state(jump.j), self._orders
         x = state.x
         value = self._scenario.task(orders, frozenset(jump.absent)).evaluate(x)[0]
+        behind = state.behind(orders.frame, self._scenario.limits.pad)
         self.record.append(
             Jump(
                 jump.j,
@@ -180,5 +185,6 @@ class Replay:
                 jump.absent,
                 orders=orders,
                 moves=state.moves,
+                behind=behind,
             )
         )

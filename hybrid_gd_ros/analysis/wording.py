@@ -50,6 +50,12 @@ def facts(findings: dict[str, Any]) -> dict[str, str]:
         lines[label] = f"{findings['rise_count']:,}: {_counted(dict(causes.most_common()), 4)}"
     if findings["causes"]:
         lines["Rounds lost to"] = _counted(findings["causes"], 4)
+    for stage in findings["stages"][:40]:
+        lines[f"Stage {stage['stage']}"] = (
+            f"{stage['what']}: {'reached' if stage['reached'] else 'NOT reached'} after "
+            f"{counted(stage['rounds'], 'round')} ({duration(stage['seconds'])}), "
+            f"within {stage['error']:.2g} m"
+        )
     lines["Slots"] = slots_in_words(findings.get("slots", {}))
     lines |= separations(findings) | body_facts(findings)
     lines["The bag"] = f"{findings['messages']:,} messages, {findings['bytes']:,} bytes"

@@ -2,11 +2,11 @@
 
 import math
 from argparse import Namespace
+from typing import Any
 
-import numpy as np
-
+from hybrid_gd_ros.analysis.forecast import Forecast, forecast
 from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
-from hybrid_gd_ros.laws import LAWS, Gradient, Law, Momentum
+from hybrid_gd_ros.laws import LAWS, Gradient, Momentum
 from hybrid_gd_ros.motion.pipeline import steering_of
 from hybrid_gd_ros.phrases import counted, duration, labelled, listed
 from hybrid_gd_ros.record.outcome import SHOWN_ROBOTS, slots_in_words
@@ -19,8 +19,9 @@ def execute(arguments: Namespace) -> Answer:
     """Report the certificates, the dependencies, and the rounds and time to expect."""
     scenario, warnings = load_with_warnings(arguments.scenario)
     certificate, team = scenario.certificate, scenario.team
-    rounds, most, seconds = _forecast(scenario, scenario.law)
-    laws = _rounds_by_law(scenario)
+    stages = forecast(scenario)
+    rounds, most, seconds = map(sum, zip(*stages, strict=True))
+    laws = {name: sum(stage.rounds for stage in forecast(scenario, LAWS[name])) for name in LAWS}
     reads = {
         name: [team.names[other] for other in scenario.neighbours(robot)]
         for robot, name in enumerate(team.names[:LISTED_ROBOTS])
@@ -47,6 +48,7 @@ def execute(arguments: Namespace) -> Answer:
         "expected_seconds": seconds,
         "depends_on": reads,
         "slots": slots,
+        "stages": _stages(scenario, stages),
         "warnings": warnings,
     }
     periods = f"{duration(certificate.tau_min)} to {duration(certificate.tau_max)}"
@@ -64,6 +66,8 @@ def execute(arguments: Namespace) -> Answer:
         "Your class": "Its gradient, β, K and dependencies held at every sampled point."
         * bool(scenario.objective.smooth),
     }
+    if len(stages) > 1:
+        facts |= {f"Stage {k}": _stage(stage) for k, stage in enumerate(_stages(scenario, stages))}
     title = (
         f"{scenario.source.name}: {counted(len(team), 'robot')} {_dimension(scenario)}, "
         f"fingerprint {scenario.fingerprint}"
@@ -71,12 +75,6 @@ def execute(arguments: Namespace) -> Answer:
     return Answer(
         data, "\n".join([title, "", labelled(facts), "", *_dependencies(reads, len(team))])
     )
-
-
-def _rounds_by_law(scenario: Scenario) -> dict[str, float]:
-    """Forecast the rounds under each update law. Only the paper's takes a gain."""
-    laws = {name: kind(scenario.certificate, scenario.objective) for name, kind in LAWS.items()}
-    return {name: _forecast(scenario, law)[0] for name, law in laws.items()}
 
 
 def _laws(scenario: Scenario, rounds: dict[str, float]) -> str:
@@ -90,18 +88,26 @@ def _laws(scenario: Scenario, rounds: dict[str, float]) -> str:
     return f"{text}. This scenario uses {mine}."
 
 
-def _forecast(scenario: Scenario, law: Law) -> tuple[float, float, float]:
-    """Return the typical rounds, the certified rounds, and the time [s]. Infinity: no forecast."""
-    objective, certificate = scenario.objective, scenario.certificate
-    if not objective.convex or not certificate.certified:
-        return math.inf, math.inf, math.inf
-    error = objective.error(objective.evaluate(scenario.team.start)[1])
-    rounds, most = (count + 1 for count in law.rounds_to_shrink(error / scenario.stop.near))
-    period = (certificate.tau_min + certificate.tau_max) / 2
-    if scenario.limits.max_speed < math.inf:
-        way = float(np.max(scenario.team.norms(objective.minimiser - scenario.team.start)))
-        rounds += math.ceil(way / scenario.limits.max_speed / period)
-    return rounds, most, rounds * period
+def _stages(scenario: Scenario, forecasts: list[Forecast]) -> list[dict[str, Any]]:
+    return [
+        {
+            "what": str(stage),
+            "beta": stage.problem.certificate.beta,
+            "K": stage.problem.certificate.K,
+            "gain": stage.problem.certificate.gain,
+            "certified": stage.problem.certificate.certified,
+            "expected_seconds": expected.seconds,
+        }
+        for stage, expected in zip(scenario.stages, forecasts, strict=True)
+    ]
+
+
+def _stage(stage: dict[str, Any]) -> str:
+    text = f"{stage['what']}: {'certified' if stage['certified'] else 'NOT CERTIFIED'}"
+    if stage["what"] == "objective":
+        text += f" with β = {stage['beta']:.4g} and K = {stage['K']:.4g}"
+    seconds = stage["expected_seconds"]
+    return text + (f", about {duration(seconds)}." if seconds < math.inf else ".")
 
 
 def _dimension(scenario: Scenario) -> str:
@@ -158,7 +164,11 @@ def _expectation(scenario: Scenario, rounds: float, most: float, seconds: float)
     text = f"About {counted(rounds, 'round')} ({duration(seconds)}) to come within {near:g} m."
     if scenario.limits.confine:
         text = f"{text[:-1]}, if nothing is in the way."
-    if scenario.certificate.spectrum.beta_proven and scenario.initial_eta is None:
+    if (
+        scenario.certificate.spectrum.beta_proven
+        and scenario.initial_eta is None
+        and most < math.inf
+    ):
         free = "Without limits, at" if scenario.limits.acts else "At"
         text += f" {free} most {most:,} if no message is lost."
     if rounds > scenario.stop.rounds:

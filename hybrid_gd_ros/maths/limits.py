@@ -9,7 +9,7 @@ import numpy as np
 
 from hybrid_gd_ros.maths import polygon
 from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.maths.plane import as_complex
+from hybrid_gd_ros.maths.plane import as_complex, as_pairs
 from hybrid_gd_ros.maths.team import Team
 from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.rules import RULES
@@ -53,9 +53,14 @@ class Limits:
         return self.reach(1) == math.inf
 
     @property
+    def walled(self) -> bool:
+        """Whether there is any wall."""
+        return self.workspace is not None
+
+    @property
     def confine(self) -> bool:
         """Whether a robot has a set C to stay in."""
-        return self.radius > 0 or self.workspace is not None
+        return self.radius > 0 or self.walled
 
     @cached_property
     def acts(self) -> bool:
@@ -82,6 +87,11 @@ class Limits:
         """Return how far [m] each point is inside the workspace; negative outside."""
         normals, offsets = self._walls
         return (offsets - points @ normals.T).min(axis=1, initial=math.inf)
+
+    def clear(self, starts: Array, ends: Array) -> bool:
+        """Tell whether the straight ways between complex points keep clear of the walls."""
+        least = np.minimum(self.depth(as_pairs(starts)), self.inset) - self.pad
+        return bool((self.depth(as_pairs(ends)) >= least).all())
 
     def misplaced(self, team: Team, x: Array) -> str:
         """Name the robots whose bodies overlap or whose centres are outside the workspace."""

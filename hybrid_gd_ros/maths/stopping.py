@@ -34,6 +34,7 @@ class Stop:
     tolerance: float
     rounds: int
     first_judged: int = 0  # 1 where round 0 holds an η other than x, and so may lead anywhere
+    stay: bool = False  # the run goes on after the team has arrived, and takes goals
 
     @property
     def near(self) -> float:

@@ -20,7 +20,13 @@ class FirstSteering(Steering):
         return math.inf
 
     def move(
-        self, robot: int, wanted: complex, world: Surroundings, *, has_place: bool
+        self,
+        robot: int,
+        wanted: complex,
+        world: Surroundings,
+        *,
+        has_place: bool,
+        carried: bool = False,
     ) -> tuple[complex, Mark, Intent]:
         limits, here = self._limits, complex(world.points[robot])
         cell = walls = limits.inside_walls(here)

@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.maths.orders import Frame
+
 
 class Intent(NamedTuple):
     """Its plane vectors are complex numbers. The default is a robot that has not moved yet."""
@@ -11,8 +14,14 @@ class Intent(NamedTuple):
     since: float = 0.0  # the round in which it set out, less its way in steps; the least goes first
     veer: float = 0.0  # [rad] to the right of its course, to pass
     blocked: int = 0  # rounds for which it has sidestepped, negative to the right
+    point: complex | None = None  # its point in the team frame; None where that is its block
 
 
 def tidy(value: complex) -> complex:
     """Round to what a label holds, so that the sender and its hearers have the same number."""
     return complex(round(value.real, 4), round(value.imag, 4))
+
+
+def placed_in(frame: Frame | None, x: Array) -> Intent:
+    """Return the intent of a robot that stands at x, and has no past."""
+    return Intent(point=frame.to_team(complex(*x))) if frame else Intent()

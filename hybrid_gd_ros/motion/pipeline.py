@@ -1,6 +1,7 @@
 """One step, for the simulator, the agent and `replay` alike.
 
-    update law → pass and give way → speed cap → safe set C → commit, or sit out
+    update law → follow the team frame, and route round walls → pass and give way
+               → speed cap → safe set C → commit, or sit out
 
 Only the last two stages carry safety. Whatever the others want is projected on C.
 """
@@ -15,8 +16,9 @@ import numpy as np
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.maths.objective import Objective
-from hybrid_gd_ros.maths.orders import Orders
+from hybrid_gd_ros.maths.orders import Frame, Orders
 from hybrid_gd_ros.maths.plane import as_complex, as_pairs
+from hybrid_gd_ros.motion.carrying import carried_step
 from hybrid_gd_ros.motion.first_rules import FirstSteering
 from hybrid_gd_ros.motion.intent import Intent
 from hybrid_gd_ros.motion.snapshot import Snapshot
@@ -41,15 +43,37 @@ class State:
     """Some robots' blocks end to end, and what travels with them."""
 
     x: Array
-    intents: list[Intent] = field(default_factory=list)  # empty where no limit needs them
+    intents: list[Intent] = field(default_factory=list)  # empty where nothing needs them
     moves: "Array | None" = None  # of the round before, under a law that remembers them
 
     @classmethod
     def at_start(cls, scenario: Scenario) -> "State":
         """Return the state of the whole team before round 0."""
-        intents = [Intent()] * (len(scenario.team) if scenario.limits.confine else 0)
+        intents = [Intent()] * (len(scenario.team) if scenario.has_intents else 0)
         x = scenario.team.start.copy()
         return cls(x, intents, np.zeros_like(x) if scenario.law.REMEMBERS else None)
+
+    def local(self) -> Array:
+        """Return the robots' points in the team frame. It is `x` itself where none has one."""
+        points = [
+            (k, intent.point) for k, intent in enumerate(self.intents) if intent.point is not None
+        ]
+        if not points:
+            return self.x
+        local = as_complex(self.x).copy()
+        for k, point in points:
+            local[k] = point
+        return local.view(float)
+
+    def placed(self, frame: Frame | None) -> Array:
+        """Return where a frame puts those points: the blocks, had no robot fallen behind."""
+        return frame.to_shared(as_complex(self.local())).view(float) if frame else self.local()
+
+    def behind(self, frame: Frame | None, pad: float) -> tuple[int, ...]:
+        """Return the robots whose blocks are over `pad` [m] from their points."""
+        if (placed := self.placed(frame)) is self.x:
+            return ()
+        return tuple(np.flatnonzero(np.abs(as_complex(placed - self.x)) > pad).tolist())
 
 
 def steering_of(scenario: Scenario) -> Steering:
@@ -92,16 +116,23 @@ class Pipeline:
             heard: The robots whose entries in it are this round's; by default all.
             direction: ∇L(η), where the caller has it already.
         """
-        scenario, x = self._scenario, eta.x[self._own]
+        scenario, local = self._scenario, eta.local()
+        x, carried = local[self._own], round.orders.frame or local is not eta.x
         task = scenario.task(round.orders, frozenset(round.absent))
         if not round.number and scenario.initial_eta is not None:
             direction = self._gradient(task.objective, scenario.initial_eta)
-        elif direction is None or eta.moves is not None:
-            direction = self._gradient(task.objective, task.law.probe(eta.x, eta.moves))
+        elif direction is None or carried or eta.moves is not None:
+            direction = self._gradient(task.objective, task.law.probe(local, eta.moves))
         moves = None if eta.moves is None else eta.moves[self._own]
         free = task.law.aim(x, moves, direction, round.period)
-        moved, marks = self._limit(task, round, eta, free, heard)
-        moved.moves = None if moves is None else moved.x - x
+        if carried:
+            moved, marks = self._carry(task, self._world(round, eta, heard), as_complex(free - x))
+        else:
+            moved, marks = self._limit(task, round, eta, free, heard)
+        if moves is None:
+            moved.moves = None
+        elif not carried:
+            moved.moves = moved.x - x
         return moved, marks
 
     def _limit(
@@ -109,24 +140,33 @@ class Pipeline:
     ) -> tuple[State, "Array | None"]:
         """Cap every step at once, and then steer those robots that need it."""
         limits, x = self._scenario.limits, eta.x[self._own]
+        intents = eta.intents if self._robot is None else eta.intents[self._robot :][:1]
         if not limits.acts:
-            return State(free), None
+            return State(free, intents), None
         lengths = np.sqrt(np.add.reduceat((free - x) ** 2, np.cumsum(self._sizes) - self._sizes))
         share = np.minimum(limits.reach(round.period) / np.maximum(lengths, 1e-100), 1)
-        moved = State(x + (free - x) * np.repeat(share, self._sizes))
+        moved = State(x + (free - x) * np.repeat(share, self._sizes), list(intents))
         marks = (share < 1).astype(np.int8)
         if limits.confine:
-            world = Surroundings(
-                round.number,
-                round.period,
-                as_complex(eta.x),
-                eta.intents,
-                self._robots if heard is None else np.array(heard),
-                np.array([round.absent[robot] for robot in sorted(round.absent)]),
-                round.snapshot,
-            )
-            self._steer(task, world, as_complex(free - x), moved, marks)
+            self._steer(task, self._world(round, eta, heard), as_complex(free - x), moved, marks)
         return moved, marks
+
+    def _world(self, round: Round, eta: State, heard: Sequence[int] | None) -> Surroundings:
+        lost = np.array([round.absent[robot] for robot in sorted(round.absent)])
+        robots = self._robots if heard is None else np.array(heard)
+        points = as_complex(eta.x)
+        return Surroundings(
+            round.number, round.period, points, eta.intents, robots, lost, round.snapshot
+        )
+
+    def _carry(
+        self, task: Task, world: Surroundings, wanted: Array
+    ) -> tuple[State, "Array | None"]:
+        pairs = zip(self._robots.tolist(), wanted.tolist(), strict=True)
+        steps = [carried_step(robot, u, task, world, self._steering) for robot, u in pairs]
+        x, moves, marks, intents = zip(*steps, strict=True)
+        state = State(np.array(x).view(float), list(intents), np.array(moves).view(float))
+        return state, np.array(marks, np.int8)
 
     def _steer(
         self, task: Task, world: Surroundings, wanted: Array, moved: State, marks: Array
@@ -134,7 +174,6 @@ class Pipeline:
         """Redo in the plane the steps that a wall or another robot may change."""
         limits, robots = self._scenario.limits, self._robots
         here, after = world.points[robots], as_complex(moved.x)
-        moved.intents = [world.intents[robot] for robot in robots.tolist()]
         inset = math.inf if limits.radius else limits.margin + 2 * limits.pad
         for k in np.flatnonzero(limits.depth(as_pairs(here + wanted)) <= inset).tolist():
             move, marks[k], moved.intents[k] = self._steering.move(

@@ -43,12 +43,18 @@ class Steering:
         return self._limits.clearance + traffic.ZONE * self._step
 
     def move(
-        self, robot: int, wanted: complex, world: Surroundings, *, has_place: bool
+        self,
+        robot: int,
+        wanted: complex,
+        world: Surroundings,
+        *,
+        has_place: bool,
+        carried: bool = False,
     ) -> tuple[complex, Mark, Intent]:
         """Return a robot's move, the last stage that changed it, and its next intent.
 
         A robot whose place is taken, or that has none, does not pass, press or sidestep: it would
-        never come to rest.
+        never come to rest. Nor does one press that the frame carries along with the others.
         """
         limits, intent, here = self._limits, world.intents[robot], complex(world.points[robot])
         reach = limits.reach(world.period)
@@ -91,7 +97,11 @@ class Steering:
                 since = world.number if abs(blocked) >= traffic.PATIENCE else since
         if mark > Mark.BLOCKED and dot(wanted, safe) >= abs(safe) ** 2:
             mark = Mark.BLOCKED  # such a move keeps the descent guarantee
-        push = tidy(tried / world.period) if has_place or gives_way else 0j
+        push = (
+            tidy(tried / world.period)
+            if (has_place and (course or not carried)) or gives_way
+            else 0j
+        )
         return safe, mark, Intent(tidy(course), push, round(since, 2), veer, blocked)
 
     @staticmethod

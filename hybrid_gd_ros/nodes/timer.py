@@ -14,6 +14,7 @@ from hybrid_gd_ros.logic.messages import Block, Heartbeat
 from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.nodes import qos
 from hybrid_gd_ros.nodes.agenda import Alarm
+from hybrid_gd_ros.nodes.goals import GOTO, GoalInputs
 from hybrid_gd_ros.nodes.messages import set_time
 from hybrid_gd_ros.nodes.node import TeamNode
 from hybrid_gd_ros.nodes.radio import Radio
@@ -60,6 +61,7 @@ class TimerNode(TeamNode):
         )
 
         self._offered: list[Any] = []
+        self._goals = GoalInputs(self, self._timer)
         self._alarm = Alarm(self.agenda, self._poll)
         self._alarm.set(self.now())
         self.every(0.1, self._offer_services)
@@ -90,6 +92,9 @@ class TimerNode(TeamNode):
             for name, action in (("start", self._timer.start), ("stop", self._timer.stop)):
                 topic, serve = self.topics.team(name), partial(self._serve, action)
                 self._offered.append(self.create_service(TriggerService, topic, serve))
+            self._offered.append(
+                self.create_service(GOTO, self.topics.team("goto"), self._goals.serve)
+            )
 
     def _serve(self, action: Callable[[float], tuple[bool, str]], _: Any, response: Any) -> Any:
         response.success, response.message = action(self.now())

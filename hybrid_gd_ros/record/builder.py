@@ -8,6 +8,8 @@ import numpy as np
 from hybrid_gd_ros.logic.messages import Block, Phase, Trigger
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
+from hybrid_gd_ros.motion.intent import Intent
+from hybrid_gd_ros.motion.pipeline import State
 from hybrid_gd_ros.record.record import Jump, Record
 from hybrid_gd_ros.scenario.model import Scenario
 
@@ -103,7 +105,10 @@ class RecordBuilder:
             if jump.marks is not None:
                 jump.marks[robot] = self._mark(jump, robot, blocks[0] if blocks else None)
         if jump.marks is not None and jump.marks.max() >= Mark.MISSED:
-            self._acquit(jump.marks)
+            self._acquit(jump.marks, jump.orders.stage)
+        if jump.intents:
+            intents = [jump.intents.get(robot, Intent()) for robot in range(len(team))]
+            jump.behind = State(x, intents).behind(jump.orders.frame, scenario.limits.pad)
         eta = x.copy() if jump.absent else x
         for robot, block in jump.absent.items():
             eta[team.block(robot)] = block
@@ -115,10 +120,10 @@ class RecordBuilder:
         later = [number for number in self._triggers if number >= j]
         return next(iter(self._triggers[min(later)].values())) if later else self._scenario
 
-    def _acquit(self, marks: Array) -> None:
+    def _acquit(self, marks: Array, stage: int) -> None:
         """A robot on whose block a neighbour stepped did send it, whatever was heard here."""
         for robot in np.flatnonzero(np.isin(marks, (Mark.MISSED, Mark.SILENT))).tolist():
-            if (marks[self._scenario.neighbours(robot)] < Mark.UNSEEN).any():
+            if (marks[self._scenario.neighbours(robot, stage)] < Mark.UNSEEN).any():
                 marks[robot] = Mark.UNSEEN
                 self.unheard_blocks[robot] += 1
 
@@ -161,7 +166,7 @@ class RecordBuilder:
             if jump.moves is not None and block.move is not None and robot not in jump.absent:
                 jump.moves[self._scenario.team.block(robot)] = block.move
         jump.x[self._scenario.team.block(robot)] = block.x
-        if self._scenario.limits.confine:
+        if self._scenario.has_intents:
             jump.intents[robot] = block.intent
 
     def _mark(self, jump: Jump, robot: int, block: Block | None) -> Mark:

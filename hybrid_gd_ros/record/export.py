@@ -11,7 +11,16 @@ from hybrid_gd_ros.wire.labels import axis_names
 def _more(record: Record, jump: Jump) -> dict[str, float]:
     """Return the columns that only some scenarios have."""
     law = record.scenario.law
-    return {law.ENERGY: record.energy(jump)} if law.REMEMBERS else {}
+    more = {law.ENERGY: record.energy(jump)} if law.REMEMBERS else {}
+    if record.scenario.steerable:
+        frame = record.task(jump).framed(jump.x)
+        more["stage"] = jump.orders.stage
+        more |= {
+            "team_x": frame.centre.real,
+            "team_y": frame.centre.imag,
+            "team_heading": frame.heading,
+        }
+    return more
 
 
 def write_csv(record: Record, path: Path) -> None:

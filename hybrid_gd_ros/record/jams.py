@@ -4,6 +4,7 @@ import numpy as np
 
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.plane import as_complex, dot
+from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.scenario.task import Task
 
@@ -13,7 +14,7 @@ NEAR = 1.5  # times the least distance, since a stuck robot may be in the midst 
 def find_blockers(scenario: Scenario, task: Task, x: Array) -> dict[str, list[str]]:
     """Name each robot that still wants to move, with what stands in its way."""
     limits, names, points = scenario.limits, scenario.team.names, as_complex(x)
-    pulls, found = -as_complex(task.evaluate(x)[1]), {}
+    pulls, found = -as_complex(task.pull(task.evaluate(x)[1])), {}
     for robot in np.flatnonzero(np.abs(pulls) > 0.01 * np.abs(pulls).max()).tolist():
         pull, apart = pulls[robot], points - points[robot]
         near = np.flatnonzero(np.abs(apart) < NEAR * limits.clearance * bool(limits.radius))
@@ -24,3 +25,9 @@ def find_blockers(scenario: Scenario, task: Task, x: Array) -> dict[str, list[st
         if blockers:
             found[names[robot]] = blockers
     return found
+
+
+def jam_in_words(blocked: dict[str, list[str]]) -> str:
+    """Say what `find_blockers` found."""
+    jams = [f"{name} is blocked by {listed(what, 3)}" for name, what in blocked.items()]
+    return "; ".join(jams[:6] + ["and more"] * (len(jams) > 6)) or "the team is jammed"

@@ -8,6 +8,7 @@ import numpy as np
 from hybrid_gd_ros.maths.lloyd import LloydObjective
 from hybrid_gd_ros.phrases import counted, duration, listed
 from hybrid_gd_ros.record.bodies import body_facts
+from hybrid_gd_ros.record.jams import jam_in_words
 from hybrid_gd_ros.scenario.model import Scenario
 
 _ENDS = {
@@ -28,8 +29,8 @@ def headline(summary: dict[str, Any], scenario: Scenario) -> str:
         where = " to the best places in the workspace" * bool(summary.get("held_by_workspace"))
         where = where if scenario.objective.convex else " to a local optimum"
         return f"Converged{where} in {length}."
-    jams = [f"{name} by {listed(what, 3)}" for name, what in summary.get("blocked", {}).items()]
-    return _ENDS[summary["end"]].format(length) + f" Blocked: {'; '.join(jams[:6])}." * bool(jams)
+    jam = f" {jam_in_words(summary['blocked'])}." if summary.get("blocked") else ""
+    return _ENDS[summary["end"]].format(length) + jam
 
 
 def slots_in_words(slots: dict[str, str]) -> str:
@@ -66,11 +67,17 @@ def describe(summary: dict[str, Any], scenario: Scenario) -> str:
         del facts[f"From the {goal}"]
     if edge:
         facts["Against the edge"] = listed(edge)
+    if "stage" in summary:
+        facts["The team's centre"] = "({:.3f}, {:.3f}), turned by {:.3f} rad".format(
+            *summary["team_pose"]
+        )
+        if 0 < (count := len(scenario.stages) - 1) >= summary["stage"]:
+            facts["Stage"] = f"{summary['stage']} of {count}: {scenario.stage(summary['stage'])}"
     if "slots" in summary:
         facts["Slots"] = slots_in_words(summary["slots"])
     if summary["absent"]:
         facts["Absent at the end"] = listed(summary["absent"])
-    if isinstance(scenario.objective, LloydObjective):
+    if isinstance(scenario.objective, LloydObjective) and not scenario.steerable:
         x = np.concatenate(list(summary["x"].values()))
         if idle := listed(scenario.team.names[robot] for robot in scenario.objective.idle(x)):
             facts["With an empty cell"] = idle

@@ -40,6 +40,7 @@ class Jump:
     snapshot: Snapshot | None = None
     intents: dict[int, Intent] = field(default_factory=dict)  # that came with the blocks
     moves: "Array | None" = None  # that led here, under a law that remembers them
+    behind: tuple[int, ...] = ()  # robots whose blocks are not at their points in the team frame
     guessed: bool = False  # the round's trigger was not heard, so its orders are the last ones
 
     @property
@@ -126,32 +127,52 @@ class Record:
         """Return what the update law keeps from rising: L, or under momentum E."""
         return self.task(jump).law.energy(jump.L, jump.moves)
 
-    def _converged(self, last: Jump, error: float) -> bool:
-        """The last round may loosen the bound on the distance, but cannot leave the tolerance."""
-        task, near = self.task(), self.scenario.stop.near
-        if error <= near and not last.unknown and self.end is not End.REFUTED:
-            return True
-        if self.end is not End.CONVERGED:
+    def error(self, jump: Jump) -> float:
+        """Bound the distance from a jump to the end of its stage."""
+        task = self.task(jump).arrived()
+        if (jump.behind or jump.orders.goal) and task.objective.convex:  # ∇L may not show it
+            return max(task.error(jump.x), float(np.linalg.norm(jump.x - task.optimum)))
+        return task.error(jump.x)
+
+    def reached(self, jump: Jump) -> bool:
+        """Tell whether the team is at the end of its stage.
+
+        A last round may loosen the bound on the distance, but cannot leave the tolerance.
+        """
+        task, near, orders = self.task(jump), self.scenario.stop.near, jump.orders
+        if orders.goal or orders.waited < self.scenario.stage(orders.stage).wait:
             return False
-        return bool(last.unknown) or not task.objective.convex or task.distance(last.x) <= near
+        if self.error(jump) <= near and not jump.unknown:
+            return True
+        last = self.jumps[-1].orders.stage
+        if not (
+            orders.stage < min(last, len(self.scenario.stages) - 1)
+            or (orders.stage == last and self.end is End.CONVERGED)
+        ):
+            return False
+        return bool(jump.unknown) or not task.objective.convex or task.distance(jump.x) <= near
 
     def summary(self) -> dict[str, Any]:
         """Return what `--json` prints of a run."""
         scenario, first, last = self.scenario, self.jumps[0], self.jumps[-1]
-        error = self.task().error(last.x)
+        finished = last.orders.stage + 1 >= len(scenario.stages) and self.end is not End.REFUTED
         summary = {
             "rounds": last.j,
             "t": last.t,
             "x": scenario.team.named(last.x),
             "L": last.L,
-            "converged": self._converged(last, error),
+            "converged": finished and self.reached(last),
             "end": self.end.value if self.end else "unfinished",
-            "error": error,
+            "error": self.error(last),
             "idle_fraction": float(self.sat_out.mean()) / max(last.j - first.j, 1),
             "absent": [scenario.team.names[robot] for robot in last.absent],
         }
         if scenario.limits.radius:
             summary["min_separation"] = self.min_separation
+        if scenario.steerable:
+            frame = self.task().framed(last.x)
+            summary["stage"] = last.orders.stage
+            summary["team_pose"] = [frame.centre.real, frame.centre.imag, frame.heading]
         if last.orders.slots:
             summary["slots"] = scenario.team.paired(last.orders.slots)
         if self.end is End.LIMITED and not summary["converged"]:

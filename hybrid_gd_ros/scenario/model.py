@@ -12,13 +12,14 @@ from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.certificate import Certificate
 from hybrid_gd_ros.maths.limits import Limits
 from hybrid_gd_ros.maths.objective import Objective
-from hybrid_gd_ros.maths.orders import Orders
+from hybrid_gd_ros.maths.orders import Goal, Orders
 from hybrid_gd_ros.maths.schedule import Schedule
 from hybrid_gd_ros.maths.stopping import Stop
 from hybrid_gd_ros.maths.team import Team
 from hybrid_gd_ros.rules import FIRST_RULES
 from hybrid_gd_ros.scenario.cautions import cautions
 from hybrid_gd_ros.scenario.faults import Faults
+from hybrid_gd_ros.scenario.mission import Stage
 from hybrid_gd_ros.scenario.problem import Problem
 from hybrid_gd_ros.scenario.task import Task
 from hybrid_gd_ros.terms.term import Term
@@ -31,7 +32,7 @@ class Scenario:
     source: Source
     fingerprint: str
     team: Team
-    problem: Problem
+    stages: tuple[Stage, ...]  # `objective`, and then those of the mission
     schedule: Schedule
     stop: Stop
     initial_eta: "Array | None"
@@ -42,6 +43,33 @@ class Scenario:
     physics: Physics
     frame: str
     faults: Faults | None
+
+    @property
+    def problem(self) -> Problem:
+        """That of `objective`."""
+        return self.stages[0].problem
+
+    @property
+    def steerable(self) -> bool:
+        """Whether the team frame may move."""
+        return len(self.stages) > 1 or (self.stop.stay and self.team.dimension == 2)
+
+    @property
+    def has_intents(self) -> bool:
+        """Whether an intent travels with each block."""
+        return self.limits.confine or self.steerable
+
+    def stage(self, number: int) -> Stage:
+        """Return a stage. Live goals come after the last, and keep its problem."""
+        return self.stages[number] if number < len(self.stages) else Stage(self.stages[-1].problem)
+
+    def begin(self, number: int, orders: Orders, x: Array, goal: Goal | None = None) -> Orders:
+        """Return the first orders of a stage, after these, for robots that stand at x."""
+        stage, before = self.stage(number), self.task(orders)
+        if goal := goal or stage.goal:
+            return Orders(orders.slots, number, before.framed(x), goal)
+        slots = orders.slots if stage.wait else stage.problem.assign(before.local(x))
+        return Orders(slots, number, orders.frame)
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -75,7 +103,10 @@ class Scenario:
 
     def admits(self, orders: Orders) -> bool:
         """Tell whether orders from the network fit this scenario."""
-        return self.problem.admits(orders.slots)
+        moves = orders.frame or orders.stage
+        if orders.stage < 0 or (moves and not self.steerable) or (orders.goal and not orders.frame):
+            return False
+        return self.stage(orders.stage).problem.admits(orders.slots)
 
     def task(self, orders: Orders, absent: frozenset[int] = frozenset()) -> Task:
         """Return what the team is to do under these orders, without these robots."""
@@ -83,13 +114,17 @@ class Scenario:
 
     @cached_property
     def _tasks(self) -> Callable[[Orders, frozenset[int]], Task]:
-        return lru_cache(8)(lambda orders, absent: Task(self.problem, orders, absent, self.limits))
+        return lru_cache(8)(
+            lambda orders, absent: Task(
+                self.stage(orders.stage).problem, orders, absent, self.limits
+            )
+        )
 
-    def neighbours(self, robot: int) -> list[int]:
-        """Return the robots whose blocks this one needs in every round, however far they are."""
+    def neighbours(self, robot: int, stage: int = 0) -> list[int]:
+        """Return the robots whose blocks this one needs throughout a stage, however far."""
         if self.limits.radius and (self.source.rules == FIRST_RULES or self.limits.unbounded):
             return [other for other in range(len(self.team)) if other != robot]
-        return self.problem.neighbours(robot)
+        return self.stage(stage).problem.neighbours(robot)
 
     @property
     def edges(self) -> Array:

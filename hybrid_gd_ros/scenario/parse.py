@@ -2,22 +2,27 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from hybrid_gd_ros.errors import ScenarioError
 from hybrid_gd_ros.inputs import documents
 from hybrid_gd_ros.inputs.fields import Field
 from hybrid_gd_ros.inputs.matrices import read_vector
 from hybrid_gd_ros.inputs.source import Source
 from hybrid_gd_ros.maths.limits import Limits
+from hybrid_gd_ros.maths.schedule import Schedule
 from hybrid_gd_ros.maths.team import Team
 from hybrid_gd_ros.rules import FIRST_RULES
 from hybrid_gd_ros.scenario.faults import read_faults
 from hybrid_gd_ros.scenario.hardware import read_bases, read_physics
 from hybrid_gd_ros.scenario.limits import read_limits
+from hybrid_gd_ros.scenario.mission import read_mission, require_steerable
 from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.scenario.objective import read_objective
 from hybrid_gd_ros.scenario.problem import Problem
+from hybrid_gd_ros.scenario.rehearsal import require_feasible
 from hybrid_gd_ros.scenario.robots import Robots, read_robots
 from hybrid_gd_ros.scenario.scatter import scatter
 from hybrid_gd_ros.scenario.timing import nominal_period, read_stop, read_timing
@@ -28,7 +33,7 @@ FAR = 100.0  # [m]
 KEYS = (
     *("format", "robots", "objective", "gain", "timer", "allow_uncertified", "initial_eta"),
     *("control_rate", "limits", "on_peer_lost", "peer_timeout", "stop"),
-    *("base", "frame", "simulation", "faults", "update"),
+    *("base", "frame", "simulation", "faults", "update", "mission"),
 )
 
 
@@ -41,17 +46,17 @@ def from_source(source: Source) -> Scenario:
     robots = read_robots(root.keys(*KEYS).get("robots"))
     robots = _placed(root, robots)
     team = _about_its_centre(robots.team) if source.rules != FIRST_RULES else robots.team
-    terms, objective = read_objective(root.get("objective"), team)
-    certificate, schedule = read_timing(root, objective.spectrum)
+    problem, schedule = _read_problem(root, root.get("objective"), team)
+    stages = read_mission(root.get("mission"), problem, partial(_read_later, root, team, schedule))
     bases = read_bases(root.get("base"), robots)
     limits = read_limits(root.get("limits"), team, bases, schedule.tau_max)
     if misplaced := limits.misplaced(team, team.start):
         raise root.get("limits").error(misplaced, "Move the starts, or change the limits")
     eta = root.get("initial_eta")
-    return Scenario(
+    scenario = Scenario(
         source=source,
         team=team,
-        problem=Problem(terms, objective, read_law(root, certificate, objective)),
+        stages=stages,
         schedule=schedule,
         stop=read_stop(root, schedule),
         initial_eta=read_vector(eta, len(team.start)) if eta.given else None,
@@ -64,6 +69,29 @@ def from_source(source: Source) -> Scenario:
         faults=read_faults(root.get("faults"), team),
         fingerprint=source.fingerprint(),  # last, once every key has been read
     )
+    if scenario.stop.stay and team.dimension == 2:
+        require_steerable(root.get("stop").get("stay"), team)
+    require_feasible(root, scenario)
+    return scenario
+
+
+def _read_problem(root: Field, field: Field, team: Team) -> tuple[Problem, Schedule]:
+    terms, objective = read_objective(field, team)
+    certificate, schedule = read_timing(root, objective.spectrum)
+    return Problem(terms, objective, read_law(root, certificate, objective)), schedule
+
+
+def _read_later(root: Field, team: Team, schedule: Schedule, field: Field) -> Problem:
+    """Read and certify a mission's objective. Its gain may differ, but not its periods."""
+    try:
+        problem, own = _read_problem(root, field, team)
+    except ScenarioError as error:
+        if error.key.startswith(field.key):
+            raise
+        raise field.error(f"in this stage, {error.key}: {error.problem}", error.remedy) from None
+    if own != schedule:
+        raise field.error("would need other periods than `objective`", "Give tau_max in seconds")
+    return problem
 
 
 def _about_its_centre(team: Team) -> Team:

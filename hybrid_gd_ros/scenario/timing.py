@@ -7,7 +7,7 @@ from hybrid_gd_ros.maths.spectrum import Spectrum
 from hybrid_gd_ros.maths.stopping import DEFAULT_TOLERANCE, Stop
 
 DEFAULT_PERIOD = 0.2  # [s]
-DEFAULT_ROUNDS = 100_000
+DEFAULT_ROUNDS, MOST_ROUNDS = 100_000, 10**9
 LONGEST_PERIOD = 1e6  # [s]
 
 
@@ -72,8 +72,10 @@ def _paper_gain(gain: Field, longest: Field, spectrum: Spectrum) -> float:
 
 def read_stop(root: Field, schedule: Schedule) -> Stop:
     """Read when a run ends. Listed periods are all run, unless a tolerance is given."""
-    field = root.get("stop").keys("tolerance", "rounds")
+    field = root.get("stop").keys("tolerance", "rounds", "stay")
+    stay = field.get("stay").given and field.get("stay").boolean()
     tolerance = field.get("tolerance", 0 if schedule.periods else DEFAULT_TOLERANCE).number(0)
-    rounds = field.get("rounds", len(schedule.periods) or DEFAULT_ROUNDS).integer(1, 10**9)
+    limit = field.get("rounds", len(schedule.periods) or (MOST_ROUNDS if stay else DEFAULT_ROUNDS))
+    rounds = limit.integer(1, MOST_ROUNDS)
     rounds = min(rounds, len(schedule.periods) or rounds)
-    return Stop(tolerance, rounds, first_judged=int(root.get("initial_eta").given))
+    return Stop(tolerance, rounds, first_judged=int(root.get("initial_eta").given), stay=stay)

@@ -30,18 +30,31 @@ def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = Non
     t, marks, known = 0.0, None, scenario.task(scenario.orders).evaluate(state.x)
     record.append(Jump(0, t, state.x, known[0], orders=scenario.orders))
     for j in range(scenario.stop.rounds):
-        period, orders = scenario.schedule.period(j), coordinator.next_orders(heard)
+        period = scenario.schedule.period(j)
+        before, orders = coordinator.orders, coordinator.next_orders(heard, period)
+        if before and orders.stage != before.stage:
+            known = scenario.task(orders).evaluate(state.x)
         coordinator.observe(j, state, marks, known)
         round = Round(j, period, orders, take_snapshot(scenario, heard, 1))
         heard, (state, marks) = state, pipeline.step(round, state, direction=known[1])
         t += period
         known = scenario.task(orders).evaluate(jump(state.x))
         record.append(
-            Jump(j + 1, t, state.x, known[0], period, marks, orders=orders, moves=state.moves)
+            Jump(
+                j + 1,
+                t,
+                state.x,
+                known[0],
+                period,
+                marks,
+                orders=orders,
+                moves=state.moves,
+                behind=state.behind(orders.frame, scenario.limits.pad),
+            )
         )
         if progress:
             progress(j + 1)
-        if coordinator.verdict:
+        if coordinator.ends_offline:
             break
-    record.end = coordinator.verdict or End.ROUNDS
+    record.end = coordinator.ends_offline or End.ROUNDS
     return record

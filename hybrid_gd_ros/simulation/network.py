@@ -80,9 +80,14 @@ class Network:
         self.now, _, event = heapq.heappop(self._events)
         event()
 
-    def run(self, progress: Callable[[int], None] | None = None) -> Record:
-        """Run until a timer has ended the run and the last blocks are in."""
+    def run(self, progress: Callable[[int], None] | None = None, *, offline: bool = True) -> Record:
+        """Run until a timer has ended the run and the last blocks are in.
+
+        `offline` says that no goal will come, so that a team that stays ends once it has arrived.
+        """
         reached = 0
+        for timer in self.timers:
+            timer.offline = offline
         while not any(
             timer.end and self.builder.has_round(timer.next_round) for timer in self.timers
         ):

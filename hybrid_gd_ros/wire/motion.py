@@ -1,9 +1,9 @@
 """The words of a label that carry orders, a snapshot or an intent. Readers raise ValueError."""
 
 import base64
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
-from hybrid_gd_ros.maths.orders import Orders
+from hybrid_gd_ros.maths.orders import Frame, Goal, Orders
 from hybrid_gd_ros.motion.intent import Intent
 from hybrid_gd_ros.motion.snapshot import ENTRY, Snapshot
 
@@ -26,7 +26,14 @@ def _numbers(text: str) -> list[float]:
 
 def orders_words(orders: Orders) -> dict[str, str]:
     """Write orders. The default ones need no word."""
-    return {"slots": _text(orders.slots)} if orders.slots else {}
+    values: dict[str, Sequence[complex]] = {
+        "slots": orders.slots,
+        "stage": [orders.stage] * bool(orders.stage),
+        "frame": orders.frame or (),
+        "goal": [value for value in orders.goal or () if value is not None],
+        "waited": [orders.waited] * bool(orders.waited),
+    }
+    return {key: _text(value) for key, value in values.items() if value}
 
 
 def read_orders(words: Words, count: int | None = None) -> Orders:
@@ -34,7 +41,15 @@ def read_orders(words: Words, count: int | None = None) -> Orders:
     slots = tuple(map(int, words["slots"].split(","))) if "slots" in words else ()
     if slots and sorted(slots) != list(range(count or len(slots))):
         raise ValueError(slots)
-    return Orders(slots)
+    frame = goal = None
+    if "frame" in words:
+        px, py, x, y, heading = _numbers(words["frame"])
+        frame = Frame(complex(px, py), complex(x, y), heading)
+    if "goal" in words:
+        x, y, *turn = _numbers(words["goal"])
+        goal = Goal(complex(x, y), *turn[:1])
+    (waited,) = _numbers(words.get("waited", "0"))
+    return Orders(slots, int(words.get("stage", 0)), frame, goal, waited)
 
 
 def snapshot_word(snapshot: Snapshot) -> str:
@@ -54,12 +69,17 @@ def read_snapshot(word: str, count: int) -> Snapshot:
 
 def intent_words(intent: Intent) -> dict[str, str]:
     """Write an intent. The default one needs no word."""
-    return {} if intent == Intent() else {"intent": _text(intent)}
+    words = {} if intent[:-1] == Intent()[:-1] else {"intent": _text(intent[:-1])}
+    return words if intent.point is None else words | {"point": _text([intent.point])}
 
 
 def read_intent(words: Words) -> Intent:
     """Read an intent."""
-    if "intent" not in words:
-        return Intent()
-    cx, cy, px, py, since, veer, blocked = _numbers(words["intent"])
-    return Intent(complex(cx, cy), complex(px, py), since, veer, int(blocked))
+    cx, cy, px, py, since, veer, blocked = (
+        _numbers(words["intent"]) if "intent" in words else [0.0] * 7
+    )
+    point = None
+    if "point" in words:
+        x, y = _numbers(words["point"])
+        point = complex(x, y)
+    return Intent(complex(cx, cy), complex(px, py), since, veer, int(blocked), point)

@@ -106,7 +106,7 @@ def test_a_jam_in_a_lane_names_the_robots(cli, tmp_path):
     lane = [[-2, -0.2], [2, -0.2], [2, 0.2], [-2, 0.2]]
     limits = {"radius": 0.15, "max_speed": 0.5, "workspace": lane}
     result = cli("simulate", save(tmp_path, swap(2, limits=limits)))
-    assert "jammed" in result.out and "r1 by r2" in result.out
+    assert "jammed" in result.out and "r1 is blocked by r2" in result.out
 
 
 @pytest.mark.parametrize("limits", [{"radius": 0.2}, {"radius": 0.1, "workspace": ROOM}])

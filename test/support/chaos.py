@@ -14,17 +14,21 @@ from hybrid_gd_ros.analysis.replay import Replay
 from hybrid_gd_ros.logic.faulty_link import TIMER
 from hybrid_gd_ros.logic.messages import Block, Phase, Trigger
 from hybrid_gd_ros.maths.marks import Mark
+from hybrid_gd_ros.maths.orders import Goal
+from hybrid_gd_ros.motion.pipeline import State
 from hybrid_gd_ros.simulation.network import Network
-from support.scenarios import SQUARE, journey, random_quadratic, ring, swap
+from support.scenarios import SQUARE, journey, random_quadratic, ring, swap, wedge
 
 ROUNDS = 40
+LINE = {"anchor": {"robot": "all", "shape": "line", "spacing": 0.5, "assign": True}}
+MISSION = [{"go": [0.4, 0.1, 0.5]}, {"wait": 0.3}, {"objective": [LINE]}, {"go": [0, 0]}]
 
 
 @cache
 def problem(number):
     rng = np.random.default_rng(number)
     limits = {"radius": 0.15, "max_speed": 0.6, "workspace": (3 * np.array(SQUARE) - 1.5).tolist()}
-    coverage = {"coverage": {"area": SQUARE, "repartition": number % 14 == 3}}
+    coverage = {"coverage": {"area": SQUARE, "repartition": number % 36 == 3}}
     crowd = journey(  # one robot comes from afar, through parked ones that may exchange slots
         [[-1.3, 0.05], [0, -0.2], [0, 0.2], [1.3, 1.3]],
         [[1.2, 0], [0, 0.2], [0, -0.2], [-0.4, -0.4]],
@@ -39,16 +43,17 @@ def problem(number):
         ring(3, limits={"max_speed": 0.5}),
         crowd,
         crowd,
-    ][number % 7]
+        wedge(3, limits=limits, stop={"stay": True}),
+        wedge(3, limits=limits, mission=MISSION),
+    ][number % 9]
     K = load_scenario(document).certificate.K
     if number % 4 == 2:
         document["update"] = "momentum"
     else:
         document["gain"] = rng.uniform(0.3, 1.99) / (K * 0.2)
     document["on_peer_lost"] = "continue" if number % 3 == 0 else "hold"
-    return load_scenario(
-        {**document, "peer_timeout": 0.6, "stop": {"rounds": ROUNDS, "tolerance": 0}}
-    )
+    stop = {"rounds": ROUNDS, "tolerance": 0, **document.get("stop", {})}
+    return load_scenario({**document, "peer_timeout": 0.6, "stop": stop})
 
 
 class Chaos(Network):
@@ -59,7 +64,8 @@ class Chaos(Network):
         self.loss, self.echo = rng.choice([0, 0.1, 0.3, 0.5]), rng.choice([0, 0.3])
         self.slowest = rng.choice([0.01, 0.08, 0.3])
         self.cuts, self.begun, self.calm = [], False, False
-        self.steps = defaultdict(dict)  # round → robot → (before, after, mark)
+        self.steps = defaultdict(dict)  # round → robot → (x before, the block after, mark)
+        self.sent = defaultdict(dict)  # round → robot → its block
         self.absent, self.orders = {}, {}
         super().__init__(problem(seed % 150))
 
@@ -82,7 +88,11 @@ class Chaos(Network):
             before = agent.x
             mark = commit(trigger, now)
             assert robot not in self.steps[trigger.round], "stepped twice"
-            self.steps[trigger.round][robot] = before, agent.x, mark
+            self.steps[trigger.round][robot] = (
+                before,
+                agent.block(trigger.run, trigger.round + 1),
+                mark,
+            )
             assert self.absent.setdefault(trigger.round, trigger.absent) == trigger.absent
             assert self.orders.setdefault(trigger.round, trigger.orders) == trigger.orders
             return mark
@@ -92,11 +102,24 @@ class Chaos(Network):
 
     def published(self, sender, message):
         super().published(sender, message)
+        if isinstance(message, Block) and message.running:
+            self.sent[message.round][sender] = message
         if isinstance(message, Trigger) and message.phase is Phase.RUNNING and not self.begun:
             self.begun = True
             for _ in range(self.random.randrange(4)):
                 self.after(self.random.uniform(0, 4), self.mishap)
+            for _ in range(4 * self.scenario.stop.stay):
+                self.after(self.random.uniform(0, 5), self.send_goal)
         self.calm |= (isinstance(message, Block) and message.round >= ROUNDS) or self.now > 40
+
+    def send_goal(self):
+        rng = self.random
+        goal = Goal(complex(rng.uniform(-1, 1), rng.uniform(-1, 1)), rng.uniform(-3, 3))
+        for timer in self.timers:
+            if rng.random() < 0.7:
+                timer.on_goal(goal)
+            else:
+                timer.on_twist(goal, self.now)
 
     def mishap(self):
         rng, robot = self.random, self.random.randrange(len(self.agents))
@@ -144,33 +167,44 @@ class Chaos(Network):
         assert self.now < 120, "the run never ended"
 
 
+def check_descent(chaos, number, x):
+    """L, or under momentum E, may not rise in the team frame unless a robot steps aside."""
+    scenario, orders, absent = chaos.scenario, chaos.orders[number], chaos.absent[number]
+    task, steps = scenario.task(orders, frozenset(absent)), chaos.steps[number]
+    if max(mark for _, _, mark in steps.values()) > (Mark.CAPPED if orders.frame else Mark.BLOCKED):
+        return
+    blocks = {robot: block for robot, block in chaos.sent[number].items() if robot not in absent}
+    energies = []
+    for changes in ({}, {robot: new for robot, (_, new, _) in steps.items()}):
+        state = State.at_start(scenario)
+        state.x[:] = x
+        for robot, block in absent.items():
+            state.x[scenario.team.block(robot)] = block
+        for robot, block in blocks.items():
+            block = changes.get(robot, block._replace(move=None)) if changes else block
+            block.write(state, robot, scenario.team.block(robot))
+        energies.append(task.law.energy(task.objective.evaluate(state.local())[0], state.moves))
+    assert energies[1] <= energies[0] + 1e-10, f"{task.law.ENERGY} rose"
+
+
 def check_schedule(seed):
     """Run one schedule, and raise AssertionError if a guarantee broke. Return the steps taken."""
     chaos = Chaos(seed)
-    record = chaos.run()
+    record = chaos.run(offline=False)
     scenario = chaos.scenario
     team, limits = scenario.team, scenario.limits
-    x, moves, last = team.start.copy(), np.zeros(len(team.start)), -1
+    x = team.start.copy()
     for number in sorted(chaos.steps):
-        steps, absent, after = chaos.steps[number], chaos.absent[number], x.copy()
+        steps, after = chaos.steps[number], x.copy()
         for robot, (old, new, _) in steps.items():
             assert np.array_equal(old, x[team.block(robot)]), "a block jumped"
-            assert (
-                math.dist(old, new) <= limits.max_speed * scenario.schedule.period(number) + 1e-12
-            )
-            after[team.block(robot)] = new
-        held = [x.copy(), after.copy()]
-        for robot, block in absent.items():
-            held[0][team.block(robot)] = held[1][team.block(robot)] = block
-        task = scenario.task(chaos.orders[number], frozenset(absent))
-        moves = [moves * (last == number - 1), after - x]
-        L = [task.law.energy(task.evaluate(a)[0], d) for a, d in zip(held, moves, strict=True)]
-        if all(mark <= Mark.BLOCKED for _, _, mark in steps.values()):
-            assert L[1] <= L[0] + 1e-10, "L rose, or under momentum E"
+            assert math.dist(old, new.x) <= limits.reach(scenario.schedule.period(number)) + 1e-12
+            after[team.block(robot)] = new.x
+        check_descent(chaos, number, x)
         if limits.radius:
             assert pdist(after.reshape(-1, 2)).min() >= 2 * limits.radius
             assert np.abs(after).max() <= 1.5 - limits.radius
-        x, moves, last = after, moves[1], number
+        x = after
     assert np.array_equal(record.x[-1], x), "the record ends elsewhere"
     assert find_violations(record, find_rises(record)) == []
     assert Replay(record, scenario).run().first_difference is None

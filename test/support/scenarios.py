@@ -108,3 +108,11 @@ def rounds_to_cut(record, factor):
     """Return the first round from which the distance stays `factor` times below the start's."""
     distances = np.array([record.task().distance(jump.x) for jump in record.jumps])
     return int(record.j[np.flatnonzero(distances > distances[0] / factor)[-1] + 1])
+
+
+def wedge(count=5, *, anchored=True, **more):
+    """A wedge on a ring, which stands in shape at the origin. Only r1 is anchored."""
+    shape = {"shape": "wedge", "spacing": 0.6}
+    terms = [{"formation": {"graph": "ring", **shape}}, {"anchor": {"robot": "r1", "at": "start"}}]
+    team = {"count": count, "layout": "wedge", "spacing": 0.6}
+    return {"robots": team, "objective": terms[: 1 + anchored], **more}

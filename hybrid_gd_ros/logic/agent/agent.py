@@ -15,7 +15,7 @@ from hybrid_gd_ros.logic.messages import Account, Admission, Block, Heartbeat, P
 from hybrid_gd_ros.logic.repeats import copy_spacing
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
-from hybrid_gd_ros.motion.intent import Intent
+from hybrid_gd_ros.motion.intent import Intent, placed_in
 from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.scenario.model import Scenario
 
@@ -58,6 +58,7 @@ class Agent:
         self._late: tuple[int, ...] = ()
         self._block: Block | None = None
         self._reset = self._lossy = False
+        self._unplaced = False  # its block was set anew, and it has yet to learn the team frame
 
     def on_admission(self, admission: Admission, memory: Memory | None, now: float) -> None:
         """Join a run, or stand down for another agent of this name."""
@@ -97,7 +98,9 @@ class Agent:
             repeat = self._block and self._block.running and self._block.round == trigger.round
             return self._stamp(trigger) if repeat else None
         self._close()
-        self.neighbourhood.update(trigger.snapshot, self.x)
+        self.neighbourhood.update(trigger.snapshot, self.x, trigger.orders.stage)
+        if self._unplaced:
+            self.intent, self._unplaced = placed_in(trigger.orders.frame, self.x), False
         if trigger.phase.halts:
             self._ramp = self._ramp.halted(now)
         elif self._ramp.target != self.x.tolist():
@@ -159,8 +162,9 @@ class Agent:
         return Memory(admission.run.id, self._next_round, self.x.tolist(), setpoint)
 
     def reset_block(self, x: Array, intent: Intent | None = None) -> None:
-        """Set the block anew. L may rise, so the next block says so."""
-        self.x, self.intent, self._reset = x, intent or Intent(), True
+        """Set the block anew. L may rise, so the next block says so. It keeps its point."""
+        self.x, self.intent, self._reset = x, intent or Intent(point=self.intent.point), True
+        self._unplaced = intent is None and self.intent.point is None
         self._ramp, self.move = Ramp(x.tolist(), x.tolist()), (-1, None)
 
     def heartbeat(self, now: float) -> Heartbeat:

@@ -17,21 +17,24 @@ class Neighbourhood:
 
     def __init__(self, scenario: Scenario, robot: int) -> None:
         self._scenario, self._robot = scenario, robot
-        self._always = scenario.neighbours(robot)
+        self._graphs = [scenario.neighbours(robot, k) for k in range(len(scenario.stages))]
+        self._always = sorted(set().union(*self._graphs))  # it listens to these in every stage
         self._range = steering_of(scenario).range
-        self.needed = self._always
+        self.needed = self._graphs[0]
         self.inboxes = {other: Inbox() for other in self._always}  # of those that it listens to
         start = State.at_start(scenario)
         self.update(take_snapshot(scenario, start, 0), start.x[scenario.team.block(robot)])
 
-    def update(self, snapshot: Snapshot | None, x: Array) -> None:
+    def update(self, snapshot: Snapshot | None, x: Array, stage: int = 0) -> None:
         """Work out from a trigger's snapshot who may be near to block x."""
         limits = self._scenario.limits
+        self.needed = self._graphs[min(stage, len(self._graphs) - 1)]
         if snapshot is None or limits.unbounded:
             return
         gaps = snapshot.least_gaps(complex(*x), limits.reach(self._scenario.schedule.tau_max))
         gaps = (gaps - self._range) / (2 * limits.max_speed)  # [s] until it could be near
-        gaps[self._always], gaps[self._robot] = -1, np.inf
+        gaps[self._always] = np.minimum(gaps[self._always], 0)
+        gaps[self.needed], gaps[self._robot] = -1, np.inf
         self.needed = np.flatnonzero(gaps < 0).tolist()
         self.inboxes = {
             other: self.inboxes.get(other) or Inbox()

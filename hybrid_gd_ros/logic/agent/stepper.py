@@ -4,6 +4,7 @@ import numpy as np
 
 from hybrid_gd_ros.logic.messages import Block, Trigger
 from hybrid_gd_ros.maths.marks import Mark
+from hybrid_gd_ros.motion.intent import placed_in
 from hybrid_gd_ros.motion.pipeline import Pipeline, Round, State
 from hybrid_gd_ros.scenario.model import Scenario
 
@@ -21,9 +22,9 @@ class Stepper:
         for robot, block in blocks.items():
             block.write(self._eta, robot, self._slices[robot])
         for robot, x in trigger.absent.items():
-            Block(trigger.run, 0, 0, 0, False, np.array(x)).write(
-                self._eta, robot, self._slices[robot]
-            )
+            held = Block(trigger.run, 0, 0, 0, False, np.array(x))
+            held = held._replace(intent=placed_in(trigger.orders.frame, held.x))
+            held.write(self._eta, robot, self._slices[robot])
         period = self._scenario.schedule.exact(trigger.round, trigger.period)
         round = Round(trigger.round, period, trigger.orders, trigger.snapshot, trigger.absent)
         state, marks = self._pipeline.step(round, self._eta, heard=sorted(blocks))

@@ -17,20 +17,23 @@ from hybrid_gd_ros.logic.messages import (
     Phase,
     Run,
     Trigger,
+    recent,
 )
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
 from hybrid_gd_ros.logic.timer.election import Election, rank
 from hybrid_gd_ros.logic.timer.roster import Roster
 from hybrid_gd_ros.logic.timer.rounds import DEPTH, RoundCollector, last_orders, team_state
 from hybrid_gd_ros.logic.timer.state import TimerState
-from hybrid_gd_ros.maths.orders import Orders
+from hybrid_gd_ros.maths.orders import Goal, Orders
 from hybrid_gd_ros.maths.stopping import End
-from hybrid_gd_ros.motion.pipeline import take_snapshot
+from hybrid_gd_ros.motion.pipeline import State, take_snapshot
 from hybrid_gd_ros.motion.steering import GRACE
 from hybrid_gd_ros.phrases import listed
+from hybrid_gd_ros.scenario.mission import goal_in_words
 from hybrid_gd_ros.scenario.model import Scenario
 
 ROLL_CALL = 0.25  # [s] between calls for blocks while the team rests
+TWIST_TIMEOUT = 0.5  # [s] without a cmd_vel, after which the team stops
 LISTENER_PATIENCE = 20.0  # [s] that a ready team waits for a monitor or recorder
 
 
@@ -46,6 +49,7 @@ class Timer:
         self.run: Run | None = None
         self.end: End | None = None
         self.phase, self.next_round = Phase.WAITING, 0
+        self.offline = False  # in a simulation no goal will come, so a team that stays may end
         self._autostart, self._awaited = autostart, set(wait_for)
         self._born = self._ready_since = math.inf
         self._roster, self._rounds = Roster(scenario), RoundCollector(scenario)
@@ -54,7 +58,8 @@ class Timer:
         self._leaders: set[str] = set()  # this timer, and those that it took its run over from
         self._serial, self._runs, self._lossy_until = 0, 0, -1
         self._trigger: Trigger | None = None  # of the round under way
-        self._began = 0.0
+        self._began, self._refusal = 0.0, ""
+        self._twist, self._twist_time = Goal(0j), -math.inf
         self._urgent = 0  # calls still to send in quick succession, so that a stop gets through
 
     def state(self, now: float) -> TimerState:
@@ -76,9 +81,34 @@ class Timer:
         """Halt everyone. A run that has ended stays so."""
         if self.state(now) is TimerState.STANDBY:
             return False, "Not stopped: another timer is in charge. Ask again."
-        self._autostart, self.phase = False, Phase.STOPPED
+        self._autostart, self.phase, self._twist_time = False, Phase.STOPPED, -math.inf
         self._trigger, self.deadline, self._urgent = None, now, repeats.COPIES
         return True, f"Stopped before round {self.next_round}."
+
+    def on_goal(self, goal: Goal, frame: str = "") -> tuple[bool, str]:
+        """Send a running team to a goal, given in the frame of this name."""
+        if frame.strip("/") not in ("", self.scenario.frame.strip("/")):
+            why = f"it is in the frame '{frame[:80]}', and the team's is '{self.scenario.frame}'"
+        elif self.phase is not Phase.RUNNING:
+            why = "the run has ended" if self.end else "the team is not running; `start` it first"
+        else:
+            why = self._coordinator.on_goal(goal, self._heard())
+        self._refusal = why and f"the last goal was refused: {why}"
+        if why:
+            return False, f"Goal refused: {why}."
+        self._twist_time = -math.inf
+        return True, f"Going to {goal_in_words(goal)}."
+
+    def on_twist(self, twist: Goal, now: float) -> None:
+        """Take a velocity of the team, in its own frame. Zero ends a drive, but no goal."""
+        if not abs(twist.centre) + abs(twist.heading or 0) < 1e9:
+            self.dropped["not_finite"] += 1
+        elif self.phase is Phase.RUNNING and any(twist):
+            why = self._coordinator.refusal()
+            self._twist, self._twist_time = twist, now
+            self._refusal = why and f"cmd_vel is ignored: {why}"
+            return
+        self._twist_time = -math.inf
 
     def in_charge(self, now: float) -> bool:
         """Tell whether an operator's start and stop are for this timer, and not for another."""
@@ -149,7 +179,8 @@ class Timer:
             self._start_unasked(now)
         if self.phase is Phase.RUNNING:
             spent = self.next_round >= self.scenario.stop.rounds
-            self.end = self._coordinator.verdict or (End.ROUNDS if spent else None)
+            verdict = self._coordinator.ends_offline if self.offline else self._coordinator.verdict
+            self.end = verdict or (End.ROUNDS if spent else None)
             if not self.end:
                 return self._begin_round(now)
             self.phase = Phase.ENDED
@@ -162,6 +193,7 @@ class Timer:
         """Say how the run stands, and who holds it up."""
         problems = [] if self.end else self._obstacles(now)
         ready = not problems
+        problems += [self._coordinator.problem] * bool(self._coordinator.problem)
         if absent := self._absent(now):
             problems.append(
                 f"going on without {listed(self.scenario.team.names[i] for i in absent)}"
@@ -173,8 +205,8 @@ class Timer:
         beat.run, beat.timer = self.run.id if self.run else "", self.instance
         beat.round, beat.phase = self.next_round, self.phase
         beat.team = self.scenario.team.names
-        if self._rounds.last >= max(self.next_round - 2 * DEPTH, 0):  # or they would be stale
-            beat.details = self._coordinator.details()
+        fresh = self._rounds.last >= max(self.next_round - 2 * DEPTH, 0)
+        beat.details, beat.warning = self._coordinator.details(fresh=fresh), self._refusal
         beat.roles = ROBOT_ROLES if self.scenario.bases else ("agent",)
         beat.details["state"] = self.state(now).value
         if self.end:
@@ -217,13 +249,16 @@ class Timer:
         self._trigger, self._began, self.next_round = trigger, now, number + 1
         return self._issue(trigger)
 
+    def _heard(self) -> State:
+        return team_state(self.scenario, [member.block for member in self._roster.members])
+
     def _describe(self, trigger: Trigger, now: float) -> Trigger:
         """Add what the team must agree on, and where everyone was last heard."""
-        heard = team_state(self.scenario, [member.block for member in self._roster.members])
+        heard, trigger.absent = self._heard(), self._absent(now)
         if trigger.phase is Phase.RUNNING:
-            self._coordinator.next_orders(heard)
+            twist = self._twist if recent(self._twist_time, now, TWIST_TIMEOUT) else None
+            self._coordinator.next_orders(heard, trigger.period, trigger.absent, twist)
         trigger.orders, trigger.end = self._coordinator.orders or Orders(), self.end
-        trigger.absent = self._absent(now)
         if any(member.block for member in self._roster.members):
             trigger.snapshot = take_snapshot(self.scenario, heard, self._roster.ages(trigger.round))
         return trigger

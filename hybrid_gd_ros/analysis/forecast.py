@@ -1,0 +1,47 @@
+"""The rounds and the time that a scenario should take, before it is run."""
+
+import math
+from typing import NamedTuple
+
+from hybrid_gd_ros.laws import Law
+from hybrid_gd_ros.logic.timer.pacing import frame_step
+from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.scenario.mission import Stage
+from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.rehearsal import stage_ends
+from hybrid_gd_ros.scenario.task import Task
+
+
+class Forecast(NamedTuple):
+    """Of one stage. Infinity means that there is none."""
+
+    rounds: float
+    most: float  # certified, where no limit acts and no message is lost
+    seconds: float
+
+
+def forecast(scenario: Scenario, kind: type[Law] | None = None) -> list[Forecast]:
+    """Forecast each stage, under the scenario's own update law or another."""
+    period, found = (scenario.schedule.tau_min + scenario.schedule.tau_max) / 2, []
+    for stage, (task, x) in zip(scenario.stages, stage_ends(scenario), strict=True):
+        law = kind(task.certificate, task.objective) if kind else task.law
+        rounds, most = _rounds(scenario, stage, task, law, x, period)
+        found.append(Forecast(rounds, most, rounds * period))
+    return found
+
+
+def _rounds(
+    scenario: Scenario, stage: Stage, task: Task, law: Law, x: Array, period: float
+) -> tuple[float, float]:
+    if stage.wait:
+        return (math.ceil(stage.wait / period),) * 2
+    if not task.objective.convex or not task.certificate.certified:
+        return math.inf, math.inf
+    limits = scenario.limits
+    if stage.goal:
+        return math.ceil(task.ways(x).max() / frame_step(limits, period)) + 2, math.inf
+    error = task.objective.error(task.evaluate(x)[1])
+    rounds, most = (count + 1 for count in law.rounds_to_shrink(error / scenario.stop.near))
+    if not limits.unbounded:
+        rounds += math.ceil(task.ways(x).max() / limits.reach(period))
+    return rounds, most

@@ -1,0 +1,41 @@
+"""How each stage of a mission, and each live goal, went."""
+
+from itertools import groupby
+from typing import Any
+
+from hybrid_gd_ros.analysis.guarantees import Rise
+from hybrid_gd_ros.maths.orders import Goal
+from hybrid_gd_ros.record.record import Record
+from hybrid_gd_ros.scenario.mission import goal_in_words
+
+
+def judge_stages(record: Record, rises: list[Rise]) -> list[dict[str, Any]]:
+    """Return an entry for each stage that the record holds. Empty for a team that has none."""
+    scenario, found = record.scenario, []
+    if not scenario.steerable:
+        return []
+    for number, group in groupby(record.jumps, lambda jump: jump.orders.stage):
+        jumps = list(group)
+        first, last = max(jumps[0].j - 1, 0), jumps[-1]
+        what = str(scenario.stage(number))
+        if number >= len(scenario.stages) and (frame := last.orders.frame):
+            goal = last.orders.goal or Goal(frame.centre, frame.heading)
+            what = f"live: to {goal_in_words(goal._replace(centre=_rounded(goal.centre)))}"
+        found.append(
+            {
+                "stage": number,
+                "what": what,
+                "first_round": first,
+                "rounds": last.j - first,
+                "seconds": sum(jump.period for jump in jumps),
+                "reached": record.reached(last),
+                "error": record.error(last),
+                "rises": sum(first <= rise.round < last.j for rise in rises),
+                "unexplained_rises": sum(first <= r.round < last.j and not r.cause for r in rises),
+            }
+        )
+    return found
+
+
+def _rounded(point: complex) -> complex:
+    return complex(round(point.real, 3), round(point.imag, 3))

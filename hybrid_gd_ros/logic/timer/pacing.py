@@ -1,0 +1,44 @@
+"""How far the team frame moves in a round."""
+
+import numpy as np
+
+from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.maths.limits import Limits
+from hybrid_gd_ros.maths.orders import Frame
+
+CRUISE = 0.5  # [m/s] of the outermost robot, where no limit is set
+PACE = 0.85  # of the longest step, so that a robot that has sat out can catch up
+KEEPS_UP, LEFT_BEHIND = 1.2, 2.4  # steps behind at which the frame begins to slow, and stands
+
+
+def frame_step(limits: Limits, period: float) -> float:
+    """Return how far [m] the frame may carry a robot in a round."""
+    return CRUISE * period if limits.unbounded else PACE * limits.reach(period)
+
+
+def advance(
+    frame: Frame,
+    end: Frame,
+    points: Array,
+    behind: float,
+    limits: Limits,
+    periods: tuple[float, float],
+) -> Frame:
+    """Move a frame towards another, as fast as its outermost point can follow.
+
+    Args:
+        frame: Where it is.
+        end: Where it is to go.
+        points: The robots in the team frame, as complex numbers.
+        behind: How far [m] the last robot was from its point when it was last heard. One that
+            keeps up is a step behind, since the timer hears of a round only in the next.
+        limits: The scenario's.
+        periods: This round's and the longest [s].
+    """
+    step, longest = (frame_step(limits, period) for period in periods)
+    step *= min((LEFT_BEHIND - behind / longest) / (LEFT_BEHIND - KEEPS_UP), 1)
+    if step < longest / 100:
+        return frame
+    arms = frame.turn * (points - frame.pivot)
+    way = np.abs(end.centre - frame.centre + 1j * frame.turn_to(end) * arms).max()
+    return frame.towards(end, float(step / max(way, step)))

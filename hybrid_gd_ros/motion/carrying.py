@@ -1,0 +1,47 @@
+"""The stage of the pipeline that adds the team frame's own motion to a robot's step.
+
+A robot that the frame carries keeps its point in that frame, and sends it with its block. The
+update law acts on those points. So a robot that sits out leaves the objective as it was, and only
+falls behind its point; it catches up in the rounds that follow.
+"""
+
+from hybrid_gd_ros.maths.marks import Mark
+from hybrid_gd_ros.maths.orders import Frame
+from hybrid_gd_ros.maths.plane import as_pairs, dot
+from hybrid_gd_ros.motion.intent import Intent
+from hybrid_gd_ros.motion.steering import Steering, Surroundings
+from hybrid_gd_ros.scenario.task import Task
+
+SHARED = Frame(0j, 0j)
+
+
+def carried_step(
+    robot: int, u: complex, task: Task, world: Surroundings, steering: Steering
+) -> tuple[complex, complex, Mark, Intent]:
+    """Step a robot whose update law wants the move u in the team frame.
+
+    Returns:
+        Its next block, its move in the team frame, its mark, and its intent with its next point.
+    """
+    limits, frame = task.limits, task.orders.frame or SHARED
+    here, point = complex(world.points[robot]), world.intents[robot].point
+    point = here if point is None else point
+    lag, reach = frame.to_shared(point) - here, limits.reach(world.period)
+    behind, has_place = abs(lag) > limits.pad, bool(task.has_place[robot])
+    if abs(lag) > 2 * reach:  # it makes straight for its point, which waits
+        u = 0j
+    wanted = lag + frame.turn * u
+    move, mark, intent = steering.move(robot, wanted, world, has_place=has_place, carried=behind)
+
+    after = frame.to_team(here + move)
+    walled_off = limits.depth(as_pairs(frame.to_shared(point)))[0] < limits.inset - 2 * limits.pad
+    crowded_out = bool(limits.radius) and not has_place
+    yields = abs(lag) < limits.clearance and mark > Mark.BLOCKED
+    if mark is Mark.STEP:
+        after = point + u
+    elif behind and not (mark >= Mark.BLOCKED and (walled_off or crowded_out or yields)):
+        share = dot(after - point, u) / abs(u) ** 2 if u and mark is Mark.CAPPED else 0
+        after = point + u * min(max(share, 0), 1)
+    elif behind:  # it gives its point up, so it has no move for a law to remember
+        return here + move, 0j, mark, intent._replace(point=after)
+    return here + move, after - point, mark, intent._replace(point=after)

@@ -1,0 +1,29 @@
+"""Walks through a scenario's stages on paper, and refuses one that the team cannot finish."""
+
+from collections.abc import Iterator
+
+from hybrid_gd_ros.inputs.fields import Field
+from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.task import Task
+
+
+def stage_ends(scenario: Scenario) -> Iterator[tuple[Task, Array]]:
+    """Yield each stage's task as it is at that stage's end, with x at the stage's start."""
+    x, orders = scenario.team.start, scenario.orders
+    for number in range(len(scenario.stages)):
+        if number:
+            orders = scenario.begin(number, orders, x)
+        task = scenario.task(orders).arrived()
+        yield task, x
+        orders, x = task.orders, task.optimum if task.objective.convex else x
+
+
+def require_feasible(root: Field, scenario: Scenario) -> None:
+    """Refuse a stage whose goal the team cannot stand at."""
+    if len(scenario.stages) == 1:
+        return
+    entries = [root.get("objective"), *root.get("mission").items("stages")]
+    for (task, x), entry, stage in zip(stage_ends(scenario), entries, scenario.stages, strict=True):
+        if stage.goal and (why := task.misfit(x)):
+            raise entry.error(f"the team cannot stand there: {why}", "Choose another goal")

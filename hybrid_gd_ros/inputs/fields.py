@@ -36,6 +36,11 @@ class Field:
         """Build an error about this key."""
         return ScenarioError(self.source.name, self.key, problem, remedy)
 
+    def warn(self, doubt: str, remedy: str) -> None:
+        """Say that this key may not have been read as its author meant it."""
+        if (warning := f"{self.key}: {doubt}. {remedy}.") not in self.source.warnings:
+            self.source.warnings.append(warning)
+
     def expected(self, what: str) -> ScenarioError:
         """Build the error for a value of the wrong kind."""
         found = "is missing" if self.value is None else f"is {reprlib.repr(self.value)}"

@@ -6,12 +6,55 @@ from collections.abc import Callable
 import numpy as np
 
 from hybrid_gd_ros.inputs.fields import Field
+from hybrid_gd_ros.inputs.outlines import read_outlines
+from hybrid_gd_ros.inputs.places import PROJECT, like_degrees
 from hybrid_gd_ros.maths import polygon
 from hybrid_gd_ros.maths.arrays import Array
 
 
 def read_polygon(field: Field, *, convex: bool = False) -> Array:
-    """Read the corners of a simple polygon, in either direction, closed or not."""
+    """Read one simple polygon: a list of corners, or a CSV or GeoJSON file.
+
+    Returns:
+        Its corners, anticlockwise. They may be given in either direction, closed or not.
+    """
+    found = _from_file(field) if _names_a_file(field) else [field.value]
+    if len(found) > 1:
+        raise field.error(f"{field.value} holds {len(found):,} polygons", "Keep one")
+    corners = _checked(Field(field.source, field.key, found[0]), convex)
+    if like_degrees(corners, 0.5):
+        field.warn(
+            f"is only {np.ptp(corners, axis=0).max():.2g} m across, so its corners may be degrees "
+            "of latitude and longitude",
+            PROJECT,
+        )
+    return corners
+
+
+def read_polygons(field: Field) -> list[Array]:
+    """Read simple polygons: a CSV or GeoJSON file, or a list of such files and lists of corners."""
+    what = "polygons, such as [[[0, 0], [1, 0], [1, 1]]], or a CSV or GeoJSON file"
+    found = []
+    for entry in [field] if _names_a_file(field) else field.items(what):
+        if _names_a_file(entry):
+            found += Field(entry.source, entry.key, _from_file(entry)).items(what)
+        elif isinstance(entry.value, list) and not any(isinstance(c, list) for c in entry.value):
+            raise field.expected(f"a list of {what}")
+        else:
+            found.append(entry)
+    return [_checked(entry, convex=False) for entry in found]
+
+
+def _names_a_file(field: Field) -> bool:
+    return isinstance(field.value, str) and not field.value.startswith("(")
+
+
+def _from_file(field: Field) -> list[list[list[float]]]:
+    with field.blamed():
+        return [corners.tolist() for corners in read_outlines(field.file())]
+
+
+def _checked(field: Field, convex: bool) -> Array:
     from shapely.geometry import Polygon
 
     corners = field.rows(2)

@@ -40,11 +40,12 @@ class Source:
     folder: Path | None
     files: dict[str, bytes] = field(default_factory=dict)
     rules: int = RULES
+    warnings: list[str] = field(default_factory=list)  # of what may have been misread
     _parsed: dict[str, bytes] = field(default_factory=dict)
 
     def under(self, rules: int) -> "Source":
         """Return the same files, to be read anew under these rules."""
-        return replace(self, rules=rules, _parsed={})
+        return replace(self, rules=rules, warnings=[], _parsed={})
 
     def read(self, name: str) -> bytes:
         """Return a data file, and keep it for the bundle."""

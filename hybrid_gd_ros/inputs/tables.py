@@ -35,6 +35,11 @@ class Table:
         """The number of columns."""
         return len(self.rows[0][1])
 
+    @property
+    def unheaded(self) -> bool:
+        """Whether the columns have no names, or only the numbers that pandas gives them."""
+        return all(title.isdigit() for title in self.header)
+
     def find(self, *names: str) -> int | None:
         """Return the column whose header is one of these names."""
         found = [column for column, title in enumerate(self.header) if title in names]

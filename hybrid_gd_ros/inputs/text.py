@@ -25,19 +25,30 @@ _TYPOGRAPHY = str.maketrans(
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|\.?inf(inity)?|\.?nan)", re.IGNORECASE)
 
 
+def _characters(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:200]:
+        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+
+
+def is_text(data: bytes) -> bool:
+    """Tell text from a binary format. Names and numbers are ASCII, so much of a text is."""
+    start = _characters(data[:4096])
+    plain = sum(" " <= char <= "~" or char.isspace() for char in start)
+    return not re.search("[\0-\x08\x0e-\x19]", start) and plain >= len(start) / 5
+
+
 def decode(data: bytes) -> str:
     """Decode by the byte-order mark, else as UTF-16, UTF-8 or Windows-1252.
 
     Names and numbers are ASCII, so a wrong guess of code page changes only comments and titles.
     Line ends become LF, and a word processor's spaces, dashes and quotes become plain ones.
     """
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:200]:
-        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    text = _characters(data)
     if "\0" in text:
         raise DataError("is not a text file", "Save it as text in UTF-8")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

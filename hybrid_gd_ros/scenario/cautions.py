@@ -19,7 +19,7 @@ STRAIN = 0.02  # of a formation's size, by which another term may bend it unrema
 
 def cautions(scenario: "Scenario") -> list[str]:
     """Return the warnings for a scenario."""
-    found = [*_groups(scenario), *_strains(scenario)]
+    found = [*scenario.source.warnings, *_groups(scenario), *_strains(scenario)]
     found += _limits(scenario)
     for term in scenario.terms:
         if isinstance(term, Coverage) and (stranded := term.stranded()):

@@ -5,7 +5,8 @@ import numpy as np
 from hybrid_gd_ros.errors import DataError
 from hybrid_gd_ros.inputs.fields import Field
 from hybrid_gd_ros.inputs.geometry import read_polygon
-from hybrid_gd_ros.inputs.tables import Table, read_table
+from hybrid_gd_ros.inputs.places import demand_columns
+from hybrid_gd_ros.inputs.tables import read_table
 from hybrid_gd_ros.maths import polygon
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.demand import Demand, Density, Points, divide, voronoi_cell
@@ -87,25 +88,12 @@ def _read_density(field: Field, area: Array, robots: int) -> Demand:
     return density
 
 
-def _point_columns(table: Table) -> list[int]:
-    """Go by the header where there is one, so that no id or height is taken for a weight."""
-    numeric = [column for column in range(table.width) if not table.is_text(column)]
-    x, y, weight = table.find("x"), table.find("y"), table.find("weight", "weights", "w")
-    if x is not None and y is not None and (weight is not None or len(numeric) <= 2):
-        return [x, y] if weight is None else [x, y, weight]
-    if len(numeric) in (2, 3) and all(title.isdigit() for title in table.header):
-        return numeric
-    raise DataError(
-        "has no clear columns x, y and weight", "Head them with those names, or remove the others"
-    )
-
-
 def _read_points(field: Field, area: Array, robots: int) -> Demand:
     if not isinstance(field.value, str):
         raise field.expected("a CSV file with the columns x, y and weight")
     with field.blamed():
         table = read_table(field.file())
-        columns = _point_columns(table)
+        columns = demand_columns(field, table)
         rows = table.numbers(columns)
         weights = rows[:, 2] if len(columns) == 3 else np.ones(len(rows))
         for bad, problem, remedy in (

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from hybrid_gd_ros.bases import differential, holonomic
-from hybrid_gd_ros.bases.base import Base, Command
+from hybrid_gd_ros.bases.base import Aim, Base, Command
 
-DRIVES: dict[str, Callable[[Base, float, float], Command]] = {
+DRIVES: dict[str, Callable[[Base, Aim], Command]] = {
     "differential": differential.steer,
     "holonomic": holonomic.steer,
 }
@@ -14,9 +14,22 @@ PRESETS: dict[str, Base] = {
     "differential": Base(),
     "holonomic": Base(drive="holonomic"),
     "turtlebot3": Base(
-        max_speed=0.211, rated_speed=0.22, max_turn_rate=2.64, command_timeout=None, resolution=0.01
+        max_speed=0.211,
+        rated_speed=0.22,
+        max_turn_rate=2.64,
+        command_timeout=None,
+        resolution=0.01,
+        track=0.16,
+        radius=0.105,
     ),
-    "turtlebot4": Base(max_speed=0.306, max_turn_rate=1.9, max_acceleration=0.9, reverse=False),
+    "turtlebot4": Base(
+        max_speed=0.306,
+        max_turn_rate=1.9,
+        max_acceleration=0.9,
+        reverse=False,
+        track=0.233,
+        radius=0.17,
+    ),
     "diff_drive_controller": Base(
         cmd_vel_topic="diff_drive_controller/cmd_vel", odom_topic="diff_drive_controller/odom"
     ),

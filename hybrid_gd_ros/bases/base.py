@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 POSE_SOURCES = {"odometry": "odometry", "mocap": "motion capture", "amcl": "AMCL", "tf": "TF"}
+HEADING_JUMP = 1.0  # [rad] that a pose may leap beyond what the base can turn
 
 
 def wrap(angle: float) -> float:
@@ -36,6 +37,27 @@ class Pose(NamedTuple):
         """Return the distance [m] between two places."""
         return math.hypot(self.x - other.x, self.y - other.y)
 
+    def driven(self, velocity: "Command", elapsed: float) -> "Pose":
+        """Return the pose after `elapsed` [s] at a velocity."""
+        forward, left, half = (
+            velocity[0] * elapsed,
+            velocity[1] * elapsed,
+            velocity[2] * elapsed / 2,
+        )
+        return Pose(self.x, self.y, self.heading + half).then(Pose(forward, left, half))
+
+    def towards(self, other: "Pose", share: float) -> "Pose":
+        """Return the pose that lies this share of the way to another."""
+        return Pose(
+            self.x + share * (other.x - self.x),
+            self.y + share * (other.y - self.y),
+            wrap(self.heading + share * wrap(other.heading - self.heading)),
+        )
+
+    def __str__(self) -> str:
+        x, y, heading = (round(value, 2) + 0.0 for value in self)
+        return f"({x:.2f} m, {y:.2f} m, {heading:.2f} rad)"
+
 
 ORIGIN = Pose()
 
@@ -46,6 +68,14 @@ class Command(NamedTuple):
     forward: float = 0.0
     left: float = 0.0
     turn: float = 0.0
+
+
+class Aim(NamedTuple):
+    """What a drive steers by, in the body's frame: forward is real, and left is imaginary."""
+
+    velocity: complex  # [m/s] that the centre should have
+    ahead: complex  # [m], a point on the way to come
+    response: float  # [s] in which to correct an error
 
 
 @dataclass(frozen=True)
@@ -71,7 +101,22 @@ class Base:
     odom_origin: Pose = ORIGIN  # where the robot's odometry reads zero, in the shared frame
     made_up: bool = False  # its pose rests on a random heading, which fits no real robot
     command_timeout: float | None = 0.5  # [s]; None: it keeps its last command. Simulated only
-    resolution: float = 0.0  # what it truncates commands to. Simulated only
+    resolution: float = 0.0  # what it truncates commands to
+    track: float = 0.2  # [m] between its wheels
+    radius: float = 0.12  # [m], where the scenario gives none. Simulated only
+
+    def truncated(self, command: Command) -> Command:
+        """Return a command as coarsely as the base takes it."""
+        if grain := self.resolution:
+            return Command(*(math.trunc(value / grain) * grain for value in command))
+        return command
+
+    def leaps(self, old: Pose, new: Pose, elapsed: float) -> bool:
+        """Tell whether a pose has changed by much more than `elapsed` [s] of driving explain."""
+        return (
+            new.distance(old) > self.max_jump + self.max_speed * elapsed
+            or abs(wrap(new.heading - old.heading)) > HEADING_JUMP + self.max_turn_rate * elapsed
+        )
 
     def reachable(self, now: Command, wanted: Command, elapsed: float) -> Command:
         """Return the velocity nearest to `wanted` that the limits allow after `elapsed` [s]."""

@@ -1,39 +1,41 @@
 """The node that simulates every robot's base, on the topics that real ones use."""
 
+import json
 import math
+from collections.abc import Callable
 from typing import Any
 
-from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformStamped
 from nav_msgs.msg import Odometry
+from std_msgs.msg import String
 
-from hybrid_gd_ros.bases.base import Command, Pose, wrap
-from hybrid_gd_ros.bases.body import Body
+from hybrid_gd_ros.bases.base import Command, Pose
+from hybrid_gd_ros.bases.body import Body, Reading
+from hybrid_gd_ros.bases.world import make_world
 from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.nodes import qos
-from hybrid_gd_ros.nodes.messages import set_pose
+from hybrid_gd_ros.nodes.messages import set_pose, set_time
 from hybrid_gd_ros.nodes.node import TeamNode
+from hybrid_gd_ros.nodes.poses import tf_message
 from hybrid_gd_ros.nodes.wheels import TYPES
 
 PERIOD = 1 / 30  # [s] between poses
 LONGEST_STEP = 0.25  # [s]; while this process stalls, so does the world
-AMCL_DISTANCE, AMCL_TURN = 0.25, 0.2  # [m], [rad] of motion before AMCL speaks again
 
 
 class SimulatedBase:
     """One body and its topics. `ground_truth` is the only one that a real robot lacks."""
 
-    def __init__(self, node: TeamNode, robot: int) -> None:
-        name, base = node.team.names[robot], node.scenario.bases[robot]
-        self._node, self._body = node, Body(base, node.scenario.physics, name)
-        self._time = math.inf
-        self._last_fix = Pose(math.inf)
+    def __init__(self, node: TeamNode, name: str, body: Body, ahead: Callable[[], float]) -> None:
+        """`ahead` tells how far [s] the node's clock is ahead of the world's."""
+        self._node, self._name, self._body, self._ahead = node, name, body, ahead
+        base, frame = body.base, node.scenario.frame
 
         def advertise(kind: Any, topic: str, frame: str, how: Any) -> tuple[Any, Any]:
             message = kind()
             message.header.frame_id = frame
             return node.create_publisher(kind, node.topics.robot(name, topic), how), message
 
-        frame = node.scenario.frame
         self._truth = advertise(PoseStamped, "ground_truth", frame, qos.NEWEST)
         if base.pose == "mocap":
             self._mocap = advertise(PoseStamped, base.pose_topic, frame, qos.NEWEST)
@@ -42,43 +44,55 @@ class SimulatedBase:
             self._odometry[1].child_frame_id = base.base_frame
         if base.pose == "amcl":
             self._amcl = advertise(PoseWithCovarianceStamped, base.pose_topic, frame, qos.LATCHED)
+        if base.pose == "tf":
+            topic = node.topics.robot(name, base.pose_topic or "tf")
+            self._tf = node.create_publisher(tf_message(), topic, qos.TF)
         kind = TYPES.get(base.cmd_vel_type, TYPES["twist_stamped"])
         topic = node.topics.robot(name, base.cmd_vel_topic)
         node.subscribe(kind, topic, self._on_command, qos.RELIABLE)
-
-    def _advance(self) -> None:
-        now = self._node.now()
-        self._body.advance(min(max(now - self._time, 0), LONGEST_STEP))
-        self._time = now
 
     def _on_command(self, message: Any) -> None:
         twist = getattr(message, "twist", message)
         command = Command(twist.linear.x, twist.linear.y, twist.angular.z)
         if all(map(math.isfinite, command)):
-            self._advance()
-            self._body.command(command)
+            self._body.command(command, self._ahead())
 
     def publish(self) -> None:
-        """Move the body up to now, and publish what its sensors read."""
-        self._advance()
-        body, base, send = self._body, self._body.base, self._node.send
+        """Publish what the body's sensors read."""
+        body, source, send = self._body, self._body.base.pose, self._node.send
         set_pose(self._truth[1].pose, body.pose)
         send(*self._truth)
-        pose = body.measure()
-        if base.pose == "mocap":
-            set_pose(self._mocap[1].pose, pose)
+        reading = body.read()
+        if source == "mocap":
+            set_pose(self._mocap[1].pose, reading.tracked)
             send(*self._mocap)
             return
         odometry = self._odometry[1]
-        set_pose(odometry.pose.pose, base.odom_origin.inverse().then(pose))
+        set_pose(odometry.pose.pose, reading.odometry)
         twist = odometry.twist.twist
         twist.linear.x, twist.linear.y, twist.angular.z = body.velocity
         send(*self._odometry)
-        turned = abs(wrap(pose.heading - self._last_fix.heading)) > AMCL_TURN
-        if base.pose == "amcl" and (turned or pose.distance(self._last_fix) > AMCL_DISTANCE):
-            self._last_fix = pose
-            set_pose(self._amcl[1].pose.pose, pose)
+        if source == "amcl" and reading.fix:
+            set_pose(self._amcl[1].pose.pose, reading.tracked)
             send(*self._amcl)
+        if source == "tf":
+            self._publish_tf(reading)
+
+    def _publish_tf(self, reading: Reading) -> None:
+        odom, base = f"{self._name}/odom", f"{self._name}/{self._body.base.base_frame}"
+        correction = reading.tracked.then(reading.odometry.inverse())
+        links = [
+            self._link(self._node.scenario.frame, odom, correction),
+            self._link(odom, base, reading.odometry),
+        ]
+        self._tf.publish(self._tf.msg_type(transforms=links))
+
+    def _link(self, parent: str, child: str, pose: Pose) -> Any:
+        link = TransformStamped(child_frame_id=child)
+        link.header.frame_id = parent
+        set_time(link.header.stamp, self._node.stamp_ns())
+        set_pose(link.transform, pose)
+        return link
 
 
 class BasesNode(TeamNode):
@@ -88,11 +102,22 @@ class BasesNode(TeamNode):
 
     def __init__(self, namespace: str | None = None) -> None:
         super().__init__(namespace)
-        if not self.scenario.bases:
+        scenario = self.scenario
+        if not scenario.bases:
             raise InputError("The scenario has no `base` to simulate. Add one, such as turtlebot3.")
-        self._bases = [SimulatedBase(self, robot) for robot in range(len(self.team))]
+        self._world = make_world(scenario.bases, scenario.physics, scenario.limits.radius)
+        self._time = math.inf
+        named = zip(self.team.names, self._world.bodies, strict=True)
+        self._bases = [SimulatedBase(self, name, body, self._ahead) for name, body in named]
+        self._truths = self.create_publisher(String, self.topics.team("ground_truth"), qos.NEWEST)
         self.every(PERIOD, self._on_tick)
+        self.every(0.1, lambda: self._truths.publish(String(data=json.dumps(self._world.truth()))))
+
+    def _ahead(self) -> float:
+        return min(max(self.now() - self._time, 0), LONGEST_STEP)
 
     def _on_tick(self) -> None:
+        elapsed, self._time = self._ahead(), self.now()
+        self._world.advance(elapsed)
         for base in self._bases:
             base.publish()

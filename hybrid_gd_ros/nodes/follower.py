@@ -1,24 +1,25 @@
-"""The follower node. It is a process apart from the agent, so a dead agent stops the robot."""
+"""The follower node. It is a process apart from the agent, so that either can stop the robot."""
 
 from functools import partial
 from typing import Any
 
-from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
-from nav_msgs.msg import Odometry
+from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import JointState, TimeReference
+from std_srvs.srv import Trigger as TriggerService
 
-from hybrid_gd_ros.bases.base import Pose
 from hybrid_gd_ros.errors import InputError
+from hybrid_gd_ros.logic.follower.belief import NEVER_HEARD, STALE
 from hybrid_gd_ros.logic.follower.follower import Follower
-from hybrid_gd_ros.logic.follower.localiser import Localiser
-from hybrid_gd_ros.logic.messages import Heartbeat, Trigger
+from hybrid_gd_ros.logic.messages import Block, Heartbeat, Trigger
 from hybrid_gd_ros.nodes import qos
-from hybrid_gd_ros.nodes.messages import read_pose, set_pose
+from hybrid_gd_ros.nodes.messages import set_pose
 from hybrid_gd_ros.nodes.node import RobotNode
+from hybrid_gd_ros.nodes.placing import PlacingFile
+from hybrid_gd_ros.nodes.poses import Poses
 from hybrid_gd_ros.nodes.wheels import Wheels
-from hybrid_gd_ros.wire.labels import read_trigger, seconds
+from hybrid_gd_ros.wire.labels import read_block, read_trigger
 
-BODY_PERIOD = 0.025  # [s] at least, since motion capture may run at hundreds of hertz
+BODY_PERIOD = 1 / 30  # [s]
 
 
 class FollowerNode(RobotNode):
@@ -31,30 +32,25 @@ class FollowerNode(RobotNode):
         if not self.scenario.bases:
             raise InputError("The scenario has no `base` to drive. Add one, such as turtlebot3.")
         base = self.scenario.bases[self.robot]
-        self._follower = Follower(self.scenario, self.robot)
-        self._localiser, self.dropped = Localiser(base), self._follower.dropped
+        self._placing = PlacingFile(self.own("placing"), base)
+        self._follower = Follower(self.scenario, self.robot, self._placing.load())
+        self.dropped = self._follower.dropped
+        self._poses = Poses(self, self._follower)
         self._wheels = Wheels(self, self.own(base.cmd_vel_topic), base)
+        self._wheels.follow_clock(self.own(base.odom_topic))
         self._bodies = self.create_publisher(PoseStamped, self.own("body"), qos.NEWEST)
         self._body = PoseStamped()
         self._body.header.frame_id = self.scenario.frame
-        self._pose_stamp = self._body_time = 0.0
-        self._bag_playing = False
+        self._bag_playing, self._warned = False, ""
+        self._blocks: list[Any] = []  # subscriptions
 
-        self._source = self.own(base.pose_topic if base.pose == "mocap" else base.odom_topic)
-        if base.pose == "mocap":
-            self.subscribe(PoseStamped, self._source, self._on_mocap, qos.NEWEST)
-        else:
-            self.subscribe(Odometry, self._source, self._on_odometry, qos.NEWEST)
-        if base.pose == "amcl":
-            topic = self.own(base.pose_topic)
-            self._source += f" and {topic}"
-            for how in (qos.LATCHED, qos.NEWEST):  # AMCL latches; a relay of it may not
-                self.subscribe(PoseWithCovarianceStamped, topic, self._on_amcl, how)
         self.subscribe(JointState, self.own("setpoint"), self._on_setpoint, qos.NEWEST)
         read = partial(read_trigger, team=self.team)
         self.listen(TimeReference, self.topics.team("trigger"), read, self._on_trigger, qos.ROUND)
+        self.create_service(TriggerService, self.own("mark"), self._mark)
 
         self.every(1 / self.scenario.control_rate, self._on_tick)
+        self.every(BODY_PERIOD, self._publish_body)
         self.keep_beating(self._heartbeat)
 
     def close(self) -> None:
@@ -68,40 +64,49 @@ class FollowerNode(RobotNode):
         if not self._bag_playing:
             self._follower.on_setpoint(list(message.position), list(message.velocity), self.now())
 
-    def _on_amcl(self, message: Any) -> None:
-        self._localiser.on_amcl(read_pose(message.pose.pose), seconds(message.header.stamp))
+    def _on_block(self, robot: int, block: Block) -> None:
+        if block.run.scenario == self.scenario.fingerprint:
+            self._follower.belief.leaps.on_block(robot, tuple(block.x))
 
-    def _on_odometry(self, message: Any) -> None:
-        stamp = seconds(message.header.stamp)
-        if pose := self._localiser.on_odometry(read_pose(message.pose.pose), stamp):
-            self._on_pose(pose, stamp)
-
-    def _on_mocap(self, message: Any) -> None:
-        self._on_pose(read_pose(message.pose), seconds(message.header.stamp))
-
-    def _on_pose(self, pose: Pose, stamp: float) -> None:
-        if stamp and stamp == self._pose_stamp:  # a driver that repeats its last reading
-            return
-        self._pose_stamp, now = stamp, self.now()
-        if self._follower.on_pose(pose, now) and not 0 <= now - self._body_time < BODY_PERIOD:
-            self._body_time = now
-            set_pose(self._body.pose, pose)
-            self.send(self._bodies, self._body)
+    def _mark(self, _: Any, response: Any) -> Any:
+        response.success, response.message = self._follower.mark(self.now())
+        self._placing.save(self._follower.belief.placing)
+        return response
 
     def _on_tick(self) -> None:
         self._wheels.drive(self._follower.command(self.now()))
 
+    def _publish_body(self) -> None:
+        if pose := self._follower.body(self.now()):
+            set_pose(self._body.pose, pose)
+            self.send(self._bodies, self._body)
+
+    def _hear_blocks(self, wanted: bool) -> None:
+        """Hear the team's blocks only while a leap is judged, since they cross the radio."""
+        if wanted and not self._blocks:
+            before = list(self.subscriptions)
+            for robot, name in enumerate(self.team.names):
+                read = partial(read_block, robot=robot, team=self.team)
+                take = partial(self._on_block, robot)
+                self.listen(JointState, self.topics.robot(name, "block"), read, take, qos.NEWEST)
+            self._blocks = [new for new in self.subscriptions if new not in before]
+        while self._blocks and not wanted:
+            self.destroy_subscription(self._blocks.pop())
+
     def _heartbeat(self, now: float) -> Heartbeat:
-        problem = self._follower.problem(now)
-        if problem.endswith("stale"):
-            problem += f" (from {self._source})"
+        self._placing.save(self._follower.belief.placing)
+        self._hear_blocks(self._follower.belief.leaps.needs_blocks)
+        beat = self._follower.heartbeat(self.instance, now)
+        if beat.problem in (NEVER_HEARD, STALE):
+            beat.problem += f" {self._poses.silence()}"
         leaders = self.get_publishers_info_by_topic(self.resolve_topic_name(self.own("setpoint")))
         self._bag_playing = any(info.node_name.startswith("rosbag2_player") for info in leaders)
         if self._bag_playing:
-            problem = "a bag is being played onto its setpoint"
-        problem = self._wheels.connect() or problem
-        name, scenario = self.team.names[self.robot], self.scenario.fingerprint
-        beat = Heartbeat(self.NAME, name, self.instance, scenario, not problem, problem)
-        if self._follower.pose:
-            beat.details["pose"] = " ".join(f"{value:.3f}" for value in self._follower.pose)
+            beat.problem = "a bag is being played onto its setpoint"
+        beat.problem = self._wheels.connect() or beat.problem
+        beat.ready = not beat.problem
+        beat.warning = "; ".join(filter(None, (beat.warning, self._wheels.warning())))
+        if beat.warning and not self._warned:
+            self.get_logger().warning(beat.warning)
+        self._warned = beat.warning
         return beat

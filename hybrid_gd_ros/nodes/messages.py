@@ -6,6 +6,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 from hybrid_gd_ros.bases.base import Pose
+from hybrid_gd_ros.logic.follower.readings import Transform
 from hybrid_gd_ros.logic.messages import Heartbeat
 from hybrid_gd_ros.wire.labels import heartbeat_values
 
@@ -15,19 +16,26 @@ def set_time(time: Any, nanoseconds: int) -> None:
     time.sec, time.nanosec = divmod(nanoseconds, 10**9)
 
 
+def _parts(message: Any) -> tuple[Any, Any]:
+    """Return the point and the quaternion of a Pose or a Transform, however deep it is wrapped."""
+    while inner := getattr(message, "pose", None) or getattr(message, "transform", None):
+        message = inner
+    if hasattr(message, "position"):
+        return message.position, message.orientation
+    return message.translation, message.rotation
+
+
 def set_pose(message: Any, pose: Pose) -> None:
-    """Fill a geometry_msgs/Pose."""
-    message.position.x, message.position.y = float(pose.x), float(pose.y)
-    half = pose.heading / 2
-    message.orientation.z, message.orientation.w = math.sin(half), math.cos(half)
+    """Fill a geometry_msgs/Pose or Transform."""
+    point, rotation = _parts(message)
+    point.x, point.y = float(pose.x), float(pose.y)
+    rotation.z, rotation.w = math.sin(pose.heading / 2), math.cos(pose.heading / 2)
 
 
-def read_pose(message: Any) -> Pose:
-    """Flatten a geometry_msgs/Pose. An all-zero quaternion, which trackers send, has no heading."""
-    q = message.orientation
-    sin, cos = 2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z
-    heading = math.atan2(sin, cos) if 0.01 < math.hypot(sin, cos) < math.inf else math.nan
-    return Pose(message.position.x, message.position.y, heading)
+def read_transform(message: Any) -> Transform:
+    """Read any message that holds one geometry_msgs/Pose or Transform."""
+    point, q = _parts(message)
+    return Transform((point.x, point.y, point.z), (q.x, q.y, q.z, q.w))
 
 
 def status_of(beat: Heartbeat, problem: str) -> Any:

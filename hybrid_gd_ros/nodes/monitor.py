@@ -2,13 +2,15 @@
 
 import json
 import math
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from std_msgs.msg import String
 
 from hybrid_gd_ros.errors import RunError
-from hybrid_gd_ros.logic.follower.follower import DEPARTED
 from hybrid_gd_ros.logic.messages import Block, Heartbeat, Phase, Trigger
 from hybrid_gd_ros.logic.team_status import TeamStatus
 from hybrid_gd_ros.maths.polygon import least_separation
@@ -16,13 +18,14 @@ from hybrid_gd_ros.nodes import qos
 from hybrid_gd_ros.nodes.listener import Listener
 from hybrid_gd_ros.nodes.messages import status_of
 from hybrid_gd_ros.progress import Progress
-from hybrid_gd_ros.record.bodies import beliefs
+from hybrid_gd_ros.record.bodies import beliefs, truths
 from hybrid_gd_ros.record.builder import RecordBuilder
 from hybrid_gd_ros.record.outcome import describe
 from hybrid_gd_ros.record.record import Record
 from hybrid_gd_ros.wire import labels
 
 SETTLING = 5.0  # [s] after the end that the last blocks and the bodies are waited for
+ARRIVED = 0.01  # [m] from its block
 
 
 class MonitorNode(Listener):
@@ -43,6 +46,10 @@ class MonitorNode(Listener):
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.RELIABLE)
         status = self.topics.team("status")
         self.listen(DiagnosticArray, status, labels.read_heartbeat, self._on_beat, qos.LISTENER)
+        self._truth = String()  # of simulated bases
+        self._warnings: dict[str, str] = {}
+        if self.scenario.bases:
+            self.subscribe(String, self.topics.team("ground_truth"), self._on_truth, qos.NEWEST)
         self.every(0.1, self._watch)
         self.every(1.0, self._diagnose)
         self.keep_beating(self._heartbeat)
@@ -52,6 +59,7 @@ class MonitorNode(Listener):
             self._builder = RecordBuilder(Record(self.scenario, keep=8))
             self._closest = math.inf
             self.blocks.clear()
+            self._warnings.clear()
         if self._builder:
             self._builder.on_trigger(trigger)
         self._ended = min(self._ended, self.now()) if trigger.end else math.inf
@@ -66,15 +74,26 @@ class MonitorNode(Listener):
         record, self._builder = self._builder and self._builder.close(), None
         if not record:
             return
-        summary = record.summary() | beliefs(self.scenario)
+        summary: dict[str, Any] = record.summary() | beliefs(self.scenario)
         if self._closest < math.inf:
             summary["min_body_separation"] = self._closest
+        with suppress(ValueError, LookupError, TypeError):  # real bases tell no truth
+            summary |= truths(json.loads(self._truth.data), summary["x"])
+        if self.scenario.bases:
+            summary["warnings"] = {
+                n: self._warnings[n] for n in self.team.names if self._warnings.get(n)
+            }
         if self._result:
             Path(self._result).write_text(json.dumps(summary))
         else:
             self.get_logger().info(describe(summary, self.scenario))
 
+    def _on_truth(self, message: String) -> None:
+        self._truth = message
+
     def _on_beat(self, beat: Heartbeat) -> None:
+        if beat.role == "follower" and beat.name in self.team.index:
+            self._warnings[beat.name] = beat.warning
         self._status.on_heartbeat(beat, self.now())
 
     def _heartbeat(self, now: float) -> Heartbeat:
@@ -87,10 +106,9 @@ class MonitorNode(Listener):
             self._closest = min(self._closest, least_separation(bodies, bodies))
         if self._builder and self.trigger and self.trigger.end:
             away = [math.dist(at, self.blocks.get(i, at)) for i, at in self.bodies.items()]
-            settled = (
-                self._builder.has_round(self.trigger.round) and max(away, default=0) < DEPARTED
-            )
-            if self.now() - self._ended > (0.3 if settled else SETTLING):
+            settled = self._builder.has_round(self.trigger.round) and max(away, default=0) < ARRIVED
+            rest = 0.3 + self.scenario.physics.command_delay
+            if self.now() - self._ended > (rest if settled else SETTLING):
                 self.close()
                 self.done = self._exit
         elif self._builder or not self.trigger:

@@ -11,5 +11,7 @@ def best_effort(depth: int) -> QoSProfile:
 ROUND = best_effort(16)  # triggers, blocks and admissions
 NEWEST = best_effort(1)  # setpoints and poses
 LISTENER = best_effort(1000)  # heartbeats, and whatever a monitor or recorder hears
+TF = QoSProfile(depth=100)  # as tf2 has it
+TF_STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 RELIABLE = QoSProfile(depth=1)  # commands, since a base may insist on it; markers
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)

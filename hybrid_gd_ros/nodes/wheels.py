@@ -1,14 +1,18 @@
 """A base's command topic, in whichever type the base takes."""
 
+import struct
 from typing import Any
 
 from geometry_msgs.msg import Twist, TwistStamped
+from nav_msgs.msg import Odometry
 from rclpy.duration import Duration
 
 from hybrid_gd_ros.bases.base import Base, Command
 from hybrid_gd_ros.logic.agent.backstop import REPEAT, Backstop
+from hybrid_gd_ros.logic.follower.base_clock import BaseClock
 from hybrid_gd_ros.logic.messages import HEARTBEAT
 from hybrid_gd_ros.nodes import qos
+from hybrid_gd_ros.nodes.messages import set_time
 from hybrid_gd_ros.nodes.node import BareNode, RobotNode
 
 TYPES = {"twist": Twist, "twist_stamped": TwistStamped}
@@ -21,7 +25,7 @@ class Wheels:
 
     def __init__(self, node: BareNode, topic: str, base: Base) -> None:
         self._node, self._topic, self._base = node, topic, base
-        self._kind = ""
+        self._kind, self._clock = "", BaseClock()
         self._publisher: Any = None
         self._message = TwistStamped()
         self._message.header.frame_id = base.base_frame
@@ -31,6 +35,19 @@ class Wheels:
     def _advertise(self, kind: str) -> None:
         self._kind = kind
         self._publisher = self._node.create_publisher(TYPES[kind], self._topic, qos.RELIABLE)
+
+    def follow_clock(self, odometry: str) -> None:
+        """Stamp commands by the clock that stamps this topic."""
+        self._node.subscribe(Odometry, odometry, self._on_odometry, qos.NEWEST, raw=True)
+
+    def _on_odometry(self, data: bytes) -> None:
+        """Read only the stamp, which follows CDR's header and its flag for the byte order."""
+        sec, nanosec = struct.unpack_from("<iI" if data[1] & 1 else ">iI", data, 4)
+        self._clock.on_stamp(sec + nanosec * 1e-9, self._node.stamp_ns() * 1e-9)
+
+    def warning(self) -> str:
+        """Name a base's clock that is off, where that matters."""
+        return self._clock.warning() if self._kind == "twist_stamped" else ""
 
     @property
     def connected(self) -> bool:
@@ -60,7 +77,9 @@ class Wheels:
         twist = self._message.twist
         twist.linear.x, twist.linear.y, twist.angular.z = map(float, command)
         if self._kind == "twist_stamped":
-            self._node.send(self._publisher, self._message)
+            stamp = self._node.stamp_ns() + round(self._clock.lead * 1e9)
+            set_time(self._message.header.stamp, min(max(stamp, 0), (2**31 - 1) * 10**9))
+            self._publisher.publish(self._message)
         elif self._kind:
             self._publisher.publish(twist)
 

@@ -11,7 +11,7 @@ from hybrid_gd_ros.bases.body import Physics
 from hybrid_gd_ros.inputs.fields import Field
 from hybrid_gd_ros.scenario.robots import Robots
 
-POSE_TOPICS = {"odometry": "", "mocap": "pose", "amcl": "amcl_pose"}
+POSE_TOPICS = {"odometry": "", "mocap": "pose", "amcl": "amcl_pose", "tf": ""}
 
 
 def _topic(field: Field) -> str:
@@ -38,6 +38,7 @@ _KEYS: dict[str, Callable[[Field], Any]] = {
     "pose_topic": _topic,
     "pose_timeout": Field.positive,
     "max_jump": Field.positive,
+    "track": lambda field: field.number(0.02, 2),
     "odom_origin": lambda field: Pose(*field.vector(3).tolist()),
 }
 
@@ -68,7 +69,9 @@ def read_bases(field: Field, robots: Robots) -> tuple[Base, ...]:
         preset = PRESETS[settings.pop("preset", "differential")]
         pose = settings.get("pose", preset.pose)
         if pose == "odometry" and "pose_topic" in settings:
-            raise field.error("has a pose_topic", "Set `pose` to mocap or amcl, or use odom_topic")
+            raise field.error(
+                "has a pose_topic", "Set `pose` to mocap, amcl or tf, or use odom_topic"
+            )
         if "max_speed" in settings:
             settings["rated_speed"] = 0.0
         settings.setdefault("pose_topic", POSE_TOPICS[pose])
@@ -77,7 +80,10 @@ def read_bases(field: Field, robots: Robots) -> tuple[Base, ...]:
         made_up = name in robots.drawn and pose == "odometry" and settings["odom_origin"] is start
         bases.append(replace(preset, start=start, made_up=made_up, **settings))
     for key in ("cmd_vel_topic", "odom_topic", "pose_topic"):
-        topics = [topic for base in bases if (topic := getattr(base, key)).startswith("/")]
+        own_topics = [
+            getattr(base, key) for base in bases if (key, base.pose) != ("pose_topic", "tf")
+        ]
+        topics = [topic for topic in own_topics if topic.startswith("/")]
         if len(set(topics)) < len(topics):
             raise field.error(
                 f"gives several robots the same {key}",
@@ -86,11 +92,29 @@ def read_bases(field: Field, robots: Robots) -> tuple[Base, ...]:
     return tuple(bases)
 
 
+def _dead_band(field: Field) -> tuple[float, float]:
+    values = field.vector().tolist() if isinstance(field.value, list) else []
+    if len(values) != 2 or min(values) < 0:
+        raise field.expected("the least speed and turn rate that move it, such as [0.05, 0.3]")
+    return values[0], values[1]
+
+
+_TROUBLES: dict[str, Callable[[Field], Any]] = {
+    "command_delay": lambda field: field.number(0, 5),
+    "pose_delay": lambda field: field.number(0, 5),
+    "dead_band": _dead_band,
+    "wheel_mismatch": lambda field: field.number(-0.2, 0.2),
+}
+
+
 def read_physics(field: Field) -> Physics:
     """Read how simulated bodies differ from ideal ones."""
-    field.keys("lag", "noise", "seed")
+    field.keys("lag", "noise", "seed", "physics", *_TROUBLES)
+    engine = field.get("physics")
     return Physics(
         field.get("lag", Physics.lag).number(0),
         field.get("noise", Physics.noise).number(0),
         field.get("seed", Physics.seed).integer(),
+        engine.choice(("kinematic", "mujoco")) if engine.given else Physics.engine,
+        **{key: read(field.get(key)) for key, read in _TROUBLES.items() if field.get(key).given},
     )

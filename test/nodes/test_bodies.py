@@ -1,6 +1,7 @@
 """Simulated bases on real topics, judged on their true poses."""
 
 import json
+import re
 import signal
 
 import numpy as np
@@ -14,7 +15,8 @@ from sensor_msgs.msg import JointState, TimeReference
 
 from hybrid_gd_ros.wire.labels import read_body, seconds
 from support.drive import FAR, Drive, SimulatedClock
-from support.scenarios import journey
+from support.driving import abreast
+from support.scenarios import journey, save
 
 
 def follow_truth(stage):
@@ -48,6 +50,19 @@ def test_differential_drives_arrive_without_touching(stage, name, walls):
     assert summary["converged"] and np.linalg.norm(positions[-1] - goals, axis=1).max() < 0.03
     assert min(pdist(points).min() for points in positions) > 0.22
     assert (np.abs(positions) + 0.11 < walls).all()
+    assert max(summary["true_errors"].values()) < 0.01 and summary["contacts"] == 0
+
+
+def test_rigid_bodies_run_on_the_same_topics_and_the_summary_tells_the_truth(stage):
+    pytest.importorskip("mujoco")
+    document = abreast(0.3, 1.2, base="turtlebot3", limits={"radius": 0.11, "margin": 0.04})
+    document["simulation"] = {"physics": "mujoco", "wheel_mismatch": 0.03, "pose_delay": 0.1}
+    result = stage.cli("run", save(stage.folder, document), "--processes", 1)
+    assert "Converged" in result.out and re.search(r"Closest bodies +0.(2[6-9]|3)", result.out)
+    for words in ("believed centres", "believed, from odometry", "could have used up its margin"):
+        assert words in result.out
+    assert re.search(r"Contacts +\d+ between bodies; true centres came within 0.2[12]", result.out)
+    assert float(re.search(r"True error +at most (\S+) m", result.out)[1]) > 0.03
 
 
 @pytest.mark.parametrize("speed", [0.5, 2.0])
@@ -88,7 +103,7 @@ def test_nothing_moves_before_start_and_every_failure_ends_in_zero(stage):
     stage.start(drive.plan["agent r1"])
     drive.go()
     assert drive.time_to_zero(lambda: drive.nodes["bases"].send_signal(signal.SIGSTOP)) < 0.5
-    stage.until_says("follower r1", "its pose is stale (from /r1/odom)")
+    stage.until_says("follower r1", "its pose is stale (from /r1/odom): nothing has come")
     drive.nodes["bases"].send_signal(signal.SIGCONT)
     drive.go()
     assert drive.time_to_zero(drive.nodes["timer"].kill) < 0.2 + 0.5

@@ -11,21 +11,24 @@ ON_THE_MARK = 0.005  # [m]; a pose this near its start is the start, so sensor n
 
 
 class BodyMonitor:
-    """Keeps the last measured position. Every `now` is the robot's own clock [s].
+    """Keeps the position that the follower believes. Every `now` is the robot's own clock [s].
 
-    Under way, a body that is far from its block has been pushed, or has a wrong pose, such as
-    odometry that was reset. Nobody can tell which, so it is `strayed` until the team is halted.
+    Under way, a body that is far from its block has been pushed. Where its pose is tracked, it goes
+    on from there. Odometry cannot say where a push has left it, so there it is `strayed` until the
+    team is halted.
     """
 
     def __init__(self, scenario: Scenario, robot: int) -> None:
-        self._margin, self._timeout = scenario.limits.margin, scenario.bases[robot].pose_timeout
+        base = scenario.bases[robot]
+        self._margin, self._timeout = scenario.limits.margin, base.pose_timeout
+        self._tracked = base.pose != "odometry"
         self._position = self._start = scenario.team.start[scenario.team.block(robot)]
-        self._time = -math.inf
+        self._time, self._evidence = -math.inf, ""
         self.placed = False  # whether a round has begun from the measured pose
         self.strayed = False
 
     def on_body(self, position: Array, now: float) -> None:
-        """Take the measured position in the shared frame."""
+        """Take the believed position in the shared frame."""
         self._position, self._time = position, now
 
     def fresh(self, now: float) -> bool:
@@ -37,11 +40,14 @@ class BodyMonitor:
         return self.strayed or not (self.placed or self.fresh(now))
 
     def new_block(self, x: Array, halted: bool, now: float) -> "Array | None":
-        """Return where block x must be set anew: at first, or where a halted body was carried."""
+        """Return where block x must be set anew: at first, or where the body was moved."""
         if not self.fresh(now):
             return None
         away = math.dist(self._position, x) > 2 * self._margin
-        self.strayed = (self.strayed or away) and not halted
+        if away and not self.strayed:
+            self._evidence = "odometry reads ({:.2f}, {:.2f}) m".format(*self._position)
+            self._evidence += ", and its block is at ({:.2f}, {:.2f}) m".format(*x)
+        self.strayed = (self.strayed or away) and not (halted or self._tracked)
         if self.strayed or (self.placed and not away):
             return None
         on_the_mark = math.dist(self._position, self._start) < ON_THE_MARK
@@ -59,6 +65,7 @@ class BodyMonitor:
             return "its follower sends no pose"
         if self.strayed:
             return (
-                "its pose strayed from its block; check its pose and heading, then stop and start"
+                f"its pose strayed from its block: {self._evidence}, so it was probably pushed; "
+                "if that reading is right, stop and start, and if not, mark it in between"
             )
         return ""

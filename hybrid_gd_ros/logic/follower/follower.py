@@ -1,19 +1,22 @@
 """Turns a setpoint and a measured pose into a velocity command, or into zero if in doubt."""
 
 import math
-from collections import Counter
 
-from hybrid_gd_ros.bases import DRIVES
-from hybrid_gd_ros.bases.base import Command, Pose, wrap
+from hybrid_gd_ros.bases.base import POSE_SOURCES, Command, Pose
+from hybrid_gd_ros.logic.follower.belief import Belief
+from hybrid_gd_ros.logic.follower.dead_band import DeadBand
+from hybrid_gd_ros.logic.follower.dead_reckoning import Placing
+from hybrid_gd_ros.logic.follower.freeze import FreezeCheck
+from hybrid_gd_ros.logic.follower.predictor import Predictor
+from hybrid_gd_ros.logic.follower.pursuit import Pursuit
+from hybrid_gd_ros.logic.follower.readings import Transform, objection
 from hybrid_gd_ros.logic.follower.watchdog import Watchdog
-from hybrid_gd_ros.logic.messages import TIMER_SILENCE, Trigger, recent
+from hybrid_gd_ros.logic.messages import SILENCE, TIMER_SILENCE, Heartbeat, Phase, Trigger, recent
 from hybrid_gd_ros.scenario.model import Scenario
 
 SETPOINT_TIMEOUT = 0.25  # [s]
+SETPOINT_AGE = 0.02  # [s] for which a setpoint is carried on at its velocity
 TRIGGER_TIMEOUT = 0.35  # [s] beyond τ_max, or a body that overshot would go on to drive back
-POSITION_GAIN = 3.0  # [1/s]
-ARRIVED, DEPARTED = 0.006, 0.014  # [m] a dead band with hysteresis, so noise turns no wheel
-HEADING_JUMP = 1.0  # [rad] beyond what the base can turn
 
 
 class Follower:
@@ -23,19 +26,19 @@ class Follower:
     mere gap in the setpoints, which must not.
     """
 
-    def __init__(self, scenario: Scenario, robot: int) -> None:
-        self._scenario, self._base, margin = scenario, scenario.bases[robot], scenario.limits.margin
-        self._farthest = 2 * margin + 0.05  # the agent keeps its setpoint within one margin
-        self._watchdog = Watchdog(self._farthest, margin / 2)
-        self.dropped: Counter[str] = Counter()
-        self.pose: Pose | None = None
-        self._pose_time, self._pose_fault = -math.inf, ""
+    def __init__(self, scenario: Scenario, robot: int, placing: Placing | None = None) -> None:
+        self._scenario, self._robot, self._base = scenario, robot, scenario.bases[robot]
+        self._farthest = 2 * scenario.limits.margin + 0.05  # the agent keeps within one margin
+        self.belief, self._predictor = Belief(scenario, robot, placing), Predictor(self._base)
+        self._pursuit, self._dead_band = Pursuit(self._base), DeadBand(self._base)
+        self._watchdog = Watchdog()
+        self._freeze = FreezeCheck(self._predictor, self._base.pose_timeout)
+        self.dropped = self.belief.dropped
         self._setpoint: tuple[float, ...] = ()
-        self._setpoint_time = -math.inf
-        self._command, self._command_time = Command(), -math.inf
-        self._resting = True
-        self._timer, self._halted, self._trigger_time = "", True, -math.inf
-        self._sets_out = True  # no setpoint has come since the last halt
+        self._setpoint_time = self._command_time = self._trigger_time = -math.inf
+        self._command, self._born = Command(), math.inf
+        self._timer, self._phase = "", Phase.WAITING
+        self._parked = True  # it takes no setpoint: the team is halted, or it was marked since
 
     def on_trigger(self, trigger: Trigger, now: float) -> None:
         """Take a trigger of a run of this scenario. Like an agent, keep to a timer that lives."""
@@ -43,56 +46,82 @@ class Follower:
         if run.scenario != self._scenario.fingerprint or not run.id:
             return
         if run.timer == self._timer or not self._hears_timer(now, TIMER_SILENCE):
-            self._timer, self._halted, self._trigger_time = run.timer, trigger.phase.halts, now
-            if self._halted:
-                self._setpoint_time, self._sets_out = -math.inf, True
+            if trigger.phase.halts:
+                self._setpoint_time, self._parked = -math.inf, True
+                self._watchdog.renew()
+                self._dead_band.forget()
+                self._freeze.excuse(now)
+            elif self._phase.halts:
+                self._parked = False
+            self._timer, self._phase, self._trigger_time = run.timer, trigger.phase, now
+            self.belief.on_trigger(trigger)
 
     def on_setpoint(self, position: list[float], velocity: list[float], now: float) -> None:
         """Take the agent's setpoint in the shared frame."""
-        if self._halted:
+        if self._parked:
             return
         values = (*position, *(velocity or (0.0, 0.0)))
         if len(position) != 2 or len(values) != 4:
             self.dropped["wrong_size"], values = self.dropped["wrong_size"] + 1, ()
         elif not all(map(math.isfinite, values)):
             self.dropped["not_finite"], values = self.dropped["not_finite"] + 1, ()
-        else:
-            distance = math.dist(position, self.pose[:2]) if self.pose else 0.0
-            if self._sets_out:
-                self._sets_out = False
-                self._watchdog.renew(distance)
-            elif self._setpoint:
-                self._watchdog.on_setpoint(math.dist(position, self._setpoint[:2]), distance)
         self._setpoint, self._setpoint_time = values, now
 
-    def on_pose(self, pose: Pose, now: float) -> bool:
-        """Take a pose in the shared frame, and return whether it is believed.
+    def on_odometry(self, odometry: Pose, stamp: float, now: float) -> None:
+        """Take odometry, in its own frame."""
+        self._observe(self.belief.on_odometry(odometry, stamp, now), now)
 
-        After a jump, no pose is believed until it comes back or the team is stopped: it may be
-        another robot's marker.
-        """
-        if not all(map(math.isfinite, pose)):
-            self._pose_fault = "its pose is not finite"
-            self.dropped["not_finite"] += 1
-        elif not self._halted and self._jumped(pose, now):
-            self._pose_fault = "its pose jumped; stop and start the team to accept the new one"
+    def on_reading(self, reading: Transform, now: float, restarted: bool = False) -> None:
+        """Take motion capture or TF. `restarted` says that odometry beneath it was reset."""
+        at_rest = self._predictor.idle(now) == math.inf
+        if reason := objection(reading, self._base.start, at_rest=at_rest):
+            self.belief.refuse(f"its pose cannot be right: {reason}", now)
+            self._observe(False, now)
         else:
-            self.pose, self._pose_time, self._pose_fault = pose, now, ""
-        return not self._pose_fault
+            self.on_pose(reading.flat(), now, restarted)
+
+    def on_pose(self, pose: Pose, now: float, restarted: bool = False) -> None:
+        """Take a pose on the floor, in the shared frame."""
+        self._observe(self.belief.on_pose(pose, now, restarted), now)
+
+    def mark(self, now: float) -> tuple[bool, str]:
+        """Take the robot to stand on its mark, and answer the operator."""
+        if not (reckoning := self.belief.reckoning):
+            return True, f"needs no mark, as its pose comes from {POSE_SOURCES[self._base.pose]}"
+        if self._phase is Phase.RUNNING and self._hears_timer(now, TIMER_SILENCE):
+            return False, "not marked, as the team is running; stop it first"
+        if not reckoning.hears_odometry(now):
+            return False, f"not marked, as {self.belief.problem(now)}"
+        was = reckoning.mark(now)
+        self._setpoint_time, self._parked = -math.inf, True
+        self._predictor.forget_pose()
+        return True, f"marked at {self._base.start}" + (
+            f"; it was believed at {was}" if was else ""
+        )
+
+    def body(self, now: float) -> Pose | None:
+        """Return where the body is, or will be once the commands sent so far have acted.
+
+        A follower that has just come up first listens whether a run is under way.
+        """
+        self._born = min(self._born, now)
+        listens = not self._timer and now - self._born < SILENCE
+        if listens or self.belief.problem(now) or self._freeze.problem:
+            return None
+        return self._predictor.pose(now)
 
     def problem(self, now: float) -> str:
         """Say what keeps the robot standing, other than the lack of a setpoint."""
-        if self._pose_fault:
-            return self._pose_fault
-        if self.pose is None or not recent(self._pose_time, now, self._base.pose_timeout):
-            return "its pose is stale"
-        if self._led(now) and not self._setpoint:
+        if problem := self.belief.problem(now) or self._freeze.problem or self._watchdog.problem:
+            return problem
+        if not self._led(now):
+            return ""
+        if not self._setpoint:
             return "its setpoint is not two finite numbers"
-        if self._led(now) and math.dist(self._setpoint[:2], self.pose[:2]) > self._farthest:
-            return "its setpoint jumped away from the body"
-        if self._watchdog.tripped and not self._sets_out:
+        if math.dist(self._setpoint[:2], self._predictor.pose(now)[:2]) > self._farthest:
             return (
-                "its pose does not follow its commands; free it or mend that, then stop and start"
+                f"its setpoint jumped away from the body, to over {self._farthest:.2f} m: the "
+                "robot was moved, or something other than its agent publishes the setpoint"
             )
         return ""
 
@@ -100,11 +129,55 @@ class Follower:
         """Return what to send now. A safety stop ignores the acceleration limit."""
         elapsed, self._command_time = min(max(now - self._command_time, 0), 0.1), now
         if self.problem(now) or not self._led(now):
-            self._command, self._resting = Command(), True
+            self._command = Command()
+            self._pursuit.rest()
         else:
-            self._command = self._base.reachable(self._command, self._wanted(), elapsed)
-            self._watchdog.on_command(self._command, elapsed)
+            x, y, vx, vy = self._setpoint
+            pose, velocity = self._predictor.pose(now), complex(vx, vy)
+            position = complex(x, y) + velocity * min(now - self._setpoint_time, SETPOINT_AGE)
+            wanted = self._pursuit.wanted(
+                pose, position, velocity, elapsed, self._predictor.delay.seconds
+            )
+            self._command = self._dead_band.command(self._command, wanted, elapsed)
+        self._predictor.on_command(self._command, now)
         return self._command
+
+    def heartbeat(self, instance: str, now: float) -> Heartbeat:
+        """Say whether this robot can drive, and what an operator should know."""
+        name, problem, delay = (
+            self._scenario.team.names[self._robot],
+            self.problem(now),
+            self._predictor.delay,
+        )
+        beat = Heartbeat(
+            "follower", name, instance, self._scenario.fingerprint, not problem, problem
+        )
+        drift = self.belief.reckoning.warning() if self.belief.reckoning else ""
+        beat.warning = "; ".join(filter(None, (drift, delay.warning())))
+        if self.belief.pose:
+            beat.details["pose"] = " ".join(f"{value:.3f}" for value in self.belief.pose)
+        if delay.measured:
+            beat.details["delay"] = f"{delay.seconds:.2f}"
+        return beat
+
+    def _observe(self, believed: bool, now: float) -> None:
+        if not (believed and (pose := self.belief.pose)):
+            self._predictor.forget_pose()
+            return
+        was_frozen = self._freeze.problem
+        if self._freeze.is_news(pose, now):
+            if was_frozen:
+                self._predictor.forget_pose()
+                self._dead_band.forget()
+            if stride := self._predictor.on_pose(pose, now):
+                if self._dead_band.on_stride(stride):
+                    self._watchdog.excuse()
+                    self._freeze.excuse(now)
+                self._watchdog.on_stride(stride, self._predictor.idle(now))
+                if self._watchdog.problem:
+                    self._dead_band.forget()
+        if self._base.pose in ("mocap", "tf"):  # odometry that stands still means what it says
+            self._freeze.check(now)
 
     def _hears_timer(self, now: float, patience: float) -> bool:
         return recent(self._trigger_time, now, self._scenario.schedule.tau_max + patience)
@@ -112,27 +185,3 @@ class Follower:
     def _led(self, now: float) -> bool:
         fresh = recent(self._setpoint_time, now, SETPOINT_TIMEOUT)
         return fresh and self._hears_timer(now, TRIGGER_TIMEOUT)
-
-    def _jumped(self, pose: Pose, now: float) -> bool:
-        if self.pose is None:
-            return False
-        base, elapsed = self._base, min(abs(now - self._pose_time), self._base.pose_timeout)
-        turned = abs(wrap(pose.heading - self.pose.heading))
-        return (
-            pose.distance(self.pose) > base.max_jump + base.max_speed * elapsed
-            or turned > HEADING_JUMP + base.max_turn_rate * elapsed
-        )
-
-    def _wanted(self) -> Command:
-        assert self.pose is not None
-        x, y, vx, vy = self._setpoint
-        dx, dy = x - self.pose.x, y - self.pose.y
-        error = math.hypot(dx, dy)
-        slow = math.hypot(vx, vy) < 0.02
-        self._resting = slow and error < (DEPARTED if self._resting else ARRIVED)
-        if self._resting:
-            self._watchdog.renew(error)
-            return Command()
-        gain = min(POSITION_GAIN, math.sqrt(self._base.max_acceleration / max(error, 1e-9)))
-        wanted = Pose(heading=-self.pose.heading).then(Pose(vx + gain * dx, vy + gain * dy))
-        return DRIVES[self._base.drive](self._base, wanted.x, wanted.y)

@@ -1,0 +1,138 @@
+"""A pose from odometry alone: where its frame lies, and when that can no longer be known."""
+
+import math
+from typing import NamedTuple
+
+from hybrid_gd_ros.bases.base import ORIGIN, Base, Pose, wrap
+from hybrid_gd_ros.logic.messages import recent
+from hybrid_gd_ros.scenario.model import Scenario
+
+AT_ZERO, OFF_ZERO = 0.015, 0.03  # [m] from where odometry begins
+RESTART = 1.0  # [s] of silence that a driver's restart takes at least
+OFF_MARK, OFF_HEADING = 0.03, 0.05  # [m], [rad]
+MISMATCH = 0.01  # the share by which one wheel is taken to be larger than the other
+
+
+def was_reset(base: Base, old: Pose, new: Pose, elapsed: float) -> bool:
+    """Tell whether odometry has gone back to zero, in a way that no driving explains."""
+    if new.distance(ORIGIN) > AT_ZERO:
+        return False
+    driving = elapsed if 0 <= elapsed < RESTART else 0.0
+    turned = abs(wrap(new.heading - old.heading)) > 2 * OFF_HEADING + base.max_turn_rate * driving
+    moved = old.distance(new) > OFF_ZERO + base.max_speed * driving
+    return moved or (turned and abs(new.heading) < OFF_HEADING / 5)
+
+
+class Placing(NamedTuple):
+    """What a restarted follower needs, to go on with the same odometry."""
+
+    origin: Pose  # of the odometry, in the shared frame
+    odometry: Pose  # the last reading that was believed
+    driven: float  # [m] since the robot stood on its mark
+
+
+class DeadReckoning:
+    """Places odometry in the shared frame. Every `now` is in [s].
+
+    Odometry never leaps by itself. Once it has, nothing says where the robot is but a person.
+    """
+
+    def __init__(self, scenario: Scenario, robot: int, placing: Placing | None = None) -> None:
+        self._base, self._name = scenario.bases[robot], scenario.team.names[robot]
+        self._margin = scenario.limits.margin if scenario.limits.confine else math.inf
+        self._trusted: Pose | None
+        self._origin, self._trusted, self._driven = placing or (self._base.odom_origin, None, 0.0)
+        self._time = self._gap = self._heard = -math.inf
+        self._latest: Pose | None = None
+        self._counted = self._trusted  # the reading up to which `_driven` counts
+        self._round: int | None = None
+        self._unvouched = not placing  # nothing yet says that the odometry belongs to this run
+        self._lost_under_way, self._caution, self.problem = False, "", ""
+
+    @property
+    def placing(self) -> Placing | None:
+        """What to hand to a successor."""
+        return Placing(self._origin, self._trusted, self._driven) if self._trusted else None
+
+    def on_round(self, number: int, under_way: bool) -> None:
+        """Take the round of a trigger, and whether its run has begun and not ended."""
+        self._round = number
+        self._lost_under_way |= bool(self.problem) and under_way
+
+    def on_odometry(self, odometry: Pose, now: float) -> Pose | None:
+        """Return the pose in the shared frame, or None and set `problem`."""
+        base, old = self._base, self._trusted
+        self._latest, self._heard = odometry, now
+        if not self.problem:
+            self._gap = min(abs(now - self._time), 2 * RESTART)
+        reset = bool(old and was_reset(base, old, odometry, self._gap))
+        if old and (reset or base.leaps(old, odometry, self._gap)):
+            if self._round == 0:  # before a run, this is how a base is brought up
+                self._origin, self._driven, self._counted = base.odom_origin, 0.0, None
+            else:
+                cause = "its base has restarted" if reset else "its odometry is at fault"
+                self._lose(f"its odometry jumped from {old} to {odometry}, so {cause}")
+                return None
+        elif self._unvouched and self._round and odometry.distance(ORIGIN) < AT_ZERO:
+            self._lose("its odometry reads zero in the middle of a run, so its base has restarted")
+            return None
+        self._unvouched &= self._round is None
+        if self._unvouched and odometry.distance(ORIGIN) < AT_ZERO:
+            return self._origin.then(odometry)
+        return self._believe(odometry, now)
+
+    def hears_odometry(self, now: float) -> bool:
+        """Tell whether there is a reading to mark."""
+        return recent(self._heard, now, self._base.pose_timeout)
+
+    def mark(self, now: float) -> Pose | None:
+        """Take the robot to stand on its mark. Return where it was believed to be, if anywhere."""
+        assert self._latest
+        believed = None if self.problem else self._origin.then(self._latest)
+        self._origin = self._base.start.then(self._latest.inverse())
+        self._driven, self._counted, self._caution = 0.0, None, ""
+        self._unvouched = self._lost_under_way = False
+        self._believe(self._latest, now)
+        return believed
+
+    def warning(self) -> str:
+        """Name a start off the mark, and drift that may have used up the margin."""
+        warnings = [self._caution] if self._caution else []
+        reach = math.sqrt(2 * self._margin * self._base.track / MISMATCH)
+        if self._driven > reach:
+            warnings.append(
+                f"it has driven over {reach:.1f} m on odometry since its mark, so wheels that "
+                f"differ by {MISMATCH:.0%} could have used up its margin of {self._margin:.2f} m"
+            )
+        return "; ".join(warnings)
+
+    def _lose(self, evidence: str) -> None:
+        self.problem = self.problem or (
+            f"{evidence}; stop the team, put it on its mark at {self._base.start}, and run "
+            f"`hybrid-gd mark {self._name}`"
+        )
+
+    def _believe(self, odometry: Pose, now: float) -> Pose:
+        self._trusted, self._time, self.problem = odometry, now, ""
+        self._lost_under_way &= self._round == 0
+        self._counted = self._counted or odometry
+        if (way := odometry.distance(self._counted)) > OFF_MARK:  # so that noise adds nothing
+            self._driven, self._counted = self._driven + way, odometry
+        pose = self._origin.then(odometry)
+        if self._round == 0:
+            self._caution = self._off_the_mark(pose)
+        return pose
+
+    def _off_the_mark(self, pose: Pose) -> str:
+        start, remedy = self._base.start, f"run `hybrid-gd mark {self._name}`"
+        if self._lost_under_way:
+            return f"its base restarted in the last run; put it on its mark, and {remedy}"
+        if (
+            pose.distance(start) < OFF_MARK
+            and abs(wrap(pose.heading - start.heading)) < OFF_HEADING
+        ):
+            return ""
+        return (
+            f"odometry has it start at {pose}, but its mark is {start}; that is right if it has "
+            f"driven there, but if it stands on its mark, {remedy}"
+        )

@@ -1,0 +1,117 @@
+"""A robot's pose from TF: the newest transforms, chained from the shared frame to its base."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from hybrid_gd_ros.bases.base import Base
+from hybrid_gd_ros.logic.follower.dead_reckoning import was_reset
+from hybrid_gd_ros.logic.follower.readings import Transform
+from hybrid_gd_ros.logic.messages import recent
+from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.phrases import listed
+
+LINK_TIMEOUT = 3.0  # [s]; a localiser repeats its correction only with each scan
+MOST_FRAMES = 5000
+
+
+class Link(NamedTuple):
+    """The newest transform from a frame's parent to the frame."""
+
+    parent: str
+    transform: Transform
+    stamp: float
+    heard: float  # [s] on the robot's clock; infinite for a static one
+
+
+class Frames:
+    """The tree on one TF topic and its static twin. Every `now` is the robot's own clock [s].
+
+    The moving link nearest the base sets the pace. A correction above it, such as AMCL's, changes
+    slowly and is stamped ahead, so its newest value serves.
+    """
+
+    def __init__(self, base: Base, shared: str, names: list[str]) -> None:
+        """Look for the base under the first of these `names` that the tree has."""
+        self._base, self._shared = base, shared.lstrip("/")
+        self._names = [name.lstrip("/") for name in names]
+        self._links: dict[str, Link] = {}
+        self._pace: Link | None = None
+        self.restarted = False  # whether odometry went back to zero with the last pose
+
+    def put(self, child: str, link: Link) -> None:
+        """Take a transform."""
+        child = child.lstrip("/")
+        if child in self._links or len(self._links) < MOST_FRAMES:
+            self._links[child] = link._replace(parent=link.parent.lstrip("/"))
+
+    def news(self, now: float) -> Transform | None:
+        """Return the base in the shared frame, if the tree has a new and whole answer."""
+        down, up = self._route()
+        links, last = [self._links[frame] for frame in (*down, *up)], self._pace
+        pace = next((link for link in links if link.heard < math.inf), None)
+        if not pace or pace is last or (last and pace.stamp and pace.stamp == last.stamp):
+            return None
+        if self._stale(down + up, now):
+            return None
+        self._pace, self.restarted = pace, False
+        if last and pace.parent != self._shared:
+            old, new = last.transform.flat(), pace.transform.flat()
+            self.restarted = was_reset(self._base, old, new, pace.heard - last.heard)
+        try:
+            matrix = np.linalg.solve(self._chained(up), self._chained(down))
+        except ValueError:
+            return Transform((math.nan,) * 3)
+        x, y, z = matrix[:3, 3].tolist()
+        return Transform((x, y, z), tuple(Rotation.from_matrix(matrix[:3, :3]).as_quat().tolist()))
+
+    def problem(self, now: float) -> str:
+        """Say what the tree lacks, or nothing if it is empty or whole."""
+        name, (down, up) = self._name(), self._route()
+        if not self._links:
+            return ""
+        if not name:
+            wanted = " or ".join(self._names)
+            return f"it has no frame {wanted}, only {listed(self._links)}; set base.base_frame"
+        if not down and not up:
+            return (
+                f"{name} hangs from {self._ancestry(name)[-1]}, which nothing joins to "
+                f"{self._shared}; start the localiser, or set `frame`"
+            )
+        if all(self._links[frame].heard == math.inf for frame in down + up):
+            return f"only static transforms join {name} to {self._shared}"
+        stale = self._stale(down + up, now)
+        return stale and f"the transform from {self._links[stale].parent} to {stale} has ceased"
+
+    def _name(self) -> str:
+        return next((name for name in self._names if name in self._links), "")
+
+    def _ancestry(self, frame: str) -> list[str]:
+        line = [frame]
+        while (link := self._links.get(line[-1])) and link.parent not in line:
+            line.append(link.parent)
+        return line
+
+    def _route(self) -> tuple[list[str], list[str]]:
+        """Return the frames below the common ancestor, from the base and from the shared frame."""
+        down, up = self._ancestry(self._name()), self._ancestry(self._shared)
+        for place, frame in enumerate(down):
+            if frame in up:
+                return down[:place], up[: up.index(frame)]
+        return [], []
+
+    def _stale(self, frames: list[str], now: float) -> str:
+        heard = ((frame, min(self._links[frame].heard, now)) for frame in frames)
+        return next((frame for frame, when in heard if not recent(when, now, LINK_TIMEOUT)), "")
+
+    def _chained(self, frames: list[str]) -> Array:
+        product = np.eye(4)
+        for frame in frames:
+            (position, rotation), matrix = self._links[frame].transform, np.eye(4)
+            if not math.isfinite(sum(position) + sum(rotation)):
+                raise ValueError("not finite")
+            matrix[:3, :3], matrix[:3, 3] = Rotation.from_quat(rotation).as_matrix(), position
+            product = matrix @ product
+        return product

@@ -1,0 +1,57 @@
+"""Notices a tracker that repeats a hidden marker's last pose under fresh stamps."""
+
+import math
+from collections import deque
+from statistics import median
+
+from hybrid_gd_ros.bases.base import Pose
+from hybrid_gd_ros.logic.follower.predictor import Predictor
+
+MOST_WAY, MOST_TURN = 0.025, 0.5  # [m], [rad]; more than any tracker rounds away
+SLOW = 0.08  # [m/s]; motors may ignore less, so it gets twice the way
+LONGEST_DELAY = 0.35  # [s] that is allowed for, since the robot drives blind meanwhile
+REPEAT = 0.25  # [s] after which an unchanged pose is news again
+
+
+class FreezeCheck:
+    """A pose may well stay the same: a robot rests, or a tracker is slow or rounds.
+
+    It is frozen only once it has stayed the same for longer than this tracker's poses do, under
+    commands that must have shown. Every `now` is in [s].
+    """
+
+    def __init__(self, predictor: Predictor, timeout: float) -> None:
+        self._predictor, self._timeout = predictor, timeout
+        self._pose: Pose | None = None
+        self._changed = self._since = self._passed = -math.inf
+        self._gaps = deque([0.0], maxlen=5)
+        self.problem = ""
+
+    def is_news(self, pose: Pose, now: float) -> bool:
+        """Take a pose, and tell whether it says anything of where the body is now."""
+        if pose != self._pose:
+            self._gaps.append(min(abs(now - self._changed), self._timeout))
+            self._pose, self._changed, self._since, self.problem = pose, now, now, ""
+        elif self.problem or 0 <= now - self._passed < REPEAT:
+            return False
+        self._passed = now
+        return True
+
+    def excuse(self, now: float) -> None:
+        """Count only the commands from now on."""
+        self._since, self.problem = now, ""
+
+    def check(self, now: float) -> None:
+        """Compare the last pose with the commands."""
+        if self.problem or not self._pose or now - self._changed < 1.5 * median(self._gaps):
+            return
+        delay = min(self._predictor.delay.seconds, LONGEST_DELAY)
+        told = self._predictor.told(self._since - delay, now - delay)
+        way, turn = math.hypot(told.forward, told.left), abs(told.turn)
+        slow = math.hypot(*self._predictor.told(now - delay - 0.1, now - delay)[:2]) < SLOW * 0.1
+        if way > MOST_WAY * (2 if slow else 1) or turn > MOST_TURN:
+            self.problem = (
+                f"its pose is frozen: it reads exactly {self._pose} though it was told to drive "
+                f"{way:.2f} m and turn {turn:.1f} rad, so its marker may be hidden; it goes on "
+                "once it is seen again"
+            )

@@ -1,0 +1,62 @@
+"""The control law: from a setpoint and a pose to the velocity that the body should have."""
+
+import cmath
+import math
+
+from hybrid_gd_ros.bases import DRIVES
+from hybrid_gd_ros.bases.base import Aim, Base, Command, Pose
+
+RESPONSE, CAUTION = 0.2, 0.35  # [s] in which it corrects an error, plus this share of the delay
+SMOOTHING = 0.04  # [s]; a setpoint's velocity changes at every round, and may pause between two
+BRAKING = 0.9  # the share of the base's acceleration that it counts on
+LEAST_AHEAD, AHEAD = 0.012, 2.0  # [m] and responses' way beyond the setpoint that it steers for
+STANDING = 0.0005  # [m/s] below which a setpoint has no direction
+ARRIVED, DEPARTED = 0.002, 0.007  # [m] a dead band with hysteresis, so noise turns no wheel
+
+
+class Pursuit:
+    """Follows a setpoint at its braking distance, so that it can stop wherever the setpoint does.
+
+    Vectors in the plane are complex numbers.
+    """
+
+    def __init__(self, base: Base) -> None:
+        self._base = base
+        self.rest()
+
+    def rest(self) -> None:
+        """Start the next motion from rest."""
+        self._velocity, self._resting = 0j, True
+
+    def wanted(
+        self, pose: Pose, position: complex, velocity: complex, elapsed: float, delay: float
+    ) -> Command:
+        """Return the command for a setpoint in the shared frame, `elapsed` [s] after the last.
+
+        A prediction over a longer `delay` [s] is less sure, so it acts on that more gently.
+        """
+        response = RESPONSE + CAUTION * delay
+        self._velocity += (velocity - self._velocity) * -math.expm1(-elapsed / SMOOTHING)
+        to_body = cmath.rect(1, -pose.heading)
+        error, velocity = (position - complex(pose.x, pose.y)) * to_body, self._velocity * to_body
+        speed, braking = abs(velocity), BRAKING * self._base.max_acceleration
+        self._resting = speed < STANDING and self._near(error)
+        if self._resting:
+            return Command()
+        direction = velocity / max(speed, STANDING)
+        wanted = velocity + (error - velocity * speed / (2 * braking)) / response
+        stoppable = math.sqrt(2 * braking * abs(error))
+        if abs(wanted) > stoppable:
+            wanted *= stoppable / abs(wanted)
+        passed = max(-(error * direction.conjugate()).real, 0.0)  # no reason to turn round
+        ahead = error + direction * (passed + LEAST_AHEAD + AHEAD * response * speed)
+        return DRIVES[self._base.drive](self._base, Aim(wanted, ahead, response))
+
+    def _near(self, error: complex) -> bool:
+        """Tell whether to stand. The last millimetres to the side are not worth a turn."""
+        if self._resting:
+            return abs(error) < DEPARTED
+        if self._base.drive == "holonomic" and self._base.reverse:
+            return abs(error) < ARRIVED
+        left_to_drive = abs(error.real) if self._base.reverse else error.real
+        return abs(error) < DEPARTED - ARRIVED / 2 and left_to_drive < ARRIVED

@@ -7,6 +7,7 @@ from pathlib import Path
 from setuptools import find_packages, setup
 
 NAME = "hybrid_gd_ros"
+README = Path(__file__).resolve().with_name("README.md")  # --symlink-install runs a link to us
 NODES = ("agent", "timer", "monitor", "follower", "bases", "clock", "markers", "recorder")
 SCRIPTS = {
     "hybrid-gd": f"{NAME}.cli.main:main",
@@ -34,7 +35,7 @@ setup(
     name=NAME,
     version="0.1.0",
     description="Hybrid gradient descent for robot teams that talk only now and then",
-    long_description=Path(__file__).with_name("README.md").read_text(encoding="utf-8"),
+    long_description=README.read_text(encoding="utf-8"),
     long_description_content_type="text/markdown",
     license="Apache-2.0",
     python_requires=">=3.10",
@@ -54,7 +55,8 @@ setup(
         "ros": ros_wheels("ros", ">=9.1.2,<10"),
         "ros-jazzy": ros_wheels("ros-jazzy", ">=7.1.6,<8"),
         "tools": ["matplotlib>=3.5", "pillow", "jinja2>=3", "aiohttp>=3.8", *BAGS],
-        "physics": ["mujoco>=3"],
+        # mujoco's etils dropped Python 3.10. Where an index hides that, pip 23.0 searches for ever.
+        "physics": ["mujoco>=3", "etils[epath]<1.14; python_version<'3.11'"],
         "bench": ["pyrvo>=0.4"],
         "test": ["pytest>=6.2", "setuptools"],
         "lint": ["ruff>=0.17,<0.18", "mypy>=2.5,<3", "types-PyYAML"],

@@ -24,39 +24,57 @@ class Convergence:
     full_rounds: int = 0
     measured_contraction: float = math.nan  # of a full round, as a geometric mean
     certified_contraction: float = math.nan  # over the same rounds' periods
-    measured_rate: float = math.nan  # [1/s] over all rounds, down to rounding
-    certified_rate: float = math.nan  # [1/s] had every round been full
+    measured_rate: float = math.nan  # [1/s] over the full rounds, down to rounding
+    certified_rate: float = math.nan  # [1/s] over the same rounds
 
 
 def _is_full(record: Record, before: Jump, after: Jump) -> bool:
     """Tell whether every robot is known to have taken the paper's step, from η = x."""
-    disturbed = before.unknown or after.unknown or after.reset or after.absent
+    disturbed = any((before.unknown, after.unknown, after.reset, after.absent))
+    if record.scenario.steerable:
+        doubt = before.guessed or after.guessed or record.task(after).hemmed_in
+        disturbed |= bool(doubt) or before.orders.stage != after.orders.stage
+    disturbed |= bool(before.behind or after.behind) or before.orders.slots != after.orders.slots
     plain = after.marks is None or not after.marks.any()
     return plain and not disturbed and np.array_equal(record.eta(before), before.x)
 
 
 def study_convergence(record: Record) -> Convergence:
     """Measure a record. It may have been thinned only if no robot ever left the paper's step."""
-    jumps, scenario = record.jumps, record.scenario
-    objective, certificate = scenario.objective, scenario.certificate
-    if not objective.convex:
+    jumps, task = record.jumps, record.task()
+    objective, certificate = task.objective, task.certificate
+    if not all(stage.problem.written.convex for stage in record.scenario.stages):
         gaps = record.L - record.L.min()
         return Convergence(np.linalg.norm(record.x - jumps[-1].x, axis=1), lyapunov(gaps, gaps))
-    least = objective.evaluate(objective.minimiser)[0]
-    values = [objective.evaluate(jump.x)[0] if jump.absent else jump.L for jump in jumps]
-    gaps = np.maximum(np.array(values) - least, 0)
+    tasks = [record.task(jump) for jump in jumps]
+    least = {each: each.evaluate(each.optimum)[0] for each in set(tasks)}
+    values = [
+        (each.evaluate(jump.x)[0] if jump.absent else jump.L) - least[each]
+        for each, jump in zip(tasks, jumps, strict=True)
+    ]
+    gaps = np.maximum(values, 0)
     study = Convergence(
-        np.array([objective.distance(jump.x) for jump in jumps]), lyapunov(gaps, gaps)
+        np.array([each.distance(jump.x) for each, jump in zip(tasks, jumps, strict=True)]),
+        lyapunov(gaps, gaps),
     )
     thinned = len(jumps) <= jumps[-1].j - jumps[0].j
-    if not (certificate.certified and certificate.spectrum.beta_proven):
+    if task.hemmed_in or not (certificate.certified and certificate.spectrum.beta_proven):
         return study
     if thinned and jumps[-1].marks is not None:
         return study
-    noise = 1e-8 * (1 + float(np.linalg.norm(objective.minimiser)))
+    origin = 0 if objective.team.origin is None else objective.team.origin
+    noise = 1e-8 * (1 + float(np.linalg.norm(objective.minimiser - origin)))
+    noise += math.sqrt(len(jumps[0].x)) * record.scenario.limits.pad
+    if objective.smooth and task.law.REMEMBERS:  # its measure is the root of a difference of L
+        noise += 10 * math.sqrt(objective.rounding(jumps[-1].x) / certificate.beta)
     full = [_is_full(record, before, after) for before, after in pairwise(jumps)]
     _follow_sharp(study, record, full, noise)
-    if certificate.paper_certified and all(full[1:]) and (all(full) or _began_apart(record)):
+    if (
+        certificate.paper_certified
+        and len(least) == 1
+        and all(full[1:])
+        and (all(full) or _began_apart(record))
+    ):
         _follow_paper(study, record, noise)
     return study
 
@@ -68,34 +86,39 @@ def _began_apart(record: Record) -> bool:
 
 def _follow_sharp(study: Convergence, record: Record, full: list[bool], noise: float) -> None:
     """Shrink the envelope in each full round. Other rounds promise only that L does not rise."""
-    certificate, schedule = record.scenario.certificate, record.scenario.schedule
-    distance = study.distance.tolist()
-    envelope, measured, promised, everything, seconds = [distance[0]], 0.0, 0.0, 0.0, 0.0
-    for k, (before, after) in enumerate(pairwise(record.jumps)):
+    schedule, jumps = record.scenario.schedule, record.jumps
+    measures = study.distance.tolist()
+    if record.scenario.law.REMEMBERS:
+        measures = [record.task(jump).measure(jump.x, jump.moves) for jump in jumps]
+    envelope, measured, promised, seconds = [measures[0]], 0.0, 0.0, 0.0
+    for k, (before, after) in enumerate(pairwise(jumps)):
         periods = [*map(schedule.period, range(before.j, after.j - 1)), after.period]
-        factor = max(math.prod(map(certificate.contraction, periods)), 1e-300)
-        envelope.append(envelope[-1] * factor if full[k] else max(envelope[-1], distance[k + 1]))
-        if full[k] and distance[k + 1] > factor * distance[k] + noise and study.breach is None:
+        factor = max(math.prod(map(record.task(after).law.contraction, periods)), 1e-300)
+        old, new = measures[k : k + 2]
+        if full[k] and after.moves is not None and after.j == before.j + 1:
+            task = record.task(after)  # a robot that misses the next trigger forgets its move
+            new = task.measure(after.x, task.local(after.x) - record.task(before).local(before.x))
+        envelope.append(max(envelope[-1], old) * factor if full[k] else max(envelope[-1], new))
+        if full[k] and new > factor * old + noise and study.breach is None:
             study.breach = after.j
-        if min(distance[k], distance[k + 1]) > noise:
-            everything, seconds = everything + math.log(factor), seconds + after.t - before.t
-            study.measured_rate = math.log(max(distance[0], noise) / distance[k + 1]) / seconds
-            study.certified_rate = -everything / seconds
-            if full[k]:
-                study.full_rounds += len(periods)
-                measured += math.log(distance[k + 1] / distance[k])
-                promised += math.log(factor)
+        if full[k] and min(old, new) > noise:
+            study.full_rounds, seconds = (
+                study.full_rounds + len(periods),
+                seconds + after.t - before.t,
+            )
+            measured, promised = measured + math.log(new / old), promised + math.log(factor)
     study.sharp = np.array(envelope)
     if study.full_rounds:
         study.measured_contraction = math.exp(measured / study.full_rounds)
         study.certified_contraction = math.exp(promised / study.full_rounds)
+        study.measured_rate, study.certified_rate = -measured / seconds, -promised / seconds
 
 
 def _follow_paper(study: Convergence, record: Record, noise: float) -> None:
     """At a jump η = x, so |φ|_A is √2 times the distance."""
     certificate, first = record.scenario.certificate, record.jumps[0]
     eta, t = record.eta(first), record.t - first.t
-    initial = distance_to_attractor(study.distance[0], record.scenario.objective.distance(eta))
+    initial = distance_to_attractor(study.distance[0], record.task().distance(eta))
     if np.array_equal(eta, first.x):
         study.paper = certificate.proposition_1(t) * initial / math.sqrt(2)
         study.paper_V = study.V[0] * np.exp(-4 * certificate.paper_rate * t)

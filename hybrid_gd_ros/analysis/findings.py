@@ -9,6 +9,7 @@ import numpy as np
 from hybrid_gd_ros.analysis.blame import find_blame
 from hybrid_gd_ros.analysis.convergence import Convergence
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
+from hybrid_gd_ros.analysis.stages import judge_stages
 from hybrid_gd_ros.bags.recording import Recording
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.phrases import counted, listed
@@ -23,6 +24,12 @@ def _spread(samples: "Sequence[float] | Array") -> dict[str, float] | None:
         return None
     median, p95, most = np.percentile(np.asarray(samples), [50, 95, 100]).tolist()
     return {"median": median, "p95": p95, "max": most}
+
+
+def _jitter(gaps: Array, period: float) -> Array:
+    """Return how far gaps between setpoints are off. A station records only every so many."""
+    stride = max(round(np.median(gaps) / period), 1) if len(gaps) else 1
+    return np.abs(gaps - stride * period)
 
 
 def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
@@ -41,7 +48,6 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
     known = sum(jump.known for jump in record.jumps)
     robots = {}
     for robot, (name, timing) in enumerate(zip(scenario.team.names, recording.robots, strict=True)):
-        ticks = np.asarray(timing.ticks)
         robots[name] = {
             "sat_out": int(record.sat_out[robot]),
             "reasons": dict(blame.reasons[robot]),
@@ -49,7 +55,7 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
             "blocks_the_recorder_missed": int(builder.unheard_blocks[robot]),
             "latency": _spread(timing.latency),
             "wait": _spread(timing.wait),
-            "jitter": _spread(np.abs(ticks - 1 / scenario.control_rate)),
+            "jitter": _spread(_jitter(np.asarray(timing.ticks), 1 / scenario.control_rate)),
             "tracking_error": _spread(timing.tracking),
         }
     periods = [jump.period for jump in record.jumps[1:]]
@@ -83,6 +89,8 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
             "longest": max(periods, default=None),
             "lateness": _spread(recording.overshoot),
         },
+        "never_rises": scenario.law.ENERGY,
+        "stages": judge_stages(record, rises),
         "rise_count": len(rises),
         "rises": [rise._asdict() for rise in rises[:LISTED_RISES]],
         "causes": dict(blame.causes.most_common()),

@@ -11,9 +11,15 @@ from hybrid_gd_ros.maths.stopping import End
 from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.record.record import Jump, Record
 
+_MANOEUVRES = {
+    Mark.PASSED: "turned to pass",
+    Mark.GAVE_WAY: "gave way",
+    Mark.SIDESTEP: "sidestepped",
+}
+
 
 class Rise(NamedTuple):
-    """L rose on the way to a jump. An empty cause means that a guarantee was broken."""
+    """L rose, or under momentum E, on the way to a jump. With no cause, a guarantee was broken."""
 
     round: int
     amount: float
@@ -35,24 +41,40 @@ def _cause(record: Record, before: Jump, after: Jump) -> str:
         return f"{names(back)} rejoined"
     if after.reset:
         return f"{names(after.reset)} restarted or was moved"
-    if aside := np.flatnonzero(marks == Mark.SIDESTEP).tolist():
-        return f"{names(aside)} sidestepped"
+    if after.orders.stage != before.orders.stage:
+        return "a new stage began"
+    if after.orders.slots != before.orders.slots:
+        return "the slots were assigned anew"
+    manoeuvres = [
+        f"{names(robots)} {what}"
+        for mark, what in _MANOEUVRES.items()
+        if (robots := np.flatnonzero(marks == mark).tolist())
+    ]
+    if manoeuvres:
+        return "; ".join(manoeuvres)
+    if late := {*before.behind, *after.behind}:
+        return f"{names(late)} fell behind the team, or made for a place out of sight"
+    if after.orders.frame != before.orders.frame and (held := np.flatnonzero(marks).tolist()):
+        return f"{names(held)} could not follow the team"
+    if after.guessed and scenario.steerable:
+        return "the recorder missed the trigger, so the team frame is unknown"
     if scenario.limits.radius and (unseen := np.flatnonzero(marks == Mark.UNSEEN).tolist()):
-        return f"{names(unseen)} may have sidestepped; the recorder missed its account"
+        return f"{names(unseen)} may have stepped aside; the recorder missed its account"
     return "" if scenario.certificate.certified else "the periods are not certified"
 
 
 def find_rises(record: Record) -> list[Rise]:
-    """Compare L at each jump with the last one at which every block was known."""
-    rises, jumps, objective = [], record.jumps, record.scenario.objective
+    """Compare L, or under momentum E, at each jump with the last that was wholly known."""
+    rises, jumps = [], record.jumps
     known: Jump | None = None
     cause = ""
     for k, jump in enumerate(jumps):
         cause = cause or (_cause(record, jumps[k - 1], jump) if k else "")
         if jump.known:
-            if known and jump.L > known.L and objective.rounding(jump.x) < jump.L - known.L:
-                rises.append(Rise(jump.j - 1, jump.L - known.L, cause))
-            known, cause = jump, ""
+            rise = record.energy(jump) - record.energy(known) if known else 0.0
+            if rise > 0 and rise > record.task(jump).rounding(jump.x):
+                rises.append(Rise(jump.j - 1, rise, cause))
+            known, cause = jump, cause * (jump.guessed and record.scenario.steerable)
     return rises
 
 
@@ -63,7 +85,7 @@ def find_violations(record: Record, rises: list[Rise]) -> list[str]:
     if record.end is End.REFUTED:
         found.append("The certificate rested on a false beta or K.")
     if unexplained := [rise.round for rise in rises if not rise.cause]:
-        found.append(f"L rose without cause in round {listed(unexplained)}.")
+        found.append(f"{scenario.law.ENERGY} rose without cause in round {listed(unexplained)}.")
     low, high = schedule.tau_min - 2e-9, schedule.tau_max + 2e-9
     if odd := [p.j - 1 for p in jumps[1:] if p.period > high or (p.period < low and p.j > 1)]:
         found.append(f"The period lay outside [tau_min, tau_max] in round {listed(odd)}.")
@@ -71,16 +93,14 @@ def find_violations(record: Record, rises: list[Rise]) -> list[str]:
     for before, after in zip(jumps, jumps[1:] if limits.acts else [], strict=False):
         if before.unknown or after.unknown or after.reset or after.j > before.j + 1:
             continue
-        if team.norms(after.x - before.x).max() > limits.max_speed * after.period + 1e-9:
+        if team.norms(after.x - before.x).max() > limits.max_speed * after.period + limits.pad:
             fast.append(before.j)
         if limits.confine:
             old, new = before.x.reshape(-1, 2), after.x.reshape(-1, 2)
-            if (
-                limits.depth(new) < np.minimum(limits.depth(old), limits.clearance / 2) - 1e-9
-            ).any():
+            if (limits.depth(new) < np.minimum(limits.depth(old), limits.inset) - limits.pad).any():
                 outside.append(before.j)
             least = least_separation(old, new) if limits.radius else limits.clearance
-            if least < limits.clearance - 1e-9 and least < least_separation(old, old) - 1e-9:
+            if least < min(limits.clearance, least_separation(old, old)) - limits.pad:
                 near.append(before.j)
     for rounds, what in (
         (fast, "A block moved faster than max_speed"),

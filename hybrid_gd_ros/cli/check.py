@@ -2,12 +2,14 @@
 
 import math
 from argparse import Namespace
+from typing import Any
 
-import numpy as np
-
+from hybrid_gd_ros.analysis.forecast import Forecast, forecast
 from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
+from hybrid_gd_ros.laws import LAWS, Gradient, Momentum
+from hybrid_gd_ros.motion.pipeline import steering_of
 from hybrid_gd_ros.phrases import counted, duration, labelled, listed
-from hybrid_gd_ros.record.outcome import SHOWN_ROBOTS
+from hybrid_gd_ros.record.outcome import SHOWN_ROBOTS, slots_in_words
 from hybrid_gd_ros.scenario.model import Scenario
 
 LISTED_ROBOTS = 1000  # in JSON
@@ -17,13 +19,17 @@ def execute(arguments: Namespace) -> Answer:
     """Report the certificates, the dependencies, and the rounds and time to expect."""
     scenario, warnings = load_with_warnings(arguments.scenario)
     certificate, team = scenario.certificate, scenario.team
-    rounds, most, seconds = _forecast(scenario)
+    stages = forecast(scenario)
+    rounds, most, seconds = map(sum, zip(*stages, strict=True))
+    laws = {name: sum(stage.rounds for stage in forecast(scenario, LAWS[name])) for name in LAWS}
     reads = {
         name: [team.names[other] for other in scenario.neighbours(robot)]
         for robot, name in enumerate(team.names[:LISTED_ROBOTS])
     }
+    slots = team.paired(scenario.orders.slots) if scenario.orders.slots else {}
     data = {
         "robots": len(team),
+        "dimension": team.dimension,
         "fingerprint": scenario.fingerprint,
         "beta": certificate.beta,
         "beta_plus": certificate.spectrum.beta_plus,
@@ -38,46 +44,84 @@ def execute(arguments: Namespace) -> Answer:
         "certified": certificate.certified,
         "local_optimum_only": not scenario.objective.convex,
         "expected_rounds": rounds,
+        "expected_rounds_by_law": laws,
         "expected_seconds": seconds,
         "depends_on": reads,
+        "slots": slots,
+        "stages": _stages(scenario, stages),
         "warnings": warnings,
     }
     periods = f"{duration(certificate.tau_min)} to {duration(certificate.tau_max)}"
+    gain = f"{certificate.gain:.4g}" if isinstance(scenario.law, Gradient) else "Not used"
     about = "=" if certificate.spectrum.beta_proven else "≈"
     facts = {
         "Curvature": f"β {about} {certificate.beta:.4g}, K = {certificate.K:.4g}",
-        "Gain": f"{certificate.gain:.4g}, with periods of {periods}",
+        "Gain": f"{gain}, with periods of {periods}",
         "Sharp bound": _sharp(scenario),
         "Paper's bound": _paper(scenario),
         "Expect": _expectation(scenario, rounds, most, seconds),
+        "Update laws": _laws(scenario, laws),
         "Limits": _limits(scenario),
+        "Slots": slots_in_words(slots),
         "Your class": "Its gradient, β, K and dependencies held at every sampled point."
         * bool(scenario.objective.smooth),
     }
+    if len(stages) > 1:
+        facts |= {f"Stage {k}": _stage(stage) for k, stage in enumerate(_stages(scenario, stages))}
     title = (
-        f"{scenario.source.name}: {counted(len(team), 'robot')}, fingerprint {scenario.fingerprint}"
+        f"{scenario.source.name}: {counted(len(team), 'robot')} {_dimension(scenario)}, "
+        f"fingerprint {scenario.fingerprint}"
     )
     return Answer(
         data, "\n".join([title, "", labelled(facts), "", *_dependencies(reads, len(team))])
     )
 
 
-def _forecast(scenario: Scenario) -> tuple[float, float, float]:
-    """Return the typical rounds, the certified rounds, and the time [s]. Infinity: no forecast."""
-    objective, certificate = scenario.objective, scenario.certificate
-    if not objective.convex or not certificate.certified:
-        return math.inf, math.inf, math.inf
-    error = objective.error(objective.evaluate(scenario.team.start)[1])
-    rounds, most = (count + 1 for count in certificate.rounds_to_shrink(error / scenario.stop.near))
-    period = (certificate.tau_min + certificate.tau_max) / 2
-    if scenario.limits.max_speed < math.inf:
-        way = float(np.max(scenario.team.norms(objective.minimiser - scenario.team.start)))
-        rounds += math.ceil(way / scenario.limits.max_speed / period)
-    return rounds, most, rounds * period
+def _laws(scenario: Scenario, rounds: dict[str, float]) -> str:
+    if math.inf in rounds.values():
+        return ""
+    mine = next(name for name, kind in LAWS.items() if type(scenario.law) is kind)
+    text = "; ".join(f"{name}: about {counted(count, 'round')}" for name, count in rounds.items())
+    best = min(rounds, key=rounds.__getitem__)
+    if rounds[mine] > max(2 * rounds[best], 50):
+        return f"{text}. `update: {best}` would be {rounds[mine] / rounds[best]:.0f} times as fast."
+    return f"{text}. This scenario uses {mine}."
+
+
+def _stages(scenario: Scenario, forecasts: list[Forecast]) -> list[dict[str, Any]]:
+    return [
+        {
+            "what": str(stage),
+            "beta": stage.problem.certificate.beta,
+            "K": stage.problem.certificate.K,
+            "gain": stage.problem.certificate.gain,
+            "certified": stage.problem.certificate.certified,
+            "expected_seconds": expected.seconds,
+        }
+        for stage, expected in zip(scenario.stages, forecasts, strict=True)
+    ]
+
+
+def _stage(stage: dict[str, Any]) -> str:
+    text = f"{stage['what']}: {'certified' if stage['certified'] else 'NOT CERTIFIED'}"
+    if stage["what"] == "objective":
+        text += f" with β = {stage['beta']:.4g} and K = {stage['K']:.4g}"
+    seconds = stage["expected_seconds"]
+    return text + (f", about {duration(seconds)}." if seconds < math.inf else ".")
+
+
+def _dimension(scenario: Scenario) -> str:
+    sizes = sorted(set(scenario.team.sizes.tolist()))
+    return f"in {sizes[0]}-D" if len(sizes) == 1 else f"with blocks of {listed(sizes)} numbers"
 
 
 def _sharp(scenario: Scenario) -> str:
     certificate = scenario.certificate
+    if isinstance(scenario.law, Momentum):
+        return (
+            f"Certified at any period, with μ = {scenario.law.mu:.3g}. L may rise, but "
+            "E = L + (K/2)Σ‖move‖² never does, whichever messages are lost."
+        )
     bound = f"2/(gain·K) = {duration(certificate.sharp_bound)}"
     if not certificate.certified:
         return f"NOT CERTIFIED: tau_max is not below {bound}."
@@ -91,6 +135,8 @@ def _sharp(scenario: Scenario) -> str:
 def _paper(scenario: Scenario) -> str:
     certificate = scenario.certificate
     bound = f"β²/(3·gain·K³) = {duration(certificate.paper_bound)}"
+    if not isinstance(scenario.law, Gradient):
+        return "The paper's theorem covers only its own update law."
     if not scenario.objective.convex:
         return "The paper's theorem does not cover repartitioning, which is not convex."
     if not certificate.beta:
@@ -118,7 +164,11 @@ def _expectation(scenario: Scenario, rounds: float, most: float, seconds: float)
     text = f"About {counted(rounds, 'round')} ({duration(seconds)}) to come within {near:g} m."
     if scenario.limits.confine:
         text = f"{text[:-1]}, if nothing is in the way."
-    if scenario.certificate.spectrum.beta_proven and scenario.initial_eta is None:
+    if (
+        scenario.certificate.spectrum.beta_proven
+        and scenario.initial_eta is None
+        and most < math.inf
+    ):
         free = "Without limits, at" if scenario.limits.acts else "At"
         text += f" {free} most {most:,} if no message is lost."
     if rounds > scenario.stop.rounds:
@@ -132,7 +182,13 @@ def _limits(scenario: Scenario) -> str:
     if limits.margin:
         parts.append(f"A body may be {limits.margin:.3g} m from its block.")
     if limits.radius:
-        parts.append(f"Blocks stay {limits.clearance:.3g} m apart, so everyone is a neighbour.")
+        parts.append(f"Blocks stay {limits.clearance:.3g} m apart.")
+        parts.append(
+            "With no max_speed, every robot must hear every other; set one to cut the traffic."
+            if limits.unbounded
+            else f"A robot also needs the blocks of those within about "
+            f"{steering_of(scenario).range:.2g} m."
+        )
     if limits.workspace is not None:
         parts.append(f"Blocks stay {limits.clearance / 2:.3g} m inside the workspace.")
     return " ".join(parts)

@@ -10,9 +10,14 @@ import numpy as np
 from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.marks import Mark
+from hybrid_gd_ros.maths.orders import Orders
 from hybrid_gd_ros.maths.polygon import least_separation
 from hybrid_gd_ros.maths.stopping import End
+from hybrid_gd_ros.motion.intent import Intent
+from hybrid_gd_ros.motion.snapshot import Snapshot
+from hybrid_gd_ros.record.jams import find_blockers
 from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.task import Task
 
 KEPT_NUMBERS = 10_000_000
 
@@ -31,6 +36,12 @@ class Jump:
     waited: dict[int, tuple[int, ...]] = field(default_factory=dict)
     reset: tuple[int, ...] = ()  # robots whose blocks were set anew
     unknown: tuple[int, ...] = ()  # robots whose blocks are only the last ones heard
+    orders: Orders = field(default_factory=Orders)
+    snapshot: Snapshot | None = None
+    intents: dict[int, Intent] = field(default_factory=dict)  # that came with the blocks
+    moves: "Array | None" = None  # that led here, under a law that remembers them
+    behind: tuple[int, ...] = ()  # robots whose blocks are not at their points in the team frame
+    guessed: bool = False  # the round's trigger was not heard, so its orders are the last ones
 
     @property
     def known(self) -> bool:
@@ -108,30 +119,64 @@ class Record:
         initial = self.scenario.initial_eta
         return jump.x if jump.j or initial is None else initial
 
-    def _converged(self, last: Jump, error: float) -> bool:
-        """The last round may loosen the bound on the distance, but cannot leave the tolerance."""
-        objective, near = self.scenario.objective, self.scenario.stop.near
-        if error <= near and not last.unknown and self.end is not End.REFUTED:
-            return True
-        if self.end is not End.CONVERGED:
+    def task(self, jump: Jump | None = None) -> Task:
+        """Return the whole team's task in the round that led to a jump, by default the last."""
+        return self.scenario.task((jump or self.jumps[-1]).orders)
+
+    def energy(self, jump: Jump) -> float:
+        """Return what the update law keeps from rising: L, or under momentum E."""
+        return self.task(jump).law.energy(jump.L, jump.moves)
+
+    def error(self, jump: Jump) -> float:
+        """Bound the distance from a jump to the end of its stage."""
+        task = self.task(jump).arrived()
+        if (jump.behind or jump.orders.goal) and task.objective.convex:  # ∇L may not show it
+            return max(task.error(jump.x), float(np.linalg.norm(jump.x - task.optimum)))
+        return task.error(jump.x)
+
+    def reached(self, jump: Jump) -> bool:
+        """Tell whether the team is at the end of its stage.
+
+        A last round may loosen the bound on the distance, but cannot leave the tolerance.
+        """
+        task, near, orders = self.task(jump), self.scenario.stop.near, jump.orders
+        if orders.goal or orders.waited < self.scenario.stage(orders.stage).wait:
             return False
-        return bool(last.unknown) or not objective.convex or objective.distance(last.x) <= near
+        if self.error(jump) <= near and not jump.unknown:
+            return True
+        last = self.jumps[-1].orders.stage
+        if not (
+            orders.stage < min(last, len(self.scenario.stages) - 1)
+            or (orders.stage == last and self.end is End.CONVERGED)
+        ):
+            return False
+        return bool(jump.unknown) or not task.objective.convex or task.distance(jump.x) <= near
 
     def summary(self) -> dict[str, Any]:
         """Return what `--json` prints of a run."""
         scenario, first, last = self.scenario, self.jumps[0], self.jumps[-1]
-        error = scenario.objective.error(scenario.objective.evaluate(last.x)[1])
+        finished = last.orders.stage + 1 >= len(scenario.stages) and self.end is not End.REFUTED
         summary = {
             "rounds": last.j,
             "t": last.t,
             "x": scenario.team.named(last.x),
             "L": last.L,
-            "converged": self._converged(last, error),
+            "converged": finished and self.reached(last),
             "end": self.end.value if self.end else "unfinished",
-            "error": error,
+            "error": self.error(last),
             "idle_fraction": float(self.sat_out.mean()) / max(last.j - first.j, 1),
             "absent": [scenario.team.names[robot] for robot in last.absent],
         }
         if scenario.limits.radius:
             summary["min_separation"] = self.min_separation
+        if scenario.steerable:
+            frame = self.task().framed(last.x)
+            summary["stage"] = last.orders.stage
+            summary["team_pose"] = [frame.centre.real, frame.centre.imag, frame.heading]
+        if last.orders.slots:
+            summary["slots"] = scenario.team.paired(last.orders.slots)
+        if self.end is End.LIMITED and not summary["converged"]:
+            summary["blocked"] = find_blockers(scenario, self.task(), last.x)
+        if edge := [scenario.team.names[robot] for robot in self.task().hemmed_in]:
+            summary["held_by_workspace"] = edge
         return summary

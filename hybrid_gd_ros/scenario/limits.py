@@ -5,7 +5,7 @@ import math
 from hybrid_gd_ros.bases.base import Base
 from hybrid_gd_ros.inputs.fields import Field
 from hybrid_gd_ros.inputs.geometry import read_polygon
-from hybrid_gd_ros.maths.limits import Limits
+from hybrid_gd_ros.maths.limits import PAD, Limits
 from hybrid_gd_ros.maths.team import Team
 from hybrid_gd_ros.rules import FIRST_RULES
 from hybrid_gd_ros.sizes import MAX_ALL_TO_ALL
@@ -33,13 +33,13 @@ def read_limits(field: Field, team: Team, bases: tuple[Base, ...], tau_max: floa
             raise key.error("works in the plane", "Give every robot a start of two numbers")
     if radius.given and len(team) > MAX_ALL_TO_ALL:
         raise radius.error(f"takes at most {MAX_ALL_TO_ALL:,} robots", "Remove it, or use fewer")
-    limits = Limits(
+    rounding = 16 * math.ulp(abs(team.start).max())
+    return Limits(
         max_speed,
         radius.positive() if radius.given else 0.0,
         margin,
         read_polygon(workspace, convex=True) if workspace.given else None,
         margin / 2 if bases else math.inf,
+        pad=PAD if field.source.rules == FIRST_RULES else max(PAD, rounding),
+        rules=field.source.rules,
     )
-    if misplaced := limits.misplaced(team, team.start):
-        raise field.error(misplaced, "Move the starts, or change the limits")
-    return limits

@@ -1,37 +1,28 @@
 """A scenario: everything that the whole team agrees on."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
-
-import numpy as np
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 from hybrid_gd_ros.bases.base import Base
 from hybrid_gd_ros.bases.body import Physics
 from hybrid_gd_ros.inputs.source import Source
+from hybrid_gd_ros.laws import Law
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.certificate import Certificate
 from hybrid_gd_ros.maths.limits import Limits
-from hybrid_gd_ros.maths.lloyd import LloydObjective, Repartition
 from hybrid_gd_ros.maths.objective import Objective
-from hybrid_gd_ros.maths.parts import Quadratic, Smooth
-from hybrid_gd_ros.maths.polygon import close_pairs
+from hybrid_gd_ros.maths.orders import Goal, Orders
 from hybrid_gd_ros.maths.schedule import Schedule
 from hybrid_gd_ros.maths.stopping import Stop
 from hybrid_gd_ros.maths.team import Team
+from hybrid_gd_ros.rules import FIRST_RULES
+from hybrid_gd_ros.scenario.cautions import cautions
 from hybrid_gd_ros.scenario.faults import Faults
+from hybrid_gd_ros.scenario.mission import Stage
+from hybrid_gd_ros.scenario.problem import Problem
+from hybrid_gd_ros.scenario.task import Task
 from hybrid_gd_ros.terms.term import Term
-
-
-def add_terms(team: Team, terms: Sequence[Term], present: Array, K: float | None) -> Objective:
-    """Sum the terms for the robots that are present. `K` is the whole team's, once known."""
-    parts = [term.part(present) for term in terms]
-    quadratics = [part for part in parts if isinstance(part, Quadratic)]
-    smooth = [part for part in parts if isinstance(part, Smooth)]
-    for part in parts:
-        if isinstance(part, Repartition):
-            return LloydObjective(team, quadratics, smooth, part, K)
-    return Objective(team, quadratics, smooth)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +32,7 @@ class Scenario:
     source: Source
     fingerprint: str
     team: Team
-    terms: tuple[Term, ...]
-    objective: Objective
-    certificate: Certificate
+    stages: tuple[Stage, ...]  # `objective`, and then those of the mission
     schedule: Schedule
     stop: Stop
     initial_eta: "Array | None"
@@ -54,43 +43,90 @@ class Scenario:
     physics: Physics
     frame: str
     faults: Faults | None
-    _reduced: dict[frozenset[int], Objective] = field(default_factory=dict)
 
-    def objective_without(self, absent: frozenset[int]) -> Objective:
-        """Return the objective of the team that goes on without these robots."""
-        if not absent:
-            return self.objective
-        if absent not in self._reduced:
-            if len(self._reduced) >= 8:
-                self._reduced.clear()
-            present = ~np.isin(np.arange(len(self.team)), list(absent))
-            self._reduced[absent] = add_terms(self.team, self.terms, present, self.certificate.K)
-        return self._reduced[absent]
+    @property
+    def problem(self) -> Problem:
+        """That of `objective`."""
+        return self.stages[0].problem
 
-    def neighbours(self, robot: int) -> list[int]:
-        """Return the robots whose blocks this one needs in every round."""
-        if self.limits.radius:
-            return [other for other in range(len(self.team)) if other != robot]
-        coupling = self.objective.coupling
-        return sorted(
-            coupling.indices[coupling.indptr[robot] : coupling.indptr[robot + 1]].tolist()
+    @property
+    def steerable(self) -> bool:
+        """Whether the team frame may move."""
+        return len(self.stages) > 1 or (self.stop.stay and self.team.dimension == 2)
+
+    @property
+    def has_intents(self) -> bool:
+        """Whether an intent travels with each block."""
+        return self.limits.confine or self.steerable
+
+    def stage(self, number: int) -> Stage:
+        """Return a stage. Live goals come after the last, and keep its problem."""
+        return self.stages[number] if number < len(self.stages) else Stage(self.stages[-1].problem)
+
+    def begin(self, number: int, orders: Orders, x: Array, goal: Goal | None = None) -> Orders:
+        """Return the first orders of a stage, after these, for robots that stand at x."""
+        stage, before = self.stage(number), self.task(orders)
+        if goal := goal or stage.goal:
+            return Orders(orders.slots, number, before.framed(x), goal)
+        slots = orders.slots if stage.wait else stage.problem.assign(before.local(x))
+        return Orders(slots, number, orders.frame)
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        """The terms of `objective`."""
+        return self.problem.terms
+
+    @property
+    def certificate(self) -> Certificate:
+        """What the gain and the periods guarantee."""
+        return self.problem.certificate
+
+    @property
+    def law(self) -> Law:
+        """The update law."""
+        return self.problem.law
+
+    @cached_property
+    def orders(self) -> Orders:
+        """The first orders of a team that stands at its starts."""
+        return Orders(self.problem.assign(self.team.start))
+
+    @cached_property
+    def objective(self) -> Objective:
+        """L under those orders."""
+        return self.task(self.orders).objective
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """What is legal but probably not meant, as the commands print it."""
+        return cautions(self)
+
+    def admits(self, orders: Orders) -> bool:
+        """Tell whether orders from the network fit this scenario."""
+        moves = orders.frame or orders.stage
+        if orders.stage < 0 or (moves and not self.steerable) or (orders.goal and not orders.frame):
+            return False
+        return self.stage(orders.stage).problem.admits(orders.slots)
+
+    def task(self, orders: Orders, absent: frozenset[int] = frozenset()) -> Task:
+        """Return what the team is to do under these orders, without these robots."""
+        return self._tasks(orders, absent)
+
+    @cached_property
+    def _tasks(self) -> Callable[[Orders, frozenset[int]], Task]:
+        return lru_cache(8)(
+            lambda orders, absent: Task(
+                self.stage(orders.stage).problem, orders, absent, self.limits
+            )
         )
 
-    @cached_property
+    def neighbours(self, robot: int, stage: int = 0) -> list[int]:
+        """Return the robots whose blocks this one needs throughout a stage, however far."""
+        if self.limits.radius and (self.source.rules == FIRST_RULES or self.limits.unbounded):
+            return [other for other in range(len(self.team)) if other != robot]
+        return self.stage(stage).problem.neighbours(robot)
+
+    @property
     def edges(self) -> Array:
         """The pairs of robots that the terms' graphs join."""
-        return np.concatenate([term.edges for term in self.terms])
-
-    @cached_property
-    def crowded_goals(self) -> list[tuple[int, int]]:
-        """The pairs of robots whose places at the minimiser are nearer than the limits allow."""
-        if not (self.limits.radius and self.objective.convex):
-            return []
-        return close_pairs(self.objective.minimiser.reshape(-1, 2), self.limits.clearance)
-
-    @cached_property
-    def may_sidestep(self) -> Array:
-        """Which robots sidestep when blocked: not those whose place is taken."""
-        allowed = np.full(len(self.team), bool(self.limits.radius) and self.objective.convex)
-        allowed[np.array(self.crowded_goals, int).ravel()] = False
-        return allowed
+        return self.problem.edges

@@ -34,7 +34,6 @@ class Network:
         self._links = {
             node: FaultyLink(faults, scenario.schedule, node) for node in (TIMER, *robots)
         }
-        self._neighbours = [scenario.neighbours(robot) for robot in robots]
         for robot in robots:
             self.add_agent(robot)
         self.add_timer()
@@ -81,9 +80,14 @@ class Network:
         self.now, _, event = heapq.heappop(self._events)
         event()
 
-    def run(self, progress: Callable[[int], None] | None = None) -> Record:
-        """Run until a timer has ended the run and the last blocks are in."""
+    def run(self, progress: Callable[[int], None] | None = None, *, offline: bool = True) -> Record:
+        """Run until a timer has ended the run and the last blocks are in.
+
+        `offline` says that no goal will come, so that a team that stays ends once it has arrived.
+        """
         reached = 0
+        for timer in self.timers:
+            timer.offline = offline
         while not any(
             timer.end and self.builder.has_round(timer.next_round) for timer in self.timers
         ):
@@ -130,4 +134,11 @@ class Network:
             elif isinstance(message, Admission):
                 agent.on_admission(message, self.memories.get(receiver), self.now)
             elif isinstance(message, Trigger) and (block := agent.on_trigger(message, self.now)):
-                self._send(receiver, [TIMER, *self._neighbours[receiver]], block)
+                self._send(receiver, [TIMER, *self._listeners(receiver)], block)
+
+    def _listeners(self, sender: int) -> list[int]:
+        return [
+            robot
+            for robot, agents in enumerate(self.agents)
+            if any(sender in agent.neighbourhood.inboxes for agent in agents)
+        ]

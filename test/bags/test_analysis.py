@@ -12,7 +12,7 @@ import yaml
 
 from hybrid_gd_ros import load_scenario
 from support.bags import EPOCH, tape, time, write_ours
-from support.scenarios import ROOT, reference, ring, save, solve, swap
+from support.scenarios import ROOT, journey, reference, ring, save, solve
 
 
 def is_block(entry, robot, number):
@@ -132,11 +132,15 @@ def test_strict_exits_1_on_a_violation(tmp_path, cli, clean):
     ]
 
 
+STIFF = journey([[-1, 0], [0, 0]], [[1, 0.2], [0, 0]], limits={"radius": 0.25, "max_speed": 0.1})
+STIFF["objective"].append({"anchor": {"robot": "r2", "at": "start", "weight": 20}})
+
+
 @pytest.mark.parametrize(
     ("document", "cause"),
     [
         (ring(3, initial_eta=[90, 0, 0, 0, 0, 0]), "the first round held"),
-        (swap(4, limits={"radius": 0.2, "max_speed": 0.5}), "sidestepped"),
+        (STIFF, "r2 gave way"),
         (ring(3, gain=5, allow_uncertified=True, stop={"rounds": 20}), "not certified"),
     ],
 )
@@ -221,3 +225,8 @@ def test_the_report_scrubs_in_a_real_browser(tmp_path, report):
     environment = {key: value for key, value in os.environ.items() if key != "LD_LIBRARY_PATH"}
     dom = subprocess.run(line, capture_output=True, text=True, timeout=120, env=environment).stdout
     assert re.search(rf"round 0 \| t = .* round {solve(ring(3)).j[-1]} \| true", dom)
+
+
+def test_the_measured_rate_is_compared_over_the_rounds_that_are_certified(cli):
+    rate = cli("analyze", ROOT / "test/fixtures/released/absent.mcap", "--json").json["rate"]
+    assert rate["measured_per_second"] >= rate["certified_per_second"] > 0

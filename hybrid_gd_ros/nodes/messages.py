@@ -38,6 +38,11 @@ def read_transform(message: Any) -> Transform:
     return Transform((point.x, point.y, point.z), (q.x, q.y, q.z, q.w))
 
 
+def read_pose(message: Any) -> Pose:
+    """Read the same, as a pose on the floor."""
+    return read_transform(message).flat()
+
+
 def status_of(beat: Heartbeat, problem: str) -> Any:
     """Build the diagnostic_msgs/DiagnosticStatus of a heartbeat."""
     return DiagnosticStatus(

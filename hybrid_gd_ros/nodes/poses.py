@@ -12,7 +12,7 @@ from hybrid_gd_ros.errors import RunError
 from hybrid_gd_ros.logic.follower.follower import Follower
 from hybrid_gd_ros.logic.follower.frames import Frames, Link
 from hybrid_gd_ros.nodes import qos
-from hybrid_gd_ros.nodes.messages import read_transform
+from hybrid_gd_ros.nodes.messages import read_pose, read_transform
 from hybrid_gd_ros.nodes.node import RobotNode
 from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.wire.labels import seconds
@@ -121,12 +121,10 @@ class Poses:
 
     def _on_odometry(self, message: Any) -> None:
         if self._is_new(message):
-            self._follower.on_odometry(
-                read_transform(message).flat(), self._stamp, self._node.now()
-            )
+            self._follower.on_odometry(read_pose(message), self._stamp, self._node.now())
 
     def _on_amcl(self, message: Any) -> None:
-        pose, stamp = read_transform(message).flat(), seconds(message.header.stamp)
+        pose, stamp = read_pose(message), seconds(message.header.stamp)
         self._follower.belief.on_amcl(pose, stamp, self._node.now())
 
     def _on_tracked(self, message: Any) -> None:

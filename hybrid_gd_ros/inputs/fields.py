@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hybrid_gd_ros.errors import DataError, ScenarioError
-from hybrid_gd_ros.inputs.source import Source
+from hybrid_gd_ros.inputs.source import Source, unzipped
 from hybrid_gd_ros.inputs.text import to_number
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.phrases import listed
@@ -177,6 +177,6 @@ class Field:
         return np.array([entry.vector(width) for entry in entries])
 
     def file(self) -> bytes:
-        """Return the file that this key names. Note what is parsed from it."""
+        """Return the file that this key names, unzipped. Note what is parsed from it."""
         with self.blamed():
-            return self.source.read(self.value)
+            return unzipped(self.source.read(self.value))

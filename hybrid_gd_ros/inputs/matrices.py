@@ -1,4 +1,4 @@
-"""Matrices and vectors: inline, or from CSV, .npy, .npz and Matrix Market files."""
+"""Matrices and vectors: inline, or from CSV, numpy, MATLAB and Matrix Market files."""
 
 import io
 import math
@@ -6,6 +6,8 @@ import re
 import warnings
 import zipfile
 import zlib
+from collections.abc import Callable
+from functools import partial
 from typing import IO
 
 import numpy as np
@@ -13,10 +15,16 @@ from scipy import sparse
 
 from hybrid_gd_ros.errors import DataError
 from hybrid_gd_ros.inputs.fields import LARGEST, Field
+from hybrid_gd_ros.inputs.matlab import is_matlab, read_variable
 from hybrid_gd_ros.inputs.tables import read_table
-from hybrid_gd_ros.inputs.text import decode
+from hybrid_gd_ros.inputs.text import decode, is_text
 from hybrid_gd_ros.maths.arrays import Array, Matrix
+from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.sizes import MAX_COORDINATES, MAX_DENSE, MAX_NONZEROS
+
+_KNOWN = "Give CSV, NumPy .npy or .npz, MATLAB .mat, or Matrix Market .mtx; any may be gzipped"
+_VARIABLE = re.compile(r"(.*\.(?:mat|npz)(?:\.gz)?):([\w.]+)", re.IGNORECASE)
+_MARKUP = re.compile(r"\s*(\[\s*[-\[\d]|\{|<[?a-z]|(strict |di)?graph\b[^\n,;]*[\[{])")
 
 
 def _require_size(entries: int, limit: int = MAX_DENSE**2) -> None:
@@ -35,10 +43,10 @@ def _check_npy(stream: IO[bytes]) -> None:
     _require_size(math.prod(shape))
 
 
-def _from_npz(data: bytes, name: str) -> Matrix:
+def _from_npz(data: bytes, name: str, choose: Callable[[list[str]], str]) -> Matrix:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if not all(member.endswith(".npy") for member in archive.namelist()):
-            raise DataError("is a workbook or an archive", "Save the sheet as CSV")
+            raise DataError("is a workbook or an archive", f"Save the sheet as CSV. {_KNOWN}")
         for member in archive.namelist():
             with archive.open(member) as stream:
                 _check_npy(stream)
@@ -49,9 +57,9 @@ def _from_npz(data: bytes, name: str) -> Matrix:
             if hasattr(matrix, "check_format"):
                 matrix.check_format()
             return matrix
-        if name not in arrays.files and len(arrays.files) != 1:
-            raise DataError(f"holds the arrays {arrays.files}", f"Name one of them '{name}'")
-        return arrays[name if name in arrays.files else arrays.files[0]]
+        if name and name not in arrays.files:
+            raise DataError(f"has no '{name}'", f"Use one of: {listed(arrays.files, 20)}")
+        return arrays[name or choose(arrays.files)]
 
 
 def _from_matrix_market(data: bytes) -> Matrix:
@@ -77,33 +85,76 @@ def _from_matrix_market(data: bytes) -> Matrix:
     return matrix
 
 
-def _from_file(data: bytes, name: str) -> Matrix:
-    """Tell the format by the content, since names are often wrong."""
-    try:
-        if data.startswith(b"\x93NUMPY"):
-            _check_npy(io.BytesIO(data))
-            return np.load(io.BytesIO(data), allow_pickle=False)
-        if data.startswith(b"PK\x03\x04"):
-            return _from_npz(data, name)
-        if b"%%matrixmarket" in data[:80].replace(b"\0", b"").lower():
-            return _from_matrix_market(data)
-    except DataError:
-        raise
-    except (ValueError, OSError, EOFError, LookupError, zipfile.BadZipFile, zlib.error) as error:
-        raise DataError(f"cannot be read ({error})", "Save it again as plain numbers") from None
-    table = read_table(data)
+def _choose(key: str, file: str, names: list[str]) -> str:
+    """Take the array that is named for its key, or the only one."""
+    if not names:
+        raise DataError("holds no array", "Save it again")
+    if key not in names and len(names) > 1:
+        raise DataError(
+            f"holds the arrays {listed(names, 20)}",
+            f"Name one of them '{key}', or choose one by writing {file}:{names[0]}",
+        )
+    return key if key in names else names[0]
+
+
+def _is_matrix_market(data: bytes) -> bool:
+    return b"%%matrixmarket" in data[:80].replace(b"\0", b"").lower()
+
+
+def _open(field: Field) -> tuple[bytes, str, str]:
+    """Return the bytes, the file's name, and the name after it in `FILE.mat:NAME`."""
+    found = _VARIABLE.fullmatch(field.value)
+    file, name = found.groups() if found else (field.value, "")
+    return Field(field.source, field.key, file).file(), file, name
+
+
+def text_of(field: Field) -> str | None:
+    """Return the text of the table that a key names, or None for a file in another format."""
+    data = _open(field)[0]
+    with field.blamed():
+        if is_matlab(data) or _is_matrix_market(data) or not is_text(data):
+            return None
+        return None if _MARKUP.match(text := decode(data)) else text
+
+
+def _from_table(text: str) -> Array:
+    table = read_table(text.encode())
     _require_size(len(table.rows) * table.width)
     columns = [column for column in range(table.width) if not table.is_text(column)]
     return table.numbers(range(columns[0], columns[-1] + 1) if columns else range(table.width))
 
 
-def _read(field: Field) -> Matrix:
+def _from_file(data: bytes, file: str, name: str, key: str) -> Matrix:
+    """Tell the format by the content, since names are often wrong. MATLAB's v4 has no mark."""
+    choose = partial(_choose, key, file)
+    try:
+        if data.startswith(b"\x93NUMPY"):
+            _check_npy(io.BytesIO(data))
+            return np.load(io.BytesIO(data), allow_pickle=False)
+        if data.startswith(b"PK\x03\x04"):
+            return _from_npz(data, name, choose)
+        if _is_matrix_market(data):
+            return _from_matrix_market(data)
+        if is_matlab(data) or (file.lower().endswith(".mat") and 0 in data[:4]):
+            return read_variable(data, name.split("."), choose, _require_size)
+    except DataError:
+        raise
+    except (ValueError, OSError, EOFError, LookupError, zipfile.BadZipFile, zlib.error) as error:
+        raise DataError(f"cannot be read ({error})", "Save it again as plain numbers") from None
+    raise DataError("is in no known format", _KNOWN)
+
+
+def read_array(field: Field) -> Matrix:
+    """Read the finite numbers in the file that a key names, as an array or a CSR matrix."""
+    text, opened = text_of(field), _open(field)
     with field.blamed():
-        values = _from_file(field.file(), field.key.rpartition(".")[2])
+        key = field.key.rpartition(".")[2]
+        values: Matrix = _from_file(*opened, key) if text is None else _from_table(text)
         if values.dtype.kind not in "biuf":
             raise DataError(f"holds values of type {values.dtype}", "Give real numbers")
         if sparse.issparse(values):
             _require_size(values.nnz, MAX_NONZEROS)
+            _require_size(max(values.shape), MAX_COORDINATES)
             values = sparse.csr_matrix(values, dtype=float)
         entries = values.data if sparse.issparse(values) else values
         if not (np.abs(entries) <= LARGEST).all():
@@ -115,7 +166,7 @@ def read_vector(field: Field, size: int) -> Array:
     """Read a vector of this size: a list, or a file with one row or column."""
     if not isinstance(field.value, str):
         return field.vector(size)
-    values = _read(field)
+    values = read_array(field)
     if math.prod(values.shape) != size or size not in (*values.shape, 1):
         raise field.error(
             f"{field.value} has shape {values.shape}",
@@ -129,7 +180,7 @@ def read_vector(field: Field, size: int) -> Array:
 
 def read_matrix(field: Field, size: int) -> Matrix:
     """Read a size × size matrix. It is CSR, unless it is both large and mostly full."""
-    values: Matrix = _read(field) if isinstance(field.value, str) else field.rows()
+    values: Matrix = read_array(field) if isinstance(field.value, str) else field.rows()
     if values.shape != (size, size):
         raise field.error(
             f"has shape {values.shape}",

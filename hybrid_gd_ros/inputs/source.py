@@ -1,7 +1,10 @@
 """Where a scenario's files come from, and what was read from them."""
 
 import base64
+import gzip
 import hashlib
+import io
+import zlib
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -14,11 +17,32 @@ from hybrid_gd_ros.sizes import MAX_FILE_BYTES
 BUNDLE_FORMAT = 1
 
 
+def _require_size(size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise DataError(f"is larger than the limit of {MAX_FILE_BYTES >> 20} MB", "Shrink it")
+
+
+def unzipped(data: bytes) -> bytes:
+    """Undo gzip, if it was used."""
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    whole = io.BytesIO()
+    try:
+        with gzip.open(io.BytesIO(data)) as stream:
+            while part := stream.read(2**20):
+                _require_size(whole.tell() + len(part))
+                whole.write(part)
+    except (OSError, EOFError, zlib.error) as error:
+        raise DataError(f"is a damaged gzip file ({error})", "Fetch or save it again") from None
+    if (data := whole.getvalue())[257:262] == b"ustar":
+        raise DataError("is a tar archive", "Unpack it, and give the file inside")
+    return data
+
+
 def read_file(path: Path) -> bytes:
     """Return a file's bytes, or raise DataError."""
     try:
-        if path.stat().st_size > MAX_FILE_BYTES:
-            raise DataError(f"is larger than the limit of {MAX_FILE_BYTES >> 20} MB", "Shrink it")
+        _require_size(path.stat().st_size)
         return path.read_bytes()
     except OSError as error:
         raise DataError(

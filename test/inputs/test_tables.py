@@ -1,3 +1,4 @@
+import gzip
 import io
 
 import numpy as np
@@ -6,6 +7,8 @@ import scipy.io
 from scipy import sparse
 
 from hybrid_gd_ros import ScenarioError, load_scenario
+from hybrid_gd_ros.inputs.source import Source
+from hybrid_gd_ros.scenario.parse import from_source
 from support.scenarios import robots
 
 Q = np.array([[2.5, -0.5], [-0.5, 1200]])
@@ -47,6 +50,14 @@ def with_Q(folder, data, b=(1, 2)):
         saved(np.savez, Q=Q, other=Q * 2),
         saved(sparse.save_npz, sparse.coo_matrix(Q)),
         saved(scipy.io.mmwrite, Q),
+        gzip.compress(saved(scipy.io.mmwrite, sparse.coo_matrix(Q)), mtime=0),
+        pytest.param(saved(scipy.io.savemat, {"Q": Q, "other": "text"}), id="mat"),
+        pytest.param(
+            saved(scipy.io.savemat, {"H": sparse.csc_matrix(Q)}, do_compression=True),
+            id="sparse mat",
+        ),
+        pytest.param(saved(scipy.io.savemat, {"problem": {"Q": Q, "n": 2}}), id="struct"),
+        "# Created by Octave 8\n# name: Q\n# type: matrix\n# rows: 2\n 2.5 -0.5\n -0.5 1200",
         saved(scipy.io.mmwrite, sparse.coo_matrix(Q)),
     ],
     ids=lambda data: repr(data)[:24],
@@ -73,6 +84,14 @@ def test_every_form_gives_the_same_matrix_and_fingerprint(tmp_path, data):
         (saved(np.save, Q.astype(object)), "cannot be read"),
         (saved(np.save, Q * 1j), "real numbers"),
         (saved(np.savez, A=Q, B=Q), "Name one of them 'Q'"),
+        pytest.param(saved(scipy.io.savemat, {"A": Q, "B": Q}), "q:A", id="two variables"),
+        pytest.param(saved(scipy.io.savemat, {"Q": "text"}), "no matrix of numbers", id="text"),
+        pytest.param(saved(scipy.io.savemat, {"Q": Q})[:-9], "cannot be read", id="cut mat"),
+        (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM", "'-v7'"),
+        ("# Created by Octave 8\n# name: Q\n# type: sparse matrix\n1 1 2\n2 2 2", "'-v7'"),
+        (gzip.compress(b"2,0\n0,2", mtime=0)[:-5], "damaged gzip"),
+        (b"\x89HDF\r\n\x1a\n" + bytes(range(99)), "MATLAB .mat, or Matrix Market"),
+        ("[[2, 0], [0, 2]]", "no known format"),
         ("%%MatrixMarket matrix array real general\n90000 90000\n1\n", "limit"),
     ],
     ids=lambda data: repr(data)[:24],
@@ -86,6 +105,19 @@ def test_an_unusable_file_is_named_with_the_cause(tmp_path, data, words):
 def test_one_npz_serves_for_Q_and_b(tmp_path):
     scenario = with_Q(tmp_path, saved(np.savez, Q=Q, b=[3, 4]), b=None)
     assert scenario.objective.quadratic.b.tolist() == [3, 4]
+
+
+@pytest.mark.parametrize("version", ["4", "5"])
+@pytest.mark.parametrize("f", [[[3, 4]], [[3], [4]], sparse.csc_matrix([[3.0], [4.0]])])
+def test_variables_of_a_mat_file_are_chosen_by_name_and_travel_in_the_bundle(tmp_path, f, version):
+    scipy.io.savemat(tmp_path / "qp.mat", {"H": Q, "f": f, "Q": 2 * Q}, format=version)
+    terms = [{"quadratic": {"Q": f"{tmp_path}/qp.mat:H", "b": f"{tmp_path}/qp.mat:f"}}]
+    source = load_scenario({"robots": robots([0, 0]), "objective": terms}).source
+    quadratic = from_source(Source.unbundle(source.bundle())).objective.quadratic
+    assert np.array_equal(quadratic.Q.toarray(), Q) and quadratic.b.tolist() == [3, 4]
+    terms[0]["quadratic"]["b"] += "f"
+    with pytest.raises(ScenarioError, match=r"has no 'ff'\. Use one of: H, f, Q"):
+        load_scenario({"robots": robots([0, 0]), "objective": terms})
 
 
 def team_from(folder, text):

@@ -61,7 +61,7 @@ DIAGONAL = "quadratic: {Q: [[1,0,0,0], [0,1,0,0], [0,0,1,0], [0,0,%s]], b: [0, 0
         (CONSENSUS, "anchor: {robot: r9, at: [0, 0]}", ["anchor.robot", "r1, r2"]),
         (CONSENSUS, "formation: {graph: ring, offsets: {r1: [0, 0]}}", ["no point for r2"]),
         (CONSENSUS, "coverage: {area: [[0,0],[1,1],[1,0],[0,1]]}", ["area", "crosses itself"]),
-        ("graph: ring", "graph: [[r1, r2], [r2, r1]]", ["graph", "stands twice"]),
+        ("graph: ring", "graph: [[r1, r2], [r1, r2]]", ["graph", "stands twice"]),
         ("timer:", "limits:\n  radius:\ntimer:", ["limits.radius", "has no value"]),
         (TEXT, "", ["robots", "is missing"]),
         (TEXT, "robots: {count: 1e9, layout: grid}", ["robots.count", "limit"]),

@@ -15,6 +15,7 @@ _MANOEUVRES = {
     Mark.PASSED: "turned to pass",
     Mark.GAVE_WAY: "gave way",
     Mark.SIDESTEP: "sidestepped",
+    Mark.ROUTED: "went round a wall",
 }
 
 
@@ -104,7 +105,7 @@ def find_violations(record: Record, rises: list[Rise]) -> list[str]:
                 near.append(before.j)
     for rounds, what in (
         (fast, "A block moved faster than max_speed"),
-        (outside, "A block left the workspace"),
+        (outside, "A block came too near a wall"),
         (near, f"Two blocks came nearer than {limits.clearance:.3g} m"),
     ):
         if rounds:

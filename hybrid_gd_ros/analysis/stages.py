@@ -20,7 +20,7 @@ def judge_stages(record: Record, rises: list[Rise]) -> list[dict[str, Any]]:
         what = str(scenario.stage(number))
         if number >= len(scenario.stages) and (frame := last.orders.frame):
             goal = last.orders.goal or Goal(frame.centre, frame.heading)
-            what = f"live: to {goal_in_words(goal._replace(centre=_rounded(goal.centre)))}"
+            what = f"live: to {goal_in_words(goal)}"
         found.append(
             {
                 "stage": number,
@@ -35,7 +35,3 @@ def judge_stages(record: Record, rises: list[Rise]) -> list[dict[str, Any]]:
             }
         )
     return found
-
-
-def _rounded(point: complex) -> complex:
-    return complex(round(point.real, 3), round(point.imag, 3))

@@ -14,8 +14,6 @@ from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.plane import as_complex, as_pairs
 
 KEPT_ROUTES = 256  # more than a live team has robots
-SLIDES = 6  # starts from which the nearest free point is sought
-SLIDE_STEPS = 12
 
 
 class Planner:
@@ -37,6 +35,13 @@ class Planner:
             del self._routes[next(iter(self._routes))]
         return route
 
+    def way(self, here: complex, place: complex) -> tuple[complex, float]:
+        """Return a point to head for, and the length [m] of the way. See `Route.follow`."""
+        start, end = self._frame.inward(here), self._frame.inward(place)
+        if place not in self._routes and self._space.in_sight(start, end, self.inset):
+            return place, abs(place - here)  # a place that moves needs no search while in sight
+        return self.route(place).follow(here)
+
     def lengths(self, starts: Array, ends: Array) -> Array:
         """Return the length [m] of the way from each start to each end; infinity for none.
 
@@ -57,38 +62,17 @@ class Planner:
             found[row, seen] = straight[seen]
         return found
 
-    def nearest_free(self, point: complex, reachable_from: complex) -> complex:
-        """Return the point nearest to `point` where the disc fits and to which it has a way.
+    def region(self, point: complex) -> int:
+        """Return a label that is the same for the points that a way joins; −1 for none."""
+        here = self._frame.inward(point)
+        nodes = self.roadmap.links(here)[0] if self._space.contains(np.array([here]))[0] else []
+        return int(self.roadmap.regions[nodes[0]]) if len(nodes) else -1
 
-        That is the very same number where it will do, and `reachable_from` where nothing will.
-        """
-        roadmap, space = self.roadmap, self._space
-        wanted, start = self._frame.inward(point), self._frame.inward(reachable_from)
-        reached = np.isin(roadmap.regions, roadmap.regions[roadmap.links(start)[0]])
-        depths = space.depth(np.array([wanted, start]))
-        if depths[0] >= self.inset and (
-            reached[roadmap.links(wanted)[0]].any() or space.in_sight(start, wanted, self.inset)
-        ):
-            return point
-        options = np.append(roadmap.points[reached], [start] * int(depths[1] > self.inset - TOUCH))
-        found = []
-        while len(options) and len(found) < SLIDES:
-            nearest = options[in_ticks(np.abs(options - wanted)).argmin()]
-            found.append(self._slide(complex(nearest), wanted))
-            options = options[np.abs(options - nearest) > 0.47 * roadmap.spacing]
-        if not found:
-            return reachable_from
-        return self._frame.outward(found[in_ticks(np.abs(np.array(found) - wanted)).argmin()])
+    def likely_regions(self, points: Array) -> Array:
+        """Return the region of each point's nearest node. Beside a thin wall it may be wrong."""
+        return self.roadmap.regions[self.roadmap.nearest(self._frame.inward(as_complex(points)))]
 
-    def _slide(self, here: complex, wanted: complex) -> complex:
-        """Move a disc towards a point, along the walls that it meets, until it gets no nearer."""
-        for _ in range(SLIDE_STEPS):
-            move = wanted - here
-            move *= min(1, self.roadmap.spacing * 2 / max(abs(move), TOUCH))
-            directions, distances = self._space.walls.near(here, abs(move) + self.inset + TOUCH)
-            room = np.maximum(distances - self.inset - TOUCH, 0)
-            move = complex(*polygon.project(as_pairs(move)[0], as_pairs(directions), room))
-            here += move
-            if abs(move) < TOUCH:
-                break
-        return here
+    @property
+    def main_region(self) -> int:
+        """The region that has the most nodes."""
+        return int(np.bincount(self.roadmap.regions, minlength=1).argmax())

@@ -67,6 +67,10 @@ class Roadmap:
             return np.arange(len(self.points))
         return np.sort(np.array(self._tree.query_ball_point((here.real, here.imag), self.reach), int))
 
+    def nearest(self, points: Array) -> Array:
+        """Return the nearest node to each point, walls or not."""
+        return self._tree.query(as_pairs(points))[1]
+
     def _tangent(self, nodes: "Array | int", ways: Array) -> Array:
         """Tell which ways a shortest one could take through these nodes."""
         slant = np.abs((ways * self._unturn[nodes]).real)

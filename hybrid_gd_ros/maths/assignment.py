@@ -8,6 +8,7 @@ import numpy as np
 from hybrid_gd_ros.maths.arrays import Array
 
 Ways = Callable[[Array, Array], Array]  # from each of some points to each of others [m]
+NO_WAY = 1e5  # [m]; stands in for an infinite length
 
 
 class Slots(NamedTuple):
@@ -45,6 +46,7 @@ def assign(
     groups.pop((), None)
     for held, robots in groups.items():
         ends = [np.array([rows[k][robot] for robot in robots]) for k in held]
-        cost = sum(ways(blocks[robots, : end.shape[1]], end) ** 2 for end in ends)
+        lengths = (ways(blocks[robots, : end.shape[1]], end) for end in ends)
+        cost = sum(np.nan_to_num(length, posinf=NO_WAY) ** 2 for length in lengths)
         slots[robots] = np.array(robots)[linear_sum_assignment(cost)[1]]
     return tuple(slots.tolist())

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,10 @@ from hybrid_gd_ros.maths.plane import as_complex, as_pairs
 from hybrid_gd_ros.maths.team import Team
 from hybrid_gd_ros.phrases import listed
 from hybrid_gd_ros.rules import RULES
+
+if TYPE_CHECKING:
+    from hybrid_gd_ros.floor.floor import Floor
+    from hybrid_gd_ros.floor.planner import Planner
 
 PAD = 1e-9  # [m] keeps rounding on the safe side of a limit, near the origin
 
@@ -33,7 +37,10 @@ class SafeSet(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Limits:
-    """Speed [m/s], body radius [m], allowed tracking error [m] and a convex workspace."""
+    """Speed [m/s], body radius [m], allowed tracking error [m] and walls.
+
+    The walls are a convex `workspace`, or else a `floor`, on which robots may need a route.
+    """
 
     max_speed: float = math.inf
     radius: float = 0.0
@@ -42,6 +49,7 @@ class Limits:
     max_step: float = math.inf  # [m]; with a lag of at most as much, a body stays within the margin
     pad: float = PAD  # [m]; more where the coordinates are large
     rules: int = RULES
+    floor: "Floor | None" = None
 
     def reach(self, period: float) -> float:
         """Return the longest step [m] of a round."""
@@ -55,7 +63,13 @@ class Limits:
     @property
     def walled(self) -> bool:
         """Whether there is any wall."""
-        return self.workspace is not None
+        return self.workspace is not None or self.floor is not None
+
+    @property
+    def planner(self) -> "Planner":
+        """What finds a block's ways along the floor."""
+        assert self.floor
+        return self.floor.planner(self.inset)
 
     @property
     def confine(self) -> bool:
@@ -84,30 +98,42 @@ class Limits:
         return polygon.walls(self.workspace)
 
     def depth(self, points: Array) -> Array:
-        """Return how far [m] each point is inside the workspace; negative outside."""
+        """Return how far [m] each point is from the nearest wall; negative beyond it."""
+        if self.floor:
+            return self.floor.depth(points)
         normals, offsets = self._walls
         return (offsets - points @ normals.T).min(axis=1, initial=math.inf)
 
     def clear(self, starts: Array, ends: Array) -> bool:
         """Tell whether the straight ways between complex points keep clear of the walls."""
         least = np.minimum(self.depth(as_pairs(starts)), self.inset) - self.pad
-        return bool((self.depth(as_pairs(ends)) >= least).all())
+        if (self.depth(as_pairs(ends)) < least).any():
+            return False
+        ways = zip(starts.tolist(), ends.tolist(), strict=True)
+        return not self.floor or all(self.floor.in_sight(a, b, self.inset) for a, b in ways)
 
     def misplaced(self, team: Team, x: Array) -> str:
-        """Name the robots whose bodies overlap or whose centres are outside the workspace."""
+        """Name the robots whose bodies overlap or whose centres are beyond a wall."""
         if not self.confine:
             return ""
         points, names = x.reshape(-1, 2), team.names
         pairs = polygon.close_pairs(points, 2 * self.radius - self.pad) if self.radius else []
         faults = [f"{names[i]} overlaps {names[k]}" for i, k in pairs]
         outside = np.flatnonzero(self.depth(points) < -self.pad)
-        return listed(faults + [f"{names[i]} is outside the workspace" for i in outside])
+        where = "in a wall, or off the known floor" if self.floor else "outside the workspace"
+        return listed(faults + [f"{names[i]} is {where}" for i in outside])
 
-    def inside_walls(self, here: complex) -> SafeSet:
-        """Return the moves that bring a block no nearer than the inset to a wall."""
-        normals, offsets = self._walls
-        room = offsets - normals @ (here.real, here.imag) - self.radius - self.margin - self.pad
-        return SafeSet(normals, np.maximum(room, 0))
+    def inside_walls(self, here: complex, reach: float = 0.0) -> SafeSet:
+        """Return the moves of at most `reach` [m] that come no nearer than the inset to a wall.
+
+        A straight piece of wall lies wholly beyond the line through its nearest point.
+        """
+        if self.floor:
+            normals, gaps = self.floor.near(here, self.inset + reach + 2 * self.pad)
+        else:
+            normals, offsets = self._walls
+            gaps = offsets - normals @ (here.real, here.imag)
+        return SafeSet(normals, np.maximum(gaps - self.radius - self.margin - self.pad, 0))
 
     def unopposed(self, x: Array, gradient: Array) -> Array:
         """Take from a gradient what the workspace bears, for the blocks that are against its edge.

@@ -9,9 +9,10 @@ class Mark(IntEnum):
     STEP = 0  # the paper's step
     CAPPED = 1  # shortened by the speed limit, or to stay near the body
     BLOCKED = 2  # bent or stopped by a wall or another robot, so that L still falls
-    PASSED = 3  # turned to pass a moving robot; this and the next two may raise L
+    PASSED = 3  # turned to pass a moving robot; this and the next three may raise L
     GAVE_WAY = 4  # made room for a robot that goes first
     SIDESTEP = 5  # stepped aside out of a deadlock
+    ROUTED = 6  # followed the way round a wall
     UNSEEN = 7  # took part, but whoever kept the record missed its account
     WAITED = 8  # a neighbour's block was late or lost
     MISSED = 9  # the trigger never reached it

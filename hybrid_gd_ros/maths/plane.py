@@ -28,3 +28,8 @@ def cross(u: complex, v: complex) -> float:
 def capped(v: complex, length: float) -> complex:
     """Shorten a vector to at most this length."""
     return v if abs(v) <= length else v * (length / abs(v))
+
+
+def in_words(point: complex) -> str:
+    """Write a point for people, to the millimetre."""
+    return f"({round(point.real, 3) + 0.0:.10g}, {round(point.imag, 3) + 0.0:.10g})"

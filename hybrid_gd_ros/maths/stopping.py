@@ -54,14 +54,24 @@ class StoppingRule:
         self._first_error: float | None = None
         self._last: tuple[Array, Array] | None = None
         self._at_rest: deque[float] = deque(maxlen=SETTLING)
-        self._best = math.inf
+        self._best = self._least_way = math.inf
         self._fruitless = np.zeros(len(objective.team), int)
         self._blocked = False
 
     def observe(
-        self, j: int, x: Array, value: float, direction: Array, error: float, marks: "Array | None"
+        self,
+        j: int,
+        x: Array,
+        value: float,
+        direction: Array,
+        error: float,
+        marks: "Array | None",
+        way: float | None = None,
     ) -> End | None:
-        """Judge jump j by x, L, ∇L and the error there, and the marks of the round before."""
+        """Judge jump j by x, L, ∇L and the error there, and the marks of the round before.
+
+        Among walls L says little of progress, so `way` [m], the robots' sum, counts too.
+        """
         if j < self._first_judged:
             return None
         if self._first_error is None:
@@ -74,7 +84,7 @@ class StoppingRule:
             return None
         if self._settled(error):
             return End.CONVERGED
-        return End.LIMITED if marks is not None and self._stalled(value, marks) else None
+        return End.LIMITED if marks is not None and self._stalled(value, marks, way) else None
 
     def _refuted(self, x: Array, gradient: Array) -> bool:
         """Test β and K between two jumps, where they rest on a user's word."""
@@ -96,13 +106,16 @@ class StoppingRule:
             return self._objective.convex
         return error <= 1.001 * min(self._at_rest) + 1e-9 * self._tolerance
 
-    def _stalled(self, value: float, marks: Array) -> bool:
+    def _stalled(self, value: float, marks: Array, way: float | None) -> bool:
         spectrum = self._objective.spectrum
         curvature = spectrum.beta_plus or spectrum.K / len(marks)
-        if value < self._best - 0.005 * curvature * self._tolerance**2:
-            self._best, self._blocked = value, False
+        lower = value < self._best - 0.005 * curvature * self._tolerance**2
+        if nearer := way is not None and way < self._least_way - self._tolerance:
+            self._least_way = way
+        if lower or nearer:
+            self._best, self._blocked = min(value, self._best), False
             self._fruitless[:] = 0
             return False
         self._fruitless += marks < Mark.WAITED
         self._blocked |= bool(((marks >= Mark.BLOCKED) & (marks < Mark.UNSEEN)).any())
-        return self._blocked and self._fruitless.min() >= PATIENCE
+        return self._blocked and self._fruitless.min() >= PATIENCE * (1 if way is None else 3)

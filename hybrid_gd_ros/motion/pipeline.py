@@ -98,6 +98,8 @@ class Pipeline:
         self._robots = np.arange(len(team)) if robot is None else np.array([robot])
         self._own = slice(None) if robot is None else team.block(robot)
         self._sizes, self._steering = team.sizes[self._robots], steering_of(scenario)
+        if scenario.limits.floor:  # now, so that no round waits for it
+            scenario.limits.floor.planner(scenario.limits.inset)
         self._direction: tuple[Objective, Callable[[Array], Array]] | None = None
 
     def step(
@@ -117,7 +119,7 @@ class Pipeline:
             direction: ∇L(η), where the caller has it already.
         """
         scenario, local = self._scenario, eta.local()
-        x, carried = local[self._own], round.orders.frame or local is not eta.x
+        x, carried = local[self._own], round.orders.frame or local is not eta.x or scenario.limits.floor
         task = scenario.task(round.orders, frozenset(round.absent))
         if not round.number and scenario.initial_eta is not None:
             direction = self._gradient(task.objective, scenario.initial_eta)

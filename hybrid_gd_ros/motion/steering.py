@@ -58,7 +58,7 @@ class Steering:
         """
         limits, intent, here = self._limits, world.intents[robot], complex(world.points[robot])
         reach = limits.reach(world.period)
-        walls = limits.inside_walls(here)
+        walls = limits.inside_walls(here, reach)
         move, mark = capped(wanted, reach), Mark.CAPPED if abs(wanted) > reach else Mark.STEP
         if not limits.radius:
             safe = walls.project(move)
@@ -67,7 +67,7 @@ class Steering:
         others = others[others != robot]
         doubt = (GRACE + 1) * self._step
         cell = limits.cell(walls, here, as_pairs(world.points[others]), world.lost, doubt)
-        pace, free = min(reach, limits.clearance), walls.project(wanted)
+        pace, free = min(reach, limits.clearance), wanted if limits.floor else walls.project(wanted)
         way = abs(free)
         course = free / way if has_place and way > max(pace, limits.clearance) / 2 else 0j
         since = world.number - way / pace

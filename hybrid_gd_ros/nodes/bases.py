@@ -11,7 +11,7 @@ from std_msgs.msg import String
 
 from hybrid_gd_ros.bases.base import Command, Pose
 from hybrid_gd_ros.bases.body import Body, Reading
-from hybrid_gd_ros.bases.world import make_world
+from hybrid_gd_ros.bases.world import NO_WALLS, make_world
 from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.nodes import qos
 from hybrid_gd_ros.nodes.messages import set_pose, set_time
@@ -105,7 +105,9 @@ class BasesNode(TeamNode):
         scenario = self.scenario
         if not scenario.bases:
             raise InputError("The scenario has no `base` to simulate. Add one, such as turtlebot3.")
-        self._world = make_world(scenario.bases, scenario.physics, scenario.limits.radius)
+        limits = scenario.limits
+        walls = limits.floor.segments if limits.floor else NO_WALLS
+        self._world = make_world(scenario.bases, scenario.physics, limits.radius, walls)
         self._time = math.inf
         named = zip(self.team.names, self._world.bodies, strict=True)
         self._bases = [SimulatedBase(self, name, body, self._ahead) for name, body in named]

@@ -15,11 +15,14 @@ def find_blockers(scenario: Scenario, task: Task, x: Array) -> dict[str, list[st
     """Name each robot that still wants to move, with what stands in its way."""
     limits, names, points = scenario.limits, scenario.team.names, as_complex(x)
     pulls, found = -as_complex(task.pull(task.evaluate(x)[1])), {}
+    for robot, place in enumerate(task.places.tolist() if limits.floor else ()):
+        ahead = limits.planner.way(complex(points[robot]), place)[0] - points[robot]
+        pulls[robot] = ahead / abs(ahead) * abs(place - points[robot]) if ahead else 0
     for robot in np.flatnonzero(np.abs(pulls) > 0.01 * np.abs(pulls).max()).tolist():
         pull, apart = pulls[robot], points - points[robot]
         near = np.flatnonzero(np.abs(apart) < NEAR * limits.clearance * bool(limits.radius))
         blockers = [names[other] for other in near if dot(apart[other], pull) > 0]
-        normals, room = limits.inside_walls(points[robot])
+        normals, room = limits.inside_walls(points[robot], (NEAR - 1) * limits.inset)
         if ((room <= (NEAR - 1) * limits.inset) & (normals @ (pull.real, pull.imag) > 0)).any():
             blockers.append("a wall")
         if blockers:

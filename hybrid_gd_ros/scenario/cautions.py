@@ -78,7 +78,7 @@ def _limits(scenario: "Scenario") -> list[str]:
         near = listed(f"{names[i]}-{names[k]}" for i, k in pairs)
         found.append(f"These starts leave less than the margin between bodies: {near}.")
     if near := listed(names[i] for i in np.flatnonzero(limits.depth(starts) < inset)):
-        found.append(f"These robots start within radius + margin of the workspace's edge: {near}.")
+        found.append(f"These robots start within radius + margin of a wall: {near}.")
     if near := listed(f"{names[i]}-{names[k]}" for i, k in task.crowded):
         found.append(
             f"The minimiser puts {near} nearer than the {limits.clearance:.3g} m that radius and "

@@ -1,5 +1,7 @@
 """The keys that put walls on the floor: `map`, `limits.obstacles` and a concave workspace."""
 
+from hybrid_gd_ros.sizes import MAX_LIVE
+from hybrid_gd_ros.maths.team import Team
 from hybrid_gd_ros.floor.floor import Floor
 from hybrid_gd_ros.inputs.fields import Field
 from hybrid_gd_ros.inputs.geometry import read_polygon, read_polygons
@@ -7,7 +9,7 @@ from hybrid_gd_ros.inputs.nav2_map import read_map
 from hybrid_gd_ros.maths import polygon
 
 
-def read_floor(root: Field) -> Floor | None:
+def read_floor(root: Field, team: Team) -> Floor | None:
     """Read the walls. There is no floor where a convex workspace is all that bounds the team."""
     limits = root.get("limits")
     if limits.given and not isinstance(limits.value, dict):
@@ -18,6 +20,11 @@ def read_floor(root: Field) -> Floor | None:
     workspace = read_polygon(fence) if fence.given else None
     if not grid and not obstacles and (workspace is None or not polygon.is_concave(workspace)):
         return None
+    blamed = image if grid else drawn if obstacles else fence
+    if team.dimension != 2:
+        raise blamed.error("works in the plane", "Give every robot a start of two numbers")
+    if len(team) > MAX_LIVE:
+        raise blamed.error(f"routes at most {MAX_LIVE} robots round walls", "Use fewer")
     floor = Floor(grid, obstacles, workspace)
     if not len(floor.segments):
         raise (fence if fence.given else drawn).error(

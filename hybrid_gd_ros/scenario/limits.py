@@ -1,5 +1,6 @@
 """The `limits` key."""
 
+from hybrid_gd_ros.floor.floor import Floor
 import math
 
 from hybrid_gd_ros.bases.base import Base
@@ -11,17 +12,22 @@ from hybrid_gd_ros.rules import FIRST_RULES
 from hybrid_gd_ros.sizes import MAX_ALL_TO_ALL
 
 LEAST_MARGIN = 0.04  # [m]; half of it must exceed the follower's dead band
+SPEED_AMONG_WALLS = 0.5  # [m/s] where none is set; a route is followed in short steps
 
 
-def read_limits(field: Field, team: Team, bases: tuple[Base, ...], tau_max: float) -> Limits:
+def read_limits(
+    field: Field, team: Team, bases: tuple[Base, ...], tau_max: float, floor: Floor | None
+) -> Limits:
     """Read the limits. Bases imply a speed limit, and a margin in which they can stop."""
-    field.keys("max_speed", "radius", "margin", "workspace")
+    field.keys("max_speed", "radius", "margin", "workspace", "obstacles")
     speed, radius, workspace = field.get("max_speed"), field.get("radius"), field.get("workspace")
     rated = min((base.rated_speed or base.max_speed for base in bases), default=math.inf)
     slowest = min((base.max_speed for base in bases), default=math.inf)
     if field.source.rules == FIRST_RULES:
         slowest = rated
     max_speed = min(speed.positive(rated), slowest) if speed.given else 0.8 * slowest
+    if floor and max_speed == math.inf:
+        max_speed = SPEED_AMONG_WALLS
     margin = 0.0
     if bases:
         braking = max_speed**2 / (2 * min(base.max_acceleration for base in bases))
@@ -38,8 +44,9 @@ def read_limits(field: Field, team: Team, bases: tuple[Base, ...], tau_max: floa
         max_speed,
         radius.positive() if radius.given else 0.0,
         margin,
-        read_polygon(workspace, convex=True) if workspace.given else None,
+        read_polygon(workspace) if workspace.given and not floor else None,
         margin / 2 if bases else math.inf,
         pad=PAD if field.source.rules == FIRST_RULES else max(PAD, rounding),
         rules=field.source.rules,
+        floor=floor,
     )

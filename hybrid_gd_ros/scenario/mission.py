@@ -1,5 +1,6 @@
 """The `mission` key: stages that move the team, change its objective, or wait."""
 
+from hybrid_gd_ros.maths.plane import in_words
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -30,7 +31,7 @@ class Stage(NamedTuple):
 def goal_in_words(goal: Goal) -> str:
     """Write a goal for people."""
     turned = "" if goal.heading is None else f" at {goal.heading + 0.0:.3g} rad"
-    return f"({goal.centre.real + 0.0:.10g}, {goal.centre.imag + 0.0:.10g}){turned}"
+    return in_words(goal.centre) + turned
 
 
 def require_steerable(field: Field, team: Team) -> None:

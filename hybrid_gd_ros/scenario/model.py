@@ -65,11 +65,16 @@ class Scenario:
 
     def begin(self, number: int, orders: Orders, x: Array, goal: Goal | None = None) -> Orders:
         """Return the first orders of a stage, after these, for robots that stand at x."""
-        stage, before = self.stage(number), self.task(orders)
+        stage = self.stage(number)
         if goal := goal or stage.goal:
-            return Orders(orders.slots, number, before.framed(x), goal)
-        slots = orders.slots if stage.wait else stage.problem.assign(before.local(x))
-        return Orders(slots, number, orders.frame)
+            return Orders(orders.slots, number, self.task(orders).framed(x), goal)
+        if stage.wait:
+            return Orders(orders.slots, number, orders.frame)
+        return self.task(Orders((), number, orders.frame)).settled(x)
+
+    def first_orders(self, x: Array) -> Orders:
+        """Return the first orders of a run, for robots that stand at x."""
+        return self.begin(0, Orders(), x)
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -89,7 +94,7 @@ class Scenario:
     @cached_property
     def orders(self) -> Orders:
         """The first orders of a team that stands at its starts."""
-        return Orders(self.problem.assign(self.team.start))
+        return self.first_orders(self.team.start)
 
     @cached_property
     def objective(self) -> Objective:
@@ -103,7 +108,7 @@ class Scenario:
 
     def admits(self, orders: Orders) -> bool:
         """Tell whether orders from the network fit this scenario."""
-        moves = orders.frame or orders.stage
+        moves = orders.stage or orders.goal or (orders.frame and not self.limits.floor)
         if orders.stage < 0 or (moves and not self.steerable) or (orders.goal and not orders.frame):
             return False
         return self.stage(orders.stage).problem.admits(orders.slots)

@@ -1,5 +1,7 @@
 """Read a scenario, and refuse it before anything moves if it cannot work."""
 
+from hybrid_gd_ros.scenario.floor import read_floor
+from hybrid_gd_ros.floor.floor import Floor
 import math
 from dataclasses import replace
 from functools import partial
@@ -33,7 +35,7 @@ FAR = 100.0  # [m]
 KEYS = (
     *("format", "robots", "objective", "gain", "timer", "allow_uncertified", "initial_eta"),
     *("control_rate", "limits", "on_peer_lost", "peer_timeout", "stop"),
-    *("base", "frame", "simulation", "faults", "update", "mission"),
+    *("base", "frame", "simulation", "faults", "update", "mission", "map"),
 )
 
 
@@ -44,14 +46,14 @@ def from_source(source: Source) -> Scenario:
     if isinstance(root.value, dict) and root.get("format", FORMAT).integer(1) > FORMAT:
         raise root.get("format").error("is newer than this program", "Upgrade hybrid_gd_ros")
     robots = read_robots(root.keys(*KEYS).get("robots"))
-    robots = _placed(root, robots)
+    floor = read_floor(root, robots.team)
+    robots = _placed(root, robots, floor)
     team = _about_its_centre(robots.team) if source.rules != FIRST_RULES else robots.team
     problem, schedule = _read_problem(root, root.get("objective"), team)
     stages = read_mission(root.get("mission"), problem, partial(_read_later, root, team, schedule))
     bases = read_bases(root.get("base"), robots)
-    limits = read_limits(root.get("limits"), team, bases, schedule.tau_max)
-    if misplaced := limits.misplaced(team, team.start):
-        raise root.get("limits").error(misplaced, "Move the starts, or change the limits")
+    limits = read_limits(root.get("limits"), team, bases, schedule.tau_max, floor)
+    _require_placed(root, team, limits)
     eta = root.get("initial_eta")
     scenario = Scenario(
         source=source,
@@ -102,15 +104,29 @@ def _about_its_centre(team: Team) -> Team:
     return replace(team, origin=np.tile(centre, len(team))) if np.abs(centre).max() > FAR else team
 
 
-def _placed(root: Field, robots: Robots) -> Robots:
-    """Fit random starts to the limits. Their margin depends on the bases and on the periods."""
-    field = root.get("robots")
+def _placed(root: Field, robots: Robots, floor: Floor | None) -> Robots:
+    """Fit random starts to the limits, and tell the terms of the floor.
+
+    The limits' margin depends on the bases and on the periods.
+    """
+    field, team = root.get("robots"), robots.team
     drawn = isinstance(field.value, dict) and field.get("layout").is_word("random")
-    if not drawn or root.source.rules == FIRST_RULES:
+    if not (drawn or floor) or root.source.rules == FIRST_RULES:
         return robots
     bases = read_bases(root.get("base"), robots)
-    limits = read_limits(root.get("limits"), robots.team, bases, nominal_period(root))
-    return robots._replace(team=scatter(field, robots.team, limits)) if limits.confine else robots
+    limits = read_limits(root.get("limits"), team, bases, nominal_period(root), floor)
+    if drawn and limits.confine:
+        team = scatter(field, team, limits)
+    if floor:
+        _require_placed(root, team, limits)
+        team = replace(team, limits=limits)
+    return robots._replace(team=team)
+
+
+def _require_placed(root: Field, team: Team, limits: Limits) -> None:
+    if misplaced := limits.misplaced(team, team.start):
+        blamed = root.get("map" if root.get("map").given else "limits")
+        raise blamed.error(misplaced, f"Move the starts, or change the {blamed.key}")
 
 
 def _read_peer_timeout(root: Field, limits: Limits, tau_max: float) -> float | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from hybrid_gd_ros.laws import Law
 from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.maths.assignment import assign
+from hybrid_gd_ros.maths.assignment import Slots, Ways, assign, straight_ways
 from hybrid_gd_ros.maths.lloyd import LloydObjective, Repartition
 from hybrid_gd_ros.maths.objective import Objective
 from hybrid_gd_ros.maths.parts import Quadratic, Smooth
@@ -62,10 +62,13 @@ class Problem:
         fits = len(slots) == len(self._team)
         return fits and all({slots[robot] for robot in robots} == set(robots) for robots in shapes)
 
-    def assign(self, x: Array) -> tuple[int, ...]:
+    def assign(
+        self, x: Array, places: "Array | None" = None, ways: Ways = straight_ways
+    ) -> tuple[int, ...]:
         """Choose the slots for robots that stand at x. Empty where no term assigns.
 
         A robot that an anchor singles out keeps its slot, so the shape stands where it is written.
+        Ways that are not straight need the `places` at which the slots stand, shaped like x.
         """
         shapes = [term.slots for term in self.terms if term.slots]
         if not shapes:
@@ -74,4 +77,6 @@ class Problem:
         for pinned in (term.pinned for term in self.terms):
             if not all(np.isin(shape.robots, pinned).all() for shape in shapes):
                 fixed[pinned] = True
-        return assign(shapes, self._team.points(x, int(self._team.sizes.max())), fixed)
+        if places is not None:
+            shapes = [Slots(robots, places.reshape(-1, 2)[robots]) for robots, _ in shapes]
+        return assign(shapes, self._team.points(x, int(self._team.sizes.max())), fixed, ways)

@@ -20,10 +20,12 @@ def stage_ends(scenario: Scenario) -> Iterator[tuple[Task, Array]]:
 
 
 def require_feasible(root: Field, scenario: Scenario) -> None:
-    """Refuse a stage whose goal the team cannot stand at."""
-    if len(scenario.stages) == 1:
+    """Refuse a stage whose places the team cannot reach, or stand at."""
+    if len(scenario.stages) == 1 and not scenario.limits.floor:
         return
-    entries = [root.get("objective"), *root.get("mission").items("stages")]
+    mission = root.get("mission")
+    entries = [root.get("objective"), *(mission.items("stages") if mission.given else ())]
     for (task, x), entry, stage in zip(stage_ends(scenario), entries, scenario.stages, strict=True):
-        if stage.goal and (why := task.misfit(x)):
-            raise entry.error(f"the team cannot stand there: {why}", "Choose another goal")
+        if (stage.goal or scenario.limits.floor) and (why := task.misfit(x)):
+            remedy = "Choose another goal" if stage.goal else "Move the place, or shrink the shape"
+            raise entry.error(f"the team cannot stand there: {why}", remedy)

@@ -1,4 +1,4 @@
-"""Random starts that respect the `radius` and the workspace."""
+"""Random starts that respect the `radius` and the walls."""
 
 import random
 from dataclasses import replace
@@ -23,12 +23,17 @@ def scatter(field: Field, team: Team, limits: Limits) -> Team:
     low, high = np.full(2, -np.inf), np.full(2, np.inf)
     if limits.workspace is not None:
         low, high = limits.workspace.min(axis=0), limits.workspace.max(axis=0)
-        centre = np.clip(centre, low, high)
+    elif limits.floor and limits.floor.bounded:
+        low, high = limits.floor.bounds
+    centre = np.clip(centre, low, high)
+    main = limits.planner.main_region if limits.floor and limits.floor.bounded else None
 
     def fits(robot: int) -> bool:
         apart = np.hypot(*(points[: robot * bool(limits.radius)] - points[robot]).T)
         inside = limits.depth(points[robot : robot + 1])[0] >= limits.inset
-        return bool(inside and (apart >= limits.clearance).all())
+        if not (inside and (apart >= limits.clearance).all()):
+            return False
+        return main is None or limits.planner.region(complex(*points[robot])) == main
 
     growths = 0
     for robot in range(len(points)):

@@ -1,5 +1,6 @@
 """What the team is to do in one round: an objective under the timer's orders and the limits."""
 
+from hybrid_gd_ros.floor.room import find_room
 import math
 from functools import cached_property
 from itertools import pairwise
@@ -9,7 +10,7 @@ import numpy as np
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.limits import Limits
 from hybrid_gd_ros.maths.orders import Frame, Orders
-from hybrid_gd_ros.maths.plane import as_complex
+from hybrid_gd_ros.maths.plane import as_complex, as_pairs, in_words
 from hybrid_gd_ros.maths.polygon import close_pairs
 from hybrid_gd_ros.maths.workspace import constrained_minimiser
 from hybrid_gd_ros.phrases import listed
@@ -70,6 +71,31 @@ class Task:
             x = x + self.problem.written.quadratic.solver.flat_part(shift)
         return self.shared(x)
 
+    @cached_property
+    def places(self) -> Array:
+        """Where routes lead, as complex numbers. Absent robots move them as little as may be."""
+        if not self._absent or self.objective.smooth:
+            return as_complex(self.minimiser)
+        x = self.local(Task(self.problem, self.orders, frozenset(), self.limits).minimiser)
+        x = x - self.objective.quadratic.solver.solve(self.objective.evaluate(x)[1])
+        return as_complex(self.shared(x))
+
+    def settled(self, x: Array) -> Orders:
+        """Return these orders with slots for robots at x, and on a floor with room for the shape."""
+        problem, orders, limits = self.problem, self.orders, self.limits
+        if not limits.floor:
+            return orders._replace(slots=problem.assign(self.local(x)))
+        if not self.certificate.beta:  # no anchor holds it, so it may stand where it fits
+            frame = self.framed(x)
+            places = self._under(orders._replace(frame=frame)).places
+            centre = frame.centre + find_room(limits.floor, limits.inset, places, as_complex(x))
+            orders = orders._replace(frame=frame.about(frame.to_team(centre)))
+        places = self._under(orders).minimiser
+        return orders._replace(slots=problem.assign(x, places, limits.planner.lengths))
+
+    def _under(self, orders: Orders) -> "Task":
+        return Task(self.problem, orders, self._absent, self.limits)
+
     def framed(self, x: Array) -> Frame:
         """Return the frame, to be turned about the centre of a team that stands at x."""
         fixed = self.objective.convex and self.certificate.beta
@@ -81,17 +107,34 @@ class Task:
         frame, goal = self.orders.frame, self.orders.goal
         if not (frame and goal):
             return self
-        orders = self.orders._replace(frame=frame.at(goal), goal=None)
-        return Task(self.problem, orders, self._absent, self.limits)
+        return self._under(self.orders._replace(frame=frame.at(goal), goal=None))
 
     def ways(self, x: Array) -> Array:
         """Return how far [m] each robot has to go from x to its place."""
-        return self.objective.team.norms(self.optimum - x)
+        if not self.limits.floor:
+            return self.objective.team.norms(self.optimum - x)
+        pairs = zip(as_complex(x).tolist(), self.places.tolist(), strict=True)
+        return np.array([self.limits.planner.way(here, place)[1] for here, place in pairs])
 
     def misfit(self, x: Array) -> str:
         """Say why a team that is now at x cannot stand at its places, if it cannot."""
-        names = listed(self.objective.team.names[robot] for robot in self.hemmed_in)
-        return names and f"{names} would be outside the workspace, or too near its edge"
+        names, limits = self.objective.team.names, self.limits
+        if not limits.floor:
+            outside = listed(names[robot] for robot in self.hemmed_in)
+            return outside and f"{outside} would be outside the workspace, or too near its edge"
+        depths = limits.depth(as_pairs(self.places))
+        faults = {
+            robot: "is in a wall, or off the known floor"
+            if depths[robot] < 0
+            else f"is {depths[robot]:.3g} m from a wall, where it needs {limits.inset:.3g} m"
+            for robot in np.flatnonzero(depths < limits.inset - limits.pad).tolist()
+        } or {
+            robot: f"cannot be reached from {in_words(as_complex(x)[robot])} by any way that is "
+            f"{limits.clearance:.3g} m wide"
+            for robot in np.flatnonzero(np.isinf(self.ways(x))).tolist()
+        }
+        told = [f"{names[k]}'s place {in_words(self.places[k])} {why}" for k, why in faults.items()]
+        return "; ".join(told[:4] + ["and more"] * (len(told) > 4))
 
     def can_be_carried(self, x: Array) -> bool:
         """Tell whether the shape stays clear of every wall on the frame's straight way."""

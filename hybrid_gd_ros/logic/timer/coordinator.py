@@ -1,5 +1,6 @@
 """What is decided for the whole team: the orders of each round, and when the run ends."""
 
+from hybrid_gd_ros.scenario.task import Task
 import cmath
 import math
 from collections.abc import Collection
@@ -16,6 +17,8 @@ from hybrid_gd_ros.motion.pipeline import State
 from hybrid_gd_ros.record.jams import find_blockers, jam_in_words
 from hybrid_gd_ros.scenario.mission import goal_in_words
 from hybrid_gd_ros.scenario.model import Scenario
+
+SCATTERED = 10  # steps between a robot and its point, beyond which the shape is not whole
 
 
 class Coordinator:
@@ -42,7 +45,7 @@ class Coordinator:
     ) -> Orders:
         """Decide the next round. `twist` is a velocity in the team's own frame, as a goal is."""
         scenario = self._scenario
-        orders = self.orders or Orders(scenario.problem.assign(heard.x))
+        orders = self.orders or scenario.first_orders(heard.x)
         if self.arrived and orders.stage + 1 < len(scenario.stages):
             orders = self._begin(orders.stage + 1, orders, heard)
         if twist and not self.refusal():
@@ -105,6 +108,7 @@ class Coordinator:
                 direction,
                 math.hypot(error, task.law.coasting(state.moves)),
                 marks if scenario.limits.confine else None,
+                self._way(j, task, state.x),
             )
         self.arrived |= found is End.CONVERGED and not orders.goal
         last = orders.stage + 1 >= len(scenario.stages)
@@ -139,6 +143,12 @@ class Coordinator:
             details["arrived"] = str(self.arrived)
         return details
 
+    def _way(self, j: int, task: Task, x: Array) -> float | None:
+        """Sum the robots' ways along a floor, in some rounds only: it takes time."""
+        if not task.limits.floor:
+            return None
+        return math.inf if j % 5 else float(task.ways(x).sum())
+
     def _stop(self, orders: Orders) -> Stop:
         """A stage that others follow must end, even where no tolerance ends the run."""
         stop = self._scenario.stop
@@ -150,7 +160,9 @@ class Coordinator:
         self._stopping, self.arrived, self.problem = None, False, ""
         x = heard.placed(orders.frame)
         task = self._scenario.task(self._scenario.begin(stage, orders, x, goal))
-        return task.orders if task.can_be_carried(x) else task.arrived().orders
+        far = SCATTERED * task.limits.reach(self._scenario.schedule.tau_max)
+        scattered = task.limits.floor and np.abs(as_complex(x - heard.x)).max() > far
+        return task.orders if task.can_be_carried(x) and not scattered else task.arrived().orders
 
     def _advance(
         self, orders: Orders, heard: State, period: float, absent: Collection[int]

@@ -192,7 +192,9 @@ def _limits(scenario: Scenario) -> str:
     if limits.workspace is not None:
         parts.append(f"Blocks stay {limits.clearance / 2:.3g} m inside the workspace.")
     if limits.floor:
-        parts.append(f"Blocks stay {limits.inset:.3g} m from every wall, and are routed round them.")
+        parts.append(
+            f"Blocks stay {limits.inset:.3g} m from every wall, and are routed round them."
+        )
     return " ".join(parts)
 
 

@@ -57,6 +57,14 @@ class Floor:
         """The box round all walls: [[least x, least y], [most x, most y]]."""
         return np.array([self.segments.min(axis=(0, 1)), self.segments.max(axis=(0, 1))])
 
+    @property
+    def box(self) -> Array:
+        """The corners of the rectangle round all walls that is turned as the map is."""
+        ends = as_pairs(self.space.walls.start)
+        (left, bottom), (right, top) = ends.min(axis=0), ends.max(axis=0)
+        corners = np.array([left, right, right, left]) + 1j * np.array([bottom, bottom, top, top])
+        return as_pairs(self.frame.outward(corners))
+
     @cached_property
     def outlines(self) -> list[Array]:
         """Rings of corners, each closed from its last to its first, for an even-odd fill.

@@ -5,13 +5,12 @@ import math
 import numpy as np
 
 from hybrid_gd_ros.floor.frame import Frame
-from hybrid_gd_ros.floor.roadmap import Roadmap, in_ticks
+from hybrid_gd_ros.floor.roadmap import Roadmap
 from hybrid_gd_ros.floor.route import Route, may_be_straight
 from hybrid_gd_ros.floor.space import Space
 from hybrid_gd_ros.floor.walls import TOUCH
-from hybrid_gd_ros.maths import polygon
 from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.maths.plane import as_complex, as_pairs
+from hybrid_gd_ros.maths.plane import as_complex
 
 KEPT_ROUTES = 256  # more than a live team has robots
 
@@ -42,13 +41,14 @@ class Planner:
             return place, abs(place - here)  # a place that moves needs no search while in sight
         return self.route(place).follow(here)
 
-    def lengths(self, starts: Array, ends: Array) -> Array:
+    def lengths(self, starts: Array, ends: Array, *, rough: bool = False) -> Array:
         """Return the length [m] of the way from each start to each end; infinity for none.
 
-        It takes one search for each point of the shorter list.
+        It takes one search for each point of the shorter list. `rough` saves most of the rest
+        of the time, and may overrate a long, straight way by a few per cent.
         """
         if len(starts) < len(ends):
-            return self.lengths(ends, starts).T
+            return self.lengths(ends, starts, rough=rough).T
         roadmap, found = self.roadmap, np.full((len(starts), len(ends)), math.inf)
         froms, tos = (self._frame.inward(as_complex(points)) for points in (starts, ends))
         costs = np.array([roadmap.search(*roadmap.links(end)) for end in tos.tolist()])
@@ -57,7 +57,8 @@ class Planner:
             nodes, first = roadmap.links(froms[row])
             found[row] = (costs[:, nodes] + first).min(axis=1, initial=math.inf)
             straight = np.abs(tos - froms[row])
-            tried = np.flatnonzero(may_be_straight(found[row], straight))
+            near = straight < (roadmap.reach if rough else math.inf)
+            tried = np.flatnonzero(may_be_straight(found[row], straight) & near)
             seen = tried[roadmap.sees(froms[row], tos[tried])]
             found[row, seen] = straight[seen]
         return found
@@ -65,8 +66,8 @@ class Planner:
     def region(self, point: complex) -> int:
         """Return a label that is the same for the points that a way joins; −1 for none."""
         here = self._frame.inward(point)
-        nodes = self.roadmap.links(here)[0] if self._space.contains(np.array([here]))[0] else []
-        return int(self.roadmap.regions[nodes[0]]) if len(nodes) else -1
+        nodes, free = self.roadmap.links(here)[0], self._space.contains(np.array([here]))[0]
+        return int(self.roadmap.regions[nodes[0]]) if free and len(nodes) else -1
 
     def likely_regions(self, points: Array) -> Array:
         """Return the region of each point's nearest node. Beside a thin wall it may be wrong."""

@@ -65,7 +65,9 @@ class Roadmap:
     def _within_reach(self, here: complex) -> Array:
         if self.reach == math.inf or not len(self.points):
             return np.arange(len(self.points))
-        return np.sort(np.array(self._tree.query_ball_point((here.real, here.imag), self.reach), int))
+        return np.sort(
+            np.array(self._tree.query_ball_point((here.real, here.imag), self.reach), int)
+        )
 
     def nearest(self, points: Array) -> Array:
         """Return the nearest node to each point, walls or not."""

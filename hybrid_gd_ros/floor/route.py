@@ -43,7 +43,9 @@ class Route:
         if node is None:
             return here, math.inf
         waypoint, past = self._furthest_in_sight(start, node)
-        return self._frame.outward(waypoint), float(abs(waypoint - start) + self._costs[node] - past)
+        return self._frame.outward(waypoint), float(
+            abs(waypoint - start) + self._costs[node] - past
+        )
 
     def _first_node(self, start: complex) -> tuple[int | None, float]:
         """Find the node in sight through which the way is shortest, and that way's length."""

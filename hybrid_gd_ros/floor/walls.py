@@ -43,7 +43,7 @@ class Segments:
         turn = (ways.conj() / np.maximum(length, 1e-300))[:, None]  # lays a way on the real axis
         p, q = (self.start - here) * turn, (self.end - here) * turn
         beside = (np.abs(p.imag) < inset - TOUCH) & (p.real > TOUCH)
-        clear = ~(beside & (p.real < length[:, None] - TOUCH)).any(axis=1)
+        clear = np.count_nonzero(beside & (p.real < length[:, None] - TOUCH), axis=1) == 0
         way, wall = np.nonzero((p.imag > 0) != (q.imag > 0))
         p, q = p[way, wall], q[way, wall]
         along = p.real + (q.real - p.real) * p.imag / (p.imag - q.imag)

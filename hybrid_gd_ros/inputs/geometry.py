@@ -12,7 +12,7 @@ from hybrid_gd_ros.maths import polygon
 from hybrid_gd_ros.maths.arrays import Array
 
 
-def read_polygon(field: Field, *, convex: bool = False) -> Array:
+def read_polygon(field: Field) -> Array:
     """Read one simple polygon: a list of corners, or a CSV or GeoJSON file.
 
     Returns:
@@ -21,7 +21,7 @@ def read_polygon(field: Field, *, convex: bool = False) -> Array:
     found = _from_file(field) if _names_a_file(field) else [field.value]
     if len(found) > 1:
         raise field.error(f"{field.value} holds {len(found):,} polygons", "Keep one")
-    corners = _checked(Field(field.source, field.key, found[0]), convex)
+    corners = _checked(Field(field.source, field.key, found[0]))
     if like_degrees(corners, 0.5):
         field.warn(
             f"is only {np.ptp(corners, axis=0).max():.2g} m across, so its corners may be degrees "
@@ -42,7 +42,7 @@ def read_polygons(field: Field) -> list[Array]:
             raise field.expected(f"a list of {what}")
         else:
             found.append(entry)
-    return [_checked(entry, convex=False) for entry in found]
+    return [_checked(entry) for entry in found]
 
 
 def _names_a_file(field: Field) -> bool:
@@ -54,7 +54,7 @@ def _from_file(field: Field) -> list[list[list[float]]]:
         return [corners.tolist() for corners in read_outlines(field.file())]
 
 
-def _checked(field: Field, convex: bool) -> Array:
+def _checked(field: Field) -> Array:
     from shapely.geometry import Polygon
 
     corners = field.rows(2)
@@ -66,8 +66,6 @@ def _checked(field: Field, convex: bool) -> Array:
         )
     if polygon.signed_area(corners) < 0:
         corners = corners[::-1].copy()
-    if convex and polygon.is_concave(corners):
-        raise field.error("is not convex", "Give a convex polygon inside it")
     return corners
 
 

@@ -23,6 +23,13 @@ def straight_ways(starts: Array, ends: Array) -> Array:
     return np.linalg.norm(starts[:, None] - ends, axis=2)
 
 
+def match(*lengths: Array) -> Array:
+    """Give each row of these square matrices a column, so that the sum of squares is least."""
+    from scipy.optimize import linear_sum_assignment
+
+    return linear_sum_assignment(sum(np.where(np.isinf(w), NO_WAY, w) ** 2 for w in lengths))[1]
+
+
 def assign(
     terms: Sequence[Slots], blocks: Array, fixed: Array, ways: Ways = straight_ways
 ) -> tuple[int, ...]:
@@ -37,8 +44,6 @@ def assign(
         fixed: Whether each robot must keep its own slot.
         ways: How to measure.
     """
-    from scipy.optimize import linear_sum_assignment
-
     slots, groups = np.arange(len(blocks)), dict[tuple[int, ...], list[int]]()
     rows = [dict(zip(term.robots.tolist(), term.points, strict=True)) for term in terms]
     for robot in np.flatnonzero(~fixed).tolist():
@@ -46,7 +51,6 @@ def assign(
     groups.pop((), None)
     for held, robots in groups.items():
         ends = [np.array([rows[k][robot] for robot in robots]) for k in held]
-        lengths = (ways(blocks[robots, : end.shape[1]], end) for end in ends)
-        cost = sum(np.nan_to_num(length, posinf=NO_WAY) ** 2 for length in lengths)
-        slots[robots] = np.array(robots)[linear_sum_assignment(cost)[1]]
+        lengths = [ways(blocks[robots, : end.shape[1]], end) for end in ends]
+        slots[robots] = np.array(robots)[match(*lengths)]
     return tuple(slots.tolist())

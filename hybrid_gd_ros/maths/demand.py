@@ -56,6 +56,13 @@ class Density(Demand):
     background: float
     spots: Array
 
+    def at(self, points: Array) -> Array:
+        """Return φ at these points, whatever the outline."""
+        values = np.full(points.shape[:-1], self.background)
+        for x, y, sigma, peak in self.spots:
+            values += peak * np.exp(-((points - (x, y)) ** 2).sum(axis=-1) / (2 * sigma**2))
+        return values
+
     def moments(self, about: Array) -> Moments:
         if len(self.outline) < 3:
             return Moments(0.0, np.zeros(2), 0.0)

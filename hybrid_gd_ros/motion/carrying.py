@@ -33,7 +33,7 @@ def carried_step(
     point = here if point is None else point
     lag, reach = frame.to_shared(point) - here, limits.reach(world.period)
     behind, has_place = abs(lag) > limits.pad, bool(task.has_place[robot])
-    if limits.floor and (way := _way_round(robot, here, here + lag, task)):
+    if limits.floor and (way := _way_round(robot, here, here + lag, task, reach)):
         move, mark, intent = steering.move(robot, way, world, has_place=True)
         place = frame.to_team(complex(task.places[robot]))
         return here + move, 0j, max(mark, Mark.ROUTED), intent._replace(point=place)
@@ -56,17 +56,20 @@ def carried_step(
     return here + move, after - point, mark, intent._replace(point=after)
 
 
-def _way_round(robot: int, here: complex, point: complex, task: Task) -> complex:
+def _way_round(robot: int, here: complex, point: complex, task: Task, step: float) -> complex:
     """Return the way to a robot's place as its first direction times its length, or else 0.
 
-    It is 0 where both its place and its point are in sight, or where there is no way.
+    It is 0 where its place is in sight and its point is near, or where there is no way.
     """
     limits, place = task.limits, complex(task.places[robot])
     assert limits.floor
     ahead, length = limits.planner.way(here, place)
     if ahead == here or length == math.inf:
         return 0j
-    near = min(abs(point - here), abs(point - place)) <= limits.pad
-    if ahead == place and (near or limits.floor.in_sight(here, point, limits.inset)):
-        return 0j
+    if ahead == place:
+        lag = abs(point - here)
+        if min(lag, abs(point - place)) <= limits.pad:
+            return 0j
+        if lag < limits.clearance + 4 * step and limits.floor.in_sight(here, point, limits.inset):
+            return 0j
     return (ahead - here) * (length / abs(ahead - here))

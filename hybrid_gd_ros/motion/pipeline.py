@@ -119,7 +119,10 @@ class Pipeline:
             direction: ∇L(η), where the caller has it already.
         """
         scenario, local = self._scenario, eta.local()
-        x, carried = local[self._own], round.orders.frame or local is not eta.x or scenario.limits.floor
+        x, carried = (
+            local[self._own],
+            round.orders.frame or local is not eta.x or scenario.limits.floor,
+        )
         task = scenario.task(round.orders, frozenset(round.absent))
         if not round.number and scenario.initial_eta is not None:
             direction = self._gradient(task.objective, scenario.initial_eta)

@@ -1,9 +1,9 @@
 """The `limits` key."""
 
-from hybrid_gd_ros.floor.floor import Floor
 import math
 
 from hybrid_gd_ros.bases.base import Base
+from hybrid_gd_ros.floor.floor import Floor
 from hybrid_gd_ros.inputs.fields import Field
 from hybrid_gd_ros.inputs.geometry import read_polygon
 from hybrid_gd_ros.maths.limits import PAD, Limits

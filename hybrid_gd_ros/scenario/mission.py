@@ -1,12 +1,12 @@
 """The `mission` key: stages that move the team, change its objective, or wait."""
 
-from hybrid_gd_ros.maths.plane import in_words
 import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 from hybrid_gd_ros.inputs.fields import Field
 from hybrid_gd_ros.maths.orders import Goal
+from hybrid_gd_ros.maths.plane import in_words
 from hybrid_gd_ros.maths.team import Team
 from hybrid_gd_ros.scenario.problem import Problem
 from hybrid_gd_ros.sizes import MAX_ALL_TO_ALL

@@ -1,7 +1,5 @@
 """Read a scenario, and refuse it before anything moves if it cannot work."""
 
-from hybrid_gd_ros.scenario.floor import read_floor
-from hybrid_gd_ros.floor.floor import Floor
 import math
 from dataclasses import replace
 from functools import partial
@@ -9,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from hybrid_gd_ros.errors import ScenarioError
+from hybrid_gd_ros.floor.floor import Floor
 from hybrid_gd_ros.inputs import documents
 from hybrid_gd_ros.inputs.fields import Field
 from hybrid_gd_ros.inputs.matrices import read_vector
@@ -18,6 +17,7 @@ from hybrid_gd_ros.maths.schedule import Schedule
 from hybrid_gd_ros.maths.team import Team
 from hybrid_gd_ros.rules import FIRST_RULES
 from hybrid_gd_ros.scenario.faults import read_faults
+from hybrid_gd_ros.scenario.floor import read_floor
 from hybrid_gd_ros.scenario.hardware import read_bases, read_physics
 from hybrid_gd_ros.scenario.limits import read_limits
 from hybrid_gd_ros.scenario.mission import read_mission, require_steerable

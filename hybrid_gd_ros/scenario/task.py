@@ -1,12 +1,12 @@
 """What the team is to do in one round: an objective under the timer's orders and the limits."""
 
-from hybrid_gd_ros.floor.room import find_room
 import math
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
+from hybrid_gd_ros.floor.room import find_room
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.limits import Limits
 from hybrid_gd_ros.maths.orders import Frame, Orders
@@ -81,11 +81,13 @@ class Task:
         return as_complex(self.shared(x))
 
     def settled(self, x: Array) -> Orders:
-        """Return these orders with slots for robots at x, and on a floor with room for the shape."""
+        """Return these orders with slots for robots at x, and with room on a floor."""
         problem, orders, limits = self.problem, self.orders, self.limits
         if not limits.floor:
             return orders._replace(slots=problem.assign(self.local(x)))
-        if not self.certificate.beta:  # no anchor holds it, so it may stand where it fits
+        if any(term.on_floor for term in problem.terms):
+            orders = orders._replace(frame=None)
+        elif not self.certificate.beta:  # no anchor holds it, so it may stand where it fits
             frame = self.framed(x)
             places = self._under(orders._replace(frame=frame)).places
             centre = frame.centre + find_room(limits.floor, limits.inset, places, as_complex(x))

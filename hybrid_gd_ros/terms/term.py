@@ -7,6 +7,7 @@ import numpy as np
 from hybrid_gd_ros.inputs.fields import Field
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.assignment import Slots
+from hybrid_gd_ros.maths.demand import Demand
 from hybrid_gd_ros.maths.lloyd import Repartition
 from hybrid_gd_ros.maths.objective import Objective
 from hybrid_gd_ros.maths.parts import Quadratic, Smooth
@@ -16,9 +17,12 @@ from hybrid_gd_ros.maths.team import Team
 class Term(ABC):
     """One entry of a scenario's `objective`. The constructor reads and checks it."""
 
+    on_floor = False  # whether it is written in the shared frame, wherever the team has gone
+
     def __init__(self, field: Field, team: Team) -> None:
         self.team = team
         self.edges: Array = np.empty((0, 2), int)  # pairs of robots that a picture should join
+        self.demand: Demand | None = None  # what a picture should show that it covers
         self.slots: Slots | None = None  # with `assign`
         self.pinned: Array = np.empty(0, int)  # the robots that it ties to points of their own
 

@@ -43,7 +43,7 @@ DIAGONAL = "quadratic: {Q: [[1,0,0,0], [0,1,0,0], [0,0,1,0], [0,0,%s]], b: [0, 0
         ("timer:", "format: 2\ntimer:", ["format", "Upgrade"]),
         ("timer:", "limits: {radius: 1.5}\ntimer:", ["limits", "r1 overlaps r2"]),
         ("timer:", "limits: {workspace: [[0,0],[1,0],[1,1]]}\ntimer:", ["r2 is outside"]),
-        ("timer:", "limits: {workspace: [[0,0],[4,0],[1,1],[0,4]]}\ntimer:", ["not convex"]),
+        ("timer:", "limits: {workspace: [[0,0],[4,4],[4,0],[0,4]]}\ntimer:", ["crosses itself"]),
         ("timer:", "limits: {radius: 0.1}\non_peer_lost: continue\ntimer:", ["max_speed"]),
         ("timer:", "base: turtlebot3\nlimits: {max_speed: 1}\ntimer:", ["max_speed", "0.22"]),
         ("timer:", "base: {cmd_vel_topic: /cmd_vel}\ntimer:", ["same cmd_vel_topic"]),

@@ -1,6 +1,5 @@
 """What is decided for the whole team: the orders of each round, and when the run ends."""
 
-from hybrid_gd_ros.scenario.task import Task
 import cmath
 import math
 from collections.abc import Collection
@@ -17,6 +16,7 @@ from hybrid_gd_ros.motion.pipeline import State
 from hybrid_gd_ros.record.jams import find_blockers, jam_in_words
 from hybrid_gd_ros.scenario.mission import goal_in_words
 from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.task import Task
 
 SCATTERED = 10  # steps between a robot and its point, beyond which the shape is not whole
 

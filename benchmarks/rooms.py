@@ -1,0 +1,120 @@
+"""Teams on the Nav2 maps of ../shared/maps, judged against a grid search of the map's pixels."""
+
+import math
+import signal
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from statistics import median
+
+import numpy as np
+
+from benchmarks.live import staged
+from benchmarks.measure import command, megabytes
+from hybrid_gd_ros import load_scenario, simulate
+from support.maps import SHARED_MAPS, Pixels, shared_map
+from support.scenarios import journey, robots, save
+
+SEEDS = range(20)
+RADIUS, SPEED = 0.15, 0.2
+LIMITS = {"radius": RADIUS, "max_speed": SPEED}
+
+
+def _maps() -> list[str]:
+    return [name for name in SHARED_MAPS if shared_map(name).exists()]
+
+
+def crossing(name: str, seed: int) -> dict:
+    """Return a scenario of eight random starts and goals."""
+    pixels, rng = Pixels.of(shared_map(name), RADIUS), np.random.default_rng(seed)
+    ends = pixels.scatter(rng, 8), pixels.scatter(rng, 8)
+    more = {"limits": LIMITS, "timer": {"seed": seed}, "stop": {"tolerance": 0.02}}
+    return journey(*ends, map=str(shared_map(name)), **more)
+
+
+def _cross(name: str, seed: int) -> tuple[float, float, float]:
+    record, pixels = (
+        simulate(load_scenario(crossing(name, seed))),
+        Pixels.of(shared_map(name), RADIUS),
+    )
+    paths, goals = record.x.reshape(len(record.t), -1, 2), record.task().optimum.reshape(-1, 2)
+    longest = pixels.ways(paths[0], goals).diagonal().max()
+    away = np.linalg.norm(paths - goals, axis=2).max(axis=1)
+    time = record.t[(away < 0.02).argmax()] if away[-1] < 0.02 else math.inf
+    walls = pixels.to_walls(paths.reshape(-1, 2)).min() - RADIUS
+    return time * SPEED / longest, walls, record.min_separation - 2 * RADIUS
+
+
+def routes() -> Iterator[str]:
+    """Runs that arrive, their time over the longest shortest way's, and the least gaps."""
+    with ProcessPoolExecutor() as pool:
+        for name in _maps():
+            times, walls, bodies = zip(*pool.map(partial(_cross, name), SEEDS), strict=True)
+            yield (
+                f"{name}: {sum(t < math.inf for t in times)} of {len(times)} arrive, median "
+                f"{median(times):.2f}; least gap to a wall {min(walls):.1g} m, to a body "
+                f"{min(bodies):.1g} m"
+            )
+
+
+def _cover(seed: int) -> list[float]:
+    pixels, rng = Pixels.of(shared_map("small_house"), RADIUS), np.random.default_rng(seed)
+    starts = pixels.scatter(rng, 8, within=2)
+    document = {"robots": robots(starts), "objective": [{"coverage": {"area": "map"}}]}
+    record = simulate(load_scenario(document | {"map": str(pixels.path), "limits": LIMITS}))
+    ways = pixels.ways(record.x[-1].reshape(-1, 2), pixels.points).min(axis=0)
+    return [record.summary()["converged"], ways.mean(), (ways**2).mean()]
+
+
+def cover() -> Iterator[str]:
+    """Coverage of small_house by 8 robots, beside the best of 20 starts of a plain k-medoids."""
+    if "small_house" in _maps():
+        with ProcessPoolExecutor() as pool:
+            arrived, *costs = np.array(list(pool.map(_cover, SEEDS))).T
+        pixels = Pixels.of(shared_map("small_house"), RADIUS)
+        yield f"{arrived.sum():.0f} of {len(arrived)} converge"
+        for power, ours in enumerate(costs, 1):
+            best = pixels.best_medoids(8, power, starts=20)
+            yield f"mean way^{power}: at worst {ours.max():.3f}, {ours.max() / best:.3f} of its cost"
+
+
+def doors() -> Iterator[str]:
+    """A wedge of five TurtleBot3s changes rooms in small_house, live on MuJoCo."""
+    if "small_house" in _maps():
+        shape = {"shape": "wedge", "spacing": 0.5}
+        document = {
+            "robots": {"count": 5, "layout": "wedge", "spacing": 0.5, "centre": [3.5, 0]},
+            "objective": [{"formation": {"graph": "ring", **shape}}],
+            "mission": [{"go": [-4, -0.4, math.pi]}],
+            "map": str(shared_map("small_house")),
+            "base": {"preset": "turtlebot3", "pose": "mocap"},
+            "limits": {"radius": 0.11},
+            "simulation": {"physics": "mujoco"},
+            "stop": {"tolerance": 0.01},
+        }
+        with staged() as stage:
+            summary = stage.cli("run", save(stage.folder, document), "--json", timeout=400).json
+        facts = {key: value for key, value in summary.items() if "true" in key or "contact" in key}
+        yield f"{summary['end']} in {summary['t']:.0f} s; {facts}"
+
+
+def warehouse() -> Iterator[str]:
+    """`check` and an agent's memory on the largest map."""
+    if "warehouse" not in _maps():
+        return
+    cross = crossing("warehouse", 0)
+    for name, document in (
+        ("crossing", cross),
+        ("coverage", cross | {"objective": [{"coverage": {"area": "map"}}]}),
+    ):
+        with staged() as stage:
+            seconds, _ = command("check", save(stage.folder, document))
+            plan = stage.plan(document)
+            stage.watch()
+            nodes = stage.start_all(plan)
+            stage.until_round(200)
+            peak = max(megabytes(nodes[n].pid, "VmHWM") for n in nodes if n.startswith("agent"))
+            nodes["monitor"].send_signal(signal.SIGINT)
+            nodes["monitor"].wait()
+            idle = stage.result()["idle_fraction"]
+        yield f"{name}: check {seconds:.1f} s, an agent {peak:.0f} MB, {idle:.1%} of rounds sat out"

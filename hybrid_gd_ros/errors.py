@@ -1,5 +1,9 @@
 """The errors this package raises on purpose."""
 
+from hybrid_gd_ros.phrases import shortened
+
+_LONGEST = 1000  # characters of a problem or a remedy, whatever of the input it quotes
+
 
 class HybridGDError(Exception):
     """Base class. The message is complete: show it without a traceback."""
@@ -13,6 +17,7 @@ class ScenarioError(InputError):
     """A scenario is unusable. Carries the file, the key, the problem and the remedy."""
 
     def __init__(self, file: str, key: str, problem: str, remedy: str) -> None:
+        key, problem, remedy = (shortened(text, _LONGEST) for text in (key, problem, remedy))
         self.file, self.key, self.problem, self.remedy = file, key, problem, remedy
         place = f"{file}: {key}" if key else file
         super().__init__(f"{place}: {problem.rstrip('.')}. {remedy.rstrip('.')}.")
@@ -21,10 +26,17 @@ class ScenarioError(InputError):
         return type(self), (self.file, self.key, self.problem, self.remedy)
 
 
+class UnknownKeyError(ScenarioError):
+    """A mapping has a key other than those `allowed` in it."""
+
+    allowed: tuple[str, ...] = ()
+
+
 class DataError(InputError):
     """Data is unusable. Raised by code that does not know which file or key held it."""
 
     def __init__(self, problem: str, remedy: str) -> None:
+        problem, remedy = shortened(problem, _LONGEST), shortened(remedy, _LONGEST)
         self.problem, self.remedy = problem, remedy
         super().__init__(f"{problem}. {remedy}.")
 

@@ -1,5 +1,6 @@
 """Lists, durations and tables as people read them."""
 
+import reprlib
 import textwrap
 from collections.abc import Iterable, Sequence
 
@@ -9,6 +10,18 @@ def listed(items: Iterable[object], most: int = 8) -> str:
     names = [str(item) for item in items]
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
+
+
+def shortened(text: str, most: int) -> str:
+    """Cut the middle out of a text of over `most` characters."""
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-most // 2 :]}"
+
+
+def quoted(value: object) -> str:
+    """Write a value for a message, briefly however large or deep it is."""
+    writer = reprlib.Repr()
+    writer.maxlevel = 3
+    return shortened(writer.repr(value), 120)
 
 
 def counted(count: float, noun: str) -> str:

@@ -1,6 +1,7 @@
 """What a subcommand hands back, and how it reads a scenario."""
 
 import sys
+from argparse import Namespace
 from typing import Any, NamedTuple
 
 from hybrid_gd_ros.scenario.cautions import cautions
@@ -16,9 +17,9 @@ class Answer(NamedTuple):
     code: int = 0
 
 
-def load_with_warnings(name: str) -> tuple[Scenario, list[str]]:
-    """Load a scenario, and print its warnings on standard error."""
-    scenario = load_scenario(name)
+def load_with_warnings(arguments: Namespace) -> tuple[Scenario, list[str]]:
+    """Load the command's scenario with its changes, and print its warnings on standard error."""
+    scenario = load_scenario(arguments.scenario, arguments.set)
     warnings = cautions(scenario)
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hybrid_gd_ros.cli.outputs import check_outputs
+from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.failure import require
 from hybrid_gd_ros.progress import Progress
 from hybrid_gd_ros.scenario.load import load_scenario
@@ -19,7 +20,9 @@ def open_bag(arguments: Namespace) -> tuple["Recording", Scenario | None]:
     require("mcap", "rosbags")
     from hybrid_gd_ros.bags.recording import read_recording
 
-    given = load_scenario(arguments.scenario) if arguments.scenario else None
-    check_outputs(arguments, given)
+    if arguments.set and not arguments.scenario:
+        raise InputError("--set changes the scenario of --scenario. Give that too.")
+    given = load_scenario(arguments.scenario, arguments.set) if arguments.scenario else None
+    check_outputs(arguments, given.source if given else None)
     with Progress() as progress:
         return read_recording(Path(arguments.bag), given, arguments.run, progress.show), given

@@ -17,7 +17,7 @@ LISTED_ROBOTS = 1000  # in JSON
 
 def execute(arguments: Namespace) -> Answer:
     """Report the certificates, the dependencies, and the rounds and time to expect."""
-    scenario, warnings = load_with_warnings(arguments.scenario)
+    scenario, warnings = load_with_warnings(arguments)
     certificate, team = scenario.certificate, scenario.team
     stages = forecast(scenario)
     rounds, most, seconds = map(sum, zip(*stages, strict=True))

@@ -46,9 +46,14 @@ def _parser() -> argparse.ArgumentParser:
         option("--animate", metavar="FILE.gif", help="make an animation")
         option("--csv", metavar="FILE", help="export one row a jump")
 
+    def changes(option: Any, values: str = "VALUE", what: str = "change a key") -> None:
+        purpose = f"{what} of the scenario, such as timer.tau_max; may be repeated"
+        option("--set", action="append", default=[], metavar=f"KEY={values}", help=purpose)
+
     def bag(option: Any, scenario: str) -> None:
         option("bag", metavar="BAG", help="a bag's folder, its metadata.yaml, or one of its files")
         option("--scenario", metavar="SCENARIO", help=scenario)
+        changes(option)
         option(
             "--run", metavar="ID", help="which run, where it holds several; default: the longest"
         )
@@ -57,14 +62,26 @@ def _parser() -> argparse.ArgumentParser:
     namespace = {"default": "", "metavar": "NS", "help": "what the team's topics stand under"}
     network = {"action": "store_true", "help": "let topics leave this host"}
 
-    command("check", "certify a scenario, and say what to expect")("scenario", **scenario)
+    option = command("check", "certify a scenario, and say what to expect")
+    option("scenario", **scenario)
+    changes(option)
 
     option = command("simulate", "solve a scenario exactly, without ROS")
     option("scenario", **scenario)
+    changes(option)
     pictures(option)
+
+    option = command("sweep", "simulate a scenario for every combination of some values")
+    option("scenario", **scenario)
+    changes(option, "A,B,C", "vary a key")
+    option("--seeds", type=int, metavar="N", help="run each with the seeds 1 to N")
+    option("--jobs", type=int, metavar="N", help="runs at a time; default: one a core")
+    option("--plot", metavar="FILE", help="draw rounds and time (.png, .svg or .pdf)")
+    option("--csv", metavar="FILE", help="export one row a run")
 
     option = command("run", "run a scenario's nodes over ROS 2, on this host")
     option("scenario", **scenario)
+    changes(option)
     option("--record", default="", metavar="DIR", help="write a bag to this new folder")
     option("--markers", action="store_true", help="publish markers for RViz")
     option("--speed", type=_positive, default=0.0, help="run on simulated time, this much faster")

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.failure import require
+from hybrid_gd_ros.inputs.source import Source
 from hybrid_gd_ros.progress import Progress
 from hybrid_gd_ros.record.export import write_csv
 from hybrid_gd_ros.record.record import Record
-from hybrid_gd_ros.scenario.model import Scenario
 
 _KINDS = {  # flag: endings, libraries
     "plot": ((".png", ".svg", ".pdf"), ("matplotlib",)),
@@ -19,7 +19,7 @@ _KINDS = {  # flag: endings, libraries
 }
 
 
-def check_outputs(arguments: Namespace, scenario: Scenario | None = None) -> None:
+def check_outputs(arguments: Namespace, source: Source | None = None) -> None:
     """Refuse, before the work, a file that cannot be written or that the scenario reads."""
     for flag, (endings, libraries) in _KINDS.items():
         if not (name := getattr(arguments, flag, None)):
@@ -29,7 +29,7 @@ def check_outputs(arguments: Namespace, scenario: Scenario | None = None) -> Non
             raise InputError(f"--{flag} {name}: give a name that ends in {' or '.join(endings)}.")
         if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
             raise InputError(f"--{flag} {name}: cannot be written. Is its folder there?")
-        if scenario and scenario.source.reads(path):
+        if source and source.reads(path):
             raise InputError(f"--{flag} {name}: the scenario reads that file. Choose another.")
         require(*libraries)
 

@@ -20,7 +20,7 @@ from hybrid_gd_ros.startup.supervisor import supervise
 
 def execute(arguments: Namespace) -> Answer:
     """Start the scenario's nodes, wait for the end of the run, and sum it up."""
-    scenario, _ = load_with_warnings(arguments.scenario)
+    scenario, _ = load_with_warnings(arguments)
     environment = dict(os.environ) if arguments.network else isolated_environment()
     environment["HYBRID_GD_QUIET"] = "1"  # the monitor's progress names every hitch
     with tempfile.TemporaryDirectory() as folder, socket.socket(socket.AF_UNIX) as claim:

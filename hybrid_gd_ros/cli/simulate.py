@@ -11,8 +11,8 @@ from hybrid_gd_ros.simulation.exact import simulate
 
 def execute(arguments: Namespace) -> Answer:
     """Solve the scenario, and write what was asked for."""
-    scenario, _ = load_with_warnings(arguments.scenario)
-    check_outputs(arguments, scenario)
+    scenario, _ = load_with_warnings(arguments)
+    check_outputs(arguments, scenario.source)
     with Progress() as progress:
         limit = f"of at most {scenario.stop.rounds:,}"
         record = simulate(scenario, progress=lambda j: progress.show(f"round {j:,} {limit}"))

@@ -2,26 +2,28 @@
 
 import difflib
 import math
-import reprlib
+import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from hybrid_gd_ros.errors import DataError, ScenarioError
+from hybrid_gd_ros.errors import DataError, ScenarioError, UnknownKeyError
 from hybrid_gd_ros.inputs.source import Source, unzipped
 from hybrid_gd_ros.inputs.text import to_number
 from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.phrases import listed
+from hybrid_gd_ros.phrases import listed, quoted
 
 LARGEST = 1e30  # cubes of sums of products stay finite
+_UNBRACKETED = re.compile(r"\([-+.\d].*|[-+.\de]+((,? +|; *)[-+.\de]+)+")
+_BRACKETS = "Write a list in square brackets with commas, such as [0, 0]"
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 def suggest(word: object, valid: Collection[str]) -> str:
     """Word the remedy for a name that is not among the valid ones."""
-    close = difflib.get_close_matches(str(word).lower(), list(valid)[:2000], 1)
+    close = difflib.get_close_matches(str(word)[:100].lower(), list(valid)[:2000], 1)
     return (f"Did you mean '{close[0]}'? " if close else "") + f"Use one of: {listed(valid, 20)}"
 
 
@@ -43,7 +45,9 @@ class Field:
 
     def expected(self, what: str) -> ScenarioError:
         """Build the error for a value of the wrong kind."""
-        found = "is missing" if self.value is None else f"is {reprlib.repr(self.value)}"
+        found = "is missing" if self.value is None else f"is {quoted(self.value)}"
+        if isinstance(self.value, str) and _UNBRACKETED.fullmatch(self.value):
+            return self.error(found, f"Give {what}. {_BRACKETS}")
         return self.error(found, f"Give {what}")
 
     @contextmanager
@@ -66,17 +70,28 @@ class Field:
         """Require a mapping with no other keys than these. An absent one is empty."""
         if self.value is not None and not isinstance(self.value, dict):
             raise self.expected(f"a mapping with keys from: {', '.join(allowed)}")
-        for key, value in (self.value or {}).items():
+        entries = self.value or {}
+        blank = [key for key, value in entries.items() if value is None and key in allowed]
+        for key in entries:
             if key not in allowed:
-                remedy = suggest(key, allowed)
-                if ":" in str(key):
-                    remedy = "Put a space after the colon"
-                elif isinstance(key, int):
-                    remedy = "Write decimals with a point, not a comma"
-                raise self.get(key).error("is not a known key", remedy)
-            if self.key and value is None:  # a blank `radius:` must not switch it off
-                raise self.get(key).error("has no value", "Give it one, or remove the key")
+                raise self._unknown(key, allowed, blank)
+        if self.key and blank:  # a blank `radius:` must not switch it off
+            raise self.get(blank[0]).error("has no value", "Give it one, or remove the key")
         return self
+
+    def _unknown(self, key: object, allowed: tuple[str, ...], blank: list[str]) -> ScenarioError:
+        remedy = suggest(key, allowed)
+        if ":" in str(key):
+            remedy = "Put a space after the colon"
+        elif re.fullmatch(r"[-+.\de]+\)|[-+]?\d*\.\d+", str(key)):
+            remedy = _BRACKETS
+        elif isinstance(key, int):
+            remedy = f"Write decimals with a point, not a comma. {_BRACKETS}"
+        elif blank and self.key:
+            remedy = f"If it belongs to `{blank[0]}`, indent it further than that. {remedy}"
+        error = UnknownKeyError(self.source.name, self.get(key).key, "is not a known key", remedy)
+        error.allowed = allowed
+        return error
 
     def get(self, key: object, default: Any = None) -> "Field":
         """Return the value under a key of this mapping."""
@@ -161,6 +176,8 @@ class Field:
 
     def vector(self, size: int | None = None) -> Array:
         """Return a list of numbers. A bare number is a list of one."""
+        if isinstance(self.value, str) and to_number(self.value) is None:
+            raise self.expected("a list of numbers")
         entries = self.items("numbers") if isinstance(self.value, list) else [self]
         if self.value is None:
             raise self.expected("a list of numbers, such as [0, 0]")

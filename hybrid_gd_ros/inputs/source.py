@@ -64,6 +64,7 @@ class Source:
     folder: Path | None
     files: dict[str, bytes] = field(default_factory=dict)
     rules: int = RULES
+    changes: tuple[str, ...] = ()  # the `--set`s that `text` has and the file on the disk lacks
     warnings: list[str] = field(default_factory=list)  # of what may have been misread
     _parsed: dict[str, bytes] = field(default_factory=dict)
 

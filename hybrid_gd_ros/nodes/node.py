@@ -100,7 +100,8 @@ class TeamNode(BareNode):
         path = self.parameter("scenario", "", "The scenario's file, or a shipped one's name.")
         if not path:
             raise InputError("No scenario. Add: --ros-args -p scenario:=FILE")
-        self.scenario = _load(path)
+        changes = self.parameter("set", "", "Changes to the scenario: one KEY=VALUE a line.")
+        self.scenario = _load(path, tuple(changes.splitlines()))
         self.team = self.scenario.team
         self.topics = Topics.under(
             self.parameter(

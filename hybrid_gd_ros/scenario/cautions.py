@@ -14,6 +14,7 @@ from hybrid_gd_ros.terms.formation import Formation
 if TYPE_CHECKING:
     from hybrid_gd_ros.scenario.model import Scenario
 
+REHEARSAL = "`faults` drops and delays messages on purpose. Remove it for a real run."
 STRAIN = 0.02  # of a formation's size, by which another term may bend it unremarked
 
 
@@ -28,7 +29,7 @@ def cautions(scenario: "Scenario") -> list[str]:
     if not scenario.certificate.certified:
         found.append("The periods are past 2/(gain·K): L may rise and the team may diverge.")
     if scenario.faults:
-        found.append("`faults` drops and delays messages on purpose. Remove it for a real run.")
+        found.append(REHEARSAL)
     return found
 
 

@@ -1,48 +1,70 @@
 """Find a scenario's text: in a file, among the shipped ones, or from a mapping."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import yaml
-
+from hybrid_gd_ros.errors import ScenarioError, UnknownKeyError
+from hybrid_gd_ros.inputs import documents
+from hybrid_gd_ros.inputs.changes import apply_changes, split_change
 from hybrid_gd_ros.inputs.fields import Field
+from hybrid_gd_ros.inputs.mappings import from_mapping
 from hybrid_gd_ros.inputs.source import Source, read_file
 from hybrid_gd_ros.inputs.text import decode
+from hybrid_gd_ros.phrases import printable
+from hybrid_gd_ros.scenario.homes import rehomed
 from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.scenario.parse import from_source
 from hybrid_gd_ros.scenario.shipped import locate
 
 
-class _Dumper(yaml.SafeDumper):
-    """Writes numpy's arrays and numbers, and paths, as plain YAML."""
-
-
-for _type in (np.ndarray, np.generic):
-    _Dumper.add_multi_representer(_type, lambda dumper, it: dumper.represent_data(it.tolist()))
-_Dumper.add_multi_representer(Path, lambda dumper, path: dumper.represent_data(str(path)))
-
-
-def load_scenario(scenario: str | Path | Mapping[str, Any]) -> Scenario:
+def load_scenario(
+    scenario: str | Path | Mapping[str, Any], changes: Sequence[str] = ()
+) -> Scenario:
     """Load a scenario file, a shipped scenario by name, or a mapping with a file's keys.
 
+    Args:
+        scenario: Any of the three.
+        changes: What `--set` takes, such as `["timer.tau_max=0.1"]`.
+
     Raises:
-        InputError: There is no such scenario.
+        InputError: There is no such scenario, or a change leads nowhere.
         ScenarioError: It is unusable.
     """
+    return load_source(open_source(scenario), [changes] if isinstance(changes, str) else changes)
+
+
+def open_source(scenario: str | Path | Mapping[str, Any]) -> Source:
+    """Return a scenario's text, unchecked."""
     if isinstance(scenario, Mapping):
-        source = Source("scenario", "", Path.cwd())
-        try:
-            source.text = yaml.dump(dict(scenario), Dumper=_Dumper, default_flow_style=None)
-        except yaml.YAMLError as error:
-            raise Field(source, "", None).error(
-                f"holds a {type(error.args[-1]).__name__}",
-                "Give plain values or numpy arrays, and a sparse matrix as the path of an .npz",
-            ) from None
-        return from_source(source)
+        return from_mapping(scenario)
     path = locate(scenario)
     source = Source(str(path), "", path.absolute().parent)
     with Field(source, "", None).blamed():
         source.text = decode(read_file(path))
-    return from_source(source)
+    return source
+
+
+def changed(source: Source, changes: Sequence[str]) -> Source:
+    """Return a source whose text has these changes, so that a bag needs nothing else."""
+    with Field(source, "", None).blamed():
+        document = documents.parse(source.text)
+    changes = ["=".join(split_change(change)) for change in changes]
+    heading = "".join(f"# --set {printable(change)}\n" for change in changes)
+    text = heading + documents.write(apply_changes(document, changes))
+    return replace(source.under(source.rules), text=text, changes=tuple(changes))
+
+
+def load_source(source: Source, changes: Sequence[str] = ()) -> Scenario:
+    """Change and check a scenario. An error also says what may have been misread before it."""
+    written = [source.text, *(": ".join(split_change(change)) for change in changes)]
+    source = changed(source, changes) if changes else source.under(source.rules)
+    source.warnings += documents.decimal_commas("\n".join(written))
+    try:
+        return from_source(source)
+    except ScenarioError as error:
+        remedy = rehomed(error) if isinstance(error, UnknownKeyError) else error.remedy
+        if source.warnings:
+            remedy += f". This may be why: {source.warnings[0]}"
+        raise ScenarioError(error.file, error.key, error.problem, remedy) from error.__cause__

@@ -12,6 +12,7 @@ import numpy as np
 from hybrid_gd_ros.errors import DataError
 from hybrid_gd_ros.inputs.fields import Field
 from hybrid_gd_ros.inputs.geometry import SHAPES, read_shape
+from hybrid_gd_ros.inputs.places import refuse_degrees
 from hybrid_gd_ros.inputs.tables import read_table
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.schedule import draw
@@ -19,6 +20,7 @@ from hybrid_gd_ros.maths.team import Team
 from hybrid_gd_ros.sizes import MAX_COORDINATES, MAX_ROBOTS
 
 _NAME = re.compile(r"(?!.*__)[A-Za-z][A-Za-z0-9_]{0,63}")
+_ANGLE = re.compile(r"(angle|orientation|bearing|direction|rotation|hdg|th|phi|psi|[θφψ])0?")
 _RESERVED = ("all", "hybrid_gd")
 
 
@@ -33,6 +35,10 @@ class Robots(NamedTuple):
 
 def read_robots(field: Field) -> Robots:
     """Read the team in any of its three forms."""
+    if type(field.value) is int:
+        raise field.error(
+            "is only a number", f"Write `robots: {{count: {field.value}, layout: circle}}`"
+        )
     if isinstance(field.value, dict):
         return _generated(field)
     return _from_file(field) if isinstance(field.value, str) else _listed(field)
@@ -67,6 +73,12 @@ def _headings(field: Field, names: list[str], seed: int = 1) -> list[float]:
     return [field.number(-math.tau, math.tau)] * len(names)
 
 
+def _like_headings(values: Array) -> bool:
+    """Tell values such as 0, 1.57 and -3.14."""
+    off = values - np.round(values / (math.pi / 4)) * math.pi / 4
+    return bool(np.abs(off).max() < 0.005 and 0.5 < np.abs(values).max() < 6.3)
+
+
 def _listed(field: Field) -> Robots:
     entries = field.items("robots such as {name: r1, start: [0, 0]}, a count or a CSV file")
     _require_size(field, len(entries), 0)
@@ -77,6 +89,11 @@ def _listed(field: Field) -> Robots:
         starts.append(entry.get("start").vector())
         headings += _headings(entry.get("heading", 0), names[-1:])
     sizes = np.array([len(start) for start in starts])
+    if (sizes == 3).all() and _like_headings(np.array(starts)[:, 2]):
+        field.warn(
+            "the third number of each start is read as z, though these look like headings",
+            "For robots on a floor, write {start: [x, y], heading: 1.57}",
+        )
     drawn = {
         n
         for n, entry in zip(names, entries, strict=True)
@@ -116,10 +133,11 @@ def _from_file(field: Field) -> Robots:
     with field.blamed():
         table = read_table(field.file())
         _require_size(field, len(table.rows), 0)
+        refuse_degrees(table)
         words = [column for column in range(table.width) if table.is_text(column)]
         name, heading = table.find("name", "robot"), table.find("heading", "yaw", "theta")
         columns = [column for column in map(table.find, "xyz") if column is not None]
-        if not columns and all(title.isdigit() for title in table.header):  # or as pandas numbers
+        if not columns and table.unheaded:
             columns = [column for column in range(table.width) if column not in words]
         elif table.find("x") is None or (table.find("y") is None and table.width > len(words) + 1):
             raise DataError("has no clear columns x and y", "Head them with those names")
@@ -130,6 +148,16 @@ def _from_file(field: Field) -> Robots:
         headings = np.zeros(len(starts)) if heading is None else table.numbers([heading])[:, 0]
         if np.abs(headings).max() > math.tau:
             raise DataError("has headings beyond a full turn", "Give radians")
+    if table.unheaded and len(columns) == 3:
+        field.warn(
+            f"the third column of numbers in {field.value} is read as z, not as a heading",
+            "Head the columns x, y, heading or x, y, z",
+        )
+    if heading is None and (angles := list(filter(_ANGLE.fullmatch, table.header))):
+        field.warn(
+            f"the column '{angles[0]}' of {field.value} is not read",
+            "If it is the heading in radians, head it `heading`",
+        )
     names = [f"r{i + 1}" for i in range(len(starts))] if name is None else table.words(name)
     field.note((names, (starts + 0.0).tolist(), (headings + 0.0).tolist()))
     team = _team(field, names, np.full(len(starts), len(columns)), starts.ravel())

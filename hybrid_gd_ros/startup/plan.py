@@ -65,6 +65,8 @@ class Plan:
         self.scenario, self.namespace = scenario, team_namespace(namespace)
         path = os.path.abspath(scenario.source.name)
         self._common: dict[str, str | bool | float] = {"scenario": path, "use_sim_time": sim_time}
+        if scenario.source.changes:
+            self._common["set"] = "\n".join(scenario.source.changes)
 
     def _team(self, kind: str, *, respawn: bool = False, **own: str | bool | float) -> Process:
         return Process(kind, self.namespace, {**self._common, **own}, respawn=respawn)

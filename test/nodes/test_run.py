@@ -12,6 +12,7 @@ pytest.importorskip("rclpy")
 from sensor_msgs.msg import JointState
 from visualization_msgs.msg import MarkerArray
 
+from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.wire.labels import seconds
 from support.scenarios import SQUARE, assert_same_summary, reference, ring, save, solve
 from support.stage import COMMAND, alive, children_of, words_of
@@ -73,6 +74,20 @@ def test_run_equals_simulate_and_its_bag_gives_the_same(stage, cli, document, op
     assert cli("replay", bag, "--json", "--scenario", path).json["max_difference"] <= 1e-9
     again = cli("run", path, "--record", bag)
     assert again.code == 2 and "never overwrites" in again.err
+
+
+def test_set_reaches_every_node_and_the_bag(stage, cli):
+    pytest.importorskip("mcap")
+    path, bag = save(stage.folder, ring(2)), stage.folder / "bag"
+    changes = ["stop={rounds: 6}", 'objective.anchor.at=[3, "4"]', "frame='it''s $ü #1'"]
+    options = [word for change in changes for word in ("--set", change)]
+    result = stage.cli("run", path, *options, "--json", "--record", bag)
+    assert (result.code, result.json["rounds"]) == (0, 6)
+    expected = load_scenario(path, changes)
+    assert read(bag).scenario.fingerprint == expected.fingerprint != load_scenario(path).fingerprint
+    assert_same_summary(cli("analyze", bag, "--json").json, result.json)
+    assert cli("replay", bag, "--json").json["matches"]
+    assert not cli("replay", bag, "--scenario", path, *options, "--json").json["changed_scenario"]
 
 
 def test_a_run_with_losses_replays_exactly(stage, cli):

@@ -1,0 +1,1 @@
+"""Many simulations of one scenario, over a grid of values and seeds."""

@@ -43,7 +43,9 @@ def test_a_refused_or_diverged_cell_is_a_row(tmp_path, cli):
 
 
 def test_a_value_may_be_a_mapping_or_null(cli):
-    runs = cli("sweep", "rendezvous", "--set", "faults=null,{loss: 0.4, seed: 2}", "--json").json["runs"]
+    runs = cli("sweep", "rendezvous", "--set", "faults=null,{loss: 0.4, seed: 2}", "--json").json[
+        "runs"
+    ]
     assert [run["values"]["faults"] for run in runs] == [None, {"loss": 0.4, "seed": 2}]
     assert runs[0]["idle_fraction"] == 0 < runs[1]["idle_fraction"]
 

@@ -15,7 +15,7 @@ unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 .PHONY: demo test test-quick lint test-oldest test-humble-executor bench
 
 demo: $(READY)
-	.venv/bin/hybrid-gd run formation
+	.venv/bin/hybrid-gd run tour --view
 
 test: lint
 	.venv/bin/python -m pytest $(ARGS)

@@ -8,7 +8,7 @@ from setuptools import find_packages, setup
 
 NAME = "hybrid_gd_ros"
 README = Path(__file__).resolve().with_name("README.md")  # --symlink-install runs a link to us
-NODES = ("agent", "timer", "monitor", "follower", "bases", "clock", "markers", "recorder")
+NODES = ("agent", "timer", "monitor", "follower", "bases", "clock", "markers", "recorder", "view")
 SCRIPTS = {
     "hybrid-gd": f"{NAME}.cli.main:main",
     **{f"{node}_node": f"{NAME}.nodes.main:{node}" for node in NODES},
@@ -58,7 +58,7 @@ setup(
         # mujoco's etils dropped Python 3.10. Where an index hides that, pip 23.0 searches for ever.
         "physics": ["mujoco>=3", "etils[epath]<1.14; python_version<'3.11'"],
         "bench": ["pyrvo>=0.4"],
-        "test": ["pytest>=6.2", "setuptools"],
+        "test": ["pytest>=6.2", "setuptools", "selenium>=4"],
         "lint": ["ruff>=0.17,<0.18", "mypy>=2.5,<3", "types-PyYAML"],
     },
     entry_points={"console_scripts": [f"{name} = {target}" for name, target in SCRIPTS.items()]},

@@ -1,5 +1,6 @@
 """Teams on the Nav2 maps of ../shared/maps, judged against a grid search of the map's pixels."""
 
+import json
 import math
 import signal
 from collections.abc import Iterator
@@ -75,7 +76,7 @@ def cover() -> Iterator[str]:
         yield f"{arrived.sum():.0f} of {len(arrived)} converge"
         for power, ours in enumerate(costs, 1):
             best = pixels.best_medoids(8, power, starts=20)
-            yield f"mean way^{power}: at worst {ours.max():.3f}, {ours.max() / best:.3f} of its cost"
+            yield f"mean way^{power}: at worst {ours.max() / best:.3f} times that of k-medoids"
 
 
 def doors() -> Iterator[str]:
@@ -93,7 +94,7 @@ def doors() -> Iterator[str]:
             "stop": {"tolerance": 0.01},
         }
         with staged() as stage:
-            summary = stage.cli("run", save(stage.folder, document), "--json", timeout=400).json
+            summary = stage.cli("run", save(stage.folder, document), "--json").json
         facts = {key: value for key, value in summary.items() if "true" in key or "contact" in key}
         yield f"{summary['end']} in {summary['t']:.0f} s; {facts}"
 
@@ -116,5 +117,5 @@ def warehouse() -> Iterator[str]:
             peak = max(megabytes(nodes[n].pid, "VmHWM") for n in nodes if n.startswith("agent"))
             nodes["monitor"].send_signal(signal.SIGINT)
             nodes["monitor"].wait()
-            idle = stage.result()["idle_fraction"]
+            idle = json.loads((stage.folder / "result.json").read_text())["idle_fraction"]
         yield f"{name}: check {seconds:.1f} s, an agent {peak:.0f} MB, {idle:.1%} of rounds sat out"

@@ -1,5 +1,5 @@
-# Eight robots swap places across a circle. Their cells keep them apart, and a sidestep to the
-# right takes them out of the deadlock in the middle.
+# Eight robots swap places across a circle. Each turns right as the others near, so they pass
+# as on a roundabout.
 robots: {count: 8, layout: circle, radius: 1, heading: random}
 objective:
   - anchor:

@@ -30,6 +30,15 @@ def _positive(text: str) -> float:
     raise argparse.ArgumentTypeError(f"'{text}' is not a number above 0")
 
 
+def _coordinate(text: str) -> float:
+    try:
+        if math.isfinite(value := float(text)):
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{text}' is not a finite number, such as 1.5")
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="hybrid-gd", description="Hybrid gradient descent for robot teams.")
     parser.add_argument("--version", action="version", version=__version__)
@@ -83,6 +92,7 @@ def _parser() -> argparse.ArgumentParser:
     option("scenario", **scenario)
     changes(option)
     option("--record", default="", metavar="DIR", help="write a bag to this new folder")
+    option("--view", action="store_true", help="serve the live page, and open it")
     option("--markers", action="store_true", help="publish markers for RViz")
     option("--speed", type=_positive, default=0.0, help="run on simulated time, this much faster")
     option("--processes", type=int, default=0, metavar="N", help="that the agents share")
@@ -94,6 +104,7 @@ def _parser() -> argparse.ArgumentParser:
         ("status", "show who is up, and who waits for whom"),
         ("start", "start or resume the team"),
         ("stop", "halt the team"),
+        ("goto", "send a running team somewhere"),
         ("mark", "say that robots on odometry stand on their marks now"),
     ):
         option = command(name, purpose, module="operate")
@@ -101,6 +112,18 @@ def _parser() -> argparse.ArgumentParser:
         option("--timeout", type=_positive, default=5.0, metavar="S", help="default: 5")
         if name == "mark":
             option("robots", nargs="*", metavar="ROBOT", help="default: the whole team")
+        elif name == "goto":
+            option("x", type=_coordinate, metavar="X", help="of the team's centre [m]")
+            option("y", type=_coordinate, metavar="Y")
+            turn = "the turn from the shape as written [rad]; default: the one it has"
+            option("heading", type=_coordinate, nargs="?", metavar="HEADING", help=turn)
+
+    option = command("view", "serve a live page that shows and steers a team")
+    option("--namespace", **namespace)
+    option("--host", default="127.0.0.1", help="to listen on; 0.0.0.0 lets a tablet in")
+    option("--port", type=int, default=0, help="default: any that is free")
+    option("--no-browser", action="store_true", help="only print the URL")
+    option("--scenario", default="", help="needed only where it has a Python term")
 
     option = command("analyze", "judge a recorded run against its certificate")
     bag(option, "serves where the bag has none, or names Python code")

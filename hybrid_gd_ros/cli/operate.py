@@ -1,5 +1,6 @@
-"""`hybrid-gd status`, `start`, `stop` and `mark`."""
+"""`hybrid-gd status`, `start`, `stop`, `goto` and `mark`."""
 
+import math
 from argparse import Namespace
 
 from hybrid_gd_ros.cli.answer import Answer
@@ -13,13 +14,14 @@ from hybrid_gd_ros.wire.topics import Topics
 
 
 def execute(arguments: Namespace) -> Answer:
-    """Ask a live team how it is, tell it to start or stop, or put robots on their marks."""
+    """Ask a live team how it is, give it an order, or put robots on their marks."""
     topics = Topics(team_namespace(arguments.namespace))
     require("rclpy")
-    from hybrid_gd_ros.nodes import console
+    from hybrid_gd_ros.nodes import calls, console
 
-    if arguments.command in ("start", "stop"):
-        done, message = console.call(topics.team(arguments.command), arguments.timeout)
+    if arguments.command in ("start", "stop", "goto"):
+        order = calls.goto(_goal(arguments)) if arguments.command == "goto" else calls.TRIGGER
+        done, message = console.call(topics.team(arguments.command), order, arguments.timeout)
         return Answer({"success": done, "message": message}, message, int(not done))
     rows = console.survey(topics, arguments.timeout)
     if arguments.command == "mark":
@@ -38,6 +40,13 @@ def execute(arguments: Namespace) -> Answer:
         )
     warnings = [f"Warning: {row.name}: {row.warning}." for row in rows if row.warning]
     return Answer({"nodes": nodes}, "\n".join([table(lines), *warnings]))
+
+
+def _goal(arguments: Namespace) -> list[float]:
+    heading = arguments.heading
+    if heading is not None and abs(heading) > math.tau:
+        raise InputError(f"A heading of {heading:g} is beyond a full turn. Give radians.")
+    return [arguments.x, arguments.y, *([] if heading is None else [heading])]
 
 
 def _chosen(rows: list[Row], names: list[str]) -> list[str]:

@@ -29,6 +29,7 @@ def execute(arguments: Namespace) -> Answer:
         processes = Plan(scenario, namespace, sim_time=arguments.speed > 0).simulation(
             record=arguments.record,
             markers=arguments.markers,
+            view=arguments.view,
             speed=arguments.speed,
             processes=arguments.processes,
             respawn=arguments.respawn,

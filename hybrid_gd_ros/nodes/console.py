@@ -1,5 +1,6 @@
-"""What `hybrid-gd status`, `start`, `stop`, `mark` and `replay --publish` do over ROS."""
+"""What `hybrid-gd status`, `start`, `stop`, `goto`, `mark` and `replay --publish` do over ROS."""
 
+import math
 import os
 import time
 from collections.abc import Callable, Iterator
@@ -8,13 +9,14 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
-from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
+from hybrid_gd_ros.drawing.layers import Sight
 from hybrid_gd_ros.errors import RunError
 from hybrid_gd_ros.logic.messages import HEARTBEAT
 from hybrid_gd_ros.logic.team_status import Row, TeamStatus
 from hybrid_gd_ros.nodes import qos
+from hybrid_gd_ros.nodes.calls import TRIGGER, Call, Order, Reply
 from hybrid_gd_ros.nodes.scene import Scene
 from hybrid_gd_ros.nodes.spin import ros
 from hybrid_gd_ros.record.record import Record
@@ -48,24 +50,17 @@ def _unheard(what: str, timeout: float) -> RunError:
     )
 
 
-def _ask(node: Any, wait: Wait, service: str, timeout: float) -> tuple[bool, str] | None:
-    """Call a service that is safe to repeat, until it answers or time is up."""
-    client, deadline = node.create_client(Trigger, service), time.monotonic() + timeout
-    answers: list[Any] = []
-    while wait(client.service_is_ready, deadline - time.monotonic()):
-        answers.append(client.call_async(Trigger.Request()))
-        if wait(lambda: any(answer.done() for answer in answers), 0.5):
-            response = next(answer.result() for answer in answers if answer.done())
-            return response.success, response.message
-        if time.monotonic() > deadline:
-            break
-    return None
+def _ask(node: Any, wait: Wait, service: str, order: Order, timeout: float) -> Reply | None:
+    client = node.create_client(order.kind, service)
+    call = Call(client, order, time.monotonic() + timeout)
+    wait(lambda: call.poll(time.monotonic()), math.inf)
+    return call.reply
 
 
-def call(service: str, timeout: float) -> tuple[bool, str]:
-    """Call the timer's start or stop service."""
+def call(service: str, order: Order, timeout: float) -> Reply:
+    """Call the timer's start, stop or goto service."""
     with _visit() as (node, wait):
-        if answer := _ask(node, wait, service, timeout):
+        if answer := _ask(node, wait, service, order, timeout):
             return answer
     raise _unheard(f"No timer answered {service}", timeout)
 
@@ -75,7 +70,7 @@ def mark(topics: Topics, robots: list[str], timeout: float) -> dict[str, tuple[b
     unheard = False, f"its follower did not answer in {timeout:g} s"
     with _visit() as (node, wait):
         return {
-            name: _ask(node, wait, topics.robot(name, "mark"), timeout) or unheard
+            name: _ask(node, wait, topics.robot(name, "mark"), TRIGGER, timeout) or unheard
             for name in robots
         }
 
@@ -111,6 +106,6 @@ def show(record: Record, topics: Topics, rate: float) -> None:
         began, t = time.monotonic(), first
         while t < last:
             t = min(first + rate * (time.monotonic() - began), last)
-            _, x, eta = record.at(t)
-            markers.publish(scene.draw(eta, x, x))
+            (_, x, eta), round_ = record.at(t), record.under_way(t)
+            markers.publish(scene.draw(Sight(round_.orders, tuple(round_.absent), eta, x, x)))
             wait(lambda: False, 0.05 if t < last else 0.3)

@@ -3,8 +3,6 @@
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
-from rcl_interfaces.msg import Parameter, ParameterType, ParameterValue
-from rcl_interfaces.srv import SetParametersAtomically
 
 from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.maths.orders import Goal
@@ -13,19 +11,7 @@ from hybrid_gd_ros.nodes.messages import read_pose
 from hybrid_gd_ros.nodes.node import TeamNode
 from hybrid_gd_ros.nodes.wheels import TYPES
 
-GOTO = SetParametersAtomically  # the one standard service that takes numbers and gives a reason
 _TWISTS = {f"geometry_msgs/msg/{kind.__name__}": kind for kind in TYPES.values()}
-
-
-def goto_request(numbers: list[float]) -> Any:
-    """Ask for the goal x, y and optionally a heading."""
-    value = ParameterValue(type=ParameterType.PARAMETER_DOUBLE_ARRAY, double_array_value=numbers)
-    return GOTO.Request(parameters=[Parameter(name="goal", value=value)])
-
-
-def goto_answer(response: Any) -> tuple[bool, str]:
-    """Return whether the goal was taken, and the timer's words."""
-    return response.result.successful, response.result.reason
 
 
 class GoalInputs:

@@ -1,14 +1,16 @@
-"""What the monitor and the markers node share: they follow a run, and the team needs neither."""
+"""Nodes that follow a run. The team needs none of them."""
 
 from functools import partial
 
 from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import JointState, TimeReference
 
+from hybrid_gd_ros.drawing.layers import Sight
 from hybrid_gd_ros.logic.messages import Block, Trigger
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.nodes import qos
 from hybrid_gd_ros.nodes.node import TeamNode
+from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.wire import labels
 from hybrid_gd_ros.wire.topics import THIN
 
@@ -16,8 +18,8 @@ from hybrid_gd_ros.wire.topics import THIN
 class Listener(TeamNode):
     """Keeps the newest trigger of this scenario, and each robot's newest block and body."""
 
-    def __init__(self, namespace: str | None = None) -> None:
-        super().__init__(namespace)
+    def __init__(self, namespace: str | None = None, scenario: Scenario | None = None) -> None:
+        super().__init__(namespace, scenario)
         self.trigger: Trigger | None = None
         self.blocks: dict[int, Array] = {}
         self.bodies: dict[int, Array] = {}
@@ -46,3 +48,30 @@ class Listener(TeamNode):
 
     def on_block(self, robot: int, block: Block) -> None:
         """Take a block of the current run."""
+
+
+class Onlooker(Listener):
+    """Keeps the setpoints too, and gives what a picture shows."""
+
+    NAME = "onlooker"
+
+    def __init__(self, namespace: str | None = None, scenario: Scenario | None = None) -> None:
+        super().__init__(namespace, scenario)
+        self._setpoints: dict[int, Array] = {}
+        for robot, name in enumerate(self.team.names):
+            read = partial(labels.read_setpoint, size=int(self.team.sizes[robot]))
+            keep = partial(self._setpoints.__setitem__, robot)
+            topic = self.topics.robot(name, THIN["setpoint"])
+            self.listen(JointState, topic, read, keep, qos.NEWEST)
+
+    def sight(self) -> Sight:
+        """Return the team as it was last heard. What was never heard is at its start."""
+        layers = [self.team.start]
+        for heard in (self.blocks, self._setpoints, self.bodies):
+            layers.append(layers[-1].copy())
+            for robot, block in heard.items():
+                layers[-1][self.team.block(robot)] = block
+        trigger = self.trigger
+        if trigger and self.scenario.admits(trigger.orders):
+            return Sight(trigger.orders, tuple(trigger.absent), *layers[1:])
+        return Sight(self.scenario.orders, (), *layers[1:])

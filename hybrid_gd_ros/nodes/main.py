@@ -24,7 +24,7 @@ def main(kind: str) -> int:
         from hybrid_gd_ros.nodes.spin import serve
 
         module = import_module(f"hybrid_gd_ros.nodes.{kind}")
-        return serve(getattr(module, f"{kind.title()}Node"), lambda: bool(signals))
+        return serve(getattr(module, f"{kind.title()}Node"), lambda: bool(signals), sys.argv[1:])
     except Exception as error:
         return explain(error, f"{kind}_node")
     finally:
@@ -40,6 +40,7 @@ bases = partial(main, "bases")
 clock = partial(main, "clock")
 markers = partial(main, "markers")
 recorder = partial(main, "recorder")
+view = partial(main, "view")
 
 if __name__ == "__main__":
     sys.exit(main(sys.argv.pop(1)))

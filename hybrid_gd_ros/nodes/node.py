@@ -16,15 +16,16 @@ from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.inputs.fields import suggest
 from hybrid_gd_ros.logic.messages import HEARTBEAT, Heartbeat
 from hybrid_gd_ros.nodes import qos
-from hybrid_gd_ros.nodes.agenda import Agenda, Alarm
 from hybrid_gd_ros.nodes.messages import set_time, status_of
+from hybrid_gd_ros.nodes.scheduler import Alarm, Scheduler
 from hybrid_gd_ros.scenario.load import load_scenario
+from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.wire.labels import Malformed
 from hybrid_gd_ros.wire.topics import Topics
 
 Value = TypeVar("Value", str, bool, float)
 _load = lru_cache(maxsize=1)(load_scenario)  # nodes that share a process share the scenario
-REAL_TIME = Agenda(time.monotonic)  # of all the nodes in this process
+REAL_TIME = Scheduler(time.monotonic)  # of all the nodes in this process
 
 
 class BareNode(Node):
@@ -40,7 +41,7 @@ class BareNode(Node):
         )
         self.done = self.failed = False
         self._simulated = self.get_parameter("use_sim_time").value
-        self.agenda = Agenda(self.now) if self._simulated else REAL_TIME
+        self.scheduler = Scheduler(self.now) if self._simulated else REAL_TIME
         if self._simulated and alone:
             Alarm(REAL_TIME, self._miss_clock).set(time.monotonic() + 15)
 
@@ -71,6 +72,12 @@ class BareNode(Node):
             raise InputError(f"The parameter {name} is {value!r}. Give a {type(default).__name__}.")
         return value
 
+    def named_scenario(self) -> Scenario | None:
+        """Load the scenario that the parameters name, if they name one."""
+        path = self.parameter("scenario", "", "The scenario's file, or a shipped one's name.")
+        changes = self.parameter("set", "", "Changes to the scenario: one KEY=VALUE a line.")
+        return _load(path, tuple(changes.splitlines())) if path else None
+
     def now(self) -> float:
         """Return this host's steady time, or the simulated time [s]."""
         return self.get_clock().now().nanoseconds * 1e-9 if self._simulated else time.monotonic()
@@ -81,7 +88,7 @@ class BareNode(Node):
 
     def every(self, period: float, callback: Callable[[], None]) -> None:
         """Call back every `period` [s] of `now`."""
-        Alarm(self.agenda, callback, period)
+        Alarm(self.scheduler, callback, period)
 
     def send(self, publisher: Any, message: Any) -> None:
         """Stamp a message and publish it."""
@@ -95,13 +102,11 @@ class BareNode(Node):
 class TeamNode(BareNode):
     """A node that knows the scenario."""
 
-    def __init__(self, namespace: str | None = None) -> None:
+    def __init__(self, namespace: str | None = None, scenario: Scenario | None = None) -> None:
         super().__init__(namespace)
-        path = self.parameter("scenario", "", "The scenario's file, or a shipped one's name.")
-        if not path:
+        if not (scenario := scenario or self.named_scenario()):
             raise InputError("No scenario. Add: --ros-args -p scenario:=FILE")
-        changes = self.parameter("set", "", "Changes to the scenario: one KEY=VALUE a line.")
-        self.scenario = _load(path, tuple(changes.splitlines()))
+        self.scenario = scenario
         self.team = self.scenario.team
         self.topics = Topics.under(
             self.parameter(

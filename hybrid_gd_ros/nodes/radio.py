@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 from hybrid_gd_ros.logic.faulty_link import FaultyLink
-from hybrid_gd_ros.nodes.agenda import Alarm
 from hybrid_gd_ros.nodes.node import TeamNode
+from hybrid_gd_ros.nodes.scheduler import Alarm
 
 Take = Callable[[Any], None]
 
@@ -26,6 +26,6 @@ class Radio:
 
         def hold(message: Any) -> None:
             if (delay := link.delay(sender, message)) is not None:
-                Alarm(node.agenda, partial(take, message)).set(node.now() + delay)
+                Alarm(node.scheduler, partial(take, message)).set(node.now() + delay)
 
         return hold

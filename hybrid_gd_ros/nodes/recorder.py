@@ -8,8 +8,8 @@ from hybrid_gd_ros.errors import InputError
 from hybrid_gd_ros.failure import require
 from hybrid_gd_ros.logic.messages import Heartbeat
 from hybrid_gd_ros.nodes import qos
-from hybrid_gd_ros.nodes.agenda import Alarm
 from hybrid_gd_ros.nodes.node import REAL_TIME, TeamNode
+from hybrid_gd_ros.nodes.scheduler import Alarm
 from hybrid_gd_ros.wire.topics import THIN
 
 FLUSH = 0.4  # [s]; a killed recorder loses what came since

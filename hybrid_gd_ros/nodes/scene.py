@@ -1,6 +1,6 @@
 """A team as RViz markers, for a live run and for a replay."""
 
-import colorsys
+import cmath
 from collections import deque
 from typing import Any
 
@@ -9,34 +9,39 @@ from geometry_msgs.msg import Point
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
+from hybrid_gd_ros.drawing.layers import Overlay, Overlays, Sight, colours, goal_of, walls
 from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.maths.orders import Orders
+from hybrid_gd_ros.maths.plane import as_pairs
 from hybrid_gd_ros.maths.polygon import following
 from hybrid_gd_ros.scenario.model import Scenario
 
 TRAIL_POINTS = 3000  # for the whole team
+LARGE, RESEND = 500, 30  # points of a marker, and the pictures after which it is sent again
 _GREY, _DARK = (0.6, 0.6, 0.6), (0.25, 0.25, 0.25)
 
 
 class Scene:
-    """Draws bodies, names, setpoints, held η, edges, cells, the workspace and trails."""
+    """Draws bodies, names, setpoints, held η, edges, cells, walls, the goal and trails."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, count = scenario, len(scenario.team)
         self._size = 2 * scenario.limits.radius or 0.15
-        self._colours = [colorsys.hsv_to_rgb(robot / count, 0.7, 0.9) for robot in range(count)]
+        self._colours = [tuple(colour) for colour in colours(count).tolist()]
+        self._overlays, self._draws = Overlays(scenario), 0
+        self._cells: tuple[Overlay, Any] | None = None
+        name = "walls" if scenario.limits.floor else "workspace"
+        self._walls = self._lines(name, _outlines(walls(scenario)), _DARK)
         self._trails = [deque[Any](maxlen=max(TRAIL_POINTS // count, 10)) for _ in range(count)]
 
-    def draw(self, eta: Array, setpoints: Array, bodies: Array) -> Any:
-        """Return a MarkerArray. Each argument is shaped like x."""
+    def draw(self, sight: Sight) -> Any:
+        """Return a MarkerArray."""
+        orders, absent, eta, setpoints, bodies = sight
         scenario, size = self._scenario, self._size
         held, aimed, placed = (scenario.team.points(x, 3) for x in (eta, setpoints, bodies))
-        cells = [cell for term in scenario.terms for cell in term.cells(eta) if len(cell)]
-        walls = [] if scenario.limits.workspace is None else [scenario.limits.workspace]
-        markers = [
-            self._lines("edges", placed[scenario.edges.ravel()], _GREY),
-            self._lines("cells", _outlines(cells), _GREY),
-            self._lines("workspace", _outlines(walls), _DARK),
-        ]
+        overlay = self._overlays.at(orders, eta, absent)
+        markers = [self._lines("edges", placed[overlay.edges.ravel()], _GREY)]
+        markers += self._ground(overlay) + self._goal(orders)
         for robot, name in enumerate(scenario.team.names):
             here, trail, colour = _point(placed[robot]), self._trails[robot], self._colours[robot]
             if not trail or abs(trail[-1].x - here.x) + abs(trail[-1].y - here.y) > size / 8:
@@ -53,7 +58,27 @@ class Scene:
             markers[-1].text = name
             markers.append(self._marker("trails", robot, Marker.LINE_STRIP, (0.01, 0, 0), colour))
             markers[-1].points = [*trail, here]
-        return MarkerArray(markers=[m for m in markers if m.points or m.type != Marker.LINE_LIST])
+        return MarkerArray(markers=markers)
+
+    def _ground(self, overlay: Overlay) -> list[Any]:
+        """Return the cells and the walls. Large ones are sent only on a change, and now and then."""
+        due, self._draws = not self._draws % RESEND, self._draws + 1
+        if changed := not self._cells or self._cells[0] is not overlay:
+            self._cells = overlay, self._lines("cells", _outlines(overlay.cells), _GREY)
+        assert self._cells
+        markers = (self._cells[1], due or changed), (self._walls, due)
+        return [marker for marker, sent in markers if sent or len(marker.points) < LARGE]
+
+    def _goal(self, orders: Orders) -> list[Any]:
+        if not self._scenario.steerable:
+            return []
+        marker = self._marker("goal", 0, Marker.ARROW, (0.03, 0.08, 0.1), _DARK)
+        if goal := goal_of(self._scenario, orders):
+            tip = goal.centre + cmath.rect(0.4, goal.heading or 0)
+            marker.points = [_point(end) for end in as_pairs(np.array([goal.centre, tip]))]
+        else:
+            marker.action = Marker.DELETE
+        return [marker]
 
     def _marker(
         self, space: str, number: int, kind: int, scale: tuple[float, ...], rgb: tuple[float, ...]
@@ -67,6 +92,7 @@ class Scene:
     def _lines(self, space: str, ends: Array, rgb: tuple[float, ...]) -> Any:
         marker = self._marker(space, 0, Marker.LINE_LIST, (0.01, 0, 0), rgb)
         marker.points = [_point(end) for end in ends]
+        marker.action = Marker.ADD if len(ends) else Marker.DELETE
         return marker
 
 

@@ -72,26 +72,29 @@ def ros(arguments: list[str]) -> Iterator[Any]:
         rclpy.shutdown()
 
 
-def serve(node_type: type[BareNode], interrupted: Callable[[], bool]) -> int:
+def serve(
+    node_type: Callable[[str | None], BareNode], interrupted: Callable[[], bool], given: list[str]
+) -> int:
     """Spin one node, or one in each of several namespaces, and return the exit code."""
     parser = argparse.ArgumentParser(description=node_type.__doc__)
     parser.add_argument(
         "--namespaces", metavar="A,B", help="share this process among these robots' namespaces"
     )
-    namespaces = parser.parse_args(remove_ros_args(sys.argv)[1:]).namespaces
+    arguments = [sys.argv[0], *given]
+    namespaces = parser.parse_args(remove_ros_args(arguments)[1:]).namespaces
     nodes: list[BareNode] = []
-    with ros(sys.argv) as executor:
+    with ros(arguments) as executor:
         try:
             for namespace in namespaces.split(",") if namespaces else [None]:
                 if not interrupted():
                     nodes.append(node_type(namespace))
                     executor.add_node(nodes[-1])
             gc.freeze()  # a full collection would walk every imported module, and miss a round
-            simulated = [node.agenda for node in nodes if node.agenda is not REAL_TIME]
+            simulated = [node.scheduler for node in nodes if node.scheduler is not REAL_TIME]
             spin_once = spinner(executor)
             while not (interrupted() or nodes[0].done or BareNode.errors):
-                for agenda in simulated:  # only a message on /clock makes more of these due
-                    while agenda.ring() <= 0:
+                for scheduler in simulated:  # only a message on /clock makes more of these due
+                    while scheduler.ring() <= 0:
                         pass
                 spin_once(min(max(REAL_TIME.ring(), 0), 0.1))
         finally:

@@ -13,11 +13,12 @@ from hybrid_gd_ros.logic.faulty_link import TIMER
 from hybrid_gd_ros.logic.messages import Block, Heartbeat
 from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.nodes import qos
-from hybrid_gd_ros.nodes.agenda import Alarm
-from hybrid_gd_ros.nodes.goals import GOTO, GoalInputs
+from hybrid_gd_ros.nodes.calls import GOTO
+from hybrid_gd_ros.nodes.goals import GoalInputs
 from hybrid_gd_ros.nodes.messages import set_time
 from hybrid_gd_ros.nodes.node import TeamNode
 from hybrid_gd_ros.nodes.radio import Radio
+from hybrid_gd_ros.nodes.scheduler import Alarm
 from hybrid_gd_ros.wire import labels
 
 
@@ -62,7 +63,7 @@ class TimerNode(TeamNode):
 
         self._offered: list[Any] = []
         self._goals = GoalInputs(self, self._timer)
-        self._alarm = Alarm(self.agenda, self._poll)
+        self._alarm = Alarm(self.scheduler, self._poll)
         self._alarm.set(self.now())
         self.every(0.1, self._offer_services)
         self.keep_beating(self._timer.heartbeat)

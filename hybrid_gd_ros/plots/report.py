@@ -7,15 +7,15 @@ from typing import Any
 
 import jinja2
 import numpy as np
-from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from hybrid_gd_ros.analysis import wording
 from hybrid_gd_ros.analysis.convergence import Convergence
+from hybrid_gd_ros.drawing.browser import SCRIPT, Sheet, overlay_data
+from hybrid_gd_ros.drawing.layers import Overlay, Overlays
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.plots.animation import frame_times
 from hybrid_gd_ros.plots.overview import evidence, overview
-from hybrid_gd_ros.plots.paths import bounds, colours, outlines
 from hybrid_gd_ros.record.record import Record
 
 FILM_POINTS = 40_000  # robots × frames, which keeps the page to a few megabytes
@@ -28,37 +28,27 @@ def _picture(figure: Figure) -> str:
 
 
 def _film(record: Record) -> dict[str, Any]:
-    """Sample the arc for the page's animation. Scalar blocks get a lane each."""
-    scenario, team = record.scenario, record.scenario.team
-    jumps, frames = record.jumps, []
-    lanes = np.zeros((len(team), 2))
-    box = bounds(record)
-    if team.dimension == 1:
-        lanes[:, 1] = np.linspace(0, np.ptp(box[:, 0]) / 2, len(team))
-        box[1, 1] += lanes[-1, 1]
-    for t in frame_times(record, min(400, FILM_POINTS // len(team))):
-        j, x, eta = record.at(t)
-        marks = jumps[min(j + 1 - jumps[0].j, len(jumps) - 1)].marks
-        cells = [cell for term in scenario.terms for cell in term.cells(eta)]
+    """Sample the arc for the page's animation."""
+    scenario, x, frames = record.scenario, record.x, []
+    overlays: list[Overlay] = []
+    sheet, layers = Sheet(scenario, np.array([x.min(axis=0), x.max(axis=0)])), Overlays(scenario)
+    for t in frame_times(record, min(400, FILM_POINTS // len(scenario.team))):
+        (j, x, eta), round_ = record.at(t), record.under_way(t)
+        overlay, marks = layers.at(round_.orders, eta, round_.absent), round_.marks
+        if not overlays or overlay is not overlays[-1]:
+            overlays.append(overlay)
         frames.append(
             {
                 "t": round(t, 3),
                 "j": j,
-                "x": (team.points(x, 2) + lanes).round(4).tolist(),
-                "eta": (team.points(eta, 2) + lanes).round(4).tolist(),
+                "x": sheet.points(x),
+                "eta": sheet.points(eta),
                 "idle": [] if marks is None else np.flatnonzero(marks >= Mark.WAITED).tolist(),
-                "cells": [cell.round(3).tolist() for cell in cells],
+                "overlay": len(overlays) - 1,
+                "goal": sheet.goal(round_.orders),
             }
         )
-    return {
-        "frames": frames,
-        "names": team.names,
-        "colours": [to_hex(colour) for colour in colours(len(team))],
-        "edges": scenario.edges.tolist(),
-        "outlines": [outline.tolist() for outline in outlines(scenario)],
-        "radius": scenario.limits.radius,
-        "box": box.tolist(),
-    }
+    return {"ground": sheet.ground(), "frames": frames, "overlays": [*map(overlay_data, overlays)]}
 
 
 def write_report(path: Path, record: Record, study: Convergence, findings: dict[str, Any]) -> None:
@@ -76,6 +66,7 @@ def write_report(path: Path, record: Record, study: Convergence, findings: dict[
             overview=_picture(overview(record, study)),
             evidence=_picture(evidence(record, study)),
             film=_film(record),
+            floor_view=SCRIPT.read_text(encoding="utf-8"),
             scenario=record.scenario.source.text[:100_000],
         )
     )

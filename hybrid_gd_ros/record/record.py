@@ -114,6 +114,11 @@ class Record:
         share = (t - before.t) / ((after.t - before.t) or 1)
         return before.j, before.x + share * (after.x - before.x), self.eta(before)
 
+    def under_way(self, t: float) -> Jump:
+        """Return the jump that ends the round under way at t. It holds that round's orders."""
+        jumps = self.jumps
+        return jumps[min(bisect.bisect_right(jumps, t, key=lambda jump: jump.t), len(jumps) - 1)]
+
     def eta(self, jump: Jump) -> Array:
         """Return the η that is held in the round that begins at a jump."""
         initial = self.scenario.initial_eta

@@ -63,6 +63,10 @@ class Scenario:
         """Return a stage. Live goals come after the last, and keep its problem."""
         return self.stages[number] if number < len(self.stages) else Stage(self.stages[-1].problem)
 
+    def has_goal(self, number: int) -> bool:
+        """Tell whether a stage sends the team somewhere."""
+        return number >= len(self.stages) or bool(self.stages[number].goal)
+
     def begin(self, number: int, orders: Orders, x: Array, goal: Goal | None = None) -> Orders:
         """Return the first orders of a stage, after these, for robots that stand at x."""
         stage = self.stage(number)

@@ -40,9 +40,12 @@ class Problem:
     def _objective(self, slots: tuple[int, ...], absent: frozenset[int]) -> Objective:
         if not (slots or absent):
             return self.written
-        terms = [term.assigned(np.array(slots)) if slots else term for term in self.terms]
         present = ~np.isin(np.arange(len(self._team)), list(absent))
-        return add_terms(self._team, terms, present, self.certificate.K)
+        return add_terms(self._team, self.assigned(slots), present, self.certificate.K)
+
+    def assigned(self, slots: tuple[int, ...]) -> list[Term]:
+        """Return the terms with each robot in its slot."""
+        return [term.assigned(np.array(slots)) if slots else term for term in self.terms]
 
     def neighbours(self, robot: int) -> list[int]:
         """Return the robots whose blocks this one's gradient reads."""

@@ -38,6 +38,7 @@ _ARGUMENTS = {  # name: default, description
     "use_sim_time": ("false", "Follow /clock, as from Gazebo"),
     "record": ("", "A new folder for a bag"),
     "rviz": ("false", "Draw the team in RViz"),
+    "view": ("false", "Serve the live page, and open it"),
     "speed": ("0", "Run on simulated time, this many times as fast as real time"),
     "processes": ("0", "How many processes the agents share; 0 chooses"),
     "respawn": ("false", "Restart an agent, a follower or the timer that dies"),
@@ -94,14 +95,17 @@ def _node(process: Process, *, vital: bool) -> Any:
 
 def _actions(plan: Plan, processes: list[Process], rviz: bool, *, vital: bool) -> list[Any]:
     actions = [LogInfo(msg=f"warning: {caution}") for caution in cautions(plan.scenario)]
-    actions += [_node(process, vital=vital) for process in processes]
+    actions += [_node(process, vital=vital and process.vital) for process in processes]
     if rviz:
         actions.append(
             Node(
                 package="rviz2",
                 executable="rviz2",
                 arguments=["-d", str(config_folder() / "team.rviz"), "-f", plan.scenario.frame],
-                remappings=[(Topics().team("markers"), Topics(plan.namespace).team("markers"))],
+                remappings=[
+                    (Topics().team(name), Topics(plan.namespace).team(name))
+                    for name in ("markers", "goal_pose")
+                ],
             )
         )
     return actions
@@ -146,6 +150,7 @@ def simulation() -> Any:
         processes = plan.simulation(
             record=given["record"],
             markers=given["rviz"],
+            view=given["view"],
             speed=given["speed"],
             processes=int(given["processes"]),
             respawn=given["respawn"],
@@ -179,7 +184,7 @@ def station() -> Any:
     def build(given: Given) -> list[Any]:
         scenario = load_scenario(given["scenario"])
         plan = Plan(scenario, given["namespace"], sim_time=given["use_sim_time"])
-        processes = plan.station(record=given["record"], markers=given["rviz"])
+        processes = plan.station(record=given["record"], markers=given["rviz"], view=given["view"])
         return _actions(plan, processes, given["rviz"], vital=False)
 
-    return _describe(build, "scenario", "namespace", "use_sim_time", "record", "rviz")
+    return _describe(build, "scenario", "namespace", "use_sim_time", "record", "rviz", "view")

@@ -28,6 +28,11 @@ class Process:
     respawn: bool = False
 
     @property
+    def vital(self) -> bool:
+        """Whether a simulation is over without it."""
+        return self.kind not in ("view", "markers")
+
+    @property
     def name(self) -> str:
         """Name it for people."""
         whose = self.robots[:1] + self.robots[1:][-1:]
@@ -88,25 +93,29 @@ class Plan:
         kinds = ("agent", "follower") if self.scenario.bases else ("agent",)
         return [Process(kind, self.namespace, self._common, names, respawn) for kind in kinds]
 
-    def _onlookers(self, record: str, markers: bool) -> list[Process]:
+    def _onlookers(self, record: str, markers: bool, view: bool, *, thin: bool) -> list[Process]:
         processes = [self._team("markers")] if markers else []
+        if view:
+            require("aiohttp")
+            processes.append(self._team("view", use_sim_time=False))
         if record:
             require("mcap", "rosbags")
             folder = Path(record).expanduser().absolute()
             require_free(folder)
-            processes.append(self._team("recorder", folder=str(folder)))
+            processes.append(self._team("recorder", folder=str(folder), thin=thin))
         return processes
 
-    def station(self, *, record: str, markers: bool) -> list[Process]:
+    def station(self, *, record: str, markers: bool, view: bool = False) -> list[Process]:
         """Return the team's own nodes for real robots. Nothing moves until it is started."""
         timer = self._team("timer", respawn=True, autostart=False)
-        return [timer, self._team("monitor"), *self._onlookers(record, markers)]
+        return [timer, self._team("monitor"), *self._onlookers(record, markers, view, thin=True)]
 
     def simulation(
         self,
         *,
         record: str = "",
         markers: bool = False,
+        view: bool = False,
         speed: float = 0.0,
         processes: int = 0,
         respawn: bool = False,
@@ -117,6 +126,7 @@ class Plan:
         Args:
             record: A folder for a bag.
             markers: Whether to draw for RViz.
+            view: Whether to serve the live page.
             speed: Simulated seconds for each real one, where the plan has `sim_time`.
             processes: How many processes the agents share; 0 chooses.
             respawn: Whether agents, followers and the timer are restarted when they die.
@@ -132,7 +142,7 @@ class Plan:
         plan = [
             self._team("monitor", exit_at_end=True, result=result, patience=patience),
             self._team("timer", respawn=respawn, autostart=True, wait_for=listeners),
-            *self._onlookers(record, markers),
+            *self._onlookers(record, markers, view, thin=False),
         ]
         if speed:
             step = min(0.01, scenario.schedule.tau_min / 4)

@@ -21,8 +21,12 @@ GRACE = 10.0  # [s] between SIGTERM and SIGKILL
 
 def command_line(process: Process) -> list[str]:
     """Return the command that starts a process with this Python."""
-    line = [sys.executable, "-m", "hybrid_gd_ros.nodes.main", process.kind, *process.arguments]
-    line.append("--ros-args")
+    return [sys.executable, "-m", "hybrid_gd_ros.nodes.main", process.kind, *ros_arguments(process)]
+
+
+def ros_arguments(process: Process) -> list[str]:
+    """Return the arguments of a process's executable."""
+    line = [*process.arguments, "--ros-args"]
     if process.node_namespace:
         line += ["-r", f"__ns:={process.node_namespace}"]
     for name, value in process.parameters.items():
@@ -73,15 +77,20 @@ def supervise(plan: list[Process], environment: dict[str, str]) -> tuple[bool, l
     signals: list[int] = []
     restore_handlers = note_signals(signals)
     children: list[subprocess.Popen[bytes]] = []
+    lost: set[int] = set()
     try:
         for process in plan:
             children.append(spawn(command_line(process), environment))
         while not signals and children[0].poll() != 0:
             for place, process in enumerate(plan):
                 code = children[place].poll()
-                if code is None or code == place == 0:
+                if code is None or code == place == 0 or place in lost:
                     continue
                 how = f"was ended by signal {-code}" if code < 0 else f"exited with code {code}"
+                if not process.vital:
+                    print(f"The run goes on without {process.name}, which {how}.", file=sys.stderr)
+                    lost.add(place)
+                    continue
                 if not process.respawn or code > 0:
                     raise RunError(f"The run was cut short: {process.name} {how}.")
                 print(f"Restarting {process.name}, which {how}.", file=sys.stderr)

@@ -41,10 +41,7 @@ class Coverage(Term):
         robots, size = np.flatnonzero(present), len(self.team.start)
         if self.repartition:
             return Repartition(self.demand, self._weight * len(robots), robots)
-        starts = self.team.start.reshape(-1, 2)[robots]
-        centroids, variance = self._centroids(
-            self._cells if present.all() else divide(self.demand, starts)
-        )
+        centroids, variance = self._centroids(self._divided(present))
         weights = np.full(2 * len(robots), self._weight)
         where = self.team.coordinates(robots)
         return Quadratic.pull(size, where, weights, centroids.ravel(), self._weight * variance / 2)
@@ -62,8 +59,12 @@ class Coverage(Term):
             return []
         return polygon.outside(self.demand.outline, self._centroids(self._cells)[0])
 
-    def cells(self, x: Array) -> list[Array]:
+    def cells(self, x: Array, present: Array) -> list[Array]:
         if not self.repartition:
-            return [cell.outline for cell in self._cells]
-        sites = x.reshape(-1, 2)
+            return [cell.outline for cell in self._divided(present)]
+        sites = x.reshape(-1, 2)[present]
         return [voronoi_cell(self.demand, sites, i).outline for i in range(len(sites))]
+
+    def _divided(self, present: Array) -> list[Demand]:
+        starts = self.team.start.reshape(-1, 2)[present]
+        return self._cells if present.all() else divide(self.demand, starts)

@@ -1,7 +1,6 @@
 """Robots spread over a floor that has walls."""
 
 from copy import copy
-from functools import lru_cache
 
 import numpy as np
 
@@ -53,7 +52,7 @@ class FloorCoverage(Term):
         chosen = self._choose(np.isfinite(self._limits.planner.lengths(starts, self._points)))
         if chosen is None:
             raise field.get("area").error("has no room for so many robots", "Use fewer")
-        self._chosen, self._outlines = chosen, lru_cache(4)(self._outline)
+        self._chosen = chosen
         self.slots = Slots(np.arange(len(team)), self._points[chosen])
 
     def _read_area(self, field: Field) -> Array:
@@ -118,9 +117,7 @@ class FloorCoverage(Term):
         return term
 
     def part(self, present: Array) -> Quadratic:
-        robots, chosen = np.flatnonzero(present), self._chosen[present]
-        if not present.all():
-            chosen = self._shared_out(chosen)
+        robots, chosen = np.flatnonzero(present), self._shared_out(present)
         mean = self._medoids.cost(chosen) / self._mass.sum() * self._unit**2
         where, weights = self.team.coordinates(robots), np.full(2 * len(robots), self._weight)
         rest = self._weight * len(robots) * mean / 2
@@ -128,13 +125,13 @@ class FloorCoverage(Term):
             len(self.team.start), where, weights, self._points[chosen].ravel(), rest
         )
 
-    def _shared_out(self, held: Array) -> Array:
-        """Find places for fewer robots, and give each the one that is near to the one it held."""
+    def _shared_out(self, present: Array) -> Array:
+        """Return the sites of these robots. Where they are few, each moves to one near its own."""
+        held = self._chosen[present]
+        if present.all():
+            return held
         chosen = self._medoids.improve(held, np.isfinite(self._between[held]), sweeps=3)
         return chosen[match(self._between[np.ix_(held, chosen)])]
 
-    def cells(self, x: Array) -> list[Array]:
-        return self._outlines(tuple(self._chosen.tolist()))
-
-    def _outline(self, chosen: tuple[int, ...]) -> list[Array]:
-        return self._survey.cells(self._sites[list(chosen)])
+    def cells(self, x: Array, present: Array) -> list[Array]:
+        return self._survey.cells(self._sites[self._shared_out(present)])

@@ -40,6 +40,6 @@ class Term(ABC):
     def verify(self, objective: Objective) -> None:  # noqa: B027
         """Test what the user claims of this term, where the whole objective leads."""
 
-    def cells(self, x: Array) -> list[Array]:
-        """Return the outlines of the robots' cells, for pictures."""
+    def cells(self, x: Array, present: Array) -> list[Array]:
+        """Return the outlines of the cells of the robots that are present, for pictures."""
         return []

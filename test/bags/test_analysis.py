@@ -1,8 +1,6 @@
 import copy
-import os
 import random
 import re
-import shutil
 import subprocess
 import sys
 
@@ -12,6 +10,7 @@ import yaml
 
 from hybrid_gd_ros import load_scenario
 from support.bags import EPOCH, tape, time, write_ours
+from support.browser import chromium, text
 from support.scenarios import ROOT, journey, reference, ring, save, solve
 
 
@@ -203,28 +202,13 @@ def test_only_a_checked_and_certified_verdict_is_green(tmp_path, cli, more, unhe
 
 
 def test_the_report_scrubs_in_a_real_browser(tmp_path, report):
-    browser = (
-        shutil.which("chromium") or shutil.which("google-chrome") or pytest.skip("needs Chromium")
-    )
-    probe = """<script>
-        const before = stage.toDataURL(), said = clock.value;
-        scrub.value = scrub.max;
-        scrub.dispatchEvent(new Event("input"));
-        document.body.textContent = `${said} | ${clock.value} | ${stage.toDataURL() !== before}`;
-    </script>"""
-    page = save(tmp_path, report.replace("</body>", probe + "</body>"), "probe.html")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
-    flags += " --disable-component-update --disable-sync" + " --no-sandbox" * (os.geteuid() == 0)
-    line = [
-        browser,
-        *flags.split(),
-        f"--user-data-dir={tmp_path}/profile",
-        "--dump-dom",
-        page.as_uri(),
-    ]
-    environment = {key: value for key, value in os.environ.items() if key != "LD_LIBRARY_PATH"}
-    dom = subprocess.run(line, capture_output=True, text=True, timeout=120, env=environment).stdout
-    assert re.search(rf"round 0 \| t = .* round {solve(ring(3)).j[-1]} \| true", dom)
+    with chromium() as page:
+        page.get(save(tmp_path, report, "page.html").as_uri())
+        picture, first = page.execute_script("return stage.toDataURL()"), text(page, "clock")
+        page.find_element("id", "scrub").send_keys("\ue010")  # the End key
+        assert first.endswith("round 0")
+        assert text(page, "clock").endswith(f"round {solve(ring(3)).j[-1]}")
+        assert page.execute_script("return stage.toDataURL()") != picture
 
 
 def test_the_measured_rate_is_compared_over_the_rounds_that_are_certified(cli):

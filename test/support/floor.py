@@ -21,8 +21,9 @@ class Floor(Network):
 
     jammed = False  # whether the radio loses everything
 
-    def __init__(self, scenario, walls=NO_WALLS):
+    def __init__(self, scenario):
         super().__init__(scenario, embodied=True)
+        walls = scenario.limits.floor.segments if scenario.limits.floor else NO_WALLS
         self.world = make_world(scenario.bases, scenario.physics, scenario.limits.radius, walls)
         self.bodies = self.world.bodies
         self.followers = [Follower(scenario, robot) for robot in range(len(scenario.team))]

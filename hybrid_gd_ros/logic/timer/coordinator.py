@@ -33,6 +33,7 @@ class Coordinator:
         self.verdict: End | None = None
         self.problem = ""  # why a team that stays does not do as it was told
         self.arrived = False  # whether the stage is done
+        self._off_centre = False  # whether it would be, had the team not drifted from its goal
         self._figures: dict[str, str] = {}
         self._stopping: StoppingRule | None = None
 
@@ -48,6 +49,9 @@ class Coordinator:
         orders = self.orders or scenario.first_orders(heard.x)
         if self.arrived and orders.stage + 1 < len(scenario.stages):
             orders = self._begin(orders.stage + 1, orders, heard)
+        if self._off_centre and orders.frame:
+            goal = Goal(orders.frame.centre, orders.frame.heading)
+            orders = self._begin(orders.stage, orders, heard, goal)
         if twist and not self.refusal():
             orders = self._drive(orders, heard, twist, period)
         if orders.frame and orders.goal:
@@ -110,7 +114,9 @@ class Coordinator:
                 marks if scenario.limits.confine else None,
                 self._way(j, task, state.x),
             )
-        self.arrived |= found is End.CONVERGED and not orders.goal
+        if found is End.CONVERGED and not (orders.goal or self.arrived):
+            self._off_centre = self._drifted(task, x)
+            self.arrived = not self._off_centre
         last = orders.stage + 1 >= len(scenario.stages)
         if found is End.CONVERGED:
             found = found if self.arrived and last and not scenario.stop.stay else None
@@ -143,6 +149,13 @@ class Coordinator:
             details["arrived"] = str(self.arrived)
         return details
 
+    def _drifted(self, task: Task, x: Array) -> bool:
+        """A team that no anchor holds may settle beside its goal, after robots have given way."""
+        frame, scenario = task.orders.frame, self._scenario
+        if not (frame and scenario.has_goal(task.orders.stage)):
+            return False
+        return abs(task.framed(x).centre - frame.centre) > scenario.stop.near
+
     def _way(self, j: int, task: Task, x: Array) -> float | None:
         """Sum the robots' ways along a floor, in some rounds only: it takes time."""
         if not task.limits.floor:
@@ -157,7 +170,8 @@ class Coordinator:
 
     def _begin(self, stage: int, orders: Orders, heard: State, goal: Goal | None = None) -> Orders:
         """Begin a stage. Where the shape cannot be carried there whole, the frame leaps."""
-        self._stopping, self.arrived, self.problem = None, False, ""
+        self._stopping, self.problem = None, ""
+        self.arrived = self._off_centre = False
         x = heard.placed(orders.frame)
         task = self._scenario.task(self._scenario.begin(stage, orders, x, goal))
         far = SCATTERED * task.limits.reach(self._scenario.schedule.tau_max)
@@ -174,7 +188,7 @@ class Coordinator:
         periods = period, scenario.schedule.tau_max
         after = advance(frame, end, frame.to_team(placed), behind, scenario.limits, periods)
         if after != frame:
-            self._stopping, self.arrived = None, False
+            self._stopping, self.arrived, self._off_centre = None, False, False
         return orders._replace(frame=after, goal=None if after == end else orders.goal)
 
     def _drive(self, orders: Orders, heard: State, twist: Goal, period: float) -> Orders:

@@ -2,20 +2,20 @@ import math
 
 import pytest
 
-from hybrid_gd_ros.nodes.agenda import Agenda, Alarm
+from hybrid_gd_ros.nodes.scheduler import Alarm, Scheduler
 
 
 class Day:
     def __init__(self):
         self.now, self.rung = 0.0, []
-        self.agenda = Agenda(lambda: self.now)
+        self.scheduler = Scheduler(lambda: self.now)
 
     def alarm(self, name, period=0.0):
-        return Alarm(self.agenda, lambda: self.rung.append((name, self.now)), period)
+        return Alarm(self.scheduler, lambda: self.rung.append((name, self.now)), period)
 
     def go_to(self, *times):
         for self.now in times:
-            while (wait := self.agenda.ring()) <= 0:
+            while (wait := self.scheduler.ring()) <= 0:
                 pass
         return wait
 
@@ -50,4 +50,4 @@ def test_a_tick_cannot_hold_up_a_paused_clock():
     day.alarm("tick", 0.02)
     day.go_to(*(1.8e9 + step * 0.01 for step in range(1000)))
     assert len(day.rung) == pytest.approx(500, abs=2)
-    assert Agenda(lambda: 0).ring() == math.inf
+    assert Scheduler(lambda: 0).ring() == math.inf

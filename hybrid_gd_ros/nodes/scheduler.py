@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable
 
 
-class Agenda:
+class Scheduler:
     """The alarms on one clock [s]."""
 
     def __init__(self, clock: Callable[[], float]) -> None:
@@ -43,11 +43,13 @@ class Agenda:
 class Alarm:
     """Calls back every `period`; or with none, once at each time that it is set to."""
 
-    def __init__(self, agenda: Agenda, callback: Callable[[], None], period: float = 0.0) -> None:
-        self._agenda, self.callback, self.period, self.ticket = agenda, callback, period, -1
+    def __init__(
+        self, scheduler: Scheduler, callback: Callable[[], None], period: float = 0.0
+    ) -> None:
+        self._scheduler, self.callback, self.period, self.ticket = scheduler, callback, period, -1
         if period:
-            self.set(agenda.clock() + period)
+            self.set(scheduler.clock() + period)
 
     def set(self, deadline: float) -> None:
         """Ring at `deadline`, in place of any time that was set before."""
-        self.ticket = self._agenda.enter(self, deadline)
+        self.ticket = self._scheduler.enter(self, deadline)

@@ -1,0 +1,1 @@
+"""What a picture of a team holds, for plots, the report, the live page and RViz alike."""

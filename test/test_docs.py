@@ -26,6 +26,20 @@ def test_the_python_example_runs():
     assert names["record"].summary()["converged"]
 
 
+def test_the_sparse_example_runs():
+    exec(re.findall("```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)[1], {})
+
+
+@pytest.mark.slow
+def test_the_sweeps_print_what_the_page_shows(cli, tmp_path, monkeypatch):
+    pytest.importorskip("matplotlib")
+    monkeypatch.chdir(tmp_path)
+    page = (ROOT / "docs/experiments.md").read_text()
+    for command, shown in re.findall(r"\$ hybrid-gd (.*?)\n(.*?)[…`]", page, re.S):
+        _, out, err = cli(*command.split())
+        assert [line for line in shown.splitlines() if line not in out + err] == []
+
+
 def test_the_scenario_example_converges():
     scenario = load_scenario(yaml.safe_load(snippet("scenario.md", "yaml")))
     assert simulate(scenario).summary()["converged"]

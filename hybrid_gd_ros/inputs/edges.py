@@ -86,10 +86,15 @@ def _weight_in(attributes: re.Match[str]) -> str:
 def _matrix_in(table: Table, names: Collection[str], count: int) -> Edges | None:
     """Read an adjacency matrix, with or without labels above it and beside it."""
     rows, above = table.rows, table.heading[-1][1] if table.heading else []
-    if not rows[0][1][0] and len(rows) == table.width:  # numbers for labels
+    if not rows[0][1][0] and len(rows) == table.width > 1:  # numbers for labels
         above, rows = rows[0][1], rows[1:]
+    beside = [cells[0] for _, cells in rows]
+    if len(rows) == count > 2 and len(above) == table.width and set(beside) <= set(above[1:]):
+        order = [0, *(above.index(label, 1) for label in beside)]  # and no other columns
+        above, rows = beside, [(line, [cells[c] for c in order]) for line, cells in rows]
+    table = Table(table.header, rows, table.decimal, [])
     labelled = table.width == len(rows) + 1 and len(rows) == count
-    beside = [cells[0] for _, cells in rows] if labelled else []
+    beside = beside if labelled else []
     above, corner = above[-count:], read_cell(rows[-1][1][-1], table.decimal)
     if not is_adjacency((len(rows), table.width - labelled), corner, count) or (
         not is_numeric(rows[0][1][int(labelled)]) or table.find(*_WEIGHT) is not None
@@ -98,9 +103,8 @@ def _matrix_in(table: Table, names: Collection[str], count: int) -> Edges | None
     if not (len(above) == count and all(map(is_numeric, above))) and not set(above) & set(names):
         above = []  # a title, or R's V1, V2, …
     if above and beside and above != beside:
-        raise DataError("labels its rows and its columns differently", "Label both in one order")
-    body = Table([], rows, table.decimal, [])
-    edges = from_adjacency(body.numbers(range(labelled, table.width)), count)
+        raise DataError("labels its rows and its columns differently", "Use the same labels")
+    edges = from_adjacency(table.numbers(range(labelled, table.width)), count)
     if not (labels := beside or above):
         return edges
     if len(set(labels)) != count:
@@ -113,10 +117,12 @@ def _matrix_in(table: Table, names: Collection[str], count: int) -> Edges | None
 
 def _list_in(field: Field, table: Table, names: Collection[str]) -> Edges:
     _part_header_from_edges(field, table, names)
-    columns = range(table.width if table.rows else 0)
+    if not table.rows:
+        raise DataError("has no edges", _FORMS)
+    columns = range(table.width)
     weight = table.find(*_WEIGHT)
     ends = [c for c in columns if any(word in names for word in table.words(c)[:100])]
-    numbered = not ends and any(not table.is_text(c) for c in columns[:2] if c != weight)
+    named = bool(ends)
     if len(ends) < 2:
         headed = [c for c, title in enumerate(table.header) if _END.fullmatch(title)]
         ends = headed if len(headed) == 2 else [c for c in columns if c != weight][:2]
@@ -135,7 +141,7 @@ def _list_in(field: Field, table: Table, names: Collection[str]) -> Edges:
             f"{_FORMS} with a row and a column for each robot",
         )
     weights = table.numbers(rest)[:, 0] if rest else np.ones(len(table.rows))
-    if numbered and not any(map(table.is_text, ends)):
+    if not named and not all(map(table.is_text, ends)):
         return Edges(table.numbers(ends), weights)
     return Edges(np.array([table.words(end) for end in ends], dtype=object).T, weights)
 
@@ -153,7 +159,7 @@ def _part_header_from_edges(field: Field, table: Table, names: Collection[str]) 
                 f"line {line} ({', '.join(cells)}) looks like an edge, but not like the others",
                 "Give it two robots, and a weight if they have one",
             )
-    if above and table.header and not table.unheaded and not _are_titles(above[-1][1]):
+    if above and table.header and not table.unheaded and not any(_are_titles(c) for _, c in above):
         line, cells = above[-1]
         field.warn(
             f"line {line} of {field.value} ({', '.join(cells):.80}) is read as a header",

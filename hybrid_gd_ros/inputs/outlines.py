@@ -12,6 +12,7 @@ from hybrid_gd_ros.inputs.places import PROJECT, like_degrees, plane_columns
 from hybrid_gd_ros.inputs.tables import Table, read_table
 from hybrid_gd_ros.inputs.text import decode, is_text
 from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.phrases import quoted
 
 SPECK = 0.02  # 2 cm is no floor, but 0.02° is 2 km
 _LABELS = ("polygon", "polygon_id", "obstacle", "obstacle_id", "shape", "name", "id")
@@ -25,7 +26,7 @@ def read_outlines(data: bytes) -> list[Array]:
     """
     if not is_text(data) or (text := decode(data).lstrip()).startswith("<"):
         raise DataError("is in no known format", "Give a CSV or GeoJSON file")
-    outlines = _from_json(text) if text.startswith("{") else _from_table(read_table(data))
+    outlines = _from_json(data, text) if text.startswith("{") else _from_table(read_table(data))
     if like_degrees(np.concatenate(outlines), SPECK):
         raise DataError("seems to give degrees of latitude and longitude", PROJECT)
     return [c[:-1] if len(c) > 1 and (c[0] == c[-1]).all() else c for c in outlines]
@@ -56,9 +57,16 @@ def _from_table(table: Table) -> list[Array]:
     return [corners]
 
 
-def _from_json(text: str) -> list[Array]:
+def _parse(data: bytes, text: str) -> Any:
     try:
-        document = json.loads(text)
+        return json.loads(data)  # `decode` would turn the “quotes” in a feature's name into JSON's
+    except ValueError:
+        return json.loads(text)
+
+
+def _from_json(data: bytes, text: str) -> list[Array]:
+    try:
+        document = _parse(data, text)
         if re.search(r"CRS84|\b(4326|4258|4269)\b", json.dumps(document.get("crs"))):
             raise DataError("has a `crs` in degrees of latitude and longitude", PROJECT)
         outlines = [
@@ -97,4 +105,4 @@ def _rings(node: Any) -> Iterator[Any]:
     elif kind == "LineString" and node["coordinates"][0] == node["coordinates"][-1]:
         yield node["coordinates"]
     else:
-        raise DataError(f"holds a {kind!s:.40}", "Keep only polygons")
+        raise DataError(f"has the type {quoted(kind)}", "Keep only features of the type Polygon")

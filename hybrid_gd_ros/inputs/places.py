@@ -51,6 +51,9 @@ def demand_columns(field: Field, table: Table) -> list[int]:
     plane, rest = plane_columns(table)
     if (weight := table.find("weight", "weights", "w")) is not None:
         return [*plane, weight]
+    named = [column for column, title in enumerate(table.header) if re.fullmatch(_DEMAND, title)]
+    if len(named) == 1:
+        return plane + named
     if not table.unheaded:
         rest = [column for column in rest if not re.fullmatch(_ID, table.header[column])]
     titles = [] if table.unheaded else [table.header[column] for column in rest]
@@ -59,7 +62,7 @@ def demand_columns(field: Field, table: Table) -> list[int]:
             "has no clear columns x, y and weight",
             "Head them with those names, or remove the others",
         )
-    if titles and not re.fullmatch(_DEMAND, titles[0]):
+    if titles:
         field.warn(
             f"the column '{titles[0]}' of {field.value} is read as the weights",
             "Head it `weight` if it is, and remove it if not",

@@ -47,11 +47,14 @@ def decode(data: bytes) -> str:
 
     Names and numbers are ASCII, so a wrong guess of code page changes only comments and titles.
     Line ends become LF, and a word processor's spaces, dashes and quotes become plain ones.
+    The fences of a block copied from Markdown go.
     """
     text = _characters(data)
     if "\0" in text:
         raise DataError("is not a text file", "Save it as text in UTF-8")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "```" in text:
+        text = re.sub(r"(?m)^\ufeff?```\w*[ \t]*$", "", text)
     return text.translate(_TYPOGRAPHY)
 
 

@@ -36,6 +36,7 @@ def fenced(area):
         "id,x,y,z\n1,0,0,0\n2,4.5,0,0\n3,4.5,3,0\n4,0,3,0",
         "A,0,0\nB,4.5,0\nC,4.5,3\nD,0,3\nA,0,0",
         geojson(ROOM),
+        geojson(ROOM, name="?").replace("?", "the “big” lab"),
         "\ufeff" + geojson([[*c, 9] for c in ROOM], crs={"properties": {"name": "EPSG:32617"}}),
         json.dumps({"type": "MultiPolygon", "coordinates": [[ROOM]]}),
     ],
@@ -58,7 +59,7 @@ def test_a_polygon_from_a_file_is_the_inline_one_and_travels_in_the_bundle(tmp_p
         (geojson(ROOM, DESK), "holds 2 polygons"),
         (geojson(), "holds no polygon"),
         (json.dumps({"type": "Polygon", "coordinates": [ROOM, DESK]}), "a hole"),
-        (json.dumps({"type": "Point", "coordinates": [1, 2]}), "holds a Point"),
+        (json.dumps({"type": "Point", "coordinates": [1, 2]}), "type 'Point'"),
         (json.dumps({"corners": ROOM}), "not GeoJSON"),
         (geojson(ROOM)[:-9], "not valid JSON"),
         ("1,0,0\n2,4,0\n3,4,3", "no clear columns"),
@@ -87,6 +88,12 @@ def test_several_polygons(value):
     }
     found = read_polygons(Field(Source("s", "", None, files), "obstacles", value))
     assert [corners.tolist() for corners in found] == [ROOM, DESK]
+
+
+def test_an_empty_column_of_demand_is_not_taken_for_equal_weights(tmp_path):
+    points = save(tmp_path, "x,y,population\n1,1,\n2,1,\n3,2,", "p.csv")
+    with pytest.raises(ScenarioError, match="line 2, column 3 is empty"):
+        load_scenario(covering(ROOM, density={"points": points}))
 
 
 @pytest.mark.parametrize(

@@ -31,6 +31,7 @@ def test_the_sparse_example_runs():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("error:constrained_layout")
 def test_the_sweeps_print_what_the_page_shows(cli, tmp_path, monkeypatch):
     pytest.importorskip("matplotlib")
     monkeypatch.chdir(tmp_path)

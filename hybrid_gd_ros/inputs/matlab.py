@@ -29,7 +29,7 @@ def is_matlab(data: bytes) -> bool:
 def read_variable(
     data: bytes,
     path: Sequence[str],
-    choose: Callable[[list[str]], str],
+    choose: Callable[[list[str], str], str],
     require_size: Callable[[int], None],
 ) -> Matrix:
     """Return a dense or sparse variable.
@@ -37,18 +37,20 @@ def read_variable(
     Args:
         data: The file.
         path: The variable's name, and then the fields of structs that lead to the matrix.
-        choose: Picks among names where the path is too short.
+        choose: Picks among names where the path is too short. It is told the path so far.
         require_size: Refuses a dense variable by its number of entries, before it is unpacked.
     """
     from scipy.io import loadmat, whosmat
     from scipy.io.matlab import MatReadError
 
     given = iter(path)
+    taken: list[str] = []
 
     def pick(names: list[str]) -> str:
-        name = next(given, None) or choose(names)
+        name = next(given, None) or choose(names, "".join(f"{step}." for step in taken))
         if name not in names:
             raise DataError(f"has no '{name}'", f"Use one of: {', '.join(names)}")
+        taken.append(name)
         return name
 
     try:

@@ -85,14 +85,14 @@ def _from_matrix_market(data: bytes) -> Matrix:
     return matrix
 
 
-def _choose(key: str, file: str, names: list[str]) -> str:
+def _choose(key: str, file: str, names: list[str], within: str = "") -> str:
     """Take the array that is named for its key, or the only one."""
     if not names:
         raise DataError("holds no array", "Save it again")
     if key not in names and len(names) > 1:
         raise DataError(
             f"holds the arrays {listed(names, 20)}",
-            f"Name one of them '{key}', or choose one by writing {file}:{names[0]}",
+            f"Name one of them '{key}', or choose one by writing {file}:{within}{names[0]}",
         )
     return key if key in names else names[0]
 

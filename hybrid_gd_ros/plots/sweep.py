@@ -29,7 +29,8 @@ def _draw_line(axes: Any, cells: list[Cell], x: list[float], figure: str, **styl
     axes.errorbar(x, median, [median - least, most - median], marker="o", capsize=3, **style)
     short = [at for at, cell in zip(x, cells, strict=True) if cell.converged < len(cell.results)]
     top = {"transform": axes.get_xaxis_transform(), "clip_on": False, "color": style["color"]}
-    axes.plot(short, [1] * len(short), "x", markersize=9, **top)
+    if short:  # an empty line that is not clipped would upset the layout
+        axes.plot(short, [1] * len(short), "x", markersize=9, **top)
 
 
 def draw_sweep(name: str, cells: Sequence[Cell], keys: Sequence[str]) -> Figure:

@@ -85,6 +85,7 @@ def test_every_form_gives_the_same_matrix_and_fingerprint(tmp_path, data):
         (saved(np.save, Q * 1j), "real numbers"),
         (saved(np.savez, A=Q, B=Q), "Name one of them 'Q'"),
         pytest.param(saved(scipy.io.savemat, {"A": Q, "B": Q}), "q:A", id="two variables"),
+        pytest.param(saved(scipy.io.savemat, {"s": {"A": Q, "B": Q}}), "q:s.A", id="two fields"),
         pytest.param(saved(scipy.io.savemat, {"Q": "text"}), "no matrix of numbers", id="text"),
         pytest.param(saved(scipy.io.savemat, {"Q": Q})[:-9], "cannot be read", id="cut mat"),
         (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM", "'-v7'"),

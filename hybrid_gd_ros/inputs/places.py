@@ -52,8 +52,14 @@ def demand_columns(field: Field, table: Table) -> list[int]:
     if (weight := table.find("weight", "weights", "w")) is not None:
         return [*plane, weight]
     named = [column for column, title in enumerate(table.header) if re.fullmatch(_DEMAND, title)]
-    if len(named) == 1:
+    if len(named) == 1 and named[0] in rest:
         return plane + named
+    if len(named) == 1:
+        field.warn(
+            f"the column '{table.header[named[0]]}' of {field.value} has no numbers, so it is "
+            "not read as the weights",
+            "Fill it with plain numbers, or remove it",
+        )
     if not table.unheaded:
         rest = [column for column in rest if not re.fullmatch(_ID, table.header[column])]
     titles = [] if table.unheaded else [table.header[column] for column in rest]

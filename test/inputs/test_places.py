@@ -90,10 +90,10 @@ def test_several_polygons(value):
     assert [corners.tolist() for corners in found] == [ROOM, DESK]
 
 
-def test_an_empty_column_of_demand_is_not_taken_for_equal_weights(tmp_path):
+def test_an_empty_column_of_demand_gets_a_warning(tmp_path):
     points = save(tmp_path, "x,y,population\n1,1,\n2,1,\n3,2,", "p.csv")
-    with pytest.raises(ScenarioError, match="line 2, column 3 is empty"):
-        load_scenario(covering(ROOM, density={"points": points}))
+    (warning,) = load_scenario(covering(ROOM, density={"points": points})).warnings
+    assert "'population'" in warning and "has no numbers" in warning
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,8 @@
 """Where on a floor a shape has room. All points are complex."""
 
+import cmath
+from itertools import pairwise
+
 import numpy as np
 
 from hybrid_gd_ros.floor.floor import Floor
@@ -29,7 +32,8 @@ def find_room(floor: Floor, inset: float, places: Array, robots: Array) -> compl
         for shift in batch[: MOST_TRIED - tried].tolist():
             moved, tried = (places + shift).tolist(), tried + 1
             if all(planner.region(p) == region for p, region in zip(moved, regions, strict=True)):
-                if all(floor.in_sight(centre + shift, place, 0) for place in moved):
+                rim = sorted(moved, key=lambda place: cmath.phase(place - centre - shift))
+                if all(floor.in_sight(a, b, 0) for a, b in pairwise([*rim, rim[0]])):
                     return shift
                 fallback = shift if fallback is None else fallback
     return fallback or 0j

@@ -14,6 +14,7 @@ class Intent(NamedTuple):
     since: float = 0.0  # the round in which it set out, less its way in steps; the least goes first
     veer: float = 0.0  # [rad] to the right of its course, to pass
     blocked: int = 0  # rounds for which it has sidestepped, negative to the right
+    yields: bool = False  # it gave way, so `since` is only lent to it
     point: complex | None = None  # its point in the team frame; None where that is its block
 
 

@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,11 @@ class Surroundings(NamedTuple):
     heard: Array  # the robots whose blocks are this round's
     lost: Array  # where absent robots were last heard
     snapshot: Snapshot | None
+
+
+def _priority(robot: int, round_: float) -> float:
+    """Break ties by name, so that no two robots' own priorities are close."""
+    return round(round_, 1) + robot * 4e-5
 
 
 class Steering:
@@ -70,8 +76,9 @@ class Steering:
         pace, free = min(reach, limits.clearance), wanted if limits.floor else walls.project(wanted)
         way = abs(free)
         course = free / way if has_place and way > max(pace, limits.clearance) / 2 else 0j
-        since = world.number - way / pace
-        since = min(since, intent.since) if way > pace and intent.push else since
+        since = _priority(robot, world.number - way / pace)
+        if way > pace and intent.push and not intent.yields:  # it keeps a priority of its own
+            since = min(since, intent.since)
 
         veer = 0.0
         if course and world.snapshot:
@@ -84,7 +91,8 @@ class Steering:
         else:
             veer = 0.0
         senior = self._senior(robot, others, world)
-        yielded, inherited = traffic.give_way(capped(move, pace), senior, world.period)
+        one_lane = partial(self._one_lane, here)
+        yielded, inherited = traffic.give_way(capped(move, pace), senior, world.period, one_lane)
         if gives_way := inherited < math.inf:
             move, mark, since = capped(yielded, pace), Mark.GAVE_WAY, min(since, inherited)
 
@@ -94,7 +102,9 @@ class Steering:
             if course and not gives_way and abs(safe) < self._stuck(intent) * abs(tried):
                 safe, blocked = traffic.sidestep(tried, safe, intent.blocked, cell.project)
                 mark = Mark.SIDESTEP
-                since = world.number if abs(blocked) >= traffic.PATIENCE else since
+                since = (
+                    _priority(robot, world.number) if abs(blocked) >= traffic.PATIENCE else since
+                )
         if mark > Mark.BLOCKED and dot(wanted, safe) >= abs(safe) ** 2:
             mark = Mark.BLOCKED  # such a move keeps the descent guarantee
         push = (
@@ -102,7 +112,14 @@ class Steering:
             if (has_place and (course or not carried)) or gives_way
             else 0j
         )
-        return safe, mark, Intent(tidy(course), push, round(since, 2), veer, blocked)
+        return safe, mark, Intent(tidy(course), push, round(since, 7), veer, blocked, gives_way)
+
+    def _one_lane(self, here: complex, heading: complex) -> bool:
+        limits = self._limits
+        if not limits.floor:
+            return False
+        walls = limits.inside_walls(here, traffic.ABREAST * limits.clearance)
+        return traffic.is_one_lane(walls, heading, limits.clearance)
 
     @staticmethod
     def _stuck(intent: Intent) -> float:

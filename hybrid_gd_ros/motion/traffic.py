@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybrid_gd_ros.maths.limits import SafeSet
 from hybrid_gd_ros.maths.plane import cross, dot
 from hybrid_gd_ros.motion.intent import Intent
 from hybrid_gd_ros.motion.snapshot import Snapshot
@@ -21,7 +22,9 @@ EASING = 0.5  # of the change of veer that is made in one round
 ZONE = 2.0  # of the other's steps beyond the clearance, within which a robot gives way; at least 2
 YIELD = 1.2  # times the speed at which it is pressed, at contact; more would shake a tight grid
 ASIDE = 1.0  # how much of that leads off the other's path, against straight away from it
+ABREAST = 1.25  # [D] of room from side to side, below which a gap has one lane
 STUCK = 0.25  # a robot that is left less than this share of its step sidesteps
+INHERITED = 1e-7  # added to a priority that is passed on; far less than any two robots' own differ
 PATIENCE = 20  # rounds of that, after which it tries the other side and gives up its priority
 
 
@@ -65,8 +68,22 @@ def _first_clear(forbidden: list[tuple[float, float]]) -> float:
     return angle
 
 
-def give_way(move: complex, senior: list[Near], period: float) -> tuple[complex, float]:
+def is_one_lane(walls: SafeSet, heading: complex, clearance: float) -> bool:
+    """Tell whether walls on both sides of a heading leave no room for two robots abreast."""
+    across = walls.normals @ (-heading.imag, heading.real)
+    left, right = (
+        (walls.room[side > 0.7] / side[side > 0.7]).min(initial=math.inf)
+        for side in (across, -across)
+    )
+    return bool(left + right < ABREAST * clearance)
+
+
+def give_way(
+    move: complex, senior: list[Near], period: float, one_lane: Callable[[complex], bool]
+) -> tuple[complex, float]:
     """Stop pressing on the robots that go first, and get out of the way of those that press.
+
+    Where there is only `one_lane` along a robot's heading, the way out is ahead of that robot.
 
     Returns:
         The move, and the priority to pass on, so that robots behind this one give way too.
@@ -76,11 +93,14 @@ def give_way(move: complex, senior: list[Near], period: float) -> tuple[complex,
         if (pressing := -dot(intent.push, towards)) <= 0:
             continue
         heading, share = intent.push / abs(intent.push), min(2 * depth, 1)
+        inherited = min(inherited, intent.since + INHERITED)
+        if one_lane(heading):
+            retreat, move = retreat + YIELD * intent.push * period * share, 0j
+            continue
         side = 1j if cross(towards, heading) > -0.05 else -1j
         away = -towards - ASIDE * side * heading * dot(heading, towards)
         retreat += away / abs(away) * YIELD * pressing * period * min(depth, 1)
         move -= share * towards * max(dot(move, towards), 0)
-        inherited = min(inherited, intent.since + 0.5)
     return move + retreat, inherited
 
 

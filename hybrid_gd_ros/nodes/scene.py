@@ -61,7 +61,7 @@ class Scene:
         return MarkerArray(markers=markers)
 
     def _ground(self, overlay: Overlay) -> list[Any]:
-        """Return the cells and the walls. Large ones are sent only on a change, and now and then."""
+        """Return cells and walls. Large ones are sent only on a change, and now and then."""
         due, self._draws = not self._draws % RESEND, self._draws + 1
         if changed := not self._cells or self._cells[0] is not overlay:
             self._cells = overlay, self._lines("cells", _outlines(overlay.cells), _GREY)

@@ -75,11 +75,11 @@ def intent_words(intent: Intent) -> dict[str, str]:
 
 def read_intent(words: Words) -> Intent:
     """Read an intent."""
-    cx, cy, px, py, since, veer, blocked = (
-        _numbers(words["intent"]) if "intent" in words else [0.0] * 7
+    cx, cy, px, py, since, veer, blocked, yields = (
+        _numbers(words["intent"]) if "intent" in words else [0.0] * 8
     )
     point = None
     if "point" in words:
         x, y = _numbers(words["point"])
         point = complex(x, y)
-    return Intent(complex(cx, cy), complex(px, py), since, veer, int(blocked), point)
+    return Intent(complex(cx, cy), complex(px, py), since, veer, int(blocked), bool(yields), point)

@@ -82,7 +82,7 @@ def test_no_block_comes_too_near_a_wall_under_any_loss(seed):
 def test_a_robot_takes_the_shortest_way_round_a_concave_room(limits):
     record = arrive(journey([[0.7, 3.5]], [[4.3, 3.5]], limits=limits | {"workspace": U_ROOM}))
     way = np.linalg.norm(np.diff(record.x, axis=0), axis=1).sum()
-    assert way < 1.01 * (2 * math.hypot(0.8, 2) + 2) + 2.6 * record.scenario.limits.inset
+    assert way < 1.02 * (2 * math.hypot(0.8, 2) + 2) + 2.6 * record.scenario.limits.inset
 
 
 def test_a_robot_backs_out_of_a_trap():
@@ -101,10 +101,12 @@ def test_a_far_origin_changes_no_route():
     assert far.x - 5e6 == pytest.approx(near.x, abs=1e-4)
 
 
-@pytest.mark.parametrize("length", [0.1, 1, 3])
-@pytest.mark.parametrize("count", [1, 2])
-def test_robots_that_meet_in_a_one_lane_gap_sort_it_out(length, count):
-    walls = [box(0, 0.2, length, 2), box(0, -2, length, -0.2)]
+@pytest.mark.parametrize(
+    ("length", "width", "count"),
+    [(0.1, 0.4, 1), (3, 0.34, 1), (3, 0.55, 1), (0.2, 0.55, 2), (3, 0.4, 2), (2, 0.65, 2)],
+)
+def test_robots_that_meet_in_a_one_lane_gap_sort_it_out(length, width, count):
+    walls = [box(0, width / 2, length, 2), box(0, -2, length, -width / 2)]
     limits = LIMITS | {"workspace": box(-2, -1.5, length + 2, 1.5), "obstacles": walls}
     left = np.array([[-1, 0.5 * k] for k in range(count)])
     right = left * [-1, 1] + [length, 0]

@@ -10,6 +10,7 @@ BENCHMARKS = {
     "dense": "offline",
     "sparse": "offline",
     "schedules": "offline",
+    "driving": "driving",
     "bag": "analysis",
     "cpu": "live",
     "rounds": "live",

@@ -4,7 +4,18 @@ import numpy as np
 import pytest
 
 from hybrid_gd_ros.bases.base import Pose
-from support.driving import LATE, STICKY, abreast, floor_of, formation, swap_of_four, trip
+from support.driving import (
+    LATE,
+    STICKY,
+    abreast,
+    floor_of,
+    formation,
+    in_top_speed_times,
+    quick_formation,
+    swap_of_four,
+    trip,
+    wedge_on_a_bad_radio,
+)
 from support.floor import TICK
 
 STARTING = {"no pose has ever been heard"}
@@ -33,7 +44,27 @@ def test_a_delay_beyond_bearing_is_named(delay):
     assert float(measured) == pytest.approx(delay + 0.05, abs=0.08)
 
 
-@pytest.mark.parametrize("troubles", [{}, LATE, {"lag": 0.15}], ids=["prompt", "late", "sluggish"])
+@pytest.mark.slow
+@pytest.mark.parametrize(("document", "most"), [(swap_of_four, 1.8), (quick_formation, 2)])
+def test_rigid_bodies_lose_little_time_on_the_straight_way(document, most):
+    pytest.importorskip("mujoco")
+    floor = floor_of(document(), physics="mujoco")
+    assert in_top_speed_times(floor) < most
+    assert floor.errors().max() < 0.01 and not floor.world.truth()["contacts"]
+
+
+@pytest.mark.slow
+def test_a_wedge_of_rigid_bodies_keeps_its_shape_on_a_bad_radio():
+    pytest.importorskip("mujoco")
+    floor = floor_of(wedge_on_a_bad_radio(), physics="mujoco", command_delay=0.1)
+    assert floor.finish()["converged"] and floor.distortion() < 0.1
+
+
+@pytest.mark.parametrize(
+    "troubles",
+    [{}, LATE, {"lag": 0.15}, {"lag": 0.2, **LATE}],
+    ids=["prompt", "late", "sluggish", "both"],
+)
 @pytest.mark.parametrize("preset", ["turtlebot3", "turtlebot4", "holonomic"])
 def test_a_goal_straight_ahead_is_reached_in_one_motion(preset, troubles):
     floor = floor_of(trip(1.5), preset, **troubles)
@@ -62,6 +93,14 @@ def test_motors_with_a_dead_band_arrive_and_rest_without_a_fault(preset, goal, t
     floor.wait(10)
     assert floor.errors()[0] < 0.01 and floor.problems <= STARTING
     assert not np.any(floor.sent[-100:])
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("preset", "noise"), [("turtlebot3", 0.0003), ("turtlebot4", 0.002)])
+def test_a_dead_band_is_learnt_through_coarse_commands_and_noise(preset, noise, seed):
+    floor = floor_of({**trip(0.3), "gain": 1}, preset, noise=noise, seed=seed, **STICKY)
+    floor.finish()
+    assert floor.errors()[0] < 0.01 and floor.problems <= STARTING
 
 
 def slow(period):

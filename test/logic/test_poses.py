@@ -9,7 +9,7 @@ from hybrid_gd_ros.bases.base import Pose
 from hybrid_gd_ros.logic.agent.backstop import Backstop
 from hybrid_gd_ros.logic.follower.base_clock import BaseClock
 from hybrid_gd_ros.logic.follower.readings import Transform, objection
-from support.driving import LATE, abreast, floor_of, trip
+from support.driving import LATE, abreast, blind_way, floor_of, trip
 
 
 def waiting(document, **settings):
@@ -46,11 +46,7 @@ def test_a_pose_that_was_never_heard_is_not_called_stale():
 def test_a_hidden_marker_stops_the_robot_until_it_is_seen_again(preset, troubles, when):
     floor = floor_of(trip(), preset, **troubles)
     floor.wait(when)
-    hidden, last = floor.bodies[0].pose, floor.followers[0].belief.pose
-    floor.misread = lambda _: last
-    floor.wait(3)
-    assert floor.bodies[0].pose.distance(hidden) < 0.1 and "marker may be hidden" in floor.problem()
-    floor.misread = None
+    assert blind_way(floor) < 0.1 and "marker may be hidden" in floor.problem()
     assert floor.finish(20)["converged"] and floor.errors()[0] < 0.01
 
 
@@ -88,6 +84,12 @@ def test_odometry_that_starts_turned_is_named_and_a_mark_mends_it():
     floor.wait(2)
     floor.restart(follower=True)
     assert floor.finish()["converged"] and floor.errors().max() < 0.01
+
+
+def test_driving_in_a_long_first_round_is_no_start_off_the_mark():
+    floor = floor_of({**trip(0, 1), "timer": {"tau_max": 2}}, pose="odometry")
+    floor.wait(6)
+    assert floor.bodies[0].pose.y > 0.2 and not floor.warning()
 
 
 def test_a_start_off_the_mark_goes_ahead_and_names_the_robot():

@@ -1,6 +1,7 @@
 """The agents', timer's and followers' logic with simulated bodies, and no ROS."""
 
 import numpy as np
+from scipy.spatial.distance import pdist
 
 from hybrid_gd_ros.bases.base import Command
 from hybrid_gd_ros.bases.world import NO_WALLS, make_world
@@ -54,6 +55,11 @@ class Floor(Network):
         """Return each body's true distance from its block [m]."""
         blocks = [agents[0].x for agents in self.agents]
         return np.linalg.norm(np.array(self.poses[-1])[:, :2] - blocks, axis=1)
+
+    def distortion(self):
+        """Return the most by which any true distance between two bodies has changed [m]."""
+        distances = np.array([pdist(points) for points in self.path])
+        return np.abs(distances - distances[0]).max()
 
     def _sense(self, robot):
         body, follower, now = self.bodies[robot], self.followers[robot], self.now

@@ -35,8 +35,7 @@ class Belief:
     def on_trigger(self, trigger: Trigger) -> None:
         """Take a trigger of the timer in charge."""
         if self.reckoning:
-            begun = trigger.round or not trigger.phase.halts
-            self.reckoning.on_round(trigger.round, bool(begun) and not trigger.end)
+            self.reckoning.on_trigger(trigger)
         elif self._halted is None and trigger.round and not trigger.phase.halts:
             self.leaps.doubt()
         self._halted = trigger.phase.halts

@@ -7,6 +7,7 @@ from hybrid_gd_ros.logic.follower.predictor import Stride
 
 MOST_SPEED, MOST_TURN = 0.1, 0.9  # [m/s], [rad/s]; motors that ignore more are at fault
 LEAST_WAY, LEAST_TURN = 0.01, 0.1  # [m], [rad] of commanded motion that tell whether it followed
+UNDECIDED = 4  # times that much, for which noise may leave it open
 RISE = 1.7  # times a command that was ignored
 PATIENCE = 0.55  # [s] for which it must not have, since it may only be late
 PULSE = 0.06  # [s] at least, so that a motor with inertia feels it
@@ -47,15 +48,22 @@ class _Axis:
         self._told, self._seen = self._told + told, self._seen + seen
         self._way, self._weighted = self._way + abs(told), self._weighted + abs(told) * fastest
         self._waited, self._farthest = self._waited + elapsed, max(self._farthest, abs(self._seen))
-        speed, ignored = self._weighted / self._way, abs(self._seen) < abs(self._told) / 4
-        ignored &= self._farthest < max(abs(self._told) / 4, 0.6 * self._evidence)  # to and fro
-        if abs(self._told) < self._evidence or (ignored and self._waited < PATIENCE):
+        speed, size = self._weighted / self._way, abs(self._told)
+        ignored = abs(self._seen) < size / 4 and self._waited >= PATIENCE
+        ignored &= self._farthest < max(size / 3, 0.6 * self._evidence)  # it may go to and fro
+        followed = (self._seen * self._told.conjugate()).real > size**2 / 2
+        overdue = size > UNDECIDED * self._evidence and self._waited >= PATIENCE
+        if size < self._evidence or not (ignored or followed or overdue):
             return False
         before = self.least
         if ignored and speed < self._most:
-            self.least = min(max(RISE * speed, before), self._most)
+            self.least = min(max(self._untruncated(RISE * speed), before), self._most)
         self._begin()
         return self.least > before
+
+    def _untruncated(self, size: float) -> float:
+        """Return a command of which the base takes at least this size."""
+        return (math.ceil(size / self._grain) + 0.1) * self._grain if self._grain else size
 
 
 class DeadBand:

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from hybrid_gd_ros.bases.base import ORIGIN, Base, Pose, wrap
-from hybrid_gd_ros.logic.messages import recent
+from hybrid_gd_ros.logic.messages import Trigger, recent
 from hybrid_gd_ros.scenario.model import Scenario
 
 AT_ZERO, OFF_ZERO = 0.015, 0.03  # [m] from where odometry begins
@@ -46,6 +46,7 @@ class DeadReckoning:
         self._latest: Pose | None = None
         self._counted = self._trusted  # the reading up to which `_driven` counts
         self._round: int | None = None
+        self._before_run = False
         self._unvouched = not placing  # nothing yet says that the odometry belongs to this run
         self._lost_under_way, self._caution, self.problem = False, "", ""
 
@@ -54,10 +55,13 @@ class DeadReckoning:
         """What to hand to a successor."""
         return Placing(self._origin, self._trusted, self._driven) if self._trusted else None
 
-    def on_round(self, number: int, under_way: bool) -> None:
-        """Take the round of a trigger, and whether its run has begun and not ended."""
-        self._round = number
-        self._lost_under_way |= bool(self.problem) and under_way
+    def on_trigger(self, trigger: Trigger) -> None:
+        """Take a trigger of the timer in charge."""
+        begun = bool(trigger.round) or not trigger.phase.halts
+        if self._round is None and not trigger.round and self._trusted:
+            self._caution = self._off_the_mark(self._origin.then(self._trusted))
+        self._round, self._before_run = trigger.round, not begun
+        self._lost_under_way |= bool(self.problem) and begun and not trigger.end
 
     def on_odometry(self, odometry: Pose, now: float) -> Pose | None:
         """Return the pose in the shared frame, or None and set `problem`."""
@@ -67,7 +71,7 @@ class DeadReckoning:
             self._gap = min(abs(now - self._time), 2 * RESTART)
         reset = bool(old and was_reset(base, old, odometry, self._gap))
         if old and (reset or base.leaps(old, odometry, self._gap)):
-            if self._round == 0:  # before a run, this is how a base is brought up
+            if self._before_run:  # this is how a base is brought up
                 self._origin, self._driven, self._counted = base.odom_origin, 0.0, None
             else:
                 cause = "its base has restarted" if reset else "its odometry is at fault"
@@ -114,12 +118,12 @@ class DeadReckoning:
 
     def _believe(self, odometry: Pose, now: float) -> Pose:
         self._trusted, self._time, self.problem = odometry, now, ""
-        self._lost_under_way &= self._round == 0
+        self._lost_under_way &= self._before_run
         self._counted = self._counted or odometry
         if (way := odometry.distance(self._counted)) > OFF_MARK:  # so that noise adds nothing
             self._driven, self._counted = self._driven + way, odometry
         pose = self._origin.then(odometry)
-        if self._round == 0:
+        if self._before_run:
             self._caution = self._off_the_mark(pose)
         return pose
 

@@ -9,6 +9,7 @@ from hybrid_gd_ros.bases.base import Aim, Base, Command, Pose
 RESPONSE, CAUTION = 0.2, 0.35  # [s] in which it corrects an error, plus this share of the delay
 SMOOTHING = 0.04  # [s]; a setpoint's velocity changes at every round, and may pause between two
 BRAKING = 0.9  # the share of the base's acceleration that it counts on
+SLUGGISH = 0.2  # [s], the longest time constant of motors that is allowed for
 LEAST_AHEAD, AHEAD = 0.012, 2.0  # [m] and responses' way beyond the setpoint that it steers for
 STANDING = 0.0005  # [m/s] below which a setpoint has no direction
 ARRIVED, DEPARTED = 0.002, 0.007  # [m] a dead band with hysteresis, so noise turns no wheel
@@ -26,7 +27,7 @@ class Pursuit:
 
     def rest(self) -> None:
         """Start the next motion from rest."""
-        self._velocity, self._resting = 0j, True
+        self._velocity, self._recent, self._resting = 0j, 0j, True
 
     def wanted(
         self, pose: Pose, position: complex, velocity: complex, elapsed: float, delay: float
@@ -37,6 +38,7 @@ class Pursuit:
         """
         response = RESPONSE + CAUTION * delay
         self._velocity += (velocity - self._velocity) * -math.expm1(-elapsed / SMOOTHING)
+        self._recent += (self._velocity - self._recent) * -math.expm1(-elapsed / (delay + 0.1))
         to_body = cmath.rect(1, -pose.heading)
         error, velocity = (position - complex(pose.x, pose.y)) * to_body, self._velocity * to_body
         speed, braking = abs(velocity), BRAKING * self._base.max_acceleration
@@ -44,13 +46,25 @@ class Pursuit:
         if self._resting:
             return Command()
         direction = velocity / max(speed, STANDING)
-        wanted = velocity + (error - velocity * speed / (2 * braking)) / response
-        stoppable = math.sqrt(2 * braking * abs(error))
+        sure = error - self._coasting(error, self._recent * to_body, delay)
+        wanted = velocity + (sure - velocity * speed / (2 * braking)) / response
+        stoppable = math.sqrt(2 * braking * abs(sure))
         if abs(wanted) > stoppable:
             wanted *= stoppable / abs(wanted)
         passed = max(-(error * direction.conjugate()).real, 0.0)  # no reason to turn round
         ahead = error + direction * (passed + LEAST_AHEAD + AHEAD * response * speed)
         return DRIVES[self._base.drive](self._base, Aim(wanted, ahead, response))
+
+    def _coasting(self, error: complex, recent: complex, delay: float) -> complex:
+        """Return the part of an error [m] that sluggish motors may yet close, after slowing down.
+
+        To wait for that costs less than to overshoot, and then back up or turn round.
+        """
+        if (slowed := abs(recent) - abs(self._velocity)) <= 0:
+            return 0j
+        direction = recent / abs(recent)
+        left = max((error * direction.conjugate()).real, 0.0)
+        return direction * min(slowed * min(delay, SLUGGISH), left)
 
     def _near(self, error: complex) -> bool:
         """Tell whether to stand. The last millimetres to the side are not worth a turn."""

@@ -14,6 +14,7 @@ from std_msgs.msg import String
 
 from hybrid_gd_ros.bases.base import Command, Pose
 from hybrid_gd_ros.bases.world import World
+from hybrid_gd_ros.nodes import qos
 from hybrid_gd_ros.nodes.messages import set_pose, set_time
 from hybrid_gd_ros.wire.labels import seconds
 from support.driving import abreast, trip
@@ -46,10 +47,32 @@ class Lab:
         self.world.advance(min(elapsed, 0.2))
         for robot, body in enumerate(self.bodies):
             reading, message = body.read(), self._kind()
-            set_pose(message, reading.odometry if self._kind is Odometry else reading.tracked)
-            set_time(message.header.stamp, round((time.time() + self._clock) * 1e9))
+            self._fill(message, reading)
             self.spoil(robot, message)
             self._publishers[robot].publish(message)
+
+    def _fill(self, message, reading):
+        set_pose(message, reading.odometry if self._kind is Odometry else reading.tracked)
+        set_time(message.header.stamp, round((time.time() + self._clock) * 1e9))
+
+
+class Nav2Lab(Lab):
+    """Each robot has a TF topic of its own, on which its frames bear no robot's name."""
+
+    def _fill(self, message, reading):
+        correction = reading.tracked.then(reading.odometry.inverse())
+        message.transforms = [
+            link("map", "odom", correction),
+            link("odom", "base_footprint", reading.odometry),
+        ]
+
+
+def link(parent, child, pose):
+    message = TransformStamped(child_frame_id=child)
+    message.header.frame_id = parent
+    set_pose(message, pose)
+    set_time(message.header.stamp, time.time_ns())
+    return message
 
 
 def start(stage):
@@ -130,3 +153,16 @@ def test_a_team_drives_by_tf(stage, topic):
     stage.until(lambda: stage.children[0].poll() is not None)
     summary = json.loads((stage.folder / "result.json").read_text())
     assert summary["converged"] and max(summary["true_errors"].values()) < 0.01
+
+
+def test_nav2s_namespaced_trees_need_their_static_links(stage):
+    kind = pytest.importorskip("tf2_msgs.msg").TFMessage
+    document = abreast(0.6, 0.5, base={"preset": "turtlebot3", "pose": "tf"})
+    lab = Nav2Lab(stage, document, kind, "tf")
+    stage.until_says("follower r1", "no frame r1/base_link or base_link")
+    for name in ("r1", "r2"):
+        static = stage.node.create_publisher(kind, f"/{name}/tf_static", qos.LATCHED)
+        static.publish(kind(transforms=[link("base_footprint", "base_link", Pose())]))
+    start(stage)
+    stage.until_ended()
+    stage.until(lambda: lab.bodies[1].pose.distance(Pose(0.5, 0.6)) < 0.01)

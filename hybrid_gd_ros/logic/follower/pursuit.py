@@ -13,6 +13,7 @@ SLUGGISH = 0.2  # [s], the longest time constant of motors that is allowed for
 LEAST_AHEAD, AHEAD = 0.012, 2.0  # [m] and responses' way beyond the setpoint that it steers for
 STANDING = 0.0005  # [m/s] below which a setpoint has no direction
 ARRIVED, DEPARTED = 0.002, 0.007  # [m] a dead band with hysteresis, so noise turns no wheel
+OVERSHOT = 0.0095  # [m] beyond the setpoint at which a base without reverse turns round
 
 
 class Pursuit:
@@ -68,6 +69,8 @@ class Pursuit:
 
     def _near(self, error: complex) -> bool:
         """Tell whether to stand. The last millimetres to the side are not worth a turn."""
+        if error.real < 0 and not self._base.reverse:
+            error = complex(error.real * DEPARTED / OVERSHOT, error.imag)
         if self._resting:
             return abs(error) < DEPARTED
         if self._base.drive == "holonomic" and self._base.reverse:

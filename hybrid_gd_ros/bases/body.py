@@ -33,6 +33,10 @@ class Reading(NamedTuple):
     fix: bool  # whether AMCL would speak now
 
 
+def _worth_a_fix(old: Pose, new: Pose) -> bool:
+    return new.distance(old) > AMCL_DISTANCE or abs(wrap(new.heading - old.heading)) > AMCL_TURN
+
+
 class Body:
     """Commands in, readings out. A world moves it, and sets `pose`, which is the truth."""
 
@@ -42,7 +46,7 @@ class Body:
         self.mismatch = physics.wheel_mismatch * (-1) ** robot  # above 0, it veers to the left
         self._physics, self._random = physics, random.Random(f"{physics.seed}/{robot}")
         self._clock = self._commanded = 0.0
-        self._command, self._last_fix = Command(), Pose(math.inf)
+        self._command, self._last_fix = Command(), (Pose(math.inf), Pose(math.inf))
         self._on_the_way: deque[tuple[float, Command]] = deque()
         self._past: deque[tuple[float, Pose, Pose]] = deque()
 
@@ -78,9 +82,8 @@ class Body:
     def read(self) -> Reading:
         """Return what the sensors deliver now. A rigid body's odometry has errors of its own."""
         odometry, pose = self._past[0][1:] if self._past else (self.odometry, self.pose)
-        turned = abs(wrap(pose.heading - self._last_fix.heading)) > AMCL_TURN
-        if fix := turned or pose.distance(self._last_fix) > AMCL_DISTANCE:
-            self._last_fix = pose
+        if fix := any(map(_worth_a_fix, self._last_fix, (odometry, pose))):
+            self._last_fix = odometry, pose
         if self._physics.engine == "kinematic":
             odometry = self._noisy(odometry)
         return Reading(odometry, self._noisy(pose), fix)

@@ -144,6 +144,16 @@ def test_a_shoved_robot_goes_on_from_where_it_stands(pose, shove, seconds):
     assert floor.rates()[0][shoved:, 0].sum() * TICK < way + 0.35
 
 
+@pytest.mark.parametrize("seconds", [0, 1], ids=["unseen", "seen"])
+@pytest.mark.parametrize("preset", ["turtlebot3", "turtlebot4"])
+def test_a_team_that_stays_brings_a_shoved_robot_back(preset, seconds):
+    floor = floor_of(abreast(length=0.2, stop={"stay": True}), preset, **LATE)
+    floor.wait(5)
+    floor.push(0.3, -0.4, seconds)
+    floor.wait(10)
+    assert floor.bodies[0].pose.distance(Pose(0.2)) < 0.01 and not floor.problem()
+
+
 def test_a_rigid_body_is_shoved_too():
     pytest.importorskip("mujoco")
     floor = floor_of(abreast(), physics="mujoco")

@@ -64,6 +64,16 @@ def test_a_held_robot_goes_on_by_itself_or_after_a_stop_and_start(seconds):
     assert floor.bodies[0].pose.distance(Pose(1, 0)) < 0.02
 
 
+def test_a_nudge_frees_a_robot_that_was_held_for_long():
+    floor = floor_for("turtlebot3", (1, 0))
+    floor.wait(3)
+    floor.held = True
+    floor.wait(10)
+    floor.held = False
+    floor.push(0, 0.05, 0.5)
+    assert floor.finish(15)["converged"]
+
+
 def test_odometry_that_strays_keeps_the_robot_standing_until_a_stop_and_start():
     floor = floor_for("turtlebot3", (1, 0), "odometry")
     floor.wait(3)

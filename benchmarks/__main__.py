@@ -20,6 +20,7 @@ BENCHMARKS = {
     "near": "neighbours",
     "traffic": "neighbours",
     "page": "page",
+    "driving": "driving",
     "bag": "analysis",
     "cpu": "live",
     "rounds": "live",

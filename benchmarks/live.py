@@ -11,7 +11,7 @@ from statistics import mean
 
 from benchmarks.measure import cpu_seconds, megabytes
 from support.drive import Drive
-from support.scenarios import ring, save, solve
+from support.scenarios import led_ring, ring, save, solve
 from support.stage import Stage
 
 
@@ -49,7 +49,8 @@ def cpu() -> Iterator[str]:
         stage.until_round(600)  # it really ran
 
 
-def _run(document: object) -> str:
+def run_live(document: object) -> str:
+    """Run a scenario over ROS, and say how it went beside `simulate`."""
     with staged() as stage:
         path = document if isinstance(document, str) else save(stage.folder, document)
         began = time.monotonic()
@@ -71,13 +72,14 @@ def rounds() -> Iterator[str]:
     """Rounds sat out at short periods."""
     for count, tau_max, number in ((20, 0.1, 600), (5, 0.02, 3000)):
         document = ring(count, timer={"tau_max": tau_max}, stop={"rounds": number, "tolerance": 0})
-        yield f"{count} agents, τ up to {tau_max * 1e3:g} ms: {_run(document)}"
-    yield f"the paper's 5 agents: {_run('paper')}"
+        yield f"{count} agents, τ up to {tau_max * 1e3:g} ms: {run_live(document)}"
+    yield f"the paper's 5 agents: {run_live('paper')}"
+    yield f"a ring of 20 with momentum: {run_live(led_ring(20, update='momentum'))}"
 
 
 def crowd() -> Iterator[str]:
     """100 agents at the defaults, grouped as `run` chooses."""
-    yield f"100 agents: {_run(ring(100))}"
+    yield f"100 agents: {run_live(ring(100))}"
 
 
 def halt() -> Iterator[str]:

@@ -4,7 +4,6 @@ from itertools import groupby
 from typing import Any
 
 from hybrid_gd_ros.analysis.guarantees import Rise
-from hybrid_gd_ros.maths.orders import Goal
 from hybrid_gd_ros.record.record import Record
 from hybrid_gd_ros.scenario.mission import goal_in_words
 
@@ -18,8 +17,7 @@ def judge_stages(record: Record, rises: list[Rise]) -> list[dict[str, Any]]:
         jumps = list(group)
         first, last = max(jumps[0].j - 1, 0), jumps[-1]
         what = str(scenario.stage(number))
-        if number >= len(scenario.stages) and (frame := last.orders.frame):
-            goal = last.orders.goal or Goal(frame.centre, frame.heading)
+        if number >= len(scenario.stages) and (goal := scenario.goal(last.orders)):
             what = f"live: to {goal_in_words(goal)}"
         found.append(
             {

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_gd_ros.drawing.layers import Overlay, bounds, colours, goal_of, walls
+from hybrid_gd_ros.drawing.layers import Overlay, bounds, colours, walls
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.orders import Orders
 from hybrid_gd_ros.scenario.model import Scenario
@@ -44,7 +44,7 @@ class Sheet:
 
     def goal(self, orders: Orders) -> list[float] | None:
         """Return the goal's x, y and heading, if there is one."""
-        goal = goal_of(self._scenario, orders)
+        goal = self._scenario.goal(orders)
         return goal and [goal.centre.real, goal.centre.imag, goal.heading or 0]
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.maths.orders import Goal, Orders
+from hybrid_gd_ros.maths.orders import Orders
 from hybrid_gd_ros.maths.plane import as_complex, as_pairs
 from hybrid_gd_ros.scenario.model import Scenario
 
@@ -47,14 +47,6 @@ def bounds(scenario: Scenario, points: Array) -> Array:
     points = np.concatenate([points, *walls(scenario), *areas])
     pad = 0.06 * (np.ptp(points, axis=0).max() or 1) + scenario.limits.radius
     return np.array([points.min(axis=0) - pad, points.max(axis=0) + pad])
-
-
-def goal_of(scenario: Scenario, orders: Orders) -> Goal | None:
-    """Return where the team was last sent, while that stage lasts."""
-    if not (orders.frame and scenario.has_goal(orders.stage)):
-        return None
-    end = orders.frame.at(orders.goal) if orders.goal else orders.frame
-    return Goal(end.centre, end.heading)
 
 
 class Sight(NamedTuple):

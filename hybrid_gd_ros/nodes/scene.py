@@ -9,7 +9,7 @@ from geometry_msgs.msg import Point
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from hybrid_gd_ros.drawing.layers import Overlay, Overlays, Sight, colours, goal_of, walls
+from hybrid_gd_ros.drawing.layers import Overlay, Overlays, Sight, colours, walls
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.orders import Orders
 from hybrid_gd_ros.maths.plane import as_pairs
@@ -73,7 +73,7 @@ class Scene:
         if not self._scenario.steerable:
             return []
         marker = self._marker("goal", 0, Marker.ARROW, (0.03, 0.08, 0.1), _DARK)
-        if goal := goal_of(self._scenario, orders):
+        if goal := self._scenario.goal(orders):
             tip = goal.centre + cmath.rect(0.4, goal.heading or 0)
             marker.points = [_point(end) for end in as_pairs(np.array([goal.centre, tip]))]
         else:

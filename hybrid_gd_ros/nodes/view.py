@@ -50,7 +50,9 @@ class ViewNode(BareNode):
         self.subscribe(String, topics.team("scenario"), self._on_scenario, qos.LATCHED)
         self.subscribe(DiagnosticArray, topics.team("status"), self._on_status, qos.LISTENER)
         kinds = {"start": calls.TRIGGER.kind, "stop": calls.TRIGGER.kind, "goto": calls.GOTO}
-        self._services = {n: self.create_client(kind, topics.team(n)) for n, kind in kinds.items()}
+        self._timer_clients = {
+            n: self.create_client(kind, topics.team(n)) for n, kind in kinds.items()
+        }
         self._asked: SimpleQueue[tuple[str, list[float], Future[calls.Reply]]] = SimpleQueue()
         self._calls: dict[Future[calls.Reply], tuple[str, calls.Call]] = {}
         self.every(0.01, self._relay)
@@ -80,7 +82,7 @@ class ViewNode(BareNode):
                 if other != "stop" or name == "start":  # a repeat must not undo a later command
                     self._answer(earlier, (False, "A later command took its place."))
             order = calls.goto(numbers) if name == "goto" else calls.TRIGGER
-            call = calls.Call(self._services[name], order, self.now() + PATIENCE)
+            call = calls.Call(self._timer_clients[name], order, self.now() + PATIENCE)
             self._calls[future] = name, call
         for future, (_, call) in list(self._calls.items()):
             if call.poll(self.now()):
@@ -118,6 +120,9 @@ class ViewNode(BareNode):
         onlooker = self._onlooker
         if onlooker and (not timer or timer.scenario == onlooker.scenario.fingerprint):
             sight, note = onlooker.sight(), ""
+            last = onlooker.trigger  # `run` may exit before a heartbeat tells of the end
+            if timer and last and last.end and last.run.id == timer.run:
+                timer.details["end"] = last.end.value
         else:
             sight, note = None, self._note or "Waiting for the team's scenario."
         self._board.update(timer, self._status.rows(self.now()), sight, note)

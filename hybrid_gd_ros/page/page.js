@@ -60,7 +60,8 @@ function setGround(next) {
 }
 
 function staleness() {
-  const age = performance.now() - fresh;
+  const age = performance.now() - fresh, end = state?.timer?.details.end;
+  if (age > STALE && end) return `The run has ended (${end}), and the page's server has closed.`;
   if (age > STALE) return `Stale: nothing from the page's server for ${Math.round(age / 1000)} s. The run may have ended, or robots may still be moving.`;
   if (state && !state.timer) return "Stale: no timer is heard. Robots stand still without one.";
   return state?.note ?? "";

@@ -7,7 +7,7 @@ from matplotlib.collections import EllipseCollection, LineCollection, PolyCollec
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 
-from hybrid_gd_ros.drawing.layers import Overlay, Overlays, bounds, colours, goal_of
+from hybrid_gd_ros.drawing.layers import Overlay, Overlays, bounds, colours
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.plots.ground import draw_ground
 from hybrid_gd_ros.record.record import Record
@@ -57,7 +57,7 @@ class PathView:
             round_ = self._record.under_way(t)
             overlay = self._overlays.at(round_.orders, eta, round_.absent)
             self._drawn = self._draw_paths(self._x[past], x, overlay)
-            if goal := goal_of(self._record.scenario, round_.orders):
+            if goal := self._record.scenario.goal(round_.orders):
                 self._drawn += self.axes.plot(goal.centre.real, goal.centre.imag, "k+", ms=10)
             return
         columns = self._team.coordinates(self._shown)[:MOST_PATHS]

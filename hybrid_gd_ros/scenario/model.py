@@ -63,9 +63,13 @@ class Scenario:
         """Return a stage. Live goals come after the last, and keep its problem."""
         return self.stages[number] if number < len(self.stages) else Stage(self.stages[-1].problem)
 
-    def has_goal(self, number: int) -> bool:
-        """Tell whether a stage sends the team somewhere."""
-        return number >= len(self.stages) or bool(self.stages[number].goal)
+    def goal(self, orders: Orders) -> Goal | None:
+        """Return where the team was sent, while the stage that sent it lasts."""
+        sent = orders.stage >= len(self.stages) or self.stages[orders.stage].goal
+        if not (orders.frame and sent):
+            return None
+        end = orders.frame.at(orders.goal) if orders.goal else orders.frame
+        return Goal(end.centre, end.heading)
 
     def begin(self, number: int, orders: Orders, x: Array, goal: Goal | None = None) -> Orders:
         """Return the first orders of a stage, after these, for robots that stand at x."""

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from benchmarks.cases import Case
+from benchmarks.neighbours import blocks_received
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.replay import Replay
-from hybrid_gd_ros.logic.messages import Block
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.simulation.network import Network
-from support.scenarios import journey, solve
+from support.scenarios import journey, solve, spread
 
 LIMITS = {"radius": 0.15, "max_speed": 0.2}
 
@@ -67,31 +67,7 @@ def test_agents_that_hear_only_near_robots_step_as_the_simulator_does(case):
     assert Replay(record, record.scenario).run().max_difference == 0
 
 
-def spread(count, **more):
-    """Robots 1.5 m apart that all move 1 m."""
-    return {
-        "robots": {"count": count, "layout": "grid", "spacing": 1.5},
-        "objective": [
-            {"formation": {"graph": "ring", "shape": "grid", "spacing": 1.5}},
-            {"anchor": {"robot": "all", "shape": "grid", "spacing": 1.5, "centre": [1, 0]}},
-        ],
-        "limits": LIMITS,
-        **more,
-    }
-
-
 def test_an_agents_traffic_does_not_grow_with_a_team_that_keeps_apart():
-    def blocks_received(count):
-        heard = []
-
-        class Counting(Network):
-            def delays(self, sender, receiver, message):
-                heard.append(receiver >= 0 and isinstance(message, Block) and message.running)
-                return super().delays(sender, receiver, message)
-
-        Counting(load_scenario(spread(count, stop={"rounds": 5}))).run()
-        return sum(heard) / count / 5
-
     assert blocks_received(25) == blocks_received(100) == 2
 
 

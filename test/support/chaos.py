@@ -21,6 +21,7 @@ from support.scenarios import SQUARE, journey, random_quadratic, ring, swap, wed
 
 ROUNDS = 40
 LINE = {"anchor": {"robot": "all", "shape": "line", "spacing": 0.5, "assign": True}}
+PILLAR = [[-0.2, -0.1], [0.2, -0.2], [0.1, 0.2]]
 MISSION = [{"go": [0.4, 0.1, 0.5]}, {"wait": 0.3}, {"objective": [LINE]}, {"go": [0, 0]}]
 
 
@@ -28,7 +29,7 @@ MISSION = [{"go": [0.4, 0.1, 0.5]}, {"wait": 0.3}, {"objective": [LINE]}, {"go":
 def problem(number):
     rng = np.random.default_rng(number)
     limits = {"radius": 0.15, "max_speed": 0.6, "workspace": (3 * np.array(SQUARE) - 1.5).tolist()}
-    coverage = {"coverage": {"area": SQUARE, "repartition": number % 36 == 3}}
+    coverage = {"coverage": {"area": SQUARE, "repartition": number % 44 == 3}}
     crowd = journey(  # one robot comes from afar, through parked ones that may exchange slots
         [[-1.3, 0.05], [0, -0.2], [0, 0.2], [1.3, 1.3]],
         [[1.2, 0], [0, 0.2], [0, -0.2], [-0.4, -0.4]],
@@ -45,7 +46,13 @@ def problem(number):
         crowd,
         wedge(3, limits=limits, stop={"stay": True}),
         wedge(3, limits=limits, mission=MISSION),
-    ][number % 9]
+        swap(3, limits=limits | {"obstacles": [PILLAR]}),
+        wedge(
+            3,
+            limits=limits | {"obstacles": [(np.array(PILLAR) + 0.7).tolist()]},
+            stop={"stay": True},
+        ),
+    ][number % 11]
     K = load_scenario(document).certificate.K
     if number % 4 == 2:
         document["update"] = "momentum"

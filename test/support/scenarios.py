@@ -116,3 +116,16 @@ def wedge(count=5, *, anchored=True, **more):
     terms = [{"formation": {"graph": "ring", **shape}}, {"anchor": {"robot": "r1", "at": "start"}}]
     team = {"count": count, "layout": "wedge", "spacing": 0.6}
     return {"robots": team, "objective": terms[: 1 + anchored], **more}
+
+
+def spread(count, spacing=1.5, **more):
+    """Robots on a grid that all move 1 m."""
+    return {
+        "robots": {"count": count, "layout": "grid", "spacing": spacing},
+        "objective": [
+            {"formation": {"graph": "ring", "shape": "grid", "spacing": spacing}},
+            {"anchor": {"robot": "all", "shape": "grid", "spacing": spacing, "centre": [1, 0]}},
+        ],
+        "limits": {"radius": 0.15, "max_speed": 0.2},
+        **more,
+    }

@@ -49,9 +49,8 @@ class Coordinator:
         orders = self.orders or scenario.first_orders(heard.x)
         if self.arrived and orders.stage + 1 < len(scenario.stages):
             orders = self._begin(orders.stage + 1, orders, heard)
-        if self._off_centre and orders.frame:
-            goal = Goal(orders.frame.centre, orders.frame.heading)
-            orders = self._begin(orders.stage, orders, heard, goal)
+        if self._off_centre:
+            orders = self._begin(orders.stage, orders, heard, scenario.goal(orders))
         if twist and not self.refusal():
             orders = self._drive(orders, heard, twist, period)
         if orders.frame and orders.goal:
@@ -98,7 +97,8 @@ class Coordinator:
         value, direction = known if known and x is state.x else task.evaluate(x)
         lag = 0.0 if x is state.x else float(np.linalg.norm(x - state.x))
         error = task.error(x, direction) + lag
-        self._figures = {"L": f"{value:.6g}", "error": f"{error:.3g}"}
+        at_blocks = task.evaluate(state.x)[0] if lag and scenario.limits.floor else value
+        self._figures = {"L": f"{at_blocks:.6g}", "error": f"{error:.3g}"}
         if wait or self.arrived:
             found = End.CONVERGED if orders.waited >= wait else None
         else:
@@ -144,17 +144,15 @@ class Coordinator:
             count = len(scenario.stages) - 1
             if orders.stage <= count and count:
                 details["stage"] = f"{orders.stage} of {count}: {scenario.stage(orders.stage)}"
-            if orders.goal:
-                details["goal"] = goal_in_words(orders.goal)
+            if not self.arrived and (goal := scenario.goal(orders)):
+                details["goal"] = goal_in_words(goal)
             details["arrived"] = str(self.arrived)
         return details
 
     def _drifted(self, task: Task, x: Array) -> bool:
         """A team that no anchor holds may settle beside its goal, after robots have given way."""
-        frame, scenario = task.orders.frame, self._scenario
-        if not (frame and scenario.has_goal(task.orders.stage)):
-            return False
-        return abs(task.framed(x).centre - frame.centre) > scenario.stop.near
+        goal = self._scenario.goal(task.orders)
+        return bool(goal and abs(task.framed(x).centre - goal.centre) > self._scenario.stop.near)
 
     def _way(self, j: int, task: Task, x: Array) -> float | None:
         """Sum the robots' ways along a floor, in some rounds only: it takes time."""

@@ -1,0 +1,36 @@
+"""The live page in headless Chromium, with no GPU, beside 100 agents on the same two cores."""
+
+import re
+import time
+from collections.abc import Iterator
+
+from benchmarks.live import staged
+from support.browser import chromium, stroke, text
+from support.scenarios import save, spread
+from support.stage import COMMAND
+
+_FRAMES = """
+const done = arguments[0], times = [], first = state.serial;
+(function tick(now) {
+  if (now) times.push(now);
+  if (times.length < 2 || now - times[0] < 10000) return requestAnimationFrame(tick);
+  const gaps = times.slice(1).map((time, k) => time - times[k]).sort((a, b) => a - b);
+  done([gaps.length / 10, gaps[Math.floor(0.95 * gaps.length)], (state.serial - first) / 10]);
+})();
+"""
+
+
+def page() -> Iterator[str]:
+    """Frames a second while the team drives, and the time from Stop to the timer's answer."""
+    with staged() as stage, chromium() as browser:
+        path = save(stage.folder, spread(100, stop={"stay": True}))
+        run = stage.open([*COMMAND, "run", path, "--view"])
+        browser.get(stage.until(lambda: re.search(r"http://\S+", run.files[1].read_text()))[0])
+        stage.until(lambda: "arrived" in text(browser, "headline"))
+        stroke(browser, (8.5, 7.5))
+        stage.until(lambda: "going to" in text(browser, "headline"))
+        frames, slow, states = browser.execute_async_script(_FRAMES)
+        yield f"{frames:.0f} frames a second, 95% within {slow:.0f} ms; {states:.1f} states"
+        began = time.monotonic()
+        browser.execute_async_script("command('stop').then(arguments[0])")
+        yield f"'{text(browser, 'answer')}' after {time.monotonic() - began:.2f} s"

@@ -1,5 +1,6 @@
 """The three ways in which goals reach the timer: a service, RViz's topic, and a teleop node's."""
 
+from contextlib import suppress
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
@@ -55,7 +56,10 @@ class GoalInputs:
         kinds = [_TWISTS[info.topic_type] for info in senders if info.topic_type in _TWISTS]
         if kinds and self._teleop and self._teleop[0] not in kinds:
             self._node.destroy_subscription(self._teleop[1])
-            self._listen(kinds[0])
+            self._teleop = None
+        elif kinds and not self._teleop:
+            with suppress(RuntimeError):  # until the executor has let go of the old subscription
+                self._listen(kinds[0])
 
     def _listen(self, kind: Any) -> None:
         topic = self._node.topics.team("cmd_vel")

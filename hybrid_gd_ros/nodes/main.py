@@ -15,8 +15,8 @@ def main(kind: str) -> int:
     signals: list[int] = []
     note_signals(signals)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads spin
-    if kind in ("agent", "follower"):
-        # To find the base, they must learn of a topic that they do not use yet. A discovery server
+    if kind in ("agent", "follower", "timer"):
+        # They must learn the type of a cmd_vel topic that they do not use yet. A discovery server
         # tells that only to a super client, and a TurtleBot 4's image exports False.
         os.environ["ROS_SUPER_CLIENT"] = "true"
     try:

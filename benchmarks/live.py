@@ -95,13 +95,14 @@ def _times_to_zero() -> Iterator[tuple[str, float]]:
             ("a stop", drive.stop),
             ("a killed agent", drive.nodes["agent r1"].kill),
             ("a pose that ceases", lambda: drive.nodes["bases"].send_signal(signal.SIGSTOP)),
+            ("a killed follower", drive.nodes["follower r1"].kill),
             ("a killed timer", drive.nodes["timer"].kill),
         ):
             drive.go()
             yield what, drive.time_to_zero(mishap)
             drive.nodes["bases"].send_signal(signal.SIGCONT)
-            if what == "a killed agent":
-                stage.start(drive.plan["agent r1"])
+            if what in ("a killed agent", "a killed follower"):
+                stage.start(drive.plan[f"{what.split()[-1]} r1"])
 
 
 def soak() -> Iterator[str]:

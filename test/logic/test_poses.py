@@ -8,6 +8,8 @@ from scipy.spatial.transform import Rotation
 from hybrid_gd_ros.bases.base import Pose
 from hybrid_gd_ros.logic.agent.backstop import Backstop
 from hybrid_gd_ros.logic.follower.base_clock import BaseClock
+from hybrid_gd_ros.logic.follower.dead_reckoning import Placing
+from hybrid_gd_ros.logic.follower.follower import Follower
 from hybrid_gd_ros.logic.follower.readings import Transform, objection
 from support.driving import LATE, abreast, blind_way, floor_of, trip
 
@@ -90,6 +92,17 @@ def test_driving_in_a_long_first_round_is_no_start_off_the_mark():
     floor = floor_of({**trip(0, 1), "timer": {"tau_max": 2}}, pose="odometry")
     floor.wait(6)
     assert floor.bodies[0].pose.y > 0.2 and not floor.warning()
+
+
+def test_what_an_earlier_follower_read_is_no_start_off_the_mark():
+    floor = waiting(trip())
+    floor.followers[0] = Follower(floor.scenario, 0, Placing(Pose(), Pose(0.8), 0.8))
+    floor.misread = lambda _: None
+    floor.wait(2)
+    assert not floor.warning()
+    floor.misread = None
+    floor.wait(2)
+    assert floor.operate("start") and "Warning" not in floor.answer
 
 
 def test_a_start_off_the_mark_goes_ahead_and_names_the_robot():

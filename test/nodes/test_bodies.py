@@ -130,11 +130,9 @@ def test_the_agent_stops_a_base_whose_follower_is_killed_or_hangs(stage, name):
     (path,) = follow_truth(stage)
     drive.go()
     follower = drive.nodes["follower r1"]
-    with drive.clock.paused() as began:
-        follower.send_signal(signal.Signals[name])
-    stage.until(lambda: path[-1][0] > began + 1.5)
+    time = drive.time_to_zero(lambda: follower.send_signal(signal.Signals[name]))
     follower.kill()
-    assert min(t for t, speed in drive.commands if t > began and not speed) < began + 0.5
+    assert time < 0.5  # of simulated time
     assert path[-1][1:] == pytest.approx(path[-10][1:], abs=1e-5)
 
 

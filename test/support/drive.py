@@ -55,4 +55,5 @@ class Drive:
         with self.clock.paused() if self.clock else nullcontext(self.commands[-1][0]) as began:
             mishap()
         self.stage.until(lambda: self.commands[-1][0] > began + 1.5)
-        return max(stamp for stamp, speed in self.commands if speed) + 0.02 - began
+        last = max(stamp for stamp, speed in self.commands if speed)
+        return min(stamp for stamp, _ in self.commands if stamp > last) - began

@@ -58,8 +58,8 @@ class DeadReckoning:
     def on_trigger(self, trigger: Trigger) -> None:
         """Take a trigger of the timer in charge."""
         begun = bool(trigger.round) or not trigger.phase.halts
-        if self._round is None and not trigger.round and self._trusted:
-            self._caution = self._off_the_mark(self._origin.then(self._trusted))
+        if self._round is None and not trigger.round and self._latest and not self.problem:
+            self._caution = self._off_the_mark(self._origin.then(self._latest))
         self._round, self._before_run = trigger.round, not begun
         self._lost_under_way |= bool(self.problem) and begun and not trigger.end
 

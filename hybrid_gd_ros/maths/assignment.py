@@ -8,6 +8,7 @@ import numpy as np
 from hybrid_gd_ros.maths.arrays import Array
 
 Ways = Callable[[Array, Array], Array]  # from each of some points to each of others [m]
+NO_WAY = 1e5  # [m]; stands in for an infinite length
 
 
 class Slots(NamedTuple):
@@ -20,6 +21,13 @@ class Slots(NamedTuple):
 def straight_ways(starts: Array, ends: Array) -> Array:
     """Return the distance from each start to each end."""
     return np.linalg.norm(starts[:, None] - ends, axis=2)
+
+
+def match(*lengths: Array) -> Array:
+    """Give each row of these square matrices a column, so that the sum of squares is least."""
+    from scipy.optimize import linear_sum_assignment
+
+    return linear_sum_assignment(sum(np.where(np.isinf(w), NO_WAY, w) ** 2 for w in lengths))[1]
 
 
 def assign(
@@ -36,8 +44,6 @@ def assign(
         fixed: Whether each robot must keep its own slot.
         ways: How to measure.
     """
-    from scipy.optimize import linear_sum_assignment
-
     slots, groups = np.arange(len(blocks)), dict[tuple[int, ...], list[int]]()
     rows = [dict(zip(term.robots.tolist(), term.points, strict=True)) for term in terms]
     for robot in np.flatnonzero(~fixed).tolist():
@@ -45,6 +51,6 @@ def assign(
     groups.pop((), None)
     for held, robots in groups.items():
         ends = [np.array([rows[k][robot] for robot in robots]) for k in held]
-        cost = sum(ways(blocks[robots, : end.shape[1]], end) ** 2 for end in ends)
-        slots[robots] = np.array(robots)[linear_sum_assignment(cost)[1]]
+        lengths = [ways(blocks[robots, : end.shape[1]], end) for end in ends]
+        slots[robots] = np.array(robots)[match(*lengths)]
     return tuple(slots.tolist())

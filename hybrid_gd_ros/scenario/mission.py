@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from hybrid_gd_ros.inputs.fields import Field
 from hybrid_gd_ros.maths.orders import Goal
+from hybrid_gd_ros.maths.plane import in_words
 from hybrid_gd_ros.maths.team import Team
 from hybrid_gd_ros.scenario.problem import Problem
 from hybrid_gd_ros.sizes import MAX_ALL_TO_ALL
@@ -30,7 +31,7 @@ class Stage(NamedTuple):
 def goal_in_words(goal: Goal) -> str:
     """Write a goal for people."""
     turned = "" if goal.heading is None else f" at {goal.heading + 0.0:.3g} rad"
-    return f"({goal.centre.real + 0.0:.10g}, {goal.centre.imag + 0.0:.10g}){turned}"
+    return in_words(goal.centre) + turned
 
 
 def require_steerable(field: Field, team: Team) -> None:

@@ -16,6 +16,9 @@ from hybrid_gd_ros.motion.pipeline import State
 from hybrid_gd_ros.record.jams import find_blockers, jam_in_words
 from hybrid_gd_ros.scenario.mission import goal_in_words
 from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.task import Task
+
+SCATTERED = 10  # steps between a robot and its point, beyond which the shape is not whole
 
 
 class Coordinator:
@@ -30,6 +33,7 @@ class Coordinator:
         self.verdict: End | None = None
         self.problem = ""  # why a team that stays does not do as it was told
         self.arrived = False  # whether the stage is done
+        self._off_centre = False  # whether it would be, had the team not drifted from its goal
         self._figures: dict[str, str] = {}
         self._stopping: StoppingRule | None = None
 
@@ -42,9 +46,12 @@ class Coordinator:
     ) -> Orders:
         """Decide the next round. `twist` is a velocity in the team's own frame, as a goal is."""
         scenario = self._scenario
-        orders = self.orders or Orders(scenario.problem.assign(heard.x))
+        orders = self.orders or scenario.first_orders(heard.x)
         if self.arrived and orders.stage + 1 < len(scenario.stages):
             orders = self._begin(orders.stage + 1, orders, heard)
+        if self._off_centre and orders.frame:
+            goal = Goal(orders.frame.centre, orders.frame.heading)
+            orders = self._begin(orders.stage, orders, heard, goal)
         if twist and not self.refusal():
             orders = self._drive(orders, heard, twist, period)
         if orders.frame and orders.goal:
@@ -105,8 +112,11 @@ class Coordinator:
                 direction,
                 math.hypot(error, task.law.coasting(state.moves)),
                 marks if scenario.limits.confine else None,
+                self._way(j, task, state.x),
             )
-        self.arrived |= found is End.CONVERGED and not orders.goal
+        if found is End.CONVERGED and not (orders.goal or self.arrived):
+            self._off_centre = self._drifted(task, x)
+            self.arrived = not self._off_centre
         last = orders.stage + 1 >= len(scenario.stages)
         if found is End.CONVERGED:
             found = found if self.arrived and last and not scenario.stop.stay else None
@@ -139,6 +149,19 @@ class Coordinator:
             details["arrived"] = str(self.arrived)
         return details
 
+    def _drifted(self, task: Task, x: Array) -> bool:
+        """A team that no anchor holds may settle beside its goal, after robots have given way."""
+        frame, scenario = task.orders.frame, self._scenario
+        if not (frame and scenario.has_goal(task.orders.stage)):
+            return False
+        return abs(task.framed(x).centre - frame.centre) > scenario.stop.near
+
+    def _way(self, j: int, task: Task, x: Array) -> float | None:
+        """Sum the robots' ways along a floor, in some rounds only: it takes time."""
+        if not task.limits.floor:
+            return None
+        return math.inf if j % 5 else float(task.ways(x).sum())
+
     def _stop(self, orders: Orders) -> Stop:
         """A stage that others follow must end, even where no tolerance ends the run."""
         stop = self._scenario.stop
@@ -147,10 +170,13 @@ class Coordinator:
 
     def _begin(self, stage: int, orders: Orders, heard: State, goal: Goal | None = None) -> Orders:
         """Begin a stage. Where the shape cannot be carried there whole, the frame leaps."""
-        self._stopping, self.arrived, self.problem = None, False, ""
+        self._stopping, self.problem = None, ""
+        self.arrived = self._off_centre = False
         x = heard.placed(orders.frame)
         task = self._scenario.task(self._scenario.begin(stage, orders, x, goal))
-        return task.orders if task.can_be_carried(x) else task.arrived().orders
+        far = SCATTERED * task.limits.reach(self._scenario.schedule.tau_max)
+        scattered = task.limits.floor and np.abs(as_complex(x - heard.x)).max() > far
+        return task.orders if task.can_be_carried(x) and not scattered else task.arrived().orders
 
     def _advance(
         self, orders: Orders, heard: State, period: float, absent: Collection[int]
@@ -162,7 +188,7 @@ class Coordinator:
         periods = period, scenario.schedule.tau_max
         after = advance(frame, end, frame.to_team(placed), behind, scenario.limits, periods)
         if after != frame:
-            self._stopping, self.arrived = None, False
+            self._stopping, self.arrived, self._off_centre = None, False, False
         return orders._replace(frame=after, goal=None if after == end else orders.goal)
 
     def _drive(self, orders: Orders, heard: State, twist: Goal, period: float) -> Orders:

@@ -157,6 +157,7 @@ def test_under_amcl_a_restarted_base_is_no_shove():
     assert "give AMCL its pose" in floor.problem() and floor.bodies[0].pose.distance(stood) < 0.05
 
 
+@pytest.mark.slow
 def test_drift_is_warned_of_before_bodies_touch():
     floor = floor_of(abreast(0.5, 3), pose="odometry", wheel_mismatch=0.01)
     floor.wait(6)

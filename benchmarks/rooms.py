@@ -1,8 +1,9 @@
-"""Teams on the Nav2 maps of ../shared/maps, judged against a grid search of the map's pixels."""
+"""Teams on public Nav2 maps, judged against a grid search of the map's pixels."""
 
 import json
 import math
 import signal
+import sys
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -22,7 +23,10 @@ LIMITS = {"radius": RADIUS, "max_speed": SPEED}
 
 
 def _maps() -> list[str]:
-    return [name for name in SHARED_MAPS if shared_map(name).exists()]
+    found = [name for name in SHARED_MAPS if shared_map(name).exists()]
+    if not found:
+        print("SKIPPED: name the folder of the sample maps in NAV2_MAPS", file=sys.stderr)
+    return found
 
 
 def crossing(name: str, seed: int) -> dict:

@@ -41,8 +41,9 @@ def test_the_sweeps_print_what_the_page_shows(cli, tmp_path, monkeypatch):
         assert [line for line in shown.splitlines() if line not in out + err] == []
 
 
-def test_the_scenario_example_converges():
-    scenario = load_scenario(yaml.safe_load(snippet("scenario.md", "yaml")))
+@pytest.mark.parametrize("page", ["scenario.md", "steering.md", "maps.md", "tutorial.md"])
+def test_the_scenario_example_converges(page):
+    scenario = load_scenario(yaml.safe_load(snippet(page, "yaml")))
     assert simulate(scenario).summary()["converged"]
 
 

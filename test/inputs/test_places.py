@@ -69,7 +69,7 @@ def test_a_polygon_from_a_file_is_the_inline_one_and_travels_in_the_bundle(tmp_p
     ids=lambda text: text[-24:],
 )
 def test_a_polygon_that_would_be_misread_is_refused(tmp_path, text, words):
-    with pytest.raises(ScenarioError, match=rf"coverage\.area: .*room .*{words}"):
+    with pytest.raises(ScenarioError, match=rf"limits\.workspace: .*room .*{words}"):
         fenced(save(tmp_path, text, "room"))
 
 

@@ -1,8 +1,11 @@
 """The launch files, under the real `ros2 launch`, from a sourced colcon install."""
 
+import json
 import os
+import re
 import shutil
 import signal
+from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
@@ -92,3 +95,16 @@ def test_a_middleware_that_would_leave_this_host_starts_no_node(stage):
 def test_ros2_run_finds_the_executables(stage):
     result = stage.finish(stage.open(["ros2", "run", "hybrid_gd_ros", "agent_node", "--help"]))
     assert result.code == 0 and "--namespaces" in result.out
+
+
+def test_the_station_serves_the_page(stage):
+    quiet = {key: value for key, value in stage.environment.items() if "DISPLAY" not in key}
+    stage.environment = quiet
+    run = launch(stage, "station", scenario="steer", view="true")
+    try:
+        url = stage.until(lambda: re.search(r"http://[^/]+/", run.files[0].read_text()))[0]
+        ground = stage.until(lambda: json.load(build_opener(ProxyHandler({})).open(f"{url}ground")))
+        assert ground["title"] == "steer"
+    finally:
+        run.send_signal(signal.SIGINT)
+    assert "Traceback" not in stage.finish(run).out

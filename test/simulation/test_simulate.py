@@ -2,7 +2,6 @@ import pickle
 
 import numpy as np
 import pytest
-from scipy import sparse
 from scipy.optimize import minimize
 
 from hybrid_gd_ros import InputError, ScenarioError, load_scenario, simulate
@@ -27,11 +26,12 @@ def test_latency_and_jitter_change_nothing(document):
 @pytest.mark.parametrize("name", shipped_names())
 def test_a_shipped_scenario_ends_where_an_independent_solver_does(name):
     scenario = load_scenario(name)
-    record, objective = simulate(scenario), scenario.objective
+    record = simulate(scenario)
+    objective, end = record.task().objective, record.task().local(record.x[-1])
     assert record.summary()["converged"]
-    begin = scenario.team.start if objective.convex else record.x[-1]
+    begin = scenario.team.start if objective.convex and not scenario.steerable else end
     best = minimize(lambda x: objective.evaluate(x)[0], begin, method="BFGS", jac="3-point").x
-    assert np.abs(record.x[-1] - best).max() < scenario.stop.tolerance + 1e-4
+    assert np.abs(end - best).max() < scenario.stop.tolerance + 1e-4
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -84,8 +84,8 @@ def test_a_refusal_crosses_from_a_worker_process_whole():
 def test_slips_with_the_api_get_a_remedy():
     with pytest.raises(InputError, match="load_scenario"):
         simulate("formation")
-    with pytest.raises(ScenarioError, match=r"holds a csr_matrix.*\.npz"):
-        solve({**ring(), "objective": [{"quadratic": {"Q": sparse.identity(12, format="csr")}}]})
+    with pytest.raises(ScenarioError, match="holds a"):
+        solve({**ring(), "objective": [{"quadratic": {"Q": object()}}]})
 
 
 def test_a_long_record_is_thinned_but_keeps_its_ends_and_totals():

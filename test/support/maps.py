@@ -1,5 +1,6 @@
 """Maps for tests, and a judge of ways on them that shares no code with the package."""
 
+import os
 from functools import cache, cached_property
 from pathlib import Path
 
@@ -22,7 +23,8 @@ STEPS = ((0, 1), (1, 0), (1, 1), (1, -1), (1, 2), (2, 1), (1, -2), (2, -1))
 
 
 def shared_map(name):
-    return ROOT.parent / "shared/maps" / name / f"{SHARED_MAPS[name]}.yaml"
+    folder = Path(os.environ.get("NAV2_MAPS", ROOT.parent / "shared/maps"))
+    return folder / name / f"{SHARED_MAPS[name]}.yaml"
 
 
 def write_map(folder, shades, image="map.pgm", **keys):

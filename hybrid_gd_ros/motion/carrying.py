@@ -34,7 +34,7 @@ def carried_step(
     lag, reach = frame.to_shared(point) - here, limits.reach(world.period)
     behind, has_place = abs(lag) > limits.pad, bool(task.has_place[robot])
     if limits.floor and (way := _way_round(robot, here, here + lag, task, reach)):
-        move, mark, intent = steering.move(robot, way, world, has_place=True)
+        move, mark, intent = steering.move(robot, way, world, has_place=True, routed=True)
         place = frame.to_team(complex(task.places[robot]))
         return here + move, 0j, max(mark, Mark.ROUTED), intent._replace(point=place)
     if abs(lag) > 2 * reach:  # it makes straight for its point, which waits

@@ -20,13 +20,7 @@ class FirstSteering(Steering):
         return math.inf
 
     def move(
-        self,
-        robot: int,
-        wanted: complex,
-        world: Surroundings,
-        *,
-        has_place: bool,
-        carried: bool = False,
+        self, robot: int, wanted: complex, world: Surroundings, *, has_place: bool, **_: bool
     ) -> tuple[complex, Mark, Intent]:
         limits, here = self._limits, complex(world.points[robot])
         cell = walls = limits.inside_walls(here)

@@ -56,11 +56,13 @@ class Steering:
         *,
         has_place: bool,
         carried: bool = False,
+        routed: bool = False,
     ) -> tuple[complex, Mark, Intent]:
         """Return a robot's move, the last stage that changed it, and its next intent.
 
         A robot whose place is taken, or that has none, does not pass, press or sidestep: it would
         never come to rest. Nor does one press that the frame carries along with the others.
+        `routed` says that `wanted` is the way round a wall.
         """
         limits, intent, here = self._limits, world.intents[robot], complex(world.points[robot])
         reach = limits.reach(world.period)
@@ -82,9 +84,8 @@ class Steering:
 
         veer = 0.0
         if course and world.snapshot:
-            veer = traffic.passing_veer(
-                robot, course, way, world.snapshot, limits.clearance, self._step
-            )
+            sizes = limits.clearance, self._step
+            veer = traffic.passing_veer(robot, course, way, world.snapshot, sizes, queues=routed)
             veer = round(intent.veer + traffic.EASING * (veer - intent.veer), 4)
         if abs(veer) > 0.01:
             move, mark = capped(move, pace) * cmath.exp(-1j * veer), Mark.PASSED

@@ -22,6 +22,7 @@ EASING = 0.5  # of the change of veer that is made in one round
 ZONE = 2.0  # of the other's steps beyond the clearance, within which a robot gives way; at least 2
 YIELD = 1.2  # times the speed at which it is pressed, at contact; more would shake a tight grid
 ASIDE = 1.0  # how much of that leads off the other's path, against straight away from it
+SAME_WAY = 0.75  # [rad] between two headings that count as the same
 ABREAST = 1.25  # [D] of room from side to side, below which a gap has one lane
 STUCK = 0.25  # a robot that is left less than this share of its step sidesteps
 INHERITED = 1e-7  # added to a priority that is passed on; far less than any two robots' own differ
@@ -38,19 +39,29 @@ class Near(NamedTuple):
 
 
 def passing_veer(
-    robot: int, course: complex, way: float, snapshot: Snapshot, clearance: float, step: float
+    robot: int,
+    course: complex,
+    way: float,
+    snapshot: Snapshot,
+    sizes: tuple[float, float],
+    *,
+    queues: bool,
 ) -> float:
     """Return the least turn [rad] to the right that clears every moving robot, if they turn alike.
 
     If two robots turn by one angle, so does their relative velocity. So each other robot forbids
     one interval of angles, the same for both, and a crowd that meets forms a roundabout.
+
+    `sizes` are the clearance and the longest step [m]. A robot that `queues`, as for a door, does
+    not turn for those that go its own way.
     """
+    (clearance, step), least = sizes, SAME_WAY if queues else 0.05
     berth = clearance + min(max(BERTH * clearance, 2 * step), clearance)
     apart, forbidden = snapshot.offsets - snapshot.offsets[robot], []
     seen = np.flatnonzero((np.abs(apart) < LOOKOUT * berth) & (snapshot.courses != 0))
     for towards, other in zip(apart[seen].tolist(), snapshot.courses[seen].tolist(), strict=True):
         closing, gap = course - other, abs(towards)
-        meets = abs(closing) > 0.05 and gap - berth < abs(closing) * (way - clearance / 2)
+        meets = abs(closing) > least and gap - berth < abs(closing) * (way - clearance / 2)
         if meets and dot(towards, closing) > 0:
             middle, half = cmath.phase(closing / towards), math.asin(min(berth / gap, 1))
             forbidden.append((middle - half, middle + half))
@@ -94,6 +105,8 @@ def give_way(
             continue
         heading, share = intent.push / abs(intent.push), min(2 * depth, 1)
         inherited = min(inherited, intent.since + INHERITED)
+        if dot(move, heading) > math.cos(SAME_WAY) * abs(move) and dot(move, towards) < 0:
+            continue  # it is ahead on the same way, and had best go on
         if one_lane(heading):
             retreat, move = retreat + YIELD * intent.push * period * share, 0j
             continue

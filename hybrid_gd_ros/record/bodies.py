@@ -28,8 +28,8 @@ def truths(truth: dict[str, Any], blocks: dict[str, list[float]]) -> dict[str, A
     return keys if closest is None else keys | {"min_true_separation": float(closest)}
 
 
-def body_facts(summary: dict[str, Any]) -> dict[str, str]:
-    """Word whichever keys on bodies a summary has."""
+def body_facts(summary: dict[str, Any], *, walls: bool = False) -> dict[str, str]:
+    """Word whichever keys on bodies a summary has. `walls` says that contacts with them count."""
     facts = {}
     if sources := summary.get("believed_from"):
         facts["Positions"] = f"believed, from {listed(POSE_SOURCES[key] for key in sources)}"
@@ -37,8 +37,7 @@ def body_facts(summary: dict[str, Any]) -> dict[str, str]:
         worst = max(errors, key=errors.get)
         facts["True error"] = f"at most {errors[worst]:.3f} m from body to block ({worst})"
         contacts = f"{summary['contacts'] or 'none'} between bodies"
-        if summary["wall_contacts"]:
-            contacts += f", {summary['wall_contacts']} with walls"
+        contacts += f", {summary['wall_contacts'] or 'none'} with walls" * walls
         if "min_true_separation" in summary:
             contacts += f"; true centres came within {summary['min_true_separation']:.3f} m"
         facts["Contacts"] = contacts

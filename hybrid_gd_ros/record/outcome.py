@@ -81,7 +81,7 @@ def describe(summary: dict[str, Any], scenario: Scenario) -> str:
         x = np.concatenate(list(summary["x"].values()))
         if idle := listed(scenario.team.names[robot] for robot in scenario.objective.idle(x)):
             facts["With an empty cell"] = idle
-    facts |= separations(summary) | body_facts(summary)
+    facts |= separations(summary) | body_facts(summary, walls=bool(scenario.limits.floor))
     lines = [headline(summary, scenario), *(f"  {key:<20}{text}" for key, text in facts.items())]
     for name, block in list(summary["x"].items())[:SHOWN_ROBOTS]:
         more = " …" if len(block) > 6 else ""

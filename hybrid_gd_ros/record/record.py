@@ -165,7 +165,7 @@ class Record:
             "rounds": last.j,
             "t": last.t,
             "x": scenario.team.named(last.x),
-            "L": last.L,
+            "L": 0.0 if -self.task().rounding(last.x) < last.L < 0 else last.L,
             "converged": finished and self.reached(last),
             "end": self.end.value if self.end else "unfinished",
             "error": self.error(last),

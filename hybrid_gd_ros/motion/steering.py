@@ -92,8 +92,8 @@ class Steering:
         else:
             veer = 0.0
         senior = self._senior(robot, others, world)
-        one_lane = partial(self._one_lane, here)
-        yielded, inherited = traffic.give_way(capped(move, pace), senior, world.period, one_lane)
+        lanes = partial(self._lanes, here)
+        yielded, inherited = traffic.give_way(capped(move, pace), senior, world.period, lanes)
         if gives_way := inherited < math.inf:
             move, mark, since = capped(yielded, pace), Mark.GAVE_WAY, min(since, inherited)
 
@@ -115,12 +115,12 @@ class Steering:
         )
         return safe, mark, Intent(tidy(course), push, round(since, 7), veer, blocked, gives_way)
 
-    def _one_lane(self, here: complex, heading: complex) -> bool:
+    def _lanes(self, here: complex, heading: complex) -> float:
         limits = self._limits
         if not limits.floor:
-            return False
-        walls = limits.inside_walls(here, traffic.ABREAST * limits.clearance)
-        return traffic.is_one_lane(walls, heading, limits.clearance)
+            return math.inf
+        walls = limits.inside_walls(here, traffic.PLUGGED * limits.clearance)
+        return traffic.width(walls, heading) / limits.clearance
 
     @staticmethod
     def _stuck(intent: Intent) -> float:

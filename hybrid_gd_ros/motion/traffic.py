@@ -24,6 +24,7 @@ YIELD = 1.2  # times the speed at which it is pressed, at contact; more would sh
 ASIDE = 1.0  # how much of that leads off the other's path, against straight away from it
 SAME_WAY = 0.75  # [rad] between two headings that count as the same
 ABREAST = 1.25  # [D] of room from side to side, below which a gap has one lane
+PLUGGED = 2.2  # [D]; the same, behind a robot that is stuck or is giving way itself
 STUCK = 0.25  # a robot that is left less than this share of its step sidesteps
 INHERITED = 1e-7  # added to a priority that is passed on; far less than any two robots' own differ
 PATIENCE = 20  # rounds of that, after which it tries the other side and gives up its priority
@@ -79,22 +80,23 @@ def _first_clear(forbidden: list[tuple[float, float]]) -> float:
     return angle
 
 
-def is_one_lane(walls: SafeSet, heading: complex, clearance: float) -> bool:
-    """Tell whether walls on both sides of a heading leave no room for two robots abreast."""
+def width(walls: SafeSet, heading: complex) -> float:
+    """Return the room [m] that walls leave a block from side to side, across a heading."""
     across = walls.normals @ (-heading.imag, heading.real)
     left, right = (
         (walls.room[side > 0.7] / side[side > 0.7]).min(initial=math.inf)
         for side in (across, -across)
     )
-    return bool(left + right < ABREAST * clearance)
+    return float(left + right)
 
 
 def give_way(
-    move: complex, senior: list[Near], period: float, one_lane: Callable[[complex], bool]
+    move: complex, senior: list[Near], period: float, lanes: Callable[[complex], float]
 ) -> tuple[complex, float]:
     """Stop pressing on the robots that go first, and get out of the way of those that press.
 
-    Where there is only `one_lane` along a robot's heading, the way out is ahead of that robot.
+    `lanes` gives the width across a heading, in clearances. In a narrow gap the way out is ahead of
+    the robot that presses, and so it is in a wider one that a crowd has plugged.
 
     Returns:
         The move, and the priority to pass on, so that robots behind this one give way too.
@@ -107,7 +109,7 @@ def give_way(
         inherited = min(inherited, intent.since + INHERITED)
         if dot(move, heading) > math.cos(SAME_WAY) * abs(move) and dot(move, towards) < 0:
             continue  # it is ahead on the same way, and had best go on
-        if one_lane(heading):
+        if lanes(heading) < (PLUGGED if intent.blocked or intent.yields else ABREAST):
             retreat, move = retreat + YIELD * intent.push * period * share, 0j
             continue
         side = 1j if cross(towards, heading) > -0.05 else -1j

@@ -51,7 +51,7 @@ class FollowerNode(RobotNode):
 
         self.every(1 / self.scenario.control_rate, self._on_tick)
         self.every(BODY_PERIOD, self._publish_body)
-        self.keep_beating(self._heartbeat)
+        self._beat = self.keep_beating(self._heartbeat)
 
     def close(self) -> None:
         """Command zero, as the last message."""
@@ -70,7 +70,7 @@ class FollowerNode(RobotNode):
 
     def _mark(self, _: Any, response: Any) -> Any:
         response.success, response.message = self._follower.mark(self.now())
-        self._placing.save(self._follower.belief.placing)
+        self._beat()  # which saves the mark, and tells the timer before a `start` can
         return response
 
     def _on_tick(self) -> None:

@@ -140,8 +140,8 @@ class TeamNode(BareNode):
 
         return self.subscribe(kind, topic, callback, how)
 
-    def keep_beating(self, heartbeat: Callable[[float], Heartbeat]) -> None:
-        """Publish a heartbeat from now on, and log each problem that lasts."""
+    def keep_beating(self, heartbeat: Callable[[float], Heartbeat]) -> Callable[[], None]:
+        """Publish heartbeats, and log each problem that lasts. Return what sends one at once."""
         publisher = self.create_publisher(DiagnosticArray, self.topics.team("status"), qos.ROUND)
         message = DiagnosticArray()
         patience = 15 if os.environ.get("HYBRID_GD_QUIET") else 2
@@ -158,6 +158,7 @@ class TeamNode(BareNode):
                 self._since = float("inf")
 
         self.every(HEARTBEAT, beat)
+        return beat
 
 
 class RobotNode(TeamNode):

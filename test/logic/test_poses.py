@@ -105,6 +105,18 @@ def test_what_an_earlier_follower_read_is_no_start_off_the_mark():
     assert floor.operate("start") and "Warning" not in floor.answer
 
 
+@pytest.mark.parametrize(("heard", "seconds"), [(True, 20), (False, 8)], ids=["deaf", "cut off"])
+def test_a_follower_that_finds_the_timer_late_misses_no_start(heard, seconds):
+    floor = floor_of(trip(0.5), pose="odometry")
+    (follower,), (timer,) = floor.followers, floor.timers
+    follower.on_trigger, hear = lambda *_: None, timer.on_heartbeat
+    timer.on_heartbeat = lambda beat, now: (heard or beat.role == "agent") and hear(beat, now)
+    floor.wait(seconds)
+    assert not timer.next_round and follower.heartbeat("", floor.now).problem == "hears no timer"
+    del follower.on_trigger, timer.on_heartbeat
+    assert floor.finish(20)["converged"]
+
+
 def test_a_start_off_the_mark_goes_ahead_and_names_the_robot():
     floor = waiting(abreast())
     floor.bodies[0].odometry = floor.bodies[0].pose = Pose(0.4, -0.2, 1)

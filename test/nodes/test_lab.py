@@ -89,7 +89,8 @@ def test_a_turned_start_a_clock_ahead_and_a_restarted_base(stage):
     assert "Warning: r1: odometry has it start at" in stage.cli("status", "--timeout", 30).out
     assert "Did you mean 'r1'" in stage.cli("mark", "r11", "--timeout", 30).err
     assert "r1: marked at (0.00 m, 0.00 m, 0.00 rad)" in stage.cli("mark", "--timeout", 30).out
-    assert "Warning: r1: its base's clock" in start(stage).message
+    stage.until(lambda: "its mark is" not in stage.beats["follower r1"].warning)
+    assert "its base's clock" in start(stage).message
 
     stage.until(lambda: body.pose.x > 0.3)
     body.odometry = Pose()

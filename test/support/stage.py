@@ -57,6 +57,8 @@ class Stage:
         self.folder, self.children, self.beats = Path(folder), [], Beats(self.until)
         self._claim, self._node = socket.socket(socket.AF_UNIX), None
         self.domain = next(domain for domain in range(30, 100) if self._take(domain))
+        for file in Path("/dev/shm").glob(f"hybrid_gd.{os.getuid()}.{self.domain}.*.placing"):
+            file.unlink()  # a mark that an earlier test left in this domain
         self.environment = isolated_environment()
         self.environment.update(ROS_DOMAIN_ID=str(self.domain), ROS_HOME=str(self.folder / "ros"))
 

@@ -47,7 +47,7 @@ class DeadReckoning:
         self._counted = self._trusted  # the reading up to which `_driven` counts
         self._round: int | None = None
         self._before_run = False
-        self._unvouched = not placing  # nothing yet says that the odometry belongs to this run
+        self.unvouched = not placing  # nothing yet says that the odometry belongs to this run
         self._lost_under_way, self._caution, self.problem = False, "", ""
 
     @property
@@ -61,6 +61,7 @@ class DeadReckoning:
         if self._round is None and not trigger.round and self._latest and not self.problem:
             self._caution = self._off_the_mark(self._origin.then(self._latest))
         self._round, self._before_run = trigger.round, not begun
+        self.unvouched &= bool(trigger.round)
         self._lost_under_way |= bool(self.problem) and begun and not trigger.end
 
     def on_odometry(self, odometry: Pose, now: float) -> Pose | None:
@@ -77,11 +78,11 @@ class DeadReckoning:
                 cause = "its base has restarted" if reset else "its odometry is at fault"
                 self._lose(f"its odometry jumped from {old} to {odometry}, so {cause}")
                 return None
-        elif self._unvouched and self._round and odometry.distance(ORIGIN) < AT_ZERO:
+        elif self.unvouched and self._round and odometry.distance(ORIGIN) < AT_ZERO:
             self._lose("its odometry reads zero in the middle of a run, so its base has restarted")
             return None
-        self._unvouched &= self._round is None
-        if self._unvouched and odometry.distance(ORIGIN) < AT_ZERO:
+        self.unvouched &= self._round is None
+        if self.unvouched and odometry.distance(ORIGIN) < AT_ZERO:
             return self._origin.then(odometry)
         return self._believe(odometry, now)
 
@@ -95,7 +96,7 @@ class DeadReckoning:
         believed = None if self.problem else self._origin.then(self._latest)
         self._origin = self._base.start.then(self._latest.inverse())
         self._driven, self._counted, self._caution = 0.0, None, ""
-        self._unvouched = self._lost_under_way = False
+        self.unvouched = self._lost_under_way = False
         self._believe(self._latest, now)
         return believed
 

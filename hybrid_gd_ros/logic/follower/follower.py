@@ -16,6 +16,7 @@ from hybrid_gd_ros.scenario.model import Scenario
 
 SETPOINT_TIMEOUT = 0.25  # [s]
 SETPOINT_AGE = 0.02  # [s] for which a setpoint is carried on at its velocity
+DISCOVERY = 15.0  # [s] that a busy network may take to connect it to a timer
 TRIGGER_TIMEOUT = 0.35  # [s] beyond τ_max, or a body that overshot would go on to drive back
 
 
@@ -37,12 +38,12 @@ class Follower:
         self._setpoint: tuple[float, ...] = ()
         self._setpoint_time = self._command_time = self._trigger_time = -math.inf
         self._command, self._born = Command(), math.inf
-        self._timer, self._phase = "", Phase.WAITING
+        self._timer, self._phase, self._reached = "", Phase.WAITING, False
         self._parked = True  # it takes no setpoint: the team is halted, or it was marked since
 
     def on_trigger(self, trigger: Trigger, now: float) -> None:
         """Take a trigger of a run of this scenario. Like an agent, keep to a timer that lives."""
-        run = trigger.run
+        run, self._reached = trigger.run, True
         if run.scenario != self._scenario.fingerprint or not run.id:
             return
         if run.timer == self._timer or not self._hears_timer(now, TIMER_SILENCE):
@@ -102,10 +103,12 @@ class Follower:
     def body(self, now: float) -> Pose | None:
         """Return where the body is, or will be once the commands sent so far have acted.
 
-        A follower that has just come up first listens whether a run is under way.
+        A follower that has just come up first listens whether a run is under way. On odometry it
+        listens for long, since a run that began unheard would look like a restart of its base.
         """
         self._born = min(self._born, now)
-        listens = not self._timer and now - self._born < SILENCE
+        unsure = self.belief.reckoning and self.belief.reckoning.unvouched
+        listens = not self._timer and now - self._born < (DISCOVERY if unsure else SILENCE)
         if listens or self.belief.problem(now) or self._freeze.problem:
             return None
         return self._predictor.pose(now)
@@ -143,12 +146,12 @@ class Follower:
         return self._command
 
     def heartbeat(self, instance: str, now: float) -> Heartbeat:
-        """Say whether this robot can drive, and what an operator should know."""
-        name, problem, delay = (
-            self._scenario.team.names[self._robot],
-            self.problem(now),
-            self._predictor.delay,
-        )
+        """Say whether this robot can drive, and what an operator should know.
+
+        It is not ready before triggers reach it, or it would take a new run for one under way.
+        """
+        name, delay = self._scenario.team.names[self._robot], self._predictor.delay
+        problem = self.problem(now) or ("" if self._reached else "hears no timer")
         beat = Heartbeat(
             "follower", name, instance, self._scenario.fingerprint, not problem, problem
         )

@@ -11,9 +11,9 @@ from support.stage import COMMAND
 
 _FRAMES = """
 const done = arguments[0], times = [], first = state.serial;
-(function tick(now) {
-  if (now) times.push(now);
-  if (times.length < 2 || now - times[0] < 10000) return requestAnimationFrame(tick);
+(function tick() {
+  if (drawn !== times.at(-1)) times.push(drawn);
+  if (drawn - times[0] < 10000) return requestAnimationFrame(tick);
   const gaps = times.slice(1).map((time, k) => time - times[k]).sort((a, b) => a - b);
   done([gaps.length / 10, gaps[Math.floor(0.95 * gaps.length)], (state.serial - first) / 10]);
 })();

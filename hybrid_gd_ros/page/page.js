@@ -1,6 +1,6 @@
 "use strict";
 
-const POLL = 100, STALE = 1500, EASING = 120, ANSWER_SHOWN = 6000;  // [ms]
+const POLL = 100, FRAME = 30, STALE = 1500, EASING = 120, ANSWER_SHOWN = 6000;  // [ms]
 const TRAIL_POINTS = 6000;  // for the whole team
 const byId = id => document.getElementById(id);
 const token = new URLSearchParams(location.search).get("token");
@@ -147,6 +147,7 @@ function fitView() {
 
 function frame(now) {
   requestAnimationFrame(frame);
+  if (now - drawn < FRAME) return;
   const why = staleness(), share = 1 - Math.exp((drawn - now) / EASING);
   drawn = now;
   if (byId("stale").textContent !== why) Object.assign(byId("stale"), {textContent: why, hidden: !why});

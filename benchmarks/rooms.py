@@ -14,6 +14,7 @@ import numpy as np
 from benchmarks.live import staged
 from benchmarks.measure import command, megabytes
 from hybrid_gd_ros import load_scenario, simulate
+from support.floor import Floor
 from support.maps import SHARED_MAPS, Pixels, shared_map
 from support.scenarios import journey, robots, save
 
@@ -83,24 +84,39 @@ def cover() -> Iterator[str]:
             yield f"mean way^{power}: at worst {ours.max() / best:.3f} times that of k-medoids"
 
 
+def _wedge(seed: int) -> dict:
+    return {
+        "robots": {"count": 5, "layout": "wedge", "spacing": 0.5, "centre": [3.5, -1.5]},
+        "objective": [{"formation": {"graph": "ring", "shape": "wedge", "spacing": 0.5}}],
+        "mission": [{"go": [-5, -2.6, math.pi]}],
+        "map": str(shared_map("small_house")),
+        "base": {"preset": "turtlebot3", "pose": "mocap"},
+        "limits": {"radius": 0.11},
+        "simulation": {"physics": "mujoco", "pose_delay": 0.1, "seed": seed},
+        "timer": {"seed": seed},
+        "stop": {"tolerance": 0.01},
+    }
+
+
+def _change_rooms(seed: int) -> tuple[bool, int, float]:
+    floor = Floor(load_scenario(_wedge(seed)))
+    converged, truth = floor.finish(patience=300)["converged"], floor.world.truth()
+    return converged, truth["contacts"] + truth["wall_contacts"], floor.errors().max()
+
+
 def doors() -> Iterator[str]:
-    """A wedge of five TurtleBot3s changes rooms in small_house, live on MuJoCo."""
-    if "small_house" in _maps():
-        shape = {"shape": "wedge", "spacing": 0.5}
-        document = {
-            "robots": {"count": 5, "layout": "wedge", "spacing": 0.5, "centre": [3.5, 0]},
-            "objective": [{"formation": {"graph": "ring", **shape}}],
-            "mission": [{"go": [-4, -0.4, math.pi]}],
-            "map": str(shared_map("small_house")),
-            "base": {"preset": "turtlebot3", "pose": "mocap"},
-            "limits": {"radius": 0.11},
-            "simulation": {"physics": "mujoco"},
-            "stop": {"tolerance": 0.01},
-        }
-        with staged() as stage:
-            summary = stage.cli("run", save(stage.folder, document), "--json").json
-        facts = {key: value for key, value in summary.items() if "true" in key or "contact" in key}
-        yield f"{summary['end']} in {summary['t']:.0f} s; {facts}"
+    """A wedge of five TurtleBot3s on MuJoCo changes rooms in small_house: without ROS, and live."""
+    if "small_house" not in _maps():
+        return
+    with ProcessPoolExecutor() as pool:
+        converged, contacts, errors = zip(*pool.map(_change_rooms, SEEDS), strict=True)
+    yield f"{sum(converged)} form again within {max(errors):.3f} m; {sum(contacts)} contacts"
+    with staged() as stage:
+        live = stage.cli("run", save(stage.folder, _wedge(0)), "--json").json
+    yield (
+        f"live: {live['end']} in {live['t']:.0f} s, within {max(live['true_errors'].values()):.3f} "
+        f"m; {live['contacts'] + live['wall_contacts']} contacts"
+    )
 
 
 def warehouse() -> Iterator[str]:

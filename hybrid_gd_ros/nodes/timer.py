@@ -104,7 +104,8 @@ class TimerNode(TeamNode):
         return response
 
     def _poll(self) -> None:
-        if trigger := self._timer.poll(self.now()):
+        if trigger := self._timer.poll(began := self.now()):
+            self._timer.postpone(self.now() - began)
             self._trigger.source = labels.trigger_label(trigger, self.team)
             set_time(self._trigger.time_ref, round(trigger.period * 1e9))
             self.send(self._triggers, self._trigger)

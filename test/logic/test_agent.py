@@ -5,7 +5,8 @@ from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.agent.agent import Agent
 from hybrid_gd_ros.logic.messages import Admission, Block, Phase, Run, Trigger
 from hybrid_gd_ros.maths.marks import Mark
-from support.scenarios import robots
+from hybrid_gd_ros.simulation.network import Network
+from support.scenarios import ring, robots
 
 
 class Pair:
@@ -122,3 +123,15 @@ def test_an_agent_obeys_no_timer_of_another_version():
     pair = Pair()
     assert not pair.trigger(0, 0, run=pair.run._replace(rules=1))
     assert "another version" in pair.agent.heartbeat(9).problem
+
+
+def test_a_round_that_planning_held_up_still_lasts_its_period():
+    network = Network(load_scenario(ring(3)))
+    (timer,) = network.timers
+    while timer.next_round < 2:
+        network.step()
+    due = timer.deadline
+    timer.postpone(0.001)
+    assert timer.deadline == due
+    timer.postpone(0.5)
+    assert timer.poll(due) is None and timer.poll(due + 0.5).round == 2

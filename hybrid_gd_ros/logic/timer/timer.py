@@ -33,6 +33,7 @@ from hybrid_gd_ros.scenario.mission import goal_in_words
 from hybrid_gd_ros.scenario.model import Scenario
 
 ROLL_CALL = 0.25  # [s] between calls for blocks while the team rests
+PLANNING = 0.02  # [s]; more than it takes to decide an ordinary round
 TWIST_TIMEOUT = 0.5  # [s] without a cmd_vel, after which the team stops
 LISTENER_PATIENCE = 20.0  # [s] that a ready team waits for a monitor or recorder
 
@@ -188,6 +189,11 @@ class Timer:
             self._urgent, self.deadline = self._urgent - 1, now + ROLL_CALL / 10
         run = self.run or Run("", self.scenario.fingerprint, self.instance)
         return self._issue(self._describe(Trigger(run, 0, self.next_round, self.phase), now))
+
+    def postpone(self, seconds: float) -> None:
+        """Let a round last its whole period, though planning held its trigger up for this long."""
+        if self._trigger and not self._trigger.copy and seconds > PLANNING:
+            self._began, self.deadline = self._began + seconds, self.deadline + seconds
 
     def heartbeat(self, now: float) -> Heartbeat:
         """Say how the run stands, and who holds it up."""

@@ -108,11 +108,9 @@ class Steering:
                 )
         if mark > Mark.BLOCKED and dot(wanted, safe) >= abs(safe) ** 2:
             mark = Mark.BLOCKED  # such a move keeps the descent guarantee
-        push = (
-            tidy(tried / world.period)
-            if (has_place and (course or not carried)) or gives_way
-            else 0j
-        )
+        if not gives_way:  # it presses no further than it has still to go
+            tried = capped(tried, abs(free - safe)) if has_place and (course or not carried) else 0j
+        push = tidy(tried / world.period)
         return safe, mark, Intent(tidy(course), push, round(since, 7), veer, blocked, gives_way)
 
     def _lanes(self, here: complex, heading: complex) -> float:

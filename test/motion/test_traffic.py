@@ -74,3 +74,10 @@ def test_an_agents_traffic_does_not_grow_with_a_team_that_keeps_apart():
 def test_a_radius_costs_far_robots_no_rounds_on_a_bad_radio():
     faults = {"loss": 0.2, "delay": 0.03, "jitter": 0.02}
     assert solve(spread(40, faults=faults, stop={"rounds": 30})).summary()["idle_fraction"] < 0.1
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_nobody_gives_way_to_a_robot_that_has_just_arrived(seed):
+    document = journey([[0, 0], [1, 0]], [[0.699, 0], [1, 0]], limits=LIMITS, timer={"seed": seed})
+    record = solve(document | {"stop": {"tolerance": 0.02}})
+    assert record.summary()["converged"]

@@ -21,7 +21,7 @@ test: lint
 	.venv/bin/python -m pytest $(ARGS)
 
 test-quick: $(READY)
-	.venv/bin/python -m pytest --ignore test/nodes -m "not slow" $(ARGS)
+	.venv/bin/python -m pytest --ignore test/nodes -m "not slow" -p xdist.plugin -n auto $(ARGS)
 
 # Some node tests again, on the only executor that Humble has.
 test-humble-executor: $(READY)

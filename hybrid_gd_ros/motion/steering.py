@@ -93,7 +93,8 @@ class Steering:
             veer = 0.0
         senior = self._senior(robot, others, world)
         lanes = partial(self._lanes, here)
-        yielded, inherited = traffic.give_way(capped(move, pace), senior, world.period, lanes)
+        own = walls.project(capped(move, pace)) if senior else move
+        yielded, inherited = traffic.give_way(own, senior, world.period, lanes)
         if gives_way := inherited < math.inf:
             move, mark, since = capped(yielded, pace), Mark.GAVE_WAY, min(since, inherited)
 

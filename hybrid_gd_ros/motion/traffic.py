@@ -107,7 +107,8 @@ def give_way(
             continue
         heading, share = intent.push / abs(intent.push), min(2 * depth, 1)
         inherited = min(inherited, intent.since + INHERITED)
-        if dot(move, heading) > math.cos(SAME_WAY) * abs(move) and dot(move, towards) < 0:
+        onward = math.cos(SAME_WAY) * max(abs(move), pressing * period / 2)
+        if dot(move, heading) > onward and dot(move, towards) < 0:
             continue  # it is ahead on the same way, and had best go on
         if lanes(heading) < (PLUGGED if intent.blocked or intent.yields else ABREAST):
             retreat, move = retreat + YIELD * intent.push * period * share, 0j

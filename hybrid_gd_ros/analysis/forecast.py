@@ -39,7 +39,7 @@ def _rounds(
         return math.inf, math.inf
     limits = scenario.limits
     if stage.goal:
-        return math.ceil(task.ways(x).max() / frame_step(limits, period)) + 2, math.inf
+        return math.ceil(task.ways(x).max() / frame_step(limits, period, task.places)) + 2, math.inf
     error = task.objective.error(task.evaluate(x)[1])
     rounds, most = (count + 1 for count in law.rounds_to_shrink(error / scenario.stop.near))
     if not limits.unbounded:

@@ -4,7 +4,7 @@ from itertools import groupby
 from typing import Any
 
 from hybrid_gd_ros.analysis.guarantees import Rise
-from hybrid_gd_ros.record.record import Record
+from hybrid_gd_ros.record.record import Jump, Record
 from hybrid_gd_ros.scenario.mission import goal_in_words
 
 
@@ -19,12 +19,14 @@ def judge_stages(record: Record, rises: list[Rise]) -> list[dict[str, Any]]:
         what = str(scenario.stage(number))
         if number >= len(scenario.stages) and (goal := scenario.goal(last.orders)):
             what = f"live: to {goal_in_words(goal)}"
+        if scenario.stop.stay and number + 1 >= len(scenario.stages):  # leave out its idle time
+            jumps = jumps[: _arrival(record, jumps) + 1]
         found.append(
             {
                 "stage": number,
                 "what": what,
                 "first_round": first,
-                "rounds": last.j - first,
+                "rounds": jumps[-1].j - first,
                 "seconds": sum(jump.period for jump in jumps),
                 "reached": record.reached(last),
                 "error": record.error(last),
@@ -33,3 +35,8 @@ def judge_stages(record: Record, rises: list[Rise]) -> list[dict[str, Any]]:
             }
         )
     return found
+
+
+def _arrival(record: Record, jumps: list[Jump]) -> int:
+    """Return the index of the first of these jumps at which the team was there, or of the last."""
+    return next((k for k, jump in enumerate(jumps) if record.reached(jump)), len(jumps) - 1)

@@ -6,7 +6,7 @@ import numpy as np
 
 from hybrid_gd_ros.floor.frame import Frame
 from hybrid_gd_ros.floor.roadmap import Roadmap
-from hybrid_gd_ros.floor.route import Route, may_be_straight
+from hybrid_gd_ros.floor.route import Route
 from hybrid_gd_ros.floor.space import Space
 from hybrid_gd_ros.floor.walls import TOUCH
 from hybrid_gd_ros.maths.arrays import Array
@@ -58,7 +58,7 @@ class Planner:
             found[row] = (costs[:, nodes] + first).min(axis=1, initial=math.inf)
             straight = np.abs(tos - froms[row])
             near = straight < (roadmap.reach if rough else math.inf)
-            tried = np.flatnonzero(may_be_straight(found[row], straight) & near)
+            tried = np.flatnonzero(roadmap.may_be_straight(found[row], straight) & near)
             seen = tried[roadmap.sees(froms[row], tos[tried])]
             found[row, seen] = straight[seen]
         return found

@@ -6,6 +6,7 @@ alone it is the whole visibility graph.
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -77,6 +78,13 @@ class Roadmap:
         """Tell which ways a shortest one could take through these nodes."""
         slant = np.abs((ways * self._unturn[nodes]).real)
         return slant <= self._slant[nodes] * np.abs(ways) + BULGE
+
+    def may_be_straight(self, length: "Array | float", straight: "Array | float") -> Any:
+        """Tell whether a way along the graph is so little longer that the straight one may be open.
+
+        Among polygons alone it always may, since the open floor has no nodes.
+        """
+        return (length <= 1.2 * straight + self.reach) | (length == math.inf)
 
     def sees(self, here: complex, targets: Array) -> Array:
         """Tell which targets are in sight of a free point."""

@@ -6,15 +6,9 @@ import numpy as np
 
 from hybrid_gd_ros.floor.frame import Frame
 from hybrid_gd_ros.floor.roadmap import Roadmap
-from hybrid_gd_ros.maths.arrays import Array
 
 LOOK_AHEAD = 2.0  # [m] past the first node, for a point in sight that cuts the way short
 PAST_NODE = 0.005 * 1.7 ** np.arange(10)  # [m]; where such points are tried, besides at the nodes
-
-
-def may_be_straight(length: "Array | float", straight: "Array | float") -> "Array | bool":
-    """Tell whether a way on the roadmap is so little longer that the straight one may be open."""
-    return (length < 1.2 * straight + 1) | (length == math.inf)
 
 
 class Route:
@@ -36,7 +30,7 @@ class Route:
         roadmap, start = self._roadmap, self._frame.inward(here)
         node, length = self._first_node(start)
         straight = abs(self._end - start)
-        if may_be_straight(length, straight) and roadmap.space.in_sight(
+        if roadmap.may_be_straight(length, straight) and roadmap.space.in_sight(
             start, self._end, roadmap.inset
         ):
             return self.place, straight

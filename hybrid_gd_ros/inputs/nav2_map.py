@@ -1,5 +1,6 @@
 """A map in the format of Nav2's map_server: a YAML file that names an image."""
 
+import math
 import posixpath
 import re
 
@@ -26,6 +27,10 @@ def read_map(field: Field) -> Grid:
     resolution, origin = keys.get("resolution").number(1e-4, 100), keys.get("origin").vector(3)
     if np.abs(origin).max() > 1e8:
         raise keys.get("origin").expected("x [m], y [m] and yaw [rad] of at most 1e8 in size")
+    if abs(origin[2]) > math.tau:
+        field.warn(
+            f"has an origin turned by {origin[2]:g} rad", "If those are degrees, convert them"
+        )
     name = keys.get("image").text("the path of a PGM, PNG or BMP image").replace("\\", "/")
     if not re.match(r"~?/", name):
         name = posixpath.join(posixpath.dirname(field.value.replace("\\", "/")), name)

@@ -23,6 +23,7 @@ class Medoids:
 
     def __init__(self, costs: Array, weights: Array, clash: Array) -> None:
         self._costs, self._weights, self._clash = costs, weights, clash
+        self._alone = costs @ weights
 
     def cost(self, chosen: Array) -> float:
         """Return the weighted cost of a choice."""
@@ -51,8 +52,8 @@ class Medoids:
                 rest = costs[others].min(axis=0, initial=np.inf)
                 totals = np.minimum(costs, rest) @ weights
                 totals[~allowed[k] | self._clash[others].any(axis=0)] = np.inf
-                if totals.min() < totals[chosen[k]]:
-                    chosen[k] = totals.argmin()
+                best = np.flatnonzero(totals == totals.min())
+                chosen[k] = best[self._alone[best].argmin()]  # a spare one stays near the demand
             if (before == chosen).all():
                 break
         return chosen

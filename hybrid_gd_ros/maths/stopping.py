@@ -56,7 +56,7 @@ class StoppingRule:
         self._at_rest: deque[float] = deque(maxlen=SETTLING)
         self._best = self._least_way = math.inf
         self._fruitless = np.zeros(len(objective.team), int)
-        self._blocked = False
+        self._blocked, self._values = False, deque[float](maxlen=PATIENCE // 2)
 
     def observe(
         self,
@@ -109,7 +109,9 @@ class StoppingRule:
     def _stalled(self, value: float, marks: Array, way: float | None) -> bool:
         spectrum = self._objective.spectrum
         curvature = spectrum.beta_plus or spectrum.K / len(marks)
-        lower = value < self._best - 0.005 * curvature * self._tolerance**2
+        least = 0.005 * curvature * self._tolerance**2
+        self._values.append(value)
+        lower = value < self._best - least
         if nearer := way is not None and way < self._least_way - self._tolerance:
             self._least_way = way
         if lower or nearer:
@@ -118,4 +120,7 @@ class StoppingRule:
             return False
         self._fruitless += marks < Mark.WAITED
         self._blocked |= bool(((marks >= Mark.BLOCKED) & (marks < Mark.UNSEEN)).any())
-        return self._blocked and self._fruitless.min() >= PATIENCE * (1 if way is None else 3)
+        if not self._blocked or self._fruitless.min() < PATIENCE * (1 if way is None else 3):
+            return False
+        values = list(self._values)  # it may be on its way down again from a disturbance
+        return min(values[-PATIENCE // 4 :]) >= min(values[: -PATIENCE // 4]) - least

@@ -49,7 +49,8 @@ def carried_step(
     if mark is Mark.STEP:
         after = point + u
     elif behind and not (mark >= Mark.BLOCKED and (walled_off or crowded_out or yields)):
-        share = dot(after - point, u) / abs(u) ** 2 if u and mark is Mark.CAPPED else 0
+        moves = abs(u) > limits.pad and mark is Mark.CAPPED
+        share = dot(after - point, u) / abs(u) ** 2 if moves else 0
         after = point + u * min(max(share, 0), 1)
     elif behind:  # it gives its point up, so it has no move for a law to remember
         return here + move, 0j, mark, intent._replace(point=after)

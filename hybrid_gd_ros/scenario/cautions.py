@@ -7,6 +7,8 @@ from scipy.sparse.csgraph import connected_components
 
 from hybrid_gd_ros.maths.polygon import close_pairs
 from hybrid_gd_ros.phrases import listed
+from hybrid_gd_ros.scenario.rehearsal import stage_ends
+from hybrid_gd_ros.scenario.task import Task
 from hybrid_gd_ros.terms.consensus import Consensus
 from hybrid_gd_ros.terms.coverage import Coverage
 from hybrid_gd_ros.terms.formation import Formation
@@ -73,13 +75,20 @@ def _limits(scenario: "Scenario") -> list[str]:
     limits, names, found = scenario.limits, scenario.team.names, []
     if not limits.confine:
         return []
-    task = scenario.task(scenario.orders)
     starts, inset = scenario.team.start.reshape(-1, 2), limits.radius + limits.margin - 1e-9
     if limits.radius and (pairs := close_pairs(starts, 2 * inset)):
         near = listed(f"{names[i]}-{names[k]}" for i, k in pairs)
         found.append(f"These starts leave less than the margin between bodies: {near}.")
     if near := listed(names[i] for i in np.flatnonzero(limits.depth(starts) < inset)):
         found.append(f"These robots start within radius + margin of a wall: {near}.")
+    for number, (task, _) in enumerate(stage_ends(scenario)):
+        if not (scenario.stages[number].goal or scenario.stages[number].wait):
+            found += [f"In stage {number}: " * bool(number) + text for text in _places(task)]
+    return found
+
+
+def _places(task: Task) -> list[str]:
+    limits, names, found = task.limits, task.objective.team.names, []
     if near := listed(f"{names[i]}-{names[k]}" for i, k in task.crowded):
         found.append(
             f"The minimiser puts {near} nearer than the {limits.clearance:.3g} m that radius and "
@@ -87,6 +96,6 @@ def _limits(scenario: "Scenario") -> list[str]:
         )
     if outside := listed(names[i] for i in task.hemmed_in):
         text = f"The workspace keeps {outside} from the minimiser"
-        nearest = " nearest the start" * (not scenario.certificate.beta)
+        nearest = " nearest the start" * (not task.certificate.beta)
         found.append(f"{text}{nearest}. The team will settle on the best places inside it.")
     return found

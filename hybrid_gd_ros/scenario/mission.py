@@ -47,7 +47,7 @@ def read_mission(
 ) -> tuple[Stage, ...]:
     """Return the stages, beginning with the scenario's own `objective`."""
     stages = [Stage(first)]
-    if not field.given:
+    if not field.given or field.value == []:
         return tuple(stages)
     require_steerable(field, first.written.team)
     entries = field.items("stages, each after a dash, such as `- go: [3, 0]`")

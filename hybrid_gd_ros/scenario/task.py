@@ -84,6 +84,8 @@ class Task:
         """Return these orders with slots for robots at x, and with room on a floor."""
         problem, orders, limits = self.problem, self.orders, self.limits
         if not limits.floor:
+            if orders.frame and not self.certificate.beta:  # the new shape forms where the team is
+                orders = orders._replace(frame=self.framed(x))
             return orders._replace(slots=problem.assign(self.local(x)))
         if any(term.on_floor for term in problem.terms):
             orders = orders._replace(frame=None)
@@ -119,24 +121,29 @@ class Task:
         return np.array([self.limits.planner.way(here, place)[1] for here, place in pairs])
 
     def misfit(self, x: Array) -> str:
-        """Say why a team that is now at x cannot stand at its places, if it cannot."""
+        """Say why a team that is now at x cannot stand at its places, or get there."""
         names, limits = self.objective.team.names, self.limits
         if not limits.floor:
             outside = listed(names[robot] for robot in self.hemmed_in)
-            return outside and f"{outside} would be outside the workspace, or too near its edge"
+            why = f"{outside} would be outside the workspace, or too near its edge"
+            return outside and f"the team cannot stand there: {why}"
         depths = limits.depth(as_pairs(self.places))
-        faults = {
-            robot: "is in a wall, or off the known floor"
-            if depths[robot] < 0
-            else f"is {depths[robot]:.3g} m from a wall, where it needs {limits.inset:.3g} m"
-            for robot in np.flatnonzero(depths < limits.inset - limits.pad).tolist()
-        } or {
-            robot: f"cannot be reached from {in_words(as_complex(x)[robot])} by any way that is "
-            f"{limits.clearance:.3g} m wide"
-            for robot in np.flatnonzero(np.isinf(self.ways(x))).tolist()
-        }
-        told = [f"{names[k]}'s place {in_words(self.places[k])} {why}" for k, why in faults.items()]
-        return "; ".join(told[:4] + ["and more"] * (len(told) > 4))
+        if len(near := np.flatnonzero(depths < limits.inset - limits.pad)):
+            robot, where = near[0], "is in a wall, or off the known floor"
+            if depths[robot] > 0:
+                where = f"is {depths[robot]:.3f} m from a wall, and needs {limits.inset:.3f} m"
+            why = f"the team cannot stand there: {self._place(robot)} {where}"
+        elif len(near := np.flatnonzero(np.isinf(self.ways(x)))):
+            why = (
+                f"{self._place(near[0])} cannot be reached from {in_words(as_complex(x)[near[0]])}"
+            )
+            why += f" by any way that is {limits.clearance:.3g} m wide" * bool(limits.inset)
+        else:
+            return ""
+        return why + f"; likewise for {listed(names[k] for k in near[1:])}" * (len(near) > 1)
+
+    def _place(self, robot: int) -> str:
+        return f"{self.objective.team.names[robot]}'s place {in_words(self.places[robot])}"
 
     def can_be_carried(self, x: Array) -> bool:
         """Tell whether the shape stays clear of every wall on the frame's straight way."""

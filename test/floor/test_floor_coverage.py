@@ -55,6 +55,18 @@ def test_a_polygon_narrows_the_area(tmp_path):
     assert places(cover(tmp_path, coverage=right))[:, 0].min() > 3.2
 
 
+def test_a_small_obstacle_changes_little_in_a_wide_area(tmp_path):
+    area = {"area": [[0, 0], [10, 0], [10, 10], [0, 10]]}
+    limits = {"radius": 0.15, "obstacles": [[[5, 5], [5.5, 5], [5, 5.5]]]}
+    found = places(cover(tmp_path, coverage=area, map=None, limits=limits))
+    assert np.abs(found - 5) == pytest.approx(np.full((4, 2), 2.5), abs=0.6)
+
+
+def test_robots_that_a_narrow_hot_spot_does_not_need_stay_near_it(tmp_path):
+    spot = {"density": {"hot_spots": [{"at": [5, 2], "sigma": 0.03}]}}
+    assert np.linalg.norm(places(cover(tmp_path, coverage=spot)) - [5, 2], axis=1).max() < 1
+
+
 def test_robots_go_where_the_density_is(tmp_path):
     spot = {"density": {"hot_spots": [{"at": [5, 2], "sigma": 0.4}]}}
     assert np.linalg.norm(places(cover(tmp_path, coverage=spot)) - [5, 2], axis=1).max() < 0.8

@@ -90,6 +90,14 @@ def test_a_robot_backs_out_of_a_trap():
     arrive(journey([[1.6, 0]], [[3, 0]], limits=LIMITS | {"obstacles": [trap]}))
 
 
+def test_open_floor_far_from_any_obstacle_is_crossed_straight():
+    limits = LIMITS | {"obstacles": [box(1, -0.3, 1.5, 0.3)]}
+    assert arrive(journey([[0, 0]], [[9, 0]], limits=limits)).t[-1] < 1.05 * 9 / 0.4
+    document = journey([[10, 5], [10, -5]], [[11, -5], [11, 5]], limits=limits)
+    document["objective"][0]["anchor"]["assign"] = True
+    assert load_scenario(document).orders.slots == (1, 0)
+
+
 def test_a_far_origin_changes_no_route():
     def run(shift):
         limits = LIMITS | {"workspace": (np.array(U_ROOM) + shift).tolist()}
@@ -154,7 +162,7 @@ def test_slots_go_by_the_way_and_not_through_a_wall(rooms):
         ([3, 0.5], [1, 1], "r1 is in a wall"),
         ([-1, 1], [1, 1], "r1 is in a wall, or off the known floor"),
         ([1, 1], [3, 0.5], r"r1's place \(3, 0.5\) is in a wall"),
-        ([1, 1], [2.9, 0.5], "is 0.05 m from a wall, where it needs 0.3 m"),
+        ([1, 1], [2.9, 0.5], "is 0.050 m from a wall, and needs 0.300 m"),
         (
             [1, 1],
             [5, 1],

@@ -8,6 +8,7 @@ from hybrid_gd_ros.maths.limits import Limits
 from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.maths.plane import as_pairs
 from hybrid_gd_ros.maths.polygon import least_separation, project, walls
+from hybrid_gd_ros.maths.stopping import End, StoppingRule
 from support.scenarios import SQUARE, journey, ring, save, solve, swap
 
 ROOM = (2.8 * np.array(SQUARE) - 1.4).tolist()
@@ -124,3 +125,15 @@ def test_random_starts_respect_the_limits(seed, limits):
 def test_random_starts_that_cannot_fit_are_refused():
     with pytest.raises(ScenarioError, match="of 50 random starts fit"):
         load_scenario(ring(50, limits={"radius": 0.3, "workspace": ROOM}))
+
+
+def test_a_slow_recovery_from_a_disturbance_is_no_jam():
+    scenario = load_scenario(ring(3))
+    blocked, x = np.full(3, Mark.BLOCKED), scenario.team.start
+
+    def verdict(values):
+        rule = StoppingRule(scenario.objective, scenario.stop)
+        return {rule.observe(j, x, value, x, 1.0, blocked) for j, value in enumerate(values)}
+
+    assert verdict([1e-6, *0.99 ** np.arange(300)]) == {None}
+    assert End.LIMITED in verdict([1e-6, *1 + np.sin(np.arange(300))])

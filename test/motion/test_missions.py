@@ -10,6 +10,7 @@ from scipy.spatial.distance import pdist
 from hybrid_gd_ros import ScenarioError, load_scenario
 from hybrid_gd_ros.analysis.convergence import study_convergence
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
+from hybrid_gd_ros.analysis.stages import judge_stages
 from hybrid_gd_ros.maths.orders import Goal
 from hybrid_gd_ros.simulation.network import Network
 from support.chaos import run_until
@@ -240,3 +241,43 @@ def test_cmd_vel_drives_the_team_until_it_ceases_and_never_into_a_wall():
 def test_simulate_ends_a_team_that_stays_once_it_has_arrived():
     for more in ({}, {"faults": RADIO}):
         assert solve(ring(stop={"stay": True}, **more)).summary()["end"] == "converged"
+
+
+@pytest.mark.parametrize("speed", [0.3, 2])
+def test_a_tight_shape_goes_no_faster_than_keeps_it_whole(speed):
+    shape = {"shape": "grid", "spacing": 0.35}
+    document = {
+        "robots": {"count": 6, "layout": "grid", "spacing": 0.35},
+        "objective": [{"formation": {"graph": "ring", **shape}}],
+        "mission": [{"go": [1, 0.5, 1]}],
+        "limits": {"radius": 0.15, "max_speed": speed},
+    }
+    record = solve(document)
+    distances = np.array([pdist(x.reshape(-1, 2)) for x in record.x])
+    assert record.summary()["converged"] and np.ptp(distances, axis=0).max() < 1e-6
+
+
+def test_a_shape_with_no_anchor_changes_where_the_team_stands():
+    line = [{"formation": {"graph": "ring", "shape": "line", "spacing": 0.5}}]
+    limits = {"radius": 0.15, "max_speed": 0.3}
+    record = solve(
+        wedge(anchored=False, mission=[{"go": [1, 1]}, {"objective": line}], limits=limits)
+    )
+    assert record.summary()["team_pose"] == pytest.approx([1, 1, 0], abs=2e-3)
+
+
+def test_a_later_stage_that_cannot_finish_is_warned_of():
+    tight = [{"formation": {"graph": "ring", "shape": "line", "spacing": 0.2}}]
+    (warning,) = load_scenario(
+        wedge(mission=[{"objective": tight}], limits={"radius": 0.15})
+    ).warnings
+    assert warning.startswith("In stage 1: The minimiser puts")
+    assert len(load_scenario(wedge(mission=[])).stages) == 1
+
+
+def test_the_time_to_a_live_goal_leaves_out_the_wait_after_it():
+    network = Network(load_scenario(wedge(3, stop={"stay": True, "rounds": 80})))
+    run_until(network, lambda: network.timers[0].next_round == 10)
+    assert network.timers[0].on_goal(Goal(0.5 + 0j))[0]
+    first, live = judge_stages(network.run(offline=False), [])
+    assert first["rounds"] == 0 and 5 <= live["rounds"] <= 10 and live["reached"]

@@ -33,7 +33,7 @@ class Coordinator:
         self.verdict: End | None = None
         self.problem = ""  # why a team that stays does not do as it was told
         self.arrived = False  # whether the stage is done
-        self._off_centre = False  # whether it would be, had the team not drifted from its goal
+        self._off_centre: Goal | None = None  # where the team should have settled, and did not
         self._figures: dict[str, str] = {}
         self._stopping: StoppingRule | None = None
 
@@ -50,7 +50,7 @@ class Coordinator:
         if self.arrived and orders.stage + 1 < len(scenario.stages):
             orders = self._begin(orders.stage + 1, orders, heard)
         if self._off_centre:
-            orders = self._begin(orders.stage, orders, heard, scenario.goal(orders))
+            orders = self._begin(orders.stage, orders, heard, self._off_centre)
         if twist and not self.refusal():
             orders = self._drive(orders, heard, twist, period)
         if orders.frame and orders.goal:
@@ -82,7 +82,7 @@ class Coordinator:
         x = heard.placed(self.orders.frame)
         orders = self._scenario.begin(self.orders.stage + 1, self.orders, x, goal)
         if why := self._scenario.task(orders).arrived().misfit(x):
-            return f"the team cannot stand there: {why}"
+            return why
         self.orders = self._begin(orders.stage, self.orders, heard, goal)
         return ""
 
@@ -149,10 +149,14 @@ class Coordinator:
             details["arrived"] = str(self.arrived)
         return details
 
-    def _drifted(self, task: Task, x: Array) -> bool:
+    def _drifted(self, task: Task, x: Array) -> Goal | None:
         """A team that no anchor holds may settle beside its goal, after robots have given way."""
-        goal = self._scenario.goal(task.orders)
-        return bool(goal and abs(task.framed(x).centre - goal.centre) > self._scenario.stop.near)
+        frame = task.orders.frame
+        if not (frame and task.orders.stage and task.objective.convex):
+            return None
+        off = not task.certificate.beta and abs(task.framed(x).centre - frame.centre)
+        back = off > self._scenario.stop.near and not task.misfit(x)
+        return Goal(frame.centre, frame.heading) if back else None
 
     def _way(self, j: int, task: Task, x: Array) -> float | None:
         """Sum the robots' ways along a floor, in some rounds only: it takes time."""
@@ -169,7 +173,7 @@ class Coordinator:
     def _begin(self, stage: int, orders: Orders, heard: State, goal: Goal | None = None) -> Orders:
         """Begin a stage. Where the shape cannot be carried there whole, the frame leaps."""
         self._stopping, self.problem = None, ""
-        self.arrived = self._off_centre = False
+        self.arrived, self._off_centre = False, None
         x = heard.placed(orders.frame)
         task = self._scenario.task(self._scenario.begin(stage, orders, x, goal))
         far = SCATTERED * task.limits.reach(self._scenario.schedule.tau_max)
@@ -186,7 +190,7 @@ class Coordinator:
         periods = period, scenario.schedule.tau_max
         after = advance(frame, end, frame.to_team(placed), behind, scenario.limits, periods)
         if after != frame:
-            self._stopping, self.arrived, self._off_centre = None, False, False
+            self._stopping, self.arrived, self._off_centre = None, False, None
         return orders._replace(frame=after, goal=None if after == end else orders.goal)
 
     def _drive(self, orders: Orders, heard: State, twist: Goal, period: float) -> Orders:
@@ -199,6 +203,8 @@ class Coordinator:
         task = self._scenario.task(driven)
         free = task.can_be_carried(x)
         self.problem = (
-            "" if free else f"cmd_vel is held back: {task.arrived().misfit(x) or 'a wall'}"
+            ""
+            if free
+            else f"cmd_vel is held back: {task.arrived().misfit(x) or 'a wall is in the way'}"
         )
         return driven if free else driven._replace(goal=None)

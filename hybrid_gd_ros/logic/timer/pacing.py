@@ -5,15 +5,25 @@ import numpy as np
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.maths.limits import Limits
 from hybrid_gd_ros.maths.orders import Frame
+from hybrid_gd_ros.maths.plane import as_pairs
+from hybrid_gd_ros.maths.polygon import least_separation
 
 CRUISE = 0.5  # [m/s] of the outermost robot, where no limit is set
 PACE = 0.85  # of the longest step, so that a robot that has sat out can catch up
+CRAWL = 0.03  # clearances a round, for a shape with no gap to spare
 KEEPS_UP, LEFT_BEHIND = 1.2, 2.4  # steps behind at which the frame begins to slow, and stands
 
 
-def frame_step(limits: Limits, period: float) -> float:
-    """Return how far [m] the frame may carry a robot in a round."""
-    return CRUISE * period if limits.unbounded else PACE * limits.reach(period)
+def frame_step(limits: Limits, period: float, points: Array) -> float:
+    """Return how far [m] the frame may carry robots at these complex points in a round.
+
+    A robot may close only half of its spare gap to the one ahead, so a tight shape goes slowly.
+    """
+    step = CRUISE * period if limits.unbounded else PACE * limits.reach(period)
+    if not limits.radius:
+        return step
+    spare = least_separation(as_pairs(points), as_pairs(points)) - limits.clearance
+    return min(step, max(PACE * spare / 2, CRAWL * limits.clearance))
 
 
 def advance(
@@ -35,7 +45,7 @@ def advance(
         limits: The scenario's.
         periods: This round's and the longest [s].
     """
-    step, longest = (frame_step(limits, period) for period in periods)
+    step, longest = (frame_step(limits, period, points) for period in periods)
     step *= min((LEFT_BEHIND - behind / longest) / (LEFT_BEHIND - KEEPS_UP), 1)
     if step < longest / 100:
         return frame

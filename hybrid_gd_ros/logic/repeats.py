@@ -11,6 +11,8 @@ COPIES = 5  # the most triggers a round on a lossy network
 MEMORY = 50  # rounds that one reported loss keeps the repeats going
 LEAST_SPACING = 0.005  # [s]; closer copies would overrun the queues, whose losses ask for more
 
+LATE, CONGESTED = 3, 0.5  # rounds by which a block is late, and the share of such blocks
+
 
 def copies(schedule: Schedule) -> int:
     """Return how many triggers a round has on a lossy network."""
@@ -20,3 +22,29 @@ def copies(schedule: Schedule) -> int:
 def copy_spacing(schedule: Schedule) -> float:
     """Return the time [s] between copies. All of them leave in the first half of τ_min."""
     return schedule.tau_min / (2 * copies(schedule))
+
+
+class Repairs:
+    """Decides how often the timer sends each trigger.
+
+    Full queues lose messages too, and repeats would keep them full. So while much of the team
+    answers rounds late, and for a while after, nothing is repeated.
+    """
+
+    def __init__(self, schedule: Schedule, robots: int) -> None:
+        self._schedule, self._robots = schedule, robots
+        self._lossy_until = self._congested_until = -1
+        self._late = 0.0  # the share of recent blocks that were
+
+    def on_block(self, lossy: bool, age: int, number: int) -> None:
+        """Take a block that comes `age` rounds after its own, while round `number` is next."""
+        self._late += ((age >= LATE) - self._late) / (2 * self._robots)
+        if lossy:
+            self._lossy_until = number + MEMORY
+        if self._late > CONGESTED:
+            self._congested_until = number + 2 * MEMORY
+
+    def copies(self, number: int) -> int:
+        """Return how many triggers to send, while round `number` is next."""
+        wanted = self._congested_until < number <= self._lossy_until
+        return copies(self._schedule) if wanted else 1

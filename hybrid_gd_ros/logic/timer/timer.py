@@ -57,7 +57,8 @@ class Timer:
         self._coordinator = Coordinator(scenario)
         self._election = Election(instance)
         self._leaders: set[str] = set()  # this timer, and those that it took its run over from
-        self._serial, self._runs, self._lossy_until = 0, 0, -1
+        self._serial, self._runs = 0, 0
+        self._repairs = repeats.Repairs(scenario.schedule, len(scenario.team))
         self._trigger: Trigger | None = None  # of the round under way
         self._began, self._refusal = 0.0, ""
         self._twist, self._twist_time = Goal(0j), -math.inf
@@ -156,8 +157,7 @@ class Timer:
         member.heard = member.answered = now
         if not member.block or block.round >= member.block.round:
             member.block = block
-        if block.lossy:
-            self._lossy_until = self.next_round + repeats.MEMORY
+        self._repairs.on_block(block.lossy, self.next_round - 1 - block.round, self.next_round)
         if block.running and (whole := self._rounds.on_block(robot, block)):
             self._coordinator.observe(block.round, *whole)
 
@@ -223,14 +223,10 @@ class Timer:
     def _round_end(self) -> float:
         return self._began + self._trigger.period if self._trigger else -math.inf
 
-    def _copies(self) -> int:
-        lossy = self.next_round <= self._lossy_until
-        return repeats.copies(self.scenario.schedule) if lossy else 1
-
     def _issue(self, trigger: Trigger) -> Trigger:
         if self._trigger:
             self.deadline = self._round_end
-            if trigger.copy < self._copies() - 1:
+            if trigger.copy < self._repairs.copies(self.next_round) - 1:
                 spacing = repeats.copy_spacing(self.scenario.schedule)
                 self.deadline = min(self.deadline, self._began + (trigger.copy + 1) * spacing)
         self._serial += 1
@@ -265,7 +261,8 @@ class Timer:
             twist = self._twist if recent(self._twist_time, now, TWIST_TIMEOUT) else None
             self._coordinator.next_orders(heard, trigger.period, trigger.absent, twist)
         trigger.orders, trigger.end = self._coordinator.orders or Orders(), self.end
-        if any(member.block for member in self._roster.members):
+        whole = all(member.block for member in self._roster.members)
+        if whole or trigger.phase is Phase.RUNNING:  # or all would listen to all who are unheard
             trigger.snapshot = take_snapshot(self.scenario, heard, self._roster.ages(trigger.round))
         return trigger
 

@@ -11,6 +11,7 @@ from hybrid_gd_ros.maths.plane import as_pairs
 
 TOUCH = 1e-6  # [m]; a way may come this much nearer than the inset, so that it can graze a wall
 TILE = 0.5  # [m]; the segments round a tile are looked up once
+KEPT_WITHIN = 4.0  # [m]; wider look-ups would fill the memory
 MOST_PAIRS = 50_000  # of a way and a segment, at a time
 
 
@@ -75,6 +76,8 @@ class Walls(Segments):
         """Return at least the segments within a distance [m] of a point."""
         if not math.isfinite(within + abs(here)):
             return self
+        if within > KEPT_WITHIN:
+            return self.between(here, here, within + TOUCH)
         return self._tile(here.real // TILE, here.imag // TILE, math.ceil(2 * within / TILE))
 
     def _look_up(self, column: float, row: float, half_tiles: int) -> Segments:

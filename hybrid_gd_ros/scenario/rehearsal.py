@@ -30,5 +30,5 @@ def require_feasible(root: Field, scenario: "Scenario") -> None:
     entries = [root.get("objective"), *(mission.items("stages") if mission.value else ())]
     for (task, x), entry, stage in zip(stage_ends(scenario), entries, scenario.stages, strict=True):
         if (stage.goal or scenario.limits.floor) and (why := task.misfit(x)):
-            remedy = "Choose another goal" if stage.goal else "Change the objective"
-            raise entry.error(why, f"{remedy}, or the limits")
+            remedy = "Move the goal" if stage.goal else "Change the objective"
+            raise entry.error(why, f"{remedy}, or ease the limits")

@@ -81,3 +81,8 @@ def test_nobody_gives_way_to_a_robot_that_has_just_arrived(seed):
     document = journey([[0, 0], [1, 0]], [[0.699, 0], [1, 0]], limits=LIMITS, timer={"seed": seed})
     record = solve(document | {"stop": {"tolerance": 0.02}})
     assert record.summary()["converged"]
+
+
+def test_a_run_does_not_end_while_robots_are_about_to_give_way():
+    record = solve(Case("grid", 9, 3.3, 0.4, speed=0.5).document(11, assign=True))
+    assert record.summary()["converged"]

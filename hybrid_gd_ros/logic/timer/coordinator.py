@@ -110,7 +110,7 @@ class Coordinator:
                 task.local(x),
                 task.law.energy(value, state.moves),
                 direction,
-                math.hypot(error, task.law.coasting(state.moves)),
+                math.hypot(error, task.law.coasting(state.moves), self._pressing(state)),
                 marks if scenario.limits.confine else None,
                 self._way(j, task, state.x),
             )
@@ -157,6 +157,11 @@ class Coordinator:
         off = not task.certificate.beta and abs(task.framed(x).centre - frame.centre)
         back = off > self._scenario.stop.near and not task.misfit(x)
         return Goal(frame.centre, frame.heading) if back else None
+
+    def _pressing(self, state: State) -> float:
+        """Estimate how far [m] robots may yet give way in the round that follows a verdict."""
+        pushes = math.hypot(*(abs(intent.push) for intent in state.intents))
+        return 2 * pushes * self._scenario.schedule.tau_max
 
     def _way(self, j: int, task: Task, x: Array) -> float | None:
         """Sum the robots' ways along a floor, in some rounds only: it takes time."""

@@ -1,6 +1,7 @@
 """Real DDS between separate hosts, on a network that loses, delays and splits."""
 
 import json
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -14,7 +15,6 @@ pytest.importorskip("mcap")
 from hybrid_gd_ros.startup.supervisor import end
 from support.hosts import Hosts, run, start_on_hosts, unavailable
 from support.scenarios import journey, ring, solve
-from support.stage import COMMAND
 
 pytestmark = pytest.mark.skipif(bool(why := unavailable()), reason=f"test hosts: {why}")
 
@@ -25,6 +25,20 @@ rclpy.init()
 node = rclpy.create_node("onlooker")
 while node.count_publishers("/r1/cmd_vel") < 2:
     rclpy.spin_once(node, timeout_sec=0.1)
+"""
+
+# Asking `status` would take seconds each time. A partition that outlasts DDS's lease of 20 s ends
+# in a new discovery, during which the recorder misses the block that tells what the robot did.
+PRINT_TRIGGERS = """
+import rclpy
+from rclpy.qos import qos_profile_sensor_data as how
+from sensor_msgs.msg import TimeReference
+rclpy.init()
+node = rclpy.create_node("onlooker")
+node.create_subscription(
+    TimeReference, "/hybrid_gd/trigger", lambda m: print(m.source, flush=True), how
+)
+rclpy.spin(node)
 """
 
 
@@ -69,17 +83,21 @@ def test_a_10_s_partition_heals_unaided_with_clocks_an_hour_apart(stage, cli):
             stage, hosts, plan, prefixes={"r1": shifted_clock(1), "r2": shifted_clock(-1)}
         )
 
+        line = [*hosts.inside("station"), sys.executable, "-c", PRINT_TRIGGERS]
+        onlooker = stage.open(line, env=stage.environment | hosts.environment())
+
         def timer_round():
-            line = [*hosts.inside("station"), *COMMAND, "status", "--json", "--timeout", 2]
-            result = stage.finish(stage.open(line, env=stage.environment | hosts.environment()))
-            return result.json["nodes"][0].get("round", 0) if result.code == 0 else 0
+            return max(
+                map(int, re.findall(r"round=(\d+) ", onlooker.files[0].read_text())), default=0
+            )
 
         stage.until(timer_round)
         hosts.spoil("r2", loss=100)
         cut_at = stage.until(timer_round)
-        stage.until(lambda: timer_round() > cut_at + 67)  # rounds last 0.15 s on average
+        stage.until(lambda: timer_round() > cut_at + 75)  # rounds last 0.15 s on average
         hosts.spoil("r2")
         found = outcome(stage, cli, nodes)
+        end([onlooker])
     assert found["robots"]["r2"]["reasons"]["missed"] > 67 and "r2 missed" in found["verdict"]
     assert all(abs(robot["latency"]["median"]) < 0.1 for robot in found["robots"].values())
 

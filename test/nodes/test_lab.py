@@ -97,6 +97,7 @@ def test_a_turned_start_a_clock_ahead_and_a_restarted_base(stage):
     stage.until_says("timer", "its base has restarted")
     assert abs(body.pose.y) < 0.02 and stage.client("stop")().success
     assert "hybrid-gd mark r1" in stage.client("start")().message
+    stage.until(lambda: max(map(abs, body.velocity)) < 1e-4)  # or it would roll off its mark
     lab.world.place(0, Pose())
     assert stage.cli("mark", "r1", "--json", "--timeout", 30).json["success"]
     start(stage)

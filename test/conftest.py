@@ -22,12 +22,13 @@ pytest.register_assert_rewrite("support")
 # `make test-quick` leaves these out, as it does tests marked `slow`. One batch of faults stays.
 _SLOW = re.compile(
     r"animates|real_browser|test_the_report_is_offline|imports?_no_|test_paper_writes"
+    r"|test_driving\.py|test_runaway\.py|every_storage|survives_loss|verdict_is_green"
     r"|test_no_fault_schedule_breaks_a_guarantee\[(?!50\])"
 )
 
 
 def pytest_itemcollected(item):
-    if _SLOW.search(item.name):
+    if _SLOW.search(item.nodeid):
         item.add_marker(pytest.mark.slow)
 
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from hybrid_gd_ros.laws import Law
-from hybrid_gd_ros.logic.timer.pacing import frame_step
+from hybrid_gd_ros.logic.timer.pacing import frame_steps
 from hybrid_gd_ros.maths.arrays import Array
 from hybrid_gd_ros.scenario.mission import Stage
 from hybrid_gd_ros.scenario.model import Scenario
@@ -39,7 +39,8 @@ def _rounds(
         return math.inf, math.inf
     limits = scenario.limits
     if stage.goal:
-        return math.ceil(task.ways(x).max() / frame_step(limits, period, task.places)) + 2, math.inf
+        (step,) = frame_steps(limits, task.places, period)
+        return math.ceil(task.ways(x).max() / step) + 2, math.inf
     error = task.objective.error(task.evaluate(x)[1])
     rounds, most = (count + 1 for count in law.rounds_to_shrink(error / scenario.stop.near))
     if not limits.unbounded:

@@ -21,22 +21,21 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See `{self.prog} --help`.")
 
 
-def _positive(text: str) -> float:
+def _number(text: str, above: float, kind: str) -> float:
     try:
-        if 0 < (value := float(text)) < math.inf:
+        if above < (value := float(text)) < math.inf:
             return value
     except ValueError:
         pass
-    raise argparse.ArgumentTypeError(f"'{text}' is not a number above 0")
+    raise argparse.ArgumentTypeError(f"'{text}' is not {kind}")
+
+
+def _positive(text: str) -> float:
+    return _number(text, 0, "a number above 0")
 
 
 def _coordinate(text: str) -> float:
-    try:
-        if math.isfinite(value := float(text)):
-            return value
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"'{text}' is not a finite number, such as 1.5")
+    return _number(text, -math.inf, "a finite number, such as 1.5")
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -138,8 +138,3 @@ class Scenario:
         if self.limits.radius and (self.source.rules == FIRST_RULES or self.limits.unbounded):
             return [other for other in range(len(self.team)) if other != robot]
         return self.stage(stage).problem.neighbours(robot)
-
-    @property
-    def edges(self) -> Array:
-        """The pairs of robots that the terms' graphs join."""
-        return self.problem.edges

@@ -14,16 +14,16 @@ CRAWL = 0.03  # clearances a round, for a shape with no gap to spare
 KEEPS_UP, LEFT_BEHIND = 1.2, 2.4  # steps behind at which the frame begins to slow, and stands
 
 
-def frame_step(limits: Limits, period: float, points: Array) -> float:
-    """Return how far [m] the frame may carry robots at these complex points in a round.
+def frame_steps(limits: Limits, points: Array, *periods: float) -> list[float]:
+    """Return how far [m] the frame may carry robots at these complex points, in each period [s].
 
     A robot may close only half of its spare gap to the one ahead, so a tight shape goes slowly.
     """
-    step = CRUISE * period if limits.unbounded else PACE * limits.reach(period)
+    steps = [CRUISE * tau if limits.unbounded else PACE * limits.reach(tau) for tau in periods]
     if not limits.radius:
-        return step
+        return steps
     spare = least_separation(as_pairs(points), as_pairs(points)) - limits.clearance
-    return min(step, max(PACE * spare / 2, CRAWL * limits.clearance))
+    return [min(step, max(PACE * spare / 2, CRAWL * limits.clearance)) for step in steps]
 
 
 def advance(
@@ -45,7 +45,7 @@ def advance(
         limits: The scenario's.
         periods: This round's and the longest [s].
     """
-    step, longest = (frame_step(limits, period, points) for period in periods)
+    step, longest = frame_steps(limits, points, *periods)
     step *= min((LEFT_BEHIND - behind / longest) / (LEFT_BEHIND - KEEPS_UP), 1)
     if step < longest / 100:
         return frame

@@ -21,11 +21,11 @@ test: lint
 	.venv/bin/python -m pytest $(ARGS)
 
 test-quick: $(READY)
-	.venv/bin/python -m pytest --ignore test/nodes -m "not slow" -p xdist.plugin -n auto $(ARGS)
+	.venv/bin/python -m pytest --ignore test/ros/nodes -m "not slow" -p xdist.plugin -n auto $(ARGS)
 
 # Some node tests again, on the only executor that Humble has.
 test-humble-executor: $(READY)
-	HYBRID_GD_EXECUTOR=single_threaded .venv/bin/python -m pytest test/nodes \
+	HYBRID_GD_EXECUTOR=single_threaded .venv/bin/python -m pytest test/ros/nodes \
 		-k "run_equals_simulate or team_of_30 or last_word_is_zero or team_gathers" $(ARGS)
 
 lint: $(READY)

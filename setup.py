@@ -11,7 +11,7 @@ README = Path(__file__).resolve().with_name("README.md")  # --symlink-install ru
 NODES = ("agent", "timer", "monitor", "follower", "bases", "clock", "markers", "recorder", "view")
 SCRIPTS = {
     "hybrid-gd": f"{NAME}.cli.main:main",
-    **{f"{node}_node": f"{NAME}.nodes.main:{node}" for node in NODES},
+    **{f"{node}_node": f"{NAME}.ros.main:{node}" for node in NODES},
 }
 MESSAGES = ("diagnostic-msgs", "nav-msgs", "sensor-msgs", "std-srvs", "visualization-msgs")
 BAGS = ("rosbags>=0.11,<0.12", "mcap>=1.6,<2")  # docs/install.md repeats these

@@ -4,7 +4,7 @@ import os
 import sys
 from importlib import import_module
 
-from hybrid_gd_ros.startup.isolation import isolated_environment
+from hybrid_gd_ros.ros.startup.isolation import isolated_environment
 
 BENCHMARKS = {
     "dense": "offline",

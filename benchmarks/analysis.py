@@ -8,8 +8,8 @@ from rosbags.highlevel import AnyReader
 
 from benchmarks.measure import command, seconds
 from hybrid_gd_ros import load_scenario
-from hybrid_gd_ros.bags.writer import BagWriter
-from hybrid_gd_ros.wire.topics import Topics
+from hybrid_gd_ros.analysis.bags.writer import BagWriter
+from hybrid_gd_ros.logic.wire.topics import Topics
 from support.bags import Tape, serialise
 from support.scenarios import ring
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from benchmarks.live import staged
-from hybrid_gd_ros.startup.supervisor import command_line, end
+from hybrid_gd_ros.ros.startup.supervisor import command_line, end
 from support.hosts import Hosts, unavailable
 from support.scenarios import ring, solve
 
@@ -15,7 +15,8 @@ PATIENCE = 120  # [s]
 _NODE = """
 import sys
 from hybrid_gd_ros.logic import repeats
-from hybrid_gd_ros.nodes import main, qos
+from hybrid_gd_ros.ros import main
+from hybrid_gd_ros.ros.runtime import qos
 repeats.COPIES = {copies}
 if {reliable}:
     qos.ROUND = qos.QoSProfile(depth=16)

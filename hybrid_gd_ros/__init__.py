@@ -7,7 +7,7 @@ so that a node can take over Ctrl-C before numpy is imported.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hybrid_gd_ros.errors import HybridGDError, InputError, ScenarioError
+from hybrid_gd_ros.common.errors import HybridGDError, InputError, ScenarioError
 
 if TYPE_CHECKING:
     from hybrid_gd_ros.scenario.load import load_scenario

@@ -4,7 +4,7 @@ import signal
 
 import pytest
 
-from hybrid_gd_ros.startup.isolation import isolated_environment
+from hybrid_gd_ros.ros.startup.isolation import isolated_environment
 
 # Before any test starts rclpy: nothing may leave this host.
 _environment = isolated_environment()

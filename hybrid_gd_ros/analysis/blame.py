@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hybrid_gd_ros.maths.marks import Mark
-from hybrid_gd_ros.record.record import Record
+from hybrid_gd_ros.analysis.record.record import Record
+from hybrid_gd_ros.descent.marks import Mark
 
 _OWN_FAULTS = {
     Mark.MISSED: "{} missed the trigger",

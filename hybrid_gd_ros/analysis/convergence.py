@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.maths.hybrid import distance_to_attractor, lyapunov
-from hybrid_gd_ros.record.record import Jump, Record
+from hybrid_gd_ros.analysis.record.record import Jump, Record
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.descent.flow_and_jump import distance_to_attractor, lyapunov
 
 
 @dataclass

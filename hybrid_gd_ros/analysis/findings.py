@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from hybrid_gd_ros.analysis.bags.recording import Recording
 from hybrid_gd_ros.analysis.blame import find_blame
 from hybrid_gd_ros.analysis.convergence import Convergence
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
+from hybrid_gd_ros.analysis.record.bodies import beliefs
+from hybrid_gd_ros.analysis.record.outcome import headline
 from hybrid_gd_ros.analysis.stages import judge_stages
-from hybrid_gd_ros.bags.recording import Recording
-from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.phrases import counted, listed
-from hybrid_gd_ros.record.bodies import beliefs
-from hybrid_gd_ros.record.outcome import headline
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.phrases import counted, listed
 
 LISTED_RISES = 1000
 

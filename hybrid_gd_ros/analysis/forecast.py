@@ -3,13 +3,13 @@
 import math
 from typing import NamedTuple
 
-from hybrid_gd_ros.laws import Law
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.descent.laws import Law
 from hybrid_gd_ros.logic.timer.pacing import frame_steps
-from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.problem.task import Task
+from hybrid_gd_ros.scenario.feasibility import stage_ends
 from hybrid_gd_ros.scenario.mission import Stage
 from hybrid_gd_ros.scenario.model import Scenario
-from hybrid_gd_ros.scenario.rehearsal import stage_ends
-from hybrid_gd_ros.scenario.task import Task
 
 
 class Forecast(NamedTuple):

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_gd_ros.maths.marks import Mark
-from hybrid_gd_ros.maths.polygon import least_separation
-from hybrid_gd_ros.maths.stopping import End
-from hybrid_gd_ros.phrases import listed
-from hybrid_gd_ros.record.record import Jump, Record
+from hybrid_gd_ros.analysis.record.record import Jump, Record
+from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.descent.marks import Mark
+from hybrid_gd_ros.descent.stopping import End
+from hybrid_gd_ros.geometry.polygon import least_separation
 
 _MANOEUVRES = {
     Mark.PASSED: "turned to pass",

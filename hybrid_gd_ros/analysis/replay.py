@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_gd_ros.errors import InputError
+from hybrid_gd_ros.analysis.record.record import Jump, Record
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.errors import InputError
+from hybrid_gd_ros.descent.marks import Mark
+from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.logic.agent.agent import Agent
 from hybrid_gd_ros.logic.messages import Admission, Phase, Run, Trigger
+from hybrid_gd_ros.logic.step.intent import Intent
+from hybrid_gd_ros.logic.step.pipeline import State, take_snapshot
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
 from hybrid_gd_ros.logic.timer.rounds import team_state
-from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.maths.marks import Mark
-from hybrid_gd_ros.maths.orders import Orders
-from hybrid_gd_ros.maths.stopping import End
-from hybrid_gd_ros.motion.intent import Intent
-from hybrid_gd_ros.motion.pipeline import State, take_snapshot
-from hybrid_gd_ros.record.record import Jump, Record
+from hybrid_gd_ros.problem.decisions import Orders
 from hybrid_gd_ros.scenario.model import Scenario
 
 TOLERANCE = 1e-9

@@ -4,7 +4,7 @@ from itertools import groupby
 from typing import Any
 
 from hybrid_gd_ros.analysis.guarantees import Rise
-from hybrid_gd_ros.record.record import Jump, Record
+from hybrid_gd_ros.analysis.record.record import Jump, Record
 from hybrid_gd_ros.scenario.mission import goal_in_words
 
 

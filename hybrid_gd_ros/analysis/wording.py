@@ -4,9 +4,9 @@ import math
 from collections import Counter
 from typing import Any
 
-from hybrid_gd_ros.phrases import counted, duration, listed
-from hybrid_gd_ros.record.bodies import body_facts
-from hybrid_gd_ros.record.outcome import separations, slots_in_words
+from hybrid_gd_ros.analysis.record.bodies import body_facts
+from hybrid_gd_ros.analysis.record.outcome import separations, slots_in_words
+from hybrid_gd_ros.common.phrases import counted, duration, listed
 
 COLUMNS = ("Robot", "Sat out", "Waited for", "Latency", "Wait", "Jitter", "Tracking", "Unrecorded")
 LEGEND = (

@@ -9,7 +9,7 @@ from hybrid_gd_ros.analysis.convergence import study_convergence
 from hybrid_gd_ros.cli.answer import Answer
 from hybrid_gd_ros.cli.bag import open_bag
 from hybrid_gd_ros.cli.outputs import write_outputs
-from hybrid_gd_ros.phrases import labelled, table
+from hybrid_gd_ros.common.phrases import labelled, table
 
 
 def execute(arguments: Namespace) -> Answer:
@@ -23,7 +23,7 @@ def execute(arguments: Namespace) -> Answer:
     findings = gather_findings(recording, study)
     write_outputs(arguments, recording.record)
     if arguments.report:
-        from hybrid_gd_ros.plots.report import write_report
+        from hybrid_gd_ros.views.plots.report import write_report
 
         write_report(Path(arguments.report), recording.record, study, findings)
     paragraphs = [

@@ -4,9 +4,9 @@ import sys
 from argparse import Namespace
 from typing import Any, NamedTuple
 
-from hybrid_gd_ros.scenario.cautions import cautions
 from hybrid_gd_ros.scenario.load import load_scenario
 from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.warnings import cautions
 
 
 class Answer(NamedTuple):

@@ -5,20 +5,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hybrid_gd_ros.cli.outputs import check_outputs
-from hybrid_gd_ros.errors import InputError
-from hybrid_gd_ros.failure import require
-from hybrid_gd_ros.progress import Progress
+from hybrid_gd_ros.common.errors import InputError
+from hybrid_gd_ros.common.failure import require
+from hybrid_gd_ros.common.progress import Progress
 from hybrid_gd_ros.scenario.load import load_scenario
 from hybrid_gd_ros.scenario.model import Scenario
 
 if TYPE_CHECKING:
-    from hybrid_gd_ros.bags.recording import Recording
+    from hybrid_gd_ros.analysis.bags.recording import Recording
 
 
 def open_bag(arguments: Namespace) -> tuple["Recording", Scenario | None]:
     """Return the chosen run, and the scenario of --scenario."""
     require("mcap", "rosbags")
-    from hybrid_gd_ros.bags.recording import read_recording
+    from hybrid_gd_ros.analysis.bags.recording import read_recording
 
     if arguments.set and not arguments.scenario:
         raise InputError("--set changes the scenario of --scenario. Give that too.")

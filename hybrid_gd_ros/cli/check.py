@@ -5,11 +5,11 @@ from argparse import Namespace
 from typing import Any
 
 from hybrid_gd_ros.analysis.forecast import Forecast, forecast
+from hybrid_gd_ros.analysis.record.outcome import SHOWN_ROBOTS, slots_in_words
 from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
-from hybrid_gd_ros.laws import LAWS, Gradient, Momentum
-from hybrid_gd_ros.motion.pipeline import steering_of
-from hybrid_gd_ros.phrases import counted, duration, labelled, listed
-from hybrid_gd_ros.record.outcome import SHOWN_ROBOTS, slots_in_words
+from hybrid_gd_ros.common.phrases import counted, duration, labelled, listed
+from hybrid_gd_ros.descent.laws import LAWS, Gradient, Momentum
+from hybrid_gd_ros.logic.step.pipeline import steering_of
 from hybrid_gd_ros.scenario.model import Scenario
 
 LISTED_ROBOTS = 1000  # in JSON

@@ -11,9 +11,9 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from hybrid_gd_ros import __version__
-from hybrid_gd_ros.errors import InputError
-from hybrid_gd_ros.failure import explain
-from hybrid_gd_ros.phrases import printable
+from hybrid_gd_ros.common.errors import InputError
+from hybrid_gd_ros.common.failure import explain
+from hybrid_gd_ros.common.phrases import printable
 
 
 class _Parser(argparse.ArgumentParser):

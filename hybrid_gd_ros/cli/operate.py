@@ -4,20 +4,20 @@ import math
 from argparse import Namespace
 
 from hybrid_gd_ros.cli.answer import Answer
-from hybrid_gd_ros.errors import InputError, RunError
-from hybrid_gd_ros.failure import require
-from hybrid_gd_ros.inputs.fields import suggest
+from hybrid_gd_ros.common.errors import InputError, RunError
+from hybrid_gd_ros.common.failure import require
+from hybrid_gd_ros.common.phrases import table
 from hybrid_gd_ros.logic.team_status import Row
-from hybrid_gd_ros.phrases import table
-from hybrid_gd_ros.startup.plan import team_namespace
-from hybrid_gd_ros.wire.topics import Topics
+from hybrid_gd_ros.logic.wire.topics import Topics
+from hybrid_gd_ros.ros.startup.plan import team_namespace
+from hybrid_gd_ros.scenario.files.fields import suggest
 
 
 def execute(arguments: Namespace) -> Answer:
     """Ask a live team how it is, give it an order, or put robots on their marks."""
     topics = Topics(team_namespace(arguments.namespace))
     require("rclpy")
-    from hybrid_gd_ros.nodes import calls, console
+    from hybrid_gd_ros.ros.operator import calls, console
 
     if arguments.command in ("start", "stop", "goto"):
         order = calls.goto(_goal(arguments)) if arguments.command == "goto" else calls.TRIGGER

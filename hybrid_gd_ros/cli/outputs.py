@@ -4,12 +4,12 @@ import os
 from argparse import Namespace
 from pathlib import Path
 
-from hybrid_gd_ros.errors import InputError
-from hybrid_gd_ros.failure import require
-from hybrid_gd_ros.inputs.source import Source
-from hybrid_gd_ros.progress import Progress
-from hybrid_gd_ros.record.export import write_csv
-from hybrid_gd_ros.record.record import Record
+from hybrid_gd_ros.analysis.record.export import write_csv
+from hybrid_gd_ros.analysis.record.record import Record
+from hybrid_gd_ros.common.errors import InputError
+from hybrid_gd_ros.common.failure import require
+from hybrid_gd_ros.common.progress import Progress
+from hybrid_gd_ros.scenario.files.source import Source
 
 _KINDS = {  # flag: endings, libraries
     "plot": ((".png", ".svg", ".pdf"), ("matplotlib",)),
@@ -39,11 +39,11 @@ def write_outputs(arguments: Namespace, record: Record) -> None:
     if arguments.csv:
         write_csv(record, Path(arguments.csv))
     if arguments.plot:
-        from hybrid_gd_ros.plots.overview import overview
+        from hybrid_gd_ros.views.plots.overview import overview
 
         overview(record).savefig(arguments.plot, dpi=130)
     if arguments.animate:
-        from hybrid_gd_ros.plots.animation import animate
+        from hybrid_gd_ros.views.plots.animation import animate
 
         with Progress() as progress:
             animate(record, Path(arguments.animate), progress.show)

@@ -5,11 +5,11 @@ from argparse import Namespace
 from pathlib import Path
 
 from hybrid_gd_ros.cli.answer import Answer
-from hybrid_gd_ros.errors import InputError
-from hybrid_gd_ros.failure import require
-from hybrid_gd_ros.paper import experiments
-from hybrid_gd_ros.progress import Progress
-from hybrid_gd_ros.sizes import MAX_DENSE
+from hybrid_gd_ros.common.errors import InputError
+from hybrid_gd_ros.common.failure import require
+from hybrid_gd_ros.common.progress import Progress
+from hybrid_gd_ros.common.sizes import MAX_DENSE
+from hybrid_gd_ros.simulation import paper as experiments
 
 
 def execute(arguments: Namespace) -> Answer:
@@ -18,7 +18,7 @@ def execute(arguments: Namespace) -> Answer:
     if sizes[0] < 2 or sizes[-1] > MAX_DENSE:
         raise InputError(f"--agents takes numbers from 2 to the limit of {MAX_DENSE:,}.")
     require("matplotlib")
-    from hybrid_gd_ros.paper import figures
+    from hybrid_gd_ros.views.plots import paper as figures
 
     try:
         folder.mkdir(parents=True, exist_ok=True)

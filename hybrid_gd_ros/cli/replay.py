@@ -4,15 +4,15 @@ import os
 import sys
 from argparse import Namespace
 
+from hybrid_gd_ros.analysis.record.outcome import describe
 from hybrid_gd_ros.analysis.replay import Replay
 from hybrid_gd_ros.cli.answer import Answer
 from hybrid_gd_ros.cli.bag import open_bag
 from hybrid_gd_ros.cli.outputs import write_outputs
-from hybrid_gd_ros.failure import require
-from hybrid_gd_ros.progress import Progress
-from hybrid_gd_ros.record.outcome import describe
-from hybrid_gd_ros.startup.isolation import isolated_environment
-from hybrid_gd_ros.wire.topics import Topics
+from hybrid_gd_ros.common.failure import require
+from hybrid_gd_ros.common.progress import Progress
+from hybrid_gd_ros.logic.wire.topics import Topics
+from hybrid_gd_ros.ros.startup.isolation import isolated_environment
 
 
 def execute(arguments: Namespace) -> Answer:
@@ -49,7 +49,7 @@ def execute(arguments: Namespace) -> Answer:
         )
     write_outputs(arguments, replay.record)
     if arguments.publish:
-        from hybrid_gd_ros.nodes.console import show
+        from hybrid_gd_ros.ros.operator.console import show
 
         print(f"Publishing markers on {Topics().team('markers')}.", file=sys.stderr)
         show(replay.record if replay.changed else recording.record, Topics(), arguments.rate)

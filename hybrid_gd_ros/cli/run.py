@@ -9,13 +9,13 @@ import tempfile
 from argparse import Namespace
 from pathlib import Path
 
+from hybrid_gd_ros.analysis.record.outcome import describe
 from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
-from hybrid_gd_ros.errors import InputError, RunError
-from hybrid_gd_ros.failure import require
-from hybrid_gd_ros.record.outcome import describe
-from hybrid_gd_ros.startup.isolation import isolated_environment
-from hybrid_gd_ros.startup.plan import Plan, team_namespace
-from hybrid_gd_ros.startup.supervisor import supervise
+from hybrid_gd_ros.common.errors import InputError, RunError
+from hybrid_gd_ros.common.failure import require
+from hybrid_gd_ros.ros.startup.isolation import isolated_environment
+from hybrid_gd_ros.ros.startup.plan import Plan, team_namespace
+from hybrid_gd_ros.ros.startup.supervisor import supervise
 
 
 def execute(arguments: Namespace) -> Answer:

@@ -2,10 +2,10 @@
 
 from argparse import Namespace
 
+from hybrid_gd_ros.analysis.record.outcome import describe
 from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
 from hybrid_gd_ros.cli.outputs import check_outputs, write_outputs
-from hybrid_gd_ros.progress import Progress
-from hybrid_gd_ros.record.outcome import describe
+from hybrid_gd_ros.common.progress import Progress
 from hybrid_gd_ros.simulation.exact import simulate
 
 

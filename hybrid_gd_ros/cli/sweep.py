@@ -8,15 +8,15 @@ from typing import Any
 
 from hybrid_gd_ros.cli.answer import Answer
 from hybrid_gd_ros.cli.outputs import check_outputs
-from hybrid_gd_ros.errors import InputError
-from hybrid_gd_ros.inputs import documents
-from hybrid_gd_ros.inputs.source import Source
-from hybrid_gd_ros.phrases import counted, printable
-from hybrid_gd_ros.progress import Progress
+from hybrid_gd_ros.common.errors import InputError
+from hybrid_gd_ros.common.phrases import counted, printable
+from hybrid_gd_ros.common.progress import Progress
+from hybrid_gd_ros.scenario.files import documents
+from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.load import changed, load_source, open_source
-from hybrid_gd_ros.sweep.cells import as_table, gather, write_csv
-from hybrid_gd_ros.sweep.grid import Result, Run, plan_runs, read_axes
-from hybrid_gd_ros.sweep.pool import cores, run_all
+from hybrid_gd_ros.simulation.sweep.cells import as_table, gather, write_csv
+from hybrid_gd_ros.simulation.sweep.grid import Result, Run, plan_runs, read_axes
+from hybrid_gd_ros.simulation.sweep.pool import cores, run_all
 
 MOST_WARNINGS = 5
 
@@ -43,7 +43,7 @@ def execute(arguments: Namespace) -> Answer:
     if arguments.csv:
         write_csv(results, Path(arguments.csv))
     if arguments.plot:
-        from hybrid_gd_ros.plots.sweep import draw_sweep
+        from hybrid_gd_ros.views.plots.sweep import draw_sweep
 
         draw_sweep(Path(source.name).stem, cells, varied).savefig(arguments.plot, dpi=130)
     text, cut = as_table(cells, varied), len(results) < len(runs)

@@ -5,10 +5,10 @@ import sys
 from argparse import Namespace
 from typing import NoReturn
 
-from hybrid_gd_ros.failure import require
-from hybrid_gd_ros.signals import note_signals
-from hybrid_gd_ros.startup.plan import Process, team_namespace
-from hybrid_gd_ros.startup.supervisor import ros_arguments
+from hybrid_gd_ros.common.failure import require
+from hybrid_gd_ros.common.signals import note_signals
+from hybrid_gd_ros.ros.startup.plan import Process, team_namespace
+from hybrid_gd_ros.ros.startup.supervisor import ros_arguments
 
 
 def execute(arguments: Namespace) -> NoReturn:
@@ -18,8 +18,8 @@ def execute(arguments: Namespace) -> NoReturn:
     parameters["browser"] = not arguments.no_browser
     process = Process("view", team_namespace(arguments.namespace), parameters)
     require("rclpy", "aiohttp")
-    from hybrid_gd_ros.nodes.spin import serve
-    from hybrid_gd_ros.nodes.view import ViewNode
+    from hybrid_gd_ros.ros.nodes.view import ViewNode
+    from hybrid_gd_ros.ros.runtime.spin import serve
 
     def announce(url: str) -> None:
         print(json.dumps({"url": url}) if arguments.json else url, file=sys.__stdout__, flush=True)

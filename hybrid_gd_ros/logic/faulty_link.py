@@ -1,7 +1,7 @@
 """A scenario's `faults`, applied to what one node receives."""
 
+from hybrid_gd_ros.descent.schedule import Schedule, draw
 from hybrid_gd_ros.logic.messages import Block, Heartbeat, Phase, Trigger
-from hybrid_gd_ros.maths.schedule import Schedule, draw
 from hybrid_gd_ros.scenario.faults import Faults
 
 TIMER = -1  # stands for the timer where a robot's number is expected

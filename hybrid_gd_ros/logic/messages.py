@@ -4,14 +4,14 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
-from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.maths.marks import Mark
-from hybrid_gd_ros.maths.orders import Orders
-from hybrid_gd_ros.maths.stopping import End
-from hybrid_gd_ros.motion.intent import Intent
-from hybrid_gd_ros.motion.pipeline import State
-from hybrid_gd_ros.motion.snapshot import Snapshot
-from hybrid_gd_ros.rules import RULES
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.descent.marks import Mark
+from hybrid_gd_ros.descent.stopping import End
+from hybrid_gd_ros.logic.step.intent import Intent
+from hybrid_gd_ros.logic.step.pipeline import State
+from hybrid_gd_ros.logic.step.snapshot import Snapshot
+from hybrid_gd_ros.problem.decisions import Orders
+from hybrid_gd_ros.problem.rules import RULES
 
 HEARTBEAT = 0.5  # [s] between a node's heartbeats
 SILENCE = 2.0  # [s] without a message, after which a node counts as gone

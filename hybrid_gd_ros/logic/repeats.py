@@ -5,7 +5,7 @@ a loss, the timer repeats each trigger and robots answer every copy. Mere latene
 nothing, since more traffic would only make it worse.
 """
 
-from hybrid_gd_ros.maths.schedule import Schedule
+from hybrid_gd_ros.descent.schedule import Schedule
 
 COPIES = 5  # the most triggers a round on a lossy network
 MEMORY = 50  # rounds that one reported loss keeps the repeats going

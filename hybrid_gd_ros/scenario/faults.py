@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from hybrid_gd_ros.inputs.fields import Field
-from hybrid_gd_ros.maths.team import Team
-from hybrid_gd_ros.sizes import MAX_LIVE
-from hybrid_gd_ros.terms.members import find_robot
+from hybrid_gd_ros.common.sizes import MAX_LIVE
+from hybrid_gd_ros.descent.team import Team
+from hybrid_gd_ros.scenario.files.fields import Field
+from hybrid_gd_ros.scenario.terms.members import find_robot
 
 
 class Outage(NamedTuple):

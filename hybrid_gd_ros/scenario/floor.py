@@ -1,12 +1,12 @@
 """The keys that put walls on the floor: `map`, `limits.obstacles` and a concave workspace."""
 
-from hybrid_gd_ros.floor.floor import Floor
-from hybrid_gd_ros.inputs.fields import Field
-from hybrid_gd_ros.inputs.geometry import read_polygon, read_polygons
-from hybrid_gd_ros.inputs.nav2_map import read_map
-from hybrid_gd_ros.maths import polygon
-from hybrid_gd_ros.maths.team import Team
-from hybrid_gd_ros.sizes import MAX_LIVE
+from hybrid_gd_ros.common.sizes import MAX_LIVE
+from hybrid_gd_ros.descent.team import Team
+from hybrid_gd_ros.geometry import polygon
+from hybrid_gd_ros.geometry.floor.floor import Floor
+from hybrid_gd_ros.scenario.files.fields import Field
+from hybrid_gd_ros.scenario.files.geometry import read_polygon, read_polygons
+from hybrid_gd_ros.scenario.files.nav2_map import read_map
 
 
 def read_floor(root: Field, team: Team) -> Floor | None:

@@ -2,14 +2,14 @@
 
 import math
 
-from hybrid_gd_ros.bases.base import Base
-from hybrid_gd_ros.floor.floor import Floor
-from hybrid_gd_ros.inputs.fields import Field
-from hybrid_gd_ros.inputs.geometry import read_polygon
-from hybrid_gd_ros.maths.limits import PAD, Limits
-from hybrid_gd_ros.maths.team import Team
-from hybrid_gd_ros.rules import FIRST_RULES
-from hybrid_gd_ros.sizes import MAX_ALL_TO_ALL
+from hybrid_gd_ros.common.sizes import MAX_ALL_TO_ALL
+from hybrid_gd_ros.descent.team import Team
+from hybrid_gd_ros.geometry.floor.floor import Floor
+from hybrid_gd_ros.problem.bases.base import Base
+from hybrid_gd_ros.problem.limits import PAD, Limits
+from hybrid_gd_ros.problem.rules import FIRST_RULES
+from hybrid_gd_ros.scenario.files.fields import Field
+from hybrid_gd_ros.scenario.files.geometry import read_polygon
 
 LEAST_MARGIN = 0.04  # [m]; half of it must exceed the follower's dead band
 SPEED_AMONG_WALLS = 0.5  # [m/s] where none is set; a route is followed in short steps

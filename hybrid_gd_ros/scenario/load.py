@@ -5,15 +5,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hybrid_gd_ros.errors import ScenarioError, UnknownKeyError
-from hybrid_gd_ros.inputs import documents
-from hybrid_gd_ros.inputs.changes import apply_changes, split_change
-from hybrid_gd_ros.inputs.fields import Field
-from hybrid_gd_ros.inputs.mappings import from_mapping
-from hybrid_gd_ros.inputs.source import Source, read_file
-from hybrid_gd_ros.inputs.text import decode
-from hybrid_gd_ros.phrases import printable
-from hybrid_gd_ros.scenario.homes import rehomed
+from hybrid_gd_ros.common.errors import ScenarioError, UnknownKeyError
+from hybrid_gd_ros.common.phrases import printable
+from hybrid_gd_ros.scenario.files import documents
+from hybrid_gd_ros.scenario.files.changes import apply_changes, split_change
+from hybrid_gd_ros.scenario.files.fields import Field
+from hybrid_gd_ros.scenario.files.mappings import from_mapping
+from hybrid_gd_ros.scenario.files.source import Source, read_file
+from hybrid_gd_ros.scenario.files.text import decode
+from hybrid_gd_ros.scenario.misplaced_keys import rehomed
 from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.scenario.parse import from_source
 from hybrid_gd_ros.scenario.shipped import locate

@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from hybrid_gd_ros.inputs.fields import Field
-from hybrid_gd_ros.maths.orders import Goal
-from hybrid_gd_ros.maths.plane import in_words
-from hybrid_gd_ros.maths.team import Team
-from hybrid_gd_ros.scenario.problem import Problem
-from hybrid_gd_ros.sizes import MAX_ALL_TO_ALL
+from hybrid_gd_ros.common.sizes import MAX_ALL_TO_ALL
+from hybrid_gd_ros.descent.team import Team
+from hybrid_gd_ros.geometry.plane import in_words
+from hybrid_gd_ros.problem.certified import Problem
+from hybrid_gd_ros.problem.decisions import Goal
+from hybrid_gd_ros.scenario.files.fields import Field
 
 KINDS = ("go", "objective", "wait")
 MOST_STAGES = 1000

@@ -4,25 +4,25 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from hybrid_gd_ros.bases.base import Base
-from hybrid_gd_ros.bases.body import Physics
-from hybrid_gd_ros.inputs.source import Source
-from hybrid_gd_ros.laws import Law
-from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.maths.certificate import Certificate
-from hybrid_gd_ros.maths.limits import Limits
-from hybrid_gd_ros.maths.objective import Objective
-from hybrid_gd_ros.maths.orders import Goal, Orders
-from hybrid_gd_ros.maths.schedule import Schedule
-from hybrid_gd_ros.maths.stopping import Stop
-from hybrid_gd_ros.maths.team import Team
-from hybrid_gd_ros.rules import FIRST_RULES
-from hybrid_gd_ros.scenario.cautions import cautions
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.descent.certificate import Certificate
+from hybrid_gd_ros.descent.laws import Law
+from hybrid_gd_ros.descent.objective import Objective
+from hybrid_gd_ros.descent.schedule import Schedule
+from hybrid_gd_ros.descent.stopping import Stop
+from hybrid_gd_ros.descent.team import Team
+from hybrid_gd_ros.problem.bases.base import Base
+from hybrid_gd_ros.problem.certified import Problem
+from hybrid_gd_ros.problem.decisions import Goal, Orders
+from hybrid_gd_ros.problem.limits import Limits
+from hybrid_gd_ros.problem.rules import FIRST_RULES
+from hybrid_gd_ros.problem.task import Task
+from hybrid_gd_ros.problem.term import Term
 from hybrid_gd_ros.scenario.faults import Faults
+from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.mission import Stage
-from hybrid_gd_ros.scenario.problem import Problem
-from hybrid_gd_ros.scenario.task import Task
-from hybrid_gd_ros.terms.term import Term
+from hybrid_gd_ros.scenario.warnings import cautions
+from hybrid_gd_ros.simulation.bodies.body import Physics
 
 
 @dataclass(frozen=True, eq=False)

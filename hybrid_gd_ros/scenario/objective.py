@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from hybrid_gd_ros.inputs.fields import Field
-from hybrid_gd_ros.maths.objective import Objective
-from hybrid_gd_ros.maths.parts import Quadratic
-from hybrid_gd_ros.maths.team import Team
-from hybrid_gd_ros.scenario.problem import add_terms
-from hybrid_gd_ros.terms import TERMS
-from hybrid_gd_ros.terms.coverage import Coverage
-from hybrid_gd_ros.terms.quadratic import QuadraticTerm
-from hybrid_gd_ros.terms.term import Term
+from hybrid_gd_ros.descent.objective import Objective
+from hybrid_gd_ros.descent.parts import Quadratic
+from hybrid_gd_ros.descent.team import Team
+from hybrid_gd_ros.problem.certified import add_terms
+from hybrid_gd_ros.problem.term import Term
+from hybrid_gd_ros.scenario.files.fields import Field
+from hybrid_gd_ros.scenario.terms import TERMS
+from hybrid_gd_ros.scenario.terms.coverage import Coverage
+from hybrid_gd_ros.scenario.terms.quadratic import QuadraticTerm
 
 
 def read_objective(field: Field, team: Team) -> tuple[tuple[Term, ...], Objective]:

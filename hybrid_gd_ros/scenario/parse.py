@@ -6,27 +6,27 @@ from functools import partial
 
 import numpy as np
 
-from hybrid_gd_ros.errors import ScenarioError
-from hybrid_gd_ros.floor.floor import Floor
-from hybrid_gd_ros.inputs import documents
-from hybrid_gd_ros.inputs.fields import Field
-from hybrid_gd_ros.inputs.matrices import read_vector
-from hybrid_gd_ros.inputs.source import Source
-from hybrid_gd_ros.maths.limits import Limits
-from hybrid_gd_ros.maths.schedule import Schedule
-from hybrid_gd_ros.maths.team import Team
-from hybrid_gd_ros.rules import FIRST_RULES
+from hybrid_gd_ros.common.errors import ScenarioError
+from hybrid_gd_ros.descent.schedule import Schedule
+from hybrid_gd_ros.descent.team import Team
+from hybrid_gd_ros.geometry.floor.floor import Floor
+from hybrid_gd_ros.problem.certified import Problem
+from hybrid_gd_ros.problem.limits import Limits
+from hybrid_gd_ros.problem.rules import FIRST_RULES
+from hybrid_gd_ros.scenario.bases import read_bases, read_physics
 from hybrid_gd_ros.scenario.faults import read_faults
+from hybrid_gd_ros.scenario.feasibility import require_feasible
+from hybrid_gd_ros.scenario.files import documents
+from hybrid_gd_ros.scenario.files.fields import Field
+from hybrid_gd_ros.scenario.files.matrices import read_vector
+from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.floor import read_floor
-from hybrid_gd_ros.scenario.hardware import read_bases, read_physics
 from hybrid_gd_ros.scenario.limits import read_limits
 from hybrid_gd_ros.scenario.mission import read_mission, require_steerable
 from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.scenario.objective import read_objective
-from hybrid_gd_ros.scenario.problem import Problem
-from hybrid_gd_ros.scenario.rehearsal import require_feasible
+from hybrid_gd_ros.scenario.random_starts import scatter
 from hybrid_gd_ros.scenario.robots import Robots, read_robots
-from hybrid_gd_ros.scenario.scatter import scatter
 from hybrid_gd_ros.scenario.timing import nominal_period, read_stop, read_timing
 from hybrid_gd_ros.scenario.update import read_law
 

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_gd_ros.errors import DataError
-from hybrid_gd_ros.inputs.fields import Field
-from hybrid_gd_ros.inputs.geometry import SHAPES, read_shape
-from hybrid_gd_ros.inputs.places import refuse_degrees
-from hybrid_gd_ros.inputs.tables import read_table
-from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.maths.schedule import draw
-from hybrid_gd_ros.maths.team import Team
-from hybrid_gd_ros.sizes import MAX_COORDINATES, MAX_ROBOTS
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.errors import DataError
+from hybrid_gd_ros.common.sizes import MAX_COORDINATES, MAX_ROBOTS
+from hybrid_gd_ros.descent.schedule import draw
+from hybrid_gd_ros.descent.team import Team
+from hybrid_gd_ros.scenario.files.fields import Field
+from hybrid_gd_ros.scenario.files.geometry import SHAPES, read_shape
+from hybrid_gd_ros.scenario.files.places import refuse_degrees
+from hybrid_gd_ros.scenario.files.tables import read_table
 
 _NAME = re.compile(r"(?!.*__)[A-Za-z][A-Za-z0-9_]{0,63}")
 _ANGLE = re.compile(r"(angle|orientation|bearing|direction|rotation|hdg|th|phi|psi|[θφψ])0?")

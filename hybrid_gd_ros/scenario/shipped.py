@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from hybrid_gd_ros.errors import InputError, RunError
+from hybrid_gd_ros.common.errors import InputError, RunError
 
 
 def config_folder() -> Path:

@@ -1,10 +1,10 @@
 """The `gain`, `timer` and `stop` keys."""
 
-from hybrid_gd_ros.inputs.fields import Field
-from hybrid_gd_ros.maths.certificate import Certificate, paper_period
-from hybrid_gd_ros.maths.schedule import Schedule
-from hybrid_gd_ros.maths.spectrum import Spectrum
-from hybrid_gd_ros.maths.stopping import DEFAULT_TOLERANCE, Stop
+from hybrid_gd_ros.descent.certificate import Certificate, paper_period
+from hybrid_gd_ros.descent.schedule import Schedule
+from hybrid_gd_ros.descent.spectrum import Spectrum
+from hybrid_gd_ros.descent.stopping import DEFAULT_TOLERANCE, Stop
+from hybrid_gd_ros.scenario.files.fields import Field
 
 DEFAULT_PERIOD = 0.2  # [s]
 DEFAULT_ROUNDS, MOST_ROUNDS = 100_000, 10**9

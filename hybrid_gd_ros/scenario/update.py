@@ -1,9 +1,9 @@
 """The `update` key."""
 
-from hybrid_gd_ros.inputs.fields import Field
-from hybrid_gd_ros.laws import LAWS, Law
-from hybrid_gd_ros.maths.certificate import Certificate
-from hybrid_gd_ros.maths.objective import Objective
+from hybrid_gd_ros.descent.certificate import Certificate
+from hybrid_gd_ros.descent.laws import LAWS, Law
+from hybrid_gd_ros.descent.objective import Objective
+from hybrid_gd_ros.scenario.files.fields import Field
 
 
 def refusal(kind: type[Law], root: Field, objective: Objective) -> tuple[str, str] | None:

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from hybrid_gd_ros.errors import InputError
+from hybrid_gd_ros.analysis.record.record import Jump, Record
+from hybrid_gd_ros.common.errors import InputError
+from hybrid_gd_ros.descent.flow_and_jump import jump
+from hybrid_gd_ros.descent.stopping import End
+from hybrid_gd_ros.logic.step.pipeline import Pipeline, Round, State, take_snapshot
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
-from hybrid_gd_ros.maths.hybrid import jump
-from hybrid_gd_ros.maths.stopping import End
-from hybrid_gd_ros.motion.pipeline import Pipeline, Round, State, take_snapshot
-from hybrid_gd_ros.record.record import Jump, Record
 from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.simulation.network import Network
 

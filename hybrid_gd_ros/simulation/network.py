@@ -5,13 +5,13 @@ import itertools
 from collections.abc import Callable
 from functools import partial
 
-from hybrid_gd_ros.errors import RunError
+from hybrid_gd_ros.analysis.record.builder import RecordBuilder
+from hybrid_gd_ros.analysis.record.record import Record
+from hybrid_gd_ros.common.errors import RunError
 from hybrid_gd_ros.logic.agent.agent import Agent, Memory
 from hybrid_gd_ros.logic.faulty_link import TIMER, FaultyLink
 from hybrid_gd_ros.logic.messages import HEARTBEAT, Admission, Block, Heartbeat, Trigger
 from hybrid_gd_ros.logic.timer.timer import Timer
-from hybrid_gd_ros.record.builder import RecordBuilder
-from hybrid_gd_ros.record.record import Record
 from hybrid_gd_ros.scenario.faults import Faults
 from hybrid_gd_ros.scenario.model import Scenario
 

@@ -1,1 +1,1 @@
-"""Which nodes a scenario needs, and the two ways to start them."""
+"""The address that launch files import. The code is in `ros.startup`."""

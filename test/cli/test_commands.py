@@ -135,8 +135,8 @@ def test_offline_commands_import_no_ros(arguments):
 
 def test_a_robot_imports_no_bag_or_plotting_library():
     pytest.importorskip("rclpy")
-    code = "import sys, hybrid_gd_ros.nodes.agent, hybrid_gd_ros.nodes.follower;"
-    code += "import hybrid_gd_ros.startup.plan;"
+    code = "import sys, hybrid_gd_ros.ros.nodes.agent, hybrid_gd_ros.ros.nodes.follower;"
+    code += "import hybrid_gd_ros.ros.startup.plan;"
     code += "sys.exit(bool({'matplotlib', 'rosbags', 'mcap', 'jinja2'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
 

@@ -5,8 +5,8 @@ import pytest
 
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.analysis.guarantees import find_rises
+from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.logic.messages import Block, Trigger
-from hybrid_gd_ros.maths.marks import Mark
 from hybrid_gd_ros.simulation.network import Network
 from support.chaos import check_schedule, run_until
 from support.scenarios import journey, ring, solve

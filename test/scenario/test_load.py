@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from hybrid_gd_ros import load_scenario
-from hybrid_gd_ros.inputs.source import Source
+from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.load import from_source
 from support.scenarios import ring, save
 

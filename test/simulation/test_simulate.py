@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import minimize
 
 from hybrid_gd_ros import InputError, ScenarioError, load_scenario, simulate
-from hybrid_gd_ros.record.record import Record
+from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.scenario.shipped import shipped_names
 from support.scenarios import journey, random_quadratic, reference, ring, solve, swap
 

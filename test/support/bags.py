@@ -8,12 +8,12 @@ pytest.importorskip("rosbags")
 
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 
-from hybrid_gd_ros.bags.typestore import typestore
-from hybrid_gd_ros.bags.writer import BagWriter
+from hybrid_gd_ros.analysis.bags.typestore import typestore
+from hybrid_gd_ros.analysis.bags.writer import BagWriter
 from hybrid_gd_ros.logic.messages import Block, Trigger
+from hybrid_gd_ros.logic.wire import labels
+from hybrid_gd_ros.logic.wire.topics import JOINT_STATE, TEAM_TOPICS, Topics
 from hybrid_gd_ros.simulation.network import Network
-from hybrid_gd_ros.wire import labels
-from hybrid_gd_ros.wire.topics import JOINT_STATE, TEAM_TOPICS, Topics
 
 TYPES = typestore().types
 EPOCH = 1.7e9

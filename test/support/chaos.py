@@ -11,11 +11,11 @@ from scipy.spatial.distance import pdist
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.replay import Replay
+from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.logic.faulty_link import TIMER
 from hybrid_gd_ros.logic.messages import Block, Phase, Trigger
-from hybrid_gd_ros.maths.marks import Mark
-from hybrid_gd_ros.maths.orders import Goal
-from hybrid_gd_ros.motion.pipeline import State
+from hybrid_gd_ros.logic.step.pipeline import State
+from hybrid_gd_ros.problem.decisions import Goal
 from hybrid_gd_ros.simulation.network import Network
 from support.scenarios import SQUARE, journey, random_quadratic, ring, swap, wedge
 

@@ -9,7 +9,7 @@ import subprocess
 import time
 from pathlib import Path
 
-from hybrid_gd_ros.startup.supervisor import end
+from hybrid_gd_ros.ros.startup.supervisor import end
 
 
 def run(*words, **options):

@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.logic.agent.body_monitor import BodyMonitor
 from hybrid_gd_ros.logic.agent.membership import Membership
 from hybrid_gd_ros.logic.agent.neighbourhood import Neighbourhood
@@ -13,10 +16,7 @@ from hybrid_gd_ros.logic.agent.state import AgentState
 from hybrid_gd_ros.logic.agent.stepper import Stepper
 from hybrid_gd_ros.logic.messages import Account, Admission, Block, Heartbeat, Phase, Run, Trigger
 from hybrid_gd_ros.logic.repeats import copy_spacing
-from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.maths.marks import Mark
-from hybrid_gd_ros.motion.intent import Intent, placed_in
-from hybrid_gd_ros.phrases import listed
+from hybrid_gd_ros.logic.step.intent import Intent, placed_in
 from hybrid_gd_ros.scenario.model import Scenario
 
 # Until a restarted agent hears otherwise, it must take the team to be under way.

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.logic.agent.inbox import Inbox
 from hybrid_gd_ros.logic.messages import Block, Trigger
-from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.motion.pipeline import State, steering_of, take_snapshot
-from hybrid_gd_ros.motion.snapshot import Snapshot
+from hybrid_gd_ros.logic.step.pipeline import State, steering_of, take_snapshot
+from hybrid_gd_ros.logic.step.snapshot import Snapshot
 from hybrid_gd_ros.scenario.model import Scenario
 
 LEAD = 1.5  # [s] before two robots can be near, at which they subscribe; discovery takes time

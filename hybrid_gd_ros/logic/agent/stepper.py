@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.logic.messages import Block, Trigger
-from hybrid_gd_ros.maths.marks import Mark
-from hybrid_gd_ros.motion.intent import placed_in
-from hybrid_gd_ros.motion.pipeline import Pipeline, Round, State
+from hybrid_gd_ros.logic.step.intent import placed_in
+from hybrid_gd_ros.logic.step.pipeline import Pipeline, Round, State
 from hybrid_gd_ros.scenario.model import Scenario
 
 

@@ -3,11 +3,11 @@
 import math
 from collections import Counter
 
-from hybrid_gd_ros.bases.base import Pose
 from hybrid_gd_ros.logic.follower.dead_reckoning import DeadReckoning, Placing
 from hybrid_gd_ros.logic.follower.leaps import LeapCheck
 from hybrid_gd_ros.logic.follower.localiser import Localiser
 from hybrid_gd_ros.logic.messages import Trigger, recent
+from hybrid_gd_ros.problem.bases.base import Pose
 from hybrid_gd_ros.scenario.model import Scenario
 
 NEVER_HEARD, STALE = "no pose has ever been heard", "its pose is stale"

@@ -2,8 +2,8 @@
 
 import math
 
-from hybrid_gd_ros.bases.base import Base, Command
 from hybrid_gd_ros.logic.follower.predictor import Stride
+from hybrid_gd_ros.problem.bases.base import Base, Command
 
 MOST_SPEED, MOST_TURN = 0.1, 0.9  # [m/s], [rad/s]; motors that ignore more are at fault
 LEAST_WAY, LEAST_TURN = 0.01, 0.1  # [m], [rad] of commanded motion that tell whether it followed

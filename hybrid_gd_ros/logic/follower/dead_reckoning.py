@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from hybrid_gd_ros.bases.base import ORIGIN, Base, Pose, wrap
 from hybrid_gd_ros.logic.messages import Trigger, recent
+from hybrid_gd_ros.problem.bases.base import ORIGIN, Base, Pose, wrap
 from hybrid_gd_ros.scenario.model import Scenario
 
 AT_ZERO, OFF_ZERO = 0.015, 0.03  # [m] from where odometry begins

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybrid_gd_ros.maths.arrays import Array
+from hybrid_gd_ros.common.arrays import Array
 
 CANDIDATES = np.arange(0, 1.21, 0.02)  # [s]
 USUAL = 0.12  # [s], until the robot has moved

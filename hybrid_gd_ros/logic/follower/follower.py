@@ -2,7 +2,6 @@
 
 import math
 
-from hybrid_gd_ros.bases.base import POSE_SOURCES, Command, Pose
 from hybrid_gd_ros.logic.follower.belief import Belief
 from hybrid_gd_ros.logic.follower.dead_band import DeadBand
 from hybrid_gd_ros.logic.follower.dead_reckoning import Placing
@@ -12,6 +11,7 @@ from hybrid_gd_ros.logic.follower.pursuit import Pursuit
 from hybrid_gd_ros.logic.follower.readings import Transform, objection
 from hybrid_gd_ros.logic.follower.watchdog import Watchdog
 from hybrid_gd_ros.logic.messages import SILENCE, TIMER_SILENCE, Heartbeat, Phase, Trigger, recent
+from hybrid_gd_ros.problem.bases.base import POSE_SOURCES, Command, Pose
 from hybrid_gd_ros.scenario.model import Scenario
 
 SETPOINT_TIMEOUT = 0.25  # [s]

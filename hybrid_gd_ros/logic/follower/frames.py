@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from hybrid_gd_ros.bases.base import Base
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.logic.follower.dead_reckoning import was_reset
 from hybrid_gd_ros.logic.follower.readings import Transform
 from hybrid_gd_ros.logic.messages import recent
-from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.phrases import listed
+from hybrid_gd_ros.problem.bases.base import Base
 
 LINK_TIMEOUT = 3.0  # [s]; a localiser repeats its correction only with each scan
 MOST_FRAMES = 5000

@@ -4,8 +4,8 @@ import math
 from collections import deque
 from statistics import median
 
-from hybrid_gd_ros.bases.base import Pose
 from hybrid_gd_ros.logic.follower.predictor import Predictor
+from hybrid_gd_ros.problem.bases.base import Pose
 
 MOST_WAY, MOST_TURN = 0.025, 0.5  # [m], [rad]; more than any tracker rounds away
 SLOW = 0.08  # [m/s]; motors may ignore less, so it gets twice the way

@@ -2,8 +2,8 @@
 
 import math
 
-from hybrid_gd_ros.bases.base import Pose
-from hybrid_gd_ros.phrases import listed
+from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.problem.bases.base import Pose
 from hybrid_gd_ros.scenario.model import Scenario
 
 LONGEST_SHOVE = 1.0  # [m] that a robot may be moved unseen

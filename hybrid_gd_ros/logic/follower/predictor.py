@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_gd_ros.bases.base import Base, Command, Pose, wrap
 from hybrid_gd_ros.logic.follower.delay import CANDIDATES, DelayEstimate
+from hybrid_gd_ros.problem.bases.base import Base, Command, Pose, wrap
 
 STRIDE = 0.1  # [s] at least, over which motion is compared with the commands
 KEPT = 3.0  # [s] of commands

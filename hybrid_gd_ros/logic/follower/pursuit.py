@@ -3,8 +3,8 @@
 import cmath
 import math
 
-from hybrid_gd_ros.bases import DRIVES
-from hybrid_gd_ros.bases.base import Aim, Base, Command, Pose
+from hybrid_gd_ros.problem.bases import DRIVES
+from hybrid_gd_ros.problem.bases.base import Aim, Base, Command, Pose
 
 RESPONSE, CAUTION = 0.2, 0.35  # [s] in which it corrects an error, plus this share of the delay
 SMOOTHING = 0.04  # [s]; a setpoint's velocity changes at every round, and may pause between two

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from hybrid_gd_ros.bases.base import Pose
+from hybrid_gd_ros.problem.bases.base import Pose
 
 MOST_TILT = 0.5  # [rad] of a body on the floor
 NEAR, HIGHEST = 0.08, 0.6  # [m] from its mark, and of a marker above the floor

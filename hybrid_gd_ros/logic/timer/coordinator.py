@@ -7,16 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.descent.stopping import End, Stop, StoppingRule
+from hybrid_gd_ros.geometry.plane import as_complex
+from hybrid_gd_ros.logic.step.pipeline import State
 from hybrid_gd_ros.logic.timer.pacing import advance
-from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.maths.orders import Frame, Goal, Orders
-from hybrid_gd_ros.maths.plane import as_complex
-from hybrid_gd_ros.maths.stopping import End, Stop, StoppingRule
-from hybrid_gd_ros.motion.pipeline import State
-from hybrid_gd_ros.record.jams import find_blockers, jam_in_words
+from hybrid_gd_ros.problem.decisions import Frame, Goal, Orders
+from hybrid_gd_ros.problem.jams import find_blockers, jam_in_words
+from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.scenario.mission import goal_in_words
 from hybrid_gd_ros.scenario.model import Scenario
-from hybrid_gd_ros.scenario.task import Task
 
 SCATTERED = 10  # steps between a robot and its point, beyond which the shape is not whole
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.maths.limits import Limits
-from hybrid_gd_ros.maths.orders import Frame
-from hybrid_gd_ros.maths.plane import as_pairs
-from hybrid_gd_ros.maths.polygon import least_separation
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.plane import as_pairs
+from hybrid_gd_ros.geometry.polygon import least_separation
+from hybrid_gd_ros.problem.decisions import Frame
+from hybrid_gd_ros.problem.limits import Limits
 
 CRUISE = 0.5  # [m/s] of the outermost robot, where no limit is set
 PACE = 0.85  # of the longest step, so that a robot that has sat out can catch up

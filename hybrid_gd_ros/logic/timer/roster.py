@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.logic.messages import OTHER_VERSION, SILENCE, Block, Heartbeat, recent
-from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.motion.snapshot import UNKNOWN
-from hybrid_gd_ros.phrases import listed
+from hybrid_gd_ros.logic.step.snapshot import UNKNOWN
 from hybrid_gd_ros.scenario.model import Scenario
 
 CARRIED = 4  # steps by which a resting robot may have been moved before its block follows

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.logic.messages import Block, Heartbeat
-from hybrid_gd_ros.maths.arrays import Array
-from hybrid_gd_ros.maths.marks import Mark
-from hybrid_gd_ros.maths.orders import Orders
-from hybrid_gd_ros.motion.pipeline import State
+from hybrid_gd_ros.logic.step.pipeline import State
+from hybrid_gd_ros.problem.decisions import Orders
 from hybrid_gd_ros.scenario.model import Scenario
 
 DEPTH = 4  # rounds that a late block is waited for

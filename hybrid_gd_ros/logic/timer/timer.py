@@ -7,6 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.logic import repeats
 from hybrid_gd_ros.logic.messages import (
     ROBOT_ROLES,
@@ -19,16 +21,14 @@ from hybrid_gd_ros.logic.messages import (
     Trigger,
     recent,
 )
+from hybrid_gd_ros.logic.step.pipeline import State, take_snapshot
+from hybrid_gd_ros.logic.step.steering import GRACE
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
 from hybrid_gd_ros.logic.timer.election import Election, rank
 from hybrid_gd_ros.logic.timer.roster import Roster
 from hybrid_gd_ros.logic.timer.rounds import DEPTH, RoundCollector, last_orders, team_state
 from hybrid_gd_ros.logic.timer.state import TimerState
-from hybrid_gd_ros.maths.orders import Goal, Orders
-from hybrid_gd_ros.maths.stopping import End
-from hybrid_gd_ros.motion.pipeline import State, take_snapshot
-from hybrid_gd_ros.motion.steering import GRACE
-from hybrid_gd_ros.phrases import listed
+from hybrid_gd_ros.problem.decisions import Goal, Orders
 from hybrid_gd_ros.scenario.mission import goal_in_words
 from hybrid_gd_ros.scenario.model import Scenario
 

@@ -1,0 +1,185 @@
+"""Rebuilds the record of a run from the triggers and blocks that a listener heard."""
+
+import bisect
+from collections import Counter
+
+import numpy as np
+
+from hybrid_gd_ros.analysis.record.record import Jump, Record
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.descent.marks import Mark
+from hybrid_gd_ros.logic.messages import Block, Phase, Trigger
+from hybrid_gd_ros.logic.step.intent import Intent
+from hybrid_gd_ros.logic.step.pipeline import State
+from hybrid_gd_ros.scenario.model import Scenario
+
+REORDERING = 32  # rounds that a message may come late
+PATIENCE = 1000  # rounds that a silent robot's explanation is waited for
+
+
+class RecordBuilder:
+    """Writes a jump into the record once later messages can no longer change it.
+
+    Each block accounts for the last round that its robot took part in. So when a block is
+    lacking, the next one tells whether the robot missed the trigger or the listener the block.
+    """
+
+    def __init__(self, record: Record) -> None:
+        self.record = record
+        self.unheard_blocks = np.zeros(len(record.scenario.team), int)  # sent, but not heard here
+        self.unheard_triggers = 0
+        self._scenario = record.scenario
+        self._blocks: list[list[Block]] = [[] for _ in record.scenario.team.names]
+        self._held: list[Block | None] = [None] * len(self._blocks)
+        self._triggers: dict[int, dict[str, Trigger]] = {}  # by round and timer
+        self._previous: Jump | None = None
+        self._newest = -1
+
+    def on_trigger(self, trigger: Trigger) -> None:
+        """Take a trigger of this run."""
+        if not self._scenario.admits(trigger.orders):
+            return
+        self.record.end = trigger.end or self.record.end
+        if trigger.phase is Phase.RUNNING and trigger.round >= self._next - 1:
+            self._triggers.setdefault(trigger.round, {}).setdefault(trigger.run.timer, trigger)
+            if len(self._triggers) > 2 * PATIENCE:
+                del self._triggers[min(self._triggers)]
+
+    def on_block(self, robot: int, block: Block) -> None:
+        """Take a block of this run."""
+        if block.round < self._next or block.round > self._scenario.stop.rounds:
+            return
+        blocks = self._blocks[robot]
+        place = bisect.bisect_left(blocks, block.round, key=lambda kept: kept.round)
+        if place == len(blocks) or blocks[place].round != block.round:
+            blocks.insert(place, block)
+        elif not blocks[place].running:
+            blocks[place] = block
+        if block.round > self._newest:
+            self._newest = block.round
+            everyone = min(blocks[-1].round if blocks else -1 for blocks in self._blocks)
+            self._settle(max(everyone - REORDERING, self._newest - PATIENCE))
+
+    def has_round(self, number: int) -> bool:
+        """Tell whether every robot's block for this round, or a later one, has come."""
+        return all(blocks and blocks[-1].round >= number for blocks in self._blocks)
+
+    def close(self) -> Record | None:
+        """Settle up to the last round that was heard in full. None if no block came."""
+        heard = Counter(block.round for blocks in self._blocks for block in blocks[-3:])
+        recent = [number for number in heard if number > self._newest - 3]
+        if recent:
+            self._settle(max(recent, key=lambda number: (heard[number], number)))
+        return self.record if self._previous else None
+
+    @property
+    def _next(self) -> int:
+        return self._previous.j + 1 if self._previous else 0
+
+    def _settle(self, through: int) -> None:
+        first = self._next
+        if not self._previous:
+            first = max(blocks[0].round for blocks in self._blocks if blocks)
+            if (
+                any(blocks and blocks[0].round == 0 for blocks in self._blocks)
+                and first < REORDERING
+            ):
+                first = 0
+        for number in range(first, through + 1):
+            self._previous = self._jump(number)
+            self.record.append(self._previous)
+
+    def _jump(self, j: int) -> Jump:
+        scenario, team = self._scenario, self._scenario.team
+        x = (self._previous.x if self._previous else team.start).copy()
+        jump = Jump(j, 0.0, x, 0.0, orders=(self._previous or self._first_orders(j)).orders)
+        jump.moves = np.zeros_like(x) if scenario.law.REMEMBERS else None
+        if self._previous:
+            self._time(jump, self._previous)
+        else:
+            jump.t = sum(scenario.schedule.period(number) for number in range(j))
+        for robot, blocks in enumerate(self._blocks):
+            while blocks and blocks[0].round < j:
+                self._held[robot] = blocks.pop(0)
+            self._place(jump, robot, blocks[0] if blocks else None)
+            if jump.marks is not None:
+                jump.marks[robot] = self._mark(jump, robot, blocks[0] if blocks else None)
+        if jump.marks is not None and jump.marks.max() >= Mark.MISSED:
+            self._acquit(jump.marks, jump.orders.stage)
+        if jump.intents:
+            intents = [jump.intents.get(robot, Intent()) for robot in range(len(team))]
+            jump.behind = State(x, intents).behind(jump.orders.frame, scenario.limits.pad)
+        eta = x.copy() if jump.absent else x
+        for robot, block in jump.absent.items():
+            eta[team.block(robot)] = block
+        jump.L = scenario.task(jump.orders, frozenset(jump.absent)).evaluate(eta)[0]
+        return jump
+
+    def _first_orders(self, j: int) -> Trigger | Scenario:
+        """Return what holds the orders at the first jump: the first trigger from then on."""
+        later = [number for number in self._triggers if number >= j]
+        return next(iter(self._triggers[min(later)].values())) if later else self._scenario
+
+    def _acquit(self, marks: Array, stage: int) -> None:
+        """A robot on whose block a neighbour stepped did send it, whatever was heard here."""
+        for robot in np.flatnonzero(np.isin(marks, (Mark.MISSED, Mark.SILENT))).tolist():
+            if (marks[self._scenario.neighbours(robot, stage)] < Mark.UNSEEN).any():
+                marks[robot] = Mark.UNSEEN
+                self.unheard_blocks[robot] += 1
+
+    def _time(self, jump: Jump, previous: Jump) -> None:
+        """Fill in the round that led to a jump."""
+        schedule, size = self._scenario.schedule, len(self._blocks)
+        trigger = self._take_trigger(previous.j)
+        self.unheard_triggers += trigger is None
+        told = trigger.period if trigger else schedule.period(previous.j)
+        jump.period = schedule.exact(previous.j, told)
+        jump.t, jump.absent = previous.t + jump.period, (trigger or previous).absent
+        jump.marks, jump.guessed = np.zeros(size, np.int8), not trigger
+        if trigger:
+            jump.orders, jump.snapshot = trigger.orders, trigger.snapshot
+
+    def _take_trigger(self, number: int) -> Trigger | None:
+        """Return the one that robots answered. A new timer repeats a round that nobody heard."""
+        issued = self._triggers.pop(number, {})
+        for block in (blocks[0] for blocks in self._blocks if blocks):
+            if block.round == number and block.running and block.run.timer in issued:
+                return issued[block.run.timer]
+        return next(reversed(issued.values()), None)
+
+    def _place(self, jump: Jump, robot: int, block: Block | None) -> None:
+        """Find a robot's block at a jump, given its first block from then on."""
+        if block is None:
+            jump.unknown += (robot,)
+            return
+        account = block.account
+        if block.round > jump.j:
+            self.unheard_blocks[robot] += bool(account and account.round >= jump.j)
+            idle = not account or account.round < jump.j + (account.mark >= Mark.WAITED)
+            told = jump.moves is not None and account and account.round >= jump.j  # of its move
+            if block.reset or told or not idle:
+                jump.unknown += (robot,)
+                if self._previous:
+                    return
+        else:
+            jump.reset += (robot,) * block.reset
+            if jump.moves is not None and block.move is not None and robot not in jump.absent:
+                jump.moves[self._scenario.team.block(robot)] = block.move
+        jump.x[self._scenario.team.block(robot)] = block.x
+        if self._scenario.has_intents:
+            jump.intents[robot] = block.intent
+
+    def _mark(self, jump: Jump, robot: int, block: Block | None) -> Mark:
+        account = block.account if block else None
+        if account and account.round == jump.j - 1:
+            if account.waited:
+                jump.waited[robot] = account.waited
+            return account.mark
+        if robot in jump.absent:
+            return Mark.ABSENT
+        held = self._held[robot]
+        took_part = held and held.running and held.round == jump.j - 1
+        never_heard = not (block or held)  # its topic may not have been recorded
+        if took_part or never_heard or (account and account.round >= jump.j):
+            return Mark.UNSEEN
+        return Mark.MISSED if block and not block.reset else Mark.SILENT

@@ -1,0 +1,57 @@
+"""A record as CSV."""
+
+import csv
+from pathlib import Path
+
+from hybrid_gd_ros.analysis.record.record import Jump, Record
+from hybrid_gd_ros.descent.marks import Mark
+from hybrid_gd_ros.logic.wire.labels import axis_names
+
+
+def _more(record: Record, jump: Jump) -> dict[str, float]:
+    """Return the columns that only some scenarios have."""
+    law = record.scenario.law
+    more = {law.ENERGY: record.energy(jump)} if law.REMEMBERS else {}
+    if record.scenario.steerable:
+        frame = record.task(jump).framed(jump.x)
+        more["stage"] = jump.orders.stage
+        more |= {
+            "team_x": frame.centre.real,
+            "team_y": frame.centre.imag,
+            "team_heading": frame.heading,
+        }
+    return more
+
+
+def write_csv(record: Record, path: Path) -> None:
+    """Write one row a jump: j, t, period, L, every coordinate, and any marks of the round before.
+
+    Robots' names begin with a letter, so no cell can be taken for a formula.
+    """
+    team, jumps = record.scenario.team, record.jumps
+    marked = jumps[-1].marks is not None
+    header = ["j", "t", "period", "L"]
+    for name, size in zip(team.names, team.sizes.tolist(), strict=True):
+        header += [f"{name}.{axis}" for axis in axis_names(size)]
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(
+            header
+            + [f"{name}.mark" for name in team.names if marked]
+            + list(_more(record, jumps[0]))
+        )
+        for jump in jumps:
+            marks = [""] * (len(team) if marked else 0)
+            if jump.marks is not None:
+                marks = [Mark(mark).name.lower() for mark in jump.marks]
+            writer.writerow(
+                [
+                    jump.j,
+                    jump.t,
+                    jump.period,
+                    jump.L,
+                    *jump.x.tolist(),
+                    *marks,
+                    *_more(record, jump).values(),
+                ]
+            )

@@ -1,0 +1,91 @@
+"""A run's summary in words."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from hybrid_gd_ros.analysis.record.bodies import body_facts
+from hybrid_gd_ros.common.phrases import counted, duration, listed
+from hybrid_gd_ros.problem.coverage.lloyd import LloydObjective
+from hybrid_gd_ros.problem.jams import jam_in_words
+from hybrid_gd_ros.scenario.model import Scenario
+
+_ENDS = {
+    "limited": "Not converged: the team is jammed. It stopped after {}.",
+    "converged": "Not converged: it ended after {}, but its last round left the minimiser.",
+    "diverged": "Diverged after {}.",
+    "refuted": "Stopped after {}: a python term broke its beta or K, so nothing is certified.",
+    "rounds": "Not converged after {}, which is all that the scenario allows.",
+    "unfinished": "Not converged in the {} up to here; the run had not ended.",
+}
+SHOWN_ROBOTS = 12
+
+
+def headline(summary: dict[str, Any], scenario: Scenario) -> str:
+    """Say in one sentence how a run ended."""
+    length = f"{counted(summary['rounds'], 'round')} ({duration(summary['t'])})"
+    if summary["converged"]:
+        where = " to the best places in the workspace" * bool(summary.get("held_by_workspace"))
+        where = where if scenario.objective.convex else " to a local optimum"
+        return f"Converged{where} in {length}."
+    jam = f" {jam_in_words(summary['blocked'])}." if summary.get("blocked") else ""
+    return _ENDS[summary["end"]].format(length) + jam
+
+
+def slots_in_words(slots: dict[str, str]) -> str:
+    """Say who takes which slot. A slot is named for the robot that it is written for."""
+    moved = listed((f"{name} takes {slot}'s" for name, slot in slots.items() if name != slot), 12)
+    if len(kept := [name for name, slot in slots.items() if name == slot]) == len(slots):
+        return "each robot keeps its own" * bool(slots)
+    return moved + "; the rest keep their own" * bool(kept)
+
+
+def separations(summary: dict[str, Any]) -> dict[str, str]:
+    """Say how near blocks and bodies came, where that was measured."""
+    return {
+        label: f"{summary[key]:.3f} m between {what}"
+        for key, label, what in (
+            ("min_separation", "Closest blocks", "centres"),
+            ("min_body_separation", "Closest bodies", "believed centres"),
+        )
+        if summary.get(key, math.inf) < math.inf
+    }
+
+
+def describe(summary: dict[str, Any], scenario: Scenario) -> str:
+    """Give the headline, the figures and the last blocks."""
+    proven = scenario.objective.convex and scenario.certificate.spectrum.beta_proven
+    edge = summary.get("held_by_workspace")
+    goal = "minimiser" if scenario.objective.convex and not edge else "optimum"
+    facts = {
+        "L": f"{summary['L']:.6g}",
+        f"From the {goal}": f"{'at most' if proven else 'about'} {summary['error']:.2g} m",
+        "Rounds sat out": f"{summary['idle_fraction']:.1%}",
+    }
+    if summary["end"] == "refuted":
+        del facts[f"From the {goal}"]
+    if edge:
+        facts["Against the edge"] = listed(edge)
+    if "stage" in summary:
+        facts["The team's centre"] = "({:.3f}, {:.3f}), turned by {:.3f} rad".format(
+            *summary["team_pose"]
+        )
+        if 0 < (count := len(scenario.stages) - 1) >= summary["stage"]:
+            facts["Stage"] = f"{summary['stage']} of {count}: {scenario.stage(summary['stage'])}"
+    if "slots" in summary:
+        facts["Slots"] = slots_in_words(summary["slots"])
+    if summary["absent"]:
+        facts["Absent at the end"] = listed(summary["absent"])
+    if isinstance(scenario.objective, LloydObjective) and not scenario.steerable:
+        x = np.concatenate(list(summary["x"].values()))
+        if idle := listed(scenario.team.names[robot] for robot in scenario.objective.idle(x)):
+            facts["With an empty cell"] = idle
+    facts |= separations(summary) | body_facts(summary, walls=bool(scenario.limits.floor))
+    lines = [headline(summary, scenario), *(f"  {key:<20}{text}" for key, text in facts.items())]
+    for name, block in list(summary["x"].items())[:SHOWN_ROBOTS]:
+        more = " …" if len(block) > 6 else ""
+        lines.append(f"  {name:<19}{' '.join(f'{value: 9.4f}' for value in block[:6])}{more}")
+    if len(summary["x"]) > SHOWN_ROBOTS:
+        lines.append(f"  … and {len(summary['x']) - SHOWN_ROBOTS:,} more; --json lists them all")
+    return "\n".join(lines)

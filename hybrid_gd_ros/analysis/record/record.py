@@ -1,0 +1,187 @@
+"""A hybrid arc, kept as its jumps, and the totals of a run."""
+
+import bisect
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.errors import InputError
+from hybrid_gd_ros.descent.marks import Mark
+from hybrid_gd_ros.descent.stopping import End
+from hybrid_gd_ros.geometry.polygon import least_separation
+from hybrid_gd_ros.logic.step.intent import Intent
+from hybrid_gd_ros.logic.step.snapshot import Snapshot
+from hybrid_gd_ros.problem.decisions import Orders
+from hybrid_gd_ros.problem.jams import find_blockers
+from hybrid_gd_ros.problem.task import Task
+from hybrid_gd_ros.scenario.model import Scenario
+
+KEPT_NUMBERS = 10_000_000
+
+
+@dataclass(slots=True)
+class Jump:
+    """The state at hybrid time (t, j), where η = x, and the round that led to it."""
+
+    j: int
+    t: float
+    x: Array
+    L: float  # of the team that was present in that round
+    period: float = 0.0
+    marks: "Array | None" = None  # None: every robot took the paper's step
+    absent: dict[int, tuple[float, ...]] = field(default_factory=dict)
+    waited: dict[int, tuple[int, ...]] = field(default_factory=dict)
+    reset: tuple[int, ...] = ()  # robots whose blocks were set anew
+    unknown: tuple[int, ...] = ()  # robots whose blocks are only the last ones heard
+    orders: Orders = field(default_factory=Orders)
+    snapshot: Snapshot | None = None
+    intents: dict[int, Intent] = field(default_factory=dict)  # that came with the blocks
+    moves: "Array | None" = None  # that led here, under a law that remembers them
+    behind: tuple[int, ...] = ()  # robots whose blocks are not at their points in the team frame
+    guessed: bool = False  # the round's trigger was not heard, so its orders are the last ones
+
+    @property
+    def known(self) -> bool:
+        """Whether the block of every robot that was present is known."""
+        return all(robot in self.absent for robot in self.unknown)
+
+
+class Record:
+    """A run. Totals are exact; past `keep` jumps, only every second, fourth, ... one is kept."""
+
+    def __init__(self, scenario: Scenario, keep: int | None = None) -> None:
+        self.scenario = scenario
+        self.end: End | None = None
+        self.sat_out = np.zeros(len(scenario.team), int)
+        self.min_separation = math.inf
+        self._keep = keep or max(8, min(KEPT_NUMBERS // len(scenario.team.start), 200_000))
+        self._kept: list[Jump] = []
+        self._stride = 1
+        self._last: Jump | None = None
+
+    def append(self, jump: Jump) -> None:
+        """Add the next jump."""
+        if jump.marks is not None:
+            self.sat_out += jump.marks >= Mark.WAITED
+        if self.scenario.limits.radius and not jump.unknown:
+            straight = self._last and not (self._last.unknown or jump.reset)
+            before = self._last.x if self._last and straight else jump.x
+            least = least_separation(before.reshape(-1, 2), jump.x.reshape(-1, 2))
+            self.min_separation = min(self.min_separation, least)
+        self._last = jump
+        if not self._kept or (jump.j - self._kept[0].j) % self._stride == 0:
+            self._kept.append(jump)
+            if len(self._kept) > self._keep:
+                self._kept, self._stride = self._kept[::2], 2 * self._stride
+
+    @property
+    def jumps(self) -> list[Jump]:
+        """The jumps that are kept. The first and the last always are."""
+        if self._last is None or self._last is self._kept[-1]:
+            return self._kept
+        return [*self._kept, self._last]
+
+    @property
+    def j(self) -> Array:
+        """The number of each kept jump. Jump 0 is the start."""
+        return np.array([jump.j for jump in self.jumps])
+
+    @property
+    def t(self) -> Array:
+        """The time [s] of each kept jump: the sum of the periods before it."""
+        return np.array([jump.t for jump in self.jumps])
+
+    @property
+    def x(self) -> Array:
+        """x at each kept jump, one a row."""
+        return np.array([jump.x for jump in self.jumps])
+
+    @property
+    def L(self) -> Array:
+        """L at each kept jump."""
+        return np.array([jump.L for jump in self.jumps])
+
+    def at(self, t: float) -> tuple[int, Array, Array]:
+        """Return j, x(t, j) and η(t, j), after any jump at t. Exact where no jump was dropped."""
+        jumps = self.jumps
+        if not jumps[0].t <= t <= jumps[-1].t:
+            raise InputError(f"t = {t:g} lies outside the run, [{jumps[0].t:g}, {jumps[-1].t:g}].")
+        place = bisect.bisect_right(jumps, t, key=lambda jump: jump.t) - 1
+        before, after = jumps[place], jumps[min(place + 1, len(jumps) - 1)]
+        share = (t - before.t) / ((after.t - before.t) or 1)
+        return before.j, before.x + share * (after.x - before.x), self.eta(before)
+
+    def under_way(self, t: float) -> Jump:
+        """Return the jump that ends the round under way at t. It holds that round's orders."""
+        jumps = self.jumps
+        return jumps[min(bisect.bisect_right(jumps, t, key=lambda jump: jump.t), len(jumps) - 1)]
+
+    def eta(self, jump: Jump) -> Array:
+        """Return the η that is held in the round that begins at a jump."""
+        initial = self.scenario.initial_eta
+        return jump.x if jump.j or initial is None else initial
+
+    def task(self, jump: Jump | None = None) -> Task:
+        """Return the whole team's task in the round that led to a jump, by default the last."""
+        return self.scenario.task((jump or self.jumps[-1]).orders)
+
+    def energy(self, jump: Jump) -> float:
+        """Return what the update law keeps from rising: L, or under momentum E."""
+        return self.task(jump).law.energy(jump.L, jump.moves)
+
+    def error(self, jump: Jump) -> float:
+        """Bound the distance from a jump to the end of its stage."""
+        task = self.task(jump).arrived()
+        if (jump.behind or jump.orders.goal) and task.objective.convex:  # ∇L may not show it
+            return max(task.error(jump.x), float(np.linalg.norm(jump.x - task.optimum)))
+        return task.error(jump.x)
+
+    def reached(self, jump: Jump) -> bool:
+        """Tell whether the team is at the end of its stage.
+
+        A last round may loosen the bound on the distance, but cannot leave the tolerance.
+        """
+        task, near, orders = self.task(jump), self.scenario.stop.near, jump.orders
+        if orders.goal or orders.waited < self.scenario.stage(orders.stage).wait:
+            return False
+        if self.error(jump) <= near and not jump.unknown:
+            return True
+        last = self.jumps[-1].orders.stage
+        if not (
+            orders.stage < min(last, len(self.scenario.stages) - 1)
+            or (orders.stage == last and self.end is End.CONVERGED)
+        ):
+            return False
+        return bool(jump.unknown) or not task.objective.convex or task.distance(jump.x) <= near
+
+    def summary(self) -> dict[str, Any]:
+        """Return what `--json` prints of a run."""
+        scenario, first, last = self.scenario, self.jumps[0], self.jumps[-1]
+        finished = last.orders.stage + 1 >= len(scenario.stages) and self.end is not End.REFUTED
+        summary = {
+            "rounds": last.j,
+            "t": last.t,
+            "x": scenario.team.named(last.x),
+            "L": 0.0 if -self.task().rounding(last.x) < last.L < 0 else last.L,
+            "converged": finished and self.reached(last),
+            "end": self.end.value if self.end else "unfinished",
+            "error": self.error(last),
+            "idle_fraction": float(self.sat_out.mean()) / max(last.j - first.j, 1),
+            "absent": [scenario.team.names[robot] for robot in last.absent],
+        }
+        if scenario.limits.radius:
+            summary["min_separation"] = self.min_separation
+        if scenario.steerable:
+            frame = self.task().framed(last.x)
+            summary["stage"] = last.orders.stage
+            summary["team_pose"] = [frame.centre.real, frame.centre.imag, frame.heading]
+        if last.orders.slots:
+            summary["slots"] = scenario.team.paired(last.orders.slots)
+        if self.end is End.LIMITED and not summary["converged"]:
+            summary["blocked"] = find_blockers(scenario, self.task(), last.x)
+        if edge := [scenario.team.names[robot] for robot in self.task().hemmed_in]:
+            summary["held_by_workspace"] = edge
+        return summary

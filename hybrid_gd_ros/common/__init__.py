@@ -1,0 +1,1 @@
+"""What every other folder uses: errors, phrases, size limits, progress and signals."""

@@ -1,0 +1,48 @@
+"""The errors this package raises on purpose."""
+
+from hybrid_gd_ros.common.phrases import shortened
+
+_LONGEST = 1000  # characters of a problem or a remedy, whatever of the input it quotes
+
+
+class HybridGDError(Exception):
+    """Base class. The message is complete: show it without a traceback."""
+
+
+class InputError(HybridGDError, ValueError):
+    """A file, flag or parameter is unusable. Commands exit with 2."""
+
+
+class ScenarioError(InputError):
+    """A scenario is unusable. Carries the file, the key, the problem and the remedy."""
+
+    def __init__(self, file: str, key: str, problem: str, remedy: str) -> None:
+        key, problem, remedy = (shortened(text, _LONGEST) for text in (key, problem, remedy))
+        self.file, self.key, self.problem, self.remedy = file, key, problem, remedy
+        place = f"{file}: {key}" if key else file
+        super().__init__(f"{place}: {problem.rstrip('.')}. {remedy.rstrip('.')}.")
+
+    def __reduce__(self) -> tuple[type, tuple[str, ...]]:  # or a process pool would hang on it
+        return type(self), (self.file, self.key, self.problem, self.remedy)
+
+
+class UnknownKeyError(ScenarioError):
+    """A mapping has a key other than those `allowed` in it."""
+
+    allowed: tuple[str, ...] = ()
+
+
+class DataError(InputError):
+    """Data is unusable. Raised by code that does not know which file or key held it."""
+
+    def __init__(self, problem: str, remedy: str) -> None:
+        problem, remedy = shortened(problem, _LONGEST), shortened(remedy, _LONGEST)
+        self.problem, self.remedy = problem, remedy
+        super().__init__(f"{problem}. {remedy}.")
+
+    def __reduce__(self) -> tuple[type, tuple[str, ...]]:
+        return type(self), (self.problem, self.remedy)
+
+
+class RunError(HybridGDError, RuntimeError):
+    """The input was good but the job failed. Commands exit with 1."""

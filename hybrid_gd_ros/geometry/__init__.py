@@ -1,0 +1,1 @@
+"""Points and polygons in the plane, and in `floor` the walls and the routes round them."""

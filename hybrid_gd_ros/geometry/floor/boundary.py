@@ -1,0 +1,107 @@
+"""The edge of the space that several shapes leave free.
+
+An edge is a row of two complex numbers, its start and its end, with the free side on its left.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.plane import as_pairs
+
+SAME = 1e-7  # [m]; points this near are one, which covers rounding at map coordinates
+
+
+def ring_edges(corners: Array) -> Array:
+    """Return the edges of a closed ring of complex corners."""
+    return np.column_stack([corners, np.roll(corners, -1)])
+
+
+def winding(edges: Array, points: Array) -> Array:
+    """Count how often closed rings run anticlockwise round each complex point."""
+    turns = np.zeros(len(points), int)
+    batch = max(100_000 // max(len(edges), 1), 1)
+    for at in range(0, len(points), batch):
+        start, end = edges.T[:, None] - points[at : at + batch, None]
+        upwards = (end.imag > 0).astype(int) - (start.imag > 0)
+        to_the_right = upwards * (start.conj() * end).imag > 0
+        turns[at : at + batch] = (upwards * to_the_right).sum(axis=1)
+    return turns
+
+
+def overlay(cells: Array, drawn: Array, is_free: Callable[[Array], Array]) -> Array:
+    """Cut edges where they meet, and keep the pieces that border on free space.
+
+    Args:
+        cells: A grid's edges, which do not cross each other.
+        drawn: The edges of polygons.
+        is_free: Tells which complex points all the shapes leave free.
+    """
+    edges = np.concatenate([drawn, cells])
+    owners, cuts = [np.repeat(np.arange(len(edges)), 2)], [edges.ravel()]
+    for index, (start, end) in enumerate(drawn):
+        length = abs(end - start)
+        seen = (edges - start) * (length / (end - start))  # this edge runs along the real axis
+        side = np.sign(seen.imag) * (np.abs(seen.imag) > SAME)
+        met = np.flatnonzero(side[:, 0] != side[:, 1])
+        p, q = seen[met].T
+        along = p.real + (q.real - p.real) * p.imag / (p.imag - q.imag)
+        within = (along > -SAME) & (along < length + SAME)
+        owners += [met[within], np.full(within.sum(), index)]
+        cuts += [start + along[within] * ((end - start) / length)] * 2
+    owner, cut = np.concatenate(owners), np.concatenate(cuts)
+    order = np.lexsort((np.abs(cut - edges[owner, 0]), owner))
+    owner, cut = owner[order], _welded(cut)[order]
+    pieces = np.column_stack([cut[:-1], cut[1:]])[(owner[:-1] == owner[1:]) & (cut[:-1] != cut[1:])]
+    way = pieces[:, 1] - pieces[:, 0]
+    pieces = pieces[is_free(pieces.mean(axis=1) + 2j * SAME * way / np.abs(way))]
+    distinct = np.array(list(dict.fromkeys(map(tuple, pieces.tolist())))).reshape(-1, 2)
+    merged = [ring_edges(_straightened(ring)) for ring in rings(distinct)]
+    return np.concatenate([np.empty((0, 2), complex), *merged])
+
+
+def successors(edges: Array) -> Array:
+    """Return which edge follows each. Where two could, it is the one that turns left."""
+    starting: dict[complex, list[int]] = {}
+    for index, start in enumerate(edges[:, 0].tolist()):
+        starting.setdefault(start, []).append(index)
+    ways, after = edges[:, 1] - edges[:, 0], np.arange(len(edges))
+    for index, end in enumerate(edges[:, 1].tolist()):
+        if options := starting.get(end):
+            best = np.angle(ways[options] / ways[index]).argmax() if len(options) > 1 else 0
+            after[index] = options.pop(best)
+    return after
+
+
+def rings(edges: Array) -> list[Array]:
+    """Join edges into closed rings of complex corners."""
+    after, done, found = successors(edges).tolist(), [False] * len(edges), []
+    for index in range(len(edges)):
+        ring = []
+        while not done[index]:
+            done[index] = True
+            ring.append(index)
+            index = after[index]
+        if len(ring) > 2:
+            found.append(edges[ring, 0])
+    return found
+
+
+def _welded(points: Array) -> Array:
+    """Replace each point by the first that is the same but for rounding."""
+    from scipy.spatial import cKDTree
+
+    first = np.arange(len(points))
+    lower, upper = cKDTree(as_pairs(points)).query_pairs(2 * SAME, output_type="ndarray").T
+    np.minimum.at(first, upper, lower)
+    while (first != first[first]).any():
+        first = first[first]
+    return points[first]
+
+
+def _straightened(ring: Array) -> Array:
+    """Drop the corners at which a ring runs straight on."""
+    before, after = ring - np.roll(ring, 1), np.roll(ring, -1) - ring
+    turn = before.conj() * after
+    return ring[(np.abs(turn.imag) > SAME / 10 * np.abs(before + after)) | (turn.real < 0)]

@@ -1,0 +1,98 @@
+"""The free space that a map, obstacles and a workspace leave."""
+
+import cmath
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.floor import boundary
+from hybrid_gd_ros.geometry.floor.frame import Frame
+from hybrid_gd_ros.geometry.floor.grid import Grid
+from hybrid_gd_ros.geometry.floor.router import Planner
+from hybrid_gd_ros.geometry.floor.space import Space
+from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
+
+
+class Floor:
+    """Walls in the shared frame. One point is a complex number, and many are an (n, 2) array [m].
+
+    Args:
+        grid: A map. Everything outside it is wall.
+        obstacles: Polygons to stay out of, anticlockwise.
+        workspace: A polygon to stay in, anticlockwise.
+    """
+
+    def __init__(
+        self,
+        grid: Grid | None = None,
+        obstacles: Sequence[Array] = (),
+        workspace: "Array | None" = None,
+    ) -> None:
+        self.grid, self.obstacles, self.workspace = grid, tuple(obstacles), workspace
+        if grid:
+            self.frame = Frame(grid.origin, cmath.rect(1, grid.yaw))
+        else:
+            self.frame = Frame(complex(*(obstacles[0] if workspace is None else workspace)[0]), 1)
+        self.space = Space(
+            grid,
+            [self.frame.inward(as_complex(obstacle)) for obstacle in obstacles],
+            None if workspace is None else self.frame.inward(as_complex(workspace)),
+        )
+        self._planners: dict[float, Planner] = {}
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the free space ends, as it does unless there are only obstacles."""
+        return self.grid is not None or self.workspace is not None
+
+    @cached_property
+    def segments(self) -> Array:
+        """The edge of the free space as (n, 2, 2): starts and ends, the free side on the left."""
+        return as_pairs(self.frame.outward(self.space.walls.edges)).reshape(-1, 2, 2)
+
+    @cached_property
+    def bounds(self) -> Array:
+        """The box round all walls: [[least x, least y], [most x, most y]]."""
+        return np.array([self.segments.min(axis=(0, 1)), self.segments.max(axis=(0, 1))])
+
+    @property
+    def box(self) -> Array:
+        """The corners of the rectangle round all walls that is turned as the map is."""
+        ends = as_pairs(self.space.walls.start)
+        (left, bottom), (right, top) = ends.min(axis=0), ends.max(axis=0)
+        corners = np.array([left, right, right, left]) + 1j * np.array([bottom, bottom, top, top])
+        return as_pairs(self.frame.outward(corners))
+
+    @cached_property
+    def outlines(self) -> list[Array]:
+        """Rings of corners, each closed from its last to its first, for an even-odd fill.
+
+        They enclose the free space of a bounded floor, and the obstacles of any other.
+        The free side is on their left.
+        """
+        rings = boundary.rings(self.space.walls.edges)
+        return [as_pairs(self.frame.outward(ring)) for ring in rings]
+
+    def depth(self, points: Array) -> Array:
+        """Return how far [m] each point is from the nearest wall; negative inside one."""
+        return self.space.depth(self.frame.inward(as_complex(points)))
+
+    def near(self, here: complex, within: float) -> tuple[Array, Array]:
+        """Return the unit vector (k, 2) and distance (k,) to each segment within a distance [m]."""
+        directions, distances = self.space.walls.near(self.frame.inward(here), within)
+        return as_pairs(directions * self.frame.turn), distances
+
+    def in_sight(self, a: complex, b: complex, inset: float) -> bool:
+        """Tell whether the straight way keeps `inset` [m] from every wall.
+
+        An end may be nearer to a wall than that, if the way leads away from it or along it.
+        """
+        return self.space.in_sight(self.frame.inward(a), self.frame.inward(b), inset)
+
+    def planner(self, inset: float) -> Planner:
+        """Return the planner for a disc of this radius [m]. The first call builds its roadmap."""
+        if inset not in self._planners:
+            self._planners[inset] = Planner(self.space, self.frame, inset)
+        return self._planners[inset]

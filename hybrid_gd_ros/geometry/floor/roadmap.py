@@ -1,0 +1,134 @@
+"""A graph of the straight ways that a disc can take. All points are complex, in the floor's frame.
+
+On a map no edge is longer than `reach`, so the work grows only with the map's size. Among polygons
+alone it is the whole visibility graph.
+"""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.floor.space import Space
+from hybrid_gd_ros.geometry.floor.waypoints import BULGE, place_nodes
+from hybrid_gd_ros.geometry.plane import as_pairs
+
+LEAST_SPACING = 0.5  # [m] between relays
+OPEN_RELAYS = 3000  # on a map whose free area would hold more
+REACH = 3.21  # spacings; a lattice then has edges in 24 directions, and detours of at most 1.3%
+WALL_RELAYS = 50  # along the walls of a floor of polygons
+TICK = 2.0**-20  # [m]; sums of whole ticks are exact, so ties fall alike on every machine
+
+
+def in_ticks(lengths: Array) -> Array:
+    """Round lengths [m] up to whole ticks."""
+    return (np.floor(lengths / TICK + 0.3183) + 1) * TICK
+
+
+class Roadmap:
+    """Nodes that keep the inset [m] from all walls, joined wherever they see each other."""
+
+    def __init__(self, space: Space, inset: float) -> None:
+        from scipy.spatial import cKDTree
+
+        self.space, self.inset = space, inset
+        if space.grid:
+            area = float(space.grid.free.sum()) * space.grid.resolution**2
+            self.spacing = max(LEAST_SPACING, math.sqrt(area / OPEN_RELAYS))
+            self.reach = REACH * self.spacing
+        else:
+            self.spacing, self.reach = round(space.walls.length.sum() / WALL_RELAYS, 3), math.inf
+            self.spacing = max(self.spacing, LEAST_SPACING)
+        self.points, outward, self._slant = place_nodes(space, inset, self.spacing)
+        self._unturn = outward.conj()
+        self._tree = cKDTree(as_pairs(self.points))
+        self._join()
+
+    def _join(self) -> None:
+        from scipy.sparse import csr_matrix
+
+        count, later = len(self.points), []
+        for node, here in enumerate(self.points.tolist()):
+            others = self._within_reach(here)
+            others = others[others > node]
+            ways = self.points[others] - here
+            others = others[self._tangent(others, ways) & self._tangent(node, ways)]
+            later.append(others[self.sees(here, self.points[others])].astype(np.int32))
+        first = np.repeat(np.arange(count, dtype=np.int32), np.array([*map(len, later)], int))
+        second = np.concatenate([first[:0], *later])
+        lengths = in_ticks(np.abs(self.points[first] - self.points[second]))
+        half = csr_matrix((lengths, (first, second)), (count + 1, count + 1))
+        self.graph = half + half.T  # the last node is kept for the place that a search starts from
+        self.graph.sort_indices()
+
+    def _within_reach(self, here: complex) -> Array:
+        if self.reach == math.inf or not len(self.points):
+            return np.arange(len(self.points))
+        return np.sort(
+            np.array(self._tree.query_ball_point((here.real, here.imag), self.reach), int)
+        )
+
+    def nearest(self, points: Array) -> Array:
+        """Return the nearest node to each point, walls or not."""
+        return self._tree.query(as_pairs(points))[1]
+
+    def _tangent(self, nodes: "Array | int", ways: Array) -> Array:
+        """Tell which ways a shortest one could take through these nodes."""
+        slant = np.abs((ways * self._unturn[nodes]).real)
+        return slant <= self._slant[nodes] * np.abs(ways) + BULGE
+
+    def may_be_straight(self, length: "Array | float", straight: "Array | float") -> Any:
+        """Tell whether a way along the graph is so little longer that the straight one may be open.
+
+        Among polygons alone it always may, since the open floor has no nodes.
+        """
+        return (length <= 1.2 * straight + self.reach) | (length == math.inf)
+
+    def sees(self, here: complex, targets: Array) -> Array:
+        """Tell which targets are in sight of a free point."""
+        if not len(targets):
+            return np.zeros(0, bool)
+        furthest = np.abs(targets - here).max() if self.space.grid else math.inf
+        walls = self.space.walls.around(here, furthest + self.inset)
+        return walls.in_sight(here, targets, self.inset)
+
+    def candidates(self, here: complex) -> tuple[Array, Array]:
+        """Return the nodes that a way from a point could begin with, and their distances [m]."""
+        nodes = self._within_reach(here)
+        ways = self.points[nodes] - here
+        lengths = np.abs(ways)
+        useful = self._tangent(nodes, ways) | (lengths < 1.5 * self.inset)  # from within the margin
+        return nodes[useful], in_ticks(lengths[useful])
+
+    def links(self, here: complex) -> tuple[Array, Array]:
+        """Return those of the candidates that are in sight."""
+        nodes, lengths = self.candidates(here)
+        seen = self.sees(here, self.points[nodes])
+        return nodes[seen], lengths[seen]
+
+    def search(self, nodes: Array, lengths: Array) -> Array:
+        """Return the length [m] of each node's way to the place that has these links."""
+        from scipy.sparse import csr_matrix
+        from scipy.sparse.csgraph import dijkstra
+
+        graph, rows = self.graph, self.graph.indptr.copy()
+        rows[-1] += len(nodes)
+        columns = np.append(graph.indices, nodes.astype(graph.indices.dtype))
+        linked = csr_matrix((np.append(graph.data, lengths), columns, rows), graph.shape)
+        return dijkstra(linked, indices=len(self.points))[:-1]
+
+    def next_node(self, node: int, costs: Array) -> int | None:
+        """Return the node that follows on the way, or None where the place itself does."""
+        row = slice(*self.graph.indptr[node : node + 2])
+        others = self.graph.indices[row]
+        onward = others[costs[others] + self.graph.data[row] == costs[node]]
+        return int(onward[0]) if len(onward) else None
+
+    @cached_property
+    def regions(self) -> Array:
+        """A label for each node, the same for those that a way joins."""
+        from scipy.sparse.csgraph import connected_components
+
+        return connected_components(self.graph, directed=False)[1][:-1]

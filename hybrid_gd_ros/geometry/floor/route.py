@@ -1,0 +1,69 @@
+"""The shortest ways from everywhere to one place."""
+
+import math
+
+import numpy as np
+
+from hybrid_gd_ros.geometry.floor.frame import Frame
+from hybrid_gd_ros.geometry.floor.roadmap import Roadmap
+
+LOOK_AHEAD = 2.0  # [m] past the first node, for a point in sight that cuts the way short
+PAST_NODE = 0.005 * 1.7 ** np.arange(10)  # [m]; where such points are tried, besides at the nodes
+
+
+class Route:
+    """Leads a disc to a place. It keeps no memory of a robot, so any may ask at any time."""
+
+    def __init__(self, roadmap: Roadmap, frame: Frame, place: complex) -> None:
+        self.place = place
+        self._roadmap, self._frame, self._end = roadmap, frame, frame.inward(place)
+        self._costs = roadmap.search(*roadmap.links(self._end))
+        self._onward: dict[int, int | None] = {}
+
+    def follow(self, here: complex) -> tuple[complex, float]:
+        """Return a point in sight along the shortest way, and the length [m] of the whole way.
+
+        The point is the place itself once that is in sight. Round a corner it may be only
+        millimetres ahead, so take a direction from it, not a speed. Where there is no way,
+        the result is `here` and infinity.
+        """
+        roadmap, start = self._roadmap, self._frame.inward(here)
+        node, length = self._first_node(start)
+        straight = abs(self._end - start)
+        if roadmap.may_be_straight(length, straight) and roadmap.space.in_sight(
+            start, self._end, roadmap.inset
+        ):
+            return self.place, straight
+        if node is None:
+            return here, math.inf
+        waypoint, past = self._furthest_in_sight(start, node)
+        return self._frame.outward(waypoint), float(
+            abs(waypoint - start) + self._costs[node] - past
+        )
+
+    def _first_node(self, start: complex) -> tuple[int | None, float]:
+        """Find the node in sight through which the way is shortest, and that way's length."""
+        nodes, lengths = self._roadmap.candidates(start)
+        lengths = lengths + self._costs[nodes]
+        order = np.argsort(lengths, kind="stable")[: np.isfinite(lengths).sum()]
+        for batch in (order[:8], order[8:40], order[40:]):
+            seen = batch[self._roadmap.sees(start, self._roadmap.points[nodes[batch]])]
+            if len(seen):
+                return int(nodes[seen[0]]), float(lengths[seen[0]])
+        return None, math.inf
+
+    def _furthest_in_sight(self, start: complex, first: int) -> tuple[complex, float]:
+        """Look along the way from a node. Return a point on it, and how far past the node it is."""
+        roadmap, costs = self._roadmap, self._costs
+        corners, past = [roadmap.points[first]], [0.0]
+        node: int | None = first
+        while node is not None and past[-1] < LOOK_AHEAD:
+            if node not in self._onward:
+                self._onward[node] = roadmap.next_node(node, costs)
+            node = self._onward[node]
+            corners.append(self._end if node is None else roadmap.points[node])
+            past.append(costs[first] - (0.0 if node is None else costs[node]))
+        tried = np.minimum(np.append(past, PAST_NODE), min(past[-1], LOOK_AHEAD))
+        points = np.interp(tried, past, corners)
+        best = np.where(roadmap.sees(start, points), tried, -1).argmax()
+        return complex(points[best]), float(tried[best])

@@ -1,0 +1,79 @@
+"""Shortest ways for a disc. One point is a complex number, and many are an (n, 2) array [m]."""
+
+import math
+
+import numpy as np
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.floor.frame import Frame
+from hybrid_gd_ros.geometry.floor.roadmap import Roadmap
+from hybrid_gd_ros.geometry.floor.route import Route
+from hybrid_gd_ros.geometry.floor.space import Space
+from hybrid_gd_ros.geometry.floor.walls import TOUCH
+from hybrid_gd_ros.geometry.plane import as_complex
+
+KEPT_ROUTES = 256  # more than a live team has robots
+
+
+class Planner:
+    """Finds ways that keep `inset` [m] from every wall.
+
+    As in `Floor.in_sight`, either end of a way may be nearer to a wall than that.
+    """
+
+    def __init__(self, space: Space, frame: Frame, inset: float) -> None:
+        self.inset, self._space, self._frame = inset, space, frame
+        self.roadmap = Roadmap(space, inset)
+        self._routes: dict[complex, Route] = {}
+
+    def route(self, place: complex) -> Route:
+        """Return the ways to a place. Those that were asked for last are kept."""
+        route = self._routes.pop(place, None) or Route(self.roadmap, self._frame, place)
+        self._routes[place] = route
+        if len(self._routes) > KEPT_ROUTES:
+            del self._routes[next(iter(self._routes))]
+        return route
+
+    def way(self, here: complex, place: complex) -> tuple[complex, float]:
+        """Return a point to head for, and the length [m] of the way. See `Route.follow`."""
+        start, end = self._frame.inward(here), self._frame.inward(place)
+        if place not in self._routes and self._space.in_sight(start, end, self.inset):
+            return place, abs(place - here)  # a place that moves needs no search while in sight
+        return self.route(place).follow(here)
+
+    def lengths(self, starts: Array, ends: Array, *, rough: bool = False) -> Array:
+        """Return the length [m] of the way from each start to each end; infinity for none.
+
+        It takes one search for each point of the shorter list. `rough` saves most of the rest
+        of the time, and may overrate a long, straight way by a few per cent.
+        """
+        if len(starts) < len(ends):
+            return self.lengths(ends, starts, rough=rough).T
+        roadmap, found = self.roadmap, np.full((len(starts), len(ends)), math.inf)
+        froms, tos = (self._frame.inward(as_complex(points)) for points in (starts, ends))
+        costs = np.array([roadmap.search(*roadmap.links(end)) for end in tos.tolist()])
+        free = self._space.depth(froms) > -TOUCH
+        for row in np.flatnonzero(free) if len(tos) else ():
+            nodes, first = roadmap.links(froms[row])
+            found[row] = (costs[:, nodes] + first).min(axis=1, initial=math.inf)
+            straight = np.abs(tos - froms[row])
+            near = straight < (roadmap.reach if rough else math.inf)
+            tried = np.flatnonzero(roadmap.may_be_straight(found[row], straight) & near)
+            seen = tried[roadmap.sees(froms[row], tos[tried])]
+            found[row, seen] = straight[seen]
+        return found
+
+    def region(self, point: complex) -> int:
+        """Return a label that is the same for the points that a way joins; −1 for none."""
+        here = self._frame.inward(point)
+        nodes, free = self.roadmap.links(here)[0], self._space.contains(np.array([here]))[0]
+        return int(self.roadmap.regions[nodes[0]]) if free and len(nodes) else -1
+
+    def likely_regions(self, points: Array) -> Array:
+        """Return the region of each point's nearest node. Beside a thin wall it may be wrong."""
+        return self.roadmap.regions[self.roadmap.nearest(self._frame.inward(as_complex(points)))]
+
+    @property
+    def main_region(self) -> int:
+        """The region that has the most nodes."""
+        return int(np.bincount(self.roadmap.regions, minlength=1).argmax())

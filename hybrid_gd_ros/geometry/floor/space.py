@@ -1,0 +1,39 @@
+"""The free space in a floor's own frame. All points are complex."""
+
+import numpy as np
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.floor import boundary
+from hybrid_gd_ros.geometry.floor.grid import Grid
+from hybrid_gd_ros.geometry.floor.walls import TOUCH, Walls
+
+
+class Space:
+    """What is free in a grid, inside a workspace and outside all obstacles, and its walls."""
+
+    def __init__(self, grid: Grid | None, obstacles: list[Array], workspace: "Array | None"):
+        rings = [ring[::-1] for ring in obstacles] + ([] if workspace is None else [workspace])
+        none = np.empty((0, 2), complex)
+        self.grid = grid
+        self._drawn = np.concatenate([none, *map(boundary.ring_edges, rings)])
+        self._winding = int(workspace is not None)
+        edges = grid.edges if grid else none
+        self.walls = Walls(boundary.overlay(edges, self._drawn, self.contains) if rings else edges)
+
+    def contains(self, points: Array) -> Array:
+        """Tell which points are free."""
+        free = self.grid.contains(points) if self.grid else np.ones(len(points), bool)
+        if len(self._drawn):
+            free &= boundary.winding(self._drawn, points) == self._winding
+        return free
+
+    def depth(self, points: Array) -> Array:
+        """Return how far [m] each point is from the nearest wall; negative inside one."""
+        return np.where(self.contains(points), 1, -1) * self.walls.distance(points)
+
+    def in_sight(self, a: complex, b: complex, inset: float) -> bool:
+        """Tell whether the straight way is free, and keeps the inset [m] as well as its ends do."""
+        if not self.walls.between(a, b, inset + TOUCH).in_sight(a, np.array([b]), inset)[0]:
+            return False
+        middle = np.array([(a + b) / 2])  # the whole way may lie within one wall
+        return bool(self.contains(middle)[0] or self.walls.distance(middle)[0] < TOUCH)

@@ -1,0 +1,85 @@
+"""The words of a label that carry orders, a snapshot or an intent. Readers raise ValueError."""
+
+import base64
+from collections.abc import Iterable, Mapping, Sequence
+
+from hybrid_gd_ros.logic.step.intent import Intent
+from hybrid_gd_ros.logic.step.snapshot import ENTRY, Snapshot
+from hybrid_gd_ros.problem.decisions import Frame, Goal, Orders
+
+LARGEST = 1e100  # a block's square must stay finite
+Words = Mapping[str, str]
+
+
+def _text(values: Iterable[complex]) -> str:
+    """Write numbers so that they read back exactly. A complex one takes two places."""
+    parts = [(v.real, v.imag) if isinstance(v, complex) else (v,) for v in values]
+    return ",".join(repr(float(number)).removesuffix(".0") for part in parts for number in part)
+
+
+def _numbers(text: str) -> list[float]:
+    numbers = [float(part) for part in text.split(",")]
+    if not all(abs(number) < LARGEST for number in numbers):
+        raise ValueError(text)
+    return numbers
+
+
+def orders_words(orders: Orders) -> dict[str, str]:
+    """Write orders. The default ones need no word."""
+    values: dict[str, Sequence[complex]] = {
+        "slots": orders.slots,
+        "stage": [orders.stage] * bool(orders.stage),
+        "frame": orders.frame or (),
+        "goal": [value for value in orders.goal or () if value is not None],
+        "waited": [orders.waited] * bool(orders.waited),
+    }
+    return {key: _text(value) for key, value in values.items() if value}
+
+
+def read_orders(words: Words, count: int | None = None) -> Orders:
+    """Read the orders for a team, of `count` robots where that is known."""
+    slots = tuple(map(int, words["slots"].split(","))) if "slots" in words else ()
+    if slots and sorted(slots) != list(range(count or len(slots))):
+        raise ValueError(slots)
+    frame = goal = None
+    if "frame" in words:
+        px, py, x, y, heading = _numbers(words["frame"])
+        frame = Frame(complex(px, py), complex(x, y), heading)
+    if "goal" in words:
+        x, y, *turn = _numbers(words["goal"])
+        goal = Goal(complex(x, y), *turn[:1])
+    (waited,) = _numbers(words.get("waited", "0"))
+    return Orders(slots, int(words.get("stage", 0)), frame, goal, waited)
+
+
+def snapshot_word(snapshot: Snapshot) -> str:
+    """Write a snapshot. Six bytes an entry need no padding in base64."""
+    entries = base64.b64encode(snapshot.entries).decode()
+    return f"{_text([snapshot.corner, snapshot.quantum])}:{entries}"
+
+
+def read_snapshot(word: str, count: int) -> Snapshot:
+    """Read the snapshot of `count` robots."""
+    head, _, tail = word.partition(":")
+    (x, y, quantum), entries = _numbers(head), base64.b64decode(tail, validate=True)
+    if len(entries) != count * ENTRY.itemsize or quantum <= 0:
+        raise ValueError(word)
+    return Snapshot(complex(x, y), quantum, entries)
+
+
+def intent_words(intent: Intent) -> dict[str, str]:
+    """Write an intent. The default one needs no word."""
+    words = {} if intent[:-1] == Intent()[:-1] else {"intent": _text(intent[:-1])}
+    return words if intent.point is None else words | {"point": _text([intent.point])}
+
+
+def read_intent(words: Words) -> Intent:
+    """Read an intent."""
+    cx, cy, px, py, since, veer, blocked, yields = (
+        _numbers(words["intent"]) if "intent" in words else [0.0] * 8
+    )
+    point = None
+    if "point" in words:
+        x, y = _numbers(words["point"])
+        point = complex(x, y)
+    return Intent(complex(cx, cy), complex(px, py), since, veer, int(blocked), bool(yields), point)

@@ -1,0 +1,1 @@
+"""Dividing an area among robots."""

@@ -1,0 +1,67 @@
+"""What the timer decides for the whole team. Plane points are complex numbers."""
+
+import cmath
+import math
+from typing import NamedTuple, TypeVar
+
+from hybrid_gd_ros.common.arrays import Array
+
+Points = TypeVar("Points", complex, Array)
+
+
+class Goal(NamedTuple):
+    """Where the team's centre is to stand [m], and its turn from the shape as written [rad]."""
+
+    centre: complex
+    heading: float | None = None  # None keeps the turn that it has
+
+
+class Frame(NamedTuple):
+    """The team frame, in which objectives are written. Its point `pivot` stands at `centre`."""
+
+    pivot: complex
+    centre: complex
+    heading: float = 0.0
+
+    @property
+    def turn(self) -> complex:
+        """What turns a vector of the team frame into the shared frame."""
+        return cmath.exp(1j * self.heading)
+
+    def to_shared(self, points: Points) -> Points:
+        """Take points of the team frame into the shared one."""
+        return self.centre + self.turn * (points - self.pivot)
+
+    def to_team(self, points: Points) -> Points:
+        """Take points of the shared frame into the team's."""
+        return self.pivot + (points - self.centre) / self.turn
+
+    def about(self, pivot: complex) -> "Frame":
+        """Return the same frame, to be turned about another of its points."""
+        return Frame(pivot, self.to_shared(pivot), self.heading)
+
+    def at(self, goal: Goal) -> "Frame":
+        """Return this frame carried to a goal."""
+        heading = self.heading if goal.heading is None else goal.heading
+        return Frame(self.pivot, goal.centre, heading)
+
+    def turn_to(self, end: "Frame") -> float:
+        """Return the shorter turn [rad] to another frame's heading."""
+        return math.remainder(end.heading - self.heading, math.tau)
+
+    def towards(self, end: "Frame", share: float) -> "Frame":
+        """Return the frame this share of the straight way to another."""
+        if share >= 1:
+            return end
+        centre = self.centre + share * (end.centre - self.centre)
+        return Frame(self.pivot, centre, self.heading + share * self.turn_to(end))
+
+
+class Orders(NamedTuple):
+    """Every trigger carries them, so loss cannot split the team and a restart cannot lose them."""
+
+    slots: tuple[int, ...] = ()  # for each robot, the robot whose written slot it takes
+    stage: int = 0  # 0 is `objective`; then the mission's stages; then each live goal
+    frame: Frame | None = None  # at the end of the round; None is the shared frame
+    goal: Goal | None = None  # that the frame has yet to reach
+    waited: float = 0.0  # [s] of a `wait` stage

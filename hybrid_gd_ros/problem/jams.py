@@ -1,0 +1,36 @@
+"""Who is stuck at the end of a run, and on what."""
+
+import numpy as np
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.geometry.plane import as_complex, dot
+from hybrid_gd_ros.problem.task import Task
+from hybrid_gd_ros.scenario.model import Scenario
+
+NEAR = 1.5  # times the least distance, since a stuck robot may be in the midst of a sidestep
+
+
+def find_blockers(scenario: Scenario, task: Task, x: Array) -> dict[str, list[str]]:
+    """Name each robot that still wants to move, with what stands in its way."""
+    limits, names, points = scenario.limits, scenario.team.names, as_complex(x)
+    pulls, found = -as_complex(task.pull(task.evaluate(x)[1])), {}
+    for robot, place in enumerate(task.places.tolist() if limits.floor else ()):
+        ahead = limits.planner.way(complex(points[robot]), place)[0] - points[robot]
+        pulls[robot] = ahead / abs(ahead) * abs(place - points[robot]) if ahead else 0
+    for robot in np.flatnonzero(np.abs(pulls) > 0.01 * np.abs(pulls).max()).tolist():
+        pull, apart = pulls[robot], points - points[robot]
+        near = np.flatnonzero(np.abs(apart) < NEAR * limits.clearance * bool(limits.radius))
+        blockers = [names[other] for other in near if dot(apart[other], pull) > 0]
+        normals, room = limits.inside_walls(points[robot], (NEAR - 1) * limits.inset)
+        if ((room <= (NEAR - 1) * limits.inset) & (normals @ (pull.real, pull.imag) > 0)).any():
+            blockers.append("a wall")
+        if blockers:
+            found[names[robot]] = blockers
+    return found
+
+
+def jam_in_words(blocked: dict[str, list[str]]) -> str:
+    """Say what `find_blockers` found."""
+    jams = [f"{name} is blocked by {listed(what, 3)}" for name, what in blocked.items()]
+    return "; ".join(jams[:6] + ["and more"] * (len(jams) > 6)) or "the team is jammed"

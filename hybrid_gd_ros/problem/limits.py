@@ -1,0 +1,180 @@
+"""The limits on a step, and the safe set C that they leave a robot."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.descent.team import Team
+from hybrid_gd_ros.geometry import polygon
+from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
+from hybrid_gd_ros.problem.rules import RULES
+
+if TYPE_CHECKING:
+    from hybrid_gd_ros.geometry.floor.floor import Floor
+    from hybrid_gd_ros.geometry.floor.router import Planner
+
+PAD = 1e-9  # [m] keeps rounding on the safe side of a limit, near the origin
+
+
+class SafeSet(NamedTuple):
+    """The moves d with normals·d ≤ room. No room is negative, so standing still is always in it."""
+
+    normals: Array
+    room: Array
+
+    def project(self, move: complex) -> complex:
+        """Return the nearest move in the set; the very same number where it is in it."""
+        if not len(self.room):
+            return move
+        x, y = polygon.project(np.array([move.real, move.imag]), self.normals, self.room)
+        return complex(x, y)
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """Speed [m/s], body radius [m], allowed tracking error [m] and walls.
+
+    The walls are a convex `workspace`, or else a `floor`, on which robots may need a route.
+    """
+
+    max_speed: float = math.inf
+    radius: float = 0.0
+    margin: float = 0.0
+    workspace: "Array | None" = None
+    max_step: float = math.inf  # [m]; with a lag of at most as much, a body stays within the margin
+    pad: float = PAD  # [m]; more where the coordinates are large
+    rules: int = RULES
+    floor: "Floor | None" = None
+
+    def reach(self, period: float) -> float:
+        """Return the longest step [m] of a round."""
+        return min(self.max_speed * period, self.max_step)
+
+    @property
+    def unbounded(self) -> bool:
+        """Whether a step may be of any length, so that no robot is too far to matter."""
+        return self.reach(1) == math.inf
+
+    @property
+    def walled(self) -> bool:
+        """Whether there is any wall."""
+        return self.workspace is not None or self.floor is not None
+
+    @property
+    def planner(self) -> "Planner":
+        """What finds a block's ways along the floor."""
+        assert self.floor
+        return self.floor.planner(self.inset)
+
+    @property
+    def confine(self) -> bool:
+        """Whether a robot has a set C to stay in."""
+        return self.radius > 0 or self.walled
+
+    @cached_property
+    def acts(self) -> bool:
+        """Whether any limit can change a step."""
+        return self.confine or self.max_speed < math.inf
+
+    @property
+    def inset(self) -> float:
+        """The least distance [m] from a block to a wall."""
+        return self.radius + self.margin
+
+    @property
+    def clearance(self) -> float:
+        """The least distance [m] between two blocks."""
+        return 2 * self.inset
+
+    @cached_property
+    def _walls(self) -> tuple[Array, Array]:
+        if self.workspace is None:
+            return np.empty((0, 2)), np.empty(0)
+        return polygon.walls(self.workspace)
+
+    def depth(self, points: Array) -> Array:
+        """Return how far [m] each point is from the nearest wall; negative beyond it."""
+        if self.floor:
+            return self.floor.depth(points)
+        normals, offsets = self._walls
+        return (offsets - points @ normals.T).min(axis=1, initial=math.inf)
+
+    def clear(self, starts: Array, ends: Array) -> bool:
+        """Tell whether the straight ways between complex points keep clear of the walls."""
+        least = np.minimum(self.depth(as_pairs(starts)), self.inset) - self.pad
+        if (self.depth(as_pairs(ends)) < least).any():
+            return False
+        ways = zip(starts.tolist(), ends.tolist(), strict=True)
+        return not self.floor or all(self.floor.in_sight(a, b, self.inset) for a, b in ways)
+
+    def misplaced(self, team: Team, x: Array) -> str:
+        """Name the robots whose bodies overlap or whose centres are beyond a wall."""
+        if not self.confine:
+            return ""
+        points, names = x.reshape(-1, 2), team.names
+        pairs = polygon.close_pairs(points, 2 * self.radius - self.pad) if self.radius else []
+        faults = [f"{names[i]} overlaps {names[k]}" for i, k in pairs]
+        outside = np.flatnonzero(self.depth(points) < -self.pad)
+        where = "in a wall, or off the known floor" if self.floor else "outside the workspace"
+        return listed(faults + [f"{names[i]} is {where}" for i in outside])
+
+    def inside_walls(self, here: complex, reach: float = 0.0) -> SafeSet:
+        """Return the moves of at most `reach` [m] that come no nearer than the inset to a wall.
+
+        A straight piece of wall lies wholly beyond the line through its nearest point.
+        """
+        if self.floor:
+            normals, gaps = self.floor.near(here, self.inset + reach + 2 * self.pad)
+        else:
+            normals, offsets = self._walls
+            gaps = offsets - normals @ (here.real, here.imag)
+        return SafeSet(normals, np.maximum(gaps - self.radius - self.margin - self.pad, 0))
+
+    def unopposed(self, x: Array, gradient: Array) -> Array:
+        """Take from a gradient what the workspace bears, for the blocks that are against its edge.
+
+        What is left is the least subgradient of L within the workspace, so it is 0 at the optimum.
+        """
+        if self.workspace is None:
+            return gradient
+        points, rest, touch = as_complex(x), as_complex(gradient).copy(), 10 * self.pad
+        for robot in np.flatnonzero(self.depth(x.reshape(-1, 2)) < self.inset + touch):
+            normals, room = self.inside_walls(points[robot])
+            cone = SafeSet(normals[room < touch], 0 * room[room < touch])
+            rest[robot] = -cone.project(-rest[robot])
+        return rest.view(float)
+
+    def cell(
+        self, walls: SafeSet, here: complex, others: Array, lost: Array, doubt: float
+    ) -> SafeSet:
+        """Cut a robot's moves to its buffered Voronoi cell. One that is too near gets no nearer.
+
+        Args:
+            walls: What `inside_walls` gave.
+            here: Its block.
+            others: The blocks of this round of the robots that are near, one a row.
+            lost: Where absent robots were last heard.
+            doubt: How far [m] from there an absent robot may stand.
+        """
+        (normals, room), x = walls, np.array([here.real, here.imag])
+        towards = others - x
+        gaps = np.hypot(*towards.T)
+        normals = np.concatenate([normals, towards / np.maximum(gaps, 1e-300)[:, None]])
+        room = np.concatenate([room, np.maximum((gaps - self.clearance) / 2 - self.pad, 0)])
+        for centre in lost:
+            gap, bearing = math.dist(centre, x), math.atan2(*(centre - x)[::-1])
+            free = gap - self.clearance - doubt - self.pad
+            if free >= 0:
+                angles = [bearing]
+            elif gap > doubt:  # only moves that lead away from every place where it may be
+                angles = [bearing + side * math.asin(doubt / gap) for side in (-1, 1)]
+            else:
+                angles = [0, math.pi / 2, math.pi, -math.pi / 2]
+            normals = np.concatenate([normals, np.column_stack([np.cos(angles), np.sin(angles)])])
+            room = np.concatenate([room, np.full(len(angles), max(free, 0))])
+        return SafeSet(normals, room)

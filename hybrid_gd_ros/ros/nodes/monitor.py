@@ -1,0 +1,136 @@
+"""The monitor node."""
+
+import json
+import math
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from std_msgs.msg import String
+
+from hybrid_gd_ros.analysis.record.bodies import beliefs, truths
+from hybrid_gd_ros.analysis.record.builder import RecordBuilder
+from hybrid_gd_ros.analysis.record.outcome import describe
+from hybrid_gd_ros.analysis.record.record import Record
+from hybrid_gd_ros.common.errors import RunError
+from hybrid_gd_ros.common.progress import Progress
+from hybrid_gd_ros.geometry.polygon import least_separation
+from hybrid_gd_ros.logic.messages import Block, Heartbeat, Phase, Trigger
+from hybrid_gd_ros.logic.team_status import TeamStatus
+from hybrid_gd_ros.logic.wire import labels
+from hybrid_gd_ros.ros.runtime import qos
+from hybrid_gd_ros.ros.runtime.listener import Listener
+from hybrid_gd_ros.ros.runtime.messages import status_of
+
+SETTLING = 5.0  # [s] after the end that the last blocks and the bodies are waited for
+ARRIVED = 0.01  # [m] from its block
+
+
+class MonitorNode(Listener):
+    """Shows progress, publishes /diagnostics, and sums a run up."""
+
+    NAME = "monitor"
+
+    def __init__(self, namespace: str | None = None) -> None:
+        super().__init__(namespace)
+        self._exit = self.parameter("exit_at_end", False, "Exit once the run has ended.")
+        self._result = self.parameter("result", "", "A file for the summary as JSON, not the log.")
+        self._patience = self.parameter(
+            "patience", 0.0, "Fail if no round has begun after this long [s]; 0 waits for ever."
+        )
+        self._status, self._progress = TeamStatus(), Progress(quiet=0)
+        self._builder: RecordBuilder | None = None
+        self._closest, self._ended, self._waited = math.inf, math.inf, 0.0
+        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.RELIABLE)
+        status = self.topics.team("status")
+        self.listen(DiagnosticArray, status, labels.read_heartbeat, self._on_beat, qos.LISTENER)
+        self._truth = String()  # of simulated bases
+        self._warnings: dict[str, str] = {}
+        if self.scenario.bases:
+            self.subscribe(String, self.topics.team("ground_truth"), self._on_truth, qos.NEWEST)
+        self.every(0.1, self._watch)
+        self.every(1.0, self._diagnose)
+        self.keep_beating(self._heartbeat)
+
+    def on_trigger(self, trigger: Trigger) -> None:
+        if not self.trigger or trigger.run.id != self.trigger.run.id:
+            self._builder = RecordBuilder(Record(self.scenario, keep=8))
+            self._closest = math.inf
+            self.blocks.clear()
+            self._warnings.clear()
+        if self._builder:
+            self._builder.on_trigger(trigger)
+        self._ended = min(self._ended, self.now()) if trigger.end else math.inf
+
+    def on_block(self, robot: int, block: Block) -> None:
+        if self._builder:
+            self._builder.on_block(robot, block)
+
+    def close(self) -> None:
+        """Sum up the run, as far as it went."""
+        self._progress.clear()
+        record, self._builder = self._builder and self._builder.close(), None
+        if not record:
+            return
+        summary: dict[str, Any] = record.summary() | beliefs(self.scenario)
+        if self._closest < math.inf:
+            summary["min_body_separation"] = self._closest
+        with suppress(ValueError, LookupError, TypeError):  # real bases tell no truth
+            summary |= truths(json.loads(self._truth.data), summary["x"])
+        if self.scenario.bases:
+            summary["warnings"] = {
+                n: self._warnings[n] for n in self.team.names if self._warnings.get(n)
+            }
+        if self._result:
+            Path(self._result).write_text(json.dumps(summary))
+        else:
+            self.get_logger().info(describe(summary, self.scenario))
+
+    def _on_truth(self, message: String) -> None:
+        self._truth = message
+
+    def _on_beat(self, beat: Heartbeat) -> None:
+        if beat.role == "follower" and beat.name in self.team.index:
+            self._warnings[beat.name] = beat.warning
+        self._status.on_heartbeat(beat, self.now())
+
+    def _heartbeat(self, now: float) -> Heartbeat:
+        ready = len(self.blocks) == len(self.team)
+        return Heartbeat(self.NAME, "", self.instance, self.scenario.fingerprint, ready)
+
+    def _watch(self) -> None:
+        if self.scenario.limits.radius and len(self.bodies) > 1:
+            bodies = np.array(list(self.bodies.values()))
+            self._closest = min(self._closest, least_separation(bodies, bodies))
+        if self._builder and self.trigger and self.trigger.end:
+            away = [math.dist(at, self.blocks.get(i, at)) for i, at in self.bodies.items()]
+            settled = self._builder.has_round(self.trigger.round) and max(away, default=0) < ARRIVED
+            rest = 0.3 + self.scenario.physics.command_delay
+            if self.now() - self._ended > (rest if settled else SETTLING):
+                self.close()
+                self.done = self._exit
+        elif self._builder or not self.trigger:
+            self._progress.show(self._state())
+
+    def _state(self) -> str:
+        timer = self._status.timer(self.now())
+        if not timer:
+            return "waiting for the timer"
+        if not self.trigger or self.trigger.phase is not Phase.RUNNING:
+            return f"{timer.phase.value}: {timer.problem or 'the team is ready'}"
+        facts = [f"{key} {timer.details[key]}" for key in ("L", "error") if key in timer.details]
+        return "   ".join([f"round {self.trigger.round}", *facts, timer.problem]).strip()
+
+    def _diagnose(self) -> None:
+        statuses = []
+        for role, name, problem, beat in self._status.rows(self.now()):
+            statuses.append(status_of(beat or Heartbeat(role, name, "", ""), problem))
+            if not beat:
+                statuses[-1].level = DiagnosticStatus.STALE
+        self.send(self._diagnostics, DiagnosticArray(status=statuses))
+        if not self.trigger or (self.trigger.phase is Phase.WAITING and not self.trigger.round):
+            self._waited += 1
+            if self._waited > self._patience > 0:
+                raise RunError(f"No round began in {self._patience:g} s; {self._state()}.")

@@ -1,0 +1,129 @@
+"""The view node."""
+
+import os
+import threading
+import webbrowser
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from queue import SimpleQueue
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from std_msgs.msg import String
+
+from hybrid_gd_ros.common.errors import InputError
+from hybrid_gd_ros.common.failure import require
+from hybrid_gd_ros.logic.team_status import TeamStatus
+from hybrid_gd_ros.logic.wire.labels import Malformed, read_heartbeat
+from hybrid_gd_ros.logic.wire.topics import Topics
+from hybrid_gd_ros.ros.operator import calls
+from hybrid_gd_ros.ros.runtime import qos
+from hybrid_gd_ros.ros.runtime.listener import Onlooker
+from hybrid_gd_ros.ros.runtime.node import BareNode
+from hybrid_gd_ros.scenario.files.source import Source
+from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.parse import from_source
+from hybrid_gd_ros.views.page.board import Board
+
+PATIENCE = 3.0  # [s] for the timer's answer
+
+
+class ViewNode(BareNode):
+    """Serves the live page, and hands its commands to the timer."""
+
+    NAME = "view"
+
+    def __init__(
+        self, namespace: str | None = None, announce: Callable[[str], None] | None = None
+    ) -> None:
+        super().__init__(namespace)
+        host = self.parameter("host", "127.0.0.1", "The address to listen on.")
+        port = int(self.parameter("port", 0.0, "The port to listen on; 0 takes any that is free."))
+        browser = self.parameter("browser", True, "Open the page, where there is a display.")
+        require("aiohttp")
+        from hybrid_gd_ros.views.page.server import Server
+
+        self._board, self._status = Board(), TeamStatus()
+        self._onlooker: Onlooker | None = None
+        self._offered = self.named_scenario()  # the next one to draw
+        self._note, topics = "", Topics.under(self.get_namespace())
+        self.subscribe(String, topics.team("scenario"), self._on_scenario, qos.LATCHED)
+        self.subscribe(DiagnosticArray, topics.team("status"), self._on_status, qos.LISTENER)
+        kinds = {"start": calls.TRIGGER.kind, "stop": calls.TRIGGER.kind, "goto": calls.GOTO}
+        self._timer_clients = {
+            n: self.create_client(kind, topics.team(n)) for n, kind in kinds.items()
+        }
+        self._asked: SimpleQueue[tuple[str, list[float], Future[calls.Reply]]] = SimpleQueue()
+        self._calls: dict[Future[calls.Reply], tuple[str, calls.Call]] = {}
+        self.every(0.01, self._relay)
+        self.every(0.1, self._post)
+
+        self._server = Server(self._board.documents, self._ask, host, port)
+        url = self._server.url
+        (announce or (lambda url: self.get_logger().info(f"The live page is at {url}")))(url)
+        if browser and (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+            threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+
+    def close(self) -> None:
+        """Stop serving."""
+        self._server.close()
+
+    def _ask(self, name: str, numbers: list[float]) -> "Future[calls.Reply]":
+        """Take a command on the server's thread."""
+        future: Future[calls.Reply] = Future()
+        future.set_running_or_notify_cancel()  # a browser that leaves does not take it back
+        self._asked.put((name, numbers, future))
+        return future
+
+    def _relay(self) -> None:
+        while not self._asked.empty():
+            name, numbers, future = self._asked.get()
+            for earlier, (other, _) in list(self._calls.items()):
+                if other != "stop" or name == "start":  # a repeat must not undo a later command
+                    self._answer(earlier, (False, "A later command took its place."))
+            order = calls.goto(numbers) if name == "goto" else calls.TRIGGER
+            call = calls.Call(self._timer_clients[name], order, self.now() + PATIENCE)
+            self._calls[future] = name, call
+        for future, (_, call) in list(self._calls.items()):
+            if call.poll(self.now()):
+                self._answer(future, call.reply or (False, "NOT DONE: no timer answered."))
+
+    def _answer(self, future: "Future[calls.Reply]", reply: calls.Reply) -> None:
+        del self._calls[future]
+        future.set_result(reply)
+
+    def _on_status(self, message: Any) -> None:
+        with suppress(Malformed):
+            self._status.on_heartbeat(read_heartbeat(message), self.now())
+
+    def _on_scenario(self, message: Any) -> None:
+        drawn = self._offered or (self._onlooker.scenario if self._onlooker else None)
+        if drawn and drawn.source.bundle() == message.data:
+            return
+        try:
+            self._offered = from_source(Source.unbundle(message.data))
+        except InputError as error:
+            self._note = f"The team's scenario cannot be drawn: {error}"
+
+    def _follow(self, scenario: Scenario) -> None:
+        if self._onlooker:
+            self.executor.remove_node(self._onlooker)
+            self._onlooker.destroy_node()
+        self._onlooker, self._offered = Onlooker(self.get_namespace(), scenario), None
+        self.executor.add_node(self._onlooker)
+        self._board.set_scenario(scenario)
+
+    def _post(self) -> None:
+        timer = self._status.timer(self.now())
+        if self._offered and (not timer or timer.scenario == self._offered.fingerprint):
+            self._follow(self._offered)
+        onlooker = self._onlooker
+        if onlooker and (not timer or timer.scenario == onlooker.scenario.fingerprint):
+            sight, note = onlooker.sight(), ""
+            last = onlooker.trigger  # `run` may exit before a heartbeat tells of the end
+            if timer and last and last.end and last.run.id == timer.run:
+                timer.details["end"] = last.end.value
+        else:
+            sight, note = None, self._note or "Waiting for the team's scenario."
+        self._board.update(timer, self._status.rows(self.now()), sight, note)

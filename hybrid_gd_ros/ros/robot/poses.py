@@ -1,0 +1,144 @@
+"""A follower's subscriptions to its pose, and what the ROS graph says when none comes."""
+
+import math
+from functools import partial
+from importlib.util import find_spec
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformStamped
+from nav_msgs.msg import Odometry
+
+from hybrid_gd_ros.common.errors import RunError
+from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.logic.follower.follower import Follower
+from hybrid_gd_ros.logic.follower.frames import Frames, Link
+from hybrid_gd_ros.logic.wire.labels import seconds
+from hybrid_gd_ros.ros.runtime import qos
+from hybrid_gd_ros.ros.runtime.messages import read_pose, read_transform
+from hybrid_gd_ros.ros.runtime.node import RobotNode
+
+TRACKED = {
+    "geometry_msgs/msg/PoseStamped": PoseStamped,
+    "geometry_msgs/msg/TransformStamped": TransformStamped,
+    "geometry_msgs/msg/PoseWithCovarianceStamped": PoseWithCovarianceStamped,
+    "nav_msgs/msg/Odometry": Odometry,
+}
+
+
+def tf_message() -> Any:
+    """Return the type of a TF topic.
+
+    Raises:
+        RunError: It is not installed.
+    """
+    if not find_spec("tf2_msgs"):
+        raise RunError(
+            "`pose: tf` needs tf2_msgs, which the ROS wheels lack. Source a ROS installation, or "
+            "rehearse with `pose: mocap`."
+        )
+    from tf2_msgs.msg import TFMessage
+
+    return TFMessage
+
+
+class Poses:
+    """Hands a robot's readings to its follower, from whichever source its base names."""
+
+    def __init__(self, node: RobotNode, follower: Follower) -> None:
+        self._node, self._follower = node, follower
+        self._base = base = node.scenario.bases[node.robot]
+        self._stamp, self._repeats = 0.0, False
+        self._types: dict[str, list[str]] = {}  # that each topic may have
+        self._trees: dict[str, Frames] = {}
+        self._tree: Frames | None = None  # the first that had the robot
+        if base.pose == "tf":
+            self._hear_tf()
+        elif base.pose == "mocap":
+            self._types[node.own(base.pose_topic)] = list(TRACKED)
+            self._found = False
+            node.every(0.1, self._find_tracker)
+        else:
+            self._types[node.own(base.odom_topic)] = ["nav_msgs/msg/Odometry"]
+            node.subscribe(Odometry, node.own(base.odom_topic), self._on_odometry, qos.NEWEST)
+        if base.pose == "amcl":
+            topic = node.own(base.pose_topic)
+            for how in (qos.LATCHED, qos.NEWEST):  # AMCL latches; a relay of it may not
+                node.subscribe(PoseWithCovarianceStamped, topic, self._on_amcl, how)
+
+    def silence(self) -> str:
+        """Say where the pose should come from, and why it may not."""
+        causes = [self._cause(topic, kinds) for topic, kinds in self._types.items()]
+        now = self._node.now()
+        lacks = [
+            f"on {at}, {lack}" for at, tree in self._trees.items() if (lack := tree.problem(now))
+        ]
+        return f"(from {' or '.join(self._types)}): {'; '.join(lacks or causes)}"
+
+    def _published(self, topic: str) -> list[str]:
+        publishers = self._node.get_publishers_info_by_topic(self._node.resolve_topic_name(topic))
+        return sorted({info.topic_type for info in publishers})
+
+    def _cause(self, topic: str, kinds: list[str]) -> str:
+        if not (found := self._published(topic)):
+            return f"nothing publishes {topic}, so check its name, its driver and ROS_DOMAIN_ID"
+        if not set(found) & set(kinds):
+            return f"{topic} carries {listed(found)}, but the follower takes {listed(kinds)}"
+        if self._repeats:
+            return f"{topic} repeats one stamp, so its driver has probably lost its source"
+        return (
+            f"nothing has come on {topic} for {self._base.pose_timeout:g} s, so its driver has "
+            "stalled or lost the robot, the radio is down, or base.pose_timeout is too short"
+        )
+
+    def _find_tracker(self) -> None:
+        """A node can take a topic in one type only, so wait for the tracker to show its own."""
+        ((topic, kinds),) = self._types.items()
+        if not self._found and (
+            found := [kind for kind in self._published(topic) if kind in kinds]
+        ):
+            self._found, self._types[topic] = True, found[:1]
+            self._node.subscribe(TRACKED[found[0]], topic, self._on_tracked, qos.NEWEST)
+
+    def _hear_tf(self) -> None:
+        """Nav2 gives each robot a tree of its own. On a shared one, frames bear robots' names."""
+        node, base = self._node, self._base
+        name, frame = node.team.names[node.robot], base.base_frame
+        alone = [other.base_frame for other in node.scenario.bases].count(frame) == 1
+        for given in [base.pose_topic] if base.pose_topic else ["tf", "/tf"]:
+            topic = node.own(given)
+            own = alone or name in topic.split("/")
+            names = [f"{name}/{frame}", *([frame] if own else [])]
+            tree = self._trees[topic] = Frames(base, node.scenario.frame, names)
+            self._types[topic] = ["tf2_msgs/msg/TFMessage"]
+            node.subscribe(tf_message(), topic, partial(self._on_tf, tree, False), qos.LISTENER)
+            static = partial(self._on_tf, tree, True)
+            node.subscribe(tf_message(), f"{topic}_static", static, qos.TF_STATIC)
+
+    def _is_new(self, message: Any) -> bool:
+        stamp = seconds(message.header.stamp)
+        self._repeats, self._stamp = bool(stamp) and stamp == self._stamp, stamp
+        return not self._repeats
+
+    def _on_odometry(self, message: Any) -> None:
+        if self._is_new(message):
+            self._follower.on_odometry(read_pose(message), self._stamp, self._node.now())
+
+    def _on_amcl(self, message: Any) -> None:
+        pose, stamp = read_pose(message), seconds(message.header.stamp)
+        self._follower.belief.on_amcl(pose, stamp, self._node.now())
+
+    def _on_tracked(self, message: Any) -> None:
+        if self._is_new(message):
+            self._follower.on_reading(read_transform(message), self._node.now())
+
+    def _on_tf(self, tree: Frames, static: bool, message: Any) -> None:
+        now = self._node.now()
+        for link in message.transforms:
+            stamp, heard = seconds(link.header.stamp), math.inf if static else now
+            tree.put(
+                link.child_frame_id, Link(link.header.frame_id, read_transform(link), stamp, heard)
+            )
+        reading = tree.news(now) if self._tree in (None, tree) else None
+        if reading:
+            self._tree = tree
+            self._follower.on_reading(reading, now, tree.restarted)

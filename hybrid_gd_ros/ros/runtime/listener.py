@@ -1,0 +1,77 @@
+"""Nodes that follow a run. The team needs none of them."""
+
+from functools import partial
+
+from geometry_msgs.msg import PoseStamped
+from sensor_msgs.msg import JointState, TimeReference
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.logic.messages import Block, Trigger
+from hybrid_gd_ros.logic.wire import labels
+from hybrid_gd_ros.logic.wire.topics import THIN
+from hybrid_gd_ros.ros.runtime import qos
+from hybrid_gd_ros.ros.runtime.node import TeamNode
+from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.views.drawing.layers import Sight
+
+
+class Listener(TeamNode):
+    """Keeps the newest trigger of this scenario, and each robot's newest block and body."""
+
+    def __init__(self, namespace: str | None = None, scenario: Scenario | None = None) -> None:
+        super().__init__(namespace, scenario)
+        self.trigger: Trigger | None = None
+        self.blocks: dict[int, Array] = {}
+        self.bodies: dict[int, Array] = {}
+        read = partial(labels.read_trigger, team=self.team)
+        self.listen(TimeReference, self.topics.team("trigger"), read, self._trigger, qos.LISTENER)
+        for robot, name in enumerate(self.team.names):
+            block, body = (self.topics.robot(name, topic) for topic in ("block", THIN["body"]))
+            hear = partial(labels.read_block, robot=robot, team=self.team)
+            self.listen(JointState, block, hear, partial(self._block, robot), qos.LISTENER)
+            if self.scenario.bases:
+                keep = partial(self.bodies.__setitem__, robot)
+                self.listen(PoseStamped, body, labels.read_body, keep, qos.NEWEST)
+
+    def _trigger(self, trigger: Trigger) -> None:
+        if trigger.run.scenario == self.scenario.fingerprint and trigger.run.id:
+            self.on_trigger(trigger)
+            self.trigger = trigger
+
+    def _block(self, robot: int, block: Block) -> None:
+        if self.trigger and block.run.id == self.trigger.run.id:
+            self.on_block(robot, block)
+            self.blocks[robot] = block.x
+
+    def on_trigger(self, trigger: Trigger) -> None:
+        """Take a trigger, while `self.trigger` is still the one before."""
+
+    def on_block(self, robot: int, block: Block) -> None:
+        """Take a block of the current run."""
+
+
+class Onlooker(Listener):
+    """Keeps the setpoints too, and gives what a picture shows."""
+
+    NAME = "onlooker"
+
+    def __init__(self, namespace: str | None = None, scenario: Scenario | None = None) -> None:
+        super().__init__(namespace, scenario)
+        self._setpoints: dict[int, Array] = {}
+        for robot, name in enumerate(self.team.names):
+            read = partial(labels.read_setpoint, size=int(self.team.sizes[robot]))
+            keep = partial(self._setpoints.__setitem__, robot)
+            topic = self.topics.robot(name, THIN["setpoint"])
+            self.listen(JointState, topic, read, keep, qos.NEWEST)
+
+    def sight(self) -> Sight:
+        """Return the team as it was last heard. What was never heard is at its start."""
+        layers = [self.team.start]
+        for heard in (self.blocks, self._setpoints, self.bodies):
+            layers.append(layers[-1].copy())
+            for robot, block in heard.items():
+                layers[-1][self.team.block(robot)] = block
+        trigger = self.trigger
+        if trigger and self.scenario.admits(trigger.orders):
+            return Sight(trigger.orders, tuple(trigger.absent), *layers[1:])
+        return Sight(self.scenario.orders, (), *layers[1:])

@@ -1,0 +1,54 @@
+"""Fill and read the ROS messages that several nodes use."""
+
+import math
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
+
+from hybrid_gd_ros.logic.follower.readings import Transform
+from hybrid_gd_ros.logic.messages import Heartbeat
+from hybrid_gd_ros.logic.wire.labels import heartbeat_values
+from hybrid_gd_ros.problem.bases.base import Pose
+
+
+def set_time(time: Any, nanoseconds: int) -> None:
+    """Fill a builtin_interfaces/Time."""
+    time.sec, time.nanosec = divmod(nanoseconds, 10**9)
+
+
+def _parts(message: Any) -> tuple[Any, Any]:
+    """Return the point and the quaternion of a Pose or a Transform, however deep it is wrapped."""
+    while inner := getattr(message, "pose", None) or getattr(message, "transform", None):
+        message = inner
+    if hasattr(message, "position"):
+        return message.position, message.orientation
+    return message.translation, message.rotation
+
+
+def set_pose(message: Any, pose: Pose) -> None:
+    """Fill a geometry_msgs/Pose or Transform."""
+    point, rotation = _parts(message)
+    point.x, point.y = float(pose.x), float(pose.y)
+    rotation.z, rotation.w = math.sin(pose.heading / 2), math.cos(pose.heading / 2)
+
+
+def read_transform(message: Any) -> Transform:
+    """Read any message that holds one geometry_msgs/Pose or Transform."""
+    point, q = _parts(message)
+    return Transform((point.x, point.y, point.z), (q.x, q.y, q.z, q.w))
+
+
+def read_pose(message: Any) -> Pose:
+    """Read the same, as a pose on the floor."""
+    return read_transform(message).flat()
+
+
+def status_of(beat: Heartbeat, problem: str) -> Any:
+    """Build the diagnostic_msgs/DiagnosticStatus of a heartbeat."""
+    return DiagnosticStatus(
+        level=DiagnosticStatus.WARN if problem or beat.warning else DiagnosticStatus.OK,
+        name=f"hybrid_gd: {beat.name} {beat.role}".replace("  ", " "),
+        message=problem or "ok",
+        hardware_id=beat.name,
+        values=[KeyValue(key=key, value=value) for key, value in heartbeat_values(beat).items()],
+    )

@@ -1,0 +1,182 @@
+"""What all our nodes share: parameters, a clock, guarded subscriptions and a heartbeat."""
+
+import os
+import secrets
+import time
+from collections import Counter
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, ClassVar, TypeVar
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.node import Node
+
+from hybrid_gd_ros.common.errors import InputError
+from hybrid_gd_ros.logic.messages import HEARTBEAT, Heartbeat
+from hybrid_gd_ros.logic.wire.labels import Malformed
+from hybrid_gd_ros.logic.wire.topics import Topics
+from hybrid_gd_ros.ros.runtime import qos
+from hybrid_gd_ros.ros.runtime.messages import set_time, status_of
+from hybrid_gd_ros.ros.runtime.scheduler import Alarm, Scheduler
+from hybrid_gd_ros.scenario.files.fields import suggest
+from hybrid_gd_ros.scenario.load import load_scenario
+from hybrid_gd_ros.scenario.model import Scenario
+
+Value = TypeVar("Value", str, bool, float)
+_load = lru_cache(maxsize=1)(load_scenario)  # nodes that share a process share the scenario
+REAL_TIME = Scheduler(time.monotonic)  # of all the nodes in this process
+
+
+class BareNode(Node):
+    """A node with typed, read-only parameters and a clock that never steps."""
+
+    NAME = ""
+    errors: ClassVar[list[Exception]] = []  # raised in any callback; the first ends the process
+
+    def __init__(self, namespace: str | None = None) -> None:
+        alone = namespace is None  # a crowd's parameter services would swamp discovery
+        super().__init__(
+            self.NAME, namespace=namespace, start_parameter_services=alone, enable_rosout=alone
+        )
+        self.done = self.failed = False
+        self._simulated = self.get_parameter("use_sim_time").value
+        self.scheduler = Scheduler(self.now) if self._simulated else REAL_TIME
+        if self._simulated and alone:
+            Alarm(REAL_TIME, self._miss_clock).set(time.monotonic() + 15)
+
+    def _miss_clock(self) -> None:
+        if not self.now():
+            self.get_logger().warning("use_sim_time is set, but nothing has come on /clock")
+
+    def _guarded(self, callback: Callable[..., None], *arguments: Any) -> None:
+        """Keep exceptions from EventsExecutor, which would log a traceback."""
+        try:
+            callback(*arguments)
+        except Exception as error:
+            self.errors.append(error)
+
+    def subscribe(
+        self, kind: Any, topic: str, take: Callable[[Any], None], how: Any, *, raw: bool = False
+    ) -> Any:
+        """Subscribe with this quality of service."""
+        return self.create_subscription(kind, topic, lambda m: self._guarded(take, m), how, raw=raw)
+
+    def parameter(self, name: str, default: Value, description: str) -> Value:
+        """Declare a parameter and return its value. An integer will do for a float."""
+        about = ParameterDescriptor(description=description, read_only=True, dynamic_typing=True)
+        value = self.declare_parameter(name, default, about).value
+        if type(value) is int and not isinstance(default, bool):
+            value = type(default)(value)
+        if type(value) is not type(default):
+            raise InputError(f"The parameter {name} is {value!r}. Give a {type(default).__name__}.")
+        return value
+
+    def named_scenario(self) -> Scenario | None:
+        """Load the scenario that the parameters name, if they name one."""
+        path = self.parameter("scenario", "", "The scenario's file, or a shipped one's name.")
+        changes = self.parameter("set", "", "Changes to the scenario: one KEY=VALUE a line.")
+        return _load(path, tuple(changes.splitlines())) if path else None
+
+    def now(self) -> float:
+        """Return this host's steady time, or the simulated time [s]."""
+        return self.get_clock().now().nanoseconds * 1e-9 if self._simulated else time.monotonic()
+
+    def stamp_ns(self) -> int:
+        """Return ROS time, for stamps. Nothing is decided by it."""
+        return self.get_clock().now().nanoseconds if self._simulated else time.time_ns()
+
+    def every(self, period: float, callback: Callable[[], None]) -> None:
+        """Call back every `period` [s] of `now`."""
+        Alarm(self.scheduler, callback, period)
+
+    def send(self, publisher: Any, message: Any) -> None:
+        """Stamp a message and publish it."""
+        set_time(message.header.stamp, self.stamp_ns())
+        publisher.publish(message)
+
+    def close(self) -> None:
+        """Say any last word. ROS is still up."""
+
+
+class TeamNode(BareNode):
+    """A node that knows the scenario."""
+
+    def __init__(self, namespace: str | None = None, scenario: Scenario | None = None) -> None:
+        super().__init__(namespace)
+        if not (scenario := scenario or self.named_scenario()):
+            raise InputError("No scenario. Add: --ros-args -p scenario:=FILE")
+        self.scenario = scenario
+        self.team = self.scenario.team
+        self.topics = Topics.under(
+            self.parameter(
+                "team_namespace", self._team_namespace(), "What the team's topics stand under."
+            )
+        )
+        self.instance = secrets.token_hex(3)
+        self.dropped: Counter[str] = Counter()
+        self._said, self._since = "", 0.0
+
+    def _team_namespace(self) -> str:
+        return self.get_namespace()
+
+    def listen(
+        self,
+        kind: Any,
+        topic: str,
+        read: Callable[[Any], Any],
+        take: Callable[[Any], None],
+        how: Any,
+    ) -> Any:
+        """Subscribe. What `read` finds malformed is dropped and counted."""
+
+        def callback(message: Any) -> None:
+            try:
+                parsed = read(message)
+            except Malformed as reason:
+                self.dropped[str(reason)] += 1
+            else:
+                take(parsed)
+
+        return self.subscribe(kind, topic, callback, how)
+
+    def keep_beating(self, heartbeat: Callable[[float], Heartbeat]) -> Callable[[], None]:
+        """Publish heartbeats, and log each problem that lasts. Return what sends one at once."""
+        publisher = self.create_publisher(DiagnosticArray, self.topics.team("status"), qos.ROUND)
+        message = DiagnosticArray()
+        patience = 15 if os.environ.get("HYBRID_GD_QUIET") else 2
+
+        def beat() -> None:
+            state = heartbeat(self.now())
+            state.details.update((f"dropped_{why}", str(n)) for why, n in self.dropped.items())
+            message.status = [status_of(state, state.problem)]
+            self.send(publisher, message)
+            if state.problem != self._said:
+                self._said, self._since = state.problem, self.now()
+            elif state.problem and self.now() - self._since > patience:
+                self.get_logger().warning(state.problem)
+                self._since = float("inf")
+
+        self.every(HEARTBEAT, beat)
+        return beat
+
+
+class RobotNode(TeamNode):
+    """A node of one robot, which stands in that robot's namespace."""
+
+    def _team_namespace(self) -> str:
+        parent, _, last = self.get_namespace().rpartition("/")
+        name = self.parameter(
+            "robot", last, "The robot's name. Default: the namespace's last part."
+        )
+        if name not in self.team.index:
+            raise InputError(
+                f"'{name}' is not a robot of the scenario. {suggest(name, self.team.names)}. "
+                "Name it with: --ros-args -r __ns:=/NAME"
+            )
+        self.robot = self.team.index[name]
+        return parent if name == last else self.get_namespace()
+
+    def own(self, topic: str) -> str:
+        """Name one of this robot's topics."""
+        return self.topics.robot(self.team.names[self.robot], topic)

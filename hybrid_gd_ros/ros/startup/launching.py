@@ -1,0 +1,190 @@
+"""Turns a plan into `launch` actions. The files in launch/ only name one of these functions."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from launch import LaunchDescription
+from launch.actions import (
+    DeclareLaunchArgument,
+    LogInfo,
+    OpaqueFunction,
+    RegisterEventHandler,
+    SetEnvironmentVariable,
+    Shutdown,
+    UnsetEnvironmentVariable,
+)
+from launch.event_handlers import OnProcessExit, OnProcessStart
+from launch.substitutions import TextSubstitution
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from hybrid_gd_ros.analysis.record.outcome import describe
+from hybrid_gd_ros.common.errors import InputError
+from hybrid_gd_ros.logic.wire.topics import Topics
+from hybrid_gd_ros.ros.startup.isolation import localhost_only
+from hybrid_gd_ros.ros.startup.plan import Plan, Process
+from hybrid_gd_ros.scenario.load import load_scenario
+from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.shipped import config_folder
+from hybrid_gd_ros.scenario.warnings import cautions
+
+_ARGUMENTS = {  # name: default, description
+    "scenario": (None, "The scenario's file, or a shipped one's name"),
+    "robot": (None, "This robot's name in the scenario"),
+    "namespace": ("", "What the team's topics stand under"),
+    "use_sim_time": ("false", "Follow /clock, as from Gazebo"),
+    "record": ("", "A new folder for a bag"),
+    "rviz": ("false", "Draw the team in RViz"),
+    "view": ("false", "Serve the live page, and open it"),
+    "speed": ("0", "Run on simulated time, this many times as fast as real time"),
+    "processes": ("0", "How many processes the agents share; 0 chooses"),
+    "respawn": ("false", "Restart an agent, a follower or the timer that dies"),
+    "network": ("false", "Let the simulation's topics leave this host"),
+}
+Given = dict[str, Any]
+
+
+def _describe(build: Callable[[Given], list[Any]], *names: str, **defaults: str) -> Any:
+    def expand(context: Any) -> list[Any]:
+        return build({name: _typed(name, context.launch_configurations[name]) for name in names})
+
+    declared = [
+        DeclareLaunchArgument(
+            name,
+            default_value=defaults.get(name, _ARGUMENTS[name][0]),
+            description=_ARGUMENTS[name][1],
+        )
+        for name in names
+    ]
+    return LaunchDescription([*declared, OpaqueFunction(function=expand)])
+
+
+def _typed(name: str, text: str) -> Any:
+    default = _ARGUMENTS[name][0]
+    try:
+        if default == "false":
+            return {"true": True, "1": True, "false": False, "0": False}[text.lower()]
+        return float(text) if default == "0" else text
+    except (KeyError, ValueError):
+        kind = "true or false" if default == "false" else "a number"
+        raise InputError(f"{name}:={text} is not {kind}.") from None
+
+
+def _node(process: Process, *, vital: bool) -> Any:
+    parameters = {
+        name: ParameterValue([TextSubstitution(text=value)], value_type=str)
+        if isinstance(value, str)
+        else value
+        for name, value in process.parameters.items()
+        if value != ""
+    }
+    return Node(
+        package="hybrid_gd_ros",
+        executable=f"{process.kind}_node",
+        namespace=process.node_namespace,
+        arguments=process.arguments,
+        parameters=[parameters],
+        output="screen",
+        respawn=process.respawn,
+        on_exit=Shutdown(reason=f"{process.name} ended") if vital and not process.respawn else None,
+    )
+
+
+def _actions(plan: Plan, processes: list[Process], rviz: bool, *, vital: bool) -> list[Any]:
+    actions = [LogInfo(msg=f"warning: {caution}") for caution in cautions(plan.scenario)]
+    actions += [_node(process, vital=vital and process.vital) for process in processes]
+    if rviz:
+        actions.append(
+            Node(
+                package="rviz2",
+                executable="rviz2",
+                arguments=["-d", str(config_folder() / "team.rviz"), "-f", plan.scenario.frame],
+                remappings=[
+                    (Topics().team(name), Topics(plan.namespace).team(name))
+                    for name in ("markers", "goal_pose")
+                ],
+            )
+        )
+    return actions
+
+
+class _Summary:
+    """Shows the monitor's summary once the last process has gone, so that it stays in view."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, self._folder = scenario, TemporaryDirectory()
+        self._running: set[int] = set()
+        self.file = Path(self._folder.name) / "result.json"
+
+    def actions(self) -> list[Any]:
+        """Return the actions to put before the nodes. `launch` calls the first handlers last."""
+        return [
+            RegisterEventHandler(OnProcessStart(on_start=self._on_start)),
+            RegisterEventHandler(OnProcessExit(on_exit=self._on_exit)),
+        ]
+
+    def _on_start(self, event: Any, _: Any) -> None:
+        self._running.add(event.pid)
+
+    def _on_exit(self, event: Any, _: Any) -> list[Any]:
+        self._running.discard(event.pid)
+        if self._running or not self.file.exists():
+            return []
+        text = describe(json.loads(self.file.read_text()), self._scenario)
+        self._folder.cleanup()
+        return [LogInfo(msg=text)]
+
+
+def simulation() -> Any:
+    """Describe a whole simulated team."""
+
+    def build(given: Given) -> list[Any]:
+        scenario = load_scenario(given["scenario"])
+        plan = Plan(
+            scenario, given["namespace"], sim_time=given["use_sim_time"] or given["speed"] > 0
+        )
+        summary = _Summary(scenario)
+        processes = plan.simulation(
+            record=given["record"],
+            markers=given["rviz"],
+            view=given["view"],
+            speed=given["speed"],
+            processes=int(given["processes"]),
+            respawn=given["respawn"],
+            result=str(summary.file),
+        )
+        environment = [
+            UnsetEnvironmentVariable(name) if value is None else SetEnvironmentVariable(name, value)
+            for name, value in ({} if given["network"] else localhost_only()).items()
+        ]
+        nodes = _actions(plan, processes, given["rviz"], vital=True)
+        return [*environment, *summary.actions(), *nodes]
+
+    names = [name for name in _ARGUMENTS if name != "robot"]
+    return _describe(build, *names, scenario="formation")
+
+
+def robot() -> Any:
+    """Describe what runs on one robot."""
+
+    def build(given: Given) -> list[Any]:
+        scenario = load_scenario(given["scenario"])
+        plan = Plan(scenario, given["namespace"], sim_time=given["use_sim_time"])
+        return _actions(plan, plan.robot(given["robot"]), False, vital=False)
+
+    return _describe(build, "scenario", "robot", "namespace", "use_sim_time")
+
+
+def station() -> Any:
+    """Describe what runs at the operator's station."""
+
+    def build(given: Given) -> list[Any]:
+        scenario = load_scenario(given["scenario"])
+        plan = Plan(scenario, given["namespace"], sim_time=given["use_sim_time"])
+        processes = plan.station(record=given["record"], markers=given["rviz"], view=given["view"])
+        return _actions(plan, processes, given["rviz"], vital=False)
+
+    return _describe(build, "scenario", "namespace", "use_sim_time", "record", "rviz", "view")

@@ -1,0 +1,74 @@
+"""Variables of MATLAB's .mat files."""
+
+import io
+import math
+import re
+import warnings
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy import sparse
+
+from hybrid_gd_ros.common.arrays import Matrix
+from hybrid_gd_ros.common.errors import DataError
+
+_SAVE = "Save it again with save('FILE.mat', '-v7')"
+
+
+def is_matlab(data: bytes) -> bool:
+    """Tell a .mat file of version 5 or later. Refuse the kinds that scipy cannot read."""
+    if data.startswith(b"MATLAB 7.3 MAT-file"):
+        raise DataError("is a MATLAB v7.3 file, which is HDF5", _SAVE)
+    if data.startswith(b"# Created by Octave") and (
+        data.count(b"# name:") > 1 or not re.search(rb"# type: (matrix|scalar)", data)
+    ):
+        raise DataError("is in Octave's own text format", _SAVE)
+    return data.startswith(b"MATLAB 5.0 MAT-file")
+
+
+def read_variable(
+    data: bytes,
+    path: Sequence[str],
+    choose: Callable[[list[str], str], str],
+    require_size: Callable[[int], None],
+) -> Matrix:
+    """Return a dense or sparse variable.
+
+    Args:
+        data: The file.
+        path: The variable's name, and then the fields of structs that lead to the matrix.
+        choose: Picks among names where the path is too short. It is told the path so far.
+        require_size: Refuses a dense variable by its number of entries, before it is unpacked.
+    """
+    from scipy.io import loadmat, whosmat
+    from scipy.io.matlab import MatReadError
+
+    given = iter(path)
+    taken: list[str] = []
+
+    def pick(names: list[str]) -> str:
+        name = next(given, None) or choose(names, "".join(f"{step}." for step in taken))
+        if name not in names:
+            raise DataError(f"has no '{name}'", f"Use one of: {', '.join(names)}")
+        taken.append(name)
+        return name
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of the sparse type, which we convert
+            found = {name: (shape, kind) for name, shape, kind in whosmat(io.BytesIO(data))}
+            shape, kind = found[name := pick(list(found))]
+            if kind not in ("sparse", "logical"):  # scipy calls a sparse logical "logical"
+                require_size(math.prod(shape))
+            value = loadmat(io.BytesIO(data), variable_names=[name])[name]
+    except (MatReadError, TypeError) as error:
+        raise DataError(f"cannot be read ({error})", _SAVE) from None
+    while isinstance(value, np.ndarray) and value.dtype.names and value.size == 1:
+        value = value[name := pick(list(value.dtype.names))].item()
+    if next(given, None):
+        raise DataError(f"has '{name}', which is no struct", "End the name there")
+    if sparse.issparse(value):
+        value.tocsc().check_format()
+    elif not isinstance(value, np.ndarray) or value.dtype.kind in "OUSV":
+        raise DataError(f"has '{name}', which is no matrix of numbers", "Save a matrix of doubles")
+    return value

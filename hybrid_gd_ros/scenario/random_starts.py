@@ -1,0 +1,52 @@
+"""Random starts that respect the `radius` and the walls."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+
+from hybrid_gd_ros.descent.team import Team
+from hybrid_gd_ros.problem.limits import Limits
+from hybrid_gd_ros.scenario.files.fields import Field
+
+TRIES = 200  # draws for one robot, after which the square that they are drawn from grows
+GROWTH, MOST_GROWTHS = 1.3, 40
+
+
+def scatter(field: Field, team: Team, limits: Limits) -> Team:
+    """Draw anew those starts of `layout: random` that are too near another or a wall."""
+    points, uniform = (
+        team.start.reshape(-1, 2).copy(),
+        random.Random(field.get("seed", 1).integer() + 1).random,
+    )
+    centre, side = points.mean(axis=0), max(float(np.ptp(points, axis=0).max()), limits.clearance)
+    low, high = np.full(2, -np.inf), np.full(2, np.inf)
+    if limits.workspace is not None:
+        low, high = limits.workspace.min(axis=0), limits.workspace.max(axis=0)
+    elif limits.floor and limits.floor.bounded:
+        low, high = limits.floor.bounds
+    centre = np.clip(centre, low, high)
+    main = limits.planner.main_region if limits.floor and limits.floor.bounded else None
+
+    def fits(robot: int) -> bool:
+        apart = np.hypot(*(points[: robot * bool(limits.radius)] - points[robot]).T)
+        inside = limits.depth(points[robot : robot + 1])[0] >= limits.inset
+        if not (inside and (apart >= limits.clearance).all()):
+            return False
+        return main is None or limits.planner.region(complex(*points[robot])) == main
+
+    growths = 0
+    for robot in range(len(points)):
+        tries = 0
+        while not fits(robot):
+            tries += 1
+            if not tries % TRIES:
+                side, growths = max(side, 1e-3) * GROWTH, growths + 1
+            if growths > MOST_GROWTHS:
+                raise field.error(
+                    f"only {robot:,} of {len(points):,} random starts fit within the limits",
+                    "Use fewer robots or a larger workspace, or a layout such as grid",
+                )
+            first, last = np.maximum(centre - side / 2, low), np.minimum(centre + side / 2, high)
+            points[robot] = first + (last - first) * [uniform(), uniform()]
+    return replace(team, start=points.ravel())

@@ -1,0 +1,48 @@
+"""Robots agree on one point."""
+
+import numpy as np
+from scipy import sparse
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.descent.parts import Quadratic
+from hybrid_gd_ros.descent.team import Team
+from hybrid_gd_ros.problem.term import Term
+from hybrid_gd_ros.scenario.files.fields import Field
+from hybrid_gd_ros.scenario.terms.graph import read_graph
+from hybrid_gd_ros.scenario.terms.members import read_members
+
+
+class Consensus(Term):
+    """½ w Σ_edges w_ik ‖x_i − x_k‖²."""
+
+    KEYS: tuple[str, ...] = ("graph", "weight", "robots")
+
+    def __init__(self, field: Field, team: Team) -> None:
+        super().__init__(field.keys(*self.KEYS), team)
+        self.members = read_members(field.get("robots"), team)
+        self.edges, weights = read_graph(field.get("graph"), self.members, team)
+        self._weights = weights * field.get("weight", 1).positive()
+        self.offset = np.zeros(len(team.start))
+        unequal = team.sizes[self.edges[:, 0]] != team.sizes[self.edges[:, 1]]
+        if unequal.any():
+            first, second = (team.names[i] for i in self.edges[unequal.argmax()])
+            raise field.get("graph").error(
+                f"joins {first} and {second}, whose blocks differ in size",
+                "Join only robots with equally long starts; `robots` picks some of the team",
+            )
+
+    def part(self, present: Array) -> Quadratic:
+        kept = present[self.edges].all(axis=1)
+        edges, size = self.edges[kept], len(self.offset)
+        i, k = self.team.coordinates(edges[:, 0]), self.team.coordinates(edges[:, 1])
+        w = np.repeat(self._weights[kept], self.team.sizes[edges[:, 0]])
+        adjacency = sparse.csr_matrix((w, (i, k)), shape=(size, size))
+        degrees = np.bincount(i, w, size) + np.bincount(k, w, size)
+        laplacian = (sparse.diags(degrees.astype(float)) - adjacency - adjacency.T).tocsr()
+        apart = self.offset[i] - self.offset[k]
+        offset, origin = self.offset, self.team.origin
+        if origin is not None:  # the shape may stand anywhere, so put it there
+            first = np.resize(offset[self.team.block(self.members[0])], size)
+            offset = offset - first + origin
+        c = 0.5 * float(w @ apart**2)
+        return Quadratic(laplacian, -(laplacian @ self.offset), c, (offset, 0.0))

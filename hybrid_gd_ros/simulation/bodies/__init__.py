@@ -1,0 +1,1 @@
+"""Simulated robots: their motors and sensors, and the worlds that move them."""

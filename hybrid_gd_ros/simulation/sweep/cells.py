@@ -1,0 +1,84 @@
+"""A sweep's results, gathered by cell, as a table, and as CSV."""
+
+import csv
+import itertools
+import statistics
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from hybrid_gd_ros.common.phrases import duration, table
+from hybrid_gd_ros.scenario.files.text import to_number
+from hybrid_gd_ros.simulation.sweep.grid import FIGURES, Result
+
+_ENDS = {"limited": "jammed", "rounds": "out of rounds", "converged": "left the minimiser"}
+
+
+class Spread(NamedTuple):
+    """A figure over a cell's converged runs."""
+
+    least: float
+    median: float
+    most: float
+
+
+class Cell(NamedTuple):
+    """One combination of values, and its result for each seed."""
+
+    values: dict[str, str]
+    results: list[Result]
+
+    @property
+    def converged(self) -> int:
+        """How many of its runs converged."""
+        return sum(result.converged for result in self.results)
+
+    def spread(self, figure: str) -> Spread | None:
+        """Sum up a figure, if any run converged."""
+        found = [result.figures[figure] for result in self.results if result.converged]
+        return Spread(min(found), statistics.median(found), max(found)) if found else None
+
+
+def gather(results: Sequence[Result]) -> list[Cell]:
+    """Group results that are in the order of their runs."""
+    groups = itertools.groupby(results, lambda result: result.run.values)
+    return [Cell(values, list(group)) for values, group in groups]
+
+
+def as_table(cells: Sequence[Cell], keys: Sequence[str]) -> str:
+    """Give a row a cell, with these keys' values. Reasons follow as notes."""
+    notes: dict[str, int] = {}
+    rows = [(*keys, "Converged", "Rounds", "Range", "Time", "Sat out", "")]
+    for cell in cells:
+        rounds, t, idle = map(cell.spread, ("rounds", "t", "idle_fraction"))
+        figures = ["-"] * 4
+        if rounds and t and idle:
+            span = f"{rounds.least:,} to {rounds.most:,}" if rounds.least < rounds.most else "-"
+            figures = [f"{rounds.median:,.0f}", span, duration(t.median), f"{idle.median:.1%}"]
+        ends = Counter(
+            _ENDS.get(result.end, result.end)
+            + (f" [{notes.setdefault(result.reason, len(notes) + 1)}]" if result.reason else "")
+            for result in cell.results
+            if not result.converged
+        )
+        others = ", ".join(f"{count} {end}" for end, count in ends.items())
+        share = f"{cell.converged} of {len(cell.results)}"
+        rows.append((*map(cell.values.__getitem__, keys), share, *figures, others))
+    return "\n".join([table(rows), *[""] * bool(notes), *(f"[{n}] {r}" for r, n in notes.items())])
+
+
+def _inert(text: str) -> str:
+    """Keep a spreadsheet from taking text for a formula."""
+    return f"'{text}" if text.startswith(tuple("=+-@\t\r")) and to_number(text) is None else text
+
+
+def write_csv(results: Sequence[Result], path: Path) -> None:
+    """Write one row a run: each key's value, the seed, how it ended, and its figures."""
+    figures = [key for key in FIGURES if any(key in result.figures for result in results)]
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow([*results[0].run.values, "seed", "converged", "end", *figures, "reason"])
+        for run, end, converged, found, reason, _ in results:
+            outcome = [run.seed, str(converged).lower(), end, *map(found.get, figures)]
+            writer.writerow([*map(_inert, run.values.values()), *outcome, _inert(reason)])

@@ -1,0 +1,1 @@
+"""Pictures of a run: plots, the report and the live page."""

@@ -1,0 +1,58 @@
+"""The layers as plain data for `floor_view.js`, which draws the report and the live page."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.problem.decisions import Orders
+from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.views.drawing.layers import Overlay, bounds, colours, walls
+
+SCRIPT = Path(__file__).with_name("floor_view.js")
+
+
+class Sheet:
+    """A plane view that holds these x. Scalar blocks get a lane each."""
+
+    def __init__(self, scenario: Scenario, xs: Array) -> None:
+        self._scenario, team = scenario, scenario.team
+        self._box = bounds(scenario, team.points(xs, 2).reshape(-1, 2))
+        self._lanes = np.zeros((len(team), 2))
+        if team.dimension == 1:
+            self._lanes[:, 1] = np.linspace(0, np.ptp(self._box[:, 0]) / 2, len(team))
+            self._box[1, 1] += self._lanes[-1, 1]
+
+    def ground(self) -> dict[str, Any]:
+        """Return what never changes."""
+        scenario, floor = self._scenario, self._scenario.limits.floor
+        shades = np.rint(255 * colours(len(scenario.team))).astype(np.uint8)
+        return {
+            "names": scenario.team.names,
+            "colours": [f"#{bytes(shade).hex()}" for shade in shades],
+            "radius": scenario.limits.radius,
+            "walls": _rings(walls(scenario)),
+            "bounded": floor.bounded if floor else scenario.limits.walled,
+            "box": self._box.tolist(),
+        }
+
+    def points(self, x: Array) -> list[list[float]]:
+        """Return each robot's point."""
+        points = self._scenario.team.points(x, 2) + self._lanes
+        return np.nan_to_num(points).round(4).tolist()
+
+    def goal(self, orders: Orders) -> list[float] | None:
+        """Return the goal's x, y and heading, if there is one."""
+        goal = self._scenario.goal(orders)
+        return goal and [goal.centre.real, goal.centre.imag, goal.heading or 0]
+
+
+def overlay_data(overlay: Overlay) -> dict[str, Any]:
+    """Return an overlay as lists."""
+    edges, areas, cells = overlay
+    return {"edges": edges.tolist(), "areas": _rings(areas), "cells": _rings(cells)}
+
+
+def _rings(rings: list[Array]) -> list[list[list[float]]]:
+    return [ring.round(3).tolist() for ring in rings]

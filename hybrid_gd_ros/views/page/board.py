@@ -1,0 +1,108 @@
+"""What the live page shows, as JSON documents that a server's thread may read at any time."""
+
+import json
+import math
+import secrets
+from collections import deque
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hybrid_gd_ros.logic.messages import Heartbeat, Phase
+from hybrid_gd_ros.logic.team_status import Row
+from hybrid_gd_ros.scenario.feasibility import stage_ends
+from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.views.drawing.browser import Sheet, overlay_data
+from hybrid_gd_ros.views.drawing.layers import Overlay, Overlays, Sight
+
+HISTORY = 240  # values of L, one to a heartbeat
+
+
+class Board:
+    """`documents` holds `state`, and the `ground` and `overlay` that it names by their ids."""
+
+    def __init__(self) -> None:
+        self.documents: dict[str, bytes] = {}
+        self._ids: dict[str, str] = {}
+        self._scene: tuple[Scenario, Sheet, Overlays] | None = None
+        self._overlay: Overlay | None = None
+        self._history: deque[tuple[int, float]] = deque(maxlen=HISTORY)
+        self._run, self._serial = "", 0
+
+    def set_scenario(self, scenario: Scenario) -> None:
+        """Begin to draw this scenario."""
+        ends = [task.optimum for task, _ in stage_ends(scenario) if task.objective.convex]
+        sheet = Sheet(scenario, np.array([scenario.team.start, *ends]))
+        self._scene = scenario, sheet, Overlays(scenario)
+        steers = scenario.stop.stay and scenario.team.dimension == 2
+        title = Path(scenario.source.name).stem
+        self._post("ground", sheet.ground() | {"title": title, "steers": steers})
+
+    def update(
+        self, timer: Heartbeat | None, rows: list[Row], sight: Sight | None, note: str
+    ) -> None:
+        """Post the team's state. `note` says why there is no picture, or nothing."""
+        self._serial += 1
+        state: dict[str, Any] = {
+            "serial": self._serial,
+            "note": note,
+            "robots": _robots(rows, timer),
+        }
+        state["timer"] = timer and {
+            "phase": timer.phase.value,
+            "round": timer.round,
+            "problem": timer.problem or timer.warning,
+            "details": timer.details,
+        }
+        state["history"] = self._remember(timer)
+        if self._scene and sight:
+            _, sheet, overlays = self._scene
+            overlay = overlays.at(sight.orders, sight.eta, sight.absent)
+            if overlay is not self._overlay:
+                self._overlay = overlay
+                self._post("overlay", overlay_data(overlay))
+            state |= self._ids | {"goal": sheet.goal(sight.orders)}
+            state |= {
+                "bodies": sheet.points(sight.bodies),
+                "setpoints": sheet.points(sight.setpoints),
+            }
+        self.documents["state"] = json.dumps(state).encode()
+
+    def _post(self, name: str, document: dict[str, Any]) -> None:
+        self._ids[name] = document["id"] = secrets.token_hex(4)
+        self.documents[name] = json.dumps(document).encode()
+
+    def _remember(self, timer: Heartbeat | None) -> list[tuple[int, float]]:
+        history = self._history
+        if timer and timer.run != self._run:
+            self._run = timer.run
+            history.clear()
+        try:
+            value = float(timer.details["L"]) if timer else math.nan
+        except (KeyError, ValueError):
+            value = math.nan
+        if timer and math.isfinite(value) and not (history and history[-1][0] == timer.round):
+            history.append((timer.round, value))
+        return list(history)
+
+
+def _robots(rows: list[Row], timer: Heartbeat | None) -> list[dict[str, Any]]:
+    """Sum up each robot's nodes in a word and a sentence."""
+    nodes: dict[str, list[Row]] = {}
+    for row in rows:
+        if row.name:
+            nodes.setdefault(row.name, []).append(row)
+    running, found = timer and timer.phase is Phase.RUNNING, []
+    for name, own in nodes.items():
+        problems = [f"its {r.role} is {r.problem}" for r in own if not r.beat]
+        problems += [row.problem for row in own if row.beat and row.problem]
+        warnings = [row.warning for row in own if row.warning]
+        if not all(row.beat for row in own):
+            state = "lost"
+        elif any(row.problem and row.beat and not row.beat.ready for row in own):
+            state = "fault"
+        else:
+            state = "waiting" if problems else "running" if running else "ready"
+        found.append({"name": name, "state": state, "words": "; ".join(problems + warnings)})
+    return found

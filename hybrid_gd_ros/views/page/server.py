@@ -1,0 +1,134 @@
+"""The page's web server. It has a thread of its own, so that no browser can slow a node."""
+
+import asyncio
+import json
+import math
+import secrets
+import socket
+import threading
+from collections.abc import Awaitable, Callable, Mapping
+from concurrent.futures import Future
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from aiohttp import web
+
+from hybrid_gd_ros.common.errors import InputError
+from hybrid_gd_ros.views.drawing.browser import SCRIPT
+
+MOST_BYTES = 1024  # of a request's body
+Command = Callable[[str, list[float]], "Future[tuple[bool, str]]"]
+Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
+
+_HERE = Path(__file__).parent
+_FILES = {
+    "/": (_HERE / "page.html", "text/html"),
+    "/page.css": (_HERE / "page.css", "text/css"),
+    "/page.js": (_HERE / "page.js", "text/javascript"),
+    "/steering.js": (_HERE / "steering.js", "text/javascript"),
+    "/floor_view.js": (SCRIPT, "text/javascript"),
+}
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-store",
+}
+
+
+class Server:
+    """Serves `documents` to anyone who can connect, and passes on commands that have the token.
+
+    Raises:
+        InputError: It cannot listen there.
+    """
+
+    def __init__(self, documents: Mapping[str, bytes], command: Command, host: str, port: int):
+        self._documents, self._command, self._token = documents, command, secrets.token_urlsafe(16)
+        try:
+            family = socket.AF_INET6 if ":" in host else socket.AF_INET
+            listener = socket.create_server((host, port), family=family)
+        except (OSError, OverflowError) as error:
+            raise InputError(
+                f"The page cannot listen on {host}, port {port} ({error}). Give an address of "
+                "this machine, and a port that is free."
+            ) from None
+        name = socket.gethostname().lower()
+        self._names = {"localhost", host.lower(), name, f"{name}.local"}
+        shown = name if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+        self.url = f"http://{shown}:{listener.getsockname()[1]}/?token={self._token}"
+        self._loop = asyncio.new_event_loop()
+        self._runner = web.AppRunner(self._application(), access_log=None)
+        self._loop.run_until_complete(self._runner.setup())
+        self._site = web.SockSite(self._runner, listener)
+        self._loop.run_until_complete(self._site.start())
+        self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
+        self._thread.start()
+
+    def close(self) -> None:
+        """Stop listening, and wait for no browser."""
+
+        async def end() -> None:
+            try:
+                await asyncio.wait_for(self._runner.cleanup(), 1)
+            finally:
+                self._loop.stop()
+
+        asyncio.run_coroutine_threadsafe(end(), self._loop)
+        self._thread.join()
+
+    def _application(self) -> web.Application:
+        @web.middleware
+        async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
+            self._require_own(request)
+            response = await handler(request)
+            response.headers.update(_HEADERS)
+            return response
+
+        application = web.Application(middlewares=[guard], client_max_size=MOST_BYTES)
+        application.add_routes([web.get(path, _file) for path in _FILES])
+        application.router.add_get("/{name:state|ground|overlay}", self._document)
+        application.router.add_post("/{name:start|stop|goto}", self._order)
+        return application
+
+    def _require_own(self, request: web.Request) -> None:
+        """Refuse another site's page, also one whose name has been pointed at this machine."""
+        host = request.headers.get("Host", "")
+        own = request.transport.get_extra_info("sockname")[0] if request.transport else ""
+        try:
+            name = urlsplit(f"//{host}").hostname
+        except ValueError:
+            name = None
+        if "@" in host or name not in (*self._names, own, "127.0.0.1", "::1"):
+            raise web.HTTPForbidden(text="Unknown Host. Use this machine's name or address.")
+        if request.headers.get("Origin", f"http://{host}") != f"http://{host}":
+            raise web.HTTPForbidden(text="Requests from another site are refused.")
+
+    async def _document(self, request: web.Request) -> web.Response:
+        body = self._documents.get(request.match_info["name"], b"null")
+        return web.Response(body=body, content_type="application/json")
+
+    async def _order(self, request: web.Request) -> web.Response:
+        given, name = request.headers.get("Authorization", ""), request.match_info["name"]
+        if not (given.isascii() and secrets.compare_digest(given, f"Bearer {self._token}")):
+            raise web.HTTPForbidden(text="Commands need the token. Open the URL that was printed.")
+        body = await request.read()
+        numbers = _goal(body) if name == "goto" else []
+        done, message = await asyncio.wrap_future(self._command(name, numbers))
+        return web.json_response({"success": done, "message": message})
+
+
+async def _file(request: web.Request) -> web.Response:
+    path, kind = _FILES[request.path]
+    return web.Response(body=path.read_bytes(), content_type=kind, charset="utf-8")
+
+
+def _goal(body: bytes) -> list[float]:
+    try:
+        numbers = json.loads(body, parse_int=float)
+    except (ValueError, RecursionError):
+        numbers = None
+    fits = isinstance(numbers, list) and len(numbers) in (2, 3)
+    if not (fits and all(type(n) is float and math.isfinite(n) for n in numbers)):
+        raise web.HTTPBadRequest(text="Give [x, y] or [x, y, heading], as finite numbers.")
+    return numbers

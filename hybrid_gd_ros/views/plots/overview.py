@@ -1,0 +1,97 @@
+"""A run on one sheet, and the evidence behind its verdict on another."""
+
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from hybrid_gd_ros.analysis.convergence import Convergence, study_convergence
+from hybrid_gd_ros.analysis.guarantees import find_rises
+from hybrid_gd_ros.analysis.record.outcome import headline
+from hybrid_gd_ros.analysis.record.record import Record
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.descent.marks import Mark
+from hybrid_gd_ros.views.plots.paths import PathView
+
+
+def _decay(axes: Any, t: Array, label: str, measured: Array, **envelopes: "Array | None") -> None:
+    """Plot a positive series and its envelopes on a log scale."""
+    shown = measured > 0
+    axes.plot(t[shown], measured[shown], label="measured", zorder=3)
+    for (name, envelope), style in zip(envelopes.items(), ("--", ":"), strict=False):
+        if envelope is not None:
+            axes.plot(t, envelope, style, color="#555", label=f"{name} envelope")
+    axes.set(xlabel="t [s]", ylabel=label)
+    if shown.any():
+        axes.set_yscale("log")
+        axes.set_ylim(bottom=measured[shown].min() / 3)
+    axes.grid(alpha=0.3)
+    if len(axes.lines) > 1:
+        axes.legend()
+
+
+def overview(record: Record, study: Convergence | None = None) -> Figure:
+    """Draw the paths, from hollow starts to full ends, and the convergence."""
+    study, scenario = study or study_convergence(record), record.scenario
+    figure = Figure(figsize=(11, 4.8), constrained_layout=True)
+    grid = figure.add_gridspec(1, 2, width_ratios=(1.25, 1))
+    PathView(figure, grid[0], record).show(record.jumps[-1].t)
+    axes = figure.add_subplot(grid[1])
+    if len({jump.orders.stage for jump in record.jumps}) > 1:
+        errors = np.array([record.error(jump) for jump in record.jumps])
+        _decay(axes, record.t, "distance to the stage's end [m]", np.maximum(errors, 1e-6))
+        for before, after in pairwise(record.jumps):
+            if before.orders.stage != after.orders.stage:
+                axes.axvline(before.t, color="#555", linestyle=":")
+    elif scenario.objective.convex:
+        label = "distance to the minimiser [m]"
+        _decay(axes, record.t, label, study.distance, sharp=study.sharp, paper=study.paper)
+    else:
+        axes.plot(record.t, record.L)
+        axes.set(xlabel="t [s]", ylabel="cost L")
+        axes.grid(alpha=0.3)
+    name = Path(scenario.source.name).stem.replace("$", r"\$")
+    figure.suptitle(f"{name}: {headline(record.summary(), scenario)}")
+    return figure
+
+
+def evidence(record: Record, study: Convergence) -> Figure:
+    """Draw L with its rises, V, the periods, and who sat out when."""
+    figure = Figure(figsize=(11, 6.5), constrained_layout=True)
+    (cost, lyapunov), (periods, idle) = figure.subplots(2, 2)
+    jumps, t, values, scenario = (
+        record.jumps,
+        record.t,
+        np.array(list(map(record.energy, record.jumps))),
+        record.scenario,
+    )
+    name = scenario.law.ENERGY
+    cost.plot(t, values)
+    rises = find_rises(record)
+    for explained, colour, label in ((True, "C1", "rise with a cause"), (False, "C3", "violation")):
+        if at := [r.round + 1 - jumps[0].j for r in rises if bool(r.cause) == explained]:
+            cost.plot(t[at], values[at], ".", color=colour, label=label)
+            cost.legend()
+    cost.set(xlabel="t [s]", ylabel=name)
+    _decay(lyapunov, t, "Lyapunov function V", study.V, paper=study.paper_V)
+    periods.plot(record.j[:-1], [jump.period for jump in jumps[1:]], ".", markersize=3)
+    for bound in (scenario.schedule.tau_min, scenario.schedule.tau_max):
+        periods.axhline(bound, color="#555", linestyle="--")
+    periods.set(xlabel="round", ylabel="period, between τ_min and τ_max [s]")
+    _draw_idle(figure, idle, record)
+    return figure
+
+
+def _draw_idle(figure: Figure, axes: Any, record: Record) -> None:
+    names, jumps = record.scenario.team.names, record.jumps
+    marks = [jump.marks >= Mark.WAITED for jump in jumps if jump.marks is not None]
+    if marks:
+        bins = np.array_split(np.array(marks), min(len(marks), 400))
+        shares = np.array([part.mean(axis=0) for part in bins]).T
+        extent = (jumps[0].j, jumps[-1].j, len(names) - 0.5, -0.5)
+        style = {"cmap": "Reds", "vmin": 0, "vmax": 1, "interpolation": "nearest", "aspect": "auto"}
+        figure.colorbar(axes.imshow(shares, extent=extent, **style), ax=axes, label="share sat out")
+    shown = range(0, len(names), 1 + len(names) // 21)
+    axes.set(xlabel="round", yticks=shown, yticklabels=[names[robot] for robot in shown])

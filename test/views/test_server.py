@@ -1,0 +1,111 @@
+"""The live page's server, on loopback, with no ROS behind it."""
+
+import http.client
+import json
+import socket
+from concurrent.futures import Future
+from urllib.parse import urlsplit
+
+import pytest
+
+pytest.importorskip("aiohttp")
+
+from hybrid_gd_ros import InputError
+from hybrid_gd_ros.views.page.server import Server
+
+
+class Site:
+    def __init__(self):
+        self.documents, self.commands = {"state": b'{"serial": 1}'}, []
+        self.server = Server(self.documents, self._command, "127.0.0.1", 0)
+        url = urlsplit(self.server.url)
+        self.port, self.token = url.port, url.query.removeprefix("token=")
+
+    def _command(self, name, numbers):
+        self.commands.append((name, numbers))
+        done = Future()
+        done.set_result((True, "Done."))
+        return done
+
+    def ask(self, path, body=None, **headers):
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
+        connection.request("GET" if body is None else "POST", path, body, headers)
+        response = connection.getresponse()
+        answer = response.status, response.read().decode()
+        connection.close()
+        return answer
+
+    def order(self, path, body="", **headers):
+        return self.ask(path, body, **{"Authorization": f"Bearer {self.token}"} | headers)
+
+
+@pytest.fixture
+def site():
+    site = Site()
+    yield site
+    site.server.close()
+
+
+def test_a_command_with_the_token_is_passed_on(site):
+    status, answer = site.order("/goto", "[1, 2.5]", Origin=f"http://127.0.0.1:{site.port}")
+    assert (status, json.loads(answer)) == (200, {"success": True, "message": "Done."})
+    assert site.order("/stop", Host="localhost:9000")[0] == 200  # as through an ssh tunnel
+    assert site.commands == [("goto", [1, 2.5]), ("stop", [])]
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"Authorization": ""},
+        {"Authorization": "Bearer guess"},
+        {"Authorization": "Bearer é"},
+        {"Origin": "http://other.example"},
+        {"Origin": "http://127.0.0.1:1"},
+        {"Origin": "null"},
+        {"Host": "other.example"},
+        {"Host": "other.example", "Origin": "http://other.example"},
+        {"Host": "localhost.other.example"},
+        {"Host": "[bad"},
+    ],
+    ids=str,
+)
+def test_a_command_from_elsewhere_is_refused(site, headers):
+    assert site.order("/start", **headers)[0] == 403
+    assert not site.commands
+
+
+def test_another_site_cannot_read_the_state_and_a_link_gives_no_command(site):
+    assert site.ask("/state") == (200, '{"serial": 1}')
+    assert site.ask("/state", Host="other.example")[0] == 403
+    assert site.ask(f"/start?token={site.token}")[0] == 405
+    assert not site.commands
+
+
+@pytest.mark.parametrize(
+    ("body", "status"),
+    [(body, 400) for body in ("", "[1]", "[1, NaN]", "[1, 1e999]", '[1, "2"]', "[1, true]", "{}")]
+    + [("[" * 1000, 400), ("[1, 2]" + " " * 2000, 413)],
+    ids=lambda value: str(value)[:12],
+)
+def test_a_bad_goal_goes_no_further(site, body, status):
+    assert site.order("/goto", body)[0] == status
+    assert not site.commands
+
+
+def test_a_browser_that_reads_nothing_holds_up_no_other(site):
+    site.documents["ground"] = b" " * 30_000_000
+    with socket.create_connection(("127.0.0.1", site.port)) as slow:
+        slow.sendall(b"GET /ground HTTP/1.1\r\nHost: localhost\r\n\r\n")
+        assert slow.recv(12) == b"HTTP/1.1 200"
+        assert site.order("/stop")[0] == 200
+
+
+def test_the_page_needs_no_other_host_and_holds_no_token(site):
+    for path in ("/", "/page.css", "/page.js", "/steering.js", "/floor_view.js"):
+        status, text = site.ask(path)
+        assert status == 200 and "://" not in text and site.token not in text
+
+
+def test_a_port_that_is_taken_is_named(site):
+    with pytest.raises(InputError, match=f"port {site.port}"):
+        Server({}, site._command, "127.0.0.1", site.port)

@@ -32,6 +32,7 @@ lint: $(READY)
 	.venv/bin/python -m ruff check .
 	.venv/bin/python -m ruff format --check .
 	.venv/bin/python -m mypy
+	.venv/bin/lint-imports --no-cache
 
 # The Jazzy wheels, with the Python, numpy and scipy of Humble's system. Its pip is the old one
 # that installs in another way, so the command is started from there too.

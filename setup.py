@@ -59,7 +59,7 @@ setup(
         "physics": ["mujoco>=3", "etils[epath]<1.14; python_version<'3.11'"],
         "bench": ["pyrvo>=0.4"],
         "test": ["pytest>=6.2", "pytest-xdist", "setuptools", "selenium>=4"],
-        "lint": ["ruff>=0.17,<0.18", "mypy>=2.5,<3", "types-PyYAML"],
+        "lint": ["ruff>=0.17,<0.18", "mypy>=2.5,<3", "types-PyYAML", "import-linter>=2.6"],
     },
     entry_points={"console_scripts": [f"{name} = {target}" for name, target in SCRIPTS.items()]},
 )

@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from benchmarks.measure import command, race
 from hybrid_gd_ros import load_scenario, simulate
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.simulation.paper import ROUNDS, random_problem
 from support.chaos import check_schedule
 from support.scenarios import ring, save

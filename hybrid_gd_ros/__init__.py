@@ -8,18 +8,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from hybrid_gd_ros.common.errors import HybridGDError, InputError, ScenarioError
+from hybrid_gd_ros.common.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from hybrid_gd_ros.scenario.load import load_scenario
     from hybrid_gd_ros.simulation.exact import simulate
 
-__version__ = "0.1.0"
 __all__ = ["HybridGDError", "InputError", "ScenarioError", "load_scenario", "simulate"]
 
-_HOMES = {"load_scenario": "scenario.load", "simulate": "simulation.exact"}
+_MODULES = {"load_scenario": "scenario.load", "simulate": "simulation.exact"}
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)

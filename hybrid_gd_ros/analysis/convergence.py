@@ -31,10 +31,12 @@ class Convergence:
 def _is_full(record: Record, before: Jump, after: Jump) -> bool:
     """Tell whether every robot is known to have taken the paper's step, from η = x."""
     disturbed = any((before.unknown, after.unknown, after.reset, after.absent))
-    if record.scenario.steerable:
+    if record.scenario.mission.steerable:
         doubt = before.guessed or after.guessed or record.task(after).hemmed_in
-        disturbed |= bool(doubt) or before.orders.stage != after.orders.stage
-    disturbed |= bool(before.behind or after.behind) or before.orders.slots != after.orders.slots
+        disturbed |= bool(doubt) or before.decisions.stage != after.decisions.stage
+    disturbed |= (
+        bool(before.behind or after.behind) or before.decisions.slots != after.decisions.slots
+    )
     plain = after.marks is None or not after.marks.any()
     return plain and not disturbed and np.array_equal(record.eta(before), before.x)
 
@@ -43,7 +45,7 @@ def study_convergence(record: Record) -> Convergence:
     """Measure a record. It may have been thinned only if no robot ever left the paper's step."""
     jumps, task = record.jumps, record.task()
     objective, certificate = task.objective, task.certificate
-    if not all(stage.problem.written.convex for stage in record.scenario.stages):
+    if not all(stage.optimisation.written.convex for stage in record.scenario.mission.stages):
         gaps = record.L - record.L.min()
         return Convergence(np.linalg.norm(record.x - jumps[-1].x, axis=1), lyapunov(gaps, gaps))
     tasks = [record.task(jump) for jump in jumps]

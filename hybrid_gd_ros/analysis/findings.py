@@ -64,7 +64,7 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
         **summary,
         **beliefs(scenario),
         "run": recording.run.id,
-        "runs": [run.id for run in recording.survey.runs],
+        "runs": [run.id for run in recording.index.runs],
         "namespace": recording.run.topics.namespace,
         "scenario": scenario.source.name,
         "first_round": record.jumps[0].j,
@@ -96,11 +96,11 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
         "causes": dict(blame.causes.most_common()),
         "triggers_the_recorder_missed": builder.unheard_triggers,
         "robots": robots,
-        "messages": sum(recording.survey.counts.values()),
-        "bytes": sum(recording.survey.sizes.values()),
+        "messages": sum(recording.index.counts.values()),
+        "bytes": sum(recording.index.sizes.values()),
         "topics": {
-            topic.name: {"messages": count, "bytes": recording.survey.sizes[topic]}
-            for topic, count in recording.survey.counts.items()
+            topic.name: {"messages": count, "bytes": recording.index.sizes[topic]}
+            for topic, count in recording.index.counts.items()
         },
     }
     findings["verdict"] = _verdict(findings, headline(summary, scenario))

@@ -6,10 +6,9 @@ from typing import NamedTuple
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.laws import Law
 from hybrid_gd_ros.logic.timer.pacing import frame_steps
+from hybrid_gd_ros.problem.mission import MissionStage
 from hybrid_gd_ros.problem.task import Task
-from hybrid_gd_ros.scenario.feasibility import stage_ends
-from hybrid_gd_ros.scenario.mission import Stage
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 
 class Forecast(NamedTuple):
@@ -23,7 +22,9 @@ class Forecast(NamedTuple):
 def forecast(scenario: Scenario, kind: type[Law] | None = None) -> list[Forecast]:
     """Forecast each stage, under the scenario's own update law or another."""
     period, found = (scenario.schedule.tau_min + scenario.schedule.tau_max) / 2, []
-    for stage, (task, x) in zip(scenario.stages, stage_ends(scenario), strict=True):
+    for stage, (task, x) in zip(
+        scenario.mission.stages, scenario.mission.stage_ends(), strict=True
+    ):
         law = kind(task.certificate, task.objective) if kind else task.law
         rounds, most = _rounds(scenario, stage, task, law, x, period)
         found.append(Forecast(rounds, most, rounds * period))
@@ -31,7 +32,7 @@ def forecast(scenario: Scenario, kind: type[Law] | None = None) -> list[Forecast
 
 
 def _rounds(
-    scenario: Scenario, stage: Stage, task: Task, law: Law, x: Array, period: float
+    scenario: Scenario, stage: MissionStage, task: Task, law: Law, x: Array, period: float
 ) -> tuple[float, float]:
     if stage.wait:
         return (math.ceil(stage.wait / period),) * 2

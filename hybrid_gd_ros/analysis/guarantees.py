@@ -42,9 +42,9 @@ def _cause(record: Record, before: Jump, after: Jump) -> str:
         return f"{names(back)} rejoined"
     if after.reset:
         return f"{names(after.reset)} restarted or was moved"
-    if after.orders.stage != before.orders.stage:
+    if after.decisions.stage != before.decisions.stage:
         return "a new stage began"
-    if after.orders.slots != before.orders.slots:
+    if after.decisions.slots != before.decisions.slots:
         return "the slots were assigned anew"
     manoeuvres = [
         f"{names(robots)} {what}"
@@ -55,9 +55,9 @@ def _cause(record: Record, before: Jump, after: Jump) -> str:
         return "; ".join(manoeuvres)
     if late := {*before.behind, *after.behind}:
         return f"{names(late)} fell behind the team, or made for a place out of sight"
-    if after.orders.frame != before.orders.frame and (held := np.flatnonzero(marks).tolist()):
+    if after.decisions.frame != before.decisions.frame and (held := np.flatnonzero(marks).tolist()):
         return f"{names(held)} could not follow the team"
-    if after.guessed and scenario.steerable:
+    if after.guessed and scenario.mission.steerable:
         return "the recorder missed the trigger, so the team frame is unknown"
     if scenario.limits.radius and (unseen := np.flatnonzero(marks == Mark.UNSEEN).tolist()):
         return f"{names(unseen)} may have stepped aside; the recorder missed its account"
@@ -75,7 +75,7 @@ def find_rises(record: Record) -> list[Rise]:
             rise = record.energy(jump) - record.energy(known) if known else 0.0
             if rise > 0 and rise > record.task(jump).rounding(jump.x):
                 rises.append(Rise(jump.j - 1, rise, cause))
-            known, cause = jump, cause * (jump.guessed and record.scenario.steerable)
+            known, cause = jump, cause * (jump.guessed and record.scenario.mission.steerable)
     return rises
 
 

@@ -15,11 +15,11 @@ from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.logic.agent.agent import Agent
 from hybrid_gd_ros.logic.messages import Admission, Phase, Run, Trigger
 from hybrid_gd_ros.logic.step.intent import Intent
-from hybrid_gd_ros.logic.step.pipeline import State, take_snapshot
+from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
 from hybrid_gd_ros.logic.timer.rounds import team_state
-from hybrid_gd_ros.problem.decisions import Orders
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.problem.decisions import Decisions
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 TOLERANCE = 1e-9
 
@@ -72,10 +72,10 @@ class Replay:
             agent.on_admission(Admission(self._run, "", 1, 0), None, 0.0)
             self._restore(robot, start[team.block(robot)], jumps[0])
         self._heard = self._state(jumps[0].j)
-        self._orders = jumps[0].orders
+        self._decisions = jumps[0].decisions
         if self.changed:
-            self._orders = Orders(self._scenario.problem.assign(self._heard.x))
-        self._coordinator = Coordinator(self._scenario, self._orders)
+            self._decisions = Decisions(self._scenario.mission.optimisation.assign(self._heard.x))
+        self._coordinator = Coordinator(self._scenario, self._decisions)
         self._unsure = set() if given else set(jumps[0].unknown)
         if given:
             self._compare(jumps[0])
@@ -95,9 +95,14 @@ class Replay:
     @cached_property
     def arrival(self) -> int | None:
         """The first round that begins within the scenario's tolerance."""
-        record, near, last = self.record, self._scenario.stop.near, len(self._scenario.stages) - 1
+        record, near, last = (
+            self.record,
+            self._scenario.stop.near,
+            len(self._scenario.mission.stages) - 1,
+        )
         return next(
-            (p.j for p in record.jumps if p.orders.stage >= last and record.error(p) <= near), None
+            (p.j for p in record.jumps if p.decisions.stage >= last and record.error(p) <= near),
+            None,
         )
 
     def _play(self, jump: Jump) -> Array:
@@ -107,15 +112,19 @@ class Replay:
         held = np.isin(marks, (Mark.BENCHED, Mark.LAGGING, Mark.NO_POSE))  # whatever the gain
         benched = tuple(np.flatnonzero(held).tolist())
         trigger = Trigger(self._run, jump.j, jump.j - 1, Phase.RUNNING, jump.period, 0, benched)
-        trigger.absent, trigger.orders, trigger.snapshot = jump.absent, jump.orders, jump.snapshot
+        trigger.absent, trigger.decisions, trigger.snapshot = (
+            jump.absent,
+            jump.decisions,
+            jump.snapshot,
+        )
         heard, self._heard = self._heard, self._state(trigger.round)
         if self.changed or jump.guessed:
-            trigger.snapshot = take_snapshot(self._scenario, heard, 1)
+            trigger.snapshot = heard.snapshot(self._scenario.limits, 1)
         if self.changed:
-            trigger.orders = self._coordinator.next_orders(heard, jump.period, jump.absent)
+            trigger.decisions = self._coordinator.next_decisions(heard, jump.period, jump.absent)
             self._coordinator.observe(trigger.round, self._heard, None)
             trigger.absent = {robot: tuple(self._agents[robot].x) for robot in jump.absent}
-        self._orders, blocks = trigger.orders, {}
+        self._decisions, blocks = trigger.decisions, {}
         for robot, agent in enumerate(self._agents):
             if marks[robot] in (Mark.MISSED, Mark.SILENT):
                 continue
@@ -136,11 +145,11 @@ class Replay:
             self._unsure |= {
                 i for i in range(len(team)) if doubted & set(self._agents[i].neighbourhood.needed)
             }
-            if jump.guessed and (trigger.snapshot or self._scenario.steerable):
+            if jump.guessed and (trigger.snapshot or self._scenario.mission.steerable):
                 self._unsure = set(range(len(team)))
         return marks
 
-    def _state(self, number: int) -> State:
+    def _state(self, number: int) -> TeamState:
         """Return what the agents would send in a round."""
         return team_state(
             self._scenario, [agent.block(self._run, number) for agent in self._agents]
@@ -170,10 +179,10 @@ class Replay:
                     self.first_difference = Difference(jump.j, team.names[robot], distance)
 
     def _keep(self, jump: Jump, marks: "Array | None") -> None:
-        state, orders = self._state(jump.j), self._orders
+        state, decisions = self._state(jump.j), self._decisions
         x = state.x
-        value = self._scenario.task(orders, frozenset(jump.absent)).evaluate(x)[0]
-        behind = state.behind(orders.frame, self._scenario.limits.pad)
+        value = self._scenario.mission.task(decisions, frozenset(jump.absent)).evaluate(x)[0]
+        behind = state.behind(decisions.frame, self._scenario.limits.pad)
         self.record.append(
             Jump(
                 jump.j,
@@ -183,7 +192,7 @@ class Replay:
                 jump.period,
                 marks,
                 jump.absent,
-                orders=orders,
+                decisions=decisions,
                 moves=state.moves,
                 behind=behind,
             )

@@ -5,21 +5,25 @@ from typing import Any
 
 from hybrid_gd_ros.analysis.guarantees import Rise
 from hybrid_gd_ros.analysis.record.record import Jump, Record
-from hybrid_gd_ros.scenario.mission import goal_in_words
+from hybrid_gd_ros.problem.mission import goal_in_words
 
 
 def judge_stages(record: Record, rises: list[Rise]) -> list[dict[str, Any]]:
     """Return an entry for each stage that the record holds. Empty for a team that has none."""
     scenario, found = record.scenario, []
-    if not scenario.steerable:
+    if not scenario.mission.steerable:
         return []
-    for number, group in groupby(record.jumps, lambda jump: jump.orders.stage):
+    for number, group in groupby(record.jumps, lambda jump: jump.decisions.stage):
         jumps = list(group)
         first, last = max(jumps[0].j - 1, 0), jumps[-1]
-        what = str(scenario.stage(number))
-        if number >= len(scenario.stages) and (goal := scenario.goal(last.orders)):
+        what = str(scenario.mission.stage(number))
+        if number >= len(scenario.mission.stages) and (
+            goal := scenario.mission.goal(last.decisions)
+        ):
             what = f"live: to {goal_in_words(goal)}"
-        if scenario.stop.stay and number + 1 >= len(scenario.stages):  # leave out its idle time
+        if scenario.stop.stay and number + 1 >= len(
+            scenario.mission.stages
+        ):  # leave out its idle time
             jumps = jumps[: _arrival(record, jumps) + 1]
         found.append(
             {

@@ -5,8 +5,7 @@ from argparse import Namespace
 from typing import Any, NamedTuple
 
 from hybrid_gd_ros.scenario.load import load_scenario
-from hybrid_gd_ros.scenario.model import Scenario
-from hybrid_gd_ros.scenario.warnings import cautions
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 
 class Answer(NamedTuple):
@@ -20,7 +19,7 @@ class Answer(NamedTuple):
 def load_with_warnings(arguments: Namespace) -> tuple[Scenario, list[str]]:
     """Load the command's scenario with its changes, and print its warnings on standard error."""
     scenario = load_scenario(arguments.scenario, arguments.set)
-    warnings = cautions(scenario)
+    warnings = scenario.warnings
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
     return scenario, warnings

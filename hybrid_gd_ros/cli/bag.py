@@ -9,7 +9,7 @@ from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.failure import require
 from hybrid_gd_ros.common.progress import Progress
 from hybrid_gd_ros.scenario.load import load_scenario
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
     from hybrid_gd_ros.analysis.bags.recording import Recording

@@ -9,8 +9,8 @@ from hybrid_gd_ros.analysis.record.outcome import SHOWN_ROBOTS, slots_in_words
 from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
 from hybrid_gd_ros.common.phrases import counted, duration, labelled, listed
 from hybrid_gd_ros.descent.laws import LAWS, Gradient, Momentum
-from hybrid_gd_ros.logic.step.pipeline import steering_of
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.logic.step.stages.safety import hearing_range
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 LISTED_ROBOTS = 1000  # in JSON
 
@@ -23,10 +23,10 @@ def execute(arguments: Namespace) -> Answer:
     rounds, most, seconds = map(sum, zip(*stages, strict=True))
     laws = {name: sum(stage.rounds for stage in forecast(scenario, LAWS[name])) for name in LAWS}
     reads = {
-        name: [team.names[other] for other in scenario.neighbours(robot)]
+        name: [team.names[other] for other in scenario.mission.neighbours(robot)]
         for robot, name in enumerate(team.names[:LISTED_ROBOTS])
     }
-    slots = team.paired(scenario.orders.slots) if scenario.orders.slots else {}
+    slots = team.paired(scenario.mission.opening.slots) if scenario.mission.opening.slots else {}
     data = {
         "robots": len(team),
         "dimension": team.dimension,
@@ -92,13 +92,13 @@ def _stages(scenario: Scenario, forecasts: list[Forecast]) -> list[dict[str, Any
     return [
         {
             "what": str(stage),
-            "beta": stage.problem.certificate.beta,
-            "K": stage.problem.certificate.K,
-            "gain": stage.problem.certificate.gain,
-            "certified": stage.problem.certificate.certified,
+            "beta": stage.optimisation.certificate.beta,
+            "K": stage.optimisation.certificate.K,
+            "gain": stage.optimisation.certificate.gain,
+            "certified": stage.optimisation.certificate.certified,
             "expected_seconds": expected.seconds,
         }
-        for stage, expected in zip(scenario.stages, forecasts, strict=True)
+        for stage, expected in zip(scenario.mission.stages, forecasts, strict=True)
     ]
 
 
@@ -187,7 +187,7 @@ def _limits(scenario: Scenario) -> str:
             "With no max_speed, every robot must hear every other; set one to cut the traffic."
             if limits.unbounded
             else f"A robot also needs the blocks of those within about "
-            f"{steering_of(scenario).range:.2g} m."
+            f"{hearing_range(limits, limits.reach(scenario.schedule.tau_max)):.2g} m."
         )
     if limits.workspace is not None:
         parts.append(f"Blocks stay {limits.clearance / 2:.3g} m inside the workspace.")

@@ -10,10 +10,10 @@ from contextlib import redirect_stdout
 from importlib import import_module
 from typing import Any, NoReturn
 
-from hybrid_gd_ros import __version__
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.failure import explain
 from hybrid_gd_ros.common.phrases import printable
+from hybrid_gd_ros.common.version import __version__
 
 
 class _Parser(argparse.ArgumentParser):

@@ -15,7 +15,7 @@ from hybrid_gd_ros.scenario.files import documents
 from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.load import changed, load_source, open_source
 from hybrid_gd_ros.simulation.sweep.cells import as_table, gather, write_csv
-from hybrid_gd_ros.simulation.sweep.grid import Result, Run, plan_runs, read_axes
+from hybrid_gd_ros.simulation.sweep.grid import Result, Trial, plan_runs, read_axes
 from hybrid_gd_ros.simulation.sweep.pool import cores, run_all
 
 MOST_WARNINGS = 5
@@ -53,7 +53,7 @@ def execute(arguments: Namespace) -> Answer:
     return Answer({"keys": list(axes), "runs": list(map(_as_json, results))}, text, code)
 
 
-def _spare_inputs(arguments: Namespace, source: Source, runs: list[Run]) -> None:
+def _spare_inputs(arguments: Namespace, source: Source, runs: list[Trial]) -> None:
     """Before an output replaces a file, see that no cell reads it."""
     if any(name and Path(name).exists() for name in (arguments.csv, arguments.plot)):
         for run in (run for run in runs if run.seed in (None, 1)):

@@ -3,14 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-
-if TYPE_CHECKING:
-    from hybrid_gd_ros.problem.limits import Limits
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +17,6 @@ class Team:
     sizes: Array
     start: Array
     origin: "Array | None" = None  # shaped like x; quadratics are written about it where it is far
-    limits: "Limits | None" = None  # where there is a floor, for terms that place robots on it
 
     def __len__(self) -> int:
         return len(self.names)

@@ -8,9 +8,9 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.logic.step.intent import Intent
-from hybrid_gd_ros.logic.step.pipeline import State
 from hybrid_gd_ros.logic.step.snapshot import Snapshot
-from hybrid_gd_ros.problem.decisions import Orders
+from hybrid_gd_ros.logic.step.state import TeamState
+from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.problem.rules import RULES
 
 HEARTBEAT = 0.5  # [s] between a node's heartbeats
@@ -65,7 +65,7 @@ class Trigger:
     incarnations: dict[int, int] = field(
         default_factory=dict
     )  # of robots whose first agent was replaced
-    orders: Orders = field(default_factory=Orders)
+    decisions: Decisions = field(default_factory=Decisions)
     snapshot: Snapshot | None = None
 
 
@@ -95,7 +95,7 @@ class Block(NamedTuple):
     intent: Intent = Intent()
     move: "Array | None" = None  # of the round before, under a law that remembers it
 
-    def write(self, state: State, robot: int, where: slice) -> None:
+    def write(self, state: TeamState, robot: int, where: slice) -> None:
         """Put this robot's part into a team's state."""
         state.x[where] = self.x
         if state.intents:
@@ -135,6 +135,6 @@ class Heartbeat:
     team: tuple[str, ...] = ()  # the robots that a timer expects
     roles: tuple[str, ...] = ()  # and the nodes that it expects on each
     rules: int = RULES
-    orders: Orders = field(default_factory=Orders)  # the last that an agent obeyed
+    decisions: Decisions = field(default_factory=Decisions)  # the last that an agent obeyed
     warning: str = ""  # what an operator should know, though it stops nothing
     details: dict[str, str] = field(default_factory=dict)  # for people only

@@ -16,7 +16,14 @@ class Goal(NamedTuple):
     heading: float | None = None  # None keeps the turn that it has
 
 
-class Frame(NamedTuple):
+class Velocity(NamedTuple):
+    """How an operator drives the team, in the team frame."""
+
+    linear: complex  # [m/s]
+    turn: float = 0.0  # [rad/s]
+
+
+class TeamFrame(NamedTuple):
     """The team frame, in which objectives are written. Its point `pivot` stands at `centre`."""
 
     pivot: complex
@@ -36,32 +43,32 @@ class Frame(NamedTuple):
         """Take points of the shared frame into the team's."""
         return self.pivot + (points - self.centre) / self.turn
 
-    def about(self, pivot: complex) -> "Frame":
+    def about(self, pivot: complex) -> "TeamFrame":
         """Return the same frame, to be turned about another of its points."""
-        return Frame(pivot, self.to_shared(pivot), self.heading)
+        return TeamFrame(pivot, self.to_shared(pivot), self.heading)
 
-    def at(self, goal: Goal) -> "Frame":
+    def at(self, goal: Goal) -> "TeamFrame":
         """Return this frame carried to a goal."""
         heading = self.heading if goal.heading is None else goal.heading
-        return Frame(self.pivot, goal.centre, heading)
+        return TeamFrame(self.pivot, goal.centre, heading)
 
-    def turn_to(self, end: "Frame") -> float:
+    def turn_to(self, end: "TeamFrame") -> float:
         """Return the shorter turn [rad] to another frame's heading."""
         return math.remainder(end.heading - self.heading, math.tau)
 
-    def towards(self, end: "Frame", share: float) -> "Frame":
+    def towards(self, end: "TeamFrame", share: float) -> "TeamFrame":
         """Return the frame this share of the straight way to another."""
         if share >= 1:
             return end
         centre = self.centre + share * (end.centre - self.centre)
-        return Frame(self.pivot, centre, self.heading + share * self.turn_to(end))
+        return TeamFrame(self.pivot, centre, self.heading + share * self.turn_to(end))
 
 
-class Orders(NamedTuple):
+class Decisions(NamedTuple):
     """Every trigger carries them, so loss cannot split the team and a restart cannot lose them."""
 
     slots: tuple[int, ...] = ()  # for each robot, the robot whose written slot it takes
     stage: int = 0  # 0 is `objective`; then the mission's stages; then each live goal
-    frame: Frame | None = None  # at the end of the round; None is the shared frame
+    frame: TeamFrame | None = None  # at the end of the round; None is the shared frame
     goal: Goal | None = None  # that the frame has yet to reach
     waited: float = 0.0  # [s] of a `wait` stage

@@ -6,17 +6,18 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.geometry.plane import as_complex, dot
 from hybrid_gd_ros.problem.task import Task
-from hybrid_gd_ros.scenario.model import Scenario
 
 NEAR = 1.5  # times the least distance, since a stuck robot may be in the midst of a sidestep
 
 
-def find_blockers(scenario: Scenario, task: Task, x: Array) -> dict[str, list[str]]:
+def find_blockers(task: Task, x: Array) -> dict[str, list[str]]:
     """Name each robot that still wants to move, with what stands in its way."""
-    limits, names, points = scenario.limits, scenario.team.names, as_complex(x)
-    pulls, found = -as_complex(task.pull(task.evaluate(x)[1])), {}
+    limits, names = task.limits, task.objective.team.names
+    points = as_complex(x)
+    pulls = -as_complex(task.pull(task.evaluate(x)[1]))
+    found = {}
     for robot, place in enumerate(task.places.tolist() if limits.floor else ()):
-        ahead = limits.planner.way(complex(points[robot]), place)[0] - points[robot]
+        ahead = limits.router.way(complex(points[robot]), place)[0] - points[robot]
         pulls[robot] = ahead / abs(ahead) * abs(place - points[robot]) if ahead else 0
     for robot in np.flatnonzero(np.abs(pulls) > 0.01 * np.abs(pulls).max()).tolist():
         pull, apart = pulls[robot], points - points[robot]

@@ -1,7 +1,7 @@
 """The limits on a step, and the safe set C that they leave a robot."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,11 +12,11 @@ from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.geometry import polygon
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
-from hybrid_gd_ros.problem.rules import RULES
+from hybrid_gd_ros.problem.rules import Rules
 
 if TYPE_CHECKING:
     from hybrid_gd_ros.geometry.floor.floor import Floor
-    from hybrid_gd_ros.geometry.floor.router import Planner
+    from hybrid_gd_ros.geometry.floor.router import Router
 
 PAD = 1e-9  # [m] keeps rounding on the safe side of a limit, near the origin
 
@@ -35,6 +35,9 @@ class SafeSet(NamedTuple):
         return complex(x, y)
 
 
+UNCONFINED = SafeSet(np.empty((0, 2)), np.empty(0))
+
+
 @dataclass(frozen=True, eq=False)
 class Limits:
     """Speed [m/s], body radius [m], allowed tracking error [m] and walls.
@@ -48,7 +51,7 @@ class Limits:
     workspace: "Array | None" = None
     max_step: float = math.inf  # [m]; with a lag of at most as much, a body stays within the margin
     pad: float = PAD  # [m]; more where the coordinates are large
-    rules: int = RULES
+    rules: Rules = field(default_factory=Rules)
     floor: "Floor | None" = None
 
     def reach(self, period: float) -> float:
@@ -66,10 +69,10 @@ class Limits:
         return self.workspace is not None or self.floor is not None
 
     @property
-    def planner(self) -> "Planner":
+    def router(self) -> "Router":
         """What finds a block's ways along the floor."""
         assert self.floor
-        return self.floor.planner(self.inset)
+        return self.floor.router(self.inset)
 
     @property
     def confine(self) -> bool:

@@ -1,11 +1,45 @@
-"""Versions of the rules by which robots move.
+"""Versions of the rules by which robots move, so that an old bag replays as it ran.
 
-A scenario file names none, and runs under the newest. Labels and heartbeats say which a node
-follows, so a team of mixed versions does not start, and a bag replays under the rules of its run.
+A scenario file names no version, and runs under the newest. Labels and heartbeats say which one a
+node follows, so a team of mixed versions does not start.
 
-1. Everyone is a neighbour under a `radius`, and a blocked robot sidesteps. A Burger does 0.22 m/s.
-2. What the manual describes.
+This table holds what the versions read differently in a scenario. `logic/step/pipeline.py` holds
+each version's stages of the step.
 """
 
-FIRST_RULES = 1  # of labels and heartbeats that name none
-RULES = 2
+import math
+from dataclasses import dataclass
+
+FIRST_RULES = 1  # of labels and heartbeats that name no version
+RULES = 2  # the newest
+
+
+@dataclass(frozen=True)
+class Rules:
+    """One version. The defaults are those of the newest."""
+
+    version: int = RULES
+    far: float = 100.0  # [m] from the origin, beyond which a team gets an origin of its own
+    rounding_ulps: int = 16  # of the coordinates, that every limit leaves spare
+    firmware_speed: bool = True  # False: a base drives as fast as its data sheet says
+    fitted_starts: bool = True  # random starts are drawn again until they keep the limits
+    fitted_places: bool = True  # places count as crowded where the workspace has moved them
+    snapshots: bool = True  # False: triggers carry none, so with a radius all hear all
+
+
+_OLDER = {
+    1: Rules(
+        version=1,
+        far=math.inf,
+        rounding_ulps=0,
+        firmware_speed=False,
+        fitted_starts=False,
+        fitted_places=False,
+        snapshots=False,
+    ),
+}
+
+
+def rules_of(version: int) -> Rules:
+    """Return the rules that a version number stands for."""
+    return _OLDER.get(version, Rules())

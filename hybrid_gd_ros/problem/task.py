@@ -1,4 +1,4 @@
-"""What the team is to do in one round: an objective under the timer's orders and the limits."""
+"""What the team is to do in one round: an objective under the timer's decisions and the limits."""
 
 import math
 from functools import cached_property
@@ -11,31 +11,38 @@ from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.geometry.floor.free_spot import find_room
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs, in_words
 from hybrid_gd_ros.geometry.polygon import close_pairs
-from hybrid_gd_ros.problem.certified import Problem
-from hybrid_gd_ros.problem.decisions import Frame, Orders
+from hybrid_gd_ros.problem.decisions import Decisions, TeamFrame
 from hybrid_gd_ros.problem.limits import Limits
-from hybrid_gd_ros.problem.rules import FIRST_RULES
+from hybrid_gd_ros.problem.optimisation import Optimisation
 from hybrid_gd_ros.problem.workspace import constrained_minimiser
 
 
 class Task:
-    """Get one from `Scenario.task`. Every x is in the shared frame; gradients are in the team's."""
+    """Get one from `Mission.task`. Every x is in the shared frame; gradients are in the team's."""
 
     def __init__(
-        self, problem: Problem, orders: Orders, absent: frozenset[int], limits: Limits
+        self,
+        optimisation: Optimisation,
+        decisions: Decisions,
+        absent: frozenset[int],
+        limits: Limits,
     ) -> None:
-        self.problem, self.orders, self.certificate = problem, orders, problem.certificate
-        self.law, self._absent = problem.law, absent
-        self.objective, self.limits = problem.objective(orders.slots, absent), limits
+        self.optimisation, self.decisions, self.certificate = (
+            optimisation,
+            decisions,
+            optimisation.certificate,
+        )
+        self.law, self._absent = optimisation.law, absent
+        self.objective, self.limits = optimisation.objective(decisions.slots, absent), limits
 
     def local(self, x: Array) -> Array:
         """Take blocks into the team frame."""
-        frame = self.orders.frame
+        frame = self.decisions.frame
         return frame.to_team(as_complex(x)).view(float) if frame else x
 
     def shared(self, x: Array) -> Array:
         """Take blocks of the team frame into the shared one."""
-        frame = self.orders.frame
+        frame = self.decisions.frame
         return frame.to_shared(as_complex(x)).view(float) if frame else x
 
     def evaluate(self, x: Array) -> tuple[float, Array]:
@@ -45,7 +52,7 @@ class Task:
     def rounding(self, x: Array) -> float:
         """Bound the rounding error of L(x), so that noise is not taken for a rise."""
         local = self.local(x)
-        if not self.orders.frame:
+        if not self.decisions.frame:
             return self.objective.rounding(local)
         slope = float(np.abs(self.objective.evaluate(local)[1]).sum())  # blocks are off by a pad
         return self.objective.rounding(local) + self.limits.pad * (
@@ -54,7 +61,7 @@ class Task:
 
     def pull(self, direction: Array) -> Array:
         """Turn a gradient into the shared frame."""
-        frame = self.orders.frame
+        frame = self.decisions.frame
         return (frame.turn * as_complex(direction)).view(float) if frame else direction
 
     def error(self, x: Array, direction: "Array | None" = None) -> float:
@@ -65,10 +72,10 @@ class Task:
     @cached_property
     def minimiser(self) -> Array:
         """Each robot's place under a convex objective. Of many, that round the frame's pivot."""
-        x, frame = self.objective.minimiser, self.orders.frame
+        x, frame = self.objective.minimiser, self.decisions.frame
         if frame and not self.certificate.beta:
             shift = np.full(len(x) // 2, frame.pivot - as_complex(x).mean()).view(float)
-            x = x + self.problem.written.quadratic.solver.flat_part(shift)
+            x = x + self.optimisation.written.quadratic.solver.flat_part(shift)
         return self.shared(x)
 
     @cached_property
@@ -76,49 +83,53 @@ class Task:
         """Where routes lead, as complex numbers. Absent robots move them as little as may be."""
         if not self._absent or self.objective.smooth:
             return as_complex(self.minimiser)
-        x = self.local(Task(self.problem, self.orders, frozenset(), self.limits).minimiser)
+        x = self.local(Task(self.optimisation, self.decisions, frozenset(), self.limits).minimiser)
         x = x - self.objective.quadratic.solver.solve(self.objective.evaluate(x)[1])
         return as_complex(self.shared(x))
 
-    def settled(self, x: Array) -> Orders:
-        """Return these orders with slots for robots at x, and with room on a floor."""
-        problem, orders, limits = self.problem, self.orders, self.limits
+    def settled(self, x: Array) -> Decisions:
+        """Return these decisions with slots for robots at x, and with room on a floor."""
+        optimisation, decisions, limits = self.optimisation, self.decisions, self.limits
         if not limits.floor:
-            if orders.frame and not self.certificate.beta:  # the new shape forms where the team is
-                orders = orders._replace(frame=self.framed(x))
-            return orders._replace(slots=problem.assign(self.local(x)))
-        if any(term.on_floor for term in problem.terms):
-            orders = orders._replace(frame=None)
+            if (
+                decisions.frame and not self.certificate.beta
+            ):  # the new shape forms where the team is
+                decisions = decisions._replace(frame=self.framed(x))
+            return decisions._replace(slots=optimisation.assign(self.local(x)))
+        if any(term.on_floor for term in optimisation.terms):
+            decisions = decisions._replace(frame=None)
         elif not self.certificate.beta:  # no anchor holds it, so it may stand where it fits
             frame = self.framed(x)
-            places = self._under(orders._replace(frame=frame)).places
+            places = self._under(decisions._replace(frame=frame)).places
             centre = frame.centre + find_room(limits.floor, limits.inset, places, as_complex(x))
-            orders = orders._replace(frame=frame.about(frame.to_team(centre)))
-        places = self._under(orders).minimiser
-        return orders._replace(slots=problem.assign(x, places, limits.planner.lengths))
+            decisions = decisions._replace(frame=frame.about(frame.to_team(centre)))
+        places = self._under(decisions).minimiser
+        return decisions._replace(slots=optimisation.assign(x, places, limits.router.lengths))
 
-    def _under(self, orders: Orders) -> "Task":
-        return Task(self.problem, orders, self._absent, self.limits)
+    def _under(self, decisions: Decisions) -> "Task":
+        return Task(self.optimisation, decisions, self._absent, self.limits)
 
-    def framed(self, x: Array) -> Frame:
+    def framed(self, x: Array) -> TeamFrame:
         """Return the frame, to be turned about the centre of a team that stands at x."""
         fixed = self.objective.convex and self.certificate.beta
         pivot = complex(as_complex(self.objective.minimiser if fixed else self.local(x)).mean())
-        return self.orders.frame.about(pivot) if self.orders.frame else Frame(pivot, pivot)
+        return (
+            self.decisions.frame.about(pivot) if self.decisions.frame else TeamFrame(pivot, pivot)
+        )
 
     def arrived(self) -> "Task":
         """Return the task as it is once the frame is at its goal."""
-        frame, goal = self.orders.frame, self.orders.goal
+        frame, goal = self.decisions.frame, self.decisions.goal
         if not (frame and goal):
             return self
-        return self._under(self.orders._replace(frame=frame.at(goal), goal=None))
+        return self._under(self.decisions._replace(frame=frame.at(goal), goal=None))
 
     def ways(self, x: Array) -> Array:
         """Return how far [m] each robot has to go from x to its place."""
         if not self.limits.floor:
             return self.objective.team.norms(self.optimum - x)
         pairs = zip(as_complex(x).tolist(), self.places.tolist(), strict=True)
-        return np.array([self.limits.planner.way(here, place)[1] for here, place in pairs])
+        return np.array([self.limits.router.way(here, place)[1] for here, place in pairs])
 
     def misfit(self, x: Array) -> str:
         """Say why a team that is now at x cannot stand at its places, or get there."""
@@ -147,7 +158,7 @@ class Task:
 
     def can_be_carried(self, x: Array) -> bool:
         """Tell whether the shape stays clear of every wall on the frame's straight way."""
-        frame, end = self.orders.frame, self.arrived().orders.frame
+        frame, end = self.decisions.frame, self.arrived().decisions.frame
         if not (frame and end and self.limits.walled) or frame == end:
             return True
         points = frame.to_team(as_complex(self.minimiser if self.objective.convex else x))
@@ -188,8 +199,8 @@ class Task:
         """The pairs of robots whose places are nearer than the limits allow."""
         if not (self.limits.radius and self.objective.convex):
             return []
-        places = self.problem.objective(self.orders.slots, frozenset()).minimiser
-        if self.limits.rules != FIRST_RULES and self.hemmed_in:
+        places = self.optimisation.objective(self.decisions.slots, frozenset()).minimiser
+        if self.limits.rules.fitted_places and self.hemmed_in:
             places = self.optimum
         return close_pairs(places.reshape(-1, 2), self.limits.clearance)
 

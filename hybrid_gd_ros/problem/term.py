@@ -11,15 +11,14 @@ from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.problem.coverage.demand import Demand
 from hybrid_gd_ros.problem.coverage.lloyd import Repartition
 from hybrid_gd_ros.problem.slots import Slots
-from hybrid_gd_ros.scenario.files.fields import Field
 
 
 class Term(ABC):
-    """One entry of a scenario's `objective`. The constructor reads and checks it."""
+    """One entry of a scenario's `objective`. The kinds are in `scenario/terms`."""
 
     on_floor = False  # whether it is written in the shared frame, wherever the team has gone
 
-    def __init__(self, field: Field, team: Team) -> None:
+    def __init__(self, team: Team) -> None:
         self.team = team
         self.edges: Array = np.empty((0, 2), int)  # pairs of robots that a picture should join
         self.demand: Demand | None = None  # what a picture should show that it covers

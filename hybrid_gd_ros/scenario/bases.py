@@ -7,9 +7,9 @@ from typing import Any
 
 from hybrid_gd_ros.problem.bases import DRIVES, PRESETS
 from hybrid_gd_ros.problem.bases.base import Base, Pose
+from hybrid_gd_ros.problem.bases.physics import Physics
 from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.robots import Robots
-from hybrid_gd_ros.simulation.bodies.body import Physics
 
 POSE_TOPICS = {"odometry": "", "mocap": "pose", "amcl": "amcl_pose", "tf": ""}
 

@@ -13,9 +13,9 @@ from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.files.mappings import from_mapping
 from hybrid_gd_ros.scenario.files.source import Source, read_file
 from hybrid_gd_ros.scenario.files.text import decode
-from hybrid_gd_ros.scenario.misplaced_keys import rehomed
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.misplaced_keys import misplaced_key_remedy
 from hybrid_gd_ros.scenario.parse import from_source
+from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.scenario.shipped import locate
 
 
@@ -64,7 +64,7 @@ def load_source(source: Source, changes: Sequence[str] = ()) -> Scenario:
     try:
         return from_source(source)
     except ScenarioError as error:
-        remedy = rehomed(error) if isinstance(error, UnknownKeyError) else error.remedy
+        remedy = misplaced_key_remedy(error) if isinstance(error, UnknownKeyError) else error.remedy
         if source.warnings:
             remedy += f". This may be why: {source.warnings[0]}"
         raise ScenarioError(error.file, error.key, error.problem, remedy) from error.__cause__

@@ -33,7 +33,7 @@ def _sections() -> Iterator[tuple[str, dict[str, Any]]]:
     yield "faults: {outages: [{%s}]}", {"faults": {"outages": [_ODD]}}
 
 
-def _homes(name: str) -> Iterator[str]:
+def _sections_that_take(name: str) -> Iterator[str]:
     for form, keys in _sections():
         try:
             from_source(Source("", documents.write({**_LEAST, **keys}), None))
@@ -42,19 +42,19 @@ def _homes(name: str) -> Iterator[str]:
                 yield form % f"{name}: …"
 
 
-def rehomed(error: UnknownKeyError) -> str:
+def misplaced_key_remedy(error: UnknownKeyError) -> str:
     """Return the remedy for an unknown key: where it belongs, if it is known elsewhere."""
     name = error.key.rpartition(".")[2]
     if difflib.get_close_matches(name, error.allowed, 1, 0.85):  # `robots` for `robot`
         return error.remedy
-    homes = list(_homes(name))
-    in_term = any(home.startswith("-") for home in homes)
+    sections = list(_sections_that_take(name))
+    in_term = any(section.startswith("-") for section in sections)
     if in_term and re.fullmatch(r".*objective\[\d+\]\.\w+", error.key):
         return f"It belongs inside a term: indent `{name}` further than the term's name"
     if name in KEYS and name != error.key:
         return f"It belongs at the top level: write `{name}:` with no indentation"
-    if not homes:
+    if not sections:
         return error.remedy
     if in_term and re.search(r"objective\[\d+\]\.\w+\.", error.key):
         return f"It does not go with this term's other keys. {error.remedy}"
-    return "It belongs elsewhere. Write " + " or ".join(f"`{home}`" for home in homes)
+    return "It belongs elsewhere. Write " + " or ".join(f"`{section}`" for section in sections)

@@ -2,36 +2,16 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 from hybrid_gd_ros.common.sizes import MAX_ALL_TO_ALL
 from hybrid_gd_ros.descent.team import Team
-from hybrid_gd_ros.geometry.plane import in_words
-from hybrid_gd_ros.problem.certified import Problem
 from hybrid_gd_ros.problem.decisions import Goal
+from hybrid_gd_ros.problem.mission import Mission, MissionStage
+from hybrid_gd_ros.problem.optimisation import Optimisation
 from hybrid_gd_ros.scenario.files.fields import Field
 
 KINDS = ("go", "objective", "wait")
 MOST_STAGES = 1000
-
-
-class Stage(NamedTuple):
-    """The problem in force, and what else the stage asks for."""
-
-    problem: Problem
-    goal: Goal | None = None
-    wait: float = 0.0  # [s]
-
-    def __str__(self) -> str:
-        if self.goal:
-            return f"go to {goal_in_words(self.goal)}"
-        return f"wait {self.wait:g} s" if self.wait else "objective"
-
-
-def goal_in_words(goal: Goal) -> str:
-    """Write a goal for people."""
-    turned = "" if goal.heading is None else f" at {goal.heading + 0.0:.3g} rad"
-    return in_words(goal.centre) + turned
 
 
 def require_steerable(field: Field, team: Team) -> None:
@@ -43,10 +23,10 @@ def require_steerable(field: Field, team: Team) -> None:
 
 
 def read_mission(
-    field: Field, first: Problem, read_problem: Callable[[Field], Problem]
-) -> tuple[Stage, ...]:
+    field: Field, first: Optimisation, read_optimisation: Callable[[Field], Optimisation]
+) -> tuple[MissionStage, ...]:
     """Return the stages, beginning with the scenario's own `objective`."""
-    stages = [Stage(first)]
+    stages = [MissionStage(first)]
     if not field.given or field.value == []:
         return tuple(stages)
     require_steerable(field, first.written.team)
@@ -54,13 +34,13 @@ def read_mission(
     if len(entries) > MOST_STAGES:
         raise field.error(f"has over {MOST_STAGES:,} stages", "Use fewer")
     for entry in entries:
-        kind, problem = entry.keys(*KINDS).one_of(*KINDS), stages[-1].problem
+        kind, optimisation = entry.keys(*KINDS).one_of(*KINDS), stages[-1].optimisation
         if kind == "objective":
-            stages.append(Stage(read_problem(entry.get(kind))))
+            stages.append(MissionStage(read_optimisation(entry.get(kind))))
         elif kind == "go":
-            stages.append(Stage(problem, _read_goal(entry.get(kind))))
+            stages.append(MissionStage(optimisation, _read_goal(entry.get(kind))))
         else:
-            stages.append(Stage(problem, wait=entry.get(kind).positive()))
+            stages.append(MissionStage(optimisation, wait=entry.get(kind).positive()))
     return tuple(stages)
 
 
@@ -71,3 +51,17 @@ def _read_goal(field: Field) -> Goal:
     if abs(sum(values[2:])) > math.tau:
         raise field.error(f"has a heading of {values[2]:g}, beyond a full turn", "Give radians")
     return Goal(complex(*values[:2]), *values[2:])
+
+
+def require_feasible(root: Field, mission: Mission) -> None:
+    """Refuse a stage whose places the team cannot reach, or stand at."""
+    floor = mission.limits.floor
+    if len(mission.stages) == 1 and not floor:
+        return
+    entries = [root.get("objective")]
+    if root.get("mission").value:
+        entries += root.get("mission").items("stages")
+    for (task, x), entry, stage in zip(mission.stage_ends(), entries, mission.stages, strict=True):
+        if (stage.goal or floor) and (why := task.misfit(x)):
+            remedy = "Move the goal" if stage.goal else "Change the objective"
+            raise entry.error(why, f"{remedy}, or ease the limits")

@@ -7,15 +7,16 @@ import numpy as np
 from hybrid_gd_ros.descent.objective import Objective
 from hybrid_gd_ros.descent.parts import Quadratic
 from hybrid_gd_ros.descent.team import Team
-from hybrid_gd_ros.problem.certified import add_terms
+from hybrid_gd_ros.problem.limits import Limits
+from hybrid_gd_ros.problem.optimisation import add_terms
 from hybrid_gd_ros.problem.term import Term
 from hybrid_gd_ros.scenario.files.fields import Field
-from hybrid_gd_ros.scenario.terms import TERMS
+from hybrid_gd_ros.scenario.terms import TERMS, read_term
 from hybrid_gd_ros.scenario.terms.coverage import Coverage
 from hybrid_gd_ros.scenario.terms.quadratic import QuadraticTerm
 
 
-def read_objective(field: Field, team: Team) -> tuple[tuple[Term, ...], Objective]:
+def read_objective(field: Field, team: Team, limits: Limits) -> tuple[tuple[Term, ...], Objective]:
     """Read the terms, and add them up."""
     terms = []
     entries = field.items("terms, each after a dash, such as `- consensus: {graph: ring}`")
@@ -23,7 +24,7 @@ def read_objective(field: Field, team: Team) -> tuple[tuple[Term, ...], Objectiv
         if len(entry.keys(*TERMS).value or {}) != 1:
             raise entry.expected("one term an entry, each after its own dash")
         (kind,) = entry.value
-        terms.append(TERMS[kind](entry.get(kind), team))
+        terms.append(read_term(kind, entry.get(kind), team, limits))
     if sum(isinstance(term, Coverage) and term.repartition for term in terms) > 1:
         raise field.error("repartitions twice", "Keep `repartition` on one coverage term")
     everyone, far = np.ones(len(team), bool), team.origin is not None

@@ -9,29 +9,27 @@ import numpy as np
 from hybrid_gd_ros.common.errors import ScenarioError
 from hybrid_gd_ros.descent.schedule import Schedule
 from hybrid_gd_ros.descent.team import Team
-from hybrid_gd_ros.geometry.floor.floor import Floor
-from hybrid_gd_ros.problem.certified import Problem
 from hybrid_gd_ros.problem.limits import Limits
-from hybrid_gd_ros.problem.rules import FIRST_RULES
+from hybrid_gd_ros.problem.mission import Mission
+from hybrid_gd_ros.problem.optimisation import Optimisation
+from hybrid_gd_ros.problem.rules import Rules, rules_of
 from hybrid_gd_ros.scenario.bases import read_bases, read_physics
 from hybrid_gd_ros.scenario.faults import read_faults
-from hybrid_gd_ros.scenario.feasibility import require_feasible
 from hybrid_gd_ros.scenario.files import documents
 from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.files.matrices import read_vector
 from hybrid_gd_ros.scenario.files.source import Source
-from hybrid_gd_ros.scenario.floor import read_floor
 from hybrid_gd_ros.scenario.limits import read_limits
-from hybrid_gd_ros.scenario.mission import read_mission, require_steerable
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.mission import read_mission, require_feasible, require_steerable
 from hybrid_gd_ros.scenario.objective import read_objective
 from hybrid_gd_ros.scenario.random_starts import scatter
 from hybrid_gd_ros.scenario.robots import Robots, read_robots
+from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.scenario.timing import nominal_period, read_stop, read_timing
 from hybrid_gd_ros.scenario.update import read_law
+from hybrid_gd_ros.scenario.walls import Bounds, read_walls
 
 FORMAT = 1
-FAR = 100.0  # [m]
 KEYS = (
     *("format", "robots", "objective", "gain", "timer", "allow_uncertified", "initial_eta"),
     *("control_rate", "limits", "on_peer_lost", "peer_timeout", "stop"),
@@ -41,26 +39,26 @@ KEYS = (
 
 def from_source(source: Source) -> Scenario:
     """Parse and check a scenario's text."""
-    with Field(source, "", None).blamed():
-        root = Field(source, "", documents.parse(source.text))
-    if isinstance(root.value, dict) and root.get("format", FORMAT).integer(1) > FORMAT:
-        raise root.get("format").error("is newer than this program", "Upgrade hybrid_gd_ros")
-    robots = read_robots(root.keys(*KEYS).get("robots"))
-    floor = read_floor(root, robots.team)
-    robots = _placed(root, robots, floor)
-    team = _about_its_centre(robots.team) if source.rules != FIRST_RULES else robots.team
-    problem, schedule = _read_problem(root, root.get("objective"), team)
-    stages = read_mission(root.get("mission"), problem, partial(_read_later, root, team, schedule))
+    root = _read_document(source)
+    rules = rules_of(source.rules)
+    robots = read_robots(root.get("robots"))
+    walls = read_walls(root, robots.team)
+    robots, room = _place(root, robots, walls, rules)
+    team = _about_its_centre(robots.team, rules.far)
+    first, schedule = _read_optimisation(root, root.get("objective"), team, room)
+    read_later = partial(_read_later, root, team, room, schedule)
+    stages = read_mission(root.get("mission"), first, read_later)
     bases = read_bases(root.get("base"), robots)
-    limits = read_limits(root.get("limits"), team, bases, schedule.tau_max, floor)
+    limits = read_limits(root.get("limits"), team, bases, schedule.tau_max, walls, rules)
     _require_placed(root, team, limits)
+    stop = read_stop(root, schedule)
     eta = root.get("initial_eta")
     scenario = Scenario(
         source=source,
         team=team,
-        stages=stages,
+        mission=Mission(stages, limits, stays=stop.stay),
         schedule=schedule,
-        stop=read_stop(root, schedule),
+        stop=stop,
         initial_eta=read_vector(eta, len(team.start)) if eta.given else None,
         control_rate=root.get("control_rate", 50).number(10 if bases else 0.001, 10_000),
         limits=limits,
@@ -73,54 +71,66 @@ def from_source(source: Source) -> Scenario:
     )
     if scenario.stop.stay and team.dimension == 2:
         require_steerable(root.get("stop").get("stay"), team)
-    require_feasible(root, scenario)
+    require_feasible(root, scenario.mission)
     return scenario
 
 
-def _read_problem(root: Field, field: Field, team: Team) -> tuple[Problem, Schedule]:
-    terms, objective = read_objective(field, team)
+def _read_document(source: Source) -> Field:
+    with Field(source, "", None).blamed():
+        root = Field(source, "", documents.parse(source.text))
+    if isinstance(root.value, dict) and root.get("format", FORMAT).integer(1) > FORMAT:
+        raise root.get("format").error("is newer than this program", "Upgrade hybrid_gd_ros")
+    return root.keys(*KEYS)
+
+
+def _read_optimisation(
+    root: Field, field: Field, team: Team, room: Limits
+) -> tuple[Optimisation, Schedule]:
+    terms, objective = read_objective(field, team, room)
     certificate, schedule = read_timing(root, objective.spectrum)
-    return Problem(terms, objective, read_law(root, certificate, objective)), schedule
+    return Optimisation(terms, objective, read_law(root, certificate, objective)), schedule
 
 
-def _read_later(root: Field, team: Team, schedule: Schedule, field: Field) -> Problem:
+def _read_later(
+    root: Field, team: Team, room: Limits, schedule: Schedule, field: Field
+) -> Optimisation:
     """Read and certify a mission's objective. Its gain may differ, but not its periods."""
     try:
-        problem, own = _read_problem(root, field, team)
+        optimisation, own = _read_optimisation(root, field, team, room)
     except ScenarioError as error:
         if error.key.startswith(field.key):
             raise
         raise field.error(f"in this stage, {error.key}: {error.problem}", error.remedy) from None
     if own != schedule:
         raise field.error("would need other periods than `objective`", "Give tau_max in seconds")
-    return problem
+    return optimisation
 
 
-def _about_its_centre(team: Team) -> Team:
-    """Give a team that stands far out an origin of its own, or L would drown in rounding."""
+def _about_its_centre(team: Team, far: float) -> Team:
+    """Give a team that stands `far` [m] out an origin of its own, or L would drown in rounding."""
     if not team.dimension:
         return team
     centre = team.start.reshape(len(team), -1).mean(axis=0).round()
-    return replace(team, origin=np.tile(centre, len(team))) if np.abs(centre).max() > FAR else team
+    return replace(team, origin=np.tile(centre, len(team))) if np.abs(centre).max() > far else team
 
 
-def _placed(root: Field, robots: Robots, floor: Floor | None) -> Robots:
-    """Fit random starts to the limits, and tell the terms of the floor.
+def _place(root: Field, robots: Robots, walls: Bounds, rules: Rules) -> tuple[Robots, Limits]:
+    """Fit random starts to the limits, and return the limits by which terms may place robots.
 
-    The limits' margin depends on the bases and on the periods.
+    These limits are provisional. The margin depends on the periods, and those on the objective.
     """
     field, team = root.get("robots"), robots.team
     drawn = isinstance(field.value, dict) and field.get("layout").is_word("random")
-    if not (drawn or floor) or root.source.rules == FIRST_RULES:
-        return robots
+    drawn = drawn and rules.fitted_starts
+    if not (drawn or walls.floor):
+        return robots, Limits()
     bases = read_bases(root.get("base"), robots)
-    limits = read_limits(root.get("limits"), team, bases, nominal_period(root), floor)
+    limits = read_limits(root.get("limits"), team, bases, nominal_period(root), walls, rules)
     if drawn and limits.confine:
         team = scatter(field, team, limits)
-    if floor:
+    if walls.floor:
         _require_placed(root, team, limits)
-        team = replace(team, limits=limits)
-    return robots._replace(team=team)
+    return robots._replace(team=team), limits
 
 
 def _require_placed(root: Field, team: Team, limits: Limits) -> None:

@@ -26,14 +26,14 @@ def scatter(field: Field, team: Team, limits: Limits) -> Team:
     elif limits.floor and limits.floor.bounded:
         low, high = limits.floor.bounds
     centre = np.clip(centre, low, high)
-    main = limits.planner.main_region if limits.floor and limits.floor.bounded else None
+    main = limits.router.main_region if limits.floor and limits.floor.bounded else None
 
     def fits(robot: int) -> bool:
         apart = np.hypot(*(points[: robot * bool(limits.radius)] - points[robot]).T)
         inside = limits.depth(points[robot : robot + 1])[0] >= limits.inset
         if not (inside and (apart >= limits.clearance).all()):
             return False
-        return main is None or limits.planner.region(complex(*points[robot])) == main
+        return main is None or limits.router.region(complex(*points[robot])) == main
 
     growths = 0
     for robot in range(len(points)):

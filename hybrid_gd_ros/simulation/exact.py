@@ -6,9 +6,10 @@ from hybrid_gd_ros.analysis.record.record import Jump, Record
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.descent.flow_and_jump import jump
 from hybrid_gd_ros.descent.stopping import End
-from hybrid_gd_ros.logic.step.pipeline import Pipeline, Round, State, take_snapshot
+from hybrid_gd_ros.logic.step.pipeline import Pipeline
+from hybrid_gd_ros.logic.step.state import Round, TeamState
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.simulation.network import Network
 
 
@@ -26,19 +27,19 @@ def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = Non
     if scenario.faults:
         return Network(scenario).run(progress)
     record, coordinator, pipeline = Record(scenario), Coordinator(scenario), Pipeline(scenario)
-    state = heard = State.at_start(scenario)  # the timer has heard the round before
-    t, marks, known = 0.0, None, scenario.task(scenario.orders).evaluate(state.x)
-    record.append(Jump(0, t, state.x, known[0], orders=scenario.orders))
+    state = heard = TeamState.at_start(scenario)  # the timer has heard the round before
+    t, marks, known = 0.0, None, scenario.mission.task(scenario.mission.opening).evaluate(state.x)
+    record.append(Jump(0, t, state.x, known[0], decisions=scenario.mission.opening))
     for j in range(scenario.stop.rounds):
         period = scenario.schedule.period(j)
-        before, orders = coordinator.orders, coordinator.next_orders(heard, period)
-        if before and orders.stage != before.stage:
-            known = scenario.task(orders).evaluate(state.x)
+        before, decisions = coordinator.decisions, coordinator.next_decisions(heard, period)
+        if before and decisions.stage != before.stage:
+            known = scenario.mission.task(decisions).evaluate(state.x)
         coordinator.observe(j, state, marks, known)
-        round = Round(j, period, orders, take_snapshot(scenario, heard, 1))
+        round = Round(j, period, decisions, heard.snapshot(scenario.limits, 1))
         heard, (state, marks) = state, pipeline.step(round, state, direction=known[1])
         t += period
-        known = scenario.task(orders).evaluate(jump(state.x))
+        known = scenario.mission.task(decisions).evaluate(jump(state.x))
         record.append(
             Jump(
                 j + 1,
@@ -47,9 +48,9 @@ def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = Non
                 known[0],
                 period,
                 marks,
-                orders=orders,
+                decisions=decisions,
                 moves=state.moves,
-                behind=state.behind(orders.frame, scenario.limits.pad),
+                behind=state.behind(decisions.frame, scenario.limits.pad),
             )
         )
         if progress:

@@ -13,7 +13,7 @@ from hybrid_gd_ros.logic.faulty_link import TIMER, FaultyLink
 from hybrid_gd_ros.logic.messages import HEARTBEAT, Admission, Block, Heartbeat, Trigger
 from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.scenario.faults import Faults
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 Message = Trigger | Block | Heartbeat | Admission
 

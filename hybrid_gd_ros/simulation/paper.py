@@ -14,8 +14,8 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.flow_and_jump import distance_to_attractor
 from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.load import load_scenario
-from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.scenario.parse import from_source
+from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.simulation.exact import simulate
 
 Rows = list[dict[str, Any]]

@@ -1,4 +1,4 @@
-"""Bags that the first release recorded. They must pass for good, so never record them anew."""
+"""Bags that the releases recorded. They must pass for good, so never record them anew."""
 
 import pytest
 
@@ -21,5 +21,18 @@ def test_a_released_bag_is_judged_and_replayed_as_it_was(cli, name, rounds, caus
     analysis = cli("analyze", BAGS / f"{name}.mcap", "--strict", "--json")
     assert analysis.code == 0 and analysis.json["converged"] and analysis.json["rounds"] == rounds
     assert {rise["cause"] for rise in analysis.json["rises"]} == causes
+    assert_replays(cli, name)
+
+
+@pytest.mark.parametrize(
+    ("name", "rounds"), [("passing", 22), ("carried", 49), ("walls", 42), ("lost", 49)]
+)
+def test_a_bag_of_the_second_step_rules_is_judged_and_replayed_as_it_was(cli, name, rounds):
+    analysis = cli("analyze", BAGS / f"{name}.mcap", "--strict", "--json")
+    assert analysis.code == 0 and analysis.json["converged"] and analysis.json["rounds"] == rounds
+    assert_replays(cli, name)
+
+
+def assert_replays(cli, name):
     replay = cli("replay", BAGS / f"{name}.mcap", "--json")
     assert replay.code == 0 and replay.json["matches"] and not replay.json["unchecked_blocks"]

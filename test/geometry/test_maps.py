@@ -121,5 +121,5 @@ def test_depths_and_ways_on_public_maps_agree_with_a_search_of_their_pixels(name
     points = pixels.scatter(np.random.default_rng(1), 12)
     floor = load(pixels.path, points[0]).limits.floor
     assert floor.depth(points) == pytest.approx(pixels.to_walls(points), abs=1e-9)
-    ours, theirs = floor.planner(0.15).lengths(points, points), pixels.ways(points, points)
+    ours, theirs = floor.router(0.15).lengths(points, points), pixels.ways(points, points)
     assert (ours <= 1.02 * theirs + 0.02).all() and np.median(ours / (theirs + 1e-9)) > 0.96

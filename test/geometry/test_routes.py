@@ -95,7 +95,7 @@ def test_open_floor_far_from_any_obstacle_is_crossed_straight():
     assert arrive(journey([[0, 0]], [[9, 0]], limits=limits)).t[-1] < 1.05 * 9 / 0.4
     document = journey([[10, 5], [10, -5]], [[11, -5], [11, 5]], limits=limits)
     document["objective"][0]["anchor"]["assign"] = True
-    assert load_scenario(document).orders.slots == (1, 0)
+    assert load_scenario(document).mission.opening.slots == (1, 0)
 
 
 def test_a_far_origin_changes_no_route():
@@ -151,9 +151,9 @@ def test_slots_go_by_the_way_and_not_through_a_wall(rooms):
     document["objective"][0]["anchor"]["assign"] = True
     document["objective"][0]["anchor"]["at"]["r2"] = [2, 0.3]
     document["robots"][0]["start"], document["robots"][1]["start"] = [2.7, 0.3], [2.6, 1.5]
-    assert load_scenario(document).orders.slots == (1, 0)
+    assert load_scenario(document).mission.opening.slots == (1, 0)
     del document["map"]
-    assert load_scenario(document).orders.slots == (0, 1)
+    assert load_scenario(document).mission.opening.slots == (0, 1)
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,9 @@ def test_hold_waits_for_the_lost_robot_and_resumes():
 def test_continue_drops_the_couplings_and_takes_the_robot_back():
     record = solve(ring(faults=OUTAGE, on_peer_lost="continue"))
     last_without = [jump for jump in record.jumps if jump.absent][-1]
-    gradient = record.scenario.task(last_without.orders, frozenset([2])).evaluate(last_without.x)[1]
+    gradient = record.scenario.mission.task(last_without.decisions, frozenset([2])).evaluate(
+        last_without.x
+    )[1]
     assert np.abs(gradient).max() < 0.02
     assert record.x[-1] == pytest.approx(solve(ring()).x[-1], abs=2e-3)
     assert [rise.cause for rise in find_rises(record)] == ["r3 rejoined"]

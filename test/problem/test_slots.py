@@ -32,8 +32,8 @@ def test_the_slots_make_the_squared_ways_least(kind, keys, seed):
     written = places(team({kind: keys}, seed=seed))
     record = solve(team({kind: keys | {"assign": True}}, seed=seed))
     starts = record.x[0].reshape(-1, 2)
-    orders = map(list, itertools.permutations(range(5)))
-    best = min(orders, key=lambda order: ((written[order] - starts) ** 2).sum())
+    decisions = map(list, itertools.permutations(range(5)))
+    best = min(decisions, key=lambda order: ((written[order] - starts) ** 2).sum())
     assert record.x[-1] == pytest.approx(written[best].ravel(), abs=3e-3)
     assert list(record.summary()["slots"].values()) == [f"r{slot + 1}" for slot in best]
 

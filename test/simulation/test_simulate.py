@@ -29,7 +29,7 @@ def test_a_shipped_scenario_ends_where_an_independent_solver_does(name):
     record = simulate(scenario)
     objective, end = record.task().objective, record.task().local(record.x[-1])
     assert record.summary()["converged"]
-    begin = scenario.team.start if objective.convex and not scenario.steerable else end
+    begin = scenario.team.start if objective.convex and not scenario.mission.steerable else end
     best = minimize(lambda x: objective.evaluate(x)[0], begin, method="BFGS", jac="3-point").x
     assert np.abs(end - best).max() < scenario.stop.tolerance + 1e-4
 

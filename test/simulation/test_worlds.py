@@ -9,8 +9,9 @@ import pytest
 from hybrid_gd_ros import ScenarioError, load_scenario
 from hybrid_gd_ros.problem.bases import PRESETS
 from hybrid_gd_ros.problem.bases.base import Command, Pose
-from hybrid_gd_ros.simulation.bodies.body import Physics
-from hybrid_gd_ros.simulation.bodies.world import NO_WALLS, make_world
+from hybrid_gd_ros.problem.bases.physics import Physics
+from hybrid_gd_ros.simulation.bodies.engines import make_world
+from hybrid_gd_ros.simulation.bodies.world import NO_WALLS
 from support.scenarios import journey
 
 

@@ -14,8 +14,8 @@ from hybrid_gd_ros.analysis.replay import Replay
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.logic.faulty_link import TIMER
 from hybrid_gd_ros.logic.messages import Block, Phase, Trigger
-from hybrid_gd_ros.logic.step.pipeline import State
-from hybrid_gd_ros.problem.decisions import Goal
+from hybrid_gd_ros.logic.step.state import TeamState
+from hybrid_gd_ros.problem.decisions import Goal, Velocity
 from hybrid_gd_ros.simulation.network import Network
 from support.scenarios import SQUARE, journey, random_quadratic, ring, swap, wedge
 
@@ -73,7 +73,7 @@ class Chaos(Network):
         self.cuts, self.begun, self.calm = [], False, False
         self.steps = defaultdict(dict)  # round → robot → (x before, the block after, mark)
         self.sent = defaultdict(dict)  # round → robot → its block
-        self.absent, self.orders = {}, {}
+        self.absent, self.decisions = {}, {}
         super().__init__(problem(seed % 150))
 
     def delays(self, sender, receiver, message):
@@ -101,7 +101,7 @@ class Chaos(Network):
                 mark,
             )
             assert self.absent.setdefault(trigger.round, trigger.absent) == trigger.absent
-            assert self.orders.setdefault(trigger.round, trigger.orders) == trigger.orders
+            assert self.decisions.setdefault(trigger.round, trigger.decisions) == trigger.decisions
             return mark
 
         agent._commit = watched
@@ -126,7 +126,7 @@ class Chaos(Network):
             if rng.random() < 0.7:
                 timer.on_goal(goal)
             else:
-                timer.on_twist(goal, self.now)
+                timer.on_velocity(Velocity(goal.centre, goal.heading or 0), self.now)
 
     def mishap(self):
         rng, robot = self.random, self.random.randrange(len(self.agents))
@@ -176,14 +176,16 @@ class Chaos(Network):
 
 def check_descent(chaos, number, x):
     """L, or under momentum E, may not rise in the team frame unless a robot steps aside."""
-    scenario, orders, absent = chaos.scenario, chaos.orders[number], chaos.absent[number]
-    task, steps = scenario.task(orders, frozenset(absent)), chaos.steps[number]
-    if max(mark for _, _, mark in steps.values()) > (Mark.CAPPED if orders.frame else Mark.BLOCKED):
+    scenario, decisions, absent = chaos.scenario, chaos.decisions[number], chaos.absent[number]
+    task, steps = scenario.mission.task(decisions, frozenset(absent)), chaos.steps[number]
+    if max(mark for _, _, mark in steps.values()) > (
+        Mark.CAPPED if decisions.frame else Mark.BLOCKED
+    ):
         return
     blocks = {robot: block for robot, block in chaos.sent[number].items() if robot not in absent}
     energies = []
     for changes in ({}, {robot: new for robot, (_, new, _) in steps.items()}):
-        state = State.at_start(scenario)
+        state = TeamState.at_start(scenario)
         state.x[:] = x
         for robot, block in absent.items():
             state.x[scenario.team.block(robot)] = block

@@ -7,7 +7,8 @@ from hybrid_gd_ros.logic.faulty_link import TIMER
 from hybrid_gd_ros.logic.follower.follower import Follower
 from hybrid_gd_ros.logic.messages import HEARTBEAT, Block, Trigger
 from hybrid_gd_ros.problem.bases.base import Command
-from hybrid_gd_ros.simulation.bodies.world import NO_WALLS, make_world
+from hybrid_gd_ros.simulation.bodies.engines import make_world
+from hybrid_gd_ros.simulation.bodies.world import NO_WALLS
 from hybrid_gd_ros.simulation.network import Network
 
 TICK = 0.02

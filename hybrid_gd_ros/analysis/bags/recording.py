@@ -12,7 +12,14 @@ from pathlib import Path
 import numpy as np
 
 from hybrid_gd_ros.analysis.bags.reader import Bag, expand
-from hybrid_gd_ros.analysis.bags.runs import FoundRun, Survey, choose, decode, scenario_of, survey
+from hybrid_gd_ros.analysis.bags.runs import (
+    BagIndex,
+    FoundRun,
+    choose,
+    decode,
+    index_bag,
+    scenario_of,
+)
 from hybrid_gd_ros.analysis.bags.storage import Topic
 from hybrid_gd_ros.analysis.record.builder import RecordBuilder
 from hybrid_gd_ros.analysis.record.record import Record
@@ -21,7 +28,7 @@ from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.geometry.polygon import least_separation
 from hybrid_gd_ros.logic.messages import Phase
 from hybrid_gd_ros.logic.wire import labels
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 _STAMPS = (struct.Struct(">iI"), struct.Struct("<iI"))  # by CDR's byte-order flag
 
@@ -46,8 +53,10 @@ class RobotTiming:
 class Recording:
     """Takes a run's messages one by one, and keeps no more than a few numbers of each."""
 
-    def __init__(self, scenario: Scenario, run: FoundRun, found: Survey, notes: list[str]) -> None:
-        self.scenario, self.run, self.survey, self.notes = scenario, run, found, notes
+    def __init__(
+        self, scenario: Scenario, run: FoundRun, found: BagIndex, notes: list[str]
+    ) -> None:
+        self.scenario, self.run, self.index, self.notes = scenario, run, found, notes
         self.foreign = scenario.fingerprint != run.fingerprint  # it is not the one that was run
         self.record = Record(scenario, keep=10**9)
         self.builder = RecordBuilder(self.record)
@@ -73,7 +82,7 @@ class Recording:
             handlers[topics.robot(name, "body")] = partial(self._on_body, robot)
         types = topics.recorded(team.names, bodies=bool(self.scenario.bases))
         known = {Topic(name, types[name]): take for name, take in handlers.items() if name in types}
-        total = sum(self.survey.counts.values())
+        total = sum(self.index.counts.values())
         for count, (topic, nanoseconds, data) in enumerate(bag.messages()):
             if take := known.get(topic):
                 try:
@@ -166,7 +175,7 @@ def read_recording(
     """
     with Bag(path) as bag:
         progress("looking for runs")
-        found = survey(bag)
+        found = index_bag(bag)
         chosen = choose(bag, found, run)
         recording = Recording(scenario_of(bag, chosen, given), chosen, found, bag.notes)
         recording.read(bag, progress)

@@ -17,8 +17,8 @@ from hybrid_gd_ros.logic.wire.labels import Malformed, read_run
 from hybrid_gd_ros.logic.wire.topics import TEAM_TOPICS, Topics
 from hybrid_gd_ros.problem.rules import RULES
 from hybrid_gd_ros.scenario.files.source import Source
-from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.scenario.parse import from_source
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 
 def decode(topic: Topic, data: bytes) -> Any:
@@ -44,7 +44,7 @@ class FoundRun:
 
 
 @dataclass
-class Survey:
+class BagIndex:
     """What a first pass over a bag finds."""
 
     runs: list[FoundRun]
@@ -52,7 +52,7 @@ class Survey:
     sizes: Counter[Topic]
 
 
-def survey(bag: Bag) -> Survey:
+def index_bag(bag: Bag) -> BagIndex:
     """Count every topic's messages and bytes, and find the runs in which a round began."""
     totals: dict[Topic, list[int]] = {}
     runs: dict[tuple[str, str], FoundRun] = {}
@@ -77,10 +77,10 @@ def survey(bag: Bag) -> Survey:
         found.bundles = list(bundles)
     counts = Counter({topic: totals.get(topic, [0])[0] for topic in bag.topics})
     sizes = Counter({topic: total[1] for topic, total in totals.items()})
-    return Survey([run for run in runs.values() if run.rounds], counts, sizes)
+    return BagIndex([run for run in runs.values() if run.rounds], counts, sizes)
 
 
-def choose(bag: Bag, found: Survey, wanted: str | None) -> FoundRun:
+def choose(bag: Bag, found: BagIndex, wanted: str | None) -> FoundRun:
     """Return the run with this id, or else the longest."""
     if not found.runs:
         held = "".join(

@@ -11,9 +11,9 @@ from pathlib import Path
 import yaml
 from mcap.writer import Writer
 
-from hybrid_gd_ros import __version__
 from hybrid_gd_ros.analysis.bags.folder import require_free
 from hybrid_gd_ros.analysis.bags.typestore import typestore
+from hybrid_gd_ros.common.version import __version__
 
 VERSION = 5  # of metadata.yaml: the newest that Humble reads
 SYNC = 5.0  # [s] between writes of metadata.yaml, and syncs against a power loss

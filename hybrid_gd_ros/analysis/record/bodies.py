@@ -5,7 +5,7 @@ from typing import Any
 
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.problem.bases.base import POSE_SOURCES
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 SHOWN_WARNINGS = 3
 

@@ -10,8 +10,8 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.logic.messages import Block, Phase, Trigger
 from hybrid_gd_ros.logic.step.intent import Intent
-from hybrid_gd_ros.logic.step.pipeline import State
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.logic.step.state import TeamState
+from hybrid_gd_ros.problem.decisions import Decisions
 
 REORDERING = 32  # rounds that a message may come late
 PATIENCE = 1000  # rounds that a silent robot's explanation is waited for
@@ -37,7 +37,7 @@ class RecordBuilder:
 
     def on_trigger(self, trigger: Trigger) -> None:
         """Take a trigger of this run."""
-        if not self._scenario.admits(trigger.orders):
+        if not self._scenario.mission.admits(trigger.decisions):
             return
         self.record.end = trigger.end or self.record.end
         if trigger.phase is Phase.RUNNING and trigger.round >= self._next - 1:
@@ -92,7 +92,8 @@ class RecordBuilder:
     def _jump(self, j: int) -> Jump:
         scenario, team = self._scenario, self._scenario.team
         x = (self._previous.x if self._previous else team.start).copy()
-        jump = Jump(j, 0.0, x, 0.0, orders=(self._previous or self._first_orders(j)).orders)
+        decisions = self._previous.decisions if self._previous else self._first_decisions(j)
+        jump = Jump(j, 0.0, x, 0.0, decisions=decisions)
         jump.moves = np.zeros_like(x) if scenario.law.REMEMBERS else None
         if self._previous:
             self._time(jump, self._previous)
@@ -105,25 +106,27 @@ class RecordBuilder:
             if jump.marks is not None:
                 jump.marks[robot] = self._mark(jump, robot, blocks[0] if blocks else None)
         if jump.marks is not None and jump.marks.max() >= Mark.MISSED:
-            self._acquit(jump.marks, jump.orders.stage)
+            self._acquit(jump.marks, jump.decisions.stage)
         if jump.intents:
             intents = [jump.intents.get(robot, Intent()) for robot in range(len(team))]
-            jump.behind = State(x, intents).behind(jump.orders.frame, scenario.limits.pad)
+            jump.behind = TeamState(x, intents).behind(jump.decisions.frame, scenario.limits.pad)
         eta = x.copy() if jump.absent else x
         for robot, block in jump.absent.items():
             eta[team.block(robot)] = block
-        jump.L = scenario.task(jump.orders, frozenset(jump.absent)).evaluate(eta)[0]
+        jump.L = scenario.mission.task(jump.decisions, frozenset(jump.absent)).evaluate(eta)[0]
         return jump
 
-    def _first_orders(self, j: int) -> Trigger | Scenario:
-        """Return what holds the orders at the first jump: the first trigger from then on."""
+    def _first_decisions(self, j: int) -> Decisions:
+        """Return the decisions at the first jump: those of the first trigger from then on."""
         later = [number for number in self._triggers if number >= j]
-        return next(iter(self._triggers[min(later)].values())) if later else self._scenario
+        if not later:
+            return self._scenario.mission.opening
+        return next(iter(self._triggers[min(later)].values())).decisions
 
     def _acquit(self, marks: Array, stage: int) -> None:
         """A robot on whose block a neighbour stepped did send it, whatever was heard here."""
         for robot in np.flatnonzero(np.isin(marks, (Mark.MISSED, Mark.SILENT))).tolist():
-            if (marks[self._scenario.neighbours(robot, stage)] < Mark.UNSEEN).any():
+            if (marks[self._scenario.mission.neighbours(robot, stage)] < Mark.UNSEEN).any():
                 marks[robot] = Mark.UNSEEN
                 self.unheard_blocks[robot] += 1
 
@@ -137,7 +140,7 @@ class RecordBuilder:
         jump.t, jump.absent = previous.t + jump.period, (trigger or previous).absent
         jump.marks, jump.guessed = np.zeros(size, np.int8), not trigger
         if trigger:
-            jump.orders, jump.snapshot = trigger.orders, trigger.snapshot
+            jump.decisions, jump.snapshot = trigger.decisions, trigger.snapshot
 
     def _take_trigger(self, number: int) -> Trigger | None:
         """Return the one that robots answered. A new timer repeats a round that nobody heard."""
@@ -166,7 +169,7 @@ class RecordBuilder:
             if jump.moves is not None and block.move is not None and robot not in jump.absent:
                 jump.moves[self._scenario.team.block(robot)] = block.move
         jump.x[self._scenario.team.block(robot)] = block.x
-        if self._scenario.has_intents:
+        if self._scenario.mission.has_intents:
             jump.intents[robot] = block.intent
 
     def _mark(self, jump: Jump, robot: int, block: Block | None) -> Mark:

@@ -12,9 +12,9 @@ def _more(record: Record, jump: Jump) -> dict[str, float]:
     """Return the columns that only some scenarios have."""
     law = record.scenario.law
     more = {law.ENERGY: record.energy(jump)} if law.REMEMBERS else {}
-    if record.scenario.steerable:
+    if record.scenario.mission.steerable:
         frame = record.task(jump).framed(jump.x)
-        more["stage"] = jump.orders.stage
+        more["stage"] = jump.decisions.stage
         more |= {
             "team_x": frame.centre.real,
             "team_y": frame.centre.imag,

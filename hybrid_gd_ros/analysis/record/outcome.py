@@ -9,7 +9,7 @@ from hybrid_gd_ros.analysis.record.bodies import body_facts
 from hybrid_gd_ros.common.phrases import counted, duration, listed
 from hybrid_gd_ros.problem.coverage.lloyd import LloydObjective
 from hybrid_gd_ros.problem.jams import jam_in_words
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 _ENDS = {
     "limited": "Not converged: the team is jammed. It stopped after {}.",
@@ -71,13 +71,15 @@ def describe(summary: dict[str, Any], scenario: Scenario) -> str:
         facts["The team's centre"] = "({:.3f}, {:.3f}), turned by {:.3f} rad".format(
             *summary["team_pose"]
         )
-        if 0 < (count := len(scenario.stages) - 1) >= summary["stage"]:
-            facts["Stage"] = f"{summary['stage']} of {count}: {scenario.stage(summary['stage'])}"
+        if 0 < (count := len(scenario.mission.stages) - 1) >= summary["stage"]:
+            facts["Stage"] = (
+                f"{summary['stage']} of {count}: {scenario.mission.stage(summary['stage'])}"
+            )
     if "slots" in summary:
         facts["Slots"] = slots_in_words(summary["slots"])
     if summary["absent"]:
         facts["Absent at the end"] = listed(summary["absent"])
-    if isinstance(scenario.objective, LloydObjective) and not scenario.steerable:
+    if isinstance(scenario.objective, LloydObjective) and not scenario.mission.steerable:
         x = np.concatenate(list(summary["x"].values()))
         if idle := listed(scenario.team.names[robot] for robot in scenario.objective.idle(x)):
             facts["With an empty cell"] = idle

@@ -14,10 +14,10 @@ from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.geometry.polygon import least_separation
 from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.step.snapshot import Snapshot
-from hybrid_gd_ros.problem.decisions import Orders
+from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.problem.jams import find_blockers
 from hybrid_gd_ros.problem.task import Task
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 KEPT_NUMBERS = 10_000_000
 
@@ -36,12 +36,12 @@ class Jump:
     waited: dict[int, tuple[int, ...]] = field(default_factory=dict)
     reset: tuple[int, ...] = ()  # robots whose blocks were set anew
     unknown: tuple[int, ...] = ()  # robots whose blocks are only the last ones heard
-    orders: Orders = field(default_factory=Orders)
+    decisions: Decisions = field(default_factory=Decisions)
     snapshot: Snapshot | None = None
     intents: dict[int, Intent] = field(default_factory=dict)  # that came with the blocks
     moves: "Array | None" = None  # that led here, under a law that remembers them
     behind: tuple[int, ...] = ()  # robots whose blocks are not at their points in the team frame
-    guessed: bool = False  # the round's trigger was not heard, so its orders are the last ones
+    guessed: bool = False  # the round's trigger was not heard, so its decisions are the last ones
 
     @property
     def known(self) -> bool:
@@ -115,7 +115,7 @@ class Record:
         return before.j, before.x + share * (after.x - before.x), self.eta(before)
 
     def under_way(self, t: float) -> Jump:
-        """Return the jump that ends the round under way at t. It holds that round's orders."""
+        """Return the jump that ends the round under way at t. It holds that round's decisions."""
         jumps = self.jumps
         return jumps[min(bisect.bisect_right(jumps, t, key=lambda jump: jump.t), len(jumps) - 1)]
 
@@ -126,7 +126,7 @@ class Record:
 
     def task(self, jump: Jump | None = None) -> Task:
         """Return the whole team's task in the round that led to a jump, by default the last."""
-        return self.scenario.task((jump or self.jumps[-1]).orders)
+        return self.scenario.mission.task((jump or self.jumps[-1]).decisions)
 
     def energy(self, jump: Jump) -> float:
         """Return what the update law keeps from rising: L, or under momentum E."""
@@ -135,7 +135,7 @@ class Record:
     def error(self, jump: Jump) -> float:
         """Bound the distance from a jump to the end of its stage."""
         task = self.task(jump).arrived()
-        if (jump.behind or jump.orders.goal) and task.objective.convex:  # ∇L may not show it
+        if (jump.behind or jump.decisions.goal) and task.objective.convex:  # ∇L may not show it
             return max(task.error(jump.x), float(np.linalg.norm(jump.x - task.optimum)))
         return task.error(jump.x)
 
@@ -144,15 +144,15 @@ class Record:
 
         A last round may loosen the bound on the distance, but cannot leave the tolerance.
         """
-        task, near, orders = self.task(jump), self.scenario.stop.near, jump.orders
-        if orders.goal or orders.waited < self.scenario.stage(orders.stage).wait:
+        task, near, decisions = self.task(jump), self.scenario.stop.near, jump.decisions
+        if decisions.goal or decisions.waited < self.scenario.mission.stage(decisions.stage).wait:
             return False
         if self.error(jump) <= near and not jump.unknown:
             return True
-        last = self.jumps[-1].orders.stage
+        last = self.jumps[-1].decisions.stage
         if not (
-            orders.stage < min(last, len(self.scenario.stages) - 1)
-            or (orders.stage == last and self.end is End.CONVERGED)
+            decisions.stage < min(last, len(self.scenario.mission.stages) - 1)
+            or (decisions.stage == last and self.end is End.CONVERGED)
         ):
             return False
         return bool(jump.unknown) or not task.objective.convex or task.distance(jump.x) <= near
@@ -160,7 +160,9 @@ class Record:
     def summary(self) -> dict[str, Any]:
         """Return what `--json` prints of a run."""
         scenario, first, last = self.scenario, self.jumps[0], self.jumps[-1]
-        finished = last.orders.stage + 1 >= len(scenario.stages) and self.end is not End.REFUTED
+        finished = (
+            last.decisions.stage + 1 >= len(scenario.mission.stages) and self.end is not End.REFUTED
+        )
         summary = {
             "rounds": last.j,
             "t": last.t,
@@ -174,14 +176,14 @@ class Record:
         }
         if scenario.limits.radius:
             summary["min_separation"] = self.min_separation
-        if scenario.steerable:
+        if scenario.mission.steerable:
             frame = self.task().framed(last.x)
-            summary["stage"] = last.orders.stage
+            summary["stage"] = last.decisions.stage
             summary["team_pose"] = [frame.centre.real, frame.centre.imag, frame.heading]
-        if last.orders.slots:
-            summary["slots"] = scenario.team.paired(last.orders.slots)
+        if last.decisions.slots:
+            summary["slots"] = scenario.team.paired(last.decisions.slots)
         if self.end is End.LIMITED and not summary["converged"]:
-            summary["blocked"] = find_blockers(scenario, self.task(), last.x)
+            summary["blocked"] = find_blockers(self.task(), last.x)
         if edge := [scenario.team.names[robot] for robot in self.task().hemmed_in]:
             summary["held_by_workspace"] = edge
         return summary

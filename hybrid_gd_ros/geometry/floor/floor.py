@@ -8,9 +8,9 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor import boundary
-from hybrid_gd_ros.geometry.floor.frame import Frame
+from hybrid_gd_ros.geometry.floor.frame import FloorFrame
 from hybrid_gd_ros.geometry.floor.grid import Grid
-from hybrid_gd_ros.geometry.floor.router import Planner
+from hybrid_gd_ros.geometry.floor.router import Router
 from hybrid_gd_ros.geometry.floor.space import Space
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
 
@@ -32,15 +32,17 @@ class Floor:
     ) -> None:
         self.grid, self.obstacles, self.workspace = grid, tuple(obstacles), workspace
         if grid:
-            self.frame = Frame(grid.origin, cmath.rect(1, grid.yaw))
+            self.frame = FloorFrame(grid.origin, cmath.rect(1, grid.yaw))
         else:
-            self.frame = Frame(complex(*(obstacles[0] if workspace is None else workspace)[0]), 1)
+            self.frame = FloorFrame(
+                complex(*(obstacles[0] if workspace is None else workspace)[0]), 1
+            )
         self.space = Space(
             grid,
             [self.frame.inward(as_complex(obstacle)) for obstacle in obstacles],
             None if workspace is None else self.frame.inward(as_complex(workspace)),
         )
-        self._planners: dict[float, Planner] = {}
+        self._routers: dict[float, Router] = {}
 
     @property
     def bounded(self) -> bool:
@@ -91,8 +93,8 @@ class Floor:
         """
         return self.space.in_sight(self.frame.inward(a), self.frame.inward(b), inset)
 
-    def planner(self, inset: float) -> Planner:
-        """Return the planner for a disc of this radius [m]. The first call builds its roadmap."""
-        if inset not in self._planners:
-            self._planners[inset] = Planner(self.space, self.frame, inset)
-        return self._planners[inset]
+    def router(self, inset: float) -> Router:
+        """Return the router for a disc of this radius [m]. The first call builds its roadmap."""
+        if inset not in self._routers:
+            self._routers[inset] = Router(self.space, self.frame, inset)
+        return self._routers[inset]

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 
-class Frame(NamedTuple):
+class FloorFrame(NamedTuple):
     """Where the frame lies in the shared one [m], and its x axis as a unit complex number."""
 
     origin: complex

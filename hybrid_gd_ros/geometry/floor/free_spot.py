@@ -19,10 +19,10 @@ def find_room(floor: Floor, inset: float, places: Array, robots: Array) -> compl
 
     Failing that, walls may stand between the places. Failing that too, the shift is 0.
     """
-    planner, centre = floor.planner(inset), complex(places.mean())
-    regions = [planner.region(robot) for robot in robots.tolist()]
+    router, centre = floor.router(inset), complex(places.mean())
+    regions = [router.region(robot) for robot in robots.tolist()]
     side = np.arange(-RINGS, RINGS + 1) * max(inset / 2, 0.05)
-    nodes = floor.frame.outward(planner.roadmap.points[planner.roadmap.regions == regions[0]])
+    nodes = floor.frame.outward(router.roadmap.points[router.roadmap.regions == regions[0]])
     shifts = np.concatenate([(side + 1j * side[:, None]).ravel(), nodes - centre])
     shifts = shifts[np.argsort(np.abs(shifts), kind="stable")]
     fallback, tried = None, 0
@@ -31,7 +31,7 @@ def find_room(floor: Floor, inset: float, places: Array, robots: Array) -> compl
             batch = batch[floor.depth(as_pairs(batch + place)) >= inset + SPARE]
         for shift in batch[: MOST_TRIED - tried].tolist():
             moved, tried = (places + shift).tolist(), tried + 1
-            if all(planner.region(p) == region for p, region in zip(moved, regions, strict=True)):
+            if all(router.region(p) == region for p, region in zip(moved, regions, strict=True)):
                 rim = sorted(moved, key=lambda place: cmath.phase(place - centre - shift))
                 if all(floor.in_sight(a, b, 0) for a, b in pairwise([*rim, rim[0]])):
                     return shift

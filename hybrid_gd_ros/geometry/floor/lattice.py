@@ -17,11 +17,11 @@ POINTS = 30_000  # over the box round the area
 _STEPS = ((0, 1), (1, 0), (1, 1), (1, -1), (1, 2), (2, 1), (1, -2), (2, -1))
 
 
-class Survey:
+class Lattice:
     """The lattice points within an area at which robots that stand at `starts` could stand too."""
 
     def __init__(self, floor: Floor, inset: float, area: Array, starts: Array) -> None:
-        self._floor, planner = floor, floor.planner(inset)
+        self._floor, router = floor, floor.router(inset)
         corners = floor.frame.inward(as_complex(area))
         size = np.ptp(as_pairs(corners), axis=0)
         self._spacing = max(math.sqrt(size.prod() / POINTS), size.max() / 1000)
@@ -34,8 +34,8 @@ class Survey:
         self._depth.ravel()[inside] = floor.space.walls.distance(lattice.ravel()[inside])
         fits = np.flatnonzero(self._depth > inset + 5 * SPARE)
         points = as_pairs(floor.frame.outward(lattice.ravel()[fits]))
-        regions = [planner.region(start) for start in as_complex(starts).tolist()]
-        reached = np.isin(planner.likely_regions(points), regions)
+        regions = [router.region(start) for start in as_complex(starts).tolist()]
+        reached = np.isin(router.likely_regions(points), regions)
         order = np.argsort(_z_order(rows.ravel()[fits], columns.ravel()[fits])[reached])
         self._index, self.points = fits[reached][order], points[reached][order]
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hybrid_gd_ros.geometry.floor.frame import Frame
+from hybrid_gd_ros.geometry.floor.frame import FloorFrame
 from hybrid_gd_ros.geometry.floor.roadmap import Roadmap
 
 LOOK_AHEAD = 2.0  # [m] past the first node, for a point in sight that cuts the way short
@@ -14,7 +14,7 @@ PAST_NODE = 0.005 * 1.7 ** np.arange(10)  # [m]; where such points are tried, be
 class Route:
     """Leads a disc to a place. It keeps no memory of a robot, so any may ask at any time."""
 
-    def __init__(self, roadmap: Roadmap, frame: Frame, place: complex) -> None:
+    def __init__(self, roadmap: Roadmap, frame: FloorFrame, place: complex) -> None:
         self.place = place
         self._roadmap, self._frame, self._end = roadmap, frame, frame.inward(place)
         self._costs = roadmap.search(*roadmap.links(self._end))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.geometry.floor.frame import Frame
+from hybrid_gd_ros.geometry.floor.frame import FloorFrame
 from hybrid_gd_ros.geometry.floor.roadmap import Roadmap
 from hybrid_gd_ros.geometry.floor.route import Route
 from hybrid_gd_ros.geometry.floor.space import Space
@@ -15,13 +15,13 @@ from hybrid_gd_ros.geometry.plane import as_complex
 KEPT_ROUTES = 256  # more than a live team has robots
 
 
-class Planner:
+class Router:
     """Finds ways that keep `inset` [m] from every wall.
 
     As in `Floor.in_sight`, either end of a way may be nearer to a wall than that.
     """
 
-    def __init__(self, space: Space, frame: Frame, inset: float) -> None:
+    def __init__(self, space: Space, frame: FloorFrame, inset: float) -> None:
         self.inset, self._space, self._frame = inset, space, frame
         self.roadmap = Roadmap(space, inset)
         self._routes: dict[complex, Route] = {}

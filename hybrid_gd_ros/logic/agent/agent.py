@@ -17,7 +17,7 @@ from hybrid_gd_ros.logic.agent.stepper import Stepper
 from hybrid_gd_ros.logic.messages import Account, Admission, Block, Heartbeat, Phase, Run, Trigger
 from hybrid_gd_ros.logic.repeats import copy_spacing
 from hybrid_gd_ros.logic.step.intent import Intent, placed_in
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 # Until a restarted agent hears otherwise, it must take the team to be under way.
 _NO_TRIGGER = Trigger(Run("", "", ""), 0, 0, Phase.RUNNING)
@@ -85,7 +85,7 @@ class Agent:
         if running and not 0 < trigger.period <= schedule.tau_max + 2e-9:
             self.dropped["bad_period"] += 1
             return None
-        if not self.scenario.admits(trigger.orders):
+        if not self.scenario.mission.admits(trigger.decisions):
             self.dropped["malformed"] += 1
             return None
         self._lossy |= 0 < self._trigger.serial < trigger.serial - 1
@@ -98,9 +98,9 @@ class Agent:
             repeat = self._block and self._block.running and self._block.round == trigger.round
             return self._stamp(trigger) if repeat else None
         self._close()
-        self.neighbourhood.update(trigger.snapshot, self.x, trigger.orders.stage)
+        self.neighbourhood.update(trigger.snapshot, self.x, trigger.decisions.stage)
         if self._unplaced:
-            self.intent, self._unplaced = placed_in(trigger.orders.frame, self.x), False
+            self.intent, self._unplaced = placed_in(trigger.decisions.frame, self.x), False
         if trigger.phase.halts:
             self._ramp = self._ramp.halted(now)
         elif self._ramp.target != self.x.tolist():
@@ -170,21 +170,21 @@ class Agent:
     def heartbeat(self, now: float) -> Heartbeat:
         """Say whether this robot can move, and if not, why."""
         name, scenario = self.scenario.team.names[self.robot], self.scenario.fingerprint
-        obstacle = self._obstacle(now)
+        hindrance = self._hindrance(now)
         beat = Heartbeat(
-            "agent", name, self.instance, scenario, not obstacle, obstacle or self._idle_reason()
+            "agent", name, self.instance, scenario, not hindrance, hindrance or self._idle_reason()
         )
         if admission := self._membership.admission:
             beat.run, beat.timer = admission.run.id, admission.run.timer
             beat.timer_silent, beat.round = self._membership.timer_silent(now), self._next_round
             beat.phase = Phase.ENDED if self._trigger.end else self._trigger.phase
-        beat.orders = self._round.orders
+        beat.decisions = self._round.decisions
         beat.strayed = bool(self._body and self._body.strayed)
         beat.details["state"] = self.state.value
         beat.details["block"] = " ".join(f"{value:.3f}" for value in self.x[:6])
         return beat
 
-    def _obstacle(self, now: float) -> str:
+    def _hindrance(self, now: float) -> str:
         membership = self._membership
         problem = self._body.problem(now) if self._body else ""
         if not membership.admission or membership.timer_silent(now):

@@ -5,7 +5,7 @@ import math
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.logic.messages import recent
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 ON_THE_MARK = 0.005  # [m]; a pose this near its start is the start, so sensor noise changes no run
 

@@ -11,7 +11,7 @@ from hybrid_gd_ros.logic.messages import (
     Trigger,
     recent,
 )
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 
 class Membership:

@@ -5,9 +5,10 @@ import numpy as np
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.logic.agent.inbox import Inbox
 from hybrid_gd_ros.logic.messages import Block, Trigger
-from hybrid_gd_ros.logic.step.pipeline import State, steering_of, take_snapshot
 from hybrid_gd_ros.logic.step.snapshot import Snapshot
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.logic.step.stages.safety import hearing_range
+from hybrid_gd_ros.logic.step.state import TeamState
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 LEAD = 1.5  # [s] before two robots can be near, at which they subscribe; discovery takes time
 
@@ -17,13 +18,18 @@ class Neighbourhood:
 
     def __init__(self, scenario: Scenario, robot: int) -> None:
         self._scenario, self._robot = scenario, robot
-        self._graphs = [scenario.neighbours(robot, k) for k in range(len(scenario.stages))]
+        self._graphs = [
+            scenario.mission.neighbours(robot, k) for k in range(len(scenario.mission.stages))
+        ]
         self._always = sorted(set().union(*self._graphs))  # it listens to these in every stage
-        self._range = steering_of(scenario).range
+        self._step = scenario.limits.reach(scenario.schedule.tau_max)
+        self._range = hearing_range(
+            scenario.limits, scenario.limits.reach(scenario.schedule.tau_max)
+        )
         self.needed = self._graphs[0]
         self.inboxes = {other: Inbox() for other in self._always}  # of those that it listens to
-        start = State.at_start(scenario)
-        self.update(take_snapshot(scenario, start, 0), start.x[scenario.team.block(robot)])
+        start = TeamState.at_start(scenario)
+        self.update(start.snapshot(scenario.limits, 0), start.x[scenario.team.block(robot)])
 
     def update(self, snapshot: Snapshot | None, x: Array, stage: int = 0) -> None:
         """Work out from a trigger's snapshot who may be near to block x."""
@@ -31,7 +37,7 @@ class Neighbourhood:
         self.needed = self._graphs[min(stage, len(self._graphs) - 1)]
         if snapshot is None or limits.unbounded:
             return
-        gaps = snapshot.least_gaps(complex(*x), limits.reach(self._scenario.schedule.tau_max))
+        gaps = snapshot.least_gaps(complex(*x), self._step)
         gaps = (gaps - self._range) / (2 * limits.max_speed)  # [s] until it could be near
         gaps[self._always] = np.minimum(gaps[self._always], 0)
         gaps[self.needed], gaps[self._robot] = -1, np.inf

@@ -5,8 +5,9 @@ import numpy as np
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.logic.messages import Block, Trigger
 from hybrid_gd_ros.logic.step.intent import placed_in
-from hybrid_gd_ros.logic.step.pipeline import Pipeline, Round, State
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.logic.step.pipeline import Pipeline
+from hybrid_gd_ros.logic.step.state import Round, TeamState
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 
 class Stepper:
@@ -14,18 +15,18 @@ class Stepper:
 
     def __init__(self, scenario: Scenario, robot: int) -> None:
         self._scenario, self._pipeline = scenario, Pipeline(scenario, robot)
-        self._eta = State.at_start(scenario)
+        self._eta = TeamState.at_start(scenario)
         self._slices = [scenario.team.block(i) for i in range(len(scenario.team))]
 
-    def step(self, trigger: Trigger, blocks: dict[int, Block]) -> tuple[State, Mark]:
+    def step(self, trigger: Trigger, blocks: dict[int, Block]) -> tuple[TeamState, Mark]:
         """Return the robot's next state. `blocks` holds its own too."""
         for robot, block in blocks.items():
             block.write(self._eta, robot, self._slices[robot])
         for robot, x in trigger.absent.items():
             held = Block(trigger.run, 0, 0, 0, False, np.array(x))
-            held = held._replace(intent=placed_in(trigger.orders.frame, held.x))
+            held = held._replace(intent=placed_in(trigger.decisions.frame, held.x))
             held.write(self._eta, robot, self._slices[robot])
         period = self._scenario.schedule.exact(trigger.round, trigger.period)
-        round = Round(trigger.round, period, trigger.orders, trigger.snapshot, trigger.absent)
+        round = Round(trigger.round, period, trigger.decisions, trigger.snapshot, trigger.absent)
         state, marks = self._pipeline.step(round, self._eta, heard=sorted(blocks))
         return state, Mark.STEP if marks is None else Mark(marks[0])

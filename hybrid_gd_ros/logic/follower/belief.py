@@ -8,7 +8,7 @@ from hybrid_gd_ros.logic.follower.leaps import LeapCheck
 from hybrid_gd_ros.logic.follower.localiser import Localiser
 from hybrid_gd_ros.logic.messages import Trigger, recent
 from hybrid_gd_ros.problem.bases.base import Pose
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 NEVER_HEARD, STALE = "no pose has ever been heard", "its pose is stale"
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from hybrid_gd_ros.logic.messages import Trigger, recent
 from hybrid_gd_ros.problem.bases.base import ORIGIN, Base, Pose, wrap
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 AT_ZERO, OFF_ZERO = 0.015, 0.03  # [m] from where odometry begins
 RESTART = 1.0  # [s] of silence that a driver's restart takes at least

@@ -12,7 +12,7 @@ from hybrid_gd_ros.logic.follower.readings import Transform, objection
 from hybrid_gd_ros.logic.follower.watchdog import Watchdog
 from hybrid_gd_ros.logic.messages import SILENCE, TIMER_SILENCE, Heartbeat, Phase, Trigger, recent
 from hybrid_gd_ros.problem.bases.base import POSE_SOURCES, Command, Pose
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 SETPOINT_TIMEOUT = 0.25  # [s]
 SETPOINT_AGE = 0.02  # [s] for which a setpoint is carried on at its velocity

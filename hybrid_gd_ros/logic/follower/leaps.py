@@ -4,7 +4,7 @@ import math
 
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.problem.bases.base import Pose
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 LONGEST_SHOVE = 1.0  # [m] that a robot may be moved unseen
 SETTLING, STEADY = 0.5, 0.05  # [s] for which a new pose must stay within [m]

@@ -1,1 +1,1 @@
-"""How a robot's step is put together. `pipeline.py` has the order of the stages."""
+"""One step of a robot. `pipeline.py` lists its stages, and `stages/` has a file for each."""

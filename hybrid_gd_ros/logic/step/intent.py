@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.problem.decisions import Frame
+from hybrid_gd_ros.problem.decisions import TeamFrame
 
 
 class Intent(NamedTuple):
@@ -23,6 +23,6 @@ def tidy(value: complex) -> complex:
     return complex(round(value.real, 4), round(value.imag, 4))
 
 
-def placed_in(frame: Frame | None, x: Array) -> Intent:
+def placed_in(frame: TeamFrame | None, x: Array) -> Intent:
     """Return the intent of a robot that stands at x, and has no past."""
     return Intent(point=frame.to_team(complex(*x))) if frame else Intent()

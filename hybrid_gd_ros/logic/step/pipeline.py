@@ -1,191 +1,115 @@
 """One step, for the simulator, the agent and `replay` alike.
 
-    update law → follow the team frame, and route round walls → pass and give way
-               → speed cap → safe set C → commit, or sit out
-
-Only the last two stages carry safety. Whatever the others want is projected on C.
+The update law says where each robot wants to go. Its move then passes through one list of stages,
+whether the team stands or is carried. Last, the agent commits to the step or sits the round out.
 """
 
-import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.objective import Objective
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
-from hybrid_gd_ros.logic.step.carrying import carried_step
-from hybrid_gd_ros.logic.step.intent import Intent
-from hybrid_gd_ros.logic.step.snapshot import Snapshot
-from hybrid_gd_ros.logic.step.steering import Steering, Surroundings
-from hybrid_gd_ros.logic.step.steering_v1 import FirstSteering
-from hybrid_gd_ros.problem.decisions import Frame, Orders
-from hybrid_gd_ros.problem.rules import FIRST_RULES
+from hybrid_gd_ros.logic.step.move import Move, StepStage, Surroundings
+from hybrid_gd_ros.logic.step.stages.frame import follow_frame, update_point
+from hybrid_gd_ros.logic.step.stages.giving_way import give_way
+from hybrid_gd_ros.logic.step.stages.passing import pass_others
+from hybrid_gd_ros.logic.step.stages.priority import announce, set_course
+from hybrid_gd_ros.logic.step.stages.routing import route_round_walls
+from hybrid_gd_ros.logic.step.stages.safety import cap_speed, find_safe_set, keep_safe
+from hybrid_gd_ros.logic.step.stages.sidestep import sidestep
+from hybrid_gd_ros.logic.step.stages.version_1 import project_then_cap
+from hybrid_gd_ros.logic.step.state import Round, TeamState
+from hybrid_gd_ros.problem.limits import Limits
 from hybrid_gd_ros.problem.task import Task
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
+
+STAGES: list[StepStage] = [
+    follow_frame,
+    route_round_walls,
+    cap_speed,
+    find_safe_set,
+    set_course,
+    pass_others,
+    give_way,
+    keep_safe,
+    sidestep,
+    announce,
+    update_point,
+]
+_NEED_A_RADIUS = {set_course, pass_others, give_way, sidestep, announce}
+_OLDER_STAGES: dict[int, list[StepStage]] = {1: [follow_frame, project_then_cap, update_point]}
 
 
-class Round(NamedTuple):
-    """What a trigger says of a round."""
-
-    number: int
-    period: float
-    orders: Orders
-    snapshot: Snapshot | None = None
-    absent: Mapping[int, Sequence[float]] = {}
-
-
-@dataclass
-class State:
-    """Some robots' blocks end to end, and what travels with them."""
-
-    x: Array
-    intents: list[Intent] = field(default_factory=list)  # empty where nothing needs them
-    moves: "Array | None" = None  # of the round before, under a law that remembers them
-
-    @classmethod
-    def at_start(cls, scenario: Scenario) -> "State":
-        """Return the state of the whole team before round 0."""
-        intents = [Intent()] * (len(scenario.team) if scenario.has_intents else 0)
-        x = scenario.team.start.copy()
-        return cls(x, intents, np.zeros_like(x) if scenario.law.REMEMBERS else None)
-
-    def local(self) -> Array:
-        """Return the robots' points in the team frame. It is `x` itself where none has one."""
-        points = [
-            (k, intent.point) for k, intent in enumerate(self.intents) if intent.point is not None
-        ]
-        if not points:
-            return self.x
-        local = as_complex(self.x).copy()
-        for k, point in points:
-            local[k] = point
-        return local.view(float)
-
-    def placed(self, frame: Frame | None) -> Array:
-        """Return where a frame puts those points: the blocks, had no robot fallen behind."""
-        return frame.to_shared(as_complex(self.local())).view(float) if frame else self.local()
-
-    def behind(self, frame: Frame | None, pad: float) -> tuple[int, ...]:
-        """Return the robots whose blocks are over `pad` [m] from their points."""
-        if (placed := self.placed(frame)) is self.x:
-            return ()
-        return tuple(np.flatnonzero(np.abs(as_complex(placed - self.x)) > pad).tolist())
-
-
-def steering_of(scenario: Scenario) -> Steering:
-    """Return the stages after the update law, under the scenario's rules."""
-    kind = FirstSteering if scenario.source.rules == FIRST_RULES else Steering
-    return kind(scenario.limits, scenario.schedule.tau_max)
-
-
-def take_snapshot(scenario: Scenario, heard: State, ages: "Array | int") -> Snapshot | None:
-    """Return what a trigger says of a team whose blocks are so many rounds old, if anything."""
-    if not scenario.limits.radius or scenario.source.rules == FIRST_RULES:
-        return None
-    courses = np.array([intent.course for intent in heard.intents])
-    return Snapshot.of(as_complex(heard.x), courses, ages, scenario.limits.clearance)
+def stages_for(limits: Limits) -> list[StepStage]:
+    """Return the stages of a step. This is where an old bag gets the step that it ran with."""
+    stages = _OLDER_STAGES.get(limits.rules.version, STAGES)
+    return [stage for stage in stages if limits.radius or stage not in _NEED_A_RADIUS]
 
 
 class Pipeline:
     """Steps one robot, or with `robot` None the whole team at once."""
 
     def __init__(self, scenario: Scenario, robot: int | None = None) -> None:
-        self._scenario, self._robot, team = scenario, robot, scenario.team
+        team = scenario.team
+        self._scenario, self._robot = scenario, robot
+        self._limits = scenario.limits
+        self._stages = stages_for(scenario.limits)
         self._robots = np.arange(len(team)) if robot is None else np.array([robot])
         self._own = slice(None) if robot is None else team.block(robot)
-        self._sizes, self._steering = team.sizes[self._robots], steering_of(scenario)
-        if scenario.limits.floor:  # now, so that no round waits for it
-            scenario.limits.floor.planner(scenario.limits.inset)
+        self._sizes = team.sizes[self._robots]
         self._direction: tuple[Objective, Callable[[Array], Array]] | None = None
+        if scenario.limits.floor:  # now, so that no round waits for it
+            scenario.limits.floor.router(scenario.limits.inset)
 
     def step(
         self,
         round: Round,
-        eta: State,
+        eta: TeamState,
         *,
         heard: Sequence[int] | None = None,
         direction: "Array | None" = None,
-    ) -> tuple[State, "Array | None"]:
+    ) -> tuple[TeamState, "Array | None"]:
         """Return the next state of its robots, and their marks if any limit exists.
 
         Args:
             round: What the trigger said.
             eta: The whole team's state, as it is held.
             heard: The robots whose entries in it are this round's; by default all.
-            direction: ∇L(η), where the caller has it already.
+            direction: ∇L at the blocks, where the caller has it already.
         """
-        scenario, local = self._scenario, eta.local()
-        x, carried = (
-            local[self._own],
-            round.orders.frame or local is not eta.x or scenario.limits.floor,
-        )
-        task = scenario.task(round.orders, frozenset(round.absent))
-        if not round.number and scenario.initial_eta is not None:
-            direction = self._gradient(task.objective, scenario.initial_eta)
-        elif direction is None or carried or eta.moves is not None:
-            direction = self._gradient(task.objective, task.law.probe(local, eta.moves))
-        moves = None if eta.moves is None else eta.moves[self._own]
-        free = task.law.aim(x, moves, direction, round.period)
-        if carried:
-            moved, marks = self._carry(task, self._world(round, eta, heard), as_complex(free - x))
-        else:
-            moved, marks = self._limit(task, round, eta, free, heard)
-        if moves is None:
-            moved.moves = None
-        elif not carried:
+        task = self._scenario.mission.task(round.decisions, frozenset(round.absent))
+        local = eta.local()
+        keeps_points = bool(round.decisions.frame or self._limits.floor or local is not eta.x)
+        x = local[self._own]
+        aim = self._aim(task, round, local, eta.moves, None if keeps_points else direction)
+        moved, marks = self._capped(x, aim, round.period)
+        moved.intents = eta.intents[:] if self._robot is None else eta.intents[self._robot :][:1]
+        if eta.moves is not None:
             moved.moves = moved.x - x
+        if keeps_points or self._limits.confine:
+            world = self._surroundings(round, task, eta, heard, keeps_points)
+            marks = np.zeros(len(self._robots), np.int8) if marks is None else marks
+            self._run_stages(world, as_complex(aim - x), moved, marks)
         return moved, marks
 
-    def _limit(
-        self, task: Task, round: Round, eta: State, free: Array, heard: Sequence[int] | None
-    ) -> tuple[State, "Array | None"]:
-        """Cap every step at once, and then steer those robots that need it."""
-        limits, x = self._scenario.limits, eta.x[self._own]
-        intents = eta.intents if self._robot is None else eta.intents[self._robot :][:1]
-        if not limits.acts:
-            return State(free, intents), None
-        lengths = np.sqrt(np.add.reduceat((free - x) ** 2, np.cumsum(self._sizes) - self._sizes))
-        share = np.minimum(limits.reach(round.period) / np.maximum(lengths, 1e-100), 1)
-        moved = State(x + (free - x) * np.repeat(share, self._sizes), list(intents))
-        marks = (share < 1).astype(np.int8)
-        if limits.confine:
-            self._steer(task, self._world(round, eta, heard), as_complex(free - x), moved, marks)
-        return moved, marks
-
-    def _world(self, round: Round, eta: State, heard: Sequence[int] | None) -> Surroundings:
-        lost = np.array([round.absent[robot] for robot in sorted(round.absent)])
-        robots = self._robots if heard is None else np.array(heard)
-        points = as_complex(eta.x)
-        return Surroundings(
-            round.number, round.period, points, eta.intents, robots, lost, round.snapshot
-        )
-
-    def _carry(
-        self, task: Task, world: Surroundings, wanted: Array
-    ) -> tuple[State, "Array | None"]:
-        pairs = zip(self._robots.tolist(), wanted.tolist(), strict=True)
-        steps = [carried_step(robot, u, task, world, self._steering) for robot, u in pairs]
-        x, moves, marks, intents = zip(*steps, strict=True)
-        state = State(np.array(x).view(float), list(intents), np.array(moves).view(float))
-        return state, np.array(marks, np.int8)
-
-    def _steer(
-        self, task: Task, world: Surroundings, wanted: Array, moved: State, marks: Array
-    ) -> None:
-        """Redo in the plane the steps that a wall or another robot may change."""
-        limits, robots = self._scenario.limits, self._robots
-        here, after = world.points[robots], as_complex(moved.x)
-        inset = math.inf if limits.radius else limits.margin + 2 * limits.pad
-        for k in np.flatnonzero(limits.depth(as_pairs(here + wanted)) <= inset).tolist():
-            move, marks[k], moved.intents[k] = self._steering.move(
-                int(robots[k]), complex(wanted[k]), world, has_place=task.has_place[robots[k]]
-            )
-            if marks[k] != Mark.STEP:
-                after[k] = here[k] + move
+    def _aim(
+        self,
+        task: Task,
+        round: Round,
+        local: Array,
+        moves: "Array | None",
+        direction: "Array | None",
+    ) -> Array:
+        """Return where the update law sends its robots, in the team frame."""
+        initial_eta = self._scenario.initial_eta
+        if not round.number and initial_eta is not None:
+            direction = self._gradient(task.objective, initial_eta)
+        elif direction is None or moves is not None:
+            direction = self._gradient(task.objective, task.law.probe(local, moves))
+        own_moves = None if moves is None else moves[self._own]
+        return task.law.aim(local[self._own], own_moves, direction, round.period)
 
     def _gradient(self, objective: Objective, eta: Array) -> Array:
         if self._robot is None:
@@ -193,3 +117,58 @@ class Pipeline:
         if not self._direction or self._direction[0] is not objective:
             self._direction = objective, objective.block_direction(self._robot)
         return self._direction[1](eta)
+
+    def _capped(self, x: Array, aim: Array, period: float) -> tuple[TeamState, "Array | None"]:
+        """Cap every step at once, in any dimension. For most large teams no more is needed."""
+        if not self._limits.acts:
+            return TeamState(aim), None
+        lengths = np.sqrt(np.add.reduceat((aim - x) ** 2, np.cumsum(self._sizes) - self._sizes))
+        share = np.minimum(self._limits.reach(period) / np.maximum(lengths, 1e-100), 1)
+        marks = (share < 1).astype(np.int8)
+        return TeamState(x + (aim - x) * np.repeat(share, self._sizes)), marks
+
+    def _surroundings(
+        self,
+        round: Round,
+        task: Task,
+        eta: TeamState,
+        heard: Sequence[int] | None,
+        keeps_points: bool,
+    ) -> Surroundings:
+        tau_max = self._scenario.schedule.tau_max
+        return Surroundings(
+            round=round,
+            task=task,
+            points=as_complex(eta.x),
+            intents=eta.intents,
+            heard=self._robots if heard is None else np.array(heard),
+            keeps_points=keeps_points,
+            tau_max=tau_max,
+            reach=self._limits.reach(round.period),
+            longest_step=self._limits.reach(tau_max),
+        )
+
+    def _run_stages(self, world: Surroundings, u: Array, moved: TeamState, marks: Array) -> None:
+        """Step each robot for which a stage may do more than cap the speed."""
+        limits, blocks = self._limits, as_complex(moved.x)
+        affected = np.arange(len(u))
+        if not (limits.radius or world.keeps_points):
+            depths = limits.depth(as_pairs(world.points[self._robots] + u))
+            affected = affected[depths <= limits.margin + 2 * limits.pad]
+        for k in affected.tolist():
+            robot = int(self._robots[k])
+            move = Move(
+                robot=robot,
+                limits=limits,
+                here=complex(world.points[robot]),
+                last_intent=world.intents[robot],
+                u=complex(u[k]),
+                has_place=bool(world.task.has_place[robot]),
+            )
+            for stage in self._stages:
+                stage(move, world)
+            blocks[k] = move.here + move.step
+            marks[k] = move.mark
+            moved.intents[k] = move.intent
+            if moved.moves is not None:
+                as_complex(moved.moves)[k] = move.remembered

@@ -13,15 +13,21 @@ def rank(run: str, phase: Phase, instance: str) -> tuple[bool, bool, str]:
 class Election:
     """What a timer knows of other timers, from their heartbeats and from the agents'."""
 
-    def __init__(self, instance: str) -> None:
-        self._instance = instance
+    def __init__(self, instance: str, fingerprint: str) -> None:
+        self._instance, self._fingerprint = instance, fingerprint
         self._heard = self._outranked = -math.inf
         self._obeyed: dict[str, tuple[float, str]] = {}  # when a robot last spoke, and of whom
 
-    def on_timer(self, senior: bool, now: float) -> None:
-        """Take the heartbeat of another timer, which may be of higher rank."""
+    def on_timer(self, beat: Heartbeat, run: str, phase: Phase, now: float) -> None:
+        """Take a timer's heartbeat, while this one is in this run and phase.
+
+        A timer of another scenario has no rank here: it prevails only if agents obey it.
+        """
+        if beat.instance == self._instance:
+            return
         self._heard = now
-        if senior:
+        senior = rank(beat.run, beat.phase, beat.instance) > rank(run, phase, self._instance)
+        if senior and beat.scenario == self._fingerprint:
             self._outranked = now
 
     def on_agent(self, beat: Heartbeat, now: float) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.plane import as_pairs
 from hybrid_gd_ros.geometry.polygon import least_separation
-from hybrid_gd_ros.problem.decisions import Frame
+from hybrid_gd_ros.problem.decisions import TeamFrame
 from hybrid_gd_ros.problem.limits import Limits
 
 CRUISE = 0.5  # [m/s] of the outermost robot, where no limit is set
@@ -27,13 +27,13 @@ def frame_steps(limits: Limits, points: Array, *periods: float) -> list[float]:
 
 
 def advance(
-    frame: Frame,
-    end: Frame,
+    frame: TeamFrame,
+    end: TeamFrame,
     points: Array,
     behind: float,
     limits: Limits,
     periods: tuple[float, float],
-) -> Frame:
+) -> TeamFrame:
     """Move a frame towards another, as fast as its outermost point can follow.
 
     Args:

@@ -3,15 +3,11 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
-from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.logic.messages import OTHER_VERSION, SILENCE, Block, Heartbeat, recent
-from hybrid_gd_ros.logic.step.snapshot import UNKNOWN
-from hybrid_gd_ros.scenario.model import Scenario
-
-CARRIED = 4  # steps by which a resting robot may have been moved before its block follows
+from hybrid_gd_ros.logic.step.state import TeamState
+from hybrid_gd_ros.logic.timer.rounds import team_state
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 
 @dataclass
@@ -42,7 +38,7 @@ class Roster:
     def on_heartbeat(self, robot: int, beat: Heartbeat, now: float) -> None:
         """Admit an agent, unless another has its name or the scenario differs."""
         member = self.members[robot]
-        foreign = "another scenario" * (beat.scenario != self._scenario.fingerprint)
+        foreign = "" if beat.scenario == self._scenario.fingerprint else "another scenario"
         if beat.rules != self._scenario.source.rules:
             foreign = OTHER_VERSION
         if beat.role == "follower":
@@ -60,11 +56,8 @@ class Roster:
             member.duplicate = now
         else:
             if newcomer:
-                member.incarnation, member.duplicate, member.mismatch = (
-                    member.incarnation + 1,
-                    -math.inf,
-                    -math.inf,
-                )
+                member.incarnation += 1
+                member.duplicate = member.mismatch = -math.inf
             member.beat, member.heard = beat, now
 
     def free_team(self, now: float) -> list[Heartbeat]:
@@ -75,26 +68,33 @@ class Roster:
         whole = len(beats) == len(self.members) and all(beat.timer_silent for beat in beats)
         return beats if whole else []
 
-    def unanswered(self, timeout: float, now: float) -> list[int]:
-        """Return the robots that have answered no trigger for `timeout` [s]."""
-        return [
-            robot
-            for robot, member in enumerate(self.members)
-            if not recent(member.answered, now, timeout)
-        ]
+    def on_block(self, robot: int, block: Block, now: float) -> None:
+        """Take a robot's answer to a trigger."""
+        member = self.members[robot]
+        member.heard = member.answered = now
+        if not member.block or block.round >= member.block.round:
+            member.block = block
 
-    def ages(self, number: int) -> Array:
-        """Return how many steps each robot may have taken since its last block, by this round."""
-        return np.array(
-            [
-                UNKNOWN
-                if not member.block or (member.beat and member.beat.strayed)
-                else max(number - member.block.round, 0) + CARRIED * (not member.block.running)
-                for member in self.members
-            ]
-        )
+    def forget_blocks(self) -> None:
+        """Forget every answer, since the run is no longer this timer's."""
+        for member in self.members:
+            member.block, member.answered = None, -math.inf
 
-    def obstacles(self, now: float, excused: set[int]) -> list[str]:
+    def heard(self) -> TeamState:
+        """Return the last state that was heard of each robot."""
+        return team_state(self._scenario, [member.block for member in self.members])
+
+    @property
+    def all_heard(self) -> bool:
+        """Whether every robot has sent a block."""
+        return all(member.block for member in self.members)
+
+    def incarnations(self) -> dict[int, int]:
+        """Return how many agents each robot has had, where it has had several."""
+        counts = enumerate(member.incarnation for member in self.members)
+        return {robot: count for robot, count in counts if count > 1}
+
+    def hindrances(self, now: float, excused: set[int]) -> list[str]:
         """Say who is missing or cannot move."""
         missing, causes, effects = [], [], []
         for robot, name in enumerate(self._scenario.team.names):

@@ -6,27 +6,20 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.marks import Mark
-from hybrid_gd_ros.logic.messages import Block, Heartbeat
-from hybrid_gd_ros.logic.step.pipeline import State
-from hybrid_gd_ros.problem.decisions import Orders
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.logic.messages import Block
+from hybrid_gd_ros.logic.step.state import TeamState
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 DEPTH = 4  # rounds that a late block is waited for
 
 
-def team_state(scenario: Scenario, blocks: Sequence[Block | None]) -> State:
+def team_state(scenario: Scenario, blocks: Sequence[Block | None]) -> TeamState:
     """Put each robot's block in its place. One that has none is at its start."""
-    state = State.at_start(scenario)
+    state = TeamState.at_start(scenario)
     for robot, block in enumerate(blocks):
         if block:
             block.write(state, robot, scenario.team.block(robot))
     return state
-
-
-def last_orders(scenario: Scenario, beats: Sequence[Heartbeat]) -> Orders | None:
-    """Return the newest orders that these agents obeyed. None if they must be given anew."""
-    known = [beat for beat in beats if beat.orders != Orders() and scenario.admits(beat.orders)]
-    return max(known, key=lambda beat: beat.round).orders if known else None
 
 
 class RoundCollector:
@@ -37,7 +30,11 @@ class RoundCollector:
         self._rounds: dict[int, dict[int, Block]] = {}
         self.last = -1  # the last whole round
 
-    def on_block(self, robot: int, block: Block) -> tuple[State, "Array | None"] | None:
+    def is_fresh(self, number: int) -> bool:
+        """Tell whether a whole round was heard lately, while round `number` is next."""
+        return self.last >= max(number - 2 * DEPTH, 0)
+
+    def on_block(self, robot: int, block: Block) -> tuple[TeamState, "Array | None"] | None:
         """If this block completes a round, return its state, and the marks of the round before."""
         if block.round <= self.last:
             return None

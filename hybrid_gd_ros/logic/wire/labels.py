@@ -130,7 +130,7 @@ def trigger_label(trigger: Trigger, team: Team) -> str:
         label += f" absent.{team.names[robot]}={','.join(map(repr, block))}"
     for robot, incarnation in trigger.incarnations.items():
         label += f" life.{team.names[robot]}={incarnation}"
-    label += _label(motion.orders_words(trigger.orders))
+    label += _label(motion.decisions_words(trigger.decisions))
     if trigger.snapshot:
         label += f" team={motion.snapshot_word(trigger.snapshot)}"
     return label + (f" end={trigger.end.value}" if trigger.end else "")
@@ -144,7 +144,7 @@ def read_trigger(message: Any, team: Team) -> Trigger:
     trigger.period, trigger.copy = seconds(message.time_ref), _count(words.get("copy", "0"))
     trigger.benched = _robots(words.get("benched"), team)
     trigger.end = End(words["end"]) if "end" in words else None
-    trigger.orders = motion.read_orders(words, len(team))
+    trigger.decisions = motion.read_decisions(words, len(team))
     if "team" in words:
         trigger.snapshot = motion.read_snapshot(words["team"], len(team))
     for key, value in words.items():
@@ -232,7 +232,7 @@ def heartbeat_values(beat: Heartbeat) -> dict[str, str]:
         values["strayed"] = "True"
     if beat.warning:
         values["warning"] = beat.warning
-    if words := motion.orders_words(beat.orders):
+    if words := motion.decisions_words(beat.decisions):
         values["orders"] = _label(words).strip()
     if beat.team:
         values.update(team=" ".join(beat.team), roles=" ".join(beat.roles))
@@ -261,7 +261,7 @@ def read_heartbeat(message: Any) -> Heartbeat:
         roles=tuple(values.pop("roles", "").split()[: len(ROBOT_ROLES)]),
         rules=_count(values.pop("rules", str(FIRST_RULES))),
         warning=values.pop("warning", ""),
-        orders=motion.read_orders(_pairs(values.pop("orders", ""))),
+        decisions=motion.read_decisions(_pairs(values.pop("orders", ""))),
         details=values,
     )
 

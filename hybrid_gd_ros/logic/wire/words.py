@@ -1,11 +1,11 @@
-"""The words of a label that carry orders, a snapshot or an intent. Readers raise ValueError."""
+"""The words of a label that carry decisions, a snapshot or an intent. Readers raise ValueError."""
 
 import base64
 from collections.abc import Iterable, Mapping, Sequence
 
 from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.step.snapshot import ENTRY, Snapshot
-from hybrid_gd_ros.problem.decisions import Frame, Goal, Orders
+from hybrid_gd_ros.problem.decisions import Decisions, Goal, TeamFrame
 
 LARGEST = 1e100  # a block's square must stay finite
 Words = Mapping[str, str]
@@ -24,32 +24,32 @@ def _numbers(text: str) -> list[float]:
     return numbers
 
 
-def orders_words(orders: Orders) -> dict[str, str]:
-    """Write orders. The default ones need no word."""
+def decisions_words(decisions: Decisions) -> dict[str, str]:
+    """Write decisions. The default ones need no word."""
     values: dict[str, Sequence[complex]] = {
-        "slots": orders.slots,
-        "stage": [orders.stage] * bool(orders.stage),
-        "frame": orders.frame or (),
-        "goal": [value for value in orders.goal or () if value is not None],
-        "waited": [orders.waited] * bool(orders.waited),
+        "slots": decisions.slots,
+        "stage": [decisions.stage] * bool(decisions.stage),
+        "frame": decisions.frame or (),
+        "goal": [value for value in decisions.goal or () if value is not None],
+        "waited": [decisions.waited] * bool(decisions.waited),
     }
     return {key: _text(value) for key, value in values.items() if value}
 
 
-def read_orders(words: Words, count: int | None = None) -> Orders:
-    """Read the orders for a team, of `count` robots where that is known."""
+def read_decisions(words: Words, count: int | None = None) -> Decisions:
+    """Read the decisions for a team, of `count` robots where that is known."""
     slots = tuple(map(int, words["slots"].split(","))) if "slots" in words else ()
     if slots and sorted(slots) != list(range(count or len(slots))):
         raise ValueError(slots)
     frame = goal = None
     if "frame" in words:
         px, py, x, y, heading = _numbers(words["frame"])
-        frame = Frame(complex(px, py), complex(x, y), heading)
+        frame = TeamFrame(complex(px, py), complex(x, y), heading)
     if "goal" in words:
         x, y, *turn = _numbers(words["goal"])
         goal = Goal(complex(x, y), *turn[:1])
     (waited,) = _numbers(words.get("waited", "0"))
-    return Orders(slots, int(words.get("stage", 0)), frame, goal, waited)
+    return Decisions(slots, int(words.get("stage", 0)), frame, goal, waited)
 
 
 def snapshot_word(snapshot: Snapshot) -> str:

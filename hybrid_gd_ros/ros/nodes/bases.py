@@ -17,7 +17,8 @@ from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import set_pose, set_time
 from hybrid_gd_ros.ros.runtime.node import TeamNode
 from hybrid_gd_ros.simulation.bodies.body import Body, Reading
-from hybrid_gd_ros.simulation.bodies.world import NO_WALLS, make_world
+from hybrid_gd_ros.simulation.bodies.engines import make_world
+from hybrid_gd_ros.simulation.bodies.world import NO_WALLS
 
 PERIOD = 1 / 30  # [s] between poses
 LONGEST_STEP = 0.25  # [s]; while this process stalls, so does the world

@@ -22,8 +22,8 @@ from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.listener import Onlooker
 from hybrid_gd_ros.ros.runtime.node import BareNode
 from hybrid_gd_ros.scenario.files.source import Source
-from hybrid_gd_ros.scenario.model import Scenario
 from hybrid_gd_ros.scenario.parse import from_source
+from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.views.page.board import Board
 
 PATIENCE = 3.0  # [s] for the timer's answer

@@ -107,5 +107,5 @@ def show(record: Record, topics: Topics, rate: float) -> None:
         while t < last:
             t = min(first + rate * (time.monotonic() - began), last)
             (_, x, eta), round_ = record.at(t), record.under_way(t)
-            markers.publish(scene.draw(Sight(round_.orders, tuple(round_.absent), eta, x, x)))
+            markers.publish(scene.draw(Sight(round_.decisions, tuple(round_.absent), eta, x, x)))
             wait(lambda: False, 0.05 if t < last else 0.3)

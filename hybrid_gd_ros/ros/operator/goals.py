@@ -6,7 +6,7 @@ from typing import Any
 from geometry_msgs.msg import PoseStamped
 
 from hybrid_gd_ros.logic.timer.timer import Timer
-from hybrid_gd_ros.problem.decisions import Goal
+from hybrid_gd_ros.problem.decisions import Goal, Velocity
 from hybrid_gd_ros.ros.robot.wheels import TYPES
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import read_pose
@@ -67,5 +67,5 @@ class GoalInputs:
 
     def _on_twist(self, message: Any) -> None:
         twist = getattr(message, "twist", message)
-        velocity = Goal(complex(twist.linear.x, twist.linear.y), twist.angular.z)
-        self._timer.on_twist(velocity, self._node.now())
+        velocity = Velocity(complex(twist.linear.x, twist.linear.y), twist.angular.z)
+        self._timer.on_velocity(velocity, self._node.now())

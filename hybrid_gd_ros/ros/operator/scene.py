@@ -12,8 +12,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.plane import as_pairs
 from hybrid_gd_ros.geometry.polygon import following
-from hybrid_gd_ros.problem.decisions import Orders
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.problem.decisions import Decisions
+from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.views.drawing.layers import Overlay, Overlays, Sight, colours, walls
 
 TRAIL_POINTS = 3000  # for the whole team
@@ -36,12 +36,12 @@ class Scene:
 
     def draw(self, sight: Sight) -> Any:
         """Return a MarkerArray."""
-        orders, absent, eta, setpoints, bodies = sight
+        decisions, absent, eta, setpoints, bodies = sight
         scenario, size = self._scenario, self._size
         held, aimed, placed = (scenario.team.points(x, 3) for x in (eta, setpoints, bodies))
-        overlay = self._overlays.at(orders, eta, absent)
+        overlay = self._overlays.at(decisions, eta, absent)
         markers = [self._lines("edges", placed[overlay.edges.ravel()], _GREY)]
-        markers += self._ground(overlay) + self._goal(orders)
+        markers += self._ground(overlay) + self._goal(decisions)
         for robot, name in enumerate(scenario.team.names):
             here, trail, colour = _point(placed[robot]), self._trails[robot], self._colours[robot]
             if not trail or abs(trail[-1].x - here.x) + abs(trail[-1].y - here.y) > size / 8:
@@ -69,11 +69,11 @@ class Scene:
         markers = (self._cells[1], due or changed), (self._walls, due)
         return [marker for marker, sent in markers if sent or len(marker.points) < LARGE]
 
-    def _goal(self, orders: Orders) -> list[Any]:
-        if not self._scenario.steerable:
+    def _goal(self, decisions: Decisions) -> list[Any]:
+        if not self._scenario.mission.steerable:
             return []
         marker = self._marker("goal", 0, Marker.ARROW, (0.03, 0.08, 0.1), _DARK)
-        if goal := self._scenario.goal(orders):
+        if goal := self._scenario.mission.goal(decisions):
             tip = goal.centre + cmath.rect(0.4, goal.heading or 0)
             marker.points = [_point(end) for end in as_pairs(np.array([goal.centre, tip]))]
         else:

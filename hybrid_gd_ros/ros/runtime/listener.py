@@ -11,7 +11,7 @@ from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.logic.wire.topics import THIN
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.node import TeamNode
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.views.drawing.layers import Sight
 
 
@@ -72,6 +72,6 @@ class Onlooker(Listener):
             for robot, block in heard.items():
                 layers[-1][self.team.block(robot)] = block
         trigger = self.trigger
-        if trigger and self.scenario.admits(trigger.orders):
-            return Sight(trigger.orders, tuple(trigger.absent), *layers[1:])
-        return Sight(self.scenario.orders, (), *layers[1:])
+        if trigger and self.scenario.mission.admits(trigger.decisions):
+            return Sight(trigger.decisions, tuple(trigger.absent), *layers[1:])
+        return Sight(self.scenario.mission.opening, (), *layers[1:])

@@ -21,7 +21,7 @@ from hybrid_gd_ros.ros.runtime.messages import set_time, status_of
 from hybrid_gd_ros.ros.runtime.scheduler import Alarm, Scheduler
 from hybrid_gd_ros.scenario.files.fields import suggest
 from hybrid_gd_ros.scenario.load import load_scenario
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 Value = TypeVar("Value", str, bool, float)
 _load = lru_cache(maxsize=1)(load_scenario)  # nodes that share a process share the scenario

@@ -27,9 +27,8 @@ from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.ros.startup.isolation import localhost_only
 from hybrid_gd_ros.ros.startup.plan import Plan, Process
 from hybrid_gd_ros.scenario.load import load_scenario
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.scenario.shipped import config_folder
-from hybrid_gd_ros.scenario.warnings import cautions
 
 _ARGUMENTS = {  # name: default, description
     "scenario": (None, "The scenario's file, or a shipped one's name"),
@@ -94,7 +93,7 @@ def _node(process: Process, *, vital: bool) -> Any:
 
 
 def _actions(plan: Plan, processes: list[Process], rviz: bool, *, vital: bool) -> list[Any]:
-    actions = [LogInfo(msg=f"warning: {caution}") for caution in cautions(plan.scenario)]
+    actions = [LogInfo(msg=f"warning: {caution}") for caution in plan.scenario.warnings]
     actions += [_node(process, vital=vital and process.vital) for process in processes]
     if rviz:
         actions.append(

@@ -11,7 +11,7 @@ from hybrid_gd_ros.common.failure import require
 from hybrid_gd_ros.common.sizes import MAX_LIVE
 from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.scenario.files.fields import suggest
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 MOST_ROBOT_PROCESSES = 20  # Fast DDS finds only 32 processes on localhost
 GROUPS = 4

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from hybrid_gd_ros.descent.team import Team
+from hybrid_gd_ros.problem.limits import Limits
 from hybrid_gd_ros.problem.term import Term
 from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.terms.anchor import Anchor
@@ -13,16 +14,19 @@ from hybrid_gd_ros.scenario.terms.formation import Formation
 from hybrid_gd_ros.scenario.terms.python import PythonTerm
 from hybrid_gd_ros.scenario.terms.quadratic import QuadraticTerm
 
-
-def _coverage(field: Field, team: Team) -> Term:
-    return FloorCoverage(field, team) if team.limits else Coverage(field, team)
-
-
 TERMS: dict[str, Callable[[Field, Team], Term]] = {
     "consensus": Consensus,
     "formation": Formation,
     "anchor": Anchor,
-    "coverage": _coverage,
+    "coverage": Coverage,
     "quadratic": QuadraticTerm,
     "python": PythonTerm,
 }
+AMONG_WALLS: dict[str, Callable[[Field, Team, Limits], Term]] = {"coverage": FloorCoverage}
+
+
+def read_term(kind: str, field: Field, team: Team, limits: Limits) -> Term:
+    """Read a term. Some take another form where there are walls."""
+    if limits.floor and kind in AMONG_WALLS:
+        return AMONG_WALLS[kind](field, team, limits)
+    return TERMS[kind](field, team)

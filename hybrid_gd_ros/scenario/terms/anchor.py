@@ -19,7 +19,8 @@ class Anchor(Term):
     KEYS = ("robot", "weight", "assign")
 
     def __init__(self, field: Field, team: Team) -> None:
-        super().__init__(field.keys(*self.KEYS, "at", "shape", "spacing", "radius", "centre"), team)
+        super().__init__(team)
+        field.keys(*self.KEYS, "at", "shape", "spacing", "radius", "centre")
         robot = field.get("robot")
         if not robot.given:
             raise robot.expected("a robot's name, a list of names, or all")

@@ -18,7 +18,8 @@ class Consensus(Term):
     KEYS: tuple[str, ...] = ("graph", "weight", "robots")
 
     def __init__(self, field: Field, team: Team) -> None:
-        super().__init__(field.keys(*self.KEYS), team)
+        super().__init__(team)
+        field.keys(*self.KEYS)
         self.members = read_members(field.get("robots"), team)
         self.edges, weights = read_graph(field.get("graph"), self.members, team)
         self._weights = weights * field.get("weight", 1).positive()

@@ -22,7 +22,8 @@ class Coverage(Term):
     demand: Demand
 
     def __init__(self, field: Field, team: Team) -> None:
-        super().__init__(field.keys(*self.KEYS), team)
+        super().__init__(team)
+        field.keys(*self.KEYS)
         if team.dimension != 2:
             raise field.error("works in the plane", "Give every robot a start of two numbers")
         self._weight = field.get("weight", 1).positive()

@@ -7,10 +7,11 @@ import numpy as np
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.parts import Quadratic
 from hybrid_gd_ros.descent.team import Team
-from hybrid_gd_ros.geometry.floor.lattice import Survey
+from hybrid_gd_ros.geometry.floor.lattice import Lattice
 from hybrid_gd_ros.geometry.plane import in_words
 from hybrid_gd_ros.problem.coverage.demand import Demand, Density, Points
 from hybrid_gd_ros.problem.coverage.medoids import Medoids
+from hybrid_gd_ros.problem.limits import Limits
 from hybrid_gd_ros.problem.slots import Slots, match, straight_ways
 from hybrid_gd_ros.problem.term import Term
 from hybrid_gd_ros.scenario.files.fields import Field
@@ -33,10 +34,12 @@ class FloorCoverage(Term):
     on_floor = True
     demand: Demand
 
-    def __init__(self, field: Field, team: Team) -> None:
-        super().__init__(field.keys(*Coverage.KEYS), team)
-        assert team.limits and team.limits.floor
-        self._limits, starts = team.limits, team.start.reshape(-1, 2)
+    def __init__(self, field: Field, team: Team, limits: Limits) -> None:
+        super().__init__(team)
+        field.keys(*Coverage.KEYS)
+        assert limits.floor
+        self._limits = limits
+        starts = team.start.reshape(-1, 2)
         self._weight = field.get("weight", 1).positive()
         if field.get("repartition", False).boolean():
             raise field.get("repartition").error(
@@ -45,11 +48,11 @@ class FloorCoverage(Term):
             )
         area = self._read_area(field.get("area"))
         self.demand = read_density(field.get("density", "uniform"), area, len(team))
-        self._survey = survey = Survey(team.limits.floor, team.limits.inset, area, starts)
-        if len(survey.points) < len(team):
+        self._lattice = lattice = Lattice(limits.floor, limits.inset, area, starts)
+        if len(lattice.points) < len(team):
             raise field.get("area").error("has no floor that the team can reach", "Widen it")
         self._prepare(self._weigh(field.get("density")), starts)
-        chosen = self._choose(np.isfinite(self._limits.planner.lengths(starts, self._points)))
+        chosen = self._choose(np.isfinite(self._limits.router.lengths(starts, self._points)))
         if chosen is None:
             raise field.get("area").error("has no room for so many robots", "Use fewer")
         self._chosen = chosen
@@ -65,10 +68,10 @@ class FloorCoverage(Term):
         return floor.box
 
     def _weigh(self, field: Field) -> Array:
-        """Return a whole weight for each of the survey's points."""
+        """Return a whole weight for each of the lattice's points."""
         from scipy.spatial import cKDTree
 
-        demand, points = self.demand, self._survey.points
+        demand, points = self.demand, self._lattice.points
         if isinstance(demand, Points):
             gaps, nearest = cKDTree(points).query(demand.points)
             if gaps.max() > SNAP + self._limits.inset:
@@ -90,14 +93,14 @@ class FloorCoverage(Term):
 
     def _prepare(self, weights: Array, starts: Array) -> None:
         """Measure the ways from the sites to samples of the demand."""
-        survey, count = self._survey, max(SITES, SITES_A_ROBOT * len(starts))
-        samples, mass = survey.sample(weights, 3 * count)
-        sites = survey.sample(weights, count)[0]
+        lattice, count = self._lattice, max(SITES, SITES_A_ROBOT * len(starts))
+        samples, mass = lattice.sample(weights, 3 * count)
+        sites = lattice.sample(weights, count)[0]
         if np.ptp(weights):  # the best place may be where there is little demand
-            sites = np.union1d(sites, survey.sample(np.ones(len(weights)), count // 2)[0])
-        self._sites, self._points = sites, survey.points[sites]
-        ends = np.concatenate([survey.points[samples], self._points])
-        ways = self._limits.planner.lengths(self._points, ends, rough=True)
+            sites = np.union1d(sites, lattice.sample(np.ones(len(weights)), count // 2)[0])
+        self._sites, self._points = sites, lattice.points[sites]
+        ends = np.concatenate([lattice.points[samples], self._points])
+        ways = self._limits.router.lengths(self._points, ends, rough=True)
         ways, self._between = np.split(ways, [len(samples)], axis=1)
         self._unit = (ways[np.isfinite(ways)].max(initial=0) or 1) / LEVELS
         mass = np.rint(mass * (2**24 / mass.sum())) * np.isfinite(ways).any(axis=0)
@@ -134,4 +137,4 @@ class FloorCoverage(Term):
         return chosen[match(self._between[np.ix_(held, chosen)])]
 
     def cells(self, x: Array, present: Array) -> list[Array]:
-        return self._survey.cells(self._sites[self._shared_out(present)])
+        return self._lattice.cells(self._sites[self._shared_out(present)])

@@ -22,7 +22,8 @@ class PythonTerm(Term):
     """w f(x), for a class with `value(x)` and `gradient(x)`, built as `Class(blocks, **params)`."""
 
     def __init__(self, field: Field, team: Team) -> None:
-        super().__init__(field.keys("class", "beta", "K", "depends", "params", "weight"), team)
+        super().__init__(team)
+        field.keys("class", "beta", "K", "depends", "params", "weight")
         self._field = field.get("class")
         if field.source.folder is None:
             raise self._field.error(

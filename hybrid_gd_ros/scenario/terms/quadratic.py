@@ -14,7 +14,8 @@ class QuadraticTerm(Term):
     """w (½ xᵀQx + bᵀx). An absent robot's block stays where it was last heard."""
 
     def __init__(self, field: Field, team: Team) -> None:
-        super().__init__(field.keys("Q", "b", "weight"), team)
+        super().__init__(team)
+        field.keys("Q", "b", "weight")
         size, weight = len(team.start), field.get("weight", 1).positive()
         Q = read_matrix(field.get("Q"), size)
         b = read_vector(field.get("b"), size) if field.get("b").given else np.zeros(size)

@@ -3,26 +3,12 @@
 import math
 import random
 from collections import deque
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from hybrid_gd_ros.problem.bases.base import Base, Command, Pose, wrap
+from hybrid_gd_ros.problem.bases.physics import Physics
 
 AMCL_DISTANCE, AMCL_TURN = 0.25, 0.2  # [m], [rad] of motion before AMCL speaks again
-
-
-@dataclass(frozen=True)
-class Physics:
-    """How simulated bodies differ from ideal ones."""
-
-    lag: float = 0.05  # [s], the motors' time constant
-    noise: float = 0.001  # [m], [rad], the deviation of a measured pose
-    seed: int = 1
-    engine: str = "kinematic"
-    command_delay: float = 0.0  # [s]
-    pose_delay: float = 0.0  # [s]
-    dead_band: tuple[float, float] = (0.0, 0.0)  # [m/s], [rad/s] below which motors do nothing
-    wheel_mismatch: float = 0.0  # the share by which one wheel is larger than the other
 
 
 class Reading(NamedTuple):

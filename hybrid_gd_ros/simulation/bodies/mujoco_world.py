@@ -8,7 +8,7 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.problem.bases.base import Base, Command, Pose
-from hybrid_gd_ros.simulation.bodies.body import Physics
+from hybrid_gd_ros.problem.bases.physics import Physics
 from hybrid_gd_ros.simulation.bodies.mujoco_model import model_xml, wheel_matrix
 from hybrid_gd_ros.simulation.bodies.world import NO_WALLS, World
 
@@ -16,7 +16,7 @@ LONGEST_STEP = 0.005  # [s]
 TICK = math.tau / 4096  # [rad] that an encoder resolves
 
 
-class RigidWorld(World):
+class MujocoWorld(World):
     """Each motor holds its wheel's speed as well as it can, and odometry counts encoder ticks."""
 
     def __init__(

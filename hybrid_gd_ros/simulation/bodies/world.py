@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.common.failure import require
 from hybrid_gd_ros.problem.bases.base import Base, Command, Pose
-from hybrid_gd_ros.simulation.bodies.body import Body, Physics
+from hybrid_gd_ros.problem.bases.physics import Physics
+from hybrid_gd_ros.simulation.bodies.body import Body
 from hybrid_gd_ros.simulation.bodies.contacts import Contacts
 
 LONGEST_STEP = 0.02  # [s]
@@ -64,19 +64,3 @@ class World:
             )
             body.pose = body.pose.driven(true, elapsed)
             body.odometry = body.odometry.driven(velocity, elapsed)
-
-
-def make_world(
-    bases: Sequence[Base], physics: Physics, radius: float = 0.0, walls: Array = NO_WALLS
-) -> World:
-    """Return the world that `physics` asks for.
-
-    Raises:
-        RunError: It asks for MuJoCo, which is not installed.
-    """
-    if physics.engine == "kinematic":
-        return World(bases, physics, radius, walls)
-    require("mujoco")
-    from hybrid_gd_ros.simulation.bodies.mujoco_world import RigidWorld
-
-    return RigidWorld(bases, physics, radius, walls)

@@ -12,13 +12,13 @@ from hybrid_gd_ros.scenario.files import documents
 from hybrid_gd_ros.scenario.files.changes import refusal, split_change
 from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.load import changed, load_source
-from hybrid_gd_ros.scenario.warnings import REHEARSAL
+from hybrid_gd_ros.scenario.warnings import FAULTS_WARNING
 from hybrid_gd_ros.simulation.exact import simulate
 
 FIGURES = ("rounds", "t", "L", "error", "idle_fraction", "min_separation")
 
 
-class Run(NamedTuple):
+class Trial(NamedTuple):
     """A cell, as each key's value in YAML, and a seed. With None the scenario keeps its own."""
 
     values: dict[str, str]
@@ -37,7 +37,7 @@ class Run(NamedTuple):
 class Result(NamedTuple):
     """How a run ended, with the `FIGURES` of its summary, or else why it has none."""
 
-    run: Run
+    run: Trial
     end: str  # as in a summary, or `refused` or `failed`
     converged: bool = False
     figures: dict[str, float] = {}  # noqa: RUF012
@@ -63,20 +63,20 @@ def read_axes(settings: Sequence[str]) -> dict[str, list[str]]:
     return axes
 
 
-def plan_runs(axes: dict[str, list[str]], seeds: int | None) -> list[Run]:
+def plan_runs(axes: dict[str, list[str]], seeds: int | None) -> list[Trial]:
     """Return every combination of the values, each with the seeds 1 to `seeds`."""
     count = math.prod(map(len, axes.values())) * (1 if seeds is None else seeds)
     if not 0 < count <= MAX_RUNS:
         raise InputError(f"That makes {count:,} runs. Ask for 1 to the limit of {MAX_RUNS:,}.")
     numbers: Sequence[int | None] = [None] if seeds is None else range(1, seeds + 1)
     return [
-        Run(dict(zip(axes, values, strict=True)), seed)
+        Trial(dict(zip(axes, values, strict=True)), seed)
         for values in itertools.product(*axes.values())
         for seed in numbers
     ]
 
 
-def _seeded(source: Source, run: Run) -> list[str]:
+def _seeded(source: Source, run: Trial) -> list[str]:
     """Add the seed of whatever a simulation draws, unless the sweep sets that seed itself."""
     if run.seed is None:
         return run.changes
@@ -86,13 +86,13 @@ def _seeded(source: Source, run: Run) -> list[str]:
     return run.changes + [f"{key}={run.seed}" for key in keys if key not in run.values]
 
 
-def carry_out(source: Source, run: Run) -> Result:
+def carry_out(source: Source, run: Trial) -> Result:
     """Simulate one run. Whatever goes wrong with it is its result."""
     try:
         scenario = load_source(source, _seeded(source, run))
         summary = simulate(scenario).summary()
         figures = {key: summary[key] for key in FIGURES if key in summary}
-        warnings = tuple(warning for warning in scenario.warnings if warning != REHEARSAL)
+        warnings = tuple(warning for warning in scenario.warnings if warning != FAULTS_WARNING)
     except ScenarioError as error:
         return Result(run, "refused", reason=str(error).removeprefix(f"{error.file}: "))
     except InputError as error:

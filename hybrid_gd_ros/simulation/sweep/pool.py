@@ -11,7 +11,7 @@ from multiprocessing.process import BaseProcess
 
 from hybrid_gd_ros.common.signals import note_signals
 from hybrid_gd_ros.scenario.files.source import Source
-from hybrid_gd_ros.simulation.sweep.grid import Result, Run, carry_out
+from hybrid_gd_ros.simulation.sweep.grid import Result, Trial, carry_out
 
 _THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -76,7 +76,7 @@ class _Workers:
 
 
 def run_all(
-    source: Source, runs: Sequence[Run], jobs: int, progress: Callable[[int], None]
+    source: Source, runs: Sequence[Trial], jobs: int, progress: Callable[[int], None]
 ) -> list[Result]:
     """Return the results in the order of the runs. After a signal, only those that are done."""
     signals: list[int] = []

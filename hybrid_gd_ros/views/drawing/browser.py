@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.problem.decisions import Orders
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.problem.decisions import Decisions
+from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.views.drawing.layers import Overlay, bounds, colours, walls
 
 SCRIPT = Path(__file__).with_name("floor_view.js")
@@ -42,9 +42,9 @@ class Sheet:
         points = self._scenario.team.points(x, 2) + self._lanes
         return np.nan_to_num(points).round(4).tolist()
 
-    def goal(self, orders: Orders) -> list[float] | None:
+    def goal(self, decisions: Decisions) -> list[float] | None:
         """Return the goal's x, y and heading, if there is one."""
-        goal = self._scenario.goal(orders)
+        goal = self._scenario.mission.goal(decisions)
         return goal and [goal.centre.real, goal.centre.imag, goal.heading or 0]
 
 

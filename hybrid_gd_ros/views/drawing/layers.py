@@ -8,8 +8,8 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
-from hybrid_gd_ros.problem.decisions import Orders
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.problem.decisions import Decisions
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 MOST_CELLS, MOST_EDGES = 2000, 5000
 _TEN = (
@@ -52,7 +52,7 @@ def bounds(scenario: Scenario, points: Array) -> Array:
 class Sight(NamedTuple):
     """A team at one moment. The arrays are shaped like x."""
 
-    orders: Orders
+    decisions: Decisions
     absent: tuple[int, ...]
     eta: Array
     setpoints: Array
@@ -74,20 +74,20 @@ class Overlays:
         self._scenario = scenario
         self._last: tuple[object, Overlay] | None = None
 
-    def at(self, orders: Orders, eta: Array, absent: Collection[int] = ()) -> Overlay:
-        """Return the overlay under these orders, for a team that holds η."""
-        problem = self._scenario.stage(orders.stage).problem
-        key: tuple[object, ...] = (problem,)
-        if any(term.demand for term in problem.terms):
-            moving = None if problem.written.convex else eta.tobytes()
-            key = (problem, orders.slots, orders.frame, sorted(absent), moving)
+    def at(self, decisions: Decisions, eta: Array, absent: Collection[int] = ()) -> Overlay:
+        """Return the overlay under these decisions, for a team that holds η."""
+        optimisation = self._scenario.mission.stage(decisions.stage).optimisation
+        key: tuple[object, ...] = (optimisation,)
+        if any(term.demand for term in optimisation.terms):
+            moving = None if optimisation.written.convex else eta.tobytes()
+            key = (optimisation, decisions.slots, decisions.frame, sorted(absent), moving)
         if not self._last or self._last[0] != key:
-            self._last = key, self._draw(orders, eta, absent)
+            self._last = key, self._draw(decisions, eta, absent)
         return self._last[1]
 
-    def _draw(self, orders: Orders, eta: Array, absent: Collection[int]) -> Overlay:
-        task, count = self._scenario.task(orders), len(self._scenario.team)
-        terms = [term for term in task.problem.assigned(orders.slots) if term.demand]
+    def _draw(self, decisions: Decisions, eta: Array, absent: Collection[int]) -> Overlay:
+        task, count = self._scenario.mission.task(decisions), len(self._scenario.team)
+        terms = [term for term in task.optimisation.assigned(decisions.slots) if term.demand]
         present = ~np.isin(np.arange(count), list(absent))
         cells = [
             cell
@@ -99,4 +99,4 @@ class Overlays:
             [as_pairs(as_complex(task.shared(ring))) for ring in rings if len(ring)]
             for rings in (areas, cells)
         )
-        return Overlay(task.problem.edges[:MOST_EDGES], areas, cells)
+        return Overlay(task.optimisation.edges[:MOST_EDGES], areas, cells)

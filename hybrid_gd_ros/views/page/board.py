@@ -11,8 +11,7 @@ import numpy as np
 
 from hybrid_gd_ros.logic.messages import Heartbeat, Phase
 from hybrid_gd_ros.logic.team_status import Row
-from hybrid_gd_ros.scenario.feasibility import stage_ends
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.views.drawing.browser import Sheet, overlay_data
 from hybrid_gd_ros.views.drawing.layers import Overlay, Overlays, Sight
 
@@ -32,7 +31,7 @@ class Board:
 
     def set_scenario(self, scenario: Scenario) -> None:
         """Begin to draw this scenario."""
-        ends = [task.optimum for task, _ in stage_ends(scenario) if task.objective.convex]
+        ends = [task.optimum for task, _ in scenario.mission.stage_ends() if task.objective.convex]
         sheet = Sheet(scenario, np.array([scenario.team.start, *ends]))
         self._scene = scenario, sheet, Overlays(scenario)
         steers = scenario.stop.stay and scenario.team.dimension == 2
@@ -58,11 +57,11 @@ class Board:
         state["history"] = self._remember(timer)
         if self._scene and sight:
             _, sheet, overlays = self._scene
-            overlay = overlays.at(sight.orders, sight.eta, sight.absent)
+            overlay = overlays.at(sight.decisions, sight.eta, sight.absent)
             if overlay is not self._overlay:
                 self._overlay = overlay
                 self._post("overlay", overlay_data(overlay))
-            state |= self._ids | {"goal": sheet.goal(sight.orders)}
+            state |= self._ids | {"goal": sheet.goal(sight.decisions)}
             state |= {
                 "bodies": sheet.points(sight.bodies),
                 "setpoints": sheet.points(sight.setpoints),

@@ -8,7 +8,7 @@ from matplotlib.path import Path
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.problem.coverage.demand import Density, Points
-from hybrid_gd_ros.scenario.model import Scenario
+from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.views.drawing.layers import walls
 
 

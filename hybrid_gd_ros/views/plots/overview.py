@@ -39,11 +39,11 @@ def overview(record: Record, study: Convergence | None = None) -> Figure:
     grid = figure.add_gridspec(1, 2, width_ratios=(1.25, 1))
     PathView(figure, grid[0], record).show(record.jumps[-1].t)
     axes = figure.add_subplot(grid[1])
-    if len({jump.orders.stage for jump in record.jumps}) > 1:
+    if len({jump.decisions.stage for jump in record.jumps}) > 1:
         errors = np.array([record.error(jump) for jump in record.jumps])
         _decay(axes, record.t, "distance to the stage's end [m]", np.maximum(errors, 1e-6))
         for before, after in pairwise(record.jumps):
-            if before.orders.stage != after.orders.stage:
+            if before.decisions.stage != after.decisions.stage:
                 axes.axvline(before.t, color="#555", linestyle=":")
     elif scenario.objective.convex:
         label = "distance to the minimiser [m]"

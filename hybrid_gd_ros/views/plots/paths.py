@@ -55,9 +55,9 @@ class PathView:
         past = past[np.unique(shares.round().astype(int) - 1)]
         if self._size in (2, 3):
             round_ = self._record.under_way(t)
-            overlay = self._overlays.at(round_.orders, eta, round_.absent)
+            overlay = self._overlays.at(round_.decisions, eta, round_.absent)
             self._drawn = self._draw_paths(self._x[past], x, overlay)
-            if goal := self._record.scenario.goal(round_.orders):
+            if goal := self._record.scenario.mission.goal(round_.decisions):
                 self._drawn += self.axes.plot(goal.centre.real, goal.centre.imag, "k+", ms=10)
             return
         columns = self._team.coordinates(self._shown)[:MOST_PATHS]

@@ -34,7 +34,7 @@ def _film(record: Record) -> dict[str, Any]:
     sheet, layers = Sheet(scenario, np.array([x.min(axis=0), x.max(axis=0)])), Overlays(scenario)
     for t in frame_times(record, min(400, FILM_POINTS // len(scenario.team))):
         (j, x, eta), round_ = record.at(t), record.under_way(t)
-        overlay, marks = layers.at(round_.orders, eta, round_.absent), round_.marks
+        overlay, marks = layers.at(round_.decisions, eta, round_.absent), round_.marks
         if not overlays or overlay is not overlays[-1]:
             overlays.append(overlay)
         frames.append(
@@ -45,7 +45,7 @@ def _film(record: Record) -> dict[str, Any]:
                 "eta": sheet.points(eta),
                 "idle": [] if marks is None else np.flatnonzero(marks >= Mark.WAITED).tolist(),
                 "overlay": len(overlays) - 1,
-                "goal": sheet.goal(round_.orders),
+                "goal": sheet.goal(round_.decisions),
             }
         )
     return {"ground": sheet.ground(), "frames": frames, "overlays": [*map(overlay_data, overlays)]}

@@ -11,7 +11,7 @@ from hybrid_gd_ros.logic.follower.localiser import Localiser
 from hybrid_gd_ros.logic.messages import Phase, Run, Trigger
 from hybrid_gd_ros.problem.bases import PRESETS
 from hybrid_gd_ros.problem.bases.base import Command, Pose
-from hybrid_gd_ros.simulation.bodies.body import Physics
+from hybrid_gd_ros.problem.bases.physics import Physics
 from hybrid_gd_ros.simulation.bodies.world import World
 from support.floor import TICK, Floor
 from support.scenarios import SQUARE, journey, swap

@@ -11,7 +11,7 @@ from hybrid_gd_ros import ScenarioError, load_scenario
 from hybrid_gd_ros.analysis.convergence import study_convergence
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.stages import judge_stages
-from hybrid_gd_ros.problem.decisions import Goal
+from hybrid_gd_ros.problem.decisions import Goal, Velocity
 from hybrid_gd_ros.simulation.network import Network
 from support.chaos import run_until
 from support.floor import Floor
@@ -53,7 +53,7 @@ def test_a_new_objective_is_written_in_the_team_frame_with_slots_assigned_anew()
         0.8, abs=2e-3
     )
     assert record.summary()["stage"] == 4 and "slots" in record.summary()
-    waits = [jump.period for jump in record.jumps if jump.orders.stage == 2]
+    waits = [jump.period for jump in record.jumps if jump.decisions.stage == 2]
     assert 1 <= sum(waits) < 1.2
     assert find_violations(record, find_rises(record)) == []
     assert study_convergence(record).breach is None
@@ -210,7 +210,7 @@ def test_no_goal_starts_a_stopped_team_or_moves_one_that_does_not_stay():
     team = Live()
     (timer,) = team.timers
     timer.stop(team.now)
-    timer.on_twist(Goal(1 + 0j), team.now)
+    timer.on_velocity(Velocity(1 + 0j), team.now)
     assert "not running" in timer.on_goal(Goal(1 + 0j))[1] and timer.start(team.now)[0]
     team.wake(timer)
     team.wait(2)
@@ -224,7 +224,7 @@ def test_cmd_vel_drives_the_team_until_it_ceases_and_never_into_a_wall():
 
     def drive(twist, seconds):
         for _ in range(10 * seconds):
-            team.timers[0].on_twist(twist, team.now)
+            team.timers[0].on_velocity(Velocity(twist.centre, twist.heading or 0), team.now)
             team.wait(0.1)
         team.wait(0.8)
         stood = team.centre
@@ -272,7 +272,7 @@ def test_a_later_stage_that_cannot_finish_is_warned_of():
         wedge(mission=[{"objective": tight}], limits={"radius": 0.15})
     ).warnings
     assert warning.startswith("In stage 1: The minimiser puts")
-    assert len(load_scenario(wedge(mission=[])).stages) == 1
+    assert len(load_scenario(wedge(mission=[])).mission.stages) == 1
 
 
 def test_the_time_to_a_live_goal_leaves_out_the_wait_after_it():

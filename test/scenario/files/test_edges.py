@@ -88,7 +88,7 @@ def test_three_edges_are_told_from_a_matrix_of_three_robots(tmp_path, text):
 
 def test_numbers_count_the_terms_own_robots(tmp_path):
     scenario = from_file(tmp_path, "1 2\n2 3", robots=["r4", "r1", "r3"])
-    assert scenario.problem.edges.tolist() in ([[0, 3], [0, 2]], [[0, 2], [0, 3]])
+    assert scenario.mission.optimisation.edges.tolist() in ([[0, 3], [0, 2]], [[0, 2], [0, 3]])
 
 
 @pytest.mark.parametrize(

@@ -185,7 +185,7 @@ def test_edges_from_csv(tmp_path, text):
     (tmp_path / "e.csv").write_text(text)
     terms = [{"consensus": {"graph": tmp_path / "e.csv"}}]
     scenario = load_scenario({"robots": robots([0, 1, 2]), "objective": terms})
-    assert [scenario.neighbours(i) for i in range(3)] == [[2], [2], [0, 1]]
+    assert [scenario.mission.neighbours(i) for i in range(3)] == [[2], [2], [0, 1]]
 
 
 def test_row_numbers_under_a_hash_are_no_weights(tmp_path):

@@ -4,7 +4,6 @@ from matplotlib.path import Path
 from scipy.spatial.distance import cdist, pdist
 
 from hybrid_gd_ros import ScenarioError, load_scenario, simulate
-from hybrid_gd_ros.scenario.warnings import cautions
 from support.scenarios import SQUARE, robots, save, solve
 
 U_SHAPE = [[0, 0], [3, 0], [3, 2], [2, 2], [2, 1], [1, 1], [1, 2], [0, 2]]
@@ -58,7 +57,9 @@ def test_dividing_once_gives_a_quadratic_with_both_certificates(density):
     scenario = load_scenario({**document, "timer": {"tau_max": "paper"}})
     certificate = scenario.certificate
     assert (certificate.beta, certificate.K) == pytest.approx((2, 2))
-    assert certificate.paper_certified and certificate.certified and not scenario.neighbours(0)
+    assert (
+        certificate.paper_certified and certificate.certified and not scenario.mission.neighbours(0)
+    )
     ends = simulate(scenario).x[-1].reshape(-1, 2)
     assert pdist(ends).min() > 0.2
     assert ends.mean(axis=0) == pytest.approx(np.average(points, 0, weights), abs=2e-3)
@@ -105,7 +106,7 @@ def test_robots_are_kept_inside_a_thin_u_or_else_named():
     thin = [[0, 0], [5, 0], [5, 5], [4, 5], [4, 1], [1, 1], [1, 5], [0, 5]]
     seven, one = (load_scenario(covering([[0, 0]] * count, area=thin)) for count in (7, 1))
     assert Path(thin).contains_points(simulate(seven).x[-1].reshape(7, 2)).all()
-    assert not cautions(seven) and "sends r1 to places outside" in cautions(one)[0]
+    assert not seven.warnings and "sends r1 to places outside" in one.warnings[0]
 
 
 def test_robots_that_another_term_holds_outside_are_named(tmp_path, cli):
@@ -116,7 +117,9 @@ def test_robots_that_another_term_holds_outside_are_named(tmp_path, cli):
 
 def test_an_absent_robots_area_is_shared():
     scenario = load_scenario(covering([[0, 0], [1, 0], [2, 0]], area=np.array(SQUARE) * [6, 1]))
-    _, gradient = scenario.task(scenario.orders, frozenset([1])).evaluate(np.zeros(6))
+    _, gradient = scenario.mission.task(scenario.mission.opening, frozenset([1])).evaluate(
+        np.zeros(6)
+    )
     assert -gradient == pytest.approx([1.5, 0.5, 0, 0, 4.5, 0.5])
 
 

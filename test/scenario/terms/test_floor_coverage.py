@@ -24,7 +24,9 @@ def cover(folder, shades=None, count=4, coverage=None, **more):
 
 
 def places(scenario, absent=()):
-    return scenario.task(scenario.orders, frozenset(absent)).minimiser.reshape(-1, 2)
+    return scenario.mission.task(scenario.mission.opening, frozenset(absent)).minimiser.reshape(
+        -1, 2
+    )
 
 
 def test_the_team_spreads_over_both_rooms_as_well_as_k_medoids(tmp_path):

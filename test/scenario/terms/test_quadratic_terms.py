@@ -37,7 +37,7 @@ def test_the_value_gradient_and_neighbours_follow_the_formulas(name):
     value, gradient = scenario.objective.evaluate(x)
     assert value == pytest.approx(L(x))
     assert gradient == pytest.approx([(L(x + h) - L(x - h)) / 2e-4 for h in 1e-4 * np.eye(8)])
-    assert scenario.neighbours(0) == sorted(i + k for i, k, _ in EDGES[name] if 0 in (i, k))
+    assert scenario.mission.neighbours(0) == sorted(i + k for i, k, _ in EDGES[name] if 0 in (i, k))
 
 
 @pytest.mark.parametrize("graph", ["ring", "line", "star", "complete"])

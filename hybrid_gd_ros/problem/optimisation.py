@@ -28,7 +28,7 @@ def add_terms(team: Team, terms: Sequence[Term], present: Array, K: float | None
     return Objective(team, quadratics, smooth)
 
 
-class Problem:
+class Optimisation:
     """Slots change only b and c of a quadratic, so one certificate and one graph serve for all."""
 
     def __init__(self, terms: Sequence[Term], written: Objective, law: Law) -> None:

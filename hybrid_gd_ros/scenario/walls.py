@@ -1,5 +1,8 @@
-"""The keys that put walls on the floor: `map`, `limits.obstacles` and a concave workspace."""
+"""The keys that put walls on the floor: `map`, `limits.obstacles` and `limits.workspace`."""
 
+from typing import NamedTuple
+
+from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.sizes import MAX_LIVE
 from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.geometry import polygon
@@ -9,8 +12,15 @@ from hybrid_gd_ros.scenario.files.geometry import read_polygon, read_polygons
 from hybrid_gd_ros.scenario.files.nav2_map import read_map
 
 
-def read_floor(root: Field, team: Team) -> Floor | None:
-    """Read the walls. There is no floor where a convex workspace is all that bounds the team."""
+class Bounds(NamedTuple):
+    """A convex workspace where that is all that bounds the team, or else a floor. Or neither."""
+
+    workspace: "Array | None" = None
+    floor: Floor | None = None
+
+
+def read_walls(root: Field, team: Team) -> Bounds:
+    """Read the map, the obstacles and the workspace."""
     limits = root.get("limits")
     if limits.given and not isinstance(limits.value, dict):
         raise limits.expected("a mapping, such as {radius: 0.15}")
@@ -19,7 +29,7 @@ def read_floor(root: Field, team: Team) -> Floor | None:
     obstacles = read_polygons(drawn) if drawn.given and drawn.value != [] else []
     workspace = read_polygon(fence) if fence.given else None
     if not grid and not obstacles and (workspace is None or not polygon.is_concave(workspace)):
-        return None
+        return Bounds(workspace)
     blamed = image if grid else drawn if obstacles else fence
     if team.dimension != 2:
         raise blamed.error("works in the plane", "Give every robot a start of two numbers")
@@ -30,4 +40,4 @@ def read_floor(root: Field, team: Team) -> Floor | None:
         raise (fence if fence.given else drawn).error(
             "leaves no free floor", "Check that the map, workspace and obstacles share one frame"
         )
-    return floor
+    return Bounds(floor=floor)

@@ -1,0 +1,50 @@
+"""The speed limit and the safe set C. These stages carry safety; the others are heuristics."""
+
+import numpy as np
+
+from hybrid_gd_ros.descent.marks import Mark
+from hybrid_gd_ros.geometry.plane import as_pairs, capped
+from hybrid_gd_ros.logic.step.move import Move, Surroundings
+from hybrid_gd_ros.problem.limits import Limits
+
+GRACE = 2  # [rounds] that a robot may go on stepping after its last block that the timer heard
+ZONE = 2.0  # [steps] beyond the clearance; two robots that are further apart cannot meet in a round
+
+
+def hearing_range(limits: Limits, longest_step: float) -> float:
+    """Return the distance [m] beyond which another robot's block cannot change a step."""
+    return limits.clearance + ZONE * longest_step
+
+
+def cap_speed(move: Move, world: Surroundings) -> None:
+    """Begin the step as the wanted move, shortened to what the round allows."""
+    move.step = capped(move.wanted, world.reach)
+    if abs(move.wanted) > world.reach:
+        move.mark = Mark.CAPPED
+
+
+def find_safe_set(move: Move, world: Surroundings) -> None:
+    """Work out which moves keep clear of the walls and of the other robots."""
+    move.walls = move.safe_set = move.limits.inside_walls(move.here, world.reach)
+    if move.limits.radius:
+        keep_apart(move, world, hearing_range(move.limits, world.longest_step))
+
+
+def keep_apart(move: Move, world: Surroundings, within: float) -> None:
+    """Cut the safe set for every absent robot, and for the others `within` [m]."""
+    near = world.heard[np.abs(world.points[world.heard] - move.here) < within]
+    move.near = near[near != move.robot]
+    absent = world.round.absent
+    lost = np.array([absent[robot] for robot in sorted(absent)])
+    doubt = (GRACE + 1) * world.longest_step
+    others = as_pairs(world.points[move.near])
+    move.safe_set = move.limits.cell(move.walls, move.here, others, lost, doubt)
+
+
+def keep_safe(move: Move, world: Surroundings) -> None:
+    """Project the step on the safe set. Later stages may choose only within that set."""
+    move.tried = move.step
+    move.step = move.safe_set.project(move.step)
+    move.cut = move.step != move.tried
+    if move.cut:
+        move.mark = max(move.mark, Mark.BLOCKED)

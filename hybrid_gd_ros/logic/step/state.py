@@ -1,0 +1,73 @@
+"""What a step begins from: the team's state, and what the trigger says of the round."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.plane import as_complex
+from hybrid_gd_ros.logic.step.intent import Intent
+from hybrid_gd_ros.logic.step.snapshot import Snapshot
+from hybrid_gd_ros.problem.decisions import Decisions, TeamFrame
+from hybrid_gd_ros.problem.limits import Limits
+from hybrid_gd_ros.scenario.scenario import Scenario
+
+
+class Round(NamedTuple):
+    """What a trigger says of a round."""
+
+    number: int
+    period: float  # [s]
+    decisions: Decisions
+    snapshot: Snapshot | None = None
+    absent: Mapping[int, Sequence[float]] = {}  # with their last blocks
+
+
+@dataclass
+class TeamState:
+    """Some robots' blocks end to end, and what travels with them."""
+
+    x: Array
+    intents: list[Intent] = field(default_factory=list)  # empty where nothing needs them
+    moves: "Array | None" = None  # of the round before, under a law that remembers them
+
+    @classmethod
+    def at_start(cls, scenario: Scenario) -> "TeamState":
+        """Return the state of the whole team before round 0."""
+        state = cls(scenario.team.start.copy())
+        if scenario.mission.has_intents:
+            state.intents = [Intent()] * len(scenario.team)
+        if scenario.law.REMEMBERS:
+            state.moves = np.zeros_like(state.x)
+        return state
+
+    def local(self) -> Array:
+        """Return the robots' points in the team frame. It is `x` itself where none has one."""
+        points = [
+            (k, intent.point) for k, intent in enumerate(self.intents) if intent.point is not None
+        ]
+        if not points:
+            return self.x
+        local = as_complex(self.x).copy()
+        for k, point in points:
+            local[k] = point
+        return local.view(float)
+
+    def placed(self, frame: TeamFrame | None) -> Array:
+        """Return where a frame puts those points: the blocks, had no robot fallen behind."""
+        return frame.to_shared(as_complex(self.local())).view(float) if frame else self.local()
+
+    def behind(self, frame: TeamFrame | None, pad: float) -> tuple[int, ...]:
+        """Return the robots whose blocks are over `pad` [m] from their points."""
+        if (placed := self.placed(frame)) is self.x:
+            return ()
+        return tuple(np.flatnonzero(np.abs(as_complex(placed - self.x)) > pad).tolist())
+
+    def snapshot(self, limits: Limits, ages: "Array | int") -> Snapshot | None:
+        """Return what a trigger says of a team whose blocks are so many rounds old, if anything."""
+        if not (limits.radius and limits.rules.snapshots):
+            return None
+        courses = np.array([intent.course for intent in self.intents])
+        return Snapshot.of(as_complex(self.x), courses, ages, limits.clearance)

@@ -1,0 +1,138 @@
+"""The stages that a team goes through, and its task in each."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.plane import in_words
+from hybrid_gd_ros.problem.decisions import Decisions, Goal
+from hybrid_gd_ros.problem.limits import Limits
+from hybrid_gd_ros.problem.optimisation import Optimisation
+from hybrid_gd_ros.problem.task import Task
+
+KEPT_TASKS = 8
+
+
+def goal_in_words(goal: Goal) -> str:
+    """Write a goal for people."""
+    turned = "" if goal.heading is None else f" at {goal.heading + 0.0:.3g} rad"
+    return in_words(goal.centre) + turned
+
+
+class MissionStage(NamedTuple):
+    """What the team minimises in a stage, and where it goes or how long it waits meanwhile."""
+
+    optimisation: Optimisation
+    goal: Goal | None = None
+    wait: float = 0.0  # [s]
+
+    def __str__(self) -> str:
+        if self.goal:
+            return f"go to {goal_in_words(self.goal)}"
+        return f"wait {self.wait:g} s" if self.wait else "objective"
+
+
+class Mission:
+    """Stage 0 is the scenario's `objective`. Its `mission` follows, and then each live goal.
+
+    Args:
+        stages: Those of the scenario.
+        limits: What the team must keep in all of them.
+        stays: Whether the run goes on after the last, and takes live goals.
+    """
+
+    def __init__(self, stages: Sequence[MissionStage], limits: Limits, *, stays: bool) -> None:
+        self.stages = tuple(stages)
+        self.limits = limits
+        self.optimisation = stages[0].optimisation
+        self.team = self.optimisation.written.team
+        self._stays = stays
+        self._task = lru_cache(KEPT_TASKS)(self._make_task)
+
+    @property
+    def steerable(self) -> bool:
+        """Whether the team frame may move."""
+        return len(self.stages) > 1 or (self._stays and self.team.dimension == 2)
+
+    @property
+    def has_intents(self) -> bool:
+        """Whether an intent travels with each block."""
+        return self.limits.confine or self.steerable
+
+    def stage(self, number: int) -> MissionStage:
+        """Return a stage. A live goal keeps the objective of the scenario's last stage."""
+        if number < len(self.stages):
+            return self.stages[number]
+        return MissionStage(self.stages[-1].optimisation)
+
+    def is_last(self, number: int) -> bool:
+        """Tell whether the scenario has no stage after this one."""
+        return number + 1 >= len(self.stages)
+
+    def goal(self, decisions: Decisions) -> Goal | None:
+        """Return where the team was sent, while the stage that sent it lasts."""
+        live = decisions.stage >= len(self.stages)
+        if not decisions.frame or not (live or self.stages[decisions.stage].goal):
+            return None
+        end = decisions.frame.at(decisions.goal) if decisions.goal else decisions.frame
+        return Goal(end.centre, end.heading)
+
+    def begin(
+        self, number: int, before: Decisions, x: Array, goal: Goal | None = None
+    ) -> Decisions:
+        """Return the first decisions of a stage, for robots that stand at x."""
+        stage = self.stage(number)
+        if goal := goal or stage.goal:
+            return Decisions(before.slots, number, self.task(before).framed(x), goal)
+        if stage.wait:
+            return Decisions(before.slots, number, before.frame)
+        return self.task(Decisions((), number, before.frame)).settled(x)
+
+    def first_decisions(self, x: Array) -> Decisions:
+        """Return the first decisions of a run, for robots that stand at x."""
+        return self.begin(0, Decisions(), x)
+
+    @cached_property
+    def opening(self) -> Decisions:
+        """The first decisions for a team that stands at its starts."""
+        return self.first_decisions(self.team.start)
+
+    def admits(self, decisions: Decisions) -> bool:
+        """Tell whether decisions from the network fit this mission."""
+        if decisions.stage < 0 or (decisions.goal and not decisions.frame):
+            return False
+        carried = decisions.frame and not self.limits.floor
+        if (decisions.stage or decisions.goal or carried) and not self.steerable:
+            return False
+        return self.stage(decisions.stage).optimisation.admits(decisions.slots)
+
+    def task(self, decisions: Decisions, absent: frozenset[int] = frozenset()) -> Task:
+        """Return what the team is to do under these decisions, without these robots."""
+        return self._task(decisions, absent)
+
+    def _make_task(self, decisions: Decisions, absent: frozenset[int]) -> Task:
+        return Task(self.stage(decisions.stage).optimisation, decisions, absent, self.limits)
+
+    def neighbours(self, robot: int, stage: int = 0) -> list[int]:
+        """Return the robots whose blocks this one needs throughout a stage, however far."""
+        limits = self.limits
+        if limits.radius and (limits.unbounded or not limits.rules.snapshots):
+            return [other for other in range(len(self.team)) if other != robot]
+        return self.stage(stage).optimisation.neighbours(robot)
+
+    def stage_ends(self) -> Iterator[tuple[Task, Array]]:
+        """Go through the stages on paper.
+
+        Yields:
+            Each stage's task as it is at that stage's end, and x at the stage's start.
+        """
+        x, decisions = self.team.start, self.opening
+        for number in range(len(self.stages)):
+            if number:
+                decisions = self.begin(number, decisions, x)
+            task = self.task(decisions).arrived()
+            yield task, x
+            decisions = task.decisions
+            if task.objective.convex:
+                x = task.optimum

@@ -1,0 +1,25 @@
+"""Chooses the world that moves the bodies."""
+
+from collections.abc import Sequence
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.failure import require
+from hybrid_gd_ros.problem.bases.base import Base
+from hybrid_gd_ros.problem.bases.physics import Physics
+from hybrid_gd_ros.simulation.bodies.world import NO_WALLS, World
+
+
+def make_world(
+    bases: Sequence[Base], physics: Physics, radius: float = 0.0, walls: Array = NO_WALLS
+) -> World:
+    """Return the world that `physics` asks for.
+
+    Raises:
+        RunError: It asks for MuJoCo, which is not installed.
+    """
+    if physics.engine == "kinematic":
+        return World(bases, physics, radius, walls)
+    require("mujoco")
+    from hybrid_gd_ros.simulation.bodies.mujoco_world import MujocoWorld
+
+    return MujocoWorld(bases, physics, radius, walls)

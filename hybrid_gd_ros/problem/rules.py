@@ -8,10 +8,10 @@ each version's stages of the step.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 FIRST_RULES = 1  # of labels and heartbeats that name no version
-RULES = 2  # the newest
+RULES = 3  # the newest
 
 
 @dataclass(frozen=True)
@@ -25,19 +25,24 @@ class Rules:
     fitted_starts: bool = True  # random starts are drawn again until they keep the limits
     fitted_places: bool = True  # places count as crowded where the workspace has moved them
     snapshots: bool = True  # False: triggers carry none, so with a radius all hear all
+    own_radii: bool = True  # False: the column `radius` of the robots' CSV is not read
 
 
-_OLDER = {
-    1: Rules(
-        version=1,
-        far=math.inf,
-        rounding_ulps=0,
-        firmware_speed=False,
-        fitted_starts=False,
-        fitted_places=False,
-        snapshots=False,
-    ),
-}
+_SECOND = Rules(
+    version=2,
+    own_radii=False,
+)
+_FIRST = replace(
+    _SECOND,
+    version=1,
+    far=math.inf,
+    rounding_ulps=0,
+    firmware_speed=False,
+    fitted_starts=False,
+    fitted_places=False,
+    snapshots=False,
+)
+_OLDER = {1: _FIRST, 2: _SECOND}
 
 
 def rules_of(version: int) -> Rules:

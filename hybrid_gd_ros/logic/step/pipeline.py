@@ -39,7 +39,22 @@ STAGES: list[StepStage] = [
     update_point,
 ]
 _NEED_A_RADIUS = {set_course, pass_others, give_way, sidestep, announce}
-_OLDER_STAGES: dict[int, list[StepStage]] = {1: [follow_frame, project_then_cap, update_point]}
+_OLDER_STAGES: dict[int, list[StepStage]] = {
+    1: [follow_frame, project_then_cap, update_point],
+    2: [
+        follow_frame,
+        route_round_walls,
+        cap_speed,
+        find_safe_set,
+        set_course,
+        pass_others,
+        give_way,
+        keep_safe,
+        sidestep,
+        announce,
+        update_point,
+    ],
+}
 
 
 def stages_for(limits: Limits) -> list[StepStage]:

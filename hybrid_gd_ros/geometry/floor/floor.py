@@ -1,6 +1,7 @@
 """The free space that a map, obstacles and a workspace leave."""
 
 import cmath
+import copy
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -8,8 +9,10 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor import boundary
+from hybrid_gd_ros.geometry.floor.discs import Disc, Discs
 from hybrid_gd_ros.geometry.floor.frame import FloorFrame
 from hybrid_gd_ros.geometry.floor.grid import Grid
+from hybrid_gd_ros.geometry.floor.roadmap import Roadmap
 from hybrid_gd_ros.geometry.floor.router import Router
 from hybrid_gd_ros.geometry.floor.space import Space
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
@@ -34,15 +37,24 @@ class Floor:
         if grid:
             self.frame = FloorFrame(grid.origin, cmath.rect(1, grid.yaw))
         else:
-            self.frame = FloorFrame(
-                complex(*(obstacles[0] if workspace is None else workspace)[0]), 1
-            )
+            drawn = obstacles if workspace is None else [workspace]
+            self.frame = FloorFrame(complex(*drawn[0][0]) if drawn else 0j, 1)
         self.space = Space(
             grid,
             [self.frame.inward(as_complex(obstacle)) for obstacle in obstacles],
             None if workspace is None else self.frame.inward(as_complex(workspace)),
         )
         self._routers: dict[float, Router] = {}
+        self.discs: tuple[Disc, ...] = ()
+        self.lasting = self  # the same floor with no discs
+
+    def among(self, discs: tuple[Disc, ...]) -> "Floor":
+        """Return this floor with these temporary obstacles on it, and no others."""
+        floor = copy.copy(self.lasting)
+        floor.discs = discs
+        floor.space = self.space.among(Discs(discs, self.frame))
+        floor._routers = {}
+        return floor if discs else self.lasting
 
     @property
     def bounded(self) -> bool:
@@ -83,7 +95,7 @@ class Floor:
 
     def near(self, here: complex, within: float) -> tuple[Array, Array]:
         """Return the unit vector (k, 2) and distance (k,) to each segment within a distance [m]."""
-        directions, distances = self.space.walls.near(self.frame.inward(here), within)
+        directions, distances = self.space.near(self.frame.inward(here), within)
         return as_pairs(directions * self.frame.turn), distances
 
     def in_sight(self, a: complex, b: complex, inset: float) -> bool:
@@ -96,5 +108,17 @@ class Floor:
     def router(self, inset: float) -> Router:
         """Return the router for a disc of this radius [m]. The first call builds its roadmap."""
         if inset not in self._routers:
-            self._routers[inset] = Router(self.space, self.frame, inset)
+            if self.discs:
+                roadmap = self.lasting.router(inset).roadmap.among(self.space)
+            else:
+                roadmap = Roadmap(self.space, inset)
+            self._routers[inset] = Router(roadmap, self.frame)
         return self._routers[inset]
+
+    def blockers(self, here: complex, place: complex, inset: float) -> list[Disc]:
+        """Return the discs on the way to a place that would be shortest without them."""
+        corners = self.frame.inward(self.lasting.router(inset).route(place).corners(here))
+        discs = self.space.discs
+        met = discs.in_the_way(corners[:-1], corners[1:], inset).any(axis=0)
+        met |= (np.abs(corners[1:, None] - discs.centres) < discs.radii + inset).any(axis=0)
+        return [self.discs[k] for k in np.flatnonzero(met)]

@@ -4,6 +4,7 @@ On a map no edge is longer than `reach`, so the work grows only with the map's s
 alone it is the whole visibility graph.
 """
 
+import copy
 import math
 from functools import cached_property
 from typing import Any
@@ -12,7 +13,7 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.space import Space
-from hybrid_gd_ros.geometry.floor.waypoints import BULGE, place_nodes
+from hybrid_gd_ros.geometry.floor.waypoints import BULGE, place_nodes, round_discs
 from hybrid_gd_ros.geometry.plane import as_pairs
 
 LEAST_SPACING = 0.5  # [m] between relays
@@ -31,8 +32,6 @@ class Roadmap:
     """Nodes that keep the inset [m] from all walls, joined wherever they see each other."""
 
     def __init__(self, space: Space, inset: float) -> None:
-        from scipy.spatial import cKDTree
-
         self.space, self.inset = space, inset
         if space.grid:
             area = float(space.grid.free.sum()) * space.grid.resolution**2
@@ -41,26 +40,61 @@ class Roadmap:
         else:
             self.spacing, self.reach = round(space.walls.length.sum() / WALL_RELAYS, 3), math.inf
             self.spacing = max(self.spacing, LEAST_SPACING)
-        self.points, outward, self._slant = place_nodes(space, inset, self.spacing)
-        self._unturn = outward.conj()
-        self._tree = cKDTree(as_pairs(self.points))
-        self._join()
+        points, outward, slant = place_nodes(space, inset, self.spacing)
+        self._place(points, outward.conj(), slant)
+        self._link(self._join(0))
 
-    def _join(self) -> None:
-        from scipy.sparse import csr_matrix
+    def among(self, space: Space) -> "Roadmap":
+        """Return this roadmap patched for the same walls with discs among them.
 
-        count, later = len(self.points), []
-        for node, here in enumerate(self.points.tolist()):
+        Nodes and edges that a disc covers are dropped, and nodes round each disc are joined in.
+        """
+        patched = copy.copy(self)
+        patched.__dict__.pop("regions", None)
+        patched.space = space
+        depths = space.discs.depth(self.points)
+        kept = depths > self.inset
+        rims = round_discs(space, self.inset)
+        relays = np.ones(len(rims))  # they stand in for any that a disc covers
+        patched._place(
+            np.append(self.points[kept], rims),
+            np.append(self._unturn[kept], relays),
+            np.append(self._slant[kept], relays),
+        )
+        ends = self._edges[:, kept[self._edges].all(axis=0)]
+        near = np.flatnonzero(depths[ends[0]] < self.reach + self.inset)
+        cut = space.discs.in_the_way(*self.points[ends[:, near]], self.inset).any(axis=1)
+        renumbered = (np.cumsum(kept) - 1)[np.delete(ends, near[cut], axis=1)]
+        patched._link(np.hstack([renumbered, patched._join(int(kept.sum()))]))
+        return patched
+
+    def _place(self, points: Array, unturn: Array, slant: Array) -> None:
+        from scipy.spatial import cKDTree
+
+        self.points, self._unturn, self._slant = points, unturn, slant
+        self._tree = cKDTree(as_pairs(points))
+
+    def _join(self, first_new: int) -> Array:
+        """Find the edges that the nodes from this one on have. A column holds an edge's ends."""
+        edges = [np.empty((2, 0), np.int32)]
+        for node, here in enumerate(self.points[first_new:].tolist(), first_new):
             others = self._within_reach(here)
-            others = others[others > node]
+            others = others[(others > node) | (others < first_new)]
             ways = self.points[others] - here
             others = others[self._tangent(others, ways) & self._tangent(node, ways)]
-            later.append(others[self.sees(here, self.points[others])].astype(np.int32))
-        first = np.repeat(np.arange(count, dtype=np.int32), np.array([*map(len, later)], int))
-        second = np.concatenate([first[:0], *later])
+            others = others[self.sees(here, self.points[others])]
+            edges.append(np.array([np.full(len(others), node), others], np.int32))
+        return np.hstack(edges)
+
+    def _link(self, edges: Array) -> None:
+        from scipy.sparse import csr_matrix
+
+        self._edges = edges
+        first, second = edges
+        size = len(self.points) + 1  # the last node is kept for the place that a search starts from
         lengths = in_ticks(np.abs(self.points[first] - self.points[second]))
-        half = csr_matrix((lengths, (first, second)), (count + 1, count + 1))
-        self.graph = half + half.T  # the last node is kept for the place that a search starts from
+        half = csr_matrix((lengths, (first, second)), (size, size))
+        self.graph = half + half.T
         self.graph.sort_indices()
 
     def _within_reach(self, here: complex) -> Array:
@@ -92,7 +126,10 @@ class Roadmap:
             return np.zeros(0, bool)
         furthest = np.abs(targets - here).max() if self.space.grid else math.inf
         walls = self.space.walls.around(here, furthest + self.inset)
-        return walls.in_sight(here, targets, self.inset)
+        seen = walls.in_sight(here, targets, self.inset)
+        if self.space.discs:
+            seen &= ~self.space.discs.in_the_way(here, targets, self.inset).any(axis=1)
+        return seen
 
     def candidates(self, here: complex) -> tuple[Array, Array]:
         """Return the nodes that a way from a point could begin with, and their distances [m]."""

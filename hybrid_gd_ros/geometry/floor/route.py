@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.frame import FloorFrame
 from hybrid_gd_ros.geometry.floor.roadmap import Roadmap
 
@@ -40,6 +41,19 @@ class Route:
         return self._frame.outward(waypoint), float(
             abs(waypoint - start) + self._costs[node] - past
         )
+
+    def corners(self, here: complex) -> Array:
+        """Return the whole way as complex points, from `here` to the place; empty for none."""
+        roadmap, start = self._roadmap, self._frame.inward(here)
+        if roadmap.space.in_sight(start, self._end, roadmap.inset):
+            return np.array([here, self.place])
+        node, nodes = self._first_node(start)[0], []
+        while node is not None:
+            nodes.append(node)
+            node = roadmap.next_node(node, self._costs)
+        if not nodes:
+            return np.empty(0, complex)
+        return np.array([here, *self._frame.outward(roadmap.points[nodes]), self.place])
 
     def _first_node(self, start: complex) -> tuple[int | None, float]:
         """Find the node in sight through which the way is shortest, and that way's length."""

@@ -8,7 +8,6 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.frame import FloorFrame
 from hybrid_gd_ros.geometry.floor.roadmap import Roadmap
 from hybrid_gd_ros.geometry.floor.route import Route
-from hybrid_gd_ros.geometry.floor.space import Space
 from hybrid_gd_ros.geometry.floor.walls import TOUCH
 from hybrid_gd_ros.geometry.plane import as_complex
 
@@ -21,9 +20,9 @@ class Router:
     As in `Floor.in_sight`, either end of a way may be nearer to a wall than that.
     """
 
-    def __init__(self, space: Space, frame: FloorFrame, inset: float) -> None:
-        self.inset, self._space, self._frame = inset, space, frame
-        self.roadmap = Roadmap(space, inset)
+    def __init__(self, roadmap: Roadmap, frame: FloorFrame) -> None:
+        self.roadmap, self._frame = roadmap, frame
+        self.inset, self._space = roadmap.inset, roadmap.space
         self._routes: dict[complex, Route] = {}
 
     def route(self, place: complex) -> Route:
@@ -52,7 +51,7 @@ class Router:
         roadmap, found = self.roadmap, np.full((len(starts), len(ends)), math.inf)
         froms, tos = (self._frame.inward(as_complex(points)) for points in (starts, ends))
         costs = np.array([roadmap.search(*roadmap.links(end)) for end in tos.tolist()])
-        free = self._space.depth(froms) > -TOUCH
+        free = self._space.wall_depth(froms) > -TOUCH
         for row in np.flatnonzero(free) if len(tos) else ():
             nodes, first = roadmap.links(froms[row])
             found[row] = (costs[:, nodes] + first).min(axis=1, initial=math.inf)

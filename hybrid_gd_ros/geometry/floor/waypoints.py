@@ -42,6 +42,22 @@ def place_nodes(space: Space, inset: float, spacing: float) -> tuple[Array, Arra
     return np.append(rim[kept], inner), np.append(facing[kept], ones), np.append(slant[kept], ones)
 
 
+def round_discs(space: Space, inset: float) -> Array:
+    """Draw a polygon round the circle on which a robot passes each temporary obstacle."""
+    rings = []
+    for centre, radius in zip(space.discs.centres, space.discs.radii + inset + SPARE, strict=True):
+        count = math.ceil(math.pi / _half_angle(radius))
+        half = math.pi / count
+        rings.append(centre + radius / math.cos(half) * np.exp(2j * half * np.arange(count)))
+    points = np.concatenate(rings)
+    return points[space.depth(points) > inset + SPARE / 2]
+
+
+def _half_angle(radius: float) -> float:
+    """Return half the angle [rad] that one side of a polygon round an arc may span."""
+    return min(math.pi / 8, math.acos(radius / (radius + BULGE)))
+
+
 def lattice(walls: Walls, spacing: float) -> Array:
     """Return a square lattice over the box round the walls, in rows."""
     x, y = (
@@ -55,7 +71,7 @@ def _round_corners(walls: Walls, radius: float) -> tuple[Array, Array, Array]:
     """Draw a polygon round the arc on which a disc passes each corner that juts out."""
     turn = -np.angle(walls.direction[boundary.successors(walls.edges)] / walls.direction)
     juts = np.flatnonzero(turn > TOUCH)
-    widest = 2 * min(math.pi / 8, math.acos(radius / (radius + BULGE)))
+    widest = 2 * _half_angle(radius)
     counts = np.ceil(turn[juts] / widest - TOUCH).astype(int)
     owner, share = subdivide(counts)
     wall, half = juts[owner], (turn[juts] / counts / 2)[owner]

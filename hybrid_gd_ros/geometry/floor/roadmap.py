@@ -63,7 +63,8 @@ class Roadmap:
         )
         ends = self._edges[:, kept[self._edges].all(axis=0)]
         near = np.flatnonzero(depths[ends[0]] < self.reach + self.inset)
-        cut = space.discs.in_the_way(*self.points[ends[:, near]], self.inset).any(axis=1)
+        firsts, seconds = self.points[ends[:, near]]
+        cut = space.discs.in_the_way(firsts, seconds, self.inset).any(axis=1)
         renumbered = (np.cumsum(kept) - 1)[np.delete(ends, near[cut], axis=1)]
         patched._link(np.hstack([renumbered, patched._join(int(kept.sum()))]))
         return patched

@@ -41,9 +41,9 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
         violations.append(f"Round {study.breach - 1} cut the error by less than was certified.")
     if recording.closest_bodies < math.inf:
         summary["min_body_separation"] = recording.closest_bodies
-        if recording.closest_bodies < 2 * scenario.limits.radius:
+        if recording.least_body_gap < 0:
             violations.append(
-                f"Two bodies touched, at a believed {recording.closest_bodies:.3f} m."
+                f"Two bodies touched: their poses overlap by {-recording.least_body_gap:.3f} m."
             )
     known = sum(jump.known for jump in record.jumps)
     robots = {}

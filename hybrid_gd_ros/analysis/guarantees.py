@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_gd_ros.analysis.record.record import Jump, Record
+from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.geometry.polygon import least_separation
+from hybrid_gd_ros.problem.limits import Limits
 
 _MANOEUVRES = {
     Mark.PASSED: "turned to pass",
@@ -79,6 +81,12 @@ def find_rises(record: Record) -> list[Rise]:
     return rises
 
 
+def _came_too_near(limits: Limits, old: Array, new: Array) -> bool:
+    """Robots that began too near may stay so, but get no nearer."""
+    allowed = min(least_separation(old, old, limits.insets), 0)
+    return least_separation(old, new, limits.insets) < allowed - limits.pad
+
+
 def find_violations(record: Record, rises: list[Rise]) -> list[str]:
     """Say which guarantees on L, the periods and the limits the record breaks."""
     scenario, jumps, found = record.scenario, record.jumps, []
@@ -98,15 +106,16 @@ def find_violations(record: Record, rises: list[Rise]) -> list[str]:
             fast.append(before.j)
         if limits.confine:
             old, new = before.x.reshape(-1, 2), after.x.reshape(-1, 2)
-            if (limits.depth(new) < np.minimum(limits.depth(old), limits.inset) - limits.pad).any():
+            allowed = np.minimum(limits.depth(old), limits.insets)
+            if (limits.depth(new) < allowed - limits.pad).any():
                 outside.append(before.j)
-            least = least_separation(old, new) if limits.radius else limits.clearance
-            if least < min(limits.clearance, least_separation(old, old)) - limits.pad:
+            if limits.radius and _came_too_near(limits, old, new):
                 near.append(before.j)
+    clearance = "their radii and margins allow" if limits.mixed else f"{limits.clearance:.3g} m"
     for rounds, what in (
         (fast, "A block moved faster than max_speed"),
         (outside, "A block came too near a wall"),
-        (near, f"Two blocks came nearer than {limits.clearance:.3g} m"),
+        (near, f"Two blocks came nearer than {clearance}"),
     ):
         if rounds:
             found.append(f"{what} in round {listed(rounds)}.")

@@ -4,6 +4,8 @@ import math
 from argparse import Namespace
 from typing import Any
 
+import numpy as np
+
 from hybrid_gd_ros.analysis.forecast import Forecast, forecast
 from hybrid_gd_ros.analysis.record.outcome import SHOWN_ROBOTS, slots_in_words
 from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
@@ -46,6 +48,7 @@ def execute(arguments: Namespace) -> Answer:
         "expected_rounds": rounds,
         "expected_rounds_by_law": laws,
         "expected_seconds": seconds,
+        "radii": dict(zip(reads, scenario.limits.radii.tolist(), strict=False)),
         "depends_on": reads,
         "slots": slots,
         "stages": _stages(scenario, stages),
@@ -177,25 +180,34 @@ def _expectation(scenario: Scenario, rounds: float, most: float, seconds: float)
 
 
 def _limits(scenario: Scenario) -> str:
-    limits = scenario.limits
-    parts = [f"At most {limits.max_speed:.3g} m/s."] * (limits.max_speed < math.inf)
+    limits, parts = scenario.limits, []
+    if limits.max_speed < math.inf:
+        parts.append(f"Robots move at up to {limits.max_speed:.3g} m/s.")
     if limits.margin:
-        parts.append(f"A body may be {limits.margin:.3g} m from its block.")
+        parts.append(f"A body may stray {limits.margin:.3g} m from its planned position.")
     if limits.radius:
-        parts.append(f"Blocks stay {limits.clearance:.3g} m apart.")
-        parts.append(
-            "With no max_speed, every robot must hear every other; set one to cut the traffic."
-            if limits.unbounded
-            else f"A robot also needs the blocks of those within about "
-            f"{hearing_range(limits, limits.reach(scenario.schedule.tau_max)):.2g} m."
-        )
-    if limits.workspace is not None:
-        parts.append(f"Blocks stay {limits.clearance / 2:.3g} m inside the workspace.")
-    if limits.floor:
-        parts.append(
-            f"Blocks stay {limits.inset:.3g} m from every wall, and are routed round them."
-        )
+        apart = np.sort(limits.insets)
+        least, most = apart[:2].sum(), apart[-2:].sum()
+        if len(apart) > 1:
+            parts.append(f"Planned positions stay {_span(least, most)} apart.")
+        parts.append(_hearing(scenario))
+    if limits.walled:
+        inset = _span(limits.insets.min(), limits.insets.max())
+        edge = "every wall, and go round them" if limits.floor else "the workspace's edge"
+        parts.append(f"Robots keep their centres {inset} from {edge}.")
     return " ".join(parts)
+
+
+def _span(least: float, most: float) -> str:
+    return f"{least:.3g} m" if least == most else f"{least:.3g} to {most:.3g} m, by radius,"
+
+
+def _hearing(scenario: Scenario) -> str:
+    limits = scenario.limits
+    if limits.unbounded:
+        return "With no max_speed, every robot must hear every other; set one to cut the traffic."
+    within = hearing_range(limits, limits.reach(scenario.schedule.tau_max))
+    return f"To keep apart, a robot also listens to those within about {within:.2g} m."
 
 
 def _dependencies(reads: dict[str, list[str]], count: int) -> list[str]:

@@ -102,8 +102,11 @@ def project(wanted: Array, normals: Array, room: Array) -> Array:
     return d
 
 
-def least_separation(before: Array, after: Array) -> float:
-    """Return the least distance between points that all move straight from `before` to `after`."""
+def least_separation(before: Array, after: Array, radii: "Array | None" = None) -> float:
+    """Return the least distance between points that all move straight from `before` to `after`.
+
+    With `radii`, it is the least gap between the discs round them, negative where they overlap.
+    """
     if len(before) < 2:
         return math.inf
     if len(before) <= 64:
@@ -113,14 +116,18 @@ def least_separation(before: Array, after: Array) -> float:
 
         tree = cKDTree(before)
         reach = tree.query(before, 2)[0][:, 1].min() + 2 * np.hypot(*(after - before).T).max()
+        reach += 0 if radii is None else 2 * np.ptp(radii)
         first, second = tree.query_pairs(reach * 1.001, output_type="ndarray").T
     gap = before[first] - before[second]
     change = after[first] - after[second] - gap
     when = -(gap * change).sum(axis=1) / np.maximum((change**2).sum(axis=1), 1e-300)
-    return float(np.hypot(*(gap + np.clip(when, 0, 1)[:, None] * change).T).min())
+    distances = np.hypot(*(gap + np.clip(when, 0, 1)[:, None] * change).T)
+    if radii is not None:
+        distances -= radii[first] + radii[second]
+    return float(distances.min())
 
 
-def close_pairs(points: Array, within: float) -> list[tuple[int, int]]:
-    """Return the pairs of points that are less than `within` apart."""
+def close_pairs(points: Array, within: "float | Array") -> list[tuple[int, int]]:
+    """Return the pairs of points that are less than `within` apart, which may differ by pair."""
     gaps = np.hypot(points[:, :1] - points[:, 0], points[:, 1:] - points[:, 1])
     return [(int(i), int(k)) for i, k in np.argwhere(np.triu(gaps < within, 1))]

@@ -17,14 +17,17 @@ def find_blockers(task: Task, x: Array) -> dict[str, list[str]]:
     pulls = -as_complex(task.pull(task.evaluate(x)[1]))
     found = {}
     for robot, place in enumerate(task.places.tolist() if limits.floor else ()):
-        ahead = limits.router.way(complex(points[robot]), place)[0] - points[robot]
+        ahead = limits.of(robot).router.way(complex(points[robot]), place)[0] - points[robot]
         pulls[robot] = ahead / abs(ahead) * abs(place - points[robot]) if ahead else 0
     for robot in np.flatnonzero(np.abs(pulls) > 0.01 * np.abs(pulls).max()).tolist():
-        pull, apart = pulls[robot], points - points[robot]
-        near = np.flatnonzero(np.abs(apart) < NEAR * limits.clearance * bool(limits.radius))
+        own, pull = limits.of(robot), pulls[robot]
+        apart = points - points[robot]
+        clearances = own.inset + limits.insets if limits.radius else 0
+        near = np.flatnonzero(np.abs(apart) < NEAR * clearances)
         blockers = [names[other] for other in near if dot(apart[other], pull) > 0]
-        normals, room = limits.inside_walls(points[robot], (NEAR - 1) * limits.inset)
-        if ((room <= (NEAR - 1) * limits.inset) & (normals @ (pull.real, pull.imag) > 0)).any():
+        slack = (NEAR - 1) * own.inset
+        normals, room = own.inside_walls(points[robot], slack)
+        if ((room <= slack) & (normals @ (pull.real, pull.imag) > 0)).any():
             blockers.append("a wall")
         if blockers:
             found[names[robot]] = blockers

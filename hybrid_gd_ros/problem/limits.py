@@ -1,7 +1,7 @@
 """The limits on a step, and the safe set C that they leave a robot."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -38,11 +38,20 @@ class SafeSet(NamedTuple):
 UNCONFINED = SafeSet(np.empty((0, 2)), np.empty(0))
 
 
+class Teammates(NamedTuple):
+    """Some other robots: their blocks [m], one a row, and each one's radius + margin [m]."""
+
+    points: Array
+    insets: Array
+
+
 @dataclass(frozen=True, eq=False)
 class Limits:
     """Speed [m/s], body radius [m], allowed tracking error [m] and walls.
 
     The walls are a convex `workspace`, or else a `floor`, on which robots may need a route.
+    Where the robots' `radii` differ, the team's `radius` is the largest, and `of` gives the limits
+    of one robot.
     """
 
     max_speed: float = math.inf
@@ -53,6 +62,44 @@ class Limits:
     pad: float = PAD  # [m]; more where the coordinates are large
     rules: Rules = field(default_factory=Rules)
     floor: "Floor | None" = None
+    radii: Array = field(default_factory=lambda: np.empty(0))  # [m] of every robot
+
+    def of(self, robot: int) -> "Limits":
+        """Return these limits with one robot's own radius."""
+        return self._by_radius[self.radii[robot]] if self.mixed else self
+
+    @cached_property
+    def _by_radius(self) -> dict[float, "Limits"]:
+        return {radius: replace(self, radius=radius) for radius in set(self.radii.tolist())}
+
+    @cached_property
+    def mixed(self) -> bool:
+        """Whether the robots differ in radius."""
+        return bool((self.radii != self.radii[:1]).any())
+
+    @cached_property
+    def insets(self) -> Array:
+        """Each robot's radius + margin [m]. Two blocks stay the sum of theirs apart."""
+        return self.radii + self.margin
+
+    def crowded(self, points: Array, spare: float = 0.0) -> list[tuple[int, int]]:
+        """Return the pairs of robots that have less than `spare` [m] between their margins."""
+        return polygon.close_pairs(points, self.insets[:, None] + self.insets + spare)
+
+    def route_lengths(self, robots: Array, starts: Array, ends: Array) -> Array:
+        """Return the way [m] along the floor from each of these robots' starts to each end.
+
+        It is infinite where a robot is too large for the way, or for the end.
+        """
+        if not self.mixed:
+            return self.router.lengths(starts, ends)
+        lengths = np.empty((len(starts), len(ends)))
+        depths = self.depth(ends)
+        for radius, own in self._by_radius.items():
+            if (rows := self.radii[robots] == radius).any():
+                fits = depths >= own.inset - self.pad
+                lengths[rows] = np.where(fits, own.router.lengths(starts[rows], ends), math.inf)
+        return lengths
 
     def reach(self, period: float) -> float:
         """Return the longest step [m] of a round."""
@@ -91,7 +138,7 @@ class Limits:
 
     @property
     def clearance(self) -> float:
-        """The least distance [m] between two blocks."""
+        """The least distance [m] between the blocks of two robots of this radius."""
         return 2 * self.inset
 
     @cached_property
@@ -108,19 +155,19 @@ class Limits:
         return (offsets - points @ normals.T).min(axis=1, initial=math.inf)
 
     def clear(self, starts: Array, ends: Array) -> bool:
-        """Tell whether the straight ways between complex points keep clear of the walls."""
-        least = np.minimum(self.depth(as_pairs(starts)), self.inset) - self.pad
+        """Tell whether the straight ways between the robots' complex points keep clear of walls."""
+        least = np.minimum(self.depth(as_pairs(starts)), self.insets) - self.pad
         if (self.depth(as_pairs(ends)) < least).any():
             return False
-        ways = zip(starts.tolist(), ends.tolist(), strict=True)
-        return not self.floor or all(self.floor.in_sight(a, b, self.inset) for a, b in ways)
+        ways = zip(starts.tolist(), ends.tolist(), self.insets.tolist(), strict=True)
+        return not self.floor or all(self.floor.in_sight(*way) for way in ways)
 
     def misplaced(self, team: Team, x: Array) -> str:
         """Name the robots whose bodies overlap or whose centres are beyond a wall."""
         if not self.confine:
             return ""
         points, names = x.reshape(-1, 2), team.names
-        pairs = polygon.close_pairs(points, 2 * self.radius - self.pad) if self.radius else []
+        pairs = self.crowded(points, -2 * self.margin - self.pad) if self.radius else []
         faults = [f"{names[i]} overlaps {names[k]}" for i, k in pairs]
         outside = np.flatnonzero(self.depth(points) < -self.pad)
         where = "in a wall, or off the known floor" if self.floor else "outside the workspace"
@@ -145,33 +192,38 @@ class Limits:
         """
         if self.workspace is None:
             return gradient
-        points, rest, touch = as_complex(x), as_complex(gradient).copy(), 10 * self.pad
-        for robot in np.flatnonzero(self.depth(x.reshape(-1, 2)) < self.inset + touch):
-            normals, room = self.inside_walls(points[robot])
+        points = as_complex(x)
+        rest = as_complex(gradient).copy()
+        touch = 10 * self.pad
+        for robot in np.flatnonzero(self.depth(x.reshape(-1, 2)) < self.insets + touch).tolist():
+            normals, room = self.of(robot).inside_walls(points[robot])
             cone = SafeSet(normals[room < touch], 0 * room[room < touch])
             rest[robot] = -cone.project(-rest[robot])
         return rest.view(float)
 
     def cell(
-        self, walls: SafeSet, here: complex, others: Array, lost: Array, doubt: float
+        self, walls: SafeSet, here: complex, others: Teammates, lost: Teammates, doubt: float
     ) -> SafeSet:
         """Cut a robot's moves to its buffered Voronoi cell. One that is too near gets no nearer.
 
         Args:
             walls: What `inside_walls` gave.
             here: Its block.
-            others: The blocks of this round of the robots that are near, one a row.
-            lost: Where absent robots were last heard.
+            others: The robots that are near, at their blocks of this round.
+            lost: The absent robots, where they were last heard.
             doubt: How far [m] from there an absent robot may stand.
         """
-        (normals, room), x = walls, np.array([here.real, here.imag])
-        towards = others - x
+        normals, room = walls
+        x = np.array([here.real, here.imag])
+        towards = others.points - x
         gaps = np.hypot(*towards.T)
         normals = np.concatenate([normals, towards / np.maximum(gaps, 1e-300)[:, None]])
-        room = np.concatenate([room, np.maximum((gaps - self.clearance) / 2 - self.pad, 0)])
-        for centre in lost:
-            gap, bearing = math.dist(centre, x), math.atan2(*(centre - x)[::-1])
-            free = gap - self.clearance - doubt - self.pad
+        spare = gaps - (self.inset + others.insets)
+        room = np.concatenate([room, np.maximum(spare / 2 - self.pad, 0)])
+        for centre, inset in zip(*lost, strict=True):
+            gap = math.dist(centre, x)
+            bearing = math.atan2(*(centre - x)[::-1])
+            free = gap - (self.inset + inset) - doubt - self.pad
             if free >= 0:
                 angles = [bearing]
             elif gap > doubt:  # only moves that lead away from every place where it may be

@@ -11,7 +11,7 @@ from hybrid_gd_ros.descent.objective import Objective
 from hybrid_gd_ros.descent.parts import Quadratic, Smooth
 from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.problem.coverage.lloyd import LloydObjective, Repartition
-from hybrid_gd_ros.problem.slots import Slots, Ways, assign, straight_ways
+from hybrid_gd_ros.problem.slots import Slots, Ways, assign
 from hybrid_gd_ros.problem.term import Term
 
 
@@ -66,20 +66,25 @@ class Optimisation:
         return fits and all({slots[robot] for robot in robots} == set(robots) for robots in shapes)
 
     def assign(
-        self, x: Array, places: "Array | None" = None, ways: Ways = straight_ways
+        self,
+        x: Array,
+        places: "Array | None" = None,
+        ways: Ways | None = None,
+        kinds: "Array | None" = None,
     ) -> tuple[int, ...]:
         """Choose the slots for robots that stand at x. Empty where no term assigns.
 
         A robot that an anchor singles out keeps its slot, so the shape stands where it is written.
         Ways that are not straight need the `places` at which the slots stand, shaped like x.
+        With `kinds`, a number for each robot, only robots of one kind exchange slots.
         """
         shapes = [term.slots for term in self.terms if term.slots]
         if not shapes:
             return ()
-        fixed = np.zeros(len(self._team), bool)
+        kinds = np.zeros(len(self._team)) if kinds is None else kinds.copy()
         for pinned in (term.pinned for term in self.terms):
             if not all(np.isin(shape.robots, pinned).all() for shape in shapes):
-                fixed[pinned] = True
+                kinds[pinned] = np.nan
         if places is not None:
             shapes = [Slots(robots, places.reshape(-1, 2)[robots]) for robots, _ in shapes]
-        return assign(shapes, self._team.points(x, int(self._team.sizes.max())), fixed, ways)
+        return assign(shapes, self._team.points(x, int(self._team.sizes.max())), kinds, ways)

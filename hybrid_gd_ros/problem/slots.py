@@ -7,7 +7,7 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 
-Ways = Callable[[Array, Array], Array]  # from each of some points to each of others [m]
+Ways = Callable[[Array, Array, Array], Array]  # of some robots, from their starts to each end [m]
 NO_WAY = 1e5  # [m]; stands in for an infinite length
 
 
@@ -31,26 +31,31 @@ def match(*lengths: Array) -> Array:
 
 
 def assign(
-    terms: Sequence[Slots], blocks: Array, fixed: Array, ways: Ways = straight_ways
+    terms: Sequence[Slots], blocks: Array, kinds: Array, ways: Ways | None = None
 ) -> tuple[int, ...]:
     """Return, for each robot, the robot whose written slot it takes in every term.
 
     The sum of the squared ways is least. For straight ways, that choice is the same wherever a
-    shape stands. Robots exchange only with those that are in the same terms.
+    shape stands. Robots exchange only with those of their kind that are in the same terms.
 
     Args:
         terms: The slots of each term that assigns.
         blocks: Where each robot stands, one a row.
-        fixed: Whether each robot must keep its own slot.
-        ways: How to measure.
+        kinds: A number for each robot, or NaN for one that must keep its own slot.
+        ways: How to measure, where the ways are not straight.
     """
-    slots, groups = np.arange(len(blocks)), dict[tuple[int, ...], list[int]]()
     rows = [dict(zip(term.robots.tolist(), term.points, strict=True)) for term in terms]
-    for robot in np.flatnonzero(~fixed).tolist():
-        groups.setdefault(tuple(k for k, row in enumerate(rows) if robot in row), []).append(robot)
-    groups.pop((), None)
-    for held, robots in groups.items():
-        ends = [np.array([rows[k][robot] for robot in robots]) for k in held]
-        lengths = [ways(blocks[robots, : end.shape[1]], end) for end in ends]
-        slots[robots] = np.array(robots)[match(*lengths)]
+    groups: dict[tuple[tuple[int, ...], float], list[int]] = {}
+    for robot in np.flatnonzero(~np.isnan(kinds)).tolist():
+        if held := tuple(k for k, row in enumerate(rows) if robot in row):
+            groups.setdefault((held, kinds[robot]), []).append(robot)
+    slots = np.arange(len(blocks))
+    for (held, _), members in groups.items():
+        robots = np.array(members)
+        lengths = []
+        for k in held:
+            ends = np.array([rows[k][robot] for robot in members])
+            starts = blocks[robots, : ends.shape[1]]
+            lengths.append(ways(robots, starts, ends) if ways else straight_ways(starts, ends))
+        slots[robots] = robots[match(*lengths)]
     return tuple(slots.tolist())

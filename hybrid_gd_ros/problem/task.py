@@ -10,7 +10,6 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.geometry.floor.free_spot import find_room
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs, in_words
-from hybrid_gd_ros.geometry.polygon import close_pairs
 from hybrid_gd_ros.problem.decisions import Decisions, TeamFrame
 from hybrid_gd_ros.problem.limits import Limits
 from hybrid_gd_ros.problem.optimisation import Optimisation
@@ -89,22 +88,33 @@ class Task:
 
     def settled(self, x: Array) -> Decisions:
         """Return these decisions with slots for robots at x, and with room on a floor."""
-        optimisation, decisions, limits = self.optimisation, self.decisions, self.limits
-        if not limits.floor:
-            if (
-                decisions.frame and not self.certificate.beta
-            ):  # the new shape forms where the team is
-                decisions = decisions._replace(frame=self.framed(x))
-            return decisions._replace(slots=optimisation.assign(self.local(x)))
-        if any(term.on_floor for term in optimisation.terms):
-            decisions = decisions._replace(frame=None)
-        elif not self.certificate.beta:  # no anchor holds it, so it may stand where it fits
-            frame = self.framed(x)
-            places = self._under(decisions._replace(frame=frame)).places
-            centre = frame.centre + find_room(limits.floor, limits.inset, places, as_complex(x))
-            decisions = decisions._replace(frame=frame.about(frame.to_team(centre)))
-        places = self._under(decisions).minimiser
-        return decisions._replace(slots=optimisation.assign(x, places, limits.router.lengths))
+        task = self._under(self.decisions._replace(frame=self._frame_at_rest(x)))
+        choice = task._assigned(x)
+        if self.limits.mixed and choice.crowded:  # the shape as written may suit the robots' sizes
+            by_size = task._assigned(x, self.limits.radii)
+            choice = min(choice, by_size, key=lambda task: len(task.crowded))
+        return choice.decisions
+
+    def _frame_at_rest(self, x: Array) -> TeamFrame | None:
+        """Return the frame of a new shape. If no anchor holds it, it forms where the team is."""
+        floor, anchored = self.limits.floor, bool(self.certificate.beta)
+        if floor and any(term.on_floor for term in self.optimisation.terms):
+            return None
+        if anchored or not (floor or self.decisions.frame):
+            return self.decisions.frame
+        frame = self.framed(x)
+        if not floor:
+            return frame
+        places = self._under(self.decisions._replace(frame=frame)).places
+        centre = frame.centre + find_room(floor, self.limits.insets, places, as_complex(x))
+        return frame.about(frame.to_team(centre))
+
+    def _assigned(self, x: Array, kinds: "Array | None" = None) -> "Task":
+        if self.limits.floor:
+            slots = self.optimisation.assign(x, self.minimiser, self.limits.route_lengths, kinds)
+        else:
+            slots = self.optimisation.assign(self.local(x), kinds=kinds)
+        return self._under(self.decisions._replace(slots=slots))
 
     def _under(self, decisions: Decisions) -> "Task":
         return Task(self.optimisation, decisions, self._absent, self.limits)
@@ -128,8 +138,8 @@ class Task:
         """Return how far [m] each robot has to go from x to its place."""
         if not self.limits.floor:
             return self.objective.team.norms(self.optimum - x)
-        pairs = zip(as_complex(x).tolist(), self.places.tolist(), strict=True)
-        return np.array([self.limits.router.way(here, place)[1] for here, place in pairs])
+        pairs = enumerate(zip(as_complex(x).tolist(), self.places.tolist(), strict=True))
+        return np.array([self.limits.of(robot).router.way(*ends)[1] for robot, ends in pairs])
 
     def misfit(self, x: Array) -> str:
         """Say why a team that is now at x cannot stand at its places, or get there."""
@@ -139,19 +149,25 @@ class Task:
             why = f"{outside} would be outside the workspace, or too near its edge"
             return outside and f"the team cannot stand there: {why}"
         depths = limits.depth(as_pairs(self.places))
-        if len(near := np.flatnonzero(depths < limits.inset - limits.pad)):
-            robot, where = near[0], "is in a wall, or off the known floor"
-            if depths[robot] > 0:
-                where = f"is {depths[robot]:.3f} m from a wall, and needs {limits.inset:.3f} m"
-            why = f"the team cannot stand there: {self._place(robot)} {where}"
-        elif len(near := np.flatnonzero(np.isinf(self.ways(x)))):
-            why = (
-                f"{self._place(near[0])} cannot be reached from {in_words(as_complex(x)[near[0]])}"
-            )
-            why += f" by any way that is {limits.clearance:.3g} m wide" * bool(limits.inset)
+        if robots := np.flatnonzero(depths < limits.insets - limits.pad).tolist():
+            why = self._too_near_a_wall(robots[0], depths[robots[0]])
+        elif robots := np.flatnonzero(np.isinf(self.ways(x))).tolist():
+            why = self._out_of_reach(robots[0], as_complex(x)[robots[0]])
         else:
             return ""
-        return why + f"; likewise for {listed(names[k] for k in near[1:])}" * (len(near) > 1)
+        others = listed(names[robot] for robot in robots[1:])
+        return f"{why}; likewise for {others}" if others else why
+
+    def _too_near_a_wall(self, robot: int, depth: float) -> str:
+        where = "is in a wall, or off the known floor"
+        if depth > 0:
+            where = f"is {depth:.3f} m from a wall, and needs {self.limits.insets[robot]:.3f} m"
+        return f"the team cannot stand there: {self._place(robot)} {where}"
+
+    def _out_of_reach(self, robot: int, here: complex) -> str:
+        why = f"{self._place(robot)} cannot be reached from {in_words(here)}"
+        width = self.limits.of(robot).clearance
+        return f"{why} by any way that is {width:.3g} m wide" if width else why
 
     def _place(self, robot: int) -> str:
         return f"{self.objective.team.names[robot]}'s place {in_words(self.places[robot])}"
@@ -173,7 +189,7 @@ class Task:
         if limits.workspace is None or not self.objective.convex:
             return []
         depths = limits.depth(self.minimiser.reshape(-1, 2))
-        return np.flatnonzero(depths < limits.inset - limits.pad).tolist()
+        return np.flatnonzero(depths < limits.insets - limits.pad).tolist()
 
     @cached_property
     def optimum(self) -> Array:
@@ -182,7 +198,7 @@ class Task:
             return self.minimiser
         assert self.limits.workspace is not None
         workspace = self.local(self.limits.workspace.ravel()).reshape(-1, 2)
-        return self.shared(constrained_minimiser(self.objective, workspace, self.limits.inset))
+        return self.shared(constrained_minimiser(self.objective, workspace, self.limits.insets))
 
     def distance(self, x: Array) -> float:
         """Return the distance from x to the optimum of a convex objective."""
@@ -202,7 +218,7 @@ class Task:
         places = self.optimisation.objective(self.decisions.slots, frozenset()).minimiser
         if self.limits.rules.fitted_places and self.hemmed_in:
             places = self.optimum
-        return close_pairs(places.reshape(-1, 2), self.limits.clearance)
+        return self.limits.crowded(places.reshape(-1, 2))
 
     @cached_property
     def has_place(self) -> Array:

@@ -2,12 +2,12 @@
 
 import math
 
-from hybrid_gd_ros.common.sizes import MAX_ALL_TO_ALL
-from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.problem.bases.base import Base
 from hybrid_gd_ros.problem.limits import PAD, Limits
 from hybrid_gd_ros.problem.rules import Rules
 from hybrid_gd_ros.scenario.files.fields import Field
+from hybrid_gd_ros.scenario.radii import read_radii
+from hybrid_gd_ros.scenario.robots import Robots
 from hybrid_gd_ros.scenario.walls import Bounds
 
 LEAST_MARGIN = 0.04  # [m]; half of it must exceed the follower's dead band
@@ -18,23 +18,28 @@ SPEED_AMONG_WALLS = 0.5  # [m/s] where none is set; a route is followed in short
 
 
 def read_limits(
-    field: Field, team: Team, bases: tuple[Base, ...], tau_max: float, walls: Bounds, rules: Rules
+    root: Field,
+    robots: Robots,
+    bases: tuple[Base, ...],
+    tau_max: float,
+    walls: Bounds,
+    rules: Rules,
 ) -> Limits:
     """Read the limits. Bases imply a speed limit, and a margin in which they can stop."""
-    field.keys("max_speed", "radius", "margin", "workspace", "obstacles")
+    team = robots.team
+    field = root.get("limits").keys("max_speed", "radius", "margin", "workspace", "obstacles")
     max_speed = _read_speed(field.get("max_speed"), bases, rules)
     if walls.floor and max_speed == math.inf:
         max_speed = SPEED_AMONG_WALLS
     margin = _read_margin(field.get("margin"), bases, max_speed, tau_max)
-    radius = field.get("radius")
-    for key in (radius, field.get("workspace")):
-        if key.given and team.dimension != 2:
-            raise key.error("works in the plane", "Give every robot a start of two numbers")
-    if radius.given and len(team) > MAX_ALL_TO_ALL:
-        raise radius.error(f"takes at most {MAX_ALL_TO_ALL:,} robots", "Remove it, or use fewer")
+    workspace = field.get("workspace")
+    if workspace.given and team.dimension != 2:
+        raise workspace.error("works in the plane", "Give every robot a start of two numbers")
+    radii = read_radii(root, robots, bases, walled=workspace.given or bool(walls.floor))
     return Limits(
         max_speed=max_speed,
-        radius=radius.positive() if radius.given else 0.0,
+        radius=float(radii.max()),
+        radii=radii,
         margin=margin,
         workspace=walls.workspace,
         floor=walls.floor,

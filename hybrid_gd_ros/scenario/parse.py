@@ -41,7 +41,7 @@ def from_source(source: Source) -> Scenario:
     """Parse and check a scenario's text."""
     root = _read_document(source)
     rules = rules_of(source.rules)
-    robots = read_robots(root.get("robots"))
+    robots = read_robots(root.get("robots"), rules)
     walls = read_walls(root, robots.team)
     robots, room = _place(root, robots, walls, rules)
     team = _about_its_centre(robots.team, rules.far)
@@ -49,7 +49,7 @@ def from_source(source: Source) -> Scenario:
     read_later = partial(_read_later, root, team, room, schedule)
     stages = read_mission(root.get("mission"), first, read_later)
     bases = read_bases(root.get("base"), robots)
-    limits = read_limits(root.get("limits"), team, bases, schedule.tau_max, walls, rules)
+    limits = read_limits(root, robots, bases, schedule.tau_max, walls, rules)
     _require_placed(root, team, limits)
     stop = read_stop(root, schedule)
     eta = root.get("initial_eta")
@@ -125,7 +125,7 @@ def _place(root: Field, robots: Robots, walls: Bounds, rules: Rules) -> tuple[Ro
     if not (drawn or walls.floor):
         return robots, Limits()
     bases = read_bases(root.get("base"), robots)
-    limits = read_limits(root.get("limits"), team, bases, nominal_period(root), walls, rules)
+    limits = read_limits(root, robots, bases, nominal_period(root), walls, rules)
     if drawn and limits.confine:
         team = scatter(field, team, limits)
     if walls.floor:

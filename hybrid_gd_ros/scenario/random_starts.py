@@ -15,25 +15,28 @@ GROWTH, MOST_GROWTHS = 1.3, 40
 
 def scatter(field: Field, team: Team, limits: Limits) -> Team:
     """Draw anew those starts of `layout: random` that are too near another or a wall."""
-    points, uniform = (
-        team.start.reshape(-1, 2).copy(),
-        random.Random(field.get("seed", 1).integer() + 1).random,
-    )
-    centre, side = points.mean(axis=0), max(float(np.ptp(points, axis=0).max()), limits.clearance)
+    points = team.start.reshape(-1, 2).copy()
+    uniform = random.Random(field.get("seed", 1).integer() + 1).random
+    centre = points.mean(axis=0)
+    side = max(float(np.ptp(points, axis=0).max()), limits.clearance)
     low, high = np.full(2, -np.inf), np.full(2, np.inf)
     if limits.workspace is not None:
         low, high = limits.workspace.min(axis=0), limits.workspace.max(axis=0)
     elif limits.floor and limits.floor.bounded:
         low, high = limits.floor.bounds
     centre = np.clip(centre, low, high)
-    main = limits.router.main_region if limits.floor and limits.floor.bounded else None
 
     def fits(robot: int) -> bool:
-        apart = np.hypot(*(points[: robot * bool(limits.radius)] - points[robot]).T)
-        inside = limits.depth(points[robot : robot + 1])[0] >= limits.inset
-        if not (inside and (apart >= limits.clearance).all()):
+        own, point = limits.of(robot), points[robot]
+        if limits.depth(point[None])[0] < own.inset:
             return False
-        return main is None or limits.router.region(complex(*points[robot])) == main
+        if limits.radius:
+            apart = np.hypot(*(points[:robot] - point).T)
+            if (apart < own.inset + limits.insets[:robot]).any():
+                return False
+        if not (limits.floor and limits.floor.bounded):
+            return True
+        return own.router.region(complex(*point)) == own.router.main_region
 
     growths = 0
     for robot in range(len(points)):

@@ -14,13 +14,16 @@ from hybrid_gd_ros.common.errors import DataError
 from hybrid_gd_ros.common.sizes import MAX_COORDINATES, MAX_ROBOTS
 from hybrid_gd_ros.descent.schedule import draw
 from hybrid_gd_ros.descent.team import Team
-from hybrid_gd_ros.scenario.files.fields import Field
+from hybrid_gd_ros.problem.rules import Rules
+from hybrid_gd_ros.scenario.files.cells import read_cell
+from hybrid_gd_ros.scenario.files.fields import LARGEST, Field
 from hybrid_gd_ros.scenario.files.geometry import SHAPES, read_shape
 from hybrid_gd_ros.scenario.files.places import refuse_degrees
-from hybrid_gd_ros.scenario.files.tables import read_table
+from hybrid_gd_ros.scenario.files.tables import Table, read_table
 
 _NAME = re.compile(r"(?!.*__)[A-Za-z][A-Za-z0-9_]{0,63}")
 _ANGLE = re.compile(r"(angle|orientation|bearing|direction|rotation|hdg|th|phi|psi|[θφψ])0?")
+_RADIUS = re.compile(r"((body|robot)[ _.-]?)?radius([ _.-]m)?")
 _RESERVED = ("all", "hybrid_gd")
 
 
@@ -31,9 +34,10 @@ class Robots(NamedTuple):
     headings: Array
     entries: list[Field]
     drawn: Collection[str] = ()  # the robots whose headings are random
+    radii: "Array | None" = None  # [m] from a CSV file, with 0 where a robot has none
 
 
-def read_robots(field: Field) -> Robots:
+def read_robots(field: Field, rules: Rules) -> Robots:
     """Read the team in any of its three forms."""
     if type(field.value) is int:
         raise field.error(
@@ -41,7 +45,7 @@ def read_robots(field: Field) -> Robots:
         )
     if isinstance(field.value, dict):
         return _generated(field)
-    return _from_file(field) if isinstance(field.value, str) else _listed(field)
+    return _from_file(field, rules) if isinstance(field.value, str) else _listed(field)
 
 
 def _require_size(field: Field, robots: int, coordinates: int) -> None:
@@ -84,7 +88,7 @@ def _listed(field: Field) -> Robots:
     _require_size(field, len(entries), 0)
     names, starts, headings = [], [], []
     for entry in entries:
-        entry.keys("name", "start", "heading", "base")
+        entry.keys("name", "start", "heading", "base", "radius")
         names.append(entry.get("name").text("a name that begins with a letter, such as r1"))
         starts.append(entry.get("start").vector())
         headings += _headings(entry.get("heading", 0), names[-1:])
@@ -129,7 +133,7 @@ def _generated(field: Field) -> Robots:
     return Robots(team, np.array(_headings(heading, names, seed)), [], drawn)
 
 
-def _from_file(field: Field) -> Robots:
+def _from_file(field: Field, rules: Rules) -> Robots:
     with field.blamed():
         table = read_table(field.file())
         _require_size(field, len(table.rows), 0)
@@ -161,4 +165,25 @@ def _from_file(field: Field) -> Robots:
     names = [f"r{i + 1}" for i in range(len(starts))] if name is None else table.words(name)
     field.note((names, (starts + 0.0).tolist(), (headings + 0.0).tolist()))
     team = _team(field, names, np.full(len(starts), len(columns)), starts.ravel())
-    return Robots(team, headings, [])
+    radii = _radius_column(field, table) if rules.own_radii and team.dimension == 2 else None
+    return Robots(team, headings, [], radii=radii)
+
+
+def _radius_column(field: Field, table: Table) -> "Array | None":
+    """Read the radii. A cell that holds none is no error, since the column used to be ignored."""
+    columns = [k for k, title in enumerate(table.header) if _RADIUS.fullmatch(title)]
+    if not columns:
+        return None
+    radii = np.zeros(len(table.rows))
+    for row, (line, cells) in enumerate(table.rows):
+        cell = cells[columns[0]]
+        value = read_cell(cell, table.decimal)
+        if value is not None and 0 < value <= LARGEST:
+            radii[row] = value
+        elif cell:
+            field.warn(
+                f"line {line} of {field.value} has the radius '{cell[:40]}', which is not read",
+                "Give a number of metres above 0, with no unit",
+            )
+    field.source.note(f"{field.key}.radius", radii.astype("<f8").tobytes())
+    return radii

@@ -6,7 +6,6 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from hybrid_gd_ros.common.phrases import listed
-from hybrid_gd_ros.geometry.polygon import close_pairs
 from hybrid_gd_ros.problem.limits import PAD
 from hybrid_gd_ros.problem.mission import Mission
 from hybrid_gd_ros.problem.task import Task
@@ -80,11 +79,11 @@ def _stranded(task: Task) -> Iterator[str]:
 def _tight_starts(mission: Mission) -> Iterator[str]:
     limits, names = mission.limits, mission.team.names
     starts = mission.team.start.reshape(-1, 2)
-    inset = limits.inset - PAD
-    if limits.radius and (pairs := close_pairs(starts, 2 * inset)):
+    if limits.radius and (pairs := limits.crowded(starts, -2 * PAD)):
         near = listed(f"{names[i]}-{names[k]}" for i, k in pairs)
         yield f"These starts leave less than the margin between bodies: {near}."
-    if near := listed(names[i] for i in np.flatnonzero(limits.depth(starts) < inset)):
+    at_a_wall = np.flatnonzero(limits.depth(starts) < limits.insets - PAD)
+    if near := listed(names[i] for i in at_a_wall):
         yield f"These robots start within radius + margin of a wall: {near}."
 
 
@@ -99,8 +98,9 @@ def _tight_stages(mission: Mission) -> Iterator[str]:
 def _tight_places(task: Task) -> Iterator[str]:
     limits, names = task.limits, task.objective.team.names
     if near := listed(f"{names[i]}-{names[k]}" for i, k in task.crowded):
+        needed = limits.insets[list(task.crowded[0])].sum()
         yield (
-            f"The minimiser puts {near} nearer than the {limits.clearance:.3g} m that radius and "
+            f"The minimiser puts {near} nearer than the {needed:.3g} m that radius and "
             "margin need, so the team will stop short of it."
         )
     if outside := listed(names[i] for i in task.hemmed_in):

@@ -8,7 +8,7 @@ from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.stopping import End, StoppingRule
 from hybrid_gd_ros.geometry.plane import as_pairs
 from hybrid_gd_ros.geometry.polygon import least_separation, project, walls
-from hybrid_gd_ros.problem.limits import Limits
+from hybrid_gd_ros.problem.limits import Limits, Teammates
 from support.scenarios import SQUARE, journey, ring, save, solve, swap
 
 ROOM = (2.8 * np.array(SQUARE) - 1.4).tolist()
@@ -38,7 +38,8 @@ def test_separation_is_taken_along_the_way(count):
 def test_a_robot_keeps_clear_of_every_place_where_a_lost_one_may_be(seed):
     rng, limits = np.random.default_rng(seed), Limits(radius=0.1)
     lost = rng.normal(size=(1, 2)) * 0.25
-    cell = limits.cell(limits.inside_walls(0j), 0j, np.empty((0, 2)), lost, 0.12)
+    nobody = Teammates(np.empty((0, 2)), np.empty(0))
+    cell = limits.cell(limits.inside_walls(0j), 0j, nobody, Teammates(lost, [0.1]), 0.12)
     (moved,) = as_pairs(cell.project(complex(*rng.normal(size=2))))
     for offset in rng.normal(size=(200, 2)):
         place = lost[0] + 0.12 * offset / max(np.linalg.norm(offset), 1)

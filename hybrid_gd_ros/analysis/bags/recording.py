@@ -62,7 +62,9 @@ class Recording:
         self.builder = RecordBuilder(self.record)
         self.robots = [RobotTiming() for _ in scenario.team.names]
         self.overshoot = _series()  # [s] by which triggers were further apart than their periods
-        self.closest_bodies, self.malformed = math.inf, 0
+        self.closest_bodies = math.inf  # [m] between two believed centres
+        self.least_body_gap = math.inf  # [m] between two believed outlines
+        self.malformed = 0
         self._triggers: dict[tuple[int, int], int] = {}
         self._last_trigger = (-2, "", 0.0, 0.0)  # round, timer, stamp, period
         self._bodies: dict[int, Array] = {}
@@ -158,7 +160,10 @@ class Recording:
                 timing.tracking.append(math.dist(body, setpoint))
             timing.setpoint = None
         if nanoseconds - self._bodies_checked > 5e7:
-            bodies, self._bodies_checked = np.array(list(self._bodies.values())), nanoseconds
+            self._bodies_checked = nanoseconds
+            bodies = np.array(list(self._bodies.values()))
+            radii = self.scenario.limits.radii[list(self._bodies)]
+            self.least_body_gap = min(self.least_body_gap, least_separation(bodies, bodies, radii))
             self.closest_bodies = min(self.closest_bodies, least_separation(bodies, bodies))
 
 

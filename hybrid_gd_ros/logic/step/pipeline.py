@@ -76,7 +76,8 @@ class Pipeline:
         self._sizes = team.sizes[self._robots]
         self._direction: tuple[Objective, Callable[[Array], Array]] | None = None
         if scenario.limits.floor:  # now, so that no round waits for it
-            scenario.limits.floor.router(scenario.limits.inset)
+            for inset in set(scenario.limits.insets[self._robots].tolist()):
+                scenario.limits.floor.router(inset)
 
     def step(
         self,
@@ -174,7 +175,7 @@ class Pipeline:
             robot = int(self._robots[k])
             move = Move(
                 robot=robot,
-                limits=limits,
+                limits=limits.of(robot),
                 here=complex(world.points[robot]),
                 last_intent=world.intents[robot],
                 u=complex(u[k]),

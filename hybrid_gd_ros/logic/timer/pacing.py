@@ -22,7 +22,7 @@ def frame_steps(limits: Limits, points: Array, *periods: float) -> list[float]:
     steps = [CRUISE * tau if limits.unbounded else PACE * limits.reach(tau) for tau in periods]
     if not limits.radius:
         return steps
-    spare = least_separation(as_pairs(points), as_pairs(points)) - limits.clearance
+    spare = least_separation(as_pairs(points), as_pairs(points), limits.insets)
     return [min(step, max(PACE * spare / 2, CRAWL * limits.clearance)) for step in steps]
 
 

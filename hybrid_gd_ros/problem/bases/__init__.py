@@ -21,6 +21,7 @@ PRESETS: dict[str, Base] = {
         resolution=0.01,
         track=0.16,
         radius=0.105,
+        model="TurtleBot3 Burger",
     ),
     "turtlebot4": Base(
         max_speed=0.306,
@@ -29,6 +30,7 @@ PRESETS: dict[str, Base] = {
         reverse=False,
         track=0.233,
         radius=0.17,
+        model="TurtleBot 4",
     ),
     "diff_drive_controller": Base(
         cmd_vel_topic="diff_drive_controller/cmd_vel", odom_topic="diff_drive_controller/odom"

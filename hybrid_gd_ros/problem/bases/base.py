@@ -103,7 +103,8 @@ class Base:
     command_timeout: float | None = 0.5  # [s]; None: it keeps its last command. Simulated only
     resolution: float = 0.0  # what it truncates commands to
     track: float = 0.2  # [m] between its wheels
-    radius: float = 0.12  # [m], where the scenario gives none. Simulated only
+    radius: float = 0.12  # [m] of its body, for `radius: auto` and for a simulation
+    model: str = ""  # the product that a preset describes; empty where its radius is only a guess
 
     def truncated(self, command: Command) -> Command:
         """Return a command as coarsely as the base takes it."""

@@ -16,6 +16,7 @@ from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.views.drawing.layers import Overlay, Overlays, Sight, colours, walls
 
+POINT_SIZE = 0.15  # [m] across a robot that has no radius
 TRAIL_POINTS = 3000  # for the whole team
 LARGE, RESEND = 500, 30  # points of a marker, and the pictures after which it is sent again
 _GREY, _DARK = (0.6, 0.6, 0.6), (0.25, 0.25, 0.25)
@@ -26,7 +27,7 @@ class Scene:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, count = scenario, len(scenario.team)
-        self._size = 2 * scenario.limits.radius or 0.15
+        self._sizes = [2 * radius or POINT_SIZE for radius in scenario.limits.radii.tolist()]
         self._colours = [tuple(colour) for colour in colours(count).tolist()]
         self._overlays, self._draws = Overlays(scenario), 0
         self._cells: tuple[Overlay, Any] | None = None
@@ -37,13 +38,14 @@ class Scene:
     def draw(self, sight: Sight) -> Any:
         """Return a MarkerArray."""
         decisions, absent, eta, setpoints, bodies = sight
-        scenario, size = self._scenario, self._size
+        scenario = self._scenario
         held, aimed, placed = (scenario.team.points(x, 3) for x in (eta, setpoints, bodies))
         overlay = self._overlays.at(decisions, eta, absent)
         markers = [self._lines("edges", placed[overlay.edges.ravel()], _GREY)]
         markers += self._ground(overlay) + self._goal(decisions)
         for robot, name in enumerate(scenario.team.names):
-            here, trail, colour = _point(placed[robot]), self._trails[robot], self._colours[robot]
+            here = _point(placed[robot])
+            size, trail, colour = self._sizes[robot], self._trails[robot], self._colours[robot]
             if not trail or abs(trail[-1].x - here.x) + abs(trail[-1].y - here.y) > size / 8:
                 trail.append(here)
             above = np.array([0, 0, size / 2])

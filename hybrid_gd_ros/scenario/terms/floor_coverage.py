@@ -39,6 +39,7 @@ class FloorCoverage(Term):
         field.keys(*Coverage.KEYS)
         assert limits.floor
         self._limits = limits
+        self._smallest = limits.of(int(limits.radii.argmin()))  # reaches the most floor
         starts = team.start.reshape(-1, 2)
         self._weight = field.get("weight", 1).positive()
         if field.get("repartition", False).boolean():
@@ -48,15 +49,17 @@ class FloorCoverage(Term):
             )
         area = self._read_area(field.get("area"))
         self.demand = read_density(field.get("density", "uniform"), area, len(team))
-        self._lattice = lattice = Lattice(limits.floor, limits.inset, area, starts)
+        self._lattice = lattice = Lattice(limits.floor, self._smallest.inset, area, starts)
         if len(lattice.points) < len(team):
             raise field.get("area").error("has no floor that the team can reach", "Widen it")
         self._prepare(self._weigh(field.get("density")), starts)
-        chosen = self._choose(np.isfinite(self._limits.router.lengths(starts, self._points)))
+        everyone = np.arange(len(team))
+        self._reachable = np.isfinite(limits.route_lengths(everyone, starts, self._points))
+        chosen = self._choose(self._reachable)
         if chosen is None:
             raise field.get("area").error("has no room for so many robots", "Use fewer")
         self._chosen = chosen
-        self.slots = Slots(np.arange(len(team)), self._points[chosen])
+        self.slots = Slots(everyone, self._points[chosen])
 
     def _read_area(self, field: Field) -> Array:
         floor = self._limits.floor
@@ -100,7 +103,7 @@ class FloorCoverage(Term):
             sites = np.union1d(sites, lattice.sample(np.ones(len(weights)), count // 2)[0])
         self._sites, self._points = sites, lattice.points[sites]
         ends = np.concatenate([lattice.points[samples], self._points])
-        ways = self._limits.router.lengths(self._points, ends, rough=True)
+        ways = self._smallest.router.lengths(self._points, ends, rough=True)
         ways, self._between = np.split(ways, [len(samples)], axis=1)
         self._unit = (ways[np.isfinite(ways)].max(initial=0) or 1) / LEVELS
         mass = np.rint(mass * (2**24 / mass.sum())) * np.isfinite(ways).any(axis=0)
@@ -133,8 +136,11 @@ class FloorCoverage(Term):
         held = self._chosen[present]
         if present.all():
             return held
-        chosen = self._medoids.improve(held, np.isfinite(self._between[held]), sweeps=3)
-        return chosen[match(self._between[np.ix_(held, chosen)])]
+        ways = self._between[held]
+        if self._limits.mixed:
+            ways = np.where(self._reachable[present], ways, np.inf)
+        chosen = self._medoids.improve(held, np.isfinite(ways), sweeps=3)
+        return chosen[match(ways[:, chosen])]
 
     def cells(self, x: Array, present: Array) -> list[Array]:
         return self._lattice.cells(self._sites[self._shared_out(present)])

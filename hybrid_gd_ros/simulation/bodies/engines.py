@@ -10,7 +10,7 @@ from hybrid_gd_ros.simulation.bodies.world import NO_WALLS, World
 
 
 def make_world(
-    bases: Sequence[Base], physics: Physics, radius: float = 0.0, walls: Array = NO_WALLS
+    bases: Sequence[Base], physics: Physics, radius: "Array | float" = 0.0, walls: Array = NO_WALLS
 ) -> World:
     """Return the world that `physics` asks for.
 

@@ -20,7 +20,11 @@ class MujocoWorld(World):
     """Each motor holds its wheel's speed as well as it can, and odometry counts encoder ticks."""
 
     def __init__(
-        self, bases: Sequence[Base], physics: Physics, radius: float = 0.0, walls: Array = NO_WALLS
+        self,
+        bases: Sequence[Base],
+        physics: Physics,
+        radius: "Array | float" = 0.0,
+        walls: Array = NO_WALLS,
     ) -> None:
         super().__init__(bases, physics, radius, walls)
         self._model = mujoco.MjModel.from_xml_string(model_xml(self.bodies, self.radii, self.walls))

@@ -22,15 +22,19 @@ class World:
     Args:
         bases: One a robot.
         physics: How the bodies differ from ideal ones.
-        radius: Of every body [m]; with 0, each has its base's.
+        radius: Of every body or of each [m]; with 0, a body has its base's.
         walls: Line segments [m], of shape (n, 2, 2).
     """
 
     def __init__(
-        self, bases: Sequence[Base], physics: Physics, radius: float = 0.0, walls: Array = NO_WALLS
+        self,
+        bases: Sequence[Base],
+        physics: Physics,
+        radius: "Array | float" = 0.0,
+        walls: Array = NO_WALLS,
     ) -> None:
         self.bodies = [Body(base, physics, robot) for robot, base in enumerate(bases)]
-        self.radii = np.array([radius or base.radius for base in bases])
+        self.radii = np.where(radius, radius, [base.radius for base in bases])
         self.walls = np.asarray(walls, float).reshape(-1, 2, 2)
         self.contacts = Contacts(self.radii, self.walls)
 

@@ -94,8 +94,9 @@ class PathView:
                 list(trails), colors=colour, linewidths=width, alpha=0.3 if crowd else 1
             ),
         ]
-        if radius := scenario.limits.radius:
-            discs = EllipseCollection(2 * radius, 2 * radius, 0, units="xy", offsets=now, alpha=0.3)
+        if scenario.limits.radius:
+            widths = 2 * scenario.limits.radii
+            discs = EllipseCollection(widths, widths, 0, units="xy", offsets=now, alpha=0.3)
             discs.set(facecolor=self._colours, offset_transform=axes.transData)
             drawn.append(axes.add_collection(discs, autolim=False))
         outlined: dict[str, Any] = {

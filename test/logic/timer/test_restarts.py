@@ -10,6 +10,7 @@ from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.logic.faulty_link import TIMER
 from hybrid_gd_ros.logic.messages import Heartbeat, Phase
 from hybrid_gd_ros.logic.timer.timer import Timer
+from hybrid_gd_ros.problem.rules import RULES
 from hybrid_gd_ros.simulation.network import Network
 from support.chaos import run_until
 from support.scenarios import ring, solve
@@ -249,7 +250,7 @@ def test_a_node_of_another_version_is_named_and_the_team_not_started(role):
     scenario = load_scenario(ring(2, base="turtlebot3"))
     timer = Timer(scenario, "t", autostart=True)
     for name, kind in itertools.product(scenario.team.names, ("agent", "follower")):
-        rules = 1 if (name, kind) == ("r2", role) else 2
+        rules = 1 if (name, kind) == ("r2", role) else RULES
         timer.on_heartbeat(Heartbeat(kind, name, "i", scenario.fingerprint, True, rules=rules), 0)
     started, answer = timer.start(0)
     assert not started and "r2" in answer and "has another version of hybrid_gd_ros" in answer

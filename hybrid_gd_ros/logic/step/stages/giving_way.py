@@ -60,9 +60,9 @@ def give_way(move: Move, world: Surroundings) -> None:
 
 def _seniors(move: Move, world: Surroundings) -> Iterator[Senior]:
     rank = move.last_intent.since, move.robot
-    clearance = move.limits.clearance
+    clearances = (move.limits.inset + move.limits.insets[move.near]).tolist()
     apart = (world.points[move.near] - move.here).tolist()
-    for other, towards in zip(move.near.tolist(), apart, strict=True):
+    for other, towards, clearance in zip(move.near.tolist(), apart, clearances, strict=True):
         intent = world.intents[other]
         zone = ZONE * min(abs(intent.push) * world.tau_max, world.longest_step)
         gap = abs(towards)

@@ -44,16 +44,18 @@ def pass_others(move: Move, world: Surroundings) -> None:
 
 def _forbidden_veers(move: Move, snapshot: Snapshot, longest_step: float) -> list[Interval]:
     """Return the turns [rad] to the right that would bring the robot too near another."""
-    clearance = move.limits.clearance
-    spare = min(max(SPARE_GAP * clearance, SPARE_STEPS * longest_step), clearance)
-    passing_distance = clearance + spare
+    clearances = move.limits.inset + move.limits.insets
+    spare = np.minimum(np.maximum(SPARE_GAP * clearances, SPARE_STEPS * longest_step), clearances)
+    distances = clearances + spare  # at which it passes each robot
     parallel = SAME_WAY if move.routed else PARALLEL  # on a route, robots queue for a door
-    to_go = abs(move.way) - clearance / 2
+    to_go = abs(move.way) - move.limits.inset
     apart = snapshot.offsets - snapshot.offsets[move.robot]
-    seen = np.flatnonzero((np.abs(apart) < LOOKOUT * passing_distance) & (snapshot.courses != 0))
+    seen = np.flatnonzero((np.abs(apart) < LOOKOUT * distances) & (snapshot.courses != 0))
     forbidden = []
-    for towards, course in zip(apart[seen].tolist(), snapshot.courses[seen].tolist(), strict=True):
-        closing = move.course - course
+    for other in seen.tolist():
+        towards = complex(apart[other])
+        passing_distance = float(distances[other])
+        closing = move.course - complex(snapshot.courses[other])
         gap = abs(towards)
         approaches = abs(closing) > parallel and dot(towards, closing) > 0
         if approaches and gap - passing_distance < abs(closing) * to_go:

@@ -5,7 +5,7 @@ import numpy as np
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.geometry.plane import as_pairs, capped
 from hybrid_gd_ros.logic.step.move import Move, Surroundings
-from hybrid_gd_ros.problem.limits import Limits
+from hybrid_gd_ros.problem.limits import Limits, Teammates
 
 GRACE = 2  # [rounds] that a robot may go on stepping after its last block that the timer heard
 ZONE = 2.0  # [steps] beyond the clearance; two robots that are further apart cannot meet in a round
@@ -13,7 +13,7 @@ ZONE = 2.0  # [steps] beyond the clearance; two robots that are further apart ca
 
 def hearing_range(limits: Limits, longest_step: float) -> float:
     """Return the distance [m] beyond which another robot's block cannot change a step."""
-    return limits.clearance + ZONE * longest_step
+    return limits.inset + float(limits.insets.max()) + ZONE * longest_step
 
 
 def cap_speed(move: Move, world: Surroundings) -> None:
@@ -34,10 +34,11 @@ def keep_apart(move: Move, world: Surroundings, within: float) -> None:
     """Cut the safe set for every absent robot, and for the others `within` [m]."""
     near = world.heard[np.abs(world.points[world.heard] - move.here) < within]
     move.near = near[near != move.robot]
-    absent = world.round.absent
-    lost = np.array([absent[robot] for robot in sorted(absent)])
+    insets = move.limits.insets
+    absent = sorted(world.round.absent)
+    lost = Teammates(np.array([world.round.absent[robot] for robot in absent]), insets[absent])
     doubt = (GRACE + 1) * world.longest_step
-    others = as_pairs(world.points[move.near])
+    others = Teammates(as_pairs(world.points[move.near]), insets[move.near])
     move.safe_set = move.limits.cell(move.walls, move.here, others, lost, doubt)
 
 

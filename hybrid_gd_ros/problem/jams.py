@@ -16,7 +16,7 @@ def find_blockers(task: Task, x: Array) -> dict[str, list[str]]:
     points = as_complex(x)
     pulls = -as_complex(task.pull(task.evaluate(x)[1]))
     found = {}
-    for robot, place in enumerate(task.places.tolist() if limits.floor else ()):
+    for robot, place in enumerate(task.places.tolist() if task.has_routes else ()):
         ahead = limits.of(robot).router.way(complex(points[robot]), place)[0] - points[robot]
         pulls[robot] = ahead / abs(ahead) * abs(place - points[robot]) if ahead else 0
     for robot in np.flatnonzero(np.abs(pulls) > 0.01 * np.abs(pulls).max()).tolist():

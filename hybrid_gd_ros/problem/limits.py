@@ -1,9 +1,10 @@
 """The limits on a step, and the safe set C that they leave a robot."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,14 +12,14 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.geometry import polygon
+from hybrid_gd_ros.geometry.floor.discs import Disc
+from hybrid_gd_ros.geometry.floor.floor import Floor
+from hybrid_gd_ros.geometry.floor.router import Router
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
 from hybrid_gd_ros.problem.rules import Rules
 
-if TYPE_CHECKING:
-    from hybrid_gd_ros.geometry.floor.floor import Floor
-    from hybrid_gd_ros.geometry.floor.router import Router
-
 PAD = 1e-9  # [m] keeps rounding on the safe side of a limit, near the origin
+KEPT_DISC_SETS = 4  # each holds a patched copy of the roadmap
 
 
 class SafeSet(NamedTuple):
@@ -61,7 +62,7 @@ class Limits:
     max_step: float = math.inf  # [m]; with a lag of at most as much, a body stays within the margin
     pad: float = PAD  # [m]; more where the coordinates are large
     rules: Rules = field(default_factory=Rules)
-    floor: "Floor | None" = None
+    floor: Floor | None = None
     radii: Array = field(default_factory=lambda: np.empty(0))  # [m] of every robot
 
     def of(self, robot: int) -> "Limits":
@@ -71,6 +72,21 @@ class Limits:
     @cached_property
     def _by_radius(self) -> dict[float, "Limits"]:
         return {radius: replace(self, radius=radius) for radius in set(self.radii.tolist())}
+
+    def among(self, discs: tuple[Disc, ...]) -> "Limits":
+        """Return these limits with temporary obstacles as walls. With any, they have a `floor`."""
+        return self._among(discs) if discs else self
+
+    @cached_property
+    def _among(self) -> Callable[[tuple[Disc, ...]], "Limits"]:
+        return lru_cache(KEPT_DISC_SETS)(
+            lambda discs: replace(self, floor=self.ground.among(discs))
+        )
+
+    @cached_property
+    def ground(self) -> Floor:
+        """The `floor`, or else one that has only the convex workspace for walls, or none."""
+        return self.floor or Floor(workspace=self.workspace)
 
     @cached_property
     def mixed(self) -> bool:
@@ -116,7 +132,7 @@ class Limits:
         return self.workspace is not None or self.floor is not None
 
     @property
-    def router(self) -> "Router":
+    def router(self) -> Router:
         """What finds a block's ways along the floor."""
         assert self.floor
         return self.floor.router(self.inset)

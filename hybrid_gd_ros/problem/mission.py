@@ -5,6 +5,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.plane import in_words
 from hybrid_gd_ros.problem.decisions import Decisions, Goal
 from hybrid_gd_ros.problem.limits import Limits
@@ -107,12 +108,22 @@ class Mission:
             return False
         return self.stage(decisions.stage).optimisation.admits(decisions.slots)
 
-    def task(self, decisions: Decisions, absent: frozenset[int] = frozenset()) -> Task:
-        """Return what the team is to do under these decisions, without these robots."""
-        return self._task(decisions, absent)
+    def task(
+        self,
+        decisions: Decisions,
+        absent: frozenset[int] = frozenset(),
+        discs: tuple[Disc, ...] = (),
+    ) -> Task:
+        """Return what the team is to do under these decisions, without these robots.
 
-    def _make_task(self, decisions: Decisions, absent: frozenset[int]) -> Task:
-        return Task(self.stage(decisions.stage).optimisation, decisions, absent, self.limits)
+        `discs` are temporary obstacles, besides any that the decisions hold.
+        """
+        return self._task(decisions, absent, discs)
+
+    def _make_task(
+        self, decisions: Decisions, absent: frozenset[int], discs: tuple[Disc, ...]
+    ) -> Task:
+        return Task(self.stage(decisions.stage).optimisation, decisions, absent, self.limits, discs)
 
     def neighbours(self, robot: int, stage: int = 0) -> list[int]:
         """Return the robots whose blocks this one needs throughout a stage, however far."""

@@ -26,11 +26,13 @@ class Rules:
     fitted_places: bool = True  # places count as crowded where the workspace has moved them
     snapshots: bool = True  # False: triggers carry none, so with a radius all hear all
     own_radii: bool = True  # False: the column `radius` of the robots' CSV is not read
+    absent_obstacles: bool = True  # False: routes ignore absent robots
 
 
 _SECOND = Rules(
     version=2,
     own_radii=False,
+    absent_obstacles=False,
 )
 _FIRST = replace(
     _SECOND,

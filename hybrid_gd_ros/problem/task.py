@@ -8,6 +8,7 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.floor.free_spot import find_room
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs, in_words
 from hybrid_gd_ros.problem.decisions import Decisions, TeamFrame
@@ -25,14 +26,30 @@ class Task:
         decisions: Decisions,
         absent: frozenset[int],
         limits: Limits,
+        discs: tuple[Disc, ...] = (),
     ) -> None:
-        self.optimisation, self.decisions, self.certificate = (
-            optimisation,
-            decisions,
-            optimisation.certificate,
-        )
-        self.law, self._absent = optimisation.law, absent
-        self.objective, self.limits = optimisation.objective(decisions.slots, absent), limits
+        self.optimisation = optimisation
+        self.decisions = decisions
+        self.absent = absent
+        self.certificate, self.law = optimisation.certificate, optimisation.law
+        self.objective = optimisation.objective(decisions.slots, absent)
+        self.lasting = limits  # the scenario's own
+        self._discs = discs
+        self.limits = limits.among(discs)  # with this round's temporary obstacles as walls
+
+    @property
+    def has_routes(self) -> bool:
+        """Whether robots are routed to their `places`.
+
+        Among temporary obstacles alone, they are if the objective and the frame fix those places.
+        """
+        fixed = self.objective.convex and (self.certificate.beta or self.decisions.frame)
+        return bool(self.lasting.floor or (self.limits.floor and fixed))
+
+    @cached_property
+    def present(self) -> Array:
+        """The robots that are not absent."""
+        return np.delete(np.arange(len(self.objective.team)), list(self.absent))
 
     def local(self, x: Array) -> Array:
         """Take blocks into the team frame."""
@@ -66,7 +83,7 @@ class Task:
     def error(self, x: Array, direction: "Array | None" = None) -> float:
         """Bound the distance to the optimum within the workspace, given ∇L(x) if it is at hand."""
         direction = self.evaluate(x)[1] if direction is None else direction
-        return self.objective.error(self.limits.unopposed(x, self.pull(direction)))
+        return self.objective.error(self.lasting.unopposed(x, self.pull(direction)))
 
     @cached_property
     def minimiser(self) -> Array:
@@ -80,9 +97,9 @@ class Task:
     @cached_property
     def places(self) -> Array:
         """Where routes lead, as complex numbers. Absent robots move them as little as may be."""
-        if not self._absent or self.objective.smooth:
+        if not self.absent or self.objective.smooth:
             return as_complex(self.minimiser)
-        x = self.local(Task(self.optimisation, self.decisions, frozenset(), self.limits).minimiser)
+        x = self.local(Task(self.optimisation, self.decisions, frozenset(), self.lasting).minimiser)
         x = x - self.objective.quadratic.solver.solve(self.objective.evaluate(x)[1])
         return as_complex(self.shared(x))
 
@@ -97,7 +114,8 @@ class Task:
 
     def _frame_at_rest(self, x: Array) -> TeamFrame | None:
         """Return the frame of a new shape. If no anchor holds it, it forms where the team is."""
-        floor, anchored = self.limits.floor, bool(self.certificate.beta)
+        floor = self.limits.floor if self.has_routes else None
+        anchored = bool(self.certificate.beta)
         if floor and any(term.on_floor for term in self.optimisation.terms):
             return None
         if anchored or not (floor or self.decisions.frame):
@@ -110,14 +128,14 @@ class Task:
         return frame.about(frame.to_team(centre))
 
     def _assigned(self, x: Array, kinds: "Array | None" = None) -> "Task":
-        if self.limits.floor:
-            slots = self.optimisation.assign(x, self.minimiser, self.limits.route_lengths, kinds)
+        if self.lasting.floor:
+            slots = self.optimisation.assign(x, self.minimiser, self.lasting.route_lengths, kinds)
         else:
             slots = self.optimisation.assign(self.local(x), kinds=kinds)
         return self._under(self.decisions._replace(slots=slots))
 
     def _under(self, decisions: Decisions) -> "Task":
-        return Task(self.optimisation, decisions, self._absent, self.limits)
+        return Task(self.optimisation, decisions, self.absent, self.lasting, self._discs)
 
     def framed(self, x: Array) -> TeamFrame:
         """Return the frame, to be turned about the centre of a team that stands at x."""
@@ -135,15 +153,49 @@ class Task:
         return self._under(self.decisions._replace(frame=frame.at(goal), goal=None))
 
     def ways(self, x: Array) -> Array:
-        """Return how far [m] each robot has to go from x to its place."""
-        if not self.limits.floor:
+        """Return how far [m] each robot has to go from x to its place; 0 if it is absent."""
+        if not self.has_routes:
             return self.objective.team.norms(self.optimum - x)
-        pairs = enumerate(zip(as_complex(x).tolist(), self.places.tolist(), strict=True))
-        return np.array([self.limits.of(robot).router.way(*ends)[1] for robot, ends in pairs])
+        return self._routes(x, self.limits)
+
+    def _routes(self, x: Array, limits: Limits) -> Array:
+        points, places = as_complex(x).tolist(), self.places.tolist()
+        ways = np.zeros(len(points))
+        for robot in self.present.tolist():
+            ways[robot] = limits.of(robot).router.way(points[robot], places[robot])[1]
+        return ways
+
+    def obstruction(self, x: Array) -> str:
+        """Say which temporary obstacles keep robots that are now at x from their places."""
+        floor, names = self.limits.floor, self.objective.team.names
+        if not (floor and floor.discs and self.has_routes):
+            return ""
+        points = as_complex(x).tolist()
+        found: dict[str, list[str]] = {}
+        for robot in np.flatnonzero(np.isinf(self.ways(x)) | self.covered).tolist():
+            place, inset = complex(self.places[robot]), self.limits.of(robot).inset
+            if self.covered[robot]:
+                disc = min(floor.discs, key=lambda disc: abs(disc.centre - place) - disc.radius)
+                found.setdefault(f"{disc} stands on the place of", []).append(names[robot])
+            elif discs := floor.blockers(points[robot], place, inset):
+                found.setdefault(f"{discs[0]} blocks the only way for", []).append(names[robot])
+        return "; ".join(f"{what} {listed(robots)}" for what, robots in found.items())
+
+    @cached_property
+    def covered(self) -> Array:
+        """Whether a temporary obstacle is too near the place of each robot that is present."""
+        floor, covered = self.limits.floor, np.zeros(len(self.objective.team), bool)
+        if floor and floor.discs and self.has_routes:
+            depths = floor.space.discs.depth(floor.frame.inward(self.places))
+            covered[self.present] = (depths < self.limits.insets - self.limits.pad)[self.present]
+        return covered
 
     def misfit(self, x: Array) -> str:
         """Say why a team that is now at x cannot stand at its places, or get there."""
-        names, limits = self.objective.team.names, self.limits
+        return self._misfit_to_walls(x) or self.obstruction(x)
+
+    def _misfit_to_walls(self, x: Array) -> str:
+        names, limits = self.objective.team.names, self.lasting
         if not limits.floor:
             outside = listed(names[robot] for robot in self.hemmed_in)
             why = f"{outside} would be outside the workspace, or too near its edge"
@@ -151,7 +203,7 @@ class Task:
         depths = limits.depth(as_pairs(self.places))
         if robots := np.flatnonzero(depths < limits.insets - limits.pad).tolist():
             why = self._too_near_a_wall(robots[0], depths[robots[0]])
-        elif robots := np.flatnonzero(np.isinf(self.ways(x))).tolist():
+        elif robots := np.flatnonzero(np.isinf(self._routes(x, limits))).tolist():
             why = self._out_of_reach(robots[0], as_complex(x)[robots[0]])
         else:
             return ""
@@ -185,7 +237,7 @@ class Task:
     @cached_property
     def hemmed_in(self) -> list[int]:
         """The robots that the workspace keeps from their places at the minimiser."""
-        limits = self.limits
+        limits = self.lasting
         if limits.workspace is None or not self.objective.convex:
             return []
         depths = limits.depth(self.minimiser.reshape(-1, 2))

@@ -22,6 +22,7 @@ import numpy as np
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.frame import FloorFrame
 from hybrid_gd_ros.geometry.floor.walls import TOUCH
+from hybrid_gd_ros.geometry.plane import in_words
 
 
 class Disc(NamedTuple):
@@ -30,6 +31,9 @@ class Disc(NamedTuple):
     centre: complex
     radius: float
     name: str = "an obstacle"  # for messages
+
+    def __str__(self) -> str:
+        return f"{self.name} at {in_words(self.centre)}"
 
 
 class Discs:

@@ -12,6 +12,7 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.objective import Objective
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
 from hybrid_gd_ros.logic.step.move import Move, StepStage, Surroundings
+from hybrid_gd_ros.logic.step.obstacles import round_task
 from hybrid_gd_ros.logic.step.stages.frame import follow_frame, update_point
 from hybrid_gd_ros.logic.step.stages.giving_way import give_way
 from hybrid_gd_ros.logic.step.stages.passing import pass_others
@@ -95,16 +96,16 @@ class Pipeline:
             heard: The robots whose entries in it are this round's; by default all.
             direction: ∇L at the blocks, where the caller has it already.
         """
-        task = self._scenario.mission.task(round.decisions, frozenset(round.absent))
+        task = round_task(self._scenario, round.decisions, round.absent)
         local = eta.local()
-        keeps_points = bool(round.decisions.frame or self._limits.floor or local is not eta.x)
+        keeps_points = bool(round.decisions.frame or task.has_routes or local is not eta.x)
         x = local[self._own]
         aim = self._aim(task, round, local, eta.moves, None if keeps_points else direction)
         moved, marks = self._capped(x, aim, round.period)
         moved.intents = eta.intents[:] if self._robot is None else eta.intents[self._robot :][:1]
         if eta.moves is not None:
             moved.moves = moved.x - x
-        if keeps_points or self._limits.confine:
+        if keeps_points or task.limits.confine:
             world = self._surroundings(round, task, eta, heard, keeps_points)
             marks = np.zeros(len(self._robots), np.int8) if marks is None else marks
             self._run_stages(world, as_complex(aim - x), moved, marks)
@@ -166,7 +167,7 @@ class Pipeline:
 
     def _run_stages(self, world: Surroundings, u: Array, moved: TeamState, marks: Array) -> None:
         """Step each robot for which a stage may do more than cap the speed."""
-        limits, blocks = self._limits, as_complex(moved.x)
+        limits, blocks = world.task.limits, as_complex(moved.x)
         affected = np.arange(len(u))
         if not (limits.radius or world.keeps_points):
             depths = limits.depth(as_pairs(world.points[self._robots] + u))

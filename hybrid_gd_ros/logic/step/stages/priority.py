@@ -22,7 +22,8 @@ def set_course(move: Move, world: Surroundings) -> None:
     """
     limits, last = move.limits, move.last_intent
     move.pace = min(world.reach, limits.clearance)
-    move.way = move.wanted if limits.floor else move.walls.project(move.wanted)
+    by_route = world.task.lasting.floor or move.routed
+    move.way = move.wanted if by_route else move.walls.project(move.wanted)
     length = abs(move.way)
     if move.has_place and length > limits.clearance / 2:
         move.course = move.way / length

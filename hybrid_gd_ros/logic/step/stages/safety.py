@@ -16,6 +16,11 @@ def hearing_range(limits: Limits, longest_step: float) -> float:
     return limits.inset + float(limits.insets.max()) + ZONE * longest_step
 
 
+def doubt(longest_step: float) -> float:
+    """Return how far [m] an absent robot may stand from where it was last heard."""
+    return (GRACE + 1) * longest_step
+
+
 def cap_speed(move: Move, world: Surroundings) -> None:
     """Begin the step as the wanted move, shortened to what the round allows."""
     move.step = capped(move.wanted, world.reach)
@@ -37,9 +42,8 @@ def keep_apart(move: Move, world: Surroundings, within: float) -> None:
     insets = move.limits.insets
     absent = sorted(world.round.absent)
     lost = Teammates(np.array([world.round.absent[robot] for robot in absent]), insets[absent])
-    doubt = (GRACE + 1) * world.longest_step
     others = Teammates(as_pairs(world.points[move.near]), insets[move.near])
-    move.safe_set = move.limits.cell(move.walls, move.here, others, lost, doubt)
+    move.safe_set = move.limits.cell(move.walls, move.here, others, lost, doubt(world.longest_step))
 
 
 def keep_safe(move: Move, world: Surroundings) -> None:

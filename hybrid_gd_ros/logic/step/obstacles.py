@@ -1,0 +1,24 @@
+"""Absent robots as obstacles. `geometry/floor/discs.py` says how obstacles reach the step."""
+
+from collections.abc import Mapping, Sequence
+
+from hybrid_gd_ros.geometry.floor.discs import Disc
+from hybrid_gd_ros.logic.step.stages.safety import doubt
+from hybrid_gd_ros.problem.decisions import Decisions
+from hybrid_gd_ros.problem.task import Task
+from hybrid_gd_ros.scenario.scenario import Scenario
+
+Absent = Mapping[int, Sequence[float]]  # the robots that the team goes on without, and their blocks
+
+
+def round_task(scenario: Scenario, decisions: Decisions, absent: Absent) -> Task:
+    """Return the task of a round: without the absent robots, and with a disc where each may be."""
+    return scenario.mission.task(decisions, frozenset(absent), _discs(scenario, absent))
+
+
+def _discs(scenario: Scenario, absent: Absent) -> tuple[Disc, ...]:
+    limits, names = scenario.limits, scenario.team.names
+    if not (absent and limits.radius and limits.rules.absent_obstacles):
+        return ()
+    radii = (limits.insets + doubt(limits.reach(scenario.schedule.tau_max))).tolist()
+    return tuple(Disc(complex(*absent[k]), radii[k], names[k]) for k in sorted(absent))

@@ -1,0 +1,62 @@
+"""Under `continue`, the team goes round a robot that has broken down, and on without it."""
+
+import numpy as np
+import pytest
+
+from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
+from hybrid_gd_ros.analysis.replay import Replay
+from support.scenarios import journey, solve
+
+LIMITS = {"radius": 0.15, "max_speed": 0.4}
+
+
+def box(left, bottom, right, top):
+    return [[left, bottom], [right, bottom], [right, top], [left, top]]
+
+
+def dies(robot, start, end=None, rounds=200):
+    outage = {"robot": robot, "from": start} | ({"to": end} if end else {})
+    return {"on_peer_lost": "continue", "faults": {"outages": [outage]}, "stop": {"rounds": rounds}}
+
+
+def doors(count, **more):
+    """r1 stands in the door at y = 1, and r2 and r3 want to go through it. Another is at y = 3."""
+    walls = [box(2.9, 0, 3.1, 0.7), box(2.9, 1.3, 3.1, 2.7), box(2.9, 3.3, 3.1, 4)]
+    walls += [box(2.9, 2.6, 3.1, 3.4)] if count == 1 else []
+    limits = LIMITS | {"workspace": box(0, 0, 6, 4), "obstacles": walls}
+    return journey([[3, 1], [1, 1], [0.4, 1]], [[3, 1], [5, 1], [5, 1.5]], limits=limits, **more)
+
+
+def travelled(record, robot):
+    return np.abs(np.diff(record.x.view(complex)[:, robot])).sum()
+
+
+def test_robots_take_the_other_door():
+    record = solve(doors(2, **dies("r1", 0.3)))
+    assert record.x[-1][2:] == pytest.approx([5, 1, 5, 1.5], abs=1e-3)
+    assert travelled(record, 1) < 7 and record.min_separation >= 0.3
+    assert not find_violations(record, find_rises(record))
+    assert Replay(record, record.scenario).run().max_difference == 0
+
+
+def test_robots_wait_at_the_only_door_and_go_on_once_it_is_free():
+    record = solve(doors(1, **dies("r1", 0.3, 15, rounds=400)))
+    waiting = record.x[(record.t > 8) & (record.t < 15)]
+    assert np.ptp(waiting, axis=0).max() < 0.01 and record.summary()["converged"]
+
+
+@pytest.mark.parametrize("walls", [{}, {"workspace": box(-3, -2, 3, 2)}], ids=["open", "fenced"])
+def test_a_row_of_absent_robots_is_a_wall_where_there_is_no_floor(walls):
+    cup = [[-0.4, -1], [0, -0.5], [0.2, 0], [0, 0.5], [-0.4, 1]]
+    document = journey([[-2, 0], *cup], [[2, 0], *cup], limits=LIMITS | walls, **dies("r2", 0.3))
+    document["faults"]["outages"] = [{"robot": f"r{k}", "from": 0.3} for k in range(2, 7)]
+    record = solve(document)
+    assert record.x[-1][:2] == pytest.approx([2, 0], abs=1e-3) and travelled(record, 0) < 6.5
+    assert Replay(record, record.scenario).run().max_difference == 0
+
+
+def test_a_robot_stops_beside_one_that_died_on_its_place():
+    record = solve(
+        journey([[-2, 0], [0, 0]], [[0.1, 0.1], [0, 0]], limits=LIMITS, **dies("r2", 0.3))
+    )
+    assert np.ptp(record.x[-30:], axis=0).max() < 0.01 and travelled(record, 0) < 3.5

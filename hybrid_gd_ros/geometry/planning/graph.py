@@ -1,0 +1,185 @@
+"""A sparse graph of the floor. Its vertices are where robots wait, and its edges how they move.
+
+Vertices may be of any distance apart, and edges of any length. What keeps robots apart is that each
+edge knows the vertices that it passes near.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.floor.walls import TOUCH
+from hybrid_gd_ros.geometry.floor.waypoints import SPARE
+from hybrid_gd_ros.geometry.plane import as_pairs
+from hybrid_gd_ros.geometry.planning.clearance import POINT_STEPS, Clearance
+from hybrid_gd_ros.geometry.planning.lines import to_segments
+from hybrid_gd_ros.geometry.planning.spots import Spots
+from hybrid_gd_ros.geometry.planning.work import Work, batches
+
+LINK = 1.75  # [pitches] between spots that are linked; it spans the gaps that thinning leaves
+LONGEST_EDGE = 1.9  # [spacings] for a straight edge; a gap of 2 would have held another vertex
+SHADOW = 0.3  # [spacings]; a straight edge that passes this near a vertex adds no new way
+BATCH = 2000  # points
+
+
+class Graph(NamedTuple):
+    """The first vertices are the terminals that were asked for. Each edge is given once."""
+
+    points: Array
+    ends: Array  # (edges, 2)
+    lines: list[Array]  # of each edge, from end to end
+    widths: Array  # [m]; the largest inset with which a robot can take each edge
+    whole: bool  # whether it covers all the floor that the terminals can reach
+
+
+class _Sample:
+    """The terminals and the spots, each linked to those near it."""
+
+    def __init__(self, clearance: Clearance, spots: Spots, terminals: Array, insets: Array) -> None:
+        from scipy.spatial import cKDTree
+
+        self.clearance = clearance
+        self.points = np.append(terminals, spots.points)
+        self.depths = np.append(clearance.depth(terminals), spots.depths)
+        self.rooms = np.maximum(self.depths, np.append(insets + SPARE, 0 * spots.depths))
+        self.tree = cKDTree(as_pairs(self.points), balanced_tree=False)
+        self.least, self.most = insets.min() + TOUCH, insets.max() + TOUCH
+        self._reach = LINK * spots.pitch
+        self._terminals = len(terminals)
+
+    def widths(self, first: Array, second: Array) -> Array:
+        """Return the widths of straight ways. A robot too near a wall may still move off it."""
+        found = np.minimum(self.depths[first], self.depths[second])
+        ways = self.points[second] - self.points[first]
+        tight = np.flatnonzero(found - np.abs(ways) / 2 < self.most)
+        gaps = self.clearance.along(self.points[first[tight]], self.points[second[tight]])
+        rooms = np.minimum(self.rooms[first], self.rooms[second])
+        rooms[tight] = np.where(gaps < found[tight] - SPARE / 2, gaps, rooms[tight])
+        return rooms
+
+    def link(self) -> Work[tuple[Array, Array]]:
+        """Return the pairs that a robot can move between, and their widths."""
+        pairs = self.tree.query_pairs(self._reach, output_type="ndarray")
+        cramped = np.flatnonzero(self.depths[: self._terminals] < self.least + SPARE).tolist()
+        for terminal in cramped:
+            others = self.tree.query_ball_point(self.tree.data[terminal], self._reach + self.least)
+            pairs = np.vstack([pairs, [[terminal, k] for k in others]])
+        count = len(self.points)
+        keys = np.unique(pairs.min(axis=1).astype(np.int64) * count + pairs.max(axis=1))
+        pairs = np.column_stack(np.divmod(keys, count))
+        yield len(pairs) / 30
+        widths = np.empty(len(pairs))
+        for batch in batches(len(pairs), BATCH):
+            widths[batch] = self.widths(*pairs[batch].T)
+            yield POINT_STEPS * len(pairs[batch])
+        return pairs[widths >= self.least], widths[widths >= self.least]
+
+
+def build_graph(
+    clearance: Clearance, spots: Spots, terminals: Array, insets: Array, spacing: float
+) -> Work[Graph]:
+    """Choose vertices about `spacing` [m] apart, and join them.
+
+    The terminals come first: they are starts and goals, each with the inset [m] of its robot. The
+    spots of most merit follow, so that a corridor gets one lane and a niche gets a vertex.
+    """
+    from scipy.sparse import csr_matrix
+    from scipy.sparse.csgraph import connected_components, dijkstra
+
+    sample = _Sample(clearance, spots, terminals, insets)
+    pairs, widths = yield from sample.link()
+    lengths = np.abs(np.diff(sample.points[pairs]))[:, 0] + TOUCH
+    costs = lengths * np.maximum(sample.most / widths, 1) ** 8  # a wider way serves more robots
+    links = csr_matrix((costs, tuple(pairs.T)), (len(sample.points),) * 2)
+    regions = connected_components(links, directed=False)[1]
+    reachable = np.isin(regions, regions[: len(terminals)])
+    yield len(pairs) / 100
+
+    vertices = yield from _spread(sample, spots.merits, reachable, spacing)
+    distances, parents, sources = dijkstra(links, False, vertices, True, min_only=True)
+    yield len(pairs) / 50
+    ends, straight_widths = yield from _straight_edges(sample, vertices, spacing)
+    edges = {
+        (a, b): (width, sample.points[vertices[[a, b]]])
+        for (a, b), width in zip(ends.tolist(), straight_widths.tolist(), strict=True)
+    }
+    number = np.full(len(sample.points), -1)
+    number[vertices] = np.arange(len(vertices))
+    owners = np.where(reachable, number[sources.clip(0)], -1)
+    for a, b, link in _borders(owners[pairs], distances[pairs].sum(axis=1) + costs):
+        known = edges.get((a, b), (0.0, None))[0]
+        if known < min(sample.most, widths[link]):  # the way between them bends round a wall
+            chain = _chain(parents, *sorted(pairs[link].tolist(), key=owners.__getitem__))
+            width, line = _pulled_tight(sample, chain)
+            edges[a, b] = (width, line) if width > known else edges[a, b]
+            yield 20 * len(line)
+    edges = {key: edge for key, edge in edges.items() if edge[1] is not None}
+    return Graph(
+        points=sample.points[vertices],
+        ends=np.array(list(edges), int).reshape(-1, 2),
+        lines=[line for _, line in edges.values()],
+        widths=np.array([width for width, _ in edges.values()]),
+        whole=not spots.frontier[reachable[len(terminals) :]].any(),
+    )
+
+
+def _spread(sample: _Sample, merits: Array, reachable: Array, spacing: float) -> Work[Array]:
+    """Take each spot in order of merit, unless a vertex stands too near it."""
+    terminals = len(sample.points) - len(merits)
+    order = terminals + np.argsort(-merits.round(6), kind="stable")
+    free, vertices = reachable.copy(), []
+    for spot in [*range(terminals), *order.tolist()]:
+        if spot < terminals or free[spot]:
+            vertices.append(spot)
+            free[sample.tree.query_ball_point(sample.tree.data[spot], spacing)] = False
+            yield 4
+    return np.array(vertices)
+
+
+def _straight_edges(sample: _Sample, vertices: Array, spacing: float) -> Work[tuple[Array, Array]]:
+    """Return the pairs of near vertices that see each other past the others, with their widths."""
+    from scipy.spatial import cKDTree
+
+    points = sample.points[vertices]
+    tree: Any = cKDTree(as_pairs(points))
+    ends = tree.query_pairs(LONGEST_EDGE * spacing, output_type="ndarray")
+    ends = ends[np.lexsort(ends.T)]
+    widths = np.empty(len(ends))
+    for batch in batches(len(ends), BATCH // 8):
+        first, second = points[ends[batch]].T
+        third = points[tree.query(as_pairs((first + second) / 2))[1]]
+        between = (third != first) & (third != second)
+        shadowed = between & (to_segments(third, first, second) < SHADOW * spacing)
+        widths[batch] = np.where(shadowed, 0, sample.widths(*vertices[ends[batch]].T))
+        yield 8 * POINT_STEPS * len(first)
+    return ends[widths >= sample.least], widths[widths >= sample.least]
+
+
+def _borders(owners: Array, costs: Array) -> list[list[int]]:
+    """Return each two vertices whose surroundings meet, with the best link from one to the other."""
+    links = np.flatnonzero(owners[:, 0] != owners[:, 1])
+    links = links[np.argsort(costs[links], kind="stable")]
+    low, high = np.sort(owners[links], axis=1).T
+    best = np.unique(low.astype(np.int64) * 2**32 + high, return_index=True)[1]
+    return np.column_stack([low, high, links])[best].tolist()
+
+
+def _chain(parents: Array, first: int, second: int) -> Array:
+    """Return the spots from the vertex of one end of a link to the vertex of the other."""
+    halves = [first], [second]
+    for half in halves:
+        while parents[half[-1]] >= 0:
+            half.append(parents[half[-1]])
+    return np.array(halves[0][::-1] + halves[1])
+
+
+def _pulled_tight(sample: _Sample, chain: Array) -> tuple[float, Array]:
+    """Leave out the spots of a chain that it does not need. Return its width and its corners."""
+    width = min(float(sample.widths(chain[:-1], chain[1:]).min()), sample.most)
+    kept = [0]
+    while kept[-1] < len(chain) - 1:
+        rest = chain[kept[-1] + 1 :]
+        seen = np.flatnonzero(sample.widths(np.full(len(rest), chain[kept[-1]]), rest) >= width)
+        kept.append(kept[-1] + 1 + int(seen.max(initial=0)))
+    return width, sample.points[chain[kept]]

@@ -1,17 +1,22 @@
 """The `base` and `simulation` keys."""
 
+import math
 import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from hybrid_gd_ros.geometry.plane import as_complex
 from hybrid_gd_ros.problem.bases import DRIVES, PRESETS
 from hybrid_gd_ros.problem.bases.base import Base, Pose
-from hybrid_gd_ros.problem.bases.physics import Physics
+from hybrid_gd_ros.problem.bases.physics import Physics, Walker
 from hybrid_gd_ros.scenario.files.fields import Field
+from hybrid_gd_ros.scenario.files.geometry import read_polygons
 from hybrid_gd_ros.scenario.robots import Robots
 
 POSE_TOPICS = {"odometry": "", "mocap": "pose", "amcl": "amcl_pose", "tf": ""}
+FARTHEST_MOUNT = 1.0  # [m] from a body's centre to its lidar; more is a wrong unit
+FASTEST_WALKER = 5.0  # [m/s]
 
 
 def _topic(field: Field) -> str:
@@ -21,6 +26,13 @@ def _topic(field: Field) -> str:
     ):
         raise field.expected("a ROS topic name, in which {name} may stand for the robot's")
     return topic
+
+
+def _mount(field: Field) -> Pose:
+    mount = Pose(*field.vector(3).tolist())
+    if mount.distance(Pose()) > FARTHEST_MOUNT or abs(mount.heading) > math.tau + 0.01:
+        raise field.expected("the lidar's x, y and yaw on the body, in metres and radians")
+    return mount
 
 
 _KEYS: dict[str, Callable[[Field], Any]] = {
@@ -38,6 +50,8 @@ _KEYS: dict[str, Callable[[Field], Any]] = {
     "pose_topic": _topic,
     "pose_timeout": Field.positive,
     "max_jump": Field.positive,
+    "scan_topic": _topic,
+    "scan_mount": _mount,
     "track": lambda field: field.number(0.02, 2),
     "odom_origin": lambda field: Pose(*field.vector(3).tolist()),
 }
@@ -72,6 +86,11 @@ def read_bases(field: Field, robots: Robots) -> tuple[Base, ...]:
             raise field.error(
                 "has a pose_topic", "Set `pose` to mocap, amcl or tf, or use odom_topic"
             )
+        if "scan_mount" in settings and "scan_topic" not in settings:
+            field.warn(
+                "has a scan_mount but no scan_topic, so the lidar is not used",
+                "Add `scan_topic: scan`",
+            )
         if "max_speed" in settings:
             settings["rated_speed"] = 0.0
         settings.setdefault("pose_topic", POSE_TOPICS[pose])
@@ -79,7 +98,7 @@ def read_bases(field: Field, robots: Robots) -> tuple[Base, ...]:
             settings[key] = value.replace("{name}", name) if isinstance(value, str) else value
         made_up = name in robots.drawn and pose == "odometry" and settings["odom_origin"] is start
         bases.append(replace(preset, start=start, made_up=made_up, **settings))
-    for key in ("cmd_vel_topic", "odom_topic", "pose_topic"):
+    for key in ("cmd_vel_topic", "odom_topic", "pose_topic", "scan_topic"):
         own_topics = [
             getattr(base, key) for base in bases if (key, base.pose) != ("pose_topic", "tf")
         ]
@@ -99,11 +118,30 @@ def _dead_band(field: Field) -> tuple[float, float]:
     return values[0], values[1]
 
 
+def _obstacles(field: Field) -> tuple[tuple[complex, ...], ...]:
+    polygons = read_polygons(field) if field.value != [] else []
+    return tuple(tuple(as_complex(corners).tolist()) for corners in polygons)
+
+
+def _walker(field: Field) -> Walker:
+    field.keys("path", "speed")
+    walker = Walker(tuple(as_complex(field.get("path").rows(2)).tolist()))
+    speed = field.get("speed")
+    return walker._replace(speed=speed.number(0, FASTEST_WALKER)) if speed.given else walker
+
+
+def _walkers(field: Field) -> tuple[Walker, ...]:
+    what = "walkers, such as [{path: [[0, 2], [4, 2]], speed: 0.8}]"
+    return tuple(map(_walker, field.items(what))) if field.value != [] else ()
+
+
 _TROUBLES: dict[str, Callable[[Field], Any]] = {
     "command_delay": lambda field: field.number(0, 5),
     "pose_delay": lambda field: field.number(0, 5),
     "dead_band": _dead_band,
     "wheel_mismatch": lambda field: field.number(-0.2, 0.2),
+    "obstacles": _obstacles,
+    "walkers": _walkers,
 }
 
 

@@ -20,6 +20,8 @@ def read_radii(root: Field, robots: Robots, bases: tuple[Base, ...], *, walled: 
     field = shared if shared.given else root.get("robots")
     if shared.given:
         radii = np.where(radii, radii, _read_radius(shared, bases))
+    if not radii.any() and any(base.scan_topic for base in bases):  # to know itself and the others
+        radii = _preset_radii(shared, bases)
     if not radii.any():
         if bases and (len(team) > 1 or walled):
             shared.warn(
@@ -47,6 +49,10 @@ def _read_radius(field: Field, bases: tuple[Base, ...]) -> Array:
         return np.array([field.positive()])
     if not bases:
         raise field.error("is `auto`, which needs a `base`", "Add one, or give it in metres")
+    return _preset_radii(field, bases)
+
+
+def _preset_radii(field: Field, bases: tuple[Base, ...]) -> Array:
     if guessed := next((base for base in bases if not base.model), None):
         field.warn(
             f"`auto` takes {guessed.radius:g} m for a base whose preset names no product",

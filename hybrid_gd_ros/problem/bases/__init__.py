@@ -1,9 +1,10 @@
 """Robot bases. A new drive is one file here and one line in DRIVES; a new robot, one in PRESETS."""
 
+import math
 from collections.abc import Callable
 
 from hybrid_gd_ros.problem.bases import differential, holonomic
-from hybrid_gd_ros.problem.bases.base import Aim, Base, Command
+from hybrid_gd_ros.problem.bases.base import Aim, Base, Command, Pose
 
 DRIVES: dict[str, Callable[[Base, Aim], Command]] = {
     "differential": differential.steer,
@@ -22,6 +23,7 @@ PRESETS: dict[str, Base] = {
         track=0.16,
         radius=0.105,
         model="TurtleBot3 Burger",
+        scan_mount=Pose(-0.032, 0.0, 0.0),
     ),
     "turtlebot4": Base(
         max_speed=0.306,
@@ -31,6 +33,7 @@ PRESETS: dict[str, Base] = {
         track=0.233,
         radius=0.17,
         model="TurtleBot 4",
+        scan_mount=Pose(-0.04, 0.0, math.pi / 2),
     ),
     "diff_drive_controller": Base(
         cmd_vel_topic="diff_drive_controller/cmd_vel", odom_topic="diff_drive_controller/odom"

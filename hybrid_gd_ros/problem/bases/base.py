@@ -105,6 +105,8 @@ class Base:
     track: float = 0.2  # [m] between its wheels
     radius: float = 0.12  # [m] of its body, for `radius: auto` and for a simulation
     model: str = ""  # the product that a preset describes; empty where its radius is only a guess
+    scan_topic: str = ""  # of its lidar; with none, it is blind
+    scan_mount: Pose = ORIGIN  # where that lidar sits on the body
 
     def truncated(self, command: Command) -> Command:
         """Return a command as coarsely as the base takes it."""

@@ -27,13 +27,13 @@ class Contacts:
         if len(points) > 1:
             distances = pdist(points)
             self.closest = min(self.closest, float(distances.min()))
-            self.between_bodies += _begun(self._pairs, distances - self._sums)
+            self.between_bodies += newly_touching(self._pairs, distances - self._sums)
         if len(self._starts):
             unsure = np.hypot(*(points - self._checked).T) > self._gaps - PARTED
             for robot in np.flatnonzero(unsure):
                 self._checked[robot] = points[robot]
                 self._gaps[robot] = self._to_walls(points[robot]) - self._radii[robot]
-            self.with_walls += _begun(self._at_wall, self._gaps)
+            self.with_walls += newly_touching(self._at_wall, self._gaps)
 
     def _to_walls(self, point: Array) -> float:
         offsets, spans = point - self._starts, self._spans
@@ -41,7 +41,7 @@ class Contacts:
         return float(np.hypot(*(offsets - np.clip(along, 0, 1)[:, None] * spans).T).min())
 
 
-def _begun(touching: Array, gaps: Array) -> int:
+def newly_touching(touching: Array, gaps: Array) -> int:
     """Update which are touching, and count those that were not."""
     begun = int(np.count_nonzero(~touching & (gaps < TOUCHING)))
     touching[:] = gaps < np.where(touching, PARTED, TOUCHING)

@@ -12,10 +12,15 @@ import numpy as np
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.problem.bases.base import Base
 from hybrid_gd_ros.simulation.bodies.body import Body
+from hybrid_gd_ros.simulation.bodies.walkers import RADIUS
 
 TRACK, WHEEL_RADIUS, MASS = 0.16, 0.033, 1.0  # [m], [m], [kg] of a Burger
 GRIP = 0.9  # the friction coefficient of a tyre on the floor
 WALL_THICKNESS = 0.001  # [m] on either side of a segment
+_PERSON = (
+    f'<body mocap="true" pos="0 0 0.5"><geom type="cylinder" size="{RADIUS} 0.5" '
+    'conaffinity="1" friction="0.3"/></body>'
+)
 
 
 def _wheel_bearings(base: Base) -> list[float]:
@@ -75,7 +80,7 @@ def _wall(start: Array, end: Array) -> str:
     )
 
 
-def model_xml(bodies: Sequence[Body], radii: Array, walls: Array) -> str:
+def model_xml(bodies: Sequence[Body], radii: Array, walls: Array, people: int = 0) -> str:
     """Describe the world. Every body stands at the origin, until it is placed."""
     robots = [_robot(f"r{i}", body, radii[i]) for i, body in enumerate(bodies)]
     chassis, pairs, motors = ("".join(parts) for parts in zip(*robots, strict=True))
@@ -85,7 +90,7 @@ def model_xml(bodies: Sequence[Body], radii: Array, walls: Array) -> str:
       <default><geom contype="0" conaffinity="0"/></default>
       <worldbody>
         <geom name="floor" type="plane" size="0 0 1"/>
-        {"".join(_wall(*wall) for wall in walls)}{chassis}
+        {"".join(_wall(*wall) for wall in walls)}{chassis}{_PERSON * people}
       </worldbody>
       <contact>{pairs}</contact>
       <actuator>{motors}</actuator>

@@ -7,6 +7,7 @@ import mujoco
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.plane import as_pairs
 from hybrid_gd_ros.problem.bases.base import Base, Command, Pose
 from hybrid_gd_ros.problem.bases.physics import Physics
 from hybrid_gd_ros.simulation.bodies.mujoco_model import model_xml, wheel_matrix
@@ -27,7 +28,8 @@ class MujocoWorld(World):
         walls: Array = NO_WALLS,
     ) -> None:
         super().__init__(bases, physics, radius, walls)
-        self._model = mujoco.MjModel.from_xml_string(model_xml(self.bodies, self.radii, self.walls))
+        xml = model_xml(self.bodies, self.radii, self.solids, len(self.walkers))
+        self._model = mujoco.MjModel.from_xml_string(xml)
         self._data = mujoco.MjData(self._model)
         self._to_wheels = [wheel_matrix(base) for base in bases]
         self._from_wheels = [np.linalg.pinv(matrix) for matrix in self._to_wheels]
@@ -46,6 +48,7 @@ class MujocoWorld(World):
     def _move(self, velocities: list[Command], elapsed: float) -> None:
         pairs = zip(self._to_wheels, velocities, strict=True)
         self._data.ctrl[:] = np.concatenate([matrix @ velocity for matrix, velocity in pairs])
+        self._data.mocap_pos[:, :2] = as_pairs(self.walkers.positions)
         steps = math.ceil(elapsed / LONGEST_STEP - 1e-9)
         self._model.opt.timestep = elapsed / steps
         mujoco.mj_step(self._model, self._data, steps)

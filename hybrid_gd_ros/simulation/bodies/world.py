@@ -2,13 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.floor.boundary import ring_edges
+from hybrid_gd_ros.geometry.floor.walls import Walls
+from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
+from hybrid_gd_ros.logic.follower.sight.scan import Scan
 from hybrid_gd_ros.problem.bases.base import Base, Command, Pose
 from hybrid_gd_ros.problem.bases.physics import Physics
+from hybrid_gd_ros.simulation.bodies import lidar, walkers
 from hybrid_gd_ros.simulation.bodies.body import Body
 from hybrid_gd_ros.simulation.bodies.contacts import Contacts
 
@@ -21,7 +27,7 @@ class World:
 
     Args:
         bases: One a robot.
-        physics: How the bodies differ from ideal ones.
+        physics: How the bodies differ from ideal ones, and what stands or walks among them.
         radius: Of every body or of each [m]; with 0, a body has its base's.
         walls: Line segments [m], of shape (n, 2, 2).
     """
@@ -37,13 +43,44 @@ class World:
         self.radii = np.where(radius, radius, [base.radius for base in bases])
         self.walls = np.asarray(walls, float).reshape(-1, 2, 2)
         self.contacts = Contacts(self.radii, self.walls)
+        rings = [as_pairs(ring_edges(np.array(corners))) for corners in physics.obstacles]
+        self.obstacles = np.array([row for ring in rings for row in ring]).reshape(-1, 2, 2)
+        self.walkers = walkers.Walkers(physics.walkers, self.radii)
+        self._obstacle_contacts = Contacts(self.radii, self.obstacles)
+        self._lidars = [lidar.Lidar(physics.seed, robot) for robot in range(len(bases))]
+
+    @cached_property
+    def solids(self) -> Array:
+        """The segments [m] of the walls and of the obstacles, of shape (n, 2, 2)."""
+        return np.concatenate([self.walls, self.obstacles])
+
+    @cached_property
+    def _surfaces(self) -> Walls:
+        return Walls(as_complex(self.solids).reshape(-1, 2))
+
+    def _centres(self) -> Array:
+        return np.array([body.pose[:2] for body in self.bodies])
 
     def advance(self, elapsed: float) -> None:
         """Let `elapsed` [s] pass."""
         steps = math.ceil(elapsed / LONGEST_STEP - 1e-9)
         for _ in range(steps):
             self._move([body.run_motors(elapsed / steps) for body in self.bodies], elapsed / steps)
-            self.contacts.observe(np.array([body.pose[:2] for body in self.bodies]))
+            centres = self._centres()
+            self.contacts.observe(centres)
+            if len(self.obstacles):
+                self._obstacle_contacts.observe(centres)
+            if self.walkers:
+                self.walkers.advance(elapsed / steps, as_complex(centres))
+
+    def scan(self, robot: int) -> Scan:
+        """Return what a robot's lidar reads now."""
+        body = self.bodies[robot]
+        pose = body.pose.then(body.base.scan_mount)
+        edges = self._surfaces.around(complex(pose.x, pose.y), lidar.FARTHEST).edges
+        centres = np.append(np.delete(as_complex(self._centres()), robot), self.walkers.positions)
+        radii = np.append(np.delete(self.radii, robot), [walkers.RADIUS] * len(self.walkers))
+        return self._lidars[robot].read(lidar.cast(pose, edges, centres, radii))
 
     def place(self, robot: int, pose: Pose) -> None:
         """Put a body elsewhere, as a hand would: its wheels notice nothing."""
@@ -51,12 +88,18 @@ class World:
 
     def truth(self) -> dict[str, Any]:
         """Return what only a simulation knows, as plain data."""
-        return {
+        truth: dict[str, Any] = {
             "positions": [list(body.pose[:2]) for body in self.bodies],
             "contacts": self.contacts.between_bodies,
             "wall_contacts": self.contacts.with_walls,
             "closest": self.contacts.closest if len(self.bodies) > 1 else None,
         }
+        if len(self.obstacles):
+            truth["obstacle_contacts"] = self._obstacle_contacts.with_walls
+        if self.walkers:
+            truth["walker_contacts"] = self.walkers.contacts
+            truth["walkers"] = as_pairs(self.walkers.positions).tolist()
+        return truth
 
     def _move(self, velocities: list[Command], elapsed: float) -> None:
         for body, velocity in zip(self.bodies, velocities, strict=True):

@@ -1,0 +1,106 @@
+"""From a lidar's message to the returns that can be believed.
+
+Points are complex, in the body's frame: forward is real, and left is imaginary.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.problem.bases.base import Pose
+
+FARTHEST = 100.0  # [m]; a longer range is a driver's way to say that nothing came back
+BLIND = 0.17  # [m] within which a lidar may see nothing, whatever its `range_min` says
+LINK, LINK_BEAMS = 0.06, 3  # [m], plus the width of so many beams, between returns of one thing
+THINNEST, LEAST_BEAMS = 0.01, 3  # [m] across, and beams; a thing with less of either is a speck
+WIDE_PAIR = 0.04  # [m] across which two beams will do, so that a coarse lidar sees too
+
+
+class Scan(NamedTuple):
+    """The fields of a sensor_msgs/LaserScan that are used."""
+
+    ranges: Array  # [m]
+    angle_min: float  # [rad]
+    angle_increment: float  # [rad], of either sign
+    range_min: float = 0.0  # [m]; neither limit is trusted
+    range_max: float = math.inf
+    age: float = 0.0  # [s] since the middle of its sweep
+
+
+class Returns:
+    """A scan's returns, without the robot's own parts and without specks.
+
+    Args:
+        scan: One with finite angles.
+        mount: Where the lidar sits on the body.
+        radius: The body's [m].
+
+    Attributes:
+        points: The returns, in the order of the sweep.
+        things: A number for each return, the same for those that lie side by side.
+        depths: The range [m] of every beam. It is 0 where the body is in the way, and infinite
+            where nothing came back.
+    """
+
+    def __init__(self, scan: Scan, mount: Pose, radius: float) -> None:
+        self.origin = complex(mount.x, mount.y)
+        self.spacing = abs(scan.angle_increment)  # [rad]
+        nearest = scan.range_min if 0 < scan.range_min < 2 * BLIND else 0.0
+        self.blind = max(nearest, BLIND)  # [m]
+        self._first = mount.heading + scan.angle_min
+        self._increment = scan.angle_increment
+
+        ranges = np.array(scan.ranges, float)
+        ranges[ranges == -math.inf] = nearest or BLIND
+        beams = np.flatnonzero((ranges > 0) & (ranges < FARTHEST) & (ranges != scan.range_max))
+        rays = np.exp(1j * (self._first + self._increment * beams))
+        own = np.abs(self.origin + ranges[beams] * rays) < radius
+        self.own_beams = int(own.sum())
+        self.echoes = len(beams)  # with own parts and specks
+        self.depths = np.full(len(ranges), math.inf)
+        self.depths[beams[own]] = 0
+
+        beams, rays = beams[~own], rays[~own]
+        kept, things = self._group(ranges[beams], rays)
+        beams, rays, self.things = beams[kept], rays[kept], things[kept]
+        self.depths[beams] = ranges[beams]
+        self.points = self.origin + _smoothed(ranges[beams], self.things) * rays
+
+    def _group(self, ranges: Array, rays: Array) -> tuple[Array, Array]:
+        """Number the runs of returns, and tell which returns belong to a run that is no speck."""
+        points = ranges * rays
+        widths = self.spacing * ranges
+        begins = np.abs(points - np.roll(points, 1)) > LINK + LINK_BEAMS * widths
+        things = np.cumsum(begins)
+        if begins.any() and not begins[0]:  # the sweep ends on the thing that it began with
+            things[things == things[-1]] = 0
+        counts = np.bincount(things)[things]
+        across = counts * widths
+        real = (counts >= LEAST_BEAMS) & (across >= THINNEST)
+        return real | ((counts > 1) & (across >= WIDE_PAIR)), things
+
+    def depths_towards(self, point: complex, width: float = 0.0) -> Array:
+        """Return the depths of the beams that pass within `width` [m] of a point, or the nearest.
+
+        A direction that the lidar does not sweep has the depth 0.
+        """
+        offset = point - self.origin
+        half = int(math.atan2(width, abs(offset)) / self.spacing)
+        return self.depths_at(np.angle(offset) + self.spacing * np.arange(-half, half + 1))
+
+    def depths_at(self, bearings: Array) -> Array:
+        """Return the depth of the nearest beam to each bearing [rad] from the lidar."""
+        turn = math.tau / self.spacing  # [beams]
+        beams = (((bearings - self._first) / self._increment + 0.5) % turn).astype(int)
+        count = len(self.depths)
+        return np.where(beams <= count, self.depths[np.minimum(beams, count - 1)], 0)
+
+
+def _smoothed(ranges: Array, things: Array) -> Array:
+    """Average each range with its two neighbours on the same thing, against noise."""
+    inner = (things[:-2] == things[1:-1]) & (things[2:] == things[1:-1])
+    smooth = ranges.copy()
+    smooth[1:-1][inner] = (ranges[:-2] + ranges[1:-1] + ranges[2:])[inner] / 3
+    return smooth

@@ -12,31 +12,32 @@ from hybrid_gd_ros.common.sizes import MAX_WALL_SEGMENTS
 from hybrid_gd_ros.geometry.floor.grid import Grid
 from hybrid_gd_ros.scenario.files import documents
 from hybrid_gd_ros.scenario.files.fields import Field, suggest
-from hybrid_gd_ros.scenario.files.images import Picture, decode_image
+from hybrid_gd_ros.scenario.files.images import FORMATS, SUFFIXES, Picture, decode_image
+from hybrid_gd_ros.scenario.files.occupancy import Legend, free_on_humble, free_on_jazzy, greys
+from hybrid_gd_ros.problem.rules import Rules, rules_of
+from hybrid_gd_ros.common.phrases import counted
 from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.files.text import decode
 
 REQUIRED = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
 MODES = ("trinary", "scale", "raw")
 UNKNOWN_GREY = 205  # of 255; what map savers write for a cell that was never seen
+BLURRED_UNKNOWN = range(206, 230)  # what JPEG makes of that grey near an edge
 
 
-def read_map(field: Field) -> Grid:
-    """Read the map that a key names. Only cells that are known to be free count as free."""
+def read_map(field: Field, *, under_nav2: bool) -> Grid:
+    """Read the map that a key names. Only cells that are known to be free count as free.
+
+    Args:
+        field: The key.
+        under_nav2: Whether Nav2 localises robots on this map. It ignores the origin's yaw.
+    """
+    rules = rules_of(field.source.rules)
     keys = _read_keys(field)
-    resolution, origin = keys.get("resolution").number(1e-4, 100), keys.get("origin").vector(3)
-    if np.abs(origin).max() > 1e8:
-        raise keys.get("origin").expected("x [m], y [m] and yaw [rad] of at most 1e8 in size")
-    if abs(origin[2]) > math.tau:
-        field.warn(
-            f"has an origin turned by {origin[2]:g} rad", "If those are degrees, convert them"
-        )
-    name = keys.get("image").text("the path of a PGM, PNG or BMP image").replace("\\", "/")
-    if not re.match(r"~?/", name):
-        name = posixpath.join(posixpath.dirname(field.value.replace("\\", "/")), name)
-    with keys.get("image").blamed():
-        picture = decode_image(field.source.read(name))
-    free = (_free_shades(keys, picture.white)[picture.shades] & picture.opaque)[::-1]
+    resolution = keys.get("resolution").number(1e-4, 100)
+    origin = _read_origin(field, keys, under_nav2 and rules.nav2_ignores_yaw)
+    picture = _read_image(field, keys)
+    free = _free_pixels(field, picture, _read_legend(keys), rules)[::-1]
     grid = Grid(free, resolution, complex(*origin[:2]), float(origin[2]))
     if not free.any():
         raise field.error(
@@ -48,7 +49,6 @@ def read_map(field: Field) -> Grid:
             f"{MAX_WALL_SEGMENTS:,}",
             "Clean the specks from its image, or crop it",
         )
-    _warn_of_unknown_grey(field, picture, free[::-1])
     layout = np.array([*free.shape, resolution, *origin], "<f8")
     field.source.note(field.key, layout.tobytes() + np.packbits(free).tobytes())
     return grid
@@ -59,7 +59,7 @@ def _read_keys(field: Field) -> Field:
     if not isinstance(field.value, str) or not field.value.strip():
         raise field.expected("the path of a map's YAML file, such as lab.yaml")
     with field.blamed():
-        if field.value.lower().endswith((".pgm", ".png", ".bmp")):
+        if field.value.lower().endswith(SUFFIXES):
             raise DataError("is an image", "Name the map's YAML file, which names the image")
         document = documents.parse(decode(field.source.read(field.value)))
         if not isinstance(document, dict):
@@ -77,24 +77,69 @@ def _read_keys(field: Field) -> Field:
     return keys
 
 
-def _free_shades(keys: Field, white: int) -> Array:
-    """Tell for each shade whether it stands for a free cell."""
-    free, occupied = (keys.get(key).number(0, 1) for key in ("free_thresh", "occupied_thresh"))
-    if free > occupied:
+def _read_origin(field: Field, keys: Field, ignore_yaw: bool) -> Array:
+    """Return x [m], y [m] and the yaw [rad] by which the map is to be turned."""
+    origin = keys.get("origin").vector(3)
+    if np.abs(origin).max() > 1e8:
+        raise keys.get("origin").expected("x [m], y [m] and yaw [rad] of at most 1e8 in size")
+    yaw = origin[2]
+    if not yaw:
+        return origin
+    subject = f"the origin of {field.value} has a yaw of {yaw:g} rad"
+    if ignore_yaw:
+        field.warn(
+            f"{subject}. It is ignored, because AMCL and Nav2's costmaps ignore it",
+            "Give starts and goals on the unturned map, and set the yaw to 0",
+        )
+        return np.array([*origin[:2], 0.0])
+    remedy = "Check that the robots' poses are in the turned frame, or set the yaw to 0"
+    if abs(yaw) > math.tau:
+        remedy = "If those are degrees, convert them"
+    field.warn(
+        f"{subject}. The walls are turned by it, though AMCL and Nav2's costmaps would ignore it",
+        remedy,
+    )
+    return origin
+
+
+def _read_image(field: Field, keys: Field) -> Picture:
+    name = keys.get("image").text(f"the path of a {FORMATS} image").replace("\\", "/")
+    if not re.match(r"~?/", name):
+        name = posixpath.join(posixpath.dirname(field.value.replace("\\", "/")), name)
+    with keys.get("image").blamed():
+        return decode_image(field.source.read(name))
+
+
+def _read_legend(keys: Field) -> Legend:
+    free_thresh = keys.get("free_thresh").number(0, 1)
+    if free_thresh > keys.get("occupied_thresh").number(0, 1):
         raise keys.get("free_thresh").error("is above occupied_thresh", "Lower it, or swap the two")
     negate = keys.get("negate")
-    negated = negate.number() != 0 if str(negate.value).strip()[:1].isdigit() else negate.boolean()
-    shade = np.arange(white + 1) / white
-    if keys.get("mode", "trinary").choice(MODES) == "raw":  # per cent, and unknown above 100
-        percent = np.floor(shade * 255 + 0.5)
-        return (percent == 0) | (percent / 100 < free)
-    return (shade if negated else 1 - shade) < free
+    is_number = str(negate.value).strip()[:1].isdigit()
+    negated = negate.number() != 0 if is_number else negate.boolean()
+    mode = keys.get("mode", "trinary").choice(MODES)
+    return Legend(free_thresh, negated, raw=mode == "raw")
 
 
-def _warn_of_unknown_grey(field: Field, picture: Picture, free: Array) -> None:
-    grey, rest = divmod(UNKNOWN_GREY * picture.white, 255)
-    if not rest and (count := int((free & (picture.shades == grey)).sum())):
-        field.source.warnings.append(
+def _free_pixels(field: Field, picture: Picture, legend: Legend, rules: Rules) -> Array:
+    """Tell which pixels are free, and warn of those that the map's author may not think so."""
+    on_humble = free_on_humble(picture, legend)
+    free = free_on_jazzy(picture, legend) if rules.jazzy_maps else on_humble
+    warnings = field.source.warnings
+    if count := np.count_nonzero(free & ~on_humble):
+        warnings.append(
+            f"{field.value}: {counted(count, 'cell')} read as free, as on Jazzy and Kilted, but "
+            "not on Humble, so robots may drive there. To make them walls, paint them black."
+        )
+    free_greys = greys(picture)[free]
+    if count := np.count_nonzero(free_greys == UNKNOWN_GREY):
+        warnings.append(
             f"{field.value}: {count:,} cells of grey {UNKNOWN_GREY}, which usually means unknown, "
             "read as free, so robots may drive there. To make them walls, set free_thresh: 0.196."
         )
+    elif picture.lossy and (count := np.count_nonzero(np.isin(free_greys, BLURRED_UNKNOWN))):
+        warnings.append(
+            f"{field.value}: {counted(count, 'cell')} read as free, but may be unknown ones "
+            "that JPEG has blurred. Save the map as PGM or PNG, or set free_thresh: 0.1."
+        )
+    return free

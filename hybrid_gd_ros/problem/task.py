@@ -8,9 +8,9 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.floor.free_spot import find_room
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs, in_words
-from hybrid_gd_ros.geometry.polygon import close_pairs
 from hybrid_gd_ros.problem.decisions import Decisions, TeamFrame
 from hybrid_gd_ros.problem.limits import Limits
 from hybrid_gd_ros.problem.optimisation import Optimisation
@@ -26,14 +26,30 @@ class Task:
         decisions: Decisions,
         absent: frozenset[int],
         limits: Limits,
+        discs: tuple[Disc, ...] = (),
     ) -> None:
-        self.optimisation, self.decisions, self.certificate = (
-            optimisation,
-            decisions,
-            optimisation.certificate,
-        )
-        self.law, self._absent = optimisation.law, absent
-        self.objective, self.limits = optimisation.objective(decisions.slots, absent), limits
+        self.optimisation = optimisation
+        self.decisions = decisions
+        self.absent = absent
+        self.certificate, self.law = optimisation.certificate, optimisation.law
+        self.objective = optimisation.objective(decisions.slots, absent)
+        self.lasting = limits  # the scenario's own
+        self._discs = discs
+        self.limits = limits.among(discs)  # with this round's temporary obstacles as walls
+
+    @property
+    def has_routes(self) -> bool:
+        """Whether robots are routed to their `places`.
+
+        Among temporary obstacles alone, they are if the objective and the frame fix those places.
+        """
+        fixed = self.objective.convex and (self.certificate.beta or self.decisions.frame)
+        return bool(self.lasting.floor or (self.limits.floor and fixed))
+
+    @cached_property
+    def present(self) -> Array:
+        """The robots that are not absent."""
+        return np.delete(np.arange(len(self.objective.team)), list(self.absent))
 
     def local(self, x: Array) -> Array:
         """Take blocks into the team frame."""
@@ -67,7 +83,7 @@ class Task:
     def error(self, x: Array, direction: "Array | None" = None) -> float:
         """Bound the distance to the optimum within the workspace, given ∇L(x) if it is at hand."""
         direction = self.evaluate(x)[1] if direction is None else direction
-        return self.objective.error(self.limits.unopposed(x, self.pull(direction)))
+        return self.objective.error(self.lasting.unopposed(x, self.pull(direction)))
 
     @cached_property
     def minimiser(self) -> Array:
@@ -81,33 +97,45 @@ class Task:
     @cached_property
     def places(self) -> Array:
         """Where routes lead, as complex numbers. Absent robots move them as little as may be."""
-        if not self._absent or self.objective.smooth:
+        if not self.absent or self.objective.smooth:
             return as_complex(self.minimiser)
-        x = self.local(Task(self.optimisation, self.decisions, frozenset(), self.limits).minimiser)
+        x = self.local(Task(self.optimisation, self.decisions, frozenset(), self.lasting).minimiser)
         x = x - self.objective.quadratic.solver.solve(self.objective.evaluate(x)[1])
         return as_complex(self.shared(x))
 
     def settled(self, x: Array) -> Decisions:
         """Return these decisions with slots for robots at x, and with room on a floor."""
-        optimisation, decisions, limits = self.optimisation, self.decisions, self.limits
-        if not limits.floor:
-            if (
-                decisions.frame and not self.certificate.beta
-            ):  # the new shape forms where the team is
-                decisions = decisions._replace(frame=self.framed(x))
-            return decisions._replace(slots=optimisation.assign(self.local(x)))
-        if any(term.on_floor for term in optimisation.terms):
-            decisions = decisions._replace(frame=None)
-        elif not self.certificate.beta:  # no anchor holds it, so it may stand where it fits
-            frame = self.framed(x)
-            places = self._under(decisions._replace(frame=frame)).places
-            centre = frame.centre + find_room(limits.floor, limits.inset, places, as_complex(x))
-            decisions = decisions._replace(frame=frame.about(frame.to_team(centre)))
-        places = self._under(decisions).minimiser
-        return decisions._replace(slots=optimisation.assign(x, places, limits.router.lengths))
+        task = self._under(self.decisions._replace(frame=self._frame_at_rest(x)))
+        choice = task._assigned(x)
+        if self.limits.mixed and choice.crowded:  # the shape as written may suit the robots' sizes
+            by_size = task._assigned(x, self.limits.radii)
+            choice = min(choice, by_size, key=lambda task: len(task.crowded))
+        return choice.decisions
+
+    def _frame_at_rest(self, x: Array) -> TeamFrame | None:
+        """Return the frame of a new shape. If no anchor holds it, it forms where the team is."""
+        floor = self.limits.floor if self.has_routes else None
+        anchored = bool(self.certificate.beta)
+        if floor and any(term.on_floor for term in self.optimisation.terms):
+            return None
+        if anchored or not (floor or self.decisions.frame):
+            return self.decisions.frame
+        frame = self.framed(x)
+        if not floor:
+            return frame
+        places = self._under(self.decisions._replace(frame=frame)).places
+        centre = frame.centre + find_room(floor, self.limits.insets, places, as_complex(x))
+        return frame.about(frame.to_team(centre))
+
+    def _assigned(self, x: Array, kinds: "Array | None" = None) -> "Task":
+        if self.lasting.floor:
+            slots = self.optimisation.assign(x, self.minimiser, self.lasting.route_lengths, kinds)
+        else:
+            slots = self.optimisation.assign(self.local(x), kinds=kinds)
+        return self._under(self.decisions._replace(slots=slots))
 
     def _under(self, decisions: Decisions) -> "Task":
-        return Task(self.optimisation, decisions, self._absent, self.limits)
+        return Task(self.optimisation, decisions, self.absent, self.lasting, self._discs)
 
     def framed(self, x: Array) -> TeamFrame:
         """Return the frame, to be turned about the centre of a team that stands at x."""
@@ -125,33 +153,73 @@ class Task:
         return self._under(self.decisions._replace(frame=frame.at(goal), goal=None))
 
     def ways(self, x: Array) -> Array:
-        """Return how far [m] each robot has to go from x to its place."""
-        if not self.limits.floor:
+        """Return how far [m] each robot has to go from x to its place; 0 if it is absent."""
+        if not self.has_routes:
             return self.objective.team.norms(self.optimum - x)
-        pairs = zip(as_complex(x).tolist(), self.places.tolist(), strict=True)
-        return np.array([self.limits.router.way(here, place)[1] for here, place in pairs])
+        return self._routes(x, self.limits)
+
+    def _routes(self, x: Array, limits: Limits) -> Array:
+        points, places = as_complex(x).tolist(), self.places.tolist()
+        ways = np.zeros(len(points))
+        for robot in self.present.tolist():
+            ways[robot] = limits.of(robot).router.way(points[robot], places[robot])[1]
+        return ways
+
+    def obstruction(self, x: Array) -> str:
+        """Say which temporary obstacles keep robots that are now at x from their places."""
+        floor, names = self.limits.floor, self.objective.team.names
+        if not (floor and floor.discs and self.has_routes):
+            return ""
+        points = as_complex(x).tolist()
+        found: dict[str, list[str]] = {}
+        for robot in np.flatnonzero(np.isinf(self.ways(x)) | self.covered).tolist():
+            place, inset = complex(self.places[robot]), self.limits.of(robot).inset
+            if self.covered[robot]:
+                disc = min(floor.discs, key=lambda disc: abs(disc.centre - place) - disc.radius)
+                found.setdefault(f"{disc} stands on the place of", []).append(names[robot])
+            elif discs := floor.blockers(points[robot], place, inset):
+                found.setdefault(f"{discs[0]} blocks the only way for", []).append(names[robot])
+        return "; ".join(f"{what} {listed(robots)}" for what, robots in found.items())
+
+    @cached_property
+    def covered(self) -> Array:
+        """Whether a temporary obstacle is too near the place of each robot that is present."""
+        floor, covered = self.limits.floor, np.zeros(len(self.objective.team), bool)
+        if floor and floor.discs and self.has_routes:
+            depths = floor.space.discs.depth(floor.frame.inward(self.places))
+            covered[self.present] = (depths < self.limits.insets - self.limits.pad)[self.present]
+        return covered
 
     def misfit(self, x: Array) -> str:
         """Say why a team that is now at x cannot stand at its places, or get there."""
-        names, limits = self.objective.team.names, self.limits
+        return self._misfit_to_walls(x) or self.obstruction(x)
+
+    def _misfit_to_walls(self, x: Array) -> str:
+        names, limits = self.objective.team.names, self.lasting
         if not limits.floor:
             outside = listed(names[robot] for robot in self.hemmed_in)
             why = f"{outside} would be outside the workspace, or too near its edge"
             return outside and f"the team cannot stand there: {why}"
         depths = limits.depth(as_pairs(self.places))
-        if len(near := np.flatnonzero(depths < limits.inset - limits.pad)):
-            robot, where = near[0], "is in a wall, or off the known floor"
-            if depths[robot] > 0:
-                where = f"is {depths[robot]:.3f} m from a wall, and needs {limits.inset:.3f} m"
-            why = f"the team cannot stand there: {self._place(robot)} {where}"
-        elif len(near := np.flatnonzero(np.isinf(self.ways(x)))):
-            why = (
-                f"{self._place(near[0])} cannot be reached from {in_words(as_complex(x)[near[0]])}"
-            )
-            why += f" by any way that is {limits.clearance:.3g} m wide" * bool(limits.inset)
+        if robots := np.flatnonzero(depths < limits.insets - limits.pad).tolist():
+            why = self._too_near_a_wall(robots[0], depths[robots[0]])
+        elif robots := np.flatnonzero(np.isinf(self._routes(x, limits))).tolist():
+            why = self._out_of_reach(robots[0], as_complex(x)[robots[0]])
         else:
             return ""
-        return why + f"; likewise for {listed(names[k] for k in near[1:])}" * (len(near) > 1)
+        others = listed(names[robot] for robot in robots[1:])
+        return f"{why}; likewise for {others}" if others else why
+
+    def _too_near_a_wall(self, robot: int, depth: float) -> str:
+        where = "is in a wall, or off the known floor"
+        if depth > 0:
+            where = f"is {depth:.3f} m from a wall, and needs {self.limits.insets[robot]:.3f} m"
+        return f"the team cannot stand there: {self._place(robot)} {where}"
+
+    def _out_of_reach(self, robot: int, here: complex) -> str:
+        why = f"{self._place(robot)} cannot be reached from {in_words(here)}"
+        width = self.limits.of(robot).clearance
+        return f"{why} by any way that is {width:.3g} m wide" if width else why
 
     def _place(self, robot: int) -> str:
         return f"{self.objective.team.names[robot]}'s place {in_words(self.places[robot])}"
@@ -169,11 +237,11 @@ class Task:
     @cached_property
     def hemmed_in(self) -> list[int]:
         """The robots that the workspace keeps from their places at the minimiser."""
-        limits = self.limits
+        limits = self.lasting
         if limits.workspace is None or not self.objective.convex:
             return []
         depths = limits.depth(self.minimiser.reshape(-1, 2))
-        return np.flatnonzero(depths < limits.inset - limits.pad).tolist()
+        return np.flatnonzero(depths < limits.insets - limits.pad).tolist()
 
     @cached_property
     def optimum(self) -> Array:
@@ -182,7 +250,7 @@ class Task:
             return self.minimiser
         assert self.limits.workspace is not None
         workspace = self.local(self.limits.workspace.ravel()).reshape(-1, 2)
-        return self.shared(constrained_minimiser(self.objective, workspace, self.limits.inset))
+        return self.shared(constrained_minimiser(self.objective, workspace, self.limits.insets))
 
     def distance(self, x: Array) -> float:
         """Return the distance from x to the optimum of a convex objective."""
@@ -202,7 +270,7 @@ class Task:
         places = self.optimisation.objective(self.decisions.slots, frozenset()).minimiser
         if self.limits.rules.fitted_places and self.hemmed_in:
             places = self.optimum
-        return close_pairs(places.reshape(-1, 2), self.limits.clearance)
+        return self.limits.crowded(places.reshape(-1, 2))
 
     @cached_property
     def has_place(self) -> Array:

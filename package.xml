@@ -22,15 +22,15 @@
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-shapely</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
-  <!-- A robot needs none of these. A station needs them for pictures, pages and bags. -->
+  <!-- A robot needs none of these. A station needs them for plots, pages and bags. -->
   <test_depend>python3-aiohttp</test_depend>
   <test_depend>python3-jinja2</test_depend>
   <test_depend>python3-matplotlib</test_depend>
-  <test_depend>python3-pil</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <export>

@@ -50,11 +50,11 @@ setup(
         (f"share/{NAME}/launch", glob("launch/*.launch.py")),
         *config_files(),
     ],
-    install_requires=["numpy>=1.21", "scipy>=1.8", "shapely>=1.8", "PyYAML>=5.4"],
+    install_requires=["numpy>=1.21", "scipy>=1.8", "shapely>=1.8", "PyYAML>=5.4", "pillow>=9"],
     extras_require={
         "ros": ros_wheels("ros", ">=9.1.2,<10"),
         "ros-jazzy": ros_wheels("ros-jazzy", ">=7.1.6,<8"),
-        "tools": ["matplotlib>=3.5", "pillow", "jinja2>=3", "aiohttp>=3.8", *BAGS],
+        "tools": ["matplotlib>=3.5", "jinja2>=3", "aiohttp>=3.8", *BAGS],
         # mujoco's etils dropped Python 3.10. Where an index hides that, pip 23.0 searches for ever.
         "physics": ["mujoco>=3", "etils[epath]<1.14; python_version<'3.11'"],
         "bench": ["pyrvo>=0.4"],

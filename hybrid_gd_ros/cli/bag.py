@@ -25,4 +25,8 @@ def open_bag(arguments: Namespace) -> tuple["Recording", Scenario | None]:
     given = load_scenario(arguments.scenario, arguments.set) if arguments.scenario else None
     check_outputs(arguments, given.source if given else None)
     with Progress() as progress:
-        return read_recording(Path(arguments.bag), given, arguments.run, progress.show), given
+        recording = read_recording(Path(arguments.bag), given, arguments.run, progress.show)
+    used = recording.scenario
+    if given and (given.source.text, given.source.files) == (used.source.text, used.source.files):
+        given = used  # the same files, read under the rules of the run
+    return recording, given

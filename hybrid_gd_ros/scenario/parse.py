@@ -42,7 +42,7 @@ def from_source(source: Source) -> Scenario:
     root = _read_document(source)
     rules = rules_of(source.rules)
     robots = read_robots(root.get("robots"), rules)
-    walls = read_walls(root, robots.team)
+    walls = read_walls(root, robots)
     robots, room = _place(root, robots, walls, rules)
     team = _about_its_centre(robots.team, rules.far)
     first, schedule = _read_optimisation(root, root.get("objective"), team, room)

@@ -4,12 +4,15 @@ from typing import NamedTuple
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.sizes import MAX_LIVE
-from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.geometry import polygon
 from hybrid_gd_ros.geometry.floor.floor import Floor
+from hybrid_gd_ros.scenario.bases import read_bases
 from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.files.geometry import read_polygon, read_polygons
 from hybrid_gd_ros.scenario.files.nav2_map import read_map
+from hybrid_gd_ros.scenario.robots import Robots
+
+NAV2_POSES = ("amcl", "tf")  # on a Nav2 map, it is AMCL that puts the map's frame on TF
 
 
 class Bounds(NamedTuple):
@@ -19,21 +22,23 @@ class Bounds(NamedTuple):
     floor: Floor | None = None
 
 
-def read_walls(root: Field, team: Team) -> Bounds:
+def read_walls(root: Field, robots: Robots) -> Bounds:
     """Read the map, the obstacles and the workspace."""
     limits = root.get("limits")
     if limits.given and not isinstance(limits.value, dict):
         raise limits.expected("a mapping, such as {radius: 0.15}")
-    image, drawn, fence = root.get("map"), limits.get("obstacles"), limits.get("workspace")
-    grid = read_map(image) if image.given else None
+    image = root.get("map")
+    drawn = limits.get("obstacles")
+    fence = limits.get("workspace")
+    grid = read_map(image, under_nav2=_under_nav2(root, robots)) if image.given else None
     obstacles = read_polygons(drawn) if drawn.given and drawn.value != [] else []
     workspace = read_polygon(fence) if fence.given else None
     if not grid and not obstacles and (workspace is None or not polygon.is_concave(workspace)):
         return Bounds(workspace)
     blamed = image if grid else drawn if obstacles else fence
-    if team.dimension != 2:
+    if robots.team.dimension != 2:
         raise blamed.error("works in the plane", "Give every robot a start of two numbers")
-    if len(team) > MAX_LIVE:
+    if len(robots.team) > MAX_LIVE:
         raise blamed.error(f"routes at most {MAX_LIVE} robots round walls", "Use fewer")
     floor = Floor(grid, obstacles, workspace)
     if not len(floor.segments):
@@ -41,3 +46,8 @@ def read_walls(root: Field, team: Team) -> Bounds:
             "leaves no free floor", "Check that the map, workspace and obstacles share one frame"
         )
     return Bounds(floor=floor)
+
+
+def _under_nav2(root: Field, robots: Robots) -> bool:
+    """Tell whether Nav2 localises any robot. The others share its frame."""
+    return any(base.pose in NAV2_POSES for base in read_bases(root.get("base"), robots))

@@ -105,9 +105,12 @@ def scenario_of(bag: Bag, run: FoundRun, given: Scenario | None) -> Scenario:
     """Return the scenario that a run used: the bag's own, or else the one given."""
     if run.rules > RULES:
         raise InputError(f"{bag.path} was recorded by a newer version. Upgrade hybrid_gd_ros.")
-    if given and given.fingerprint == run.fingerprint:
-        same = given.source.rules == run.rules
-        return given if same else from_source(given.source.under(run.rules))
+    if given:
+        with suppress(InputError):  # it may need newer rules than the run's
+            same_rules = given.source.rules == run.rules
+            as_run = given if same_rules else from_source(given.source.under(run.rules))
+            if as_run.fingerprint == run.fingerprint:
+                return as_run
     failure = InputError(f"{bag.path} does not hold the run's scenario. Pass it with --scenario.")
     for bundle in run.bundles:
         try:

@@ -8,14 +8,14 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.errors import DataError
+from hybrid_gd_ros.common.phrases import counted
 from hybrid_gd_ros.common.sizes import MAX_WALL_SEGMENTS
 from hybrid_gd_ros.geometry.floor.grid import Grid
+from hybrid_gd_ros.problem.rules import Rules, rules_of
 from hybrid_gd_ros.scenario.files import documents
 from hybrid_gd_ros.scenario.files.fields import Field, suggest
 from hybrid_gd_ros.scenario.files.images import FORMATS, SUFFIXES, Picture, decode_image
 from hybrid_gd_ros.scenario.files.occupancy import Legend, free_on_humble, free_on_jazzy, greys
-from hybrid_gd_ros.problem.rules import Rules, rules_of
-from hybrid_gd_ros.common.phrases import counted
 from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.files.text import decode
 

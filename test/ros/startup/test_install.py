@@ -5,6 +5,7 @@ import re
 import runpy
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -57,3 +58,22 @@ def test_the_docs_pin_the_bag_libraries_as_the_extra_does(declared):
     line = re.search("pip install --user .*", (ROOT / "docs/install.md").read_text())[0]
     pins = re.findall('"(.*?)"', line)
     assert len(pins) == 2 and set(pins) <= set(declared["extras_require"]["tools"])
+
+
+def test_a_robot_gets_every_library_that_reading_a_scenario_imports(declared):
+    libraries = {  # module: its names on PyPI and in rosdep
+        "numpy": ("numpy", "python3-numpy"),
+        "scipy": ("scipy", "python3-scipy"),
+        "shapely": ("shapely", "python3-shapely"),
+        "yaml": ("PyYAML", "python3-yaml"),
+        "PIL": ("pillow", "python3-pil"),
+    }
+    folders = ("common", "descent", "geometry", "problem", "scenario", "logic")
+    files = [file for name in folders for file in (ROOT / "hybrid_gd_ros" / name).rglob("*.py")]
+    statement = r"(?m)^ *(?:import|from(?= \S+ import )) (\w+)"
+    imported = {name for file in files for name in re.findall(statement, file.read_text())}
+    on_pip = {re.match(r"\w+", name)[0] for name in declared["install_requires"]}
+    on_ros = re.findall("<exec_depend>(.*?)<", (ROOT / "package.xml").read_text())
+    for module in imported - sys.stdlib_module_names - {"hybrid_gd_ros"}:
+        pip_name, ros_name = libraries[module]
+        assert pip_name in on_pip and ros_name in on_ros

@@ -126,7 +126,7 @@ def _free_pixels(field: Field, picture: Picture, legend: Legend, rules: Rules) -
     on_humble = free_on_humble(picture, legend)
     free = free_on_jazzy(picture, legend) if rules.jazzy_maps else on_humble
     warnings = field.source.warnings
-    if count := np.count_nonzero(free & ~on_humble):
+    if count := int(np.count_nonzero(free & ~on_humble)):
         warnings.append(
             f"{field.value}: {counted(count, 'cell')} read as free, as on Jazzy and Kilted, but "
             "not on Humble, so robots may drive there. To make them walls, paint them black."
@@ -137,7 +137,7 @@ def _free_pixels(field: Field, picture: Picture, legend: Legend, rules: Rules) -
             f"{field.value}: {count:,} cells of grey {UNKNOWN_GREY}, which usually means unknown, "
             "read as free, so robots may drive there. To make them walls, set free_thresh: 0.196."
         )
-    elif picture.lossy and (count := np.count_nonzero(np.isin(free_greys, BLURRED_UNKNOWN))):
+    elif picture.lossy and (count := int(np.isin(free_greys, BLURRED_UNKNOWN).sum())):
         warnings.append(
             f"{field.value}: {counted(count, 'cell')} read as free, but may be unknown ones "
             "that JPEG has blurred. Save the map as PGM or PNG, or set free_thresh: 0.1."

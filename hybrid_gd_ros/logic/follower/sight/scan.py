@@ -63,23 +63,24 @@ class Returns:
         self.depths[beams[own]] = 0
 
         beams, rays = beams[~own], rays[~own]
-        kept, things = self._group(ranges[beams], rays)
-        beams, rays, self.things = beams[kept], rays[kept], things[kept]
+        kept, self.things = self._group(ranges[beams], rays)
+        beams, rays = beams[kept], rays[kept]
         self.depths[beams] = ranges[beams]
         self.points = self.origin + _smoothed(ranges[beams], self.things) * rays
 
     def _group(self, ranges: Array, rays: Array) -> tuple[Array, Array]:
-        """Number the runs of returns, and tell which returns belong to a run that is no speck."""
+        """Return the returns that are no specks, thing by thing, and the number of their thing."""
         points = ranges * rays
         widths = self.spacing * ranges
         begins = np.abs(points - np.roll(points, 1)) > LINK + LINK_BEAMS * widths
-        things = np.cumsum(begins)
-        if begins.any() and not begins[0]:  # the sweep ends on the thing that it began with
-            things[things == things[-1]] = 0
+        first = begins.argmax() if len(begins) else 0  # a sweep may begin amid a thing
+        order = np.roll(np.arange(len(begins)), -first)
+        things = np.cumsum(begins[order])
         counts = np.bincount(things)[things]
-        across = counts * widths
+        across = counts * widths[order]
         real = (counts >= LEAST_BEAMS) & (across >= THINNEST)
-        return real | ((counts > 1) & (across >= WIDE_PAIR)), things
+        real |= (counts > 1) & (across >= WIDE_PAIR)
+        return order[real], things[real]
 
     def depths_towards(self, point: complex, width: float = 0.0) -> Array:
         """Return the depths of the beams that pass within `width` [m] of a point, or the nearest.

@@ -1,0 +1,82 @@
+"""Slows a robot for the returns in its way. Points are complex, in the body's frame."""
+
+import cmath
+import math
+
+import numpy as np
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.logic.follower.sight.scan import Returns
+from hybrid_gd_ros.problem.bases.base import Base, Pose
+
+# The gaps [m] to keep ahead and at the side. Plans pass walls, teammates and seen obstacles at one
+# margin, so for those the gaps must be smaller than that.
+AHEAD, BESIDE = 0.1, 0.03
+PLANNED_AHEAD, PLANNED_BESIDE = 0.02, 0.005
+GRAZING = 0.97  # the share of its distance at which a return that is already that near may pass
+BRAKING = 0.9  # the share of the base's acceleration that it counts on
+REACTION = 0.1  # [s] beyond the delay, for the motors' lag
+ASSUMED_DELAY = 0.3  # [s] that is allowed for, even where less was measured
+LOOK_AHEAD = 2.5  # [s] of driving, beyond which no return can matter before the next scan
+CRAWL = 0.02  # [m/s] below which it stands
+BLIND_MEMORY = 4.0  # [s] for which a return is remembered after it came too near to be seen
+
+
+def into(pose: Pose, points: Array) -> Array:
+    """Take points into the frame of a pose that is given in theirs."""
+    return (points - complex(pose.x, pose.y)) * cmath.rect(1, -pose.heading)
+
+
+class Brake:
+    """Limits only the speed towards something. So a robot may always turn, and move away."""
+
+    def __init__(self, base: Base, radius: float) -> None:
+        self._radius = radius
+        self._braking = BRAKING * base.max_acceleration
+        stopping = base.max_speed**2 / (2 * self._braking)
+        self._reach = radius + AHEAD + stopping + LOOK_AHEAD * base.max_speed
+        self._points: Array = np.empty(0, complex)  # as the body stood at the last scan
+        self._planned: Array = np.empty(0, bool)
+        self._times: Array = np.empty(0)
+
+    def on_scan(self, returns: Returns, planned: Array, moved: Pose, now: float) -> None:
+        """Take a scan, which of its returns the plans know, and the motion since the last scan."""
+        old = into(moved, self._points)
+        offsets = old - returns.origin
+        hidden = (np.abs(offsets) < returns.blind) & (np.abs(now - self._times) < BLIND_MEMORY)
+        if hidden.any():
+            hidden &= returns.depths_at(np.angle(offsets)) == math.inf
+        near = np.abs(returns.points) < self._reach
+        self._points = np.append(returns.points[near], old[hidden])
+        self._planned = np.append(planned[near], self._planned[hidden])
+        self._times = np.append(np.full(near.sum(), now), self._times[hidden])
+
+    def free_way(self, moved: Pose, direction: complex) -> tuple[float, complex]:
+        """Return how far [m] the body may go in a direction, and the return that ends the way.
+
+        Args:
+            moved: Where the commands sent so far lead, from where the body was at the last scan.
+            direction: A unit vector in that later frame, which the return is given in too.
+        """
+        points = into(moved, self._points) * direction.conjugate()
+        ahead = (points.real > 0) & (np.abs(points.imag) < self._radius + BESIDE)
+        if not ahead.any():
+            return math.inf, 0j
+        points, planned = points[ahead], self._planned[ahead]
+        widths = self._radius + np.where(planned, PLANNED_BESIDE, BESIDE)
+        widths = np.clip(GRAZING * np.abs(points), self._radius, widths)
+        chords = widths**2 - points.imag**2
+        ways = points.real - np.sqrt(np.abs(chords)) - np.where(planned, PLANNED_AHEAD, AHEAD)
+        ways[chords <= 0] = math.inf
+        first = ways.argmin()
+        return float(ways[first]), complex(points[first] * direction)
+
+    def speed_for(self, way: float, delay: float) -> float:
+        """Return the speed [m/s] from which the body stops within a way [m].
+
+        The way begins where the commands under way lead, given the measured `delay` [s].
+        """
+        reaction = REACTION + max(ASSUMED_DELAY - delay, 0)
+        time = math.sqrt(reaction**2 + 2 * max(way, 0) / self._braking) - reaction
+        speed = self._braking * time
+        return speed if speed >= CRAWL else 0.0

@@ -1,0 +1,99 @@
+"""Notices a lidar that is silent or plainly broken."""
+
+import math
+from collections import deque
+from statistics import median
+
+import numpy as np
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.logic.follower.sight.scan import Returns, Scan
+from hybrid_gd_ros.logic.messages import recent
+
+NO_SCAN, STALE_SCAN = "no scan has ever been heard", "its scan is stale"
+TIMEOUT = 0.7  # [s]; a slow robot may go on for so long, and a fast one stops sooner
+OVERDUE, LONGEST_PERIOD = 1.5, 0.25  # times the usual time between scans; and at most this [s]
+FEWEST_BEAMS = 8
+COVERED = 0.6  # the share of the beams that end on the robot itself, when something covers it
+SPARSE = 1 / 3  # the share of the beams that one thing can fill; no more can vanish at once
+FROZEN = 0.02  # [m] of driving, after which no real scan is exactly the same
+
+
+def malformed(scan: Scan) -> str:
+    """Say why a message cannot be a scan."""
+    count, step = len(scan.ranges), scan.angle_increment
+    if count < FEWEST_BEAMS:
+        return f"its scan has only {count} beams; check the lidar's driver"
+    if not (abs(scan.angle_min) < 2 * math.tau and 0.01 < abs(step) * count < 2 * math.tau):
+        return (
+            f"its scan's angles cannot be right: {count} beams from {scan.angle_min:.3g} rad, "
+            f"{step:.3g} rad apart; check the lidar's driver"
+        )
+    return ""
+
+
+class LidarCheck:
+    """Judges each scan by those before it. Every `now` is in [s]."""
+
+    def __init__(self) -> None:
+        self._heard = self._believed = -math.inf
+        self._periods: deque[float] = deque(maxlen=7)
+        self._ranges: Array = np.empty(0)
+        self._unchanged = 0.0  # [m] driven since the ranges last changed
+        self._may_be_blank: bool | None = None
+        self._fault = ""
+
+    def refuse(self, reason: str, now: float) -> None:
+        """Take a message that cannot be used."""
+        self._heard, self._fault = now, reason
+
+    def believes(
+        self, scan: Scan, returns: Returns, driven: float, walls: bool | None, now: float
+    ) -> bool:
+        """Take a scan, and tell whether it shows what is round the robot.
+
+        Args:
+            scan: As it came.
+            returns: What was read from it.
+            driven: The way [m] since the last scan.
+            walls: Whether the map has a wall in easy range; None without a map.
+            now: When it came.
+        """
+        same = np.array_equal(scan.ranges, self._ranges, equal_nan=True) and len(returns.points)
+        self._unchanged = self._unchanged + driven if same else 0.0
+        self._ranges = np.array(scan.ranges)
+        self._heard, self._fault = now, self._objection(returns, walls)
+        if self._fault:
+            return False
+        if returns.echoes:
+            sparse = returns.echoes < SPARSE * len(scan.ranges)
+            self._may_be_blank = sparse and returns.own_beams < 3
+        self._periods.append(min(abs(now - self._believed), LONGEST_PERIOD))
+        self._believed = now
+        return True
+
+    def overdue(self, now: float) -> bool:
+        """Tell whether the next scan should have come by now."""
+        return bool(self._periods) and now - self._believed > OVERDUE * median(self._periods)
+
+    def problem(self, now: float) -> str:
+        """Say why the robot cannot see."""
+        if recent(self._heard, now, TIMEOUT):
+            return self._fault
+        return NO_SCAN if self._heard == -math.inf else STALE_SCAN
+
+    def _objection(self, returns: Returns, walls: bool | None) -> str:
+        if returns.own_beams > COVERED * len(returns.depths):
+            return (
+                "its scan shows little but the robot itself; uncover the lidar, and check "
+                "scan_mount and the radius"
+            )
+        if self._unchanged > FROZEN:
+            return "its scan stays exactly the same though it drives; restart the lidar's driver"
+        empty_floor = walls is False if self._may_be_blank is None else self._may_be_blank
+        if not returns.echoes and (walls or not empty_floor):
+            return (
+                "its scan has no return at all, as from a broken lidar; check the lidar, or if "
+                "the floor is truly empty, put something in its range"
+            )
+        return ""

@@ -1,0 +1,71 @@
+"""Tells the returns that the team's plans already allow for. Points are in the shared frame."""
+
+from typing import Any
+
+import numpy as np
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.floor.discs import Disc, Discs
+from hybrid_gd_ros.geometry.plane import as_pairs
+from hybrid_gd_ros.logic.messages import Trigger
+from hybrid_gd_ros.problem.limits import Limits
+
+WALL_SPACING = 0.04  # [m] between the points that stand for the walls
+OFF_WALL = 0.09  # [m] by which a return may miss its wall: the pose's error, the map's, and noise
+OFF_TEAMMATE = 0.11  # [m] beyond a teammate's margin, since both poses may be off
+OFF_DISC = 0.015  # [m] by which a return may lie outside the seen obstacle that covers it
+EASY_RANGE = 2.0  # [m] at which any lidar sees a wall
+
+
+class KnownThings:
+    """The walls, and what the last trigger said of teammates and seen obstacles."""
+
+    def __init__(self, limits: Limits, robot: int) -> None:
+        from scipy.spatial import cKDTree
+
+        self._limits, self._robot = limits, robot
+        self._walls: Any = None
+        if floor := limits.floor:
+            samples = floor.space.walls.sample(WALL_SPACING)[0]
+            self._walls = cKDTree(as_pairs(floor.frame.outward(samples)))
+        self._teammates: Array | None = None
+        self.seen: tuple[Disc, ...] = ()
+
+    @property
+    def knows_team(self) -> bool:
+        """Whether it has heard where the teammates are."""
+        return self._teammates is not None
+
+    def on_trigger(self, trigger: Trigger) -> None:
+        """Take a trigger of the timer in charge."""
+        self.seen = trigger.decisions.seen
+        if snapshot := trigger.snapshot:
+            self._teammates = np.delete(snapshot.corner + snapshot.offsets, self._robot)
+
+    def wall_in_range(self, here: complex) -> bool | None:
+        """Tell whether a lidar must see a wall from here. Only a map can: a fence is no wall."""
+        floor = self._limits.floor
+        if not (floor and floor.grid):
+            return None
+        near = self._walls.query((here.real, here.imag))[0] < EASY_RANGE
+        return bool(near) and floor.workspace is None and not floor.obstacles
+
+    def lasting(self, points: Array, slack: Array) -> Array:
+        """Tell which returns are walls or teammates, given how far [m] each may be misplaced."""
+        if floor := self._limits.floor:
+            most = OFF_WALL + slack.max(initial=0)
+            depths = self._walls.query(as_pairs(points), distance_upper_bound=most)[0]
+            depths[~floor.space.contains(floor.frame.inward(points))] = 0
+        else:
+            depths = self._limits.depth(as_pairs(points))
+        known = depths < OFF_WALL + slack
+        if self._teammates is not None and len(rest := np.flatnonzero(~known)):
+            insets = np.delete(self._limits.insets, self._robot)
+            gaps = np.abs(points[rest, None] - self._teammates) - insets
+            known[rest] = gaps.min(axis=1, initial=np.inf) < OFF_TEAMMATE + slack[rest]
+        return known
+
+
+def covered(points: Array, slack: Array, discs: tuple[Disc, ...]) -> Array:
+    """Tell which returns belong to these seen obstacles."""
+    return Discs(discs).depth(points) < OFF_DISC + slack

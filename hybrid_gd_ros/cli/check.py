@@ -55,20 +55,25 @@ def execute(arguments: Namespace) -> Answer:
         "warnings": warnings,
     }
     periods = f"{duration(certificate.tau_min)} to {duration(certificate.tau_max)}"
-    gain = f"{certificate.gain:.4g}" if isinstance(scenario.law, Gradient) else "Not used"
+    gain = (
+        f"{certificate.gain:.4g}"
+        if isinstance(scenario.law, Gradient)
+        else "Not used by this update law"
+    )
     about = "=" if certificate.spectrum.beta_proven else "≈"
     facts = {
-        "Curvature": f"β {about} {certificate.beta:.4g}, K = {certificate.K:.4g}",
-        "Gain": f"{gain}, with periods of {periods}",
+        "Curvature": f"β {about} {certificate.beta:.4g}, K = {certificate.K:.4g}. "
+        "These are the least and the most that the objective L curves.",
+        "Gain": f"{gain}. Robots talk every {periods}.",
         "Sharp bound": _sharp(scenario),
         "Paper's bound": _paper(scenario),
         "Expect": _expectation(scenario, rounds, most, seconds),
         "Update laws": _laws(scenario, laws),
         "Limits": _limits(scenario),
         "Slots": slots_in_words(slots),
-        "Your class": "Its gradient, β, K and dependencies held at every sampled point."
-        * bool(scenario.objective.smooth),
     }
+    if scenario.objective.smooth:
+        facts["Your class"] = "Its gradient, β, K and dependencies held at every sampled point."
     if len(stages) > 1:
         facts |= {f"Stage {k}": _stage(stage) for k, stage in enumerate(_stages(scenario, stages))}
     title = (
@@ -122,17 +127,27 @@ def _sharp(scenario: Scenario) -> str:
     certificate = scenario.certificate
     if isinstance(scenario.law, Momentum):
         return (
-            f"Certified at any period, with μ = {scenario.law.mu:.3g}. L may rise, but "
-            "E = L + (K/2)Σ‖move‖² never does, whichever messages are lost."
+            f"Certified at any period, with μ = {scenario.law.mu:.3g}. Momentum may raise L "
+            "for a while, but its steps never raise the energy E = L + (K/2)Σ‖move‖², whichever "
+            f"messages are lost.{_detours(scenario)}"
         )
     bound = f"2/(gain·K) = {duration(certificate.sharp_bound)}"
     if not certificate.certified:
-        return f"NOT CERTIFIED: tau_max is not below {bound}."
-    text = f"Certified: tau_max is below {bound}. L never rises, whichever messages are lost."
+        return f"NOT CERTIFIED: tau_max is not below {bound}, so the team may diverge."
+    text = (
+        f"Certified: tau_max is below {bound}. The algorithm's steps never raise L, whichever "
+        f"messages are lost.{_detours(scenario)}"
+    )
     if certificate.tau_max > certificate.sharp_bound / 2 * (1 + 1e-9):
         calm = 1 / (certificate.K * certificate.tau_max)
         text += f" Robots will overshoot and zigzag; a gain of {calm:.3g} (`auto`) avoids that."
     return text
+
+
+def _detours(scenario: Scenario) -> str:
+    if scenario.limits.radius or scenario.limits.floor or scenario.mission.steerable:
+        return " A detour round a wall or a robot can raise it, and so can a new goal."
+    return ""
 
 
 def _paper(scenario: Scenario) -> str:
@@ -144,25 +159,29 @@ def _paper(scenario: Scenario) -> str:
         return "The paper's theorem does not cover repartitioning, which is not convex."
     if not certificate.beta:
         return (
-            "The paper's theorem does not cover β = 0. The team still converges, at the rate of "
-            f"the least positive eigenvalue, {certificate.spectrum.beta_plus:.4g}. It reaches the "
-            "minimiser nearest its start, or another if a limit acts or a robot sits out."
+            "The paper's theorem does not cover β = 0, where many positions are equally good. The "
+            "team still converges. Its rate is set by the least positive eigenvalue, "
+            f"{certificate.spectrum.beta_plus:.4g}. It ends at the best position nearest its "
+            "start, or at another if a limit acts or a message is lost."
         )
     if not certificate.spectrum.beta_proven:
         return "Not claimed: at this size β is only an estimate. The sharp bound does not need it."
     if certificate.paper_certified:
         return (
-            f"Certified: tau_max is below {bound}. The paper's envelope decays at "
-            f"{certificate.paper_rate:.3g}/s while no robot sits out and no limit acts."
+            f"Certified: tau_max is below {bound}. The paper's bound on the error then shrinks "
+            f"at {certificate.paper_rate:.3g}/s, while no message is lost and no limit acts."
         )
-    return f"Not met: it needs tau_max below {bound}. The sharp bound alone is enough to converge."
+    return (
+        f"Not met: the paper's theorem needs tau_max below {bound}. You need not meet it, since "
+        "the sharp bound above is enough to converge."
+    )
 
 
 def _expectation(scenario: Scenario, rounds: float, most: float, seconds: float) -> str:
     if not scenario.objective.convex:
         return "A local optimum only, which depends on the start. `simulate` shows which, and when."
     if rounds == math.inf:
-        return "No forecast."
+        return "No forecast, since the periods are not certified."
     near = scenario.stop.near
     text = f"About {counted(rounds, 'round')} ({duration(seconds)}) to come within {near:g} m."
     if scenario.limits.confine:
@@ -173,9 +192,9 @@ def _expectation(scenario: Scenario, rounds: float, most: float, seconds: float)
         and most < math.inf
     ):
         free = "Without limits, at" if scenario.limits.acts else "At"
-        text += f" {free} most {most:,} if no message is lost."
+        text += f" {free} most {most:,} rounds if no message is lost."
     if rounds > scenario.stop.rounds:
-        text += f" The run will end before that, after {scenario.stop.rounds:,} rounds."
+        text += f" `stop.rounds` ends the run before that, after {scenario.stop.rounds:,} rounds."
     return text
 
 
@@ -194,7 +213,8 @@ def _limits(scenario: Scenario) -> str:
     if limits.walled:
         inset = _span(limits.insets.min(), limits.insets.max())
         edge = "every wall, and go round them" if limits.floor else "the workspace's edge"
-        parts.append(f"Robots keep their centres {inset} from {edge}.")
+        where = f"{inset} from {edge}" if limits.inset else "on the free floor"
+        parts.append(f"Robots keep their centres {where}.")
     return " ".join(parts)
 
 
@@ -215,4 +235,6 @@ def _dependencies(reads: dict[str, list[str]], count: int) -> list[str]:
         return ["Every robot depends on all the others."]
     shown = list(reads.items())[:SHOWN_ROBOTS]
     lines = [f"{name} depends on {listed(others) or 'nobody'}" for name, others in shown]
-    return lines + [f"… and {count - SHOWN_ROBOTS:,} more robots"] * (count > SHOWN_ROBOTS)
+    if count > SHOWN_ROBOTS:
+        lines.append(f"… and {count - SHOWN_ROBOTS:,} more robots")
+    return lines

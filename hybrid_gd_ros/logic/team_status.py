@@ -1,9 +1,25 @@
 """The team as its heartbeats show it, for the monitor and for `hybrid-gd status`."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 from hybrid_gd_ros.logic.messages import MOST_NODES, OTHER_VERSION, Heartbeat, recent
 from hybrid_gd_ros.logic.timer.election import rank
+
+
+def progress_line(number: int, timer: Heartbeat) -> str:
+    """Say in one line how a run stands in this round: what the team does, and how far it is."""
+    details, parts = timer.details, [f"round {number}"]
+    if "stage" in details:
+        parts.append(f"stage {details['stage']}")
+    elif "goal" in details:
+        parts.append(f"going to {details['goal']}")
+    if details.get("arrived") == "True":
+        parts.append("arrived")
+    elif "error" in details and "goal" not in details:  # under way it is only the lag
+        with suppress(ValueError):
+            parts.append(f"error {float(details['error']):.3f} m")
+    return "   ".join([*parts, timer.problem]).strip()
 
 
 class Row(NamedTuple):

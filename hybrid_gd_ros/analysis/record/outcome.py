@@ -13,32 +13,38 @@ from hybrid_gd_ros.scenario.scenario import Scenario
 
 _ENDS = {
     "limited": "Not converged: the team is jammed. It stopped after {}.",
-    "converged": "Not converged: it ended after {}, but its last round left the minimiser.",
+    "converged": "Not converged: the run ended after {}, but its last round took the team "
+    "beyond the tolerance again.",
     "diverged": "Diverged after {}.",
-    "refuted": "Stopped after {}: a python term broke its beta or K, so nothing is certified.",
-    "rounds": "Not converged after {}, which is all that the scenario allows.",
+    "refuted": "Stopped after {}: the beta or K given for a python term proved false, so nothing "
+    "is certified.",
+    "rounds": "Not converged after {}, which is all that `stop.rounds` allows.",
     "unfinished": "Not converged in the {} up to here; the run had not ended.",
 }
 SHOWN_ROBOTS = 12
+NOISE = 1e-12  # an L or an error [m] below this is only rounding
 
 
 def headline(summary: dict[str, Any], scenario: Scenario) -> str:
     """Say in one sentence how a run ended."""
     length = f"{counted(summary['rounds'], 'round')} ({duration(summary['t'])})"
     if summary["converged"]:
-        where = " to the best places in the workspace" * bool(summary.get("held_by_workspace"))
-        where = where if scenario.objective.convex else " to a local optimum"
-        return f"Converged{where} in {length}."
+        if not scenario.objective.convex:
+            return f"Converged to a local optimum in {length}."
+        if summary.get("held_by_workspace"):
+            return f"Converged to the best places in the workspace in {length}."
+        return f"Converged in {length}."
     jam = f" {jam_in_words(summary['blocked'])}." if summary.get("blocked") else ""
     return _ENDS[summary["end"]].format(length) + jam
 
 
 def slots_in_words(slots: dict[str, str]) -> str:
     """Say who takes which slot. A slot is named for the robot that it is written for."""
-    moved = listed((f"{name} takes {slot}'s" for name, slot in slots.items() if name != slot), 12)
-    if len(kept := [name for name, slot in slots.items() if name == slot]) == len(slots):
-        return "each robot keeps its own" * bool(slots)
-    return moved + "; the rest keep their own" * bool(kept)
+    moved = [f"{name} takes {slot}'s" for name, slot in slots.items() if name != slot]
+    if not moved:
+        return "each robot keeps its own place in the shape" if slots else ""
+    text = f"{listed(moved, SHOWN_ROBOTS)} place in the shape"
+    return text if len(moved) == len(slots) else f"{text}; the rest keep their own"
 
 
 def separations(summary: dict[str, Any]) -> dict[str, str]:
@@ -53,14 +59,23 @@ def separations(summary: dict[str, Any]) -> dict[str, str]:
     }
 
 
+def _distance(summary: dict[str, Any], scenario: Scenario) -> str:
+    near = scenario.stop.near
+    if summary["converged"] and summary["error"] > near:
+        return f"within {near:g} m when the timer last heard every robot"
+    if summary["error"] < NOISE:
+        return "0 m"
+    proven = scenario.objective.convex and scenario.certificate.spectrum.beta_proven
+    return f"{'at most' if proven else 'about'} {summary['error']:.2g} m"
+
+
 def describe(summary: dict[str, Any], scenario: Scenario) -> str:
     """Give the headline, the figures and the last blocks."""
-    proven = scenario.objective.convex and scenario.certificate.spectrum.beta_proven
     edge = summary.get("held_by_workspace")
     goal = "minimiser" if scenario.objective.convex and not edge else "optimum"
     facts = {
-        "L": f"{summary['L']:.6g}",
-        f"From the {goal}": f"{'at most' if proven else 'about'} {summary['error']:.2g} m",
+        "L": f"{summary['L']:.6g}" if abs(summary["L"]) > NOISE else "0",
+        f"From the {goal}": _distance(summary, scenario),
         "Rounds sat out": f"{summary['idle_fraction']:.1%}",
     }
     if summary["end"] == "refuted":

@@ -163,7 +163,7 @@ class Record:
         finished = (
             last.decisions.stage + 1 >= len(scenario.mission.stages) and self.end is not End.REFUTED
         )
-        summary = {
+        summary: dict[str, Any] = {
             "rounds": last.j,
             "t": last.t,
             "x": scenario.team.named(last.x),
@@ -174,6 +174,9 @@ class Record:
             "idle_fraction": float(self.sat_out.mean()) / max(last.j - first.j, 1),
             "absent": [scenario.team.names[robot] for robot in last.absent],
         }
+        loose = summary["converged"] and summary["error"] > scenario.stop.near
+        if loose and self.task().objective.convex:  # the distance itself is the better bound
+            summary["error"] = min(summary["error"], self.task().distance(last.x))
         if scenario.limits.radius:
             summary["min_separation"] = self.min_separation
         if scenario.mission.steerable:

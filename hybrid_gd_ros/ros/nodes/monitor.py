@@ -18,7 +18,7 @@ from hybrid_gd_ros.common.errors import RunError
 from hybrid_gd_ros.common.progress import Progress
 from hybrid_gd_ros.geometry.polygon import least_separation
 from hybrid_gd_ros.logic.messages import Block, Heartbeat, Phase, Trigger
-from hybrid_gd_ros.logic.team_status import TeamStatus
+from hybrid_gd_ros.logic.team_status import TeamStatus, progress_line
 from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.listener import Listener
@@ -120,8 +120,7 @@ class MonitorNode(Listener):
             return "waiting for the timer"
         if not self.trigger or self.trigger.phase is not Phase.RUNNING:
             return f"{timer.phase.value}: {timer.problem or 'the team is ready'}"
-        facts = [f"{key} {timer.details[key]}" for key in ("L", "error") if key in timer.details]
-        return "   ".join([f"round {self.trigger.round}", *facts, timer.problem]).strip()
+        return progress_line(self.trigger.round, timer)
 
     def _diagnose(self) -> None:
         statuses = []

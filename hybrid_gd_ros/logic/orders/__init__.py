@@ -1,0 +1,1 @@
+"""Orders to a running team: what they are, which values they may hold, and how they are sent."""

@@ -1,0 +1,86 @@
+"""The kinds of order, and the timer's report on one."""
+
+import secrets
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import NamedTuple
+
+from hybrid_gd_ros.problem.decisions import Goal
+from hybrid_gd_ros.scenario.files.geometry import SHAPES
+
+SHAPE_NAMES = tuple(SHAPES)
+DEFAULT_SPACING = 1.0  # [m], as in a scenario
+
+
+@dataclass(frozen=True)
+class Order:
+    """Its sender makes the id, so a copy is harmless and no report is taken for another's."""
+
+    id: str = field(default_factory=lambda: secrets.token_hex(6), kw_only=True)
+
+
+@dataclass(frozen=True)
+class GoTo(Order):
+    """Carry the team to a goal, given in the frame of this name. No name is the shared frame."""
+
+    goal: Goal
+    frame: str = ""
+
+
+@dataclass(frozen=True)
+class Form(Order):
+    """Take up a named `shape`, or else `offsets` [m] in the team frame, where the team stands.
+
+    Slots are assigned, unless `robots` says whose each offset is.
+    """
+
+    shape: str = ""
+    spacing: float | None = None  # [m], of a named shape
+    offsets: tuple[complex, ...] = ()
+    robots: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Cancel(Order):
+    """Halt in shape. With a `target`, only if the team still follows the order with that id."""
+
+    target: str = ""
+
+
+@dataclass(frozen=True)
+class Query(Order):
+    """Ask for the report on the order with this id."""
+
+
+@dataclass(frozen=True)
+class Unreadable(Order):
+    """Only its id could be read, which is enough to tell its sender why."""
+
+    why: str
+
+
+class OrderState(str, Enum):
+    """How an order stands. Only ACCEPTED is not final."""
+
+    ACCEPTED = "accepted"
+    REFUSED = "refused"
+    ARRIVED = "arrived"
+    CANCELLED = "cancelled"
+    REPLACED = "replaced"
+    FAILED = "failed"
+
+
+class Report(NamedTuple):
+    """What the timer says of an order."""
+
+    id: str
+    state: OrderState
+    message: str  # whole sentences, for people
+    distance_left: float | None = None  # [m] for the robot with the longest way
+    progress: float = 0.0  # the share of that way that is done
+    delay: str = ""  # what holds an accepted order up
+
+    @property
+    def final(self) -> bool:
+        """Whether the order has ended."""
+        return self.state is not OrderState.ACCEPTED

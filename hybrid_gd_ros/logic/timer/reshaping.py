@@ -1,0 +1,105 @@
+"""The decisions with which a running team halts, or takes up a new shape."""
+
+import cmath
+
+import numpy as np
+
+from hybrid_gd_ros.common.errors import ScenarioError
+from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.geometry.floor.free_spot import find_room
+from hybrid_gd_ros.geometry.plane import as_complex
+from hybrid_gd_ros.logic.orders.order import DEFAULT_SPACING, Form
+from hybrid_gd_ros.logic.step.state import TeamState
+from hybrid_gd_ros.problem.decisions import Decisions, Goal, Shape
+from hybrid_gd_ros.problem.task import Task
+from hybrid_gd_ros.scenario.scenario import Scenario
+
+OUT_OF_RANKS = 4  # [steps] behind the frame; it waits for a robot that it carries well before
+DIGITS = 6  # decimals of an offset [m], since every trigger carries them all
+TURN_COST = 2.0  # a halt changes the heading only if that shortens the way this many times
+
+
+class Reshaping:
+    """Makes the first decisions of the stage after `before`, for a team last heard as `heard`."""
+
+    def __init__(self, scenario: Scenario, before: Decisions, heard: TeamState) -> None:
+        self._mission, self._limits = scenario.mission, scenario.limits
+        self._before, self._heard = before, heard
+        self._placed = heard.placed(before.frame)
+        self._frame = self._mission.task(before).framed(self._placed)
+        behind = np.abs(as_complex(self._placed - heard.x)).max()
+        self._in_ranks = behind <= OUT_OF_RANKS * self._limits.reach(scenario.schedule.tau_max)
+
+    def halt(self) -> Decisions:
+        """Halt in shape. Robots that are out of ranks form again as near as there is room."""
+        if self._in_ranks:
+            return self._here().decisions
+        ways = {}
+        for heading, cost in ((self._frame.heading, 1), (self._fitted_heading(), TURN_COST)):
+            task = self._with_room(heading)
+            if not task.misfit(self._heard.x):
+                ways[task] = cost * float(task.ways(self._heard.x).max())
+        return min(ways, key=ways.__getitem__).decisions if ways else self.freeze()
+
+    def freeze(self) -> Decisions:
+        """Halt with each robot where it is. That is the team's shape from now on."""
+        decisions = self._here().decisions
+        assert decisions.frame
+        x = self._placed if self._in_ranks else self._heard.x
+        points = decisions.frame.to_team(as_complex(x))
+        centre = complex(points.mean())
+        return decisions._replace(slots=(), shape=Shape(centre, offsets=tuple(points - centre)))
+
+    def form(self, order: Form) -> tuple[Decisions, str]:
+        """Take up a shape round the team's centre. Also say why it cannot, if so."""
+        decisions = self._here().decisions
+        assert decisions.frame
+        decisions = decisions._replace(slots=(), shape=self._shape(order, decisions.frame.pivot))
+        try:
+            task = self._mission.task(decisions)
+        except ScenarioError as error:
+            return decisions, f"it cannot be certified: {error.problem}"
+        if not order.robots:
+            task = self._mission.task(task.settled(self._heard.x))
+        return task.decisions, self._crowding(task) or task.misfit(self._heard.x)
+
+    def _shape(self, order: Form, centre: complex) -> Shape:
+        if order.shape:
+            return Shape(centre, order.shape, order.spacing or DEFAULT_SPACING)
+        points = np.array(order.offsets)
+        if order.robots:
+            points = points[[order.robots.index(name) for name in self._mission.team.names]]
+        return Shape(centre, offsets=tuple((points - points.mean()).round(DIGITS).tolist()))
+
+    def _crowding(self, task: Task) -> str:
+        names = self._mission.team.names
+        if task.hemmed_in or not task.crowded:  # the walls come first, since they cause crowding
+            return ""
+        pairs = listed(f"{names[i]}-{names[k]}" for i, k in task.crowded)
+        return (
+            f"it puts {pairs} nearer than their radii and margins allow, which is up to "
+            f"{self._limits.clearance:.3g} m; give a wider shape"
+        )
+
+    def _here(self) -> Task:
+        """Return the task of staying where the robots are, in the shape that they have."""
+        centre = self._frame.centre if self._in_ranks else as_complex(self._heard.x).mean()
+        return self._at(Goal(complex(centre), self._frame.heading))
+
+    def _at(self, goal: Goal) -> Task:
+        first = self._mission.begin(self._before.stage + 1, self._before, self._placed, goal)
+        return self._mission.task(first).arrived()
+
+    def _with_room(self, heading: float) -> Task:
+        points, floor = as_complex(self._heard.x), self._limits.floor
+        centre = complex(points.mean())
+        task = self._at(Goal(centre, heading))
+        if not floor:
+            return task
+        shift = find_room(floor, self._limits.insets, task.places, points)
+        return self._at(Goal(centre + shift, heading))
+
+    def _fitted_heading(self) -> float:
+        """Return the heading at which the shape lies nearest to the robots."""
+        points, blocks = as_complex(self._heard.local()), as_complex(self._heard.x)
+        return cmath.phase(np.vdot(points - points.mean(), blocks - blocks.mean()))

@@ -132,6 +132,7 @@ class Heartbeat:
     round: int = 0  # the next one
     phase: Phase = Phase.WAITING
     strayed: bool = False  # an agent's body is not where its block is
+    body: tuple[float, ...] = ()  # where it is [m], if the agent has a fresh pose
     team: tuple[str, ...] = ()  # the robots that a timer expects
     roles: tuple[str, ...] = ()  # and the nodes that it expects on each
     rules: int = RULES

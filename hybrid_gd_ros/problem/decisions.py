@@ -2,11 +2,14 @@
 
 import cmath
 import math
+import re
 from typing import NamedTuple, TypeVar
 
 from hybrid_gd_ros.common.arrays import Array
 
 Points = TypeVar("Points", complex, Array)
+ORDER_ID = re.compile(r"[A-Za-z0-9_.-]{1,64}")  # safe to stand in a label
+DRIVEN = "/cmd_vel"  # in place of an order's id, once cmd_vel has driven the team
 
 
 class Goal(NamedTuple):
@@ -21,6 +24,15 @@ class Velocity(NamedTuple):
 
     linear: complex  # [m/s]
     turn: float = 0.0  # [rad/s]
+
+
+class Shape(NamedTuple):
+    """A shape that a running team was ordered into: a named one, or else offsets [m]."""
+
+    centre: complex  # [m] in the team frame
+    name: str = ""
+    spacing: float = 0.0  # [m]
+    offsets: tuple[complex, ...] = ()
 
 
 class TeamFrame(NamedTuple):
@@ -68,7 +80,9 @@ class Decisions(NamedTuple):
     """Every trigger carries them, so loss cannot split the team and a restart cannot lose them."""
 
     slots: tuple[int, ...] = ()  # for each robot, the robot whose written slot it takes
-    stage: int = 0  # 0 is `objective`; then the mission's stages; then each live goal
+    stage: int = 0  # 0 is `objective`; then the mission's stages; then each order
     frame: TeamFrame | None = None  # at the end of the round; None is the shared frame
     goal: Goal | None = None  # that the frame has yet to reach
     waited: float = 0.0  # [s] of a `wait` stage
+    shape: Shape | None = None  # replaces the objective of the scenario's last stage
+    order: str = ""  # the id of the order that began this stage, or DRIVEN

@@ -1,13 +1,14 @@
 """The stages that a team goes through, and its task in each."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.errors import ScenarioError
 from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.plane import in_words
-from hybrid_gd_ros.problem.decisions import Decisions, Goal
+from hybrid_gd_ros.problem.decisions import Decisions, Goal, Shape
 from hybrid_gd_ros.problem.limits import Limits
 from hybrid_gd_ros.problem.optimisation import Optimisation
 from hybrid_gd_ros.problem.task import Task
@@ -19,6 +20,11 @@ def goal_in_words(goal: Goal) -> str:
     """Write a goal for people."""
     turned = "" if goal.heading is None else f" at {goal.heading + 0.0:.3g} rad"
     return in_words(goal.centre) + turned
+
+
+def shape_in_words(shape: Shape) -> str:
+    """Write a shape for people."""
+    return f"a {shape.name}, {shape.spacing:g} m apart" if shape.name else "the given offsets"
 
 
 class MissionStage(NamedTuple):
@@ -35,20 +41,29 @@ class MissionStage(NamedTuple):
 
 
 class Mission:
-    """Stage 0 is the scenario's `objective`. Its `mission` follows, and then each live goal.
+    """Stage 0 is the scenario's `objective`. Its `mission` follows, and then each live order.
 
     Args:
         stages: Those of the scenario.
         limits: What the team must keep in all of them.
-        stays: Whether the run goes on after the last, and takes live goals.
+        stays: Whether the run goes on after the last, and takes live orders.
+        certify: Makes the objective of a shape that is ordered, or raises ScenarioError.
     """
 
-    def __init__(self, stages: Sequence[MissionStage], limits: Limits, *, stays: bool) -> None:
+    def __init__(
+        self,
+        stages: Sequence[MissionStage],
+        limits: Limits,
+        *,
+        stays: bool,
+        certify: Callable[[Shape], Optimisation],
+    ) -> None:
         self.stages = tuple(stages)
         self.limits = limits
         self.optimisation = stages[0].optimisation
         self.team = self.optimisation.written.team
         self._stays = stays
+        self._certify = lru_cache(KEPT_TASKS)(certify)
         self._task = lru_cache(KEPT_TASKS)(self._make_task)
 
     @property
@@ -66,6 +81,12 @@ class Mission:
         if number < len(self.stages):
             return self.stages[number]
         return MissionStage(self.stages[-1].optimisation)
+
+    def optimisation_under(self, decisions: Decisions) -> Optimisation:
+        """Return the stage's objective, or that of the shape which has replaced it."""
+        if decisions.shape:
+            return self._certify(decisions.shape)
+        return self.stage(decisions.stage).optimisation
 
     def is_last(self, number: int) -> bool:
         """Tell whether the scenario has no stage after this one."""
@@ -85,7 +106,10 @@ class Mission:
         """Return the first decisions of a stage, for robots that stand at x."""
         stage = self.stage(number)
         if goal := goal or stage.goal:
-            return Decisions(before.slots, number, self.task(before).framed(x), goal)
+            frame = self.task(before).framed(x)
+            return Decisions(
+                before.slots, number, frame, goal, shape=before.shape, order=before.order
+            )
         if stage.wait:
             return Decisions(before.slots, number, before.frame)
         return self.task(Decisions((), number, before.frame)).settled(x)
@@ -106,7 +130,12 @@ class Mission:
         carried = decisions.frame and not self.limits.floor
         if (decisions.stage or decisions.goal or carried) and not self.steerable:
             return False
-        return self.stage(decisions.stage).optimisation.admits(decisions.slots)
+        if decisions.shape and not (self._stays and decisions.stage >= len(self.stages)):
+            return False
+        try:
+            return self.optimisation_under(decisions).admits(decisions.slots)
+        except ScenarioError:
+            return False
 
     def task(
         self,
@@ -123,7 +152,7 @@ class Mission:
     def _make_task(
         self, decisions: Decisions, absent: frozenset[int], discs: tuple[Disc, ...]
     ) -> Task:
-        return Task(self.stage(decisions.stage).optimisation, decisions, absent, self.limits, discs)
+        return Task(self.optimisation_under(decisions), decisions, absent, self.limits, discs)
 
     def neighbours(self, robot: int, stage: int = 0) -> list[int]:
         """Return the robots whose blocks this one needs throughout a stage, however far."""

@@ -20,6 +20,7 @@ from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.files.matrices import read_vector
 from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.limits import read_limits
+from hybrid_gd_ros.scenario.live_shapes import read_live_shape
 from hybrid_gd_ros.scenario.mission import read_mission, require_feasible, require_steerable
 from hybrid_gd_ros.scenario.objective import read_objective
 from hybrid_gd_ros.scenario.random_starts import scatter
@@ -52,11 +53,12 @@ def from_source(source: Source) -> Scenario:
     limits = read_limits(root, robots, bases, schedule.tau_max, walls, rules)
     _require_placed(root, team, limits)
     stop = read_stop(root, schedule)
+    certify = partial(read_live_shape, read_later, stages[-1].optimisation)
     eta = root.get("initial_eta")
     scenario = Scenario(
         source=source,
         team=team,
-        mission=Mission(stages, limits, stays=stop.stay),
+        mission=Mission(stages, limits, stays=stop.stay, certify=certify),
         schedule=schedule,
         stop=stop,
         initial_eta=read_vector(eta, len(team.start)) if eta.given else None,

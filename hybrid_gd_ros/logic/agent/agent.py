@@ -49,6 +49,7 @@ class Agent:
         self.state = AgentState.JOINING
         self.account: Account | None = None
         self._body = BodyMonitor(scenario, robot) if embodied else None
+        self._last_body: tuple[float, ...] = ()
         self._stepper = Stepper(scenario, robot)
         self._ramp = Ramp(self.x.tolist(), self.x.tolist())
         self._trigger = _NO_TRIGGER  # the last one obeyed
@@ -145,6 +146,7 @@ class Agent:
         """Take the body's measured position in the shared frame."""
         if self._body:
             self._body.on_body(position, now)
+            self._last_body = tuple(position.tolist())
 
     def setpoint(self, now: float) -> tuple[list[float], list[float]] | None:
         """Return the setpoint's position and velocity. None leaves a follower standing."""
@@ -178,8 +180,9 @@ class Agent:
             beat.run, beat.timer = admission.run.id, admission.run.timer
             beat.timer_silent, beat.round = self._membership.timer_silent(now), self._next_round
             beat.phase = Phase.ENDED if self._trigger.end else self._trigger.phase
-        beat.decisions = self._round.decisions
+        beat.decisions = self._trigger.decisions  # a stopped team may have been told to cancel
         beat.strayed = bool(self._body and self._body.strayed)
+        beat.body = self._last_body if self._body and self._body.fresh(now) else ()
         beat.details["state"] = self.state.value
         beat.details["block"] = " ".join(f"{value:.3f}" for value in self.x[:6])
         return beat

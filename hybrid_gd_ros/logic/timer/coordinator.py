@@ -7,9 +7,10 @@ from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.arrival import Arrival
 from hybrid_gd_ros.logic.timer.carrier import Carrier
-from hybrid_gd_ros.problem.decisions import Decisions, Goal, Velocity
+from hybrid_gd_ros.logic.timer.reshaping import Reshaping
+from hybrid_gd_ros.problem.decisions import DRIVEN, Decisions, Goal, Velocity
 from hybrid_gd_ros.problem.jams import find_blockers, jam_in_words
-from hybrid_gd_ros.problem.mission import goal_in_words
+from hybrid_gd_ros.problem.mission import goal_in_words, shape_in_words
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 
@@ -33,6 +34,11 @@ class Coordinator:
         """Whether the stage is done."""
         return self._arrival.arrived
 
+    @property
+    def order(self) -> str:
+        """The id of the last order, or DRIVEN if cmd_vel has come since."""
+        return self.decisions.order if self.decisions else ""
+
     def next_decisions(
         self,
         heard: TeamState,
@@ -49,6 +55,9 @@ class Coordinator:
         if self.refusal():
             velocity = None
         if velocity:
+            if decisions.order not in ("", DRIVEN):  # a stage of its own, which is no arrival
+                decisions = Reshaping(self._scenario, decisions, heard).halt()
+            decisions = decisions._replace(order=DRIVEN)
             decisions, self.problem = self._carrier.drive(decisions, heard, velocity, period)
         frame = decisions.frame
         decisions = self._carrier.advance(decisions, heard, period, absent)
@@ -81,9 +90,13 @@ class Coordinator:
         task = self._mission.task(self._mission.begin(before.stage + 1, before, x, goal))
         if why := task.arrived().misfit(x):
             return why
-        self._restart()
-        self.decisions = self._carrier.set_out(task, before, heard)
+        self.obey(self._carrier.set_out(task, before, heard))
         return ""
+
+    def obey(self, decisions: Decisions) -> None:
+        """Begin the stage of an order in the next round."""
+        self._restart()
+        self.decisions = decisions
 
     def observe(
         self,
@@ -125,9 +138,12 @@ class Coordinator:
         count = len(mission.stages) - 1
         if count and decisions.stage <= count:
             details["stage"] = f"{decisions.stage} of {count}: {mission.stage(decisions.stage)}"
-        if not self.arrived and (goal := mission.goal(decisions)):
+        driven = decisions.order == DRIVEN  # then it has no goal, and so cannot arrive
+        if not (self.arrived or driven) and (goal := mission.goal(decisions)):
             details["goal"] = goal_in_words(goal)
-        details["arrived"] = str(self.arrived)
+        if decisions.shape:
+            details["shape"] = shape_in_words(decisions.shape)
+        details["arrived"] = str(self.arrived and not driven)
         return details
 
     def _begin(

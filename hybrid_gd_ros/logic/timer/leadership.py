@@ -51,4 +51,5 @@ class Leadership:
     def _last_decisions(self, beats: Sequence[Heartbeat]) -> Decisions | None:
         admits = self._scenario.mission.admits
         known = [beat for beat in beats if beat.decisions != Decisions() and admits(beat.decisions)]
-        return max(known, key=lambda beat: beat.round).decisions if known else None
+        newest = max(known, key=lambda beat: (beat.decisions.stage, beat.round), default=None)
+        return newest.decisions if newest else None

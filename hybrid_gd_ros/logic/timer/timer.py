@@ -17,6 +17,7 @@ from hybrid_gd_ros.logic.messages import (
     Run,
     Trigger,
 )
+from hybrid_gd_ros.logic.orders.order import GoTo, Order, OrderState, Query, Report
 from hybrid_gd_ros.logic.timer.attendance import Attendance
 from hybrid_gd_ros.logic.timer.autostart import Autostart
 from hybrid_gd_ros.logic.timer.cadence import Cadence
@@ -56,7 +57,7 @@ class Timer:
         self._cadence = Cadence(scenario)
         self._rounds = RoundCollector(scenario)
         self._coordinator = Coordinator(scenario)
-        self._orders = OrderDesk(scenario.frame, self.dropped)
+        self._orders = OrderDesk(scenario, self._roster, self.dropped)
 
     @property
     def run(self) -> Run | None:
@@ -67,6 +68,11 @@ class Timer:
     def deadline(self) -> float:
         """When `poll` is next due."""
         return self._cadence.deadline
+
+    @property
+    def _final_phase(self) -> Phase:
+        """The phase, which a stop after the end does not change."""
+        return Phase.ENDED if self.end else self.phase
 
     def state(self, now: float) -> TimerState:
         """Return what this timer is doing."""
@@ -101,8 +107,25 @@ class Timer:
 
     def on_goal(self, goal: Goal, frame: str = "") -> tuple[bool, str]:
         """Send a running team to a goal, given in the frame of this name."""
-        phase = Phase.ENDED if self.end else self.phase
-        return self._orders.on_goal(goal, frame, phase, self._coordinator, self._roster.heard())
+        report = self.on_order(GoTo(goal, frame))
+        return report.state is OrderState.ACCEPTED, report.message
+
+    def answers(self, order: Order, now: float) -> bool:
+        """Tell whether an order is for this timer. Until it leads, it knows of no earlier one."""
+        return self.in_charge(now) and bool(self.run or not isinstance(order, Query))
+
+    def on_order(self, order: Order) -> Report:
+        """Accept or refuse an order, or repeat the report on one that is known."""
+        return self._orders.on_order(order, self._final_phase, self._coordinator)
+
+    def follow_order(self, now: float) -> Report | None:
+        """Judge the order that is under way, and return the report on it."""
+        hindrances = self._hindrances(now) if self._coordinator.order else []
+        return self._orders.ledger.follow(self._final_phase, self._coordinator, hindrances, now)
+
+    def report(self, order_id: str) -> Report | None:
+        """Return the last report on an order, if it is known."""
+        return self._orders.ledger.get(order_id)
 
     def on_velocity(self, velocity: Velocity, now: float) -> None:
         """Take a velocity of the team."""
@@ -155,6 +178,7 @@ class Timer:
     def heartbeat(self, now: float) -> Heartbeat:
         """Say how the run stands, and who holds it up."""
         hindrances = [] if self.end else self._hindrances(now)
+        self._orders.ledger.reconcile(self._coordinator.order)
         details = self._coordinator.details(fresh=self._rounds.is_fresh(self.next_round))
         details["state"] = self.state(now).value
         if self.end:

@@ -230,6 +230,8 @@ def heartbeat_values(beat: Heartbeat) -> dict[str, str]:
     values["boot"] = beat.instance
     if beat.strayed:
         values["strayed"] = "True"
+    if beat.body:
+        values["body"] = " ".join(f"{value:.4f}" for value in beat.body)
     if beat.warning:
         values["warning"] = beat.warning
     if words := motion.decisions_words(beat.decisions):
@@ -244,6 +246,7 @@ def read_heartbeat(message: Any) -> Heartbeat:
     """Read a diagnostic_msgs/DiagnosticArray from the `status` topic."""
     (status,) = message.status
     values = {pair.key: pair.value for pair in status.values}
+    body = [float(part) for part in values.pop("body", "").split()]
     return Heartbeat(
         role=values.pop("role"),
         name=status.hardware_id,
@@ -257,6 +260,7 @@ def read_heartbeat(message: Any) -> Heartbeat:
         round=_count(values.pop("round")),
         phase=Phase(values.pop("phase")),
         strayed=values.pop("strayed", "") == "True",
+        body=tuple(_vector(body, 2).tolist()) if body else (),
         team=tuple(values.pop("team", "").split()),
         roles=tuple(values.pop("roles", "").split()[: len(ROBOT_ROLES)]),
         rules=_count(values.pop("rules", str(FIRST_RULES))),

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.step.snapshot import ENTRY, Snapshot
-from hybrid_gd_ros.problem.decisions import Decisions, Goal, TeamFrame
+from hybrid_gd_ros.problem.decisions import DRIVEN, ORDER_ID, Decisions, Goal, Shape, TeamFrame
 
 LARGEST = 1e100  # a block's square must stay finite
 Words = Mapping[str, str]
@@ -33,7 +33,12 @@ def decisions_words(decisions: Decisions) -> dict[str, str]:
         "goal": [value for value in decisions.goal or () if value is not None],
         "waited": [decisions.waited] * bool(decisions.waited),
     }
-    return {key: _text(value) for key, value in values.items() if value}
+    words = {key: _text(value) for key, value in values.items() if value}
+    if decisions.shape:
+        words["shape"] = _shape_word(decisions.shape)
+    if decisions.order:
+        words["order"] = decisions.order
+    return words
 
 
 def read_decisions(words: Words, count: int | None = None) -> Decisions:
@@ -49,7 +54,27 @@ def read_decisions(words: Words, count: int | None = None) -> Decisions:
         x, y, *turn = _numbers(words["goal"])
         goal = Goal(complex(x, y), *turn[:1])
     (waited,) = _numbers(words.get("waited", "0"))
-    return Decisions(slots, int(words.get("stage", 0)), frame, goal, waited)
+    shape = _read_shape(words["shape"]) if "shape" in words else None
+    order = words.get("order", "")
+    if order not in ("", DRIVEN) and not ORDER_ID.fullmatch(order):
+        raise ValueError(order)
+    stage = int(words.get("stage", 0))
+    return Decisions(slots, stage, frame, goal, waited, shape=shape, order=order)
+
+
+def _shape_word(shape: Shape) -> str:
+    size = [shape.spacing] if shape.name else shape.offsets
+    return f"{shape.name}:{_text([shape.centre, *size])}"
+
+
+def _read_shape(word: str) -> Shape:
+    name, numbers = word.split(":")
+    x, y, *size = _numbers(numbers)
+    if name:
+        (spacing,) = size
+        return Shape(complex(x, y), name, spacing)
+    pairs = zip(size[::2], size[1::2], strict=True)
+    return Shape(complex(x, y), offsets=tuple(complex(*pair) for pair in pairs))
 
 
 def snapshot_word(snapshot: Snapshot) -> str:

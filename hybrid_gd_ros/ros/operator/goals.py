@@ -1,53 +1,80 @@
-"""The three ways in which goals reach the timer: a service, RViz's topic, and a teleop node's."""
+"""The ways in which orders reach the timer: our topic, a service, RViz's topic, and cmd_vel."""
 
+from collections import deque
 from contextlib import suppress
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
+from std_msgs.msg import String
 
+from hybrid_gd_ros.logic.orders.order import GoTo, Order, OrderState, Report, Unreadable
 from hybrid_gd_ros.logic.timer.timer import Timer
+from hybrid_gd_ros.logic.wire.orders import read_order, report_text
 from hybrid_gd_ros.problem.decisions import Goal, Velocity
 from hybrid_gd_ros.ros.robot.wheels import TYPES
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import read_pose
 from hybrid_gd_ros.ros.runtime.node import TeamNode
 
+REPORT_PERIOD = 0.1  # [s]
 _TWISTS = {f"geometry_msgs/msg/{kind.__name__}": kind for kind in TYPES.values()}
 
 
 class GoalInputs:
-    """Hands goals and velocities to the timer's logic, and logs each answer."""
+    """Hands orders and velocities to the timer's logic, and publishes and logs its reports."""
 
     def __init__(self, node: TeamNode, timer: Timer) -> None:
         self._node, self._timer = node, timer
         self._teleop: tuple[Any, Any] | None = None  # a type, and the subscription in it
+        self._logged: deque[tuple[str, OrderState]] = deque(maxlen=100)
+        self._followed = ""  # the id of the order that was last reported as under way
+        self._reports = node.create_publisher(String, node.topics.team("order_report"), qos.ROUND)
+        node.listen(String, node.topics.team("order"), read_order, self._on_order, qos.ROUND)
         node.subscribe(PoseStamped, node.topics.team("goal_pose"), self._on_pose, qos.ROUND)
         if node.scenario.stop.stay:
             self._listen(TYPES["twist"])
             node.every(0.2, self._follow_type)
+            node.every(REPORT_PERIOD, self._follow_order)
 
     def serve(self, request: Any, response: Any) -> Any:
         """Answer the goto service."""
         numbers = [
             n for parameter in request.parameters for n in parameter.value.double_array_value
         ]
-        answer = False, "Goal refused: give one array of x, y and optionally a heading."
+        order: Order = Unreadable("give one array of x, y and optionally a heading")
         if len(numbers) in (2, 3):
-            answer = self._take(Goal(complex(*numbers[:2]), *numbers[2:]), "")
-        response.result.successful, response.result.reason = answer
+            order = GoTo(Goal(complex(*numbers[:2]), *numbers[2:]))
+        report = self._publish(self._timer.on_order(order))
+        response.result.successful = report.state is OrderState.ACCEPTED
+        response.result.reason = report.message
         return response
 
     def _on_pose(self, message: Any) -> None:
-        if self._timer.in_charge(self._node.now()):
-            pose, q = read_pose(message.pose), message.pose.orientation
-            turned = any((q.x, q.y, q.z, q.w))
-            goal = Goal(complex(pose.x, pose.y), pose.heading if turned else None)
-            self._take(goal, message.header.frame_id)
+        pose, q = read_pose(message.pose), message.pose.orientation
+        turned = any((q.x, q.y, q.z, q.w))
+        goal = Goal(complex(pose.x, pose.y), pose.heading if turned else None)
+        self._on_order(GoTo(goal, message.header.frame_id))
 
-    def _take(self, goal: Goal, frame: str) -> tuple[bool, str]:
-        answer = self._timer.on_goal(goal, frame)
-        self._node.get_logger().info(answer[1])
-        return answer
+    def _on_order(self, order: Order) -> None:
+        if self._timer.answers(order, self._node.now()):
+            self._publish(self._timer.on_order(order))
+
+    def _follow_order(self) -> None:
+        """Report on the order under way, and once more on one that has just ended."""
+        report = self._timer.follow_order(self._node.now())
+        ended = self._followed and not (report and report.id == self._followed)
+        if ended and (last := self._timer.report(self._followed)):
+            self._publish(last)
+        self._followed = report.id if report and not report.final else ""
+        if report:
+            self._publish(report)
+
+    def _publish(self, report: Report) -> Report:
+        self._reports.publish(String(data=report_text(report)))
+        if (news := (report.id, report.state)) not in self._logged:
+            self._logged.append(news)
+            self._node.get_logger().info(report.message)
+        return report
 
     def _follow_type(self) -> None:
         """Subscribe in the type that the teleop node sends. One node cannot take both."""

@@ -1,10 +1,8 @@
 """The live page's server, on loopback, with no ROS behind it."""
 
-import http.client
 import json
+import re
 import socket
-from concurrent.futures import Future
-from urllib.parse import urlsplit
 
 import pytest
 
@@ -12,38 +10,13 @@ pytest.importorskip("aiohttp")
 
 from hybrid_gd_ros import InputError
 from hybrid_gd_ros.views.page.server import Server
-
-
-class Site:
-    def __init__(self):
-        self.documents, self.commands = {"state": b'{"serial": 1}'}, []
-        self.server = Server(self.documents, self._command, "127.0.0.1", 0)
-        url = urlsplit(self.server.url)
-        self.port, self.token = url.port, url.query.removeprefix("token=")
-
-    def _command(self, name, numbers):
-        self.commands.append((name, numbers))
-        done = Future()
-        done.set_result((True, "Done."))
-        return done
-
-    def ask(self, path, body=None, **headers):
-        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
-        connection.request("GET" if body is None else "POST", path, body, headers)
-        response = connection.getresponse()
-        answer = response.status, response.read().decode()
-        connection.close()
-        return answer
-
-    def order(self, path, body="", **headers):
-        return self.ask(path, body, **{"Authorization": f"Bearer {self.token}"} | headers)
+from support.served import Site
 
 
 @pytest.fixture
 def site():
-    site = Site()
-    yield site
-    site.server.close()
+    with Site({"state": b'{"serial": 1}'}) as site:
+        yield site
 
 
 def test_a_command_with_the_token_is_passed_on(site):
@@ -101,8 +74,10 @@ def test_a_browser_that_reads_nothing_holds_up_no_other(site):
 
 
 def test_the_page_needs_no_other_host_and_holds_no_token(site):
-    for path in ("/", "/page.css", "/page.js", "/steering.js", "/floor_view.js"):
-        status, text = site.ask(path)
+    files = re.findall(r'"(\w+\.(?:js|css))"', site.ask("/")[1])
+    assert "page.js" in files
+    for path in ("", *files):
+        status, text = site.ask(f"/{path}")
         assert status == 200 and "://" not in text and site.token not in text
 
 

@@ -37,7 +37,7 @@ class Scene:
 
     def draw(self, sight: Sight) -> Any:
         """Return a MarkerArray."""
-        decisions, absent, eta, setpoints, bodies = sight
+        decisions, absent, eta, setpoints, bodies = sight[:5]
         scenario = self._scenario
         held, aimed, placed = (scenario.team.points(x, 3) for x in (eta, setpoints, bodies))
         overlay = self._overlays.at(decisions, eta, absent)

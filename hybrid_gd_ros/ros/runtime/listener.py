@@ -1,6 +1,7 @@
 """Nodes that follow a run. The team needs none of them."""
 
 from functools import partial
+from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import JointState, TimeReference
@@ -10,9 +11,14 @@ from hybrid_gd_ros.logic.messages import Block, Trigger
 from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.logic.wire.topics import THIN
 from hybrid_gd_ros.ros.runtime import qos
+from hybrid_gd_ros.ros.runtime.messages import read_pose
 from hybrid_gd_ros.ros.runtime.node import TeamNode
 from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.views.drawing.layers import Sight
+
+
+def _read_body(message: Any) -> tuple[Array, float]:
+    return labels.read_body(message), read_pose(message).heading
 
 
 class Listener(TeamNode):
@@ -23,6 +29,7 @@ class Listener(TeamNode):
         self.trigger: Trigger | None = None
         self.blocks: dict[int, Array] = {}
         self.bodies: dict[int, Array] = {}
+        self.headings: dict[int, float] = {}  # [rad]; NaN where a pose has none
         read = partial(labels.read_trigger, team=self.team)
         self.listen(TimeReference, self.topics.team("trigger"), read, self._trigger, qos.LISTENER)
         for robot, name in enumerate(self.team.names):
@@ -30,8 +37,10 @@ class Listener(TeamNode):
             hear = partial(labels.read_block, robot=robot, team=self.team)
             self.listen(JointState, block, hear, partial(self._block, robot), qos.LISTENER)
             if self.scenario.bases:
-                keep = partial(self.bodies.__setitem__, robot)
-                self.listen(PoseStamped, body, labels.read_body, keep, qos.NEWEST)
+                self.listen(PoseStamped, body, _read_body, partial(self._body, robot), qos.NEWEST)
+
+    def _body(self, robot: int, pose: tuple[Array, float]) -> None:
+        self.bodies[robot], self.headings[robot] = pose
 
     def _trigger(self, trigger: Trigger) -> None:
         if trigger.run.scenario == self.scenario.fingerprint and trigger.run.id:
@@ -71,7 +80,10 @@ class Onlooker(Listener):
             layers.append(layers[-1].copy())
             for robot, block in heard.items():
                 layers[-1][self.team.block(robot)] = block
+        eta, setpoints, bodies = layers[1:]
         trigger = self.trigger
         if trigger and self.scenario.mission.admits(trigger.decisions):
-            return Sight(trigger.decisions, tuple(trigger.absent), *layers[1:])
-        return Sight(self.scenario.mission.opening, (), *layers[1:])
+            return Sight(
+                trigger.decisions, tuple(trigger.absent), eta, setpoints, bodies, self.headings
+            )
+        return Sight(self.scenario.mission.opening, (), eta, setpoints, bodies, self.headings)

@@ -31,7 +31,7 @@ class Sheet:
         return {
             "names": scenario.team.names,
             "colours": [f"#{bytes(shade).hex()}" for shade in shades],
-            "radius": scenario.limits.radius,
+            "radii": scenario.limits.radii.tolist(),
             "walls": _rings(walls(scenario)),
             "bounded": floor.bounded if floor else scenario.limits.walled,
             "box": self._box.tolist(),

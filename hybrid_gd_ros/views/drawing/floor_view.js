@@ -1,5 +1,10 @@
 "use strict";
 
+const INK = "#1c2330", RED = "#c53030", GREEN = "#2f855a";
+const CROWD = 30;  // robots, beyond which their names would hide them
+const ARROW = 48;  // [CSS px]; long enough for a finger to tell its tip from its foot
+const DASHED_REACH = 5000;  // [CSS px] beyond the border
+
 // Draws a team on a canvas. `ground` and `overlay` are what drawing/browser.py makes.
 class FloorView {
   constructor(canvas, ground) {
@@ -7,12 +12,21 @@ class FloorView {
     this.backdrop = document.createElement("canvas");
   }
 
-  // Shows at least this box [m], on a canvas of `ratio` pixels to a CSS pixel.
-  fit([[left, bottom], [right, top]], ratio = 1) {
+  // Shows at least this box [m].
+  fit([[left, bottom], [right, top]]) {
     const {width, height} = this.canvas;
-    this.ratio = ratio;
-    this.scale = Math.min(width / (right - left), height / (top - bottom));
-    this.middle = [(left + right) / 2, (bottom + top) / 2];
+    this.show([(left + right) / 2, (bottom + top) / 2], Math.min(width / (right - left), height / (top - bottom)), 1);
+  }
+
+  // Shows the floor round `middle` [m] at `scale` [px/m], on a canvas of `ratio` pixels to a CSS pixel.
+  show(middle, scale, ratio) {
+    Object.assign(this, {middle, scale, ratio});
+  }
+
+  // Tells whether a point [m] is in view, and at least `margin` [CSS px] from the border.
+  shows(point, margin = 0) {
+    const sides = [this.canvas.width, this.canvas.height], least = margin * this.ratio;
+    return this.toPixels(point).every((value, axis) => value >= least && value <= sides[axis] - least);
   }
 
   toPixels([x, y]) {
@@ -25,36 +39,92 @@ class FloorView {
     return [middle[0] + (u - canvas.width / 2) / scale, middle[1] - (v - canvas.height / 2) / scale];
   }
 
-  get bodyRadius() {
-    return Math.max(this.ground.radius * this.scale, (this.ground.names.length > 30 ? 4 : 6) * this.ratio);
+  // In pixels. A robot is never drawn too small to see.
+  bodyRadius(robot) {
+    const {radii, names} = this.ground;
+    return Math.max(radii[robot] * this.scale, (names.length > CROWD ? 4 : 6) * this.ratio);
   }
 
-  // `bodies`, `setpoints` and `held` have a point a robot, and `trails` a list of points.
-  // `hollow` and `troubled` list robots. A goal is x, y and optionally a heading.
-  draw({overlay, bodies, setpoints = [], held = [], trails, hollow = [], troubled = [], goal, aim}) {
-    const {pen, ratio, ground} = this, radius = this.bodyRadius;
+  // `bodies`, `setpoints` and `held` have a point a robot, and `trails` and `routes` a list of points.
+  // `headings` has an angle or null. `hollow` and `troubled` list robots. A goal is x, y and a heading.
+  // `ghost` is an order that has not been sent: its `places`, and perhaps its `goal`.
+  draw({overlay, bodies, headings = [], setpoints = [], held = [], trails, routes = [], hollow = [], troubled = [], goal, ghost}) {
+    const {pen, ratio, ground} = this;
     pen.drawImage(this.drawBackdrop(overlay), 0, 0);
     const edges = overlay.edges.map(([i, k]) => [bodies[i], bodies[k]]);
     this.stroke(pen, this.path(edges), "#aab0ba", 1.2);
     pen.globalAlpha = 0.55;
     trails.forEach((trail, i) => this.stroke(pen, this.path([trail]), ground.colours[i], 1.5));
     pen.globalAlpha = 1;
-    if (goal) this.drawGoal(goal, "#1c2330");
-    if (aim) this.drawGoal(aim, "#2f855a");
+    routes.forEach((route, i) => route.length && this.drawRoute(i, [bodies[i], ...route]));
     pen.font = `${13 * ratio}px system-ui, sans-serif`;
+    if (goal && this.shows(goal)) this.drawGoal(goal, INK);
+    else if (goal) this.drawPointer(goal, INK, "goal");
     bodies.forEach((body, i) => {
-      const [u, v] = this.toPixels(body), disc = this.circle(body, radius);
-      pen.fillStyle = hollow.includes(i) ? "white" : ground.colours[i];
-      pen.fill(disc);
-      this.stroke(pen, disc, ground.colours[i], 1.5);
-      if (troubled.includes(i)) this.stroke(pen, this.circle(body, radius + 5 * ratio), "#c53030", 2.5);
-      pen.fillStyle = "#1c2330";
-      if (bodies.length <= 30) pen.fillText(ground.names[i], u + radius + 3 * ratio, v - radius);
+      if (this.shows(body)) this.drawBody(i, body, headings[i], hollow.includes(i), troubled.includes(i));
+      else if (troubled.includes(i)) this.drawPointer(body, RED, ground.names[i]);
+      else this.drawPointer(body, ground.colours[i], "");
+    });
+    pen.fillStyle = INK;
+    bodies.forEach((body, i) => {
+      const [u, v] = this.toPixels(body), radius = this.bodyRadius(i);
+      if (bodies.length <= CROWD || troubled.includes(i)) pen.fillText(ground.names[i], u + radius + 3 * ratio, v - radius);
     });
     for (const [u, v] of held.map(point => this.toPixels(point))) {
       pen.fillRect(u - 2 * ratio, v - 2 * ratio, 4 * ratio, 4 * ratio);
     }
     setpoints.forEach(point => pen.fill(this.circle(point, 2 * ratio)));
+    if (ghost) this.drawGhost(ghost);
+  }
+
+  drawBody(robot, body, heading, hollow, troubled) {
+    const {pen, ratio, ground} = this, radius = this.bodyRadius(robot), colour = ground.colours[robot];
+    const disc = this.circle(body, radius);
+    pen.fillStyle = hollow ? "white" : colour;
+    pen.fill(disc);
+    this.stroke(pen, disc, colour, 1.5);
+    if (typeof heading === "number") {
+      const nose = this.ahead(body, heading, 1.25 * radius + 3 * ratio);
+      const [left, right] = [-0.6, 0.6].map(turn => this.ahead(body, heading + turn, 0.8 * radius));
+      pen.fillStyle = INK;
+      pen.fill(this.path([[left, nose, right]], true));
+    }
+    if (troubled) this.stroke(pen, this.circle(body, radius + 5 * ratio), RED, 2.5);
+  }
+
+  // A canvas takes time for every dash, seen or not, so a route that runs far out of view is solid.
+  drawRoute(robot, points) {
+    const {pen, ratio} = this, colour = this.ground.colours[robot];
+    const dashed = points.every(point => this.shows(point, -DASHED_REACH));
+    pen.setLineDash(dashed ? [5 * ratio, 4 * ratio] : []);
+    this.stroke(pen, this.path([[...points].reverse()]), colour, dashed ? 1.5 : 0.5);
+    pen.setLineDash([]);
+    this.stroke(pen, this.circle(points.at(-1), this.bodyRadius(robot)), colour, 1.2);
+  }
+
+  // An arrowhead on the border, towards a point that is out of view.
+  drawPointer(point, colour, label) {
+    const {pen, ratio, middle, canvas: {width, height}} = this;
+    const angle = Math.atan2(point[1] - middle[1], point[0] - middle[0]);
+    const reach = Math.min(width / Math.abs(Math.cos(angle)), height / Math.abs(Math.sin(angle))) / 2;
+    const tip = this.ahead(middle, angle, reach - 2 * ratio);
+    const barbs = [-0.45, 0.45].map(turn => this.ahead(tip, angle + turn, -14 * ratio));
+    pen.fillStyle = colour;
+    pen.fill(this.path([[tip, ...barbs]], true));
+    const [u, v] = this.toPixels(this.ahead(tip, angle, -24 * ratio));
+    pen.fillText(label, u - (u > width / 2 ? pen.measureText(label).width : 0), v + 4 * ratio);
+  }
+
+  drawGhost({places, goal, faint, handle}) {
+    const {pen, ratio} = this, discs = new Path2D();
+    places.forEach((place, i) => discs.addPath(this.circle(place, this.bodyRadius(i))));
+    pen.globalAlpha = faint ? 0.5 : 1;
+    pen.fillStyle = `${GREEN}33`;
+    pen.fill(discs);
+    this.stroke(pen, discs, GREEN, 1.5);
+    if (goal) this.drawGoal(goal, GREEN);
+    if (handle) this.stroke(pen, this.circle(this.tip(goal), 14 * ratio), GREEN, 1);
+    pen.globalAlpha = 1;
   }
 
   // A map may have 100,000 corners, so it is drawn anew only when it has to be.
@@ -91,13 +161,22 @@ class FloorView {
     this.stroke(pen, this.path(lines), "#edeff2", 1);
   }
 
-  drawGoal([x, y, heading], colour) {
-    const size = 11 * this.ratio, length = 3 * size / this.scale;
-    const ahead = (share, turn = 0) => [
-      x + share * length * Math.cos(heading + turn), y + share * length * Math.sin(heading + turn)];
-    const mark = this.path(heading === undefined ? [] : [[[x, y], ahead(1)], [ahead(0.75, 0.2), ahead(1), ahead(0.75, -0.2)]]);
-    mark.addPath(this.circle([x, y], size));
+  drawGoal(goal, colour) {
+    const tip = this.tip(goal);
+    const [left, right] = [-0.5, 0.5].map(turn => this.ahead(tip, goal[2] + turn, -10 * this.ratio));
+    const mark = this.path([[goal, tip], [left, tip, right]]);
+    mark.addPath(this.circle(goal, 8 * this.ratio));
     this.stroke(this.pen, mark, colour, 2);
+  }
+
+  // The end [m] of a goal's arrow.
+  tip([x, y, heading]) {
+    return this.ahead([x, y], heading, ARROW * this.ratio);
+  }
+
+  // The point [m] that lies so many pixels from another, at this angle.
+  ahead([x, y], angle, pixels) {
+    return [x + pixels / this.scale * Math.cos(angle), y + pixels / this.scale * Math.sin(angle)];
   }
 
   circle(point, radius) {
@@ -119,4 +198,8 @@ class FloorView {
     Object.assign(pen, {strokeStyle: colour, lineWidth: width * this.ratio});
     pen.stroke(path);
   }
+}
+
+function distance([x, y], [u, v]) {
+  return Math.hypot(x - u, y - v);
 }

@@ -1,7 +1,8 @@
 """What lies under the robots in a picture: walls, areas, cells, edges and the goal."""
 
 import colorsys
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -57,6 +58,7 @@ class Sight(NamedTuple):
     eta: Array
     setpoints: Array
     bodies: Array
+    headings: Mapping[int, float] = MappingProxyType({})  # [rad] of the bodies, where known
 
 
 class Overlay(NamedTuple):

@@ -14,6 +14,7 @@ from hybrid_gd_ros.logic.team_status import Row
 from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.views.drawing.browser import Sheet, overlay_data
 from hybrid_gd_ros.views.drawing.layers import Overlay, Overlays, Sight
+from hybrid_gd_ros.views.page.course import Course
 
 HISTORY = 240  # values of L, one to a heartbeat
 
@@ -24,7 +25,7 @@ class Board:
     def __init__(self) -> None:
         self.documents: dict[str, bytes] = {}
         self._ids: dict[str, str] = {}
-        self._scene: tuple[Scenario, Sheet, Overlays] | None = None
+        self._scene: tuple[Sheet, Overlays, Course | None] | None = None
         self._overlay: Overlay | None = None
         self._history: deque[tuple[int, float]] = deque(maxlen=HISTORY)
         self._run, self._serial = "", 0
@@ -33,10 +34,14 @@ class Board:
         """Begin to draw this scenario."""
         ends = [task.optimum for task, _ in scenario.mission.stage_ends() if task.objective.convex]
         sheet = Sheet(scenario, np.array([scenario.team.start, *ends]))
-        self._scene = scenario, sheet, Overlays(scenario)
-        steers = scenario.stop.stay and scenario.team.dimension == 2
-        title = Path(scenario.source.name).stem
-        self._post("ground", sheet.ground() | {"title": title, "steers": steers})
+        planar = scenario.team.dimension == 2
+        self._scene = sheet, Overlays(scenario), Course(scenario) if planar else None
+        ground = sheet.ground()
+        ground["title"] = Path(scenario.source.name).stem
+        ground["steers"] = scenario.stop.stay and planar
+        ground["shapes"] = {}
+        ground["spacing"] = 1
+        self._post("ground", ground)
 
     def update(
         self, timer: Heartbeat | None, rows: list[Row], sight: Sight | None, note: str
@@ -47,25 +52,26 @@ class Board:
             "serial": self._serial,
             "note": note,
             "robots": _robots(rows, timer),
+            "problems": _problems(rows, timer),
         }
         state["timer"] = timer and {
             "phase": timer.phase.value,
             "round": timer.round,
-            "problem": timer.problem or timer.warning,
             "details": timer.details,
         }
         state["history"] = self._remember(timer)
         if self._scene and sight:
-            _, sheet, overlays = self._scene
+            sheet, overlays, course = self._scene
             overlay = overlays.at(sight.decisions, sight.eta, sight.absent)
             if overlay is not self._overlay:
                 self._overlay = overlay
                 self._post("overlay", overlay_data(overlay))
             state |= self._ids | {"goal": sheet.goal(sight.decisions)}
-            state |= {
-                "bodies": sheet.points(sight.bodies),
-                "setpoints": sheet.points(sight.setpoints),
-            }
+            state["bodies"] = sheet.points(sight.bodies)
+            state["setpoints"] = sheet.points(sight.setpoints)
+            headings = [sight.headings.get(k, math.nan) for k in range(len(state["bodies"]))]
+            state["headings"] = [round(h, 3) if math.isfinite(h) else None for h in headings]
+            state |= course.describe(sight) if course else {"routes": []}
         self.documents["state"] = json.dumps(state).encode()
 
     def _post(self, name: str, document: dict[str, Any]) -> None:
@@ -84,6 +90,13 @@ class Board:
         if timer and math.isfinite(value) and not (history and history[-1][0] == timer.round):
             history.append((timer.round, value))
         return list(history)
+
+
+def _problems(rows: list[Row], timer: Heartbeat | None) -> list[str]:
+    """Say what is amiss with the team as a whole, and with nodes that belong to no robot."""
+    found = [timer.problem] if timer and timer.problem else []
+    others = [row for row in rows if not row.name and row.role != "timer"]
+    return found + [f"the {row.role}: {row.problem}" for row in others if row.problem]
 
 
 def _robots(rows: list[Row], timer: Heartbeat | None) -> list[dict[str, Any]]:

@@ -1,29 +1,56 @@
 "use strict";
 
-const POLL = 100, FRAME = 30, STALE = 1500, EASING = 120, ANSWER_SHOWN = 6000;  // [ms]
+const POLL = 100, FRAME = 30, STALE = 1500, EASING = 120;  // [ms]
+const ANSWER_SHOWN = 6000, REFUSAL_SHOWN = 12000;  // [ms]
 const TRAIL_POINTS = 6000;  // for the whole team
-const byId = id => document.getElementById(id);
 const token = new URLSearchParams(location.search).get("token");
 const floor = byId("floor");
 
-let state = null, ground = null, overlay = null, view = null;
-let fresh = performance.now(), drawn = 0, answered = 0;
-let bodies = [], setpoints = [], trails = [], box = null, zoom = 1, focus = null;
+let state = null, ground = null, overlay = null, view = null, camera = null;
+let fresh = performance.now(), drawn = 0;
+let bodies = [], setpoints = [], trails = [];
+let commands = 0;  // sent so far
+let answer = null;  // to the last of them: its `text`, its `kind`, and whether it `stands`
 
-const steering = new Steering(
-  floor, () => view && ground.steers && !staleness() && {view, bodies}, goal => command("goto", goal));
+const steering = new Steering(floor, scene, goal => command("goto", goal));
+
+function scene() {
+  return bodies.length ? {view, camera, bodies, heading: state.heading, steers: steers()} : null;
+}
+
+function steers() {
+  return Boolean(token && ground?.steers && !staleness());
+}
 
 async function command(name, body) {
-  let answer;
+  const number = ++commands;
+  discard();
+  say("Sending…", "", () => true);
+  const {success, message} = await post(name, body);
+  if (number !== commands) return;
+  const until = performance.now() + (success ? ANSWER_SHOWN : REFUSAL_SHOWN);
+  const stillMoving = () => name === "stop" && !success && state?.timer?.phase !== "stopped";
+  say(message, success ? "done" : "refused", () => performance.now() < until || stillMoving());
+}
+
+async function post(name, body) {
   try {
     const request = {method: "POST", headers: {Authorization: `Bearer ${token}`}, body: JSON.stringify(body)};
     const response = await fetch(name, {...request, signal: AbortSignal.timeout(6000)});
-    answer = response.ok ? await response.json() : {message: await response.text()};
+    return response.ok ? await response.json() : {message: await response.text()};
   } catch {
-    answer = {message: "NOT DONE: the page's server does not answer."};
+    return {message: "NOT DONE: the page's server does not answer."};
   }
-  Object.assign(byId("answer"), {textContent: answer.message, className: answer.success ? "" : "refused", hidden: false});
-  answered = performance.now();
+}
+
+function say(text, kind, stands) {
+  answer = {text, kind, stands};
+  showDialogue();
+}
+
+function discard() {
+  steering.abort();
+  byId("shape").value = "";
 }
 
 async function load(name) {
@@ -38,7 +65,8 @@ async function poll() {
     if (next.overlay && next.overlay !== overlay?.id) overlay = await load("overlay");
     if (next.serial !== state?.serial) fresh = performance.now();
     state = next;
-    describe();
+    showProgress(state);
+    listRobots(state.robots, ground);
   } catch {
     // It shows as stale.
   }
@@ -46,78 +74,81 @@ async function poll() {
 }
 
 function setGround(next) {
-  [ground, overlay, bodies, setpoints, zoom] = [next, null, [], [], 1];
-  view = new FloorView(floor, ground);
+  ground = next;
+  overlay = null;
+  bodies = [];
+  setpoints = [];
   trails = ground.names.map(() => []);
-  const spare = ground.steers && !ground.bounded ? 2 : 0;  // [m] of room to click on
-  box = ground.box.map((corner, upper) => corner.map(value => value + (upper ? spare : -spare)));
+  view = new FloorView(floor, ground);
+  camera = new Camera(view);
+  discard();
   document.title = byId("title").textContent = ground.title;
-  document.body.classList.toggle("steers", ground.steers);
-  byId("hint").textContent = "Discs are bodies, and dots their setpoints. " + (
-    !token ? "Without the token in the printed URL, this page only watches."
-    : ground.steers ? "Click to send the team there. Drag from the floor to give a heading too, or drag a robot to move the team with it."
-    : "To send the team by a click, give its scenario `stop: {stay: true}`.");
+  byId("shape").length = 1;
+  byId("shape").append(...Object.keys(ground.shapes).map(name => new Option(name)));
+  byId("spacing").value = ground.spacing;
+  write(byId("hint"), "Discs are bodies, and dots their setpoints. Dashes lead to each robot's place.");
 }
 
 function staleness() {
   const age = performance.now() - fresh, end = state?.timer?.details.end;
   if (age > STALE && end) return `The run has ended (${end}), and the page's server has closed.`;
-  if (age > STALE) return `Stale: nothing from the page's server for ${Math.round(age / 1000)} s. The run may have ended, or robots may still be moving.`;
+  if (age > STALE) return `Stale: nothing from the page's server for ${Math.round(age / 1000)} s. Robots may still be moving.`;
   if (state && !state.timer) return "Stale: no timer is heard. Robots stand still without one.";
   return state?.note ?? "";
 }
 
-function describe() {
-  const {timer, robots, history} = state, details = timer?.details ?? {};
-  const phase = details.end ?? (details.arrived === "True" && timer.phase === "running" ? "arrived" : timer?.phase);
-  byId("headline").textContent = !timer ? "No timer" : [
-    phase, `round ${timer.round}`, details.stage && `stage ${details.stage}`, details.goal && `going to ${details.goal}`,
-  ].filter(Boolean).join(" · ");
-  byId("value").textContent = details.L ? `= ${Number(details.L).toPrecision(3)}` : "";
-  byId("problem").textContent = timer?.problem ?? "";
-  byId("start").disabled = !token || !["waiting", "stopped"].includes(timer?.phase);
-  listRobots(robots);
-  drawChart(history);
+function instructions() {
+  if (!token) return "This page only watches. To command the team, open the printed URL with its token.";
+  if (!ground || staleness()) return "";
+  if (!ground.steers) return "To send the team from here, give its scenario `stop: {stay: true}`.";
+  if (matchMedia("(pointer: coarse)").matches) return "Tap the floor to propose a goal. Swipe to pan, and pinch to zoom.";
+  return "Click to send the team. Drag for a heading, or drag a robot; Esc aborts. Right-drag pans, and the wheel zooms.";
 }
 
-function troubled(robot) {
-  return robot.state === "lost" || robot.state === "fault";
+// The order that waits for Send, if any: its question, its command, and the places that it leads to.
+function proposal() {
+  const shape = byId("shape").value, spacing = byId("spacing").valueAsNumber, goal = steering.proposal;
+  if (goal) {
+    const turn = goal.length > 2 ? `, facing ${Math.round(goal[2] * 180 / Math.PI)}°` : "";
+    const question = `Go to (${goal[0].toFixed(2)}, ${goal[1].toFixed(2)})${turn}?`;
+    return {question, command: ["goto", goal], ghost: {...ghostAt(goal), handle: true}};
+  }
+  if (!shape || !bodies.length) return null;
+  const offsets = ground.shapes[shape].map(offset => offset.map(value => value * spacing));
+  const question = spacing > 0 ? `Form a ${shape}, ${spacing} m apart?` : "Give a spacing above 0 m.";
+  if (!(spacing > 0)) return {question};
+  return {question, command: ["form", {shape, spacing}], ghost: {places: placed(offsets, [...state.centre, state.heading])}};
 }
 
-function listRobots(robots) {
-  const table = byId("robots");
-  while (table.rows.length > robots.length) table.deleteRow(-1);
-  [...robots.filter(troubled), ...robots.filter(robot => !troubled(robot))].forEach((robot, place) => {
-    const row = table.rows[place] ?? table.insertRow();
-    [robot.name, robot.state, robot.words].forEach((text, column) => {
-      const cell = row.cells[column] ?? row.insertCell();
-      if (cell.textContent !== text) cell.textContent = text;
-    });
-    row.className = robot.state;
-    row.cells[0].style.borderLeftColor = ground?.colours[ground.names.indexOf(robot.name)] ?? "";
-  });
+function ghostAt([x, y, heading = state.heading]) {
+  return {goal: [x, y, heading], places: placed(state.offsets ?? [], [x, y, heading])};
 }
 
-// On a log scale where L is positive and spans more than a factor of 10.
-function drawChart(history) {
-  const chart = byId("chart"), pen = chart.getContext("2d"), {width, height} = chart;
-  pen.clearRect(0, 0, width, height);
-  if (history.length < 2) return;
-  const values = history.map(([, value]) => value), most = Math.max(...values), least = Math.min(...values);
-  const log = least > -1e-9 * most && most > 10 * least, lowest = log ? Math.max(least, most * 1e-8) : least;
-  const scaled = value => log ? Math.log(Math.max(value, lowest)) : value;
-  const first = history[0][0], last = history.at(-1)[0], left = 110, bottom = height - 34;
-  Object.assign(pen, {fillStyle: "#5a6474", font: "22px system-ui, sans-serif", textAlign: "right", lineWidth: 1, strokeStyle: "#d9dde3"});
-  pen.strokeRect(left, 8, width - left - 2, bottom - 8);
-  pen.fillText(most.toPrecision(2), left - 8, 26);
-  pen.fillText(lowest < 1e-3 && log ? lowest.toExponential(0) : lowest.toPrecision(2), left - 8, bottom);
-  pen.fillText(`rounds ${first} to ${last}${log ? ", log scale" : ""}`, width - 2, height - 6);
-  pen.beginPath();
-  history.forEach(([round, value]) => pen.lineTo(
-    left + (width - left - 4) * (round - first) / (last - first),
-    bottom - (bottom - 10) * (scaled(value) - scaled(lowest)) / (scaled(most) - scaled(lowest) || 1)));
-  Object.assign(pen, {lineWidth: 3, strokeStyle: "#1f77b4"});
-  pen.stroke();
+function placed(offsets, [x, y, heading]) {
+  const cos = Math.cos(heading), sin = Math.sin(heading);
+  return offsets.map(([u, v]) => [x + cos * u - sin * v, y + sin * u + cos * v]);
+}
+
+// What the team would look like after the order that is being made.
+function ghost() {
+  if (steering.aim) return ghostAt(steering.aim);
+  const hover = steering.hover && steers() ? {...ghostAt(steering.hover), faint: true} : null;
+  return proposal()?.ghost ?? hover;
+}
+
+function showDialogue() {
+  if (steering.proposal) byId("shape").value = "";
+  if (!answer?.stands()) answer = null;
+  const proposed = proposal();
+  write(byId("answer"), answer?.text ?? instructions());
+  byId("answer").className = answer?.kind ?? "";
+  write(byId("question"), proposed?.question ?? "");
+  byId("proposal").hidden = !proposed;
+  byId("send").disabled = !proposed?.command || !steers();
+  byId("shape").disabled = byId("spacing").disabled = !steers();
+  byId("cancel").disabled = !token || !ground?.steers;
+  byId("start").disabled = !token || !["waiting", "stopped"].includes(state?.timer?.phase);
+  document.body.classList.toggle("steers", steers());
 }
 
 // Positions come five times a second, so the picture eases towards them.
@@ -128,48 +159,55 @@ function eased(points, targets, share) {
   }));
 }
 
-// The view grows to hold the team. Zoomed in, it follows the team by leaps.
-function fitView() {
-  const ratio = devicePixelRatio, [width, height] = [floor.clientWidth, floor.clientHeight].map(side => Math.round(side * ratio) || 1);
-  if (floor.width !== width || floor.height !== height) Object.assign(floor, {width, height});
-  const pad = 0.1 * distance(...box), centre = mean(bodies);
-  for (const point of steering.press ? [] : [...bodies, state.goal ?? centre]) {
-    for (const axis of [0, 1]) {
-      if (point[axis] < box[0][axis]) box[0][axis] = point[axis] - pad;
-      if (point[axis] > box[1][axis]) box[1][axis] = point[axis] + pad;
-    }
-  }
-  const half = [0, 1].map(axis => (box[1][axis] - box[0][axis]) / 2 / zoom);
-  if (!focus || (!steering.press && distance(focus, centre) > Math.min(...half) / 2)) focus = centre;
-  const middle = zoom > 1 ? focus : mean(box);
-  view.fit([-1, 1].map(side => middle.map((value, axis) => value + side * half[axis])), ratio);
-}
-
 function frame(now) {
   requestAnimationFrame(frame);
   if (now - drawn < FRAME) return;
-  const why = staleness(), share = 1 - Math.exp((drawn - now) / EASING);
+  const share = 1 - Math.exp((drawn - now) / EASING);
   drawn = now;
-  if (byId("stale").textContent !== why) Object.assign(byId("stale"), {textContent: why, hidden: !why});
-  document.body.classList.toggle("stale", Boolean(why));
-  if (now - answered > ANSWER_SHOWN && !byId("answer").className) byId("answer").hidden = true;
+  showHealth(state, staleness());
+  showDialogue();
   if (!overlay || state?.ground !== ground.id) return;
   bodies = eased(bodies, state.bodies, share);
   setpoints = eased(setpoints, state.setpoints, share);
-  fitView();
+  const {goal, headings, routes} = state, places = routes.flatMap(route => route.slice(-1));
+  camera.update(bodies, places, Boolean(steering.gesture || steering.proposal));
   trails.forEach((trail, i) => {
     if (!trail.length || distance(trail.at(-1), bodies[i]) > 4 / view.scale) trail.push(bodies[i]);
     if (trail.length > TRAIL_POINTS / trails.length) trail.shift();
   });
   const those = test => state.robots.filter(test).map(robot => ground.names.indexOf(robot.name));
   const hollow = those(robot => robot.state === "lost");
-  view.draw({overlay, bodies, setpoints, trails, hollow, troubled: those(troubled), goal: state.goal, aim: steering.aim});
+  view.draw({overlay, bodies, headings, setpoints, trails, routes, hollow, troubled: those(troubled), goal, ghost: ghost()});
 }
 
-byId("start").onclick = () => command("start");
-byId("stop").onclick = () => command("stop");
+// Space is Stop wherever the focus is, so it must never press another button.
+function onKey(event) {
+  if (event.key === "Escape") discard();
+  if (event.key !== " ") return;
+  event.preventDefault();
+  if (event.type === "keydown" && !event.repeat && token) command("stop");
+}
+
+// Stop acts on the press, since a finger that slips makes no click.
+let stopPressed = false;
+byId("stop").onpointerdown = () => {
+  stopPressed = true;
+  if (token) command("stop");
+};
+byId("stop").onclick = event => {
+  if (!(stopPressed && event.detail)) command("stop");
+  stopPressed = false;
+};
 byId("stop").disabled = byId("start").disabled = !token;
-byId("nearer").onclick = () => { zoom = Math.min(zoom * 2, 64); };
-byId("further").onclick = () => { zoom = Math.max(zoom / 2, 1 / 8); };
+byId("start").onclick = () => command("start");
+byId("cancel").onclick = () => command("cancel");
+byId("send").onclick = () => command(...proposal().command);
+byId("discard").onclick = discard;
+byId("shape").onchange = () => steering.abort();
+byId("nearer").onclick = () => camera?.step(2, bodies);
+byId("further").onclick = () => camera?.step(1 / 2, bodies);
+byId("fit").onclick = () => camera?.fit();
+addEventListener("keydown", onKey, {capture: true});
+addEventListener("keyup", onKey, {capture: true});
 poll();
 requestAnimationFrame(frame);

@@ -12,6 +12,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from aiohttp import web
+from aiohttp.http import HttpProcessingError
 
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.views.drawing.browser import SCRIPT
@@ -25,6 +26,8 @@ _FILES = {
     "/": (_HERE / "page.html", "text/html"),
     "/page.css": (_HERE / "page.css", "text/css"),
     "/page.js": (_HERE / "page.js", "text/javascript"),
+    "/panel.js": (_HERE / "panel.js", "text/javascript"),
+    "/camera.js": (_HERE / "camera.js", "text/javascript"),
     "/steering.js": (_HERE / "steering.js", "text/javascript"),
     "/floor_view.js": (SCRIPT, "text/javascript"),
 }
@@ -58,7 +61,7 @@ class Server:
         shown = name if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
         self.url = f"http://{shown}:{listener.getsockname()[1]}/?token={self._token}"
         self._loop = asyncio.new_event_loop()
-        self._runner = web.AppRunner(self._application(), access_log=None)
+        self._runner = web.AppRunner(self._application(), access_log=None, auto_decompress=False)
         self._loop.run_until_complete(self._runner.setup())
         self._site = web.SockSite(self._runner, listener)
         self._loop.run_until_complete(self._site.start())
@@ -81,11 +84,13 @@ class Server:
         @web.middleware
         async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
             self._require_own(request)
-            response = await handler(request)
+            return await handler(request)
+
+        async def protect(_: web.Request, response: web.StreamResponse) -> None:
             response.headers.update(_HEADERS)
-            return response
 
         application = web.Application(middlewares=[guard], client_max_size=MOST_BYTES)
+        application.on_response_prepare.append(protect)
         application.add_routes([web.get(path, _file) for path in _FILES])
         application.router.add_get("/{name:state|ground|overlay}", self._document)
         application.router.add_post("/{name:start|stop|goto}", self._order)
@@ -112,7 +117,7 @@ class Server:
         given, name = request.headers.get("Authorization", ""), request.match_info["name"]
         if not (given.isascii() and secrets.compare_digest(given, f"Bearer {self._token}")):
             raise web.HTTPForbidden(text="Commands need the token. Open the URL that was printed.")
-        body = await request.read()
+        body = await _body(request)
         numbers = _goal(body) if name == "goto" else []
         done, message = await asyncio.wrap_future(self._command(name, numbers))
         return web.json_response({"success": done, "message": message})
@@ -121,6 +126,15 @@ class Server:
 async def _file(request: web.Request) -> web.Response:
     path, kind = _FILES[request.path]
     return web.Response(body=path.read_bytes(), content_type=kind, charset="utf-8")
+
+
+async def _body(request: web.Request) -> bytes:
+    if request.headers.get("Content-Encoding", "identity").lower() != "identity":
+        raise web.HTTPBadRequest(text="A command's body must not be compressed. Send plain JSON.")
+    try:
+        return await request.read()
+    except (web.RequestPayloadError, HttpProcessingError, ConnectionError):
+        raise web.HTTPBadRequest(text="The request's body is broken. Send it again.") from None
 
 
 def _goal(body: bytes) -> list[float]:

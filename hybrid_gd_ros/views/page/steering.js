@@ -1,49 +1,162 @@
 "use strict";
 
-// Turns clicks and drags on the floor into goals. `scene()` gives the view and the bodies, if any.
+const SLOP = 10;  // [CSS px] that a click or a tap may slip
+const GRIP = 26;  // [CSS px] within which a finger takes hold of a proposed goal, or of its arrow
+const WHEEL_STEP = 400;  // [px of scrolling] that double the zoom
+const WHEEL_LINE = 30;  // [px], for wheels that count in lines
+
+// Turns the mouse and fingers into pans, zooms and goals. A goal is x, y and optionally a heading.
+// The mouse sends a goal as it lets go. A finger only proposes one, for the page to confirm.
+// `scene()` gives the view, the camera, the bodies, the team's heading, and whether it `steers`.
 class Steering {
   constructor(canvas, scene, send) {
-    Object.assign(this, {canvas, scene, press: null, aim: null});
-    canvas.onpointerdown = event => this.begin(event);
+    Object.assign(this, {canvas, scene, send});
+    this.pointers = new Map();  // the pixel of each that is down
+    this.gesture = null;  // has `move(pixel)`, and may have `finish(pixel)`
+    this.aim = null;  // the goal that the mouse would send on letting go
+    this.hover = null;  // the goal that a click would send
+    this.proposal = null;
+    canvas.onpointerdown = event => this.press(event);
     canvas.onpointermove = event => this.move(event);
-    canvas.onpointercancel = () => this.end();
-    canvas.onpointerup = () => {
-      if (this.aim) send(this.aim);
-      this.end();
-    };
+    canvas.onpointerup = event => this.release(event);
+    canvas.onpointercancel = event => this.forget(event);
+    canvas.onpointerleave = () => { this.hover = null; };
+    canvas.oncontextmenu = event => event.preventDefault();
+    canvas.addEventListener("wheel", event => this.wheel(event), {passive: false});
+    // Or Chromium takes a quick swipe for a fling, and swallows the next tap on a button to end it.
+    canvas.addEventListener("touchstart", event => event.preventDefault(), {passive: false});
+    addEventListener("blur", () => this.endGesture());
   }
 
-  pixels(event) {
+  // Drop whatever has not been sent.
+  abort() {
+    this.endGesture();
+    this.proposal = null;
+  }
+
+  endGesture() {
+    this.gesture = this.aim = this.hover = null;
+  }
+
+  pixel(event) {
     const {left, top, width} = this.canvas.getBoundingClientRect(), ratio = this.canvas.width / width;
     return [(event.clientX - left) * ratio, (event.clientY - top) * ratio];
   }
 
-  begin(event) {
-    const scene = this.scene();
-    if (!scene || event.button || !event.isPrimary) return this.end();
-    const {view, bodies} = scene, pixels = this.pixels(event), at = view.toFloor(pixels);
-    const reach = (view.bodyRadius + 6 * view.ratio) / view.scale;
-    const onRobot = bodies.some(body => distance(body, at) < reach);
-    this.press = {view, pixels, at, centre: onRobot && mean(bodies)};
-    this.aim = onRobot ? null : at;
+  press(event) {
+    const scene = this.scene(), pixel = this.pixel(event);
+    if (!scene) return;
+    if (event.isPrimary) this.pointers.clear();
+    this.endGesture();
+    this.pointers.set(event.pointerId, pixel);
     this.canvas.setPointerCapture(event.pointerId);
+    if (this.pointers.size > 1) this.gesture = this.pinch(scene);
+    else if (event.pointerType !== "mouse") this.gesture = this.adjust(scene, pixel) ?? this.swipeOrTap(scene, pixel);
+    else if (scene.steers && !event.button && !event.shiftKey) this.gesture = this.point(scene, pixel);
+    else this.gesture = this.pan(scene, pixel);
   }
 
   move(event) {
-    if (!this.press) return;
-    const {view, pixels, at, centre} = this.press, now = this.pixels(event), [x, y] = view.toFloor(now);
-    if (distance(now, pixels) < 12 * view.ratio) this.aim = centre ? null : at;
-    else if (centre) this.aim = [centre[0] + x - at[0], centre[1] + y - at[1]];
-    else this.aim = [...at, Math.atan2(y - at[1], x - at[0])];
+    const scene = this.scene(), pixel = this.pixel(event);
+    if (this.pointers.has(event.pointerId)) {
+      this.pointers.set(event.pointerId, pixel);
+      if (event.pointerType === "mouse" && event.button > 0) this.endGesture();  // a second button
+      this.gesture?.move(pixel);
+    } else if (event.pointerType === "mouse" && scene) {
+      const at = scene.view.toFloor(pixel);
+      this.hover = event.shiftKey || isOnRobot(scene, at) ? null : at;
+    }
   }
 
-  end() {
-    this.press = this.aim = null;
+  release(event) {
+    if (this.pointers.has(event.pointerId)) this.gesture?.finish?.(this.pixel(event));
+    this.forget(event);
+  }
+
+  // The finger that stays after a pinch does nothing, so that it cannot count as a tap.
+  forget(event) {
+    this.pointers.delete(event.pointerId);
+    this.endGesture();
+  }
+
+  wheel(event) {
+    event.preventDefault();
+    const scene = this.scene(), pixel = this.pixel(event);
+    if (!scene || this.gesture) return;
+    const scrolled = event.deltaY * (event.deltaMode ? WHEEL_LINE : 1);
+    scene.camera.hold(scene.view.toFloor(pixel), pixel, 2 ** clamp(-scrolled / WHEEL_STEP, -1, 1));
+  }
+
+  pan({view, camera}, start) {
+    const held = view.toFloor(start);
+    return {move: pixel => camera.hold(held, pixel)};
+  }
+
+  pinch({view, camera}) {
+    const fingers = () => [...this.pointers.values()].slice(0, 2);
+    const spread = () => Math.max(distance(...fingers()), 1);
+    const held = view.toFloor(mean(fingers())), zoomPerPixel = camera.zoom / spread();
+    return {move: () => camera.hold(held, mean(fingers()), zoomPerPixel * spread() / camera.zoom)};
+  }
+
+  swipeOrTap(scene, start) {
+    const pan = this.pan(scene, start);
+    let swiped = false;
+    return {
+      move: pixel => {
+        swiped ||= distance(pixel, start) > SLOP * scene.view.ratio;
+        if (swiped) pan.move(pixel);
+      },
+      finish: () => {
+        if (!swiped && scene.steers) this.proposal = scene.view.toFloor(start);
+      },
+    };
+  }
+
+  // A finger on the proposed goal moves it, and one on the tip of its arrow turns it.
+  adjust({view, heading}, start) {
+    if (!this.proposal) return null;
+    const [x, y, ...turn] = this.proposal, from = view.toFloor(start);
+    const reach = point => distance(view.toPixels(point), start) / view.ratio;
+    const toCentre = reach([x, y]), toTip = reach(view.tip([x, y, turn[0] ?? heading]));
+    if (Math.min(toCentre, toTip) > GRIP) return null;
+    return {
+      move: pixel => {
+        const to = view.toFloor(pixel);
+        if (toTip < toCentre) this.proposal = [x, y, bearing([x, y], to)];
+        else this.proposal = [x + to[0] - from[0], y + to[1] - from[1], ...turn];
+      },
+    };
+  }
+
+  // A drag from the floor gives a heading. A drag from a robot carries the team along.
+  point(scene, start) {
+    const {view, bodies} = scene, from = view.toFloor(start), centre = mean(bodies);
+    const onRobot = isOnRobot(scene, from);
+    const move = pixel => {
+      const to = view.toFloor(pixel);
+      if (!view.shows(to)) this.aim = null;
+      else if (distance(pixel, start) < SLOP * view.ratio) this.aim = onRobot ? null : from;
+      else if (onRobot) this.aim = centre.map((value, axis) => value + to[axis] - from[axis]);
+      else this.aim = [...from, bearing(from, to)];
+    };
+    const finish = pixel => {
+      move(pixel);
+      if (this.aim && this.scene()?.steers) this.send(this.aim);
+    };
+    this.proposal = null;
+    move(start);
+    return {move, finish};
   }
 }
 
-function distance([x, y], [u, v]) {
-  return Math.hypot(x - u, y - v);
+function isOnRobot({view, bodies}, point) {
+  const reach = robot => (view.bodyRadius(robot) + SLOP / 2 * view.ratio) / view.scale;
+  return bodies.some((body, robot) => distance(body, point) < reach(robot));
+}
+
+function bearing([x, y], [u, v]) {
+  return Math.atan2(v - y, u - x);
 }
 
 function mean(points) {

@@ -12,6 +12,7 @@ from hybrid_gd_ros.logic.step.snapshot import Snapshot
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.problem.rules import RULES
+from hybrid_gd_ros.problem.seen import Sighting
 
 HEARTBEAT = 0.5  # [s] between a node's heartbeats
 SILENCE = 2.0  # [s] without a message, after which a node counts as gone
@@ -137,5 +138,6 @@ class Heartbeat:
     roles: tuple[str, ...] = ()  # and the nodes that it expects on each
     rules: int = RULES
     decisions: Decisions = field(default_factory=Decisions)  # the last that an agent obeyed
+    sighting: Sighting = field(default_factory=Sighting)  # a follower's, from its lidar
     warning: str = ""  # what an operator should know, though it stops nothing
     details: dict[str, str] = field(default_factory=dict)  # for people only

@@ -6,6 +6,7 @@ import re
 from typing import NamedTuple, TypeVar
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.floor.discs import Disc
 
 Points = TypeVar("Points", complex, Array)
 ORDER_ID = re.compile(r"[A-Za-z0-9_.-]{1,64}")  # safe to stand in a label
@@ -86,3 +87,4 @@ class Decisions(NamedTuple):
     waited: float = 0.0  # [s] of a `wait` stage
     shape: Shape | None = None  # replaces the objective of the scenario's last stage
     order: str = ""  # the id of the order that began this stage, or DRIVEN
+    seen: tuple[Disc, ...] = ()  # what the lidars have found, and no map shows

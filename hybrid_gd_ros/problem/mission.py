@@ -127,6 +127,8 @@ class Mission:
         """Tell whether decisions from the network fit this mission."""
         if decisions.stage < 0 or (decisions.goal and not decisions.frame):
             return False
+        if decisions.seen and not self.limits.radius:
+            return False
         carried = decisions.frame and not self.limits.floor
         if (decisions.stage or decisions.goal or carried) and not self.steerable:
             return False

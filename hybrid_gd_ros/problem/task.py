@@ -35,7 +35,7 @@ class Task:
         self.objective = optimisation.objective(decisions.slots, absent)
         self.lasting = limits  # the scenario's own
         self._discs = discs
-        self.limits = limits.among(discs)  # with this round's temporary obstacles as walls
+        self.limits = limits.among(discs + decisions.seen)  # with temporary obstacles as walls
 
     @property
     def has_routes(self) -> bool:

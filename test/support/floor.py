@@ -12,6 +12,7 @@ from hybrid_gd_ros.simulation.bodies.world import NO_WALLS
 from hybrid_gd_ros.simulation.network import Network
 
 TICK = 0.02
+SCAN_TICKS = 10
 
 
 class Floor(Network):
@@ -75,6 +76,10 @@ class Floor(Network):
         elif odometry := misread(reading.odometry):
             follower.on_odometry(odometry, now, now)
 
+    def _scan(self, robot):
+        if self.bodies[robot].base.scan_topic and (len(self.sent) + robot) % SCAN_TICKS == 0:
+            self.followers[robot].on_scan(self.world.scan(robot), self.now)
+
     def _tick(self):
         now, commands = self.now, []
         self.world.advance(TICK)
@@ -83,6 +88,7 @@ class Floor(Network):
             if len(self.sent) % 5 in (0, 2, 4):  # 30 Hz, as over ROS
                 self._sense(robot)
                 body = follower.body(now)
+            self._scan(robot)
             for agent in self.agents[robot]:
                 if body:
                     agent.on_body(np.array(body[:2]), now)

@@ -8,6 +8,7 @@ from hybrid_gd_ros.problem.bases.base import POSE_SOURCES
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 SHOWN_WARNINGS = 3
+_UNMAPPED = {"obstacle_contacts": "obstacles", "walker_contacts": "walkers"}
 
 
 def beliefs(scenario: Scenario) -> dict[str, list[str]]:
@@ -24,6 +25,7 @@ def truths(truth: dict[str, Any], blocks: dict[str, list[float]]) -> dict[str, A
         "contacts": int(truth["contacts"]),
         "wall_contacts": int(truth["wall_contacts"]),
     }
+    keys |= {key: int(truth[key]) for key in _UNMAPPED if key in truth}
     closest = truth["closest"]
     return keys if closest is None else keys | {"min_true_separation": float(closest)}
 
@@ -38,6 +40,9 @@ def body_facts(summary: dict[str, Any], *, walls: bool = False) -> dict[str, str
         facts["True error"] = f"at most {errors[worst]:.3f} m from body to block ({worst})"
         contacts = f"{summary['contacts'] or 'none'} between bodies"
         contacts += f", {summary['wall_contacts'] or 'none'} with walls" * walls
+        for key, what in _UNMAPPED.items():
+            if key in summary:
+                contacts += f", {summary[key] or 'none'} with {what}"
         if "min_true_separation" in summary:
             contacts += f"; true centres came within {summary['min_true_separation']:.3f} m"
         facts["Contacts"] = contacts

@@ -94,6 +94,8 @@ class Agent:
             halted = trigger.phase.halts or self._trigger.phase.halts
             if (x := self._body.new_block(self.x, halted, now)) is not None:
                 self.reset_block(x)
+            if (x := self._body.held_back(self.x, trigger.decisions.seen, now)) is not None:
+                self.reset_block(x)
         self._membership.heard, self._trigger = now, trigger
         if running and trigger.round < self._next_round:
             repeat = self._block and self._block.running and self._block.round == trigger.round

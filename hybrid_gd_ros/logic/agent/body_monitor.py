@@ -4,10 +4,12 @@ import math
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.marks import Mark
+from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.logic.messages import recent
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 ON_THE_MARK = 0.005  # [m]; a pose this near its start is the start, so sensor noise changes no run
+HELD = 2.5  # [s] of lagging beside a seen obstacle; longer than any turn on the spot
 
 
 class BodyMonitor:
@@ -24,6 +26,8 @@ class BodyMonitor:
         self._tracked = base.pose != "odometry"
         self._position = self._start = scenario.team.start[scenario.team.block(robot)]
         self._time, self._evidence = -math.inf, ""
+        self._inset = scenario.limits.of(robot).inset
+        self._kept_up = -math.inf  # when the body last did not lag
         self.placed = False  # whether a round has begun from the measured pose
         self.strayed = False
 
@@ -52,6 +56,19 @@ class BodyMonitor:
             return None
         on_the_mark = math.dist(self._position, self._start) < ON_THE_MARK
         return self._start if on_the_mark else self._position
+
+    def held_back(self, x: Array, seen: tuple[Disc, ...], now: float) -> "Array | None":
+        """Return the body's position, if it has long stood short of block x for a seen obstacle.
+
+        The block got there before the obstacle was known. It must come back, or neither could move.
+        """
+        if self.hindrance(x, now) is not Mark.LAGGING or self._kept_up == -math.inf:
+            self._kept_up = now
+        if recent(self._kept_up, now, HELD) or self.strayed:
+            return None
+        here, near = complex(*self._position), self._inset + 2 * self._margin
+        beside = any(abs(disc.centre - here) - disc.radius < near for disc in seen)
+        return self._position if beside else None
 
     def hindrance(self, x: Array, now: float) -> Mark | None:
         """Return why the robot may not step on from block x."""

@@ -9,6 +9,8 @@ from hybrid_gd_ros.logic.follower.freeze import FreezeCheck
 from hybrid_gd_ros.logic.follower.predictor import Predictor
 from hybrid_gd_ros.logic.follower.pursuit import Pursuit
 from hybrid_gd_ros.logic.follower.readings import Transform, objection
+from hybrid_gd_ros.logic.follower.sight.scan import Scan
+from hybrid_gd_ros.logic.follower.sight.sight import Sight
 from hybrid_gd_ros.logic.follower.watchdog import Watchdog
 from hybrid_gd_ros.logic.messages import SILENCE, TIMER_SILENCE, Heartbeat, Phase, Trigger, recent
 from hybrid_gd_ros.problem.bases.base import POSE_SOURCES, Command, Pose
@@ -34,6 +36,7 @@ class Follower:
         self._pursuit, self._dead_band = Pursuit(self._base), DeadBand(self._base)
         self._watchdog = Watchdog()
         self._freeze = FreezeCheck(self._predictor, self._base.pose_timeout)
+        self._sight = Sight(scenario, robot, self._predictor) if self._base.scan_topic else None
         self.dropped = self.belief.dropped
         self._setpoint: tuple[float, ...] = ()
         self._setpoint_time = self._command_time = self._trigger_time = -math.inf
@@ -56,6 +59,8 @@ class Follower:
                 self._parked = False
             self._timer, self._phase, self._trigger_time = run.timer, trigger.phase, now
             self.belief.on_trigger(trigger)
+            if self._sight:
+                self._sight.on_trigger(trigger)
 
     def on_setpoint(self, position: list[float], velocity: list[float], now: float) -> None:
         """Take the agent's setpoint in the shared frame."""
@@ -84,6 +89,12 @@ class Follower:
     def on_pose(self, pose: Pose, now: float, restarted: bool = False) -> None:
         """Take a pose on the floor, in the shared frame."""
         self._observe(self.belief.on_pose(pose, now, restarted), now)
+
+    def on_scan(self, scan: Scan, now: float) -> None:
+        """Take a scan of the lidar that the base names."""
+        if self._sight:
+            located = not (self.belief.problem(now) or self._freeze.problem)
+            self._sight.on_scan(scan, now, located=located)
 
     def mark(self, now: float) -> tuple[bool, str]:
         """Take the robot to stand on its mark, and answer the operator."""
@@ -117,6 +128,8 @@ class Follower:
         """Say what keeps the robot standing, other than the lack of a setpoint."""
         if problem := self.belief.problem(now) or self._freeze.problem or self._watchdog.problem:
             return problem
+        if self._sight and (problem := self._sight.problem(now)):
+            return problem
         if not self._led(now):
             return ""
         if not self._setpoint:
@@ -141,6 +154,8 @@ class Follower:
             wanted = self._pursuit.wanted(
                 pose, position, velocity, elapsed, self._predictor.delay.seconds
             )
+            if self._sight:
+                wanted, self._command = self._sight.limit(wanted, self._command, now)
             self._command = self._dead_band.command(self._command, wanted, elapsed)
         self._predictor.on_command(self._command, now)
         return self._command
@@ -159,6 +174,9 @@ class Follower:
         beat.warning = "; ".join(filter(None, (drift, delay.warning())))
         if self.belief.pose:
             beat.details["pose"] = " ".join(f"{value:.3f}" for value in self.belief.pose)
+        if self._sight:
+            beat.problem = beat.problem or self._sight.waiting(now)
+            beat.sighting = self._sight.sighting(now)
         if delay.measured:
             beat.details["delay"] = f"{delay.seconds:.2f}"
         return beat

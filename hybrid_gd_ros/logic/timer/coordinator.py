@@ -8,6 +8,7 @@ from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.arrival import Arrival
 from hybrid_gd_ros.logic.timer.carrier import Carrier
 from hybrid_gd_ros.logic.timer.reshaping import Reshaping
+from hybrid_gd_ros.logic.timer.sightings import Sightings
 from hybrid_gd_ros.problem.decisions import DRIVEN, Decisions, Goal, Velocity
 from hybrid_gd_ros.problem.jams import find_blockers, jam_in_words
 from hybrid_gd_ros.problem.mission import goal_in_words, shape_in_words
@@ -25,6 +26,7 @@ class Coordinator:
         self._scenario, self._mission = scenario, scenario.mission
         self._arrival = Arrival(scenario)
         self._carrier = Carrier(scenario)
+        self.sightings = Sightings(scenario.limits, decisions.seen if decisions else ())
         self.decisions = decisions
         self.verdict: End | None = None
         self.problem = ""  # why a team that stays does not do as it was told
@@ -52,6 +54,9 @@ class Coordinator:
             decisions = self._begin(decisions.stage + 1, decisions, heard)
         if goal := self._arrival.missed_goal:
             decisions = self._begin(decisions.stage, decisions, heard, goal)
+        if (seen := self.sightings.next_seen(heard.x, period)) != decisions.seen:
+            task = self._mission.task(decisions._replace(seen=seen))
+            decisions = self._carrier.set_out(task, decisions, heard)
         if self.refusal():
             velocity = None
         if velocity:
@@ -65,6 +70,7 @@ class Coordinator:
             self._arrival.restart()
         if wait := self._mission.stage(decisions.stage).wait:
             decisions = decisions._replace(waited=min(decisions.waited + period, wait))
+        decisions = decisions._replace(seen=seen)
         self.decisions = decisions._replace(goal=None) if velocity else decisions
         return self.decisions
 

@@ -143,6 +143,8 @@ class Timer:
         if beat.role not in ROBOT_ROLES or robot is None:
             return None
         self._roster.on_heartbeat(robot, beat, now)
+        if beat.role == "follower" and beat.scenario == self.scenario.fingerprint:
+            self._coordinator.sightings.on_sighting(robot, beat.sighting)
         admission = self._admit(robot, beat, now) if beat.role == "agent" else None
         return (robot, admission) if admission else None
 

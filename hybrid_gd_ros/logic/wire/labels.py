@@ -26,8 +26,10 @@ from hybrid_gd_ros.logic.messages import (
     Trigger,
 )
 from hybrid_gd_ros.logic.wire import words as motion
+from hybrid_gd_ros.logic.wire.discs import discs_word, read_discs
 from hybrid_gd_ros.logic.wire.words import LARGEST
 from hybrid_gd_ros.problem.rules import FIRST_RULES
+from hybrid_gd_ros.problem.seen import Sighting
 
 FORMAT = "1"
 _MARKS = {mark.name.lower(): mark for mark in Mark}
@@ -236,6 +238,8 @@ def heartbeat_values(beat: Heartbeat) -> dict[str, str]:
         values["warning"] = beat.warning
     if words := motion.decisions_words(beat.decisions):
         values["orders"] = _label(words).strip()
+    if any(beat.sighting):
+        values["sighting"] = ",".join(map(discs_word, beat.sighting))
     if beat.team:
         values.update(team=" ".join(beat.team), roles=" ".join(beat.roles))
     return {**beat.details, **values, "phase": beat.phase.value}
@@ -247,6 +251,7 @@ def read_heartbeat(message: Any) -> Heartbeat:
     (status,) = message.status
     values = {pair.key: pair.value for pair in status.values}
     body = [float(part) for part in values.pop("body", "").split()]
+    there, gone = map(read_discs, values.pop("sighting", ",").split(","))
     return Heartbeat(
         role=values.pop("role"),
         name=status.hardware_id,
@@ -266,6 +271,7 @@ def read_heartbeat(message: Any) -> Heartbeat:
         rules=_count(values.pop("rules", str(FIRST_RULES))),
         warning=values.pop("warning", ""),
         decisions=motion.read_decisions(_pairs(values.pop("orders", ""))),
+        sighting=Sighting(there, gone),
         details=values,
     )
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.step.snapshot import ENTRY, Snapshot
+from hybrid_gd_ros.logic.wire.discs import discs_word, read_discs
 from hybrid_gd_ros.problem.decisions import DRIVEN, ORDER_ID, Decisions, Goal, Shape, TeamFrame
 
 LARGEST = 1e100  # a block's square must stay finite
@@ -38,6 +39,8 @@ def decisions_words(decisions: Decisions) -> dict[str, str]:
         words["shape"] = _shape_word(decisions.shape)
     if decisions.order:
         words["order"] = decisions.order
+    if decisions.seen:
+        words["seen"] = discs_word(decisions.seen)
     return words
 
 
@@ -59,7 +62,8 @@ def read_decisions(words: Words, count: int | None = None) -> Decisions:
     if order not in ("", DRIVEN) and not ORDER_ID.fullmatch(order):
         raise ValueError(order)
     stage = int(words.get("stage", 0))
-    return Decisions(slots, stage, frame, goal, waited, shape=shape, order=order)
+    seen = read_discs(words["seen"]) if "seen" in words else ()
+    return Decisions(slots, stage, frame, goal, waited, shape=shape, order=order, seen=seen)
 
 
 def _shape_word(shape: Shape) -> str:

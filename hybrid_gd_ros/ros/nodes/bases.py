@@ -2,20 +2,24 @@
 
 import json
 import math
+from array import array
 from collections.abc import Callable
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformStamped
 from nav_msgs.msg import Odometry
+from sensor_msgs.msg import LaserScan
 from std_msgs.msg import String
 
 from hybrid_gd_ros.common.errors import InputError
+from hybrid_gd_ros.logic.follower.sight.scan import Scan
 from hybrid_gd_ros.problem.bases.base import Command, Pose
 from hybrid_gd_ros.ros.robot.poses import tf_message
 from hybrid_gd_ros.ros.robot.wheels import TYPES
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import set_pose, set_time
 from hybrid_gd_ros.ros.runtime.node import TeamNode
+from hybrid_gd_ros.simulation.bodies import lidar
 from hybrid_gd_ros.simulation.bodies.body import Body, Reading
 from hybrid_gd_ros.simulation.bodies.engines import make_world
 from hybrid_gd_ros.simulation.bodies.world import NO_WALLS
@@ -48,6 +52,8 @@ class SimulatedBase:
         if base.pose == "tf":
             topic = node.topics.robot(name, base.pose_topic or "tf")
             self._tf = node.create_publisher(tf_message(), topic, qos.TF)
+        if base.scan_topic:
+            self._scan = advertise(LaserScan, base.scan_topic, "base_scan", qos.NEWEST)
         kind = TYPES.get(base.cmd_vel_type, TYPES["twist_stamped"])
         topic = node.topics.robot(name, base.cmd_vel_topic)
         node.subscribe(kind, topic, self._on_command, qos.RELIABLE)
@@ -78,6 +84,16 @@ class SimulatedBase:
             send(*self._amcl)
         if source == "tf":
             self._publish_tf(reading)
+
+    def publish_scan(self, scan: Scan) -> None:
+        """Publish what the body's lidar reads."""
+        message = self._scan[1]
+        message.angle_min, message.angle_increment = scan.angle_min, scan.angle_increment
+        message.angle_max = scan.angle_min + scan.angle_increment * (len(scan.ranges) - 1)
+        message.range_min, message.range_max = scan.range_min, scan.range_max
+        message.scan_time = lidar.PERIOD
+        message.ranges[:] = array("f", scan.ranges.tolist())
+        self._node.send(*self._scan)
 
     def _publish_tf(self, reading: Reading) -> None:
         odom, base = f"{self._name}/odom", f"{self._name}/{self._body.base.base_frame}"
@@ -114,6 +130,8 @@ class BasesNode(TeamNode):
         self._bases = [SimulatedBase(self, name, body, self._ahead) for name, body in named]
         self._truths = self.create_publisher(String, self.topics.team("ground_truth"), qos.NEWEST)
         self.every(PERIOD, self._on_tick)
+        if any(base.scan_topic for base in scenario.bases):
+            self.every(lidar.PERIOD, self._scan)
         self.every(0.1, lambda: self._truths.publish(String(data=json.dumps(self._world.truth()))))
 
     def _ahead(self) -> float:
@@ -124,3 +142,8 @@ class BasesNode(TeamNode):
         self._world.advance(elapsed)
         for base in self._bases:
             base.publish()
+
+    def _scan(self) -> None:
+        for robot, base in enumerate(self.scenario.bases):
+            if base.scan_topic:
+                self._bases[robot].publish_scan(self._world.scan(robot))

@@ -10,10 +10,12 @@ from std_srvs.srv import Trigger as TriggerService
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.logic.follower.belief import NEVER_HEARD, STALE
 from hybrid_gd_ros.logic.follower.follower import Follower
+from hybrid_gd_ros.logic.follower.sight.health import NO_SCAN, STALE_SCAN
 from hybrid_gd_ros.logic.messages import Block, Heartbeat, Trigger
 from hybrid_gd_ros.logic.wire.labels import read_block, read_trigger
 from hybrid_gd_ros.ros.robot.mark_memory import PlacingFile
 from hybrid_gd_ros.ros.robot.poses import Poses
+from hybrid_gd_ros.ros.robot.scans import Scans
 from hybrid_gd_ros.ros.robot.wheels import Wheels
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import set_pose
@@ -36,6 +38,7 @@ class FollowerNode(RobotNode):
         self._follower = Follower(self.scenario, self.robot, self._placing.load())
         self.dropped = self._follower.dropped
         self._poses = Poses(self, self._follower)
+        self._scans = Scans(self, self._follower) if base.scan_topic else None
         self._wheels = Wheels(self, self.own(base.cmd_vel_topic), base)
         self._wheels.follow_clock(self.own(base.odom_topic))
         self._bodies = self.create_publisher(PoseStamped, self.own("body"), qos.NEWEST)
@@ -99,6 +102,8 @@ class FollowerNode(RobotNode):
         beat = self._follower.heartbeat(self.instance, now)
         if beat.problem in (NEVER_HEARD, STALE):
             beat.problem += f" {self._poses.silence()}"
+        if self._scans and beat.problem in (NO_SCAN, STALE_SCAN):
+            beat.problem += f" {self._scans.silence()}"
         leaders = self.get_publishers_info_by_topic(self.resolve_topic_name(self.own("setpoint")))
         self._bag_playing = any(info.node_name.startswith("rosbag2_player") for info in leaders)
         if self._bag_playing:

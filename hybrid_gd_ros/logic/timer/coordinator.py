@@ -7,9 +7,11 @@ from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.arrival import Arrival
 from hybrid_gd_ros.logic.timer.carrier import Carrier
-from hybrid_gd_ros.problem.decisions import Decisions, Goal, Velocity
+from hybrid_gd_ros.logic.timer.reshaping import Reshaping
+from hybrid_gd_ros.logic.timer.sightings import Sightings
+from hybrid_gd_ros.problem.decisions import DRIVEN, Decisions, Goal, Velocity
 from hybrid_gd_ros.problem.jams import find_blockers, jam_in_words
-from hybrid_gd_ros.problem.mission import goal_in_words
+from hybrid_gd_ros.problem.mission import goal_in_words, shape_in_words
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 
@@ -24,6 +26,7 @@ class Coordinator:
         self._scenario, self._mission = scenario, scenario.mission
         self._arrival = Arrival(scenario)
         self._carrier = Carrier(scenario)
+        self.sightings = Sightings(scenario.limits, decisions.seen if decisions else ())
         self.decisions = decisions
         self.verdict: End | None = None
         self.problem = ""  # why a team that stays does not do as it was told
@@ -32,6 +35,11 @@ class Coordinator:
     def arrived(self) -> bool:
         """Whether the stage is done."""
         return self._arrival.arrived
+
+    @property
+    def order(self) -> str:
+        """The id of the last order, or DRIVEN if cmd_vel has come since."""
+        return self.decisions.order if self.decisions else ""
 
     def next_decisions(
         self,
@@ -46,9 +54,15 @@ class Coordinator:
             decisions = self._begin(decisions.stage + 1, decisions, heard)
         if goal := self._arrival.missed_goal:
             decisions = self._begin(decisions.stage, decisions, heard, goal)
+        if (seen := self.sightings.next_seen(heard.x, period)) != decisions.seen:
+            task = self._mission.task(decisions._replace(seen=seen))
+            decisions = self._carrier.set_out(task, decisions, heard)
         if self.refusal():
             velocity = None
         if velocity:
+            if decisions.order not in ("", DRIVEN):  # a stage of its own, which is no arrival
+                decisions = Reshaping(self._scenario, decisions, heard).halt()
+            decisions = decisions._replace(order=DRIVEN)
             decisions, self.problem = self._carrier.drive(decisions, heard, velocity, period)
         frame = decisions.frame
         decisions = self._carrier.advance(decisions, heard, period, absent)
@@ -56,6 +70,7 @@ class Coordinator:
             self._arrival.restart()
         if wait := self._mission.stage(decisions.stage).wait:
             decisions = decisions._replace(waited=min(decisions.waited + period, wait))
+        decisions = decisions._replace(seen=seen)
         self.decisions = decisions._replace(goal=None) if velocity else decisions
         return self.decisions
 
@@ -81,9 +96,13 @@ class Coordinator:
         task = self._mission.task(self._mission.begin(before.stage + 1, before, x, goal))
         if why := task.arrived().misfit(x):
             return why
-        self._restart()
-        self.decisions = self._carrier.set_out(task, before, heard)
+        self.obey(self._carrier.set_out(task, before, heard))
         return ""
+
+    def obey(self, decisions: Decisions) -> None:
+        """Begin the stage of an order in the next round."""
+        self._restart()
+        self.decisions = decisions
 
     def observe(
         self,
@@ -125,9 +144,12 @@ class Coordinator:
         count = len(mission.stages) - 1
         if count and decisions.stage <= count:
             details["stage"] = f"{decisions.stage} of {count}: {mission.stage(decisions.stage)}"
-        if not self.arrived and (goal := mission.goal(decisions)):
+        driven = decisions.order == DRIVEN  # then it has no goal, and so cannot arrive
+        if not (self.arrived or driven) and (goal := mission.goal(decisions)):
             details["goal"] = goal_in_words(goal)
-        details["arrived"] = str(self.arrived)
+        if decisions.shape:
+            details["shape"] = shape_in_words(decisions.shape)
+        details["arrived"] = str(self.arrived and not driven)
         return details
 
     def _begin(

@@ -26,8 +26,10 @@ from hybrid_gd_ros.logic.messages import (
     Trigger,
 )
 from hybrid_gd_ros.logic.wire import words as motion
+from hybrid_gd_ros.logic.wire.discs import discs_word, read_discs
 from hybrid_gd_ros.logic.wire.words import LARGEST
 from hybrid_gd_ros.problem.rules import FIRST_RULES
+from hybrid_gd_ros.problem.seen import Sighting
 
 FORMAT = "1"
 _MARKS = {mark.name.lower(): mark for mark in Mark}
@@ -230,10 +232,14 @@ def heartbeat_values(beat: Heartbeat) -> dict[str, str]:
     values["boot"] = beat.instance
     if beat.strayed:
         values["strayed"] = "True"
+    if beat.body:
+        values["body"] = " ".join(f"{value:.4f}" for value in beat.body)
     if beat.warning:
         values["warning"] = beat.warning
     if words := motion.decisions_words(beat.decisions):
         values["orders"] = _label(words).strip()
+    if any(beat.sighting):
+        values["sighting"] = ",".join(map(discs_word, beat.sighting))
     if beat.team:
         values.update(team=" ".join(beat.team), roles=" ".join(beat.roles))
     return {**beat.details, **values, "phase": beat.phase.value}
@@ -244,6 +250,8 @@ def read_heartbeat(message: Any) -> Heartbeat:
     """Read a diagnostic_msgs/DiagnosticArray from the `status` topic."""
     (status,) = message.status
     values = {pair.key: pair.value for pair in status.values}
+    body = [float(part) for part in values.pop("body", "").split()]
+    there, gone = map(read_discs, values.pop("sighting", ",").split(","))
     return Heartbeat(
         role=values.pop("role"),
         name=status.hardware_id,
@@ -257,11 +265,13 @@ def read_heartbeat(message: Any) -> Heartbeat:
         round=_count(values.pop("round")),
         phase=Phase(values.pop("phase")),
         strayed=values.pop("strayed", "") == "True",
+        body=tuple(_vector(body, 2).tolist()) if body else (),
         team=tuple(values.pop("team", "").split()),
         roles=tuple(values.pop("roles", "").split()[: len(ROBOT_ROLES)]),
         rules=_count(values.pop("rules", str(FIRST_RULES))),
         warning=values.pop("warning", ""),
         decisions=motion.read_decisions(_pairs(values.pop("orders", ""))),
+        sighting=Sighting(there, gone),
         details=values,
     )
 

@@ -1,0 +1,177 @@
+"""Plans for robots that the local rules cannot sort out, and leads them along the plan.
+
+Only the timer knows a plan. Triggers carry one point for each robot in it, so an agent needs no
+memory, and a restarted timer just plans again for the robots that were being led.
+"""
+
+import numpy as np
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.geometry.planning.work import Job, Work
+from hybrid_gd_ros.logic.step.state import TeamState
+from hybrid_gd_ros.logic.timer.escort import Escort
+from hybrid_gd_ros.logic.timer.progress import Progress
+from hybrid_gd_ros.problem.decisions import Deadlock, Decisions, Lead
+from hybrid_gd_ros.problem.jams import deadlock_in_words
+from hybrid_gd_ros.problem.task import Task
+from hybrid_gd_ros.problem.traffic import Group, Solution, Traffic, needs_plans
+
+STEPS_PER_SECOND = 30_000  # of the period; about a quarter of it on the machine of the benchmarks
+SURVEY_ROUNDS = 5  # between two surveys of the routes, at least
+SURVEY_TIME = 0.7  # [s]; the same
+LEAST_GAIN = 0.25  # of the way that one robot could drive between surveys; less is no progress
+MOVED = 0.2  # [insets] by which a start may move before planning begins again
+HOPEFUL_PLANS = 10  # for one set of places; after them the run may end as jammed during a plan
+RETRY_AFTER = 10  # [surveys] for each search that has failed
+
+
+class Dispatcher:
+    """Begins anew whenever the robots' places change."""
+
+    def __init__(self) -> None:
+        self._traffic: Traffic | None = None
+        self._begin(0)
+
+    def _begin(self, count: int) -> None:
+        self._progress = Progress(count)
+        self._job: Job[None] | None = None
+        self._solution = Solution()  # that the job is working on
+        self._escort: Escort | None = None
+        self._deadlocks: dict[Group, Deadlock] = {}
+        self._unsolved: list[Group] = []
+        self._suspects: Group = frozenset()  # robots to plan for, whatever the survey shows
+        self._surveyed = False
+        self._plans = self._failures = self._resting = self._rounds = 0
+        self._elapsed = self._driven = 0.0
+
+    @property
+    def hopeful(self) -> bool:
+        """Whether a plan is being made or driven, so that a lack of progress is no jam."""
+        return bool(self._escort or self._solution.starts) and self._plans <= HOPEFUL_PLANS
+
+    def hopeless(self, x: Array, near: float) -> bool:
+        """Tell whether some robots are in a deadlock, and the rest within `near` [m] of home."""
+        traffic = self._traffic
+        if not (traffic and self._deadlocks) or traffic.floor.discs:
+            return False
+        stuck = [robot for group in self._deadlocks for robot in group]
+        return bool((np.delete(np.abs(traffic.points(x) - traffic.places), stuck) <= near).all())
+
+    @property
+    def remarks(self) -> list[str]:
+        """Say for whom there is no plan."""
+        names = self._traffic.task.objective.team.names if self._traffic else ()
+        found = [deadlock_in_words(deadlock, names) for deadlock in self._deadlocks.values()]
+        for group in self._unsolved:
+            robots = listed(names[robot] for robot in sorted(group))
+            found.append(f"{robots} are in each other's way, and the timer has found no plan yet")
+        return found
+
+    def decide(self, task: Task, decisions: Decisions, heard: TeamState, period: float) -> Decisions:
+        """Work for a share of the period. Return the decisions with this round's leads."""
+        if not needs_plans(task):
+            self._traffic = None
+            self._begin(0)
+        elif self._take_up(task, decisions):
+            self._work(heard, period)
+        deadlocks = tuple(self._deadlocks.values())
+        return decisions._replace(leads=self._leads(heard, period), deadlocks=deadlocks)
+
+    def _take_up(self, task: Task, decisions: Decisions) -> bool:
+        """Take the round's task. Tell whether its places stand still, so that a plan can last."""
+        old = self._traffic
+        if old and old.task is task:
+            return True
+        self._traffic = new = Traffic(task)
+        if not old or np.abs(new.places - old.places).max() > task.limits.pad:
+            self._begin(len(new.insets))
+            if not old:
+                self._suspects = frozenset(lead.robot for lead in decisions.leads)
+            return not old
+        if new.floor is not old.floor:  # a temporary obstacle has come, moved or gone
+            self._deadlocks = {}
+            if task.absent != old.task.absent or (self._escort and self._escort.obstructed(new)):
+                self._drop_plan()
+        return True
+
+    def _work(self, heard: TeamState, period: float) -> None:
+        traffic = self._traffic
+        assert traffic
+        points = traffic.points(heard.x)
+        self._progress.note_round(heard)
+        self._rounds += 1
+        self._elapsed += period
+        self._driven += traffic.task.limits.reach(period)
+        starts = self._solution.starts.items()
+        moved = any(abs(points[k] - start) > MOVED * traffic.insets[k] for k, start in starts)
+        if moved or (self._escort and self._escort.stalled):
+            self._drop_plan()
+        elif self._escort and self._escort.done:
+            self._escort = self._job = None
+        due = self._rounds >= SURVEY_ROUNDS and self._elapsed >= SURVEY_TIME
+        if not self._job and (due or self._suspects or not self._surveyed):
+            work = self._escort.review(traffic, points) if self._escort else self._survey(points)
+            self._job = Job(work)
+        if self._job:
+            self._job.advance(STEPS_PER_SECOND * period)
+            if self._job.done:
+                self._job = None
+                self._rounds, self._elapsed, self._driven = 0, 0.0, 0.0
+
+    def _drop_plan(self) -> None:
+        """Give up the plan that is being made or driven. Its robots wait for the next."""
+        self._suspects = self._suspects.union(
+            self._solution.starts, self._escort.robots if self._escort else ()
+        )
+        self._escort = self._job = None
+        self._solution = Solution()
+
+    def _survey(self, points: Array) -> Work[None]:
+        """Look for groups that are jammed, or will be, and plan for them."""
+        traffic, first = self._traffic, not self._surveyed
+        assert traffic
+        self._resting = max(self._resting - 1, 0)
+        if not (first or self._suspects or self._progress.begin_survey()):
+            self._unsolved = []
+            return
+        least_gain = LEAST_GAIN * min(self._driven, 2 * traffic.insets.mean())
+        routes = yield from traffic.routes(points)
+        self._progress.note_survey(routes)
+        jammed = []
+        for group in (yield from traffic.groups(routes)):
+            if any(group & stuck for stuck in self._deadlocks):
+                continue
+            stalled = not self._resting and self._progress.stalled(
+                group, traffic, points, least_gain
+            )
+            if stalled or group & self._suspects:
+                jammed.append(group)
+            elif first and (yield from traffic.foresees_jam(group, routes)):
+                jammed.append(group)
+        self._surveyed, self._suspects = True, frozenset()
+        if jammed:
+            yield from traffic.solve(jammed, routes, self._solution, seed=self._plans)
+            self._adopt(traffic)
+
+    def _adopt(self, planned_on: Traffic) -> None:
+        solution, self._solution = self._solution, Solution()
+        self._plans += 1
+        self._progress = Progress(len(planned_on.insets))
+        self._unsolved = solution.unsolved
+        if not solution.legs:
+            self._failures += 1
+            self._resting = RETRY_AFTER * self._failures
+        assert self._traffic
+        if planned_on.floor is self._traffic.floor:
+            self._deadlocks |= solution.deadlocks
+        if solution.legs:
+            self._escort = Escort(solution, planned_on.insets)
+            if planned_on.floor is not self._traffic.floor and self._escort.obstructed(self._traffic):
+                self._suspects = frozenset(self._escort.robots)
+                self._escort = None
+
+    def _leads(self, heard: TeamState, period: float) -> tuple[Lead, ...]:
+        if self._traffic and self._escort:
+            return self._escort.leads(self._traffic, self._traffic.points(heard.x), period)
+        return tuple(Lead(robot) for robot in sorted({*self._solution.starts, *self._suspects}))

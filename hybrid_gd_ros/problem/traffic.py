@@ -1,0 +1,176 @@
+"""A task as the planner sees it: robots with routes on a floor, and groups that are in conflict.
+
+Points are complex, in the floor's own frame.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.sizes import MAX_LIVE
+from hybrid_gd_ros.geometry.plane import as_complex
+from hybrid_gd_ros.geometry.planning.clearance import Clearance
+from hybrid_gd_ros.geometry.planning.lines import length_of
+from hybrid_gd_ros.geometry.planning.meetings import narrow_meetings, touching
+from hybrid_gd_ros.geometry.planning.planner import FEW, Plan, find_plan
+from hybrid_gd_ros.geometry.planning.work import Work
+from hybrid_gd_ros.problem.decisions import Deadlock
+from hybrid_gd_ros.problem.task import Task
+
+SHORT_WAY = 24  # [clearances]; a crowd with further to go thins out, and is left to the local rules
+ROUTE_STEPS = 60  # the price of one route, besides its corners
+SEARCH_STEPS = 0.1  # the same for each node of the router's roadmap, when a place is new
+Group = frozenset[int]
+
+
+@dataclass
+class Solution:
+    """What planning has found so far."""
+
+    starts: dict[int, complex] = field(default_factory=dict)  # of the robots that must wait for it
+    legs: dict[Group, list[tuple[int, Array]]] = field(default_factory=dict)
+    deadlocks: dict[Group, Deadlock] = field(default_factory=dict)
+    unsolved: list[Group] = field(default_factory=list)  # no plan was found, though one may exist
+
+
+def needs_plans(task: Task) -> bool:
+    """Tell whether this is a task in which robots with places could jam between walls."""
+    limits = task.limits
+    walled = task.has_routes or task.lasting.walled
+    fits = 1 < len(limits.insets) <= MAX_LIVE
+    return bool(limits.rules.plans and limits.radius and walled and fits and task.objective.convex)
+
+
+class Traffic:
+    """The routes of one task's robots, and plans for them."""
+
+    def __init__(self, task: Task) -> None:
+        self.task, self.insets = task, task.limits.insets
+        self.floor = task.limits.ground
+        places = task.places if task.has_routes else as_complex(task.optimum)
+        self.places = self.floor.frame.inward(places)
+        self._searched = False
+
+    @cached_property
+    def clearance(self) -> Clearance:
+        """How much room the walls leave."""
+        return Clearance(self.floor.space, float(self.insets.min()) / 3)
+
+    def points(self, x: Array) -> Array:
+        """Take the team's blocks into the floor's frame."""
+        return self.floor.frame.inward(as_complex(x))
+
+    def routes(self, points: Array) -> Work[list[Array]]:
+        """Return the way that each robot would take alone.
+
+        That of an absent robot is empty. One that cannot reach its place has only its own point.
+        """
+        task, frame = self.task, self.floor.frame
+        routes = [points[:0]] * len(points)
+        for robot in task.present.tolist():
+            route = points[[robot]]
+            if task.has_place[robot] and not task.covered[robot]:
+                route = np.append(route, self.places[robot])
+            if len(route) > 1 and task.has_routes:
+                router = task.limits.of(robot).router
+                corners = router.route(complex(task.places[robot])).corners(frame.outward(route[0]))
+                route = frame.inward(corners) if len(corners) else route[:1]
+                search = 0 if self._searched else SEARCH_STEPS * len(router.roadmap.points)
+                yield ROUTE_STEPS + 2 * len(route) + search
+            routes[robot] = route
+        self._searched = True
+        return routes
+
+    def groups(self, routes: list[Array]) -> Work[list[Group]]:
+        """Return the groups of two or more robots that are joined by routes that touch."""
+        from scipy.sparse.csgraph import connected_components
+
+        count, labels = connected_components((yield from touching(routes, self.insets)))
+        groups = (frozenset(np.flatnonzero(labels == label).tolist()) for label in range(count))
+        return [group for group in groups if len(group) > 1]
+
+    def foresees_jam(self, group: Group, routes: list[Array]) -> Work[bool]:
+        """Tell whether two of a group will meet where they cannot pass, so that it needs a plan."""
+        robots = sorted(group)
+        own = [routes[robot] for robot in robots]
+        far = SHORT_WAY * 2 * self.insets[robots].mean()
+        if len(group) > FEW and max(map(length_of, own)) > far:
+            return False
+        return bool((yield from narrow_meetings(self.clearance, own, self.insets[robots])))
+
+    def solve(
+        self, jammed: Collection[Group], routes: list[Array], solution: Solution, seed: int = 0
+    ) -> Work[Solution]:
+        """Plan for each group. A group takes in every robot that its plan would disturb."""
+        waiting = list(jammed)
+        solution.starts |= {robot: routes[robot][0] for group in jammed for robot in group}
+        while waiting:
+            group = waiting.pop()
+            robots = sorted(group)
+            plan = yield from self._plan(robots, routes, seed)
+            if plan.legs is None:
+                self._note_failure(robots, plan, routes, solution)
+                continue
+            legs = [(robots[k], line) for k, line in plan.legs]
+            disturbed = yield from self._disturbed(group, legs, routes, solution)
+            if not disturbed:
+                solution.legs[group] = legs
+                continue
+            merged = [other for other in [*waiting, *solution.legs] if other & disturbed]
+            waiting = [other for other in waiting if other not in merged]
+            for other in merged:
+                solution.legs.pop(other, None)
+            waiting.append(group.union(disturbed, *merged))
+            solution.starts |= {robot: routes[robot][0] for robot in disturbed}
+        return solution
+
+    def _plan(self, robots: list[int], routes: list[Array], seed: int) -> Work[Plan]:
+        own, insets = [routes[robot] for robot in robots], self.insets[robots]
+        goals = np.array([route[-1] for route in own])
+        gaps = np.abs(goals[:, None] - goals) - insets[:, None] - insets
+        if (np.triu(gaps, 1) < -self.task.limits.pad).any():  # one with no way is on another's place
+            return Plan()
+        return (yield from find_plan(self.clearance, own, insets, seed))
+
+    def _note_failure(
+        self, robots: list[int], plan: Plan, routes: list[Array], solution: Solution
+    ) -> None:
+        if any(len(routes[robot]) < 2 for robot in robots):
+            return  # the cause is a place that cannot be had, which others report
+        if not plan.impasse:
+            solution.unsolved.append(frozenset(robots))
+            return
+        first, second, point = plan.impasse
+        place = complex(np.round(self.floor.frame.outward(point), 3))
+        solution.deadlocks[frozenset(robots)] = Deadlock(robots[first], robots[second], place)
+
+    def _disturbed(
+        self, group: Group, legs: list[tuple[int, Array]], routes: list[Array], solution: Solution
+    ) -> Work[Group]:
+        """Return the robots outside a group whose routes or plans its plan touches."""
+        if len(group) == len(self.task.present):
+            return frozenset()
+        paths = [[route[:1] if robot in group else route] for robot, route in enumerate(routes)]
+        for other in (robot for planned in solution.legs for robot in planned):
+            paths[other] = [routes[other][:1]]
+        for robot, line in [*legs, *(leg for part in solution.legs.values() for leg in part)]:
+            paths[robot].append(line)
+        touches = yield from touching([np.concatenate(path) for path in paths], self.insets)
+        return frozenset(np.flatnonzero(touches[sorted(group)].any(axis=0)).tolist()) - group
+
+
+def foreseen_deadlocks(task: Task, x: Array) -> Work[list[Deadlock]]:
+    """Return the deadlocks that the timer will find, when a team at x is given this task."""
+    if not needs_plans(task):
+        return []
+    traffic = Traffic(task)
+    routes = yield from traffic.routes(traffic.points(x))
+    jammed = []
+    for group in (yield from traffic.groups(routes)):
+        if (yield from traffic.foresees_jam(group, routes)):
+            jammed.append(group)
+    solution = yield from traffic.solve(jammed, routes, Solution())
+    return list(solution.deadlocks.values())

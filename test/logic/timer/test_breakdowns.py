@@ -5,7 +5,7 @@ import pytest
 
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.replay import Replay
-from support.scenarios import journey, solve
+from support.scenarios import journey, solve, wedge
 
 LIMITS = {"radius": 0.15, "max_speed": 0.4}
 
@@ -60,3 +60,53 @@ def test_a_robot_stops_beside_one_that_died_on_its_place():
         journey([[-2, 0], [0, 0]], [[0.1, 0.1], [0, 0]], limits=LIMITS, **dies("r2", 0.3))
     )
     assert np.ptp(record.x[-30:], axis=0).max() < 0.01 and travelled(record, 0) < 3.5
+
+
+def test_the_timer_and_the_summary_say_who_blocks_the_only_door():
+    network = Network(load_scenario(doors(1, **dies("r1", 0.3, rounds=40))))
+    (timer,) = network.timers
+    run_until(network, lambda: timer.next_round == 30)
+    words = "r1 at (3, 1) blocks the only way for r2, r3"
+    assert words in timer.heartbeat(network.now).problem
+    assert network.run().summary()["obstruction"] == words
+
+
+MISSION = [
+    {"go": [2, 0]},
+    {"wait": 0.5},
+    {"objective": [{"formation": {"graph": "complete", "shape": "line", "spacing": 0.7}}]},
+    {"go": [2, 2, 1]},
+]
+
+
+@pytest.mark.parametrize("anchored", [True, False])
+@pytest.mark.parametrize("walls", [{}, {"obstacles": [box(-3, 2, -2, 3)]}], ids=["open", "floor"])
+def test_a_mission_goes_on_and_a_robot_that_returns_catches_up(anchored, walls):
+    document = wedge(4, anchored=anchored, limits=LIMITS | walls, mission=MISSION)
+    record = solve(document | dies("r3", 1, 35, rounds=600))
+    last_without = [jump for jump in record.jumps if jump.absent][-1]
+    assert last_without.decisions.stage == 4 and not last_without.decisions.goal
+    summary = record.summary()
+    assert summary["converged"] and summary["team_pose"] == pytest.approx([2, 2, 1], abs=2e-3)
+    assert not find_violations(record, find_rises(record))
+
+
+def test_a_run_that_ends_with_a_robot_absent_has_not_converged():
+    document = journey(
+        [[0, 0], [2, 0]], [[0, 2], [2, 0]], limits=LIMITS, **dies("r2", 0.3, rounds=80)
+    )
+    summary = solve(document).summary()
+    assert summary["error"] < 1e-3 and summary["end"] == "rounds" and not summary["converged"]
+
+
+def test_a_mission_goes_on_though_an_absent_robot_stands_on_a_place():
+    document = journey(
+        [[-2, 0], [0, 0]], [[0.1, 0], [0, 1]], limits=LIMITS, mission=[{"go": [0, -3]}]
+    )
+    record = solve(document | dies("r2", 0.3))
+    assert record.x[-1][:2] == pytest.approx([0.05, -3.5], abs=2e-3)
+
+
+def test_a_mission_goes_on_when_no_term_is_left():
+    document = wedge(2, anchored=False, mission=[{"wait": 3}, {"go": [1, 0]}], limits=LIMITS)
+    assert solve(document | dies("r2", 0.3, rounds=80)).summary()["stage"] == 2

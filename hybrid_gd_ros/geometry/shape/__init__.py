@@ -1,0 +1,1 @@
+"""Ways for a rigid shape among walls. `planner.py` is the way in."""

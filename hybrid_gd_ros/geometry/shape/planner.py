@@ -1,0 +1,162 @@
+"""A route on which a shape stays whole wherever it fits, and breaks ranks wherever it does not."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from hybrid_gd_ros.geometry.plane import as_pairs
+from hybrid_gd_ros.geometry.shape.fit import Fit, Steps
+from hybrid_gd_ros.geometry.shape.guide import Guide
+from hybrid_gd_ros.geometry.shape.nudging import nudge
+from hybrid_gd_ros.geometry.shape.poses import Poses, Waypoint
+from hybrid_gd_ros.geometry.shape.search import TURNING, Search
+
+HEADINGS = 24  # that are tried where the shape is to form again
+FORMING_PUSHES = 12
+WORTH_FORMING = 1.0  # [sizes]; for a shorter stretch than this, the team does not form again
+DIGITS = 4  # of a waypoint, in metres and radians, so that triggers stay short
+
+Route = tuple[Waypoint, ...]  # it leaves out the start, and ends with the goal
+
+
+class Planner:
+    """Plans one trip, in as many instalments as its caller likes. The result is the same.
+
+    Args:
+        fit: The shape and the floor.
+        start: Where it stands.
+        goal: Where it is to stand.
+        scattered_at: Where its leading robot is, if the team is not in shape at the start.
+        known: A route to keep, if it is still clear.
+    """
+
+    def __init__(
+        self,
+        fit: Fit,
+        start: Waypoint,
+        goal: Waypoint,
+        *,
+        scattered_at: complex | None = None,
+        known: Route = (),
+    ) -> None:
+        self._fit, self._goal = fit, goal
+        self._steps = self._plan(start, scattered_at, known)
+        self._route: Route | None = None
+
+    def advance(self, work: float = math.inf) -> Route | None:
+        """Go on for about so many look-ups of a depth. Return the route, once it is known.
+
+        It is empty if even a single robot has no way to the goal.
+        """
+        enough = self._fit.work + work
+        while self._route is None and self._fit.work < enough:
+            try:
+                next(self._steps)
+            except StopIteration as done:
+                self._route = done.value
+        return self._route
+
+    def _plan(self, start: Waypoint, scattered_at: complex | None, known: Route) -> Steps[Route]:
+        fit, goal = self._fit, self._goal
+        if known and (yield from _follow(fit, start, known)):
+            return known
+        whole = scattered_at is None and _stands(fit, start)
+        if whole and (yield from fit.cost(start, goal)) <= fit.length(start, goal):
+            return (goal,)
+        guide, route = Guide(fit, goal), []
+        here = complex(guide.points(Poses.of(start))[0]) if scattered_at is None else scattered_at
+        if not len(guide.route.corners(here)):
+            return ()
+        if not whole:
+            route = [(yield from self._form_again(guide, here, math.inf))]
+        while not route or route[-1][:2] != goal[:2]:
+            first = route[-1] if route else start
+            search = Search(fit, guide, first._replace(apart=False), goal)
+            path, arrived = yield from search.run()
+            if arrived or path[0].way - path[-1].way > WORTH_FORMING * fit.size:
+                route += yield from self._straightened([node.pose for node in path])
+            elif route:
+                route.pop()
+            if not arrived:
+                here = complex(guide.points(Poses.of(path[-1].pose))[0])
+                route.append((yield from self._form_again(guide, here, search.nearest)))
+        return (*map(_rounded, route[:-1]), route[-1])
+
+    def _form_again(self, guide: Guide, here: complex, reached: float) -> Steps[Waypoint]:
+        """Find the first pose past a gap that has the whole shape on one side of the walls.
+
+        Before the gap, the guide could come to within `reached` [m] of its place.
+        """
+        fit, goal = self._fit, self._goal
+        corners = guide.route.corners(here)
+        if not len(corners):
+            return goal._replace(apart=True)
+        along = np.append(0, np.cumsum(np.abs(np.diff(corners))))
+        turns = np.arange(-HEADINGS // 2, HEADINGS // 2) * math.tau / HEADINGS
+        prices = TURNING * fit.size * np.abs(turns)
+        best, least = goal, along[-1] - WORTH_FORMING * fit.size
+        distance = max(along[-1] - reached, 0.0)
+        while distance < least:
+            centre = np.interp(distance, along, corners)
+            poses = Poses(np.full(HEADINGS, centre), goal.heading + turns)
+            fits = nudge(fit, None, poses, most=2 * fit.size, pushes=FORMING_PUSHES)
+            penalties = fit.penalties(poses)
+            found = np.flatnonzero(fits & (penalties < math.inf))
+            found = found[guide.ways(poses.take(found)) < reached - fit.step / 2]
+            totals = distance + prices[found] + (penalties[found] > 1) * fit.size
+            if totals.min(initial=math.inf) < least:
+                best, least = poses.one(found[totals.argmin()]), totals.min()
+            distance += fit.step
+            yield
+        return best._replace(apart=True)
+
+    def _straightened(self, path: list[Waypoint]) -> Steps[list[Waypoint]]:
+        """Cut the corners that a search leaves. Return the path without its first pose."""
+        poses = Poses.of(*path)
+        costs = self._fit.costs(poses.take(slice(-1)), poses.take(slice(1, None)))
+        costs[-1] = yield from self._fit.cost(path[-2], path[-1])  # that move may be long
+        spent = np.append(0, np.cumsum(costs))
+        kept = [0]
+        while kept[-1] < len(path) - 1:
+            first = kept[-1]
+            good, bad = first + 1, len(path)
+            tried = len(path) - 1
+            while bad - good > 1:
+                cost = yield from self._fit.cost(path[first], path[tried])
+                if cost < math.inf and cost <= spent[tried] - spent[first] + self._fit.grain:
+                    good = tried
+                else:
+                    bad = tried
+                tried = (good + bad) // 2
+            kept.append(good)
+        return [path[k] for k in kept[1:]]
+
+
+def is_clear(fit: Fit, start: Waypoint, route: Route) -> bool:
+    """Tell whether a shape can still follow a route, though the floor or the shape has changed."""
+    steps = _follow(fit, start, route)
+    try:
+        while True:
+            next(steps)
+    except StopIteration as done:
+        return bool(done.value)
+
+
+def _follow(fit: Fit, start: Waypoint, route: Route) -> Steps[bool]:
+    for begin, end in pairwise((start, *route)):
+        if (yield from fit.cost(end if end.apart else begin, end)) == math.inf:
+            return False
+    return _stands(fit, start)
+
+
+def _stands(fit: Fit, pose: Waypoint) -> bool:
+    """Tell whether the lasting walls leave room for every slot, or very nearly."""
+    depths = fit.floor.lasting.depth(as_pairs(Poses.of(pose).place(fit.arms)))
+    return bool((depths > fit.insets - fit.grain / 4).all())
+
+
+def _rounded(waypoint: Waypoint) -> Waypoint:
+    centre = complex(round(waypoint.centre.real, DIGITS), round(waypoint.centre.imag, DIGITS))
+    heading = round(math.remainder(waypoint.heading, math.tau), DIGITS)
+    return Waypoint(centre, heading, waypoint.apart)

@@ -8,8 +8,8 @@ import numpy as np
 
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.messages import Heartbeat, Trigger
+from hybrid_gd_ros.logic.orders.order import Order, OrderState
 from hybrid_gd_ros.logic.team_status import TeamStatus
-from hybrid_gd_ros.problem.decisions import Goal
 from hybrid_gd_ros.views.drawing.layers import Sight
 from hybrid_gd_ros.views.page.board import Board
 from hybrid_gd_ros.views.page.server import Server
@@ -33,13 +33,13 @@ class Site:
     def __exit__(self, *_):
         self.server.close()
 
-    def answer(self, name, values):
+    def answer(self, command):
         return True, "Done."
 
-    def _command(self, name, values):
+    def _command(self, command):
         done = Future()
-        done.set_result(self.answer(name, values))
-        self.commands.append((name, values))
+        done.set_result(self.answer(command))
+        self.commands.append(command)
         return done
 
     def ask(self, path, body=None, **headers):
@@ -85,21 +85,26 @@ class TeamSite(Site):
 
     def __init__(self, document):
         self.board = Board()
+        self._order = ""  # the id of the last
         self.floor = WatchedFloor(load_scenario(document))
         self.board.set_scenario(self.floor.scenario)
         super().__init__(self.board.documents)
         self.wait(3)
 
     def wait(self, seconds):
-        floor = self.floor
-        floor.wait(seconds)
-        status = floor.status
-        self.board.update(status.timer(floor.now), status.rows(floor.now), floor.sight(), "")
+        floor, timer = self.floor, self.floor.timers[0]
+        for step in np.diff(np.linspace(0, seconds, 2 + int(4 * seconds))):
+            floor.wait(step)
+            timer.follow_order(floor.now)
+        heard = floor.status.timer(floor.now), floor.status.rows(floor.now)
+        self.board.update(*heard, floor.sight(), "", timer.report(self._order))
 
-    def answer(self, name, values):
-        timer, now = self.floor.timers[0], self.floor.now
-        if name == "goto":
-            return timer.on_goal(Goal(complex(*values[:2]), *values[2:]))
-        answer = getattr(timer, name)(now)
+    def answer(self, command):
+        timer = self.floor.timers[0]
+        if isinstance(command, Order):
+            self._order = command.id
+            report = timer.on_order(command)
+            return report.state is not OrderState.REFUSED, report.message
+        answer = getattr(timer, command)(self.floor.now)
         self.floor.wake(timer)
         return answer

@@ -8,6 +8,7 @@ import pytest
 
 pytest.importorskip("aiohttp")
 
+from hybrid_gd_ros.problem.decisions import Goal
 from support.browser import chromium
 from support.hands import DESKTOP, PHONE, PHONE_SIDEWAYS, Operator
 from support.scenarios import wedge
@@ -16,6 +17,7 @@ from support.served import TeamSite
 pytestmark = pytest.mark.slow
 
 ESCAPE = "\ue00c"
+BACKSPACE = "\ue003"
 SHIFT = 8  # among the modifiers of a mouse event
 TEAM = wedge(
     3,
@@ -84,7 +86,7 @@ def test_space_stops_the_team_even_when_start_has_the_focus(open_page):
     page.read("byId('start').focus()")
     assert page.read("document.activeElement.id") == "start"
     page.key(" ")
-    assert [name for name, _ in page.commands()] == ["stop", "stop"]
+    assert page.commands() == ["stop", "stop"]
 
 
 def test_a_finger_pans_and_pinches_and_sends_nothing(open_page):
@@ -114,7 +116,7 @@ def test_a_tap_shows_the_shape_and_only_send_sends_it_there(open_page):
     page.commands()
     page.wait(1)
     page.press("start")
-    assert [name for name, _ in page.commands()] == ["stop", "start"]
+    assert page.commands() == ["stop", "start"]
 
     page.wait(1)
     page.fingers([page.pixel((1, 1))])
@@ -123,11 +125,11 @@ def test_a_tap_shows_the_shape_and_only_send_sends_it_there(open_page):
     assert "facing 90°" in page.text("question") and len(page.commands()) == 2
     shown = page.read("ghost().places")
     page.press("send")
-    assert page.commands()[2] == ("goto", pytest.approx([0.5, 0.8, math.pi / 2], abs=0.02))
+    assert page.commands()[2].goal == pytest.approx((0.5 + 0.8j, math.pi / 2), abs=0.02)
     page.wait(1)
     assert page.text("headline").endswith("m left")
     page.wait(20)
-    assert page.text("headline") == "arrived"
+    assert (page.text("headline"), page.text("answer")) == ("arrived", "Arrived.")
     assert page.site.floor.path[-1] == pytest.approx(np.array(shown), abs=0.03)
 
 
@@ -149,21 +151,68 @@ def test_the_mouse_pans_and_zooms_and_a_drag_can_be_aborted(open_page):
     assert page.pixel((1, 1)) == pytest.approx(start + 30, abs=2)
     assert not page.commands()
     page.drag(start + 30, start + 30)
-    assert page.commands() == [("goto", pytest.approx([1, 1], abs=0.02))]
+    assert [order.goal for order in page.commands()] == [(pytest.approx(1 + 1j, abs=0.02), None)]
 
 
-def test_a_refusal_sets_code_as_code_and_fades(open_page):
-    page = open_page(DESKTOP)
-    page.press("stop")
+def test_a_shape_is_shown_then_formed_and_cancel_halts_the_team_in_it(open_page):
+    page = open_page(PHONE)
+    page.browser.find_element("id", "spacing").send_keys(BACKSPACE, "0.8")
+    page.browser.find_element("id", "shape").send_keys("line")
+    page.look()
+    assert page.text("question") == "Form a line, 0.8 m apart?" and not page.commands()
+    shown = np.array(page.read("ghost().places"))
+    page.press("send")
     page.commands()
-    page.drag(page.pixel((1, 1)), page.pixel((1, 1)))
-    page.until(lambda: "not running" in page.text("answer"))
-    assert page.read("document.querySelector('#answer code').textContent") == "start"
-    assert "`" not in page.read("document.body.innerText")
+    page.wait(15)
+    line = page.site.floor.path[-1]
+    assert line[line[:, 0].argsort()] == pytest.approx(shown, abs=0.03)
+
+    page.fingers([page.pixel((0, 2))])
+    page.press("send")
+    page.commands()
+    page.wait(4)
+    page.press("cancel")
+    page.commands()
+    page.wait(8)
+    moved = page.site.floor.path[-1] - line
+    assert 0.1 < moved[0, 1] < 1.2 and np.ptp(moved, axis=0).max() < 0.03
+    assert page.text("headline") == "arrived" and not any(page.read("state.routes"))
+
+
+def test_a_refusal_fades_whoever_sent_the_order(open_page):
+    page = open_page(DESKTOP)
+    page.read("command('goto', [1, 1, 90])")
+    page.until(lambda: "give radians" in page.text("answer"))
+    page.wait(1)
     page.read("clock = 13000")
     page.wait(1)
     assert "refused" not in page.read("document.body.innerText + byId('answer').className")
+    page.site.floor.timers[0].on_goal(Goal(1j), "<b>odom</b>")
+    page.wait(1)
+    assert "refused: it is in the frame '<b>odom</b>'" in page.text("answer")
+    page.read("clock = 26000")
+    page.wait(1)
+    assert "refused" not in page.read("document.body.innerText + byId('answer').className")
     assert page.text("value") == "= 0"
+
+
+def test_a_stop_that_failed_is_shown_until_the_team_has_stopped(open_page):
+    page = open_page(DESKTOP)
+    page.site.answer = lambda _: (False, "NOT DONE: no timer answered.")
+    page.key(" ")
+    page.until(lambda: "NOT DONE" in page.text("answer"))
+    page.read("clock = 60000")
+    page.wait(1)
+    assert "NOT DONE" in page.text("answer")
+    TeamSite.answer(page.site, "stop")
+    page.wait(1)
+    assert "NOT DONE" not in page.text("answer")
+
+
+def test_code_in_a_message_is_set_as_code(open_page):
+    page = open_page(PHONE, TEAM | {"stop": {"tolerance": 0}})
+    assert page.read("document.querySelector('#answer code').textContent") == "stop: {stay: true}"
+    assert "`" not in page.read("document.body.innerText")
 
 
 def test_a_far_goal_and_a_wild_pose_leave_the_scale_alone(open_page):

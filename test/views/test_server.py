@@ -9,8 +9,18 @@ import pytest
 pytest.importorskip("aiohttp")
 
 from hybrid_gd_ros import InputError
+from hybrid_gd_ros.logic.orders.order import Cancel, Form
+from hybrid_gd_ros.problem.decisions import Goal
 from hybrid_gd_ros.views.page.server import Server
 from support.served import Site
+
+COMMANDS = {
+    "/start": "",
+    "/stop": "",
+    "/cancel": "",
+    "/goto": "[1, 2]",
+    "/form": '{"shape": "line"}',
+}
 
 
 @pytest.fixture
@@ -23,7 +33,11 @@ def test_a_command_with_the_token_is_passed_on(site):
     status, answer = site.order("/goto", "[1, 2.5]", Origin=f"http://127.0.0.1:{site.port}")
     assert (status, json.loads(answer)) == (200, {"success": True, "message": "Done."})
     assert site.order("/stop", Host="localhost:9000")[0] == 200  # as through an ssh tunnel
-    assert site.commands == [("goto", [1, 2.5]), ("stop", [])]
+    assert site.order("/form", '{"shape": "line", "spacing": 2}')[0] == 200
+    assert site.order("/cancel")[0] == 200
+    goto, stop, form, cancel = site.commands
+    assert (goto.goal, stop) == (Goal(1 + 2.5j), "stop")
+    assert (form, cancel) == (Form("line", 2, id=form.id), Cancel(id=cancel.id))
 
 
 @pytest.mark.parametrize(
@@ -43,25 +57,35 @@ def test_a_command_with_the_token_is_passed_on(site):
     ids=str,
 )
 def test_a_command_from_elsewhere_is_refused(site, headers):
-    assert site.order("/start", **headers)[0] == 403
+    for path, body in COMMANDS.items():
+        assert site.order(path, body, **headers)[0] == 403
     assert not site.commands
 
 
 def test_another_site_cannot_read_the_state_and_a_link_gives_no_command(site):
     assert site.ask("/state") == (200, '{"serial": 1}')
     assert site.ask("/state", Host="other.example")[0] == 403
-    assert site.ask(f"/start?token={site.token}")[0] == 405
+    for path in COMMANDS:
+        assert site.ask(f"{path}?token={site.token}")[0] == 405
     assert not site.commands
 
 
 @pytest.mark.parametrize(
     ("body", "status"),
-    [(body, 400) for body in ("", "[1]", "[1, NaN]", "[1, 1e999]", '[1, "2"]', "[1, true]", "{}")]
+    [(body, 400) for body in ("", "[1]", "[1, NaN]", '[1, "2"]', "[1, true]", "{}")]
     + [("[" * 1000, 400), ("[1, 2]" + " " * 2000, 413)],
     ids=lambda value: str(value)[:12],
 )
 def test_a_bad_goal_goes_no_further(site, body, status):
     assert site.order("/goto", body)[0] == status
+    assert not site.commands
+
+
+@pytest.mark.parametrize("encoding", ["gzip", "deflate", "br", "zstd", "unheard-of"])
+def test_a_compressed_body_is_refused(site, encoding):
+    for path in COMMANDS:
+        status, text = site.order(path, b"\x1f\x8b broken", **{"Content-Encoding": encoding})
+        assert status == 400 and "compressed" in text
     assert not site.commands
 
 

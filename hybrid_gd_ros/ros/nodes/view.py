@@ -4,9 +4,7 @@ import os
 import threading
 import webbrowser
 from collections.abc import Callable
-from concurrent.futures import Future
 from contextlib import suppress
-from queue import SimpleQueue
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -17,7 +15,7 @@ from hybrid_gd_ros.common.failure import require
 from hybrid_gd_ros.logic.team_status import TeamStatus
 from hybrid_gd_ros.logic.wire.labels import Malformed, read_heartbeat
 from hybrid_gd_ros.logic.wire.topics import Topics
-from hybrid_gd_ros.ros.operator import calls
+from hybrid_gd_ros.ros.operator.relay import Relay
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.listener import Onlooker
 from hybrid_gd_ros.ros.runtime.node import BareNode
@@ -25,8 +23,6 @@ from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.parse import from_source
 from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.views.page.board import Board
-
-PATIENCE = 3.0  # [s] for the timer's answer
 
 
 class ViewNode(BareNode):
@@ -50,16 +46,11 @@ class ViewNode(BareNode):
         self._note, topics = "", Topics.under(self.get_namespace())
         self.subscribe(String, topics.team("scenario"), self._on_scenario, qos.LATCHED)
         self.subscribe(DiagnosticArray, topics.team("status"), self._on_status, qos.LISTENER)
-        kinds = {"start": calls.TRIGGER.kind, "stop": calls.TRIGGER.kind, "goto": calls.GOTO}
-        self._timer_clients = {
-            n: self.create_client(kind, topics.team(n)) for n, kind in kinds.items()
-        }
-        self._asked: SimpleQueue[tuple[str, list[float], Future[calls.Reply]]] = SimpleQueue()
-        self._calls: dict[Future[calls.Reply], tuple[str, calls.Call]] = {}
-        self.every(0.01, self._relay)
+        self._relay = Relay(self, topics)
+        self.every(0.01, self._relay.poll)
         self.every(0.1, self._post)
 
-        self._server = Server(self._board.documents, self._ask, host, port)
+        self._server = Server(self._board.documents, self._relay.ask, host, port)
         url = self._server.url
         (announce or (lambda url: self.get_logger().info(f"The live page is at {url}")))(url)
         if browser and (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
@@ -68,30 +59,6 @@ class ViewNode(BareNode):
     def close(self) -> None:
         """Stop serving."""
         self._server.close()
-
-    def _ask(self, name: str, numbers: list[float]) -> "Future[calls.Reply]":
-        """Take a command on the server's thread."""
-        future: Future[calls.Reply] = Future()
-        future.set_running_or_notify_cancel()  # a browser that leaves does not take it back
-        self._asked.put((name, numbers, future))
-        return future
-
-    def _relay(self) -> None:
-        while not self._asked.empty():
-            name, numbers, future = self._asked.get()
-            for earlier, (other, _) in list(self._calls.items()):
-                if other != "stop" or name == "start":  # a repeat must not undo a later command
-                    self._answer(earlier, (False, "A later command took its place."))
-            order = calls.goto(numbers) if name == "goto" else calls.TRIGGER
-            call = calls.Call(self._timer_clients[name], order, self.now() + PATIENCE)
-            self._calls[future] = name, call
-        for future, (_, call) in list(self._calls.items()):
-            if call.poll(self.now()):
-                self._answer(future, call.reply or (False, "NOT DONE: no timer answered."))
-
-    def _answer(self, future: "Future[calls.Reply]", reply: calls.Reply) -> None:
-        del self._calls[future]
-        future.set_result(reply)
 
     def _on_status(self, message: Any) -> None:
         with suppress(Malformed):
@@ -126,4 +93,4 @@ class ViewNode(BareNode):
                 timer.details["end"] = last.end.value
         else:
             sight, note = None, self._note or "Waiting for the team's scenario."
-        self._board.update(timer, self._status.rows(self.now()), sight, note)
+        self._board.update(timer, self._status.rows(self.now()), sight, note, self._relay.report)

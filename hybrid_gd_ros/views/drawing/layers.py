@@ -78,7 +78,7 @@ class Overlays:
 
     def at(self, decisions: Decisions, eta: Array, absent: Collection[int] = ()) -> Overlay:
         """Return the overlay under these decisions, for a team that holds η."""
-        optimisation = self._scenario.mission.stage(decisions.stage).optimisation
+        optimisation = self._scenario.mission.optimisation_under(decisions)
         key: tuple[object, ...] = (optimisation,)
         if any(term.demand for term in optimisation.terms):
             moving = None if optimisation.written.convex else eta.tobytes()

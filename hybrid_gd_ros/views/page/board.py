@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from hybrid_gd_ros.logic.messages import Heartbeat, Phase
+from hybrid_gd_ros.logic.orders.order import DEFAULT_SPACING, Report
 from hybrid_gd_ros.logic.team_status import Row
 from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.views.drawing.browser import Sheet, overlay_data
 from hybrid_gd_ros.views.drawing.layers import Overlay, Overlays, Sight
-from hybrid_gd_ros.views.page.course import Course
+from hybrid_gd_ros.views.page.course import Course, named_shapes
 
 HISTORY = 240  # values of L, one to a heartbeat
 
@@ -39,24 +40,34 @@ class Board:
         ground = sheet.ground()
         ground["title"] = Path(scenario.source.name).stem
         ground["steers"] = scenario.stop.stay and planar
-        ground["shapes"] = {}
-        ground["spacing"] = 1
+        ground["shapes"] = named_shapes(len(scenario.team)) if ground["steers"] else {}
+        ground["spacing"] = DEFAULT_SPACING
         self._post("ground", ground)
 
     def update(
-        self, timer: Heartbeat | None, rows: list[Row], sight: Sight | None, note: str
+        self,
+        timer: Heartbeat | None,
+        rows: list[Row],
+        sight: Sight | None,
+        note: str,
+        report: Report | None,
     ) -> None:
-        """Post the team's state. `note` says why there is no picture, or nothing."""
+        """Post the team's state. `note` says why there is no picture, or nothing.
+
+        `report` is on the last order that was sent from the page.
+        """
         self._serial += 1
         state: dict[str, Any] = {
             "serial": self._serial,
             "note": note,
             "robots": _robots(rows, timer),
+            "order": report and {"id": report.id, "state": report.state, "message": report.message},
             "problems": _problems(rows, timer),
         }
         state["timer"] = timer and {
             "phase": timer.phase.value,
             "round": timer.round,
+            "warning": timer.warning,
             "details": timer.details,
         }
         state["history"] = self._remember(timer)

@@ -8,7 +8,11 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
+from hybrid_gd_ros.logic.orders.order import SHAPE_NAMES
 from hybrid_gd_ros.problem.task import Task
+from hybrid_gd_ros.scenario.files.fields import Field
+from hybrid_gd_ros.scenario.files.geometry import read_shape
+from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.views.drawing.layers import Sight
 
@@ -34,27 +38,26 @@ class Course:
     def describe(self, sight: Sight) -> dict[str, Any]:
         """Return the page's data.
 
-        `offsets` [m] are the robots' places about the `centre` at heading 0. Each of the `routes`
+        `offsets` [m] are the robots' places about their centre at heading 0. Each of the `routes`
         leads on from a body, and the longest is `left` [m] long.
         """
         task = self._mission.task(sight.decisions)
         frame = task.framed(sight.eta)
-        end = self._mission.task(task.arrived().decisions)
-        end_frame = end.decisions.frame or frame
+        routes = []
         if task.objective.convex:
             offsets = frame.to_team(as_complex(task.minimiser)) - frame.pivot
-            places = as_complex(end.optimum)
+            end = self._mission.task(task.arrived().decisions)
+            routes = self._routes(task, sight, as_complex(end.optimum))
         else:  # nobody knows the minimiser, and a goal carries the team as it stands
             points = frame.to_team(as_complex(sight.eta))
             offsets = points - frame.pivot
-            places = end_frame.to_shared(points) if sight.decisions.goal else None
-        routes = [] if places is None else self._routes(task, sight, places)
+            if goal := sight.decisions.goal:
+                routes = self._routes(task, sight, frame.at(goal).to_shared(points))
         lengths = [
             np.abs(np.diff(route, prepend=body)).sum()
             for body, route in zip(as_complex(sight.bodies), routes, strict=False)
         ]
         return {
-            "centre": _listed(np.array([frame.centre]))[0],
             "heading": frame.heading,
             "offsets": _listed(offsets - offsets.mean()),
             "routes": [_listed(route) for route in routes],
@@ -89,6 +92,15 @@ class Course:
             ways[robot] = Way(start, place, route.corners(start)[1:])
         self._ways = ways
         return {robot: way.corners for robot, way in ways.items()}
+
+
+def named_shapes(count: int) -> dict[str, list[list[float]]]:
+    """Return the offsets [m] of each shape that may be ordered, at a spacing of 1 m."""
+    source = Source("form", "", None)
+    return {
+        name: read_shape(Field(source, "form", {"shape": name}), "shape", count, 2).tolist()
+        for name in SHAPE_NAMES
+    }
 
 
 def _listed(points: Array) -> list[list[float]]:

@@ -10,6 +10,7 @@ let state = null, ground = null, overlay = null, view = null, camera = null;
 let fresh = performance.now(), drawn = 0;
 let bodies = [], setpoints = [], trails = [];
 let commands = 0;  // sent so far
+let lastStart = 0;  // its number among them
 let answer = null;  // to the last of them: its `text`, its `kind`, and whether it `stands`
 
 const steering = new Steering(floor, scene, goal => command("goto", goal));
@@ -24,13 +25,29 @@ function steers() {
 
 async function command(name, body) {
   const number = ++commands;
+  if (name === "start") lastStart = number;
   discard();
   say("Sending…", "", () => true);
   const {success, message} = await post(name, body);
-  if (number !== commands) return;
-  const until = performance.now() + (success ? ANSWER_SHOWN : REFUSAL_SHOWN);
-  const stillMoving = () => name === "stop" && !success && state?.timer?.phase !== "stopped";
-  say(message, success ? "done" : "refused", () => performance.now() < until || stillMoving());
+  if (name === "stop" && !success && number > lastStart) {
+    say(message, "refused", () => state?.timer?.phase !== "stopped");
+  } else if (number === commands) {
+    tell(message, success);
+  }
+}
+
+// Tell once how an order from here has ended, and why the timer did not follow one from elsewhere.
+function tellNews(before, now) {
+  const {order, timer} = now, warning = timer?.warning;
+  if (answer?.kind === "refused") return;
+  const ended = order && order.state !== "accepted" && order.id === before.order?.id && before.order.state === "accepted";
+  if (ended) tell(order.message, order.state === "arrived" || order.state === "cancelled");
+  else if (warning && before.timer && warning !== before.timer.warning) tell(`Note: ${warning}.`, false);
+}
+
+function tell(text, good) {
+  const until = performance.now() + (good ? ANSWER_SHOWN : REFUSAL_SHOWN);
+  say(text, good ? "done" : "refused", () => performance.now() < until);
 }
 
 async function post(name, body) {
@@ -64,6 +81,7 @@ async function poll() {
     if (next.ground && next.ground !== ground?.id) setGround(await load("ground"));
     if (next.overlay && next.overlay !== overlay?.id) overlay = await load("overlay");
     if (next.serial !== state?.serial) fresh = performance.now();
+    if (state) tellNews(state, next);
     state = next;
     showProgress(state);
     listRobots(state.robots, ground);
@@ -117,7 +135,7 @@ function proposal() {
   const offsets = ground.shapes[shape].map(offset => offset.map(value => value * spacing));
   const question = spacing > 0 ? `Form a ${shape}, ${spacing} m apart?` : "Give a spacing above 0 m.";
   if (!(spacing > 0)) return {question};
-  return {question, command: ["form", {shape, spacing}], ghost: {places: placed(offsets, [...state.centre, state.heading])}};
+  return {question, command: ["form", {shape, spacing}], ghost: {places: placed(offsets, [...mean(bodies), state.heading])}};
 }
 
 function ghostAt([x, y, heading = state.heading]) {

@@ -2,23 +2,25 @@
 
 import asyncio
 import json
-import math
 import secrets
 import socket
 import threading
 from collections.abc import Awaitable, Callable, Mapping
 from concurrent.futures import Future
 from pathlib import Path
+from typing import NoReturn
 from urllib.parse import urlsplit
 
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
 
 from hybrid_gd_ros.common.errors import InputError
+from hybrid_gd_ros.logic.orders.order import Order
+from hybrid_gd_ros.logic.wire.orders import order_from
 from hybrid_gd_ros.views.drawing.browser import SCRIPT
 
 MOST_BYTES = 1024  # of a request's body
-Command = Callable[[str, list[float]], "Future[tuple[bool, str]]"]
+Command = Callable[[Order | str], "Future[tuple[bool, str]]"]  # an order, "start" or "stop"
 Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 
 _HERE = Path(__file__).parent
@@ -30,6 +32,11 @@ _FILES = {
     "/camera.js": (_HERE / "camera.js", "text/javascript"),
     "/steering.js": (_HERE / "steering.js", "text/javascript"),
     "/floor_view.js": (SCRIPT, "text/javascript"),
+}
+_BODIES = {
+    "goto": "Give [x, y] or [x, y, heading], as finite numbers.",
+    "form": 'Give a shape, such as {"shape": "line", "spacing": 0.8}.',
+    "cancel": "A cancel needs no body.",
 }
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",
@@ -93,7 +100,7 @@ class Server:
         application.on_response_prepare.append(protect)
         application.add_routes([web.get(path, _file) for path in _FILES])
         application.router.add_get("/{name:state|ground|overlay}", self._document)
-        application.router.add_post("/{name:start|stop|goto}", self._order)
+        application.router.add_post("/{name:start|stop|goto|form|cancel}", self._order)
         return application
 
     def _require_own(self, request: web.Request) -> None:
@@ -118,8 +125,8 @@ class Server:
         if not (given.isascii() and secrets.compare_digest(given, f"Bearer {self._token}")):
             raise web.HTTPForbidden(text="Commands need the token. Open the URL that was printed.")
         body = await _body(request)
-        numbers = _goal(body) if name == "goto" else []
-        done, message = await asyncio.wrap_future(self._command(name, numbers))
+        command = _read_order(name, body) if name in _BODIES else name
+        done, message = await asyncio.wrap_future(self._command(command))
         return web.json_response({"success": done, "message": message})
 
 
@@ -137,12 +144,23 @@ async def _body(request: web.Request) -> bytes:
         raise web.HTTPBadRequest(text="The request's body is broken. Send it again.") from None
 
 
-def _goal(body: bytes) -> list[float]:
+def _read_order(kind: str, body: bytes) -> Order:
+    """Only the body's form is judged here. The timer checks the values, as it does for all."""
     try:
-        numbers = json.loads(body, parse_int=float)
+        fields = json.loads(body or "null", parse_constant=_no_constant)
     except (ValueError, RecursionError):
-        numbers = None
-    fits = isinstance(numbers, list) and len(numbers) in (2, 3)
-    if not (fits and all(type(n) is float and math.isfinite(n) for n in numbers)):
-        raise web.HTTPBadRequest(text="Give [x, y] or [x, y, heading], as finite numbers.")
-    return numbers
+        raise web.HTTPBadRequest(text=f"The body is not JSON. {_BODIES[kind]}") from None
+    if kind == "goto" and isinstance(fields, list) and len(fields) in (2, 3):
+        fields = dict(zip(("x", "y", "heading"), fields, strict=False))
+    elif kind == "cancel" and fields is None:
+        fields = {}
+    if not isinstance(fields, dict) or {"id", "kind"} & set(fields):
+        raise web.HTTPBadRequest(text=_BODIES[kind])
+    try:
+        return order_from({**fields, "kind": kind})
+    except ValueError as error:
+        raise web.HTTPBadRequest(text=f"Order refused: {error}.") from None
+
+
+def _no_constant(name: str) -> NoReturn:
+    raise ValueError(f"JSON has no {name}")

@@ -50,6 +50,19 @@ def test_a_click_moves_the_team_stop_stops_it_and_a_killed_agent_shows(stage):
         stroke(page, robot, robot - (2, 0))
         stage.until(lambda: np.abs(centre(page) - (-0.5, 1)).max() < 0.05)
 
+        stage.until(lambda: "arrived" in text(page, "headline"))
+        page.find_element("id", "shape").send_keys("line")
+        stage.until(page.find_element("id", "send").is_displayed)
+        page.find_element("id", "send").click()
+        stage.until(lambda: np.ptp(page.execute_script("return state.bodies"), axis=0)[1] > 1.98)
+        page.execute_script("command('goto', [0, 0, 1e308])")
+        stage.until(lambda: "give radians" in text(page, "answer"))
+        page.execute_script("command('goto', [500, 0])")
+        stage.until(lambda: re.search(r"\d{3} m left", text(page, "headline")))
+        page.find_element("id", "cancel").click()
+        stage.until(lambda: page.execute_script("return state.order.state") == "arrived")
+        assert centre(page)[0] < 100
+
         page.find_element("id", "stop").click()
         stage.until(lambda: stage.beats["timer"].phase is Phase.STOPPED)
         nodes["agent r2"].kill()

@@ -1,22 +1,57 @@
 """Hybrid gradient descent for robot teams that talk only now and then.
 
-The names in `__all__` are the public Python API; see docs/python.md. They load on first use,
-so that a node can take over Ctrl-C before numpy is imported.
+The names in `__all__` are the public Python API; see docs/python.md and docs/scripts.md.
+They load on first use, so that a node can take over Ctrl-C before numpy is imported.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hybrid_gd_ros.common.errors import HybridGDError, InputError, ScenarioError
+from hybrid_gd_ros.common.errors import (
+    HybridGDError,
+    InputError,
+    NoTimerError,
+    OrderCancelledError,
+    OrderError,
+    OrderFailedError,
+    OrderRefusedError,
+    OrderReplacedError,
+    OrderTimeoutError,
+    ScenarioError,
+)
 from hybrid_gd_ros.common.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from hybrid_gd_ros.ros.client.handle import OrderHandle
+    from hybrid_gd_ros.ros.client.team import TeamClient, connect
     from hybrid_gd_ros.scenario.load import load_scenario
     from hybrid_gd_ros.simulation.exact import simulate
 
-__all__ = ["HybridGDError", "InputError", "ScenarioError", "load_scenario", "simulate"]
+__all__ = [
+    "HybridGDError",
+    "InputError",
+    "NoTimerError",
+    "OrderCancelledError",
+    "OrderError",
+    "OrderFailedError",
+    "OrderHandle",
+    "OrderRefusedError",
+    "OrderReplacedError",
+    "OrderTimeoutError",
+    "ScenarioError",
+    "TeamClient",
+    "connect",
+    "load_scenario",
+    "simulate",
+]
 
-_MODULES = {"load_scenario": "scenario.load", "simulate": "simulation.exact"}
+_MODULES = {
+    "OrderHandle": "ros.client.handle",
+    "TeamClient": "ros.client.team",
+    "connect": "ros.client.team",
+    "load_scenario": "scenario.load",
+    "simulate": "simulation.exact",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -4,6 +4,7 @@ import argparse
 import json
 import math
 import os
+import re
 import sys
 from collections.abc import Sequence
 from contextlib import redirect_stdout
@@ -17,6 +18,11 @@ from hybrid_gd_ros.common.version import __version__
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        # argparse would take -1e-3 and -1,0 for flags. It has no public way to say otherwise.
+        self._negative_number_matcher = re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE)
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See `{self.prog} --help`.")
 
@@ -103,7 +109,6 @@ def _parser() -> argparse.ArgumentParser:
         ("status", "show who is up, and who waits for whom"),
         ("start", "start or resume the team"),
         ("stop", "halt the team"),
-        ("goto", "send a running team somewhere"),
         ("mark", "say that robots on odometry stand on their marks now"),
     ):
         option = command(name, purpose, module="operate")
@@ -111,11 +116,28 @@ def _parser() -> argparse.ArgumentParser:
         option("--timeout", type=_positive, default=5.0, metavar="S", help="default: 5")
         if name == "mark":
             option("robots", nargs="*", metavar="ROBOT", help="default: the whole team")
-        elif name == "goto":
-            option("x", type=_coordinate, metavar="X", help="of the team's centre [m]")
-            option("y", type=_coordinate, metavar="Y")
-            turn = "the turn from the shape as written [rad]; default: the one it has"
-            option("heading", type=_coordinate, nargs="?", metavar="HEADING", help=turn)
+
+    def order(name: str, purpose: str) -> Any:
+        option = command(name, purpose, module="order")
+        option("--namespace", **namespace)
+        option("--wait", action="store_true", help="return only when the robots are there")
+        limit = "for the timer's answer, and for --wait; default: 5, and no limit"
+        option("--timeout", type=_positive, metavar="S", help=limit)
+        return option
+
+    option = order("goto", "send a running team somewhere")
+    option("x", type=_coordinate, metavar="X", help="of the team's centre [m]")
+    option("y", type=_coordinate, metavar="Y")
+    turn = "the turn from the shape as written [rad]; default: the one it has"
+    option("heading", type=_coordinate, nargs="?", metavar="HEADING", help=turn)
+
+    option = order("form", "change the shape of a running team")
+    option("shape", nargs="?", default="", metavar="SHAPE", help="line, circle, grid or wedge")
+    option("--spacing", type=_positive, metavar="M", help="between neighbours [m]; default: 1")
+    offsets = "in place of a shape, one for each robot [m]; NAME=X,Y says whose it is"
+    option("--offsets", nargs="+", default=[], metavar="X,Y", help=offsets)
+
+    order("cancel", "drop the goal or shape under way, and halt in shape")
 
     option = command("view", "serve a live page that shows and steers a team")
     option("--namespace", **namespace)

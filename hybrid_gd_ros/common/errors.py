@@ -46,3 +46,45 @@ class DataError(InputError):
 
 class RunError(HybridGDError, RuntimeError):
     """The input was good but the job failed. Commands exit with 1."""
+
+
+class OrderError(RunError):
+    """A live team has not done as it was told. `state` says why in a word, as `--json` does."""
+
+    state = ""
+
+
+class OrderRefusedError(OrderError):
+    """The timer did not accept an order, a start or a stop."""
+
+    state = "refused"
+
+
+class OrderReplacedError(OrderError):
+    """A later order, or cmd_vel, took over."""
+
+    state = "replaced"
+
+
+class OrderCancelledError(OrderError):
+    """The order was cancelled."""
+
+    state = "cancelled"
+
+
+class OrderFailedError(OrderError):
+    """The team is jammed or held up, or the run has ended."""
+
+    state = "failed"
+
+
+class OrderTimeoutError(OrderError, TimeoutError):
+    """The team has not arrived in the time given. The order stands."""
+
+    state = "timeout"
+
+
+class NoTimerError(OrderError):
+    """No timer answers."""
+
+    state = "no_timer"

@@ -1,4 +1,4 @@
-"""What `hybrid-gd status`, `start`, `stop`, `goto`, `mark` and `replay --publish` do over ROS."""
+"""What `hybrid-gd status`, `start`, `stop`, `mark` and `replay --publish` do over ROS."""
 
 import math
 import os
@@ -12,7 +12,7 @@ from rclpy.node import Node
 from visualization_msgs.msg import MarkerArray
 
 from hybrid_gd_ros.analysis.record.record import Record
-from hybrid_gd_ros.common.errors import RunError
+from hybrid_gd_ros.common.errors import NoTimerError
 from hybrid_gd_ros.logic.messages import HEARTBEAT
 from hybrid_gd_ros.logic.team_status import Row, TeamStatus
 from hybrid_gd_ros.logic.wire.labels import Malformed, read_heartbeat
@@ -42,8 +42,8 @@ def _visit() -> Iterator[tuple[Any, Wait]]:
         yield node, wait
 
 
-def _unheard(what: str, timeout: float) -> RunError:
-    return RunError(
+def _unheard(what: str, timeout: float) -> NoTimerError:
+    return NoTimerError(
         f"{what} in {timeout:g} s. Is the team up, with this ROS_DOMAIN_ID "
         f"({os.environ.get('ROS_DOMAIN_ID', '0')}) and --namespace? On simulated time, does "
         "/clock run?"
@@ -58,7 +58,7 @@ def _ask(node: Any, wait: Wait, service: str, order: Order, timeout: float) -> R
 
 
 def call(service: str, order: Order, timeout: float) -> Reply:
-    """Call the timer's start, stop or goto service."""
+    """Call the timer's start or stop service."""
     with _visit() as (node, wait):
         if answer := _ask(node, wait, service, order, timeout):
             return answer

@@ -1,0 +1,1 @@
+"""The Python client, with which a script commands a running team. Only `link` needs ROS."""

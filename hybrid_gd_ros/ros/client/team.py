@@ -1,0 +1,167 @@
+"""`connect`, and the team that it returns."""
+
+import time
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.errors import InputError, OrderRefusedError, RunError
+from hybrid_gd_ros.common.failure import require
+from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.logic.messages import HEARTBEAT, SILENCE, Heartbeat
+from hybrid_gd_ros.logic.orders.order import SHAPE_NAMES, Cancel
+from hybrid_gd_ros.logic.wire.orders import order_from
+from hybrid_gd_ros.logic.wire.topics import Topics
+from hybrid_gd_ros.ros.client.handle import OrderHandle, no_timer, seconds_of
+from hybrid_gd_ros.ros.startup.plan import team_namespace
+from hybrid_gd_ros.views.status import Status
+
+if TYPE_CHECKING:
+    from hybrid_gd_ros.ros.client.link import Link
+
+PATIENCE = 10.0  # [s]; long enough for a timer to be restarted
+Offsets = Iterable[Iterable[float]] | Mapping[str, Iterable[float]]
+
+
+def connect(
+    namespace: str = "", *, timeout: float = PATIENCE, domain_id: int | None = None
+) -> "TeamClient":
+    """Find a running team.
+
+    Args:
+        namespace: What the team's topics stand under.
+        timeout: How many seconds the timer may be silent, now and in every later call.
+        domain_id: The ROS domain. By default it is ROS_DOMAIN_ID.
+
+    Raises:
+        NoTimerError: No timer was heard.
+    """
+    topics, patience = Topics(team_namespace(namespace)), seconds_of(timeout)
+    require("rclpy")
+    from hybrid_gd_ros.ros.client.link import Link
+
+    team = TeamClient(Link(topics, patience, domain_id))
+    try:
+        team.status()
+    except BaseException:
+        team.close()
+        raise
+    return team
+
+
+class TeamClient:
+    """A running team. Each call returns once the timer has answered, or raises NoTimerError."""
+
+    shapes: tuple[str, ...] = SHAPE_NAMES  # the names that `form` takes
+
+    def __init__(self, link: "Link") -> None:
+        self._link = link
+
+    def __enter__(self) -> "TeamClient":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Disconnect. The team goes on with its last order."""
+        self._link.close()
+
+    def start(self) -> None:
+        """Start or resume the team, once it is ready.
+
+        Raises:
+            OrderRefusedError: It was not ready within the connection's timeout.
+        """
+        deadline = time.monotonic() + self._link.patience
+        while why := self._call("start"):
+            if time.monotonic() > deadline or "end" in self._timer().details:
+                raise OrderRefusedError(why)
+            time.sleep(HEARTBEAT)
+
+    def stop(self) -> None:
+        """Halt every robot at once. `start` resumes the order under way."""
+        if why := self._call("stop"):
+            raise OrderRefusedError(why)
+
+    def go(self, x: float, y: float, heading: float | None = None) -> OrderHandle:
+        """Send the team's centre to (x, y) [m], and turn the shape to `heading` [rad].
+
+        Raises:
+            OrderRefusedError: With the reason.
+        """
+        return self._send(kind="goto", x=x, y=y, heading=heading)
+
+    def form(
+        self,
+        shape: str | Offsets | None = None,
+        *,
+        spacing: float | None = None,
+        offsets: Offsets | None = None,
+    ) -> OrderHandle:
+        """Change the team's shape, where it stands.
+
+        Args:
+            shape: One of `shapes`. Offsets may stand here too.
+            spacing: Between neighbours in a named shape [m]; by default 1.
+            offsets: An (x, y) [m] for each robot, in the team frame. A list's are shared out so
+                that the robots have little way to go. A mapping names whose each is.
+
+        Raises:
+            OrderRefusedError: With the reason.
+        """
+        if offsets is None and not isinstance(shape, str):
+            shape, offsets = None, shape
+        return self._send(kind="form", shape=shape, spacing=spacing, offsets=offsets)
+
+    def cancel(self) -> OrderHandle:
+        """Drop the order under way, whoever sent it. The team halts in shape, and waits."""
+        return OrderHandle(self._link, Cancel())
+
+    def positions(self) -> dict[str, Array]:
+        """Return where each robot's body is [m] in the shared frame, or else its setpoint.
+
+        It waits for a new message from each robot. They come five times a second.
+
+        Raises:
+            RunError: Some robot sends no position.
+        """
+        link, timer = self._link, self._timer()
+
+        def unheard() -> list[str]:
+            fresh = {name for name, (when, _) in link.positions.items() if when > asked}
+            return [name for name in timer.team if name not in fresh]
+
+        asked = time.monotonic()
+        link.run(lambda: link.follow_positions(timer))
+        if not link.until(lambda: not unheard(), link.patience):
+            names = listed(link.run(unheard))
+            raise RunError(f"No position came from {names} in {link.patience:g} s. See status().")
+        return link.run(lambda: {name: link.positions[name][1].copy() for name in timer.team})
+
+    def status(self) -> Status:
+        """Return what `hybrid-gd status` shows. Print it for the table."""
+        link = self._link
+        self._timer()
+        link.until(lambda: all(row.beat for row in link.status.rows(time.monotonic())), SILENCE)
+        return Status.of(link.run(lambda: link.status.rows(time.monotonic())))
+
+    def _timer(self) -> Heartbeat:
+        link = self._link
+        if link.until(link.timer, link.patience) and (timer := link.run(link.timer)):
+            return timer
+        raise no_timer(link)
+
+    def _call(self, service: str) -> str:
+        """Return why the timer did not start or stop the team, if so."""
+        if not (reply := self._link.call(service)):
+            raise no_timer(self._link)
+        done, message = reply
+        return "" if done else message
+
+    def _send(self, **fields: Any) -> OrderHandle:
+        try:
+            order = order_from(fields)
+        except ValueError as error:
+            raise InputError(f"The order cannot be sent: {error}.") from None
+        return OrderHandle(self._link, order)

@@ -53,6 +53,16 @@ class Certificate:
         """Whether L never rises, whichever robots sit out."""
         return self.tau_max < self.sharp_bound
 
+    @property
+    def longest_step(self) -> float:
+        """γτ_max, the most of the gradient that a robot moves by before η is renewed."""
+        return self.gain * self.tau_max
+
+    @property
+    def overrun(self) -> float:
+        """The most by which a full round can multiply the distance to the minimiser."""
+        return 1.0
+
     def contraction(self, period: float) -> float:
         """Return max(|1 − τβ|, |1 − τK|), the most of the error that a full round leaves."""
         step = self.gain * period

@@ -21,3 +21,4 @@ class Mark(IntEnum):
     BENCHED = 12  # the timer had not heard from it lately
     ABSENT = 13  # the team went on without it
     SILENT = 14  # nothing more was heard from it
+    UNSENT = 15  # it has its own timer, and had yet to send the block that the team holds

@@ -68,6 +68,7 @@ class Trigger:
     )  # of robots whose first agent was replaced
     decisions: Decisions = field(default_factory=Decisions)
     snapshot: Snapshot | None = None
+    quiet: dict[int, int] = field(default_factory=dict)  # with the rounds of their held blocks
 
 
 @dataclass(slots=True)
@@ -95,6 +96,8 @@ class Block(NamedTuple):
     lossy: bool = False  # the robot has just missed a message
     intent: Intent = Intent()
     move: "Array | None" = None  # of the round before, under a law that remembers it
+    unasked: bool = False  # it was not the robot's turn to talk, so nobody may step on it
+    trail: tuple["Block", ...] = ()  # those that it did not send since its last
 
     def write(self, state: TeamState, robot: int, where: slice) -> None:
         """Put this robot's part into a team's state."""

@@ -88,3 +88,4 @@ class Decisions(NamedTuple):
     shape: Shape | None = None  # replaces the objective of the scenario's last stage
     order: str = ""  # the id of the order that began this stage, or DRIVEN
     seen: tuple[Disc, ...] = ()  # what the lidars have found, and no map shows
+    quiet_steps: tuple[tuple[int, int], ...] = ()  # absent robots, and steps that each took unheard

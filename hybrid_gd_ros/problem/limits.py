@@ -218,7 +218,7 @@ class Limits:
         return rest.view(float)
 
     def cell(
-        self, walls: SafeSet, here: complex, others: Teammates, lost: Teammates, doubt: float
+        self, walls: SafeSet, here: complex, others: Teammates, lost: Teammates, doubts: list[float]
     ) -> SafeSet:
         """Cut a robot's moves to its buffered Voronoi cell. One that is too near gets no nearer.
 
@@ -227,7 +227,7 @@ class Limits:
             here: Its block.
             others: The robots that are near, at their blocks of this round.
             lost: The absent robots, where they were last heard.
-            doubt: How far [m] from there an absent robot may stand.
+            doubts: How far [m] from there each of those may stand.
         """
         normals, room = walls
         x = np.array([here.real, here.imag])
@@ -236,7 +236,7 @@ class Limits:
         normals = np.concatenate([normals, towards / np.maximum(gaps, 1e-300)[:, None]])
         spare = gaps - (self.inset + others.insets)
         room = np.concatenate([room, np.maximum(spare / 2 - self.pad, 0)])
-        for centre, inset in zip(*lost, strict=True):
+        for centre, inset, doubt in zip(*lost, doubts, strict=True):
             gap = math.dist(centre, x)
             bearing = math.atan2(*(centre - x)[::-1])
             free = gap - (self.inset + inset) - doubt - self.pad

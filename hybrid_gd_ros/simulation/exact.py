@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from hybrid_gd_ros.analysis.record.record import Jump, Record
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.descent.flow_and_jump import jump
@@ -9,6 +11,7 @@ from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.logic.step.pipeline import Pipeline
 from hybrid_gd_ros.logic.step.state import Round, TeamState
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
+from hybrid_gd_ros.logic.timer.talkers import Talkers
 from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.simulation.network import Network
 
@@ -30,14 +33,23 @@ def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = Non
     state = heard = TeamState.at_start(scenario)  # the timer has heard the round before
     t, marks, known = 0.0, None, scenario.mission.task(scenario.mission.opening).evaluate(state.x)
     record.append(Jump(0, t, state.x, known[0], decisions=scenario.mission.opening))
+    talkers = Talkers(scenario)
+    ages = np.ones(len(scenario.team), int)  # [rounds] of the blocks that the timer has heard
     for j in range(scenario.stop.rounds):
         period = scenario.schedule.period(j)
         before, decisions = coordinator.decisions, coordinator.next_decisions(heard, period)
         if before and decisions.stage != before.stage:
             known = scenario.mission.task(decisions).evaluate(state.x)
-        coordinator.observe(j, state, marks, known)
-        round = Round(j, period, decisions, heard.snapshot(scenario.limits, 1))
-        heard, (state, marks) = state, pipeline.step(round, state, direction=known[1])
+        round = Round(j, period, decisions, heard.snapshot(scenario.limits, ages))
+        quiet = talkers.choose(round, coordinator.watched, together=coordinator.needs_everyone)
+        if scenario.schedule.own:
+            talkers.hear_all()
+            ages[:] = 1
+            ages[list(quiet)] = [j + 1 - sent for sent in quiet.values()]
+        heard = state.holding(heard, quiet, scenario.team)
+        if len(quiet) < len(scenario.team):  # or else the timer hears nothing
+            coordinator.observe(j, heard, marks, None if quiet else known)
+        state, marks = pipeline.step(round, state, direction=known[1], held=heard)
         t += period
         known = scenario.mission.task(decisions).evaluate(jump(state.x))
         record.append(
@@ -51,6 +63,7 @@ def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = Non
                 decisions=decisions,
                 moves=state.moves,
                 behind=state.behind(decisions.frame, scenario.limits.pad),
+                quiet=quiet,
             )
         )
         if progress:

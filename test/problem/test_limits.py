@@ -39,7 +39,7 @@ def test_a_robot_keeps_clear_of_every_place_where_a_lost_one_may_be(seed):
     rng, limits = np.random.default_rng(seed), Limits(radius=0.1)
     lost = rng.normal(size=(1, 2)) * 0.25
     nobody = Teammates(np.empty((0, 2)), np.empty(0))
-    cell = limits.cell(limits.inside_walls(0j), 0j, nobody, Teammates(lost, [0.1]), 0.12)
+    cell = limits.cell(limits.inside_walls(0j), 0j, nobody, Teammates(lost, [0.1]), [0.12])
     (moved,) = as_pairs(cell.project(complex(*rng.normal(size=2))))
     for offset in rng.normal(size=(200, 2)):
         place = lost[0] + 0.12 * offset / max(np.linalg.norm(offset), 1)

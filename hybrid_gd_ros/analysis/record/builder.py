@@ -2,6 +2,7 @@
 
 import bisect
 from collections import Counter
+from collections.abc import Collection
 
 import numpy as np
 
@@ -46,7 +47,9 @@ class RecordBuilder:
                 del self._triggers[min(self._triggers)]
 
     def on_block(self, robot: int, block: Block) -> None:
-        """Take a block of this run."""
+        """Take a block of this run, and those of its trail."""
+        for unsent in block.trail:
+            self.on_block(robot, unsent)
         if block.round < self._next or block.round > self._scenario.stop.rounds:
             return
         blocks = self._blocks[robot]
@@ -106,7 +109,7 @@ class RecordBuilder:
             if jump.marks is not None:
                 jump.marks[robot] = self._mark(jump, robot, blocks[0] if blocks else None)
         if jump.marks is not None and jump.marks.max() >= Mark.MISSED:
-            self._acquit(jump.marks, jump.decisions.stage)
+            self._acquit(jump.marks, jump.decisions.stage, jump.quiet)
         if jump.intents:
             intents = [jump.intents.get(robot, Intent()) for robot in range(len(team))]
             jump.behind = TeamState(x, intents).behind(jump.decisions.frame, scenario.limits.pad)
@@ -123,10 +126,11 @@ class RecordBuilder:
             return self._scenario.mission.opening
         return next(iter(self._triggers[min(later)].values())).decisions
 
-    def _acquit(self, marks: Array, stage: int) -> None:
+    def _acquit(self, marks: Array, stage: int, quiet: Collection[int]) -> None:
         """A robot on whose block a neighbour stepped did send it, whatever was heard here."""
         for robot in np.flatnonzero(np.isin(marks, (Mark.MISSED, Mark.SILENT))).tolist():
-            if (marks[self._scenario.mission.neighbours(robot, stage)] < Mark.UNSEEN).any():
+            neighbours = self._scenario.mission.neighbours(robot, stage)
+            if robot not in quiet and (marks[neighbours] < Mark.UNSEEN).any():
                 marks[robot] = Mark.UNSEEN
                 self.unheard_blocks[robot] += 1
 
@@ -141,6 +145,15 @@ class RecordBuilder:
         jump.marks, jump.guessed = np.zeros(size, np.int8), not trigger
         if trigger:
             jump.decisions, jump.snapshot = trigger.decisions, trigger.snapshot
+        jump.quiet = trigger.quiet if trigger else self._guess_quiet(previous)
+
+    def _guess_quiet(self, previous: Jump) -> dict[int, int]:
+        """Tell from their blocks which robots were quiet in a round whose trigger is lacking."""
+        return {
+            robot: previous.quiet.get(robot, previous.j - 1)
+            for robot in self._scenario.schedule.own
+            if any(block.unasked and block.round == previous.j for block in self._blocks[robot][:1])
+        }
 
     def _take_trigger(self, number: int) -> Trigger | None:
         """Return the one that robots answered. A new timer repeats a round that nobody heard."""
@@ -157,7 +170,8 @@ class RecordBuilder:
             return
         account = block.account
         if block.round > jump.j:
-            self.unheard_blocks[robot] += bool(account and account.round >= jump.j)
+            talked = not any(robot in t.quiet for t in self._triggers.get(jump.j, {}).values())
+            self.unheard_blocks[robot] += bool(talked and account and account.round >= jump.j)
             idle = not account or account.round < jump.j + (account.mark >= Mark.WAITED)
             told = jump.moves is not None and account and account.round >= jump.j  # of its move
             if block.reset or told or not idle:
@@ -183,6 +197,7 @@ class RecordBuilder:
         held = self._held[robot]
         took_part = held and held.running and held.round == jump.j - 1
         never_heard = not (block or held)  # its topic may not have been recorded
-        if took_part or never_heard or (account and account.round >= jump.j):
+        untold = not block and robot in jump.quiet  # its next block would have told
+        if took_part or never_heard or untold or (account and account.round >= jump.j):
             return Mark.UNSEEN
         return Mark.MISSED if block and not block.reset else Mark.SILENT

@@ -24,7 +24,7 @@ KEPT_NUMBERS = 10_000_000
 
 @dataclass(slots=True)
 class Jump:
-    """The state at hybrid time (t, j), where η = x, and the round that led to it."""
+    """The state at hybrid time (t, j), and the round that led to it."""
 
     j: int
     t: float
@@ -42,6 +42,7 @@ class Jump:
     moves: "Array | None" = None  # that led here, under a law that remembers them
     behind: tuple[int, ...] = ()  # robots whose blocks are not at their points in the team frame
     guessed: bool = False  # the round's trigger was not heard, so its decisions are the last ones
+    quiet: dict[int, int] = field(default_factory=dict)  # with the rounds of their held blocks
 
     @property
     def known(self) -> bool:
@@ -56,6 +57,7 @@ class Record:
         self.scenario = scenario
         self.end: End | None = None
         self.sat_out = np.zeros(len(scenario.team), int)
+        self._quiet_rounds = np.zeros(len(scenario.team), int)
         self.min_separation = math.inf
         self._keep = keep or max(8, min(KEPT_NUMBERS // len(scenario.team.start), 200_000))
         self._kept: list[Jump] = []
@@ -71,6 +73,8 @@ class Record:
             before = self._last.x if self._last and straight else jump.x
             least = least_separation(before.reshape(-1, 2), jump.x.reshape(-1, 2))
             self.min_separation = min(self.min_separation, least)
+        if jump.quiet:
+            self._quiet_rounds[list(jump.quiet)] += 1
         self._last = jump
         if not self._kept or (jump.j - self._kept[0].j) % self._stride == 0:
             self._kept.append(jump)
@@ -83,6 +87,11 @@ class Record:
         if self._last is None or self._last is self._kept[-1]:
             return self._kept
         return [*self._kept, self._last]
+
+    @property
+    def turns(self) -> Array:
+        """How many rounds it was each robot's turn to talk in."""
+        return self.jumps[-1].j - self.jumps[0].j - self._quiet_rounds
 
     @property
     def j(self) -> Array:
@@ -112,7 +121,11 @@ class Record:
         place = bisect.bisect_right(jumps, t, key=lambda jump: jump.t) - 1
         before, after = jumps[place], jumps[min(place + 1, len(jumps) - 1)]
         share = (t - before.t) / ((after.t - before.t) or 1)
-        return before.j, before.x + share * (after.x - before.x), self.eta(before)
+        eta = self.eta(before).copy()
+        for robot, sent in after.quiet.items() if after is not before else ():
+            block = self.scenario.team.block(robot)
+            eta[block] = jumps[bisect.bisect_left(jumps, sent, key=lambda jump: jump.j)].x[block]
+        return before.j, before.x + share * (after.x - before.x), eta
 
     def under_way(self, t: float) -> Jump:
         """Return the jump that ends the round under way at t. It holds that round's decisions."""
@@ -120,7 +133,7 @@ class Record:
         return jumps[min(bisect.bisect_right(jumps, t, key=lambda jump: jump.t), len(jumps) - 1)]
 
     def eta(self, jump: Jump) -> Array:
-        """Return the η that is held in the round that begins at a jump."""
+        """Return the η of the round that begins at a jump, if every robot talks in it."""
         initial = self.scenario.initial_eta
         return jump.x if jump.j or initial is None else initial
 
@@ -183,6 +196,9 @@ class Record:
             frame = self.task().framed(last.x)
             summary["stage"] = last.decisions.stage
             summary["team_pose"] = [frame.centre.real, frame.centre.imag, frame.heading]
+        if own := scenario.schedule.own:
+            turns = self.turns.tolist()
+            summary["turns"] = {scenario.team.names[robot]: turns[robot] for robot in own}
         if last.decisions.slots:
             summary["slots"] = scenario.team.paired(last.decisions.slots)
         if self.end is End.LIMITED and not summary["converged"]:

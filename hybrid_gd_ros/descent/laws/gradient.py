@@ -8,7 +8,9 @@ from hybrid_gd_ros.descent.laws.law import Law
 class Gradient(Law):
     """u = −γτ∇L(η)."""
 
-    def aim(self, x: Array, moves: "Array | None", gradient: Array, period: float) -> Array:
+    def aim(
+        self, x: Array, moves: "Array | None", gradient: Array, period: float, own: slice
+    ) -> Array:
         return flow(x, gradient, self.certificate.gain, period)
 
     def contraction(self, period: float) -> float:

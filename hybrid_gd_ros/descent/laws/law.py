@@ -27,8 +27,10 @@ class Law(ABC):
         return eta
 
     @abstractmethod
-    def aim(self, x: Array, moves: "Array | None", gradient: Array, period: float) -> Array:
-        """Return x + u, for some robots' blocks, moves and gradients, over `period` [s]."""
+    def aim(
+        self, x: Array, moves: "Array | None", gradient: Array, period: float, own: slice
+    ) -> Array:
+        """Return x + u over `period` [s]. The arrays are the part `own` of the whole team's."""
 
     def energy(self, value: float, moves: "Array | None") -> float:
         """Return what never rises, given L."""

@@ -18,6 +18,7 @@ class Momentum(Law):
         "gain": "it always steps by 1/K, so a gain would do nothing",
         "tau_max: paper": "that period belongs to the paper's law",
         "initial_eta": "its proof needs η = x in every round",
+        "timer.own": "its proof needs every robot's block in every round",
     }
 
     @property
@@ -33,7 +34,9 @@ class Momentum(Law):
     def probe(self, eta: Array, moves: "Array | None") -> Array:
         return eta if moves is None else eta + self.mu * moves
 
-    def aim(self, x: Array, moves: "Array | None", gradient: Array, period: float) -> Array:
+    def aim(
+        self, x: Array, moves: "Array | None", gradient: Array, period: float, own: slice
+    ) -> Array:
         return self.probe(x, moves) - gradient / self.certificate.K
 
     def energy(self, value: float, moves: "Array | None") -> float:

@@ -14,6 +14,7 @@ from hybrid_gd_ros.logic.agent.neighbourhood import Neighbourhood
 from hybrid_gd_ros.logic.agent.ramp import Ramp
 from hybrid_gd_ros.logic.agent.state import AgentState
 from hybrid_gd_ros.logic.agent.stepper import Stepper
+from hybrid_gd_ros.logic.agent.trail import Trail
 from hybrid_gd_ros.logic.messages import Account, Admission, Block, Heartbeat, Phase, Run, Trigger
 from hybrid_gd_ros.logic.repeats import copy_spacing
 from hybrid_gd_ros.logic.step.intent import Intent, placed_in
@@ -58,6 +59,8 @@ class Agent:
         self._opened = self._lease_end = 0.0
         self._late: tuple[int, ...] = ()
         self._block: Block | None = None
+        self._answer: Block | None = None  # that block as it is sent; None while it is quiet
+        self._trail = Trail(robot)
         self._reset = self._lossy = False
         self._unplaced = False  # its block was set anew, and it has yet to learn the team frame
 
@@ -77,7 +80,7 @@ class Agent:
         self.neighbourhood.clear()
 
     def on_trigger(self, trigger: Trigger, now: float) -> Block | None:
-        """Return the block to publish in answer."""
+        """Return the block to publish in answer, if it is this robot's turn to talk."""
         if not self._membership.obeys(trigger) or trigger.serial <= self._trigger.serial:
             if not self._membership.admission:
                 self.state = AgentState.JOINING
@@ -86,7 +89,8 @@ class Agent:
         if running and not 0 < trigger.period <= schedule.tau_max + 2e-9:
             self.dropped["bad_period"] += 1
             return None
-        if not self.scenario.mission.admits(trigger.decisions):
+        unfit = trigger.quiet.keys() - schedule.own.keys()
+        if unfit or not self.scenario.mission.admits(trigger.decisions):
             self.dropped["malformed"] += 1
             return None
         self._lossy |= 0 < self._trigger.serial < trigger.serial - 1
@@ -120,6 +124,7 @@ class Agent:
         self._block = self.block(trigger.run, trigger.round)._replace(
             incarnation=incarnation, running=running, account=self.account, reset=reset
         )
+        self._answer = self._trail.outgoing(self._block, trigger, asks=self._lacks_held(trigger))
         if running:
             self._reset, self._next_round = False, trigger.round + 1
             self.state, self._round, self._opened = AgentState.COLLECTING, trigger, now
@@ -168,6 +173,7 @@ class Agent:
     def reset_block(self, x: Array, intent: Intent | None = None) -> None:
         """Set the block anew. L may rise, so the next block says so. It keeps its point."""
         self.x, self.intent, self._reset = x, intent or Intent(point=self.intent.point), True
+        self._trail.forget_held()
         self._unplaced = intent is None and self.intent.point is None
         self._ramp, self.move = Ramp(x.tolist(), x.tolist()), (-1, None)
 
@@ -211,6 +217,7 @@ class Agent:
     def _enter(self, admission: Admission, memory: Memory | None) -> None:
         self.account, self._next_round, self._trigger = None, 0, _NO_TRIGGER
         self._round, self.intent, self.move = _NO_TRIGGER, Intent(), (-1, None)
+        self._trail = Trail(self.robot)
         placed = False
         if memory and memory.run == admission.run.id and memory.round >= admission.x_round:
             self.reset_block(np.array(memory.x))
@@ -225,11 +232,17 @@ class Agent:
         speed = self.scenario.limits.max_speed
         self._ramp = self._ramp.towards(self.x.tolist(), now, within, speed)
 
-    def _stamp(self, trigger: Trigger) -> Block:
-        assert self._block
+    def _lacks_held(self, trigger: Trigger) -> bool:
+        """Tell whether it sat out for a quiet robot's block, and would do so again."""
+        waited = trigger.quiet.keys() & set(self.account.waited if self.account else ())
+        return bool(waited and waited.intersection(self.neighbourhood.missing(trigger)))
+
+    def _stamp(self, trigger: Trigger) -> Block | None:
+        if not self._answer:
+            return None
         self._serial += 1
         lossy, self._lossy = self._lossy, False
-        return self._block._replace(serial=self._serial, copy=trigger.copy, lossy=lossy)
+        return self._answer._replace(serial=self._serial, copy=trigger.copy, lossy=lossy)
 
     def _close(self) -> None:
         """Sit out the open round: a step on older blocks can diverge."""
@@ -244,6 +257,8 @@ class Agent:
             account.mark = Mark.ABSENT
         elif self.robot in trigger.benched:
             account.mark = Mark.BENCHED
+        elif not self._trail.held(trigger):
+            account.mark = Mark.UNSENT
         elif late := self.neighbourhood.missing(trigger):
             self._late = late
             return
@@ -255,9 +270,11 @@ class Agent:
         self.state = AgentState.STEPPING if account.mark < Mark.WAITED else AgentState.SITTING_OUT
 
     def _commit(self, trigger: Trigger, now: float) -> Mark:
+        sent = self._trail.held(trigger)
         assert self._block
+        assert sent
         blocks = self.neighbourhood.blocks(trigger) | {self.robot: self._block}
-        state, mark = self._stepper.step(trigger, blocks)
+        state, mark = self._stepper.step(trigger, blocks, sent)
         self.x, self.intent = state.x, state.intents[0] if state.intents else self.intent
         self.move = trigger.round + 1, state.moves
         self._head_for_x(now, self._lease_end - now)

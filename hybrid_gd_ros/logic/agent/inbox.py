@@ -11,6 +11,7 @@ class Inbox:
     def __init__(self) -> None:
         self.incarnation = 0
         self.blocks: dict[int, Block] = {}
+        self.moved = -1  # the last round in which the neighbour said that its block was set anew
         self._serial = 0
 
     def put(self, block: Block) -> bool:
@@ -20,7 +21,9 @@ class Inbox:
             self.blocks.clear()
         gap = block.serial > self._serial + 1
         self._serial = max(self._serial, block.serial)
-        if block.running and block.round not in self.blocks:
+        if block.reset:
+            self.moved = max(self.moved, block.round)
+        if block.running and not block.unasked and block.round not in self.blocks:
             self.blocks[block.round] = block
             if len(self.blocks) > DEPTH:
                 del self.blocks[next(iter(self.blocks))]

@@ -27,6 +27,7 @@ class Neighbourhood:
             scenario.limits, scenario.limits.reach(scenario.schedule.tau_max)
         )
         self.needed = self._graphs[0]
+        self._near: set[int] = set()  # for which only this round's block will do
         self.inboxes = {other: Inbox() for other in self._always}  # of those that it listens to
         start = TeamState.at_start(scenario)
         self.update(start.snapshot(scenario.limits, 0), start.x[scenario.team.block(robot)])
@@ -39,6 +40,7 @@ class Neighbourhood:
             return
         gaps = snapshot.least_gaps(complex(*x), self._step)
         gaps = (gaps - self._range) / (2 * limits.max_speed)  # [s] until it could be near
+        self._near = set(np.flatnonzero(gaps < 0).tolist())
         gaps[self._always] = np.minimum(gaps[self._always], 0)
         gaps[self.needed], gaps[self._robot] = -1, np.inf
         self.needed = np.flatnonzero(gaps < 0).tolist()
@@ -57,7 +59,7 @@ class Neighbourhood:
         return tuple(
             other
             for other in self.needed
-            if trigger.round not in self.inboxes[other].blocks and other not in trigger.absent
+            if other not in trigger.absent and not self._block(other, trigger)
         )
 
     def unheard(self, trigger: Trigger) -> list[int]:
@@ -67,4 +69,15 @@ class Neighbourhood:
     def blocks(self, trigger: Trigger) -> dict[int, Block]:
         """Return the needed blocks of a round, once none is missing."""
         present = (other for other in self.needed if other not in trigger.absent)
-        return {other: self.inboxes[other].blocks[trigger.round] for other in present}
+        return {other: block for other in present if (block := self._block(other, trigger))}
+
+    def _block(self, other: int, trigger: Trigger) -> Block | None:
+        """Return the block that the trigger names for a robot, and never one that was replaced.
+
+        A held block will not do for a robot that may be near, whatever the timer thinks.
+        """
+        inbox = self.inboxes[other]
+        number = trigger.quiet.get(other, trigger.round)
+        if number < trigger.round and (other in self._near or number < inbox.moved):
+            return None
+        return inbox.blocks.get(number)

@@ -16,10 +16,17 @@ class Stepper:
     def __init__(self, scenario: Scenario, robot: int) -> None:
         self._scenario, self._pipeline = scenario, Pipeline(scenario, robot)
         self._eta = TeamState.at_start(scenario)
+        self._robot = robot
+        self._sent = TeamState.at_start(scenario)  # only its own entry is kept up
         self._slices = [scenario.team.block(i) for i in range(len(scenario.team))]
 
-    def step(self, trigger: Trigger, blocks: dict[int, Block]) -> tuple[TeamState, Mark]:
-        """Return the robot's next state. `blocks` holds its own too."""
+    def step(
+        self, trigger: Trigger, blocks: dict[int, Block], sent: Block
+    ) -> tuple[TeamState, Mark]:
+        """Return the robot's next state.
+
+        `blocks` holds its own too, as it is now. `sent` is its own as the team holds it.
+        """
         for robot, block in blocks.items():
             block.write(self._eta, robot, self._slices[robot])
         for robot, x in trigger.absent.items():
@@ -28,5 +35,12 @@ class Stepper:
             held.write(self._eta, robot, self._slices[robot])
         period = self._scenario.schedule.exact(trigger.round, trigger.period)
         round = Round(trigger.round, period, trigger.decisions, trigger.snapshot, trigger.absent)
-        state, marks = self._pipeline.step(round, self._eta, heard=sorted(blocks))
+        fresh = sorted(blocks.keys() - trigger.quiet.keys() | {self._robot})
+        eta = self._with_own(sent) if self._robot in trigger.quiet else None
+        state, marks = self._pipeline.step(round, self._eta, heard=fresh, held=eta)
         return state, Mark.STEP if marks is None else Mark(marks[0])
+
+    def _with_own(self, sent: Block) -> TeamState:
+        """Return η for a quiet robot. It too takes its gradient at the block that it last sent."""
+        sent.write(self._sent, self._robot, self._slices[self._robot])
+        return self._eta.holding(self._sent, [self._robot], self._scenario.team)

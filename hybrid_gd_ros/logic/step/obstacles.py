@@ -13,12 +13,13 @@ Absent = Mapping[int, Sequence[float]]  # the robots that the team goes on witho
 
 def round_task(scenario: Scenario, decisions: Decisions, absent: Absent) -> Task:
     """Return the task of a round: without the absent robots, and with a disc where each may be."""
-    return scenario.mission.task(decisions, frozenset(absent), _discs(scenario, absent))
+    return scenario.mission.task(decisions, frozenset(absent), _discs(scenario, decisions, absent))
 
 
-def _discs(scenario: Scenario, absent: Absent) -> tuple[Disc, ...]:
+def _discs(scenario: Scenario, decisions: Decisions, absent: Absent) -> tuple[Disc, ...]:
     limits, names = scenario.limits, scenario.team.names
     if not (absent and limits.radius and limits.rules.absent_obstacles):
         return ()
-    radii = (limits.insets + doubt(limits.reach(scenario.schedule.tau_max))).tolist()
+    step = limits.reach(scenario.schedule.tau_max)
+    radii = {k: float(limits.insets[k]) + doubt(k, decisions, step) for k in absent}
     return tuple(Disc(complex(*absent[k]), radii[k], names[k]) for k in sorted(absent))

@@ -87,20 +87,26 @@ class Pipeline:
         *,
         heard: Sequence[int] | None = None,
         direction: "Array | None" = None,
+        held: TeamState | None = None,
     ) -> tuple[TeamState, "Array | None"]:
         """Return the next state of its robots, and their marks if any limit exists.
 
         Args:
             round: What the trigger said.
-            eta: The whole team's state, as it is held.
+            eta: The whole team's state, with the robots to be stepped where they are now.
             heard: The robots whose entries in it are this round's; by default all.
             direction: ∇L at the blocks, where the caller has it already.
+            held: The state on which gradients are taken, if own timers make it differ.
         """
         task = round_task(self._scenario, round.decisions, round.absent)
         local = eta.local()
         keeps_points = bool(round.decisions.frame or task.has_routes or local is not eta.x)
         x = local[self._own]
-        aim = self._aim(task, round, local, eta.moves, None if keeps_points else direction)
+        if held and held.quiet:
+            direction = self._gradient(task.objective, held.local())
+        elif keeps_points:
+            direction = None
+        aim = self._aim(task, round, local, eta.moves, direction)
         moved, marks = self._capped(x, aim, round.period)
         moved.intents = eta.intents[:] if self._robot is None else eta.intents[self._robot :][:1]
         if eta.moves is not None:
@@ -126,7 +132,7 @@ class Pipeline:
         elif direction is None or moves is not None:
             direction = self._gradient(task.objective, task.law.probe(local, moves))
         own_moves = None if moves is None else moves[self._own]
-        return task.law.aim(local[self._own], own_moves, direction, round.period)
+        return task.law.aim(local[self._own], own_moves, direction, round.period, self._own)
 
     def _gradient(self, objective: Objective, eta: Array) -> Array:
         if self._robot is None:

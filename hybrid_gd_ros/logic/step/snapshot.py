@@ -52,3 +52,9 @@ class Snapshot:
         ages = self._table["age"]
         gaps = np.abs(self.offsets - (point - self.corner)) - ages * step - self.quantum
         return np.where(ages == UNKNOWN, -math.inf, gaps)
+
+    def least_gaps_of(self, robot: int, step: float) -> Array:
+        """Bound from below what `least_gaps` gives each robot, wherever it is, for this one."""
+        age = int(self._table["age"][robot])
+        doubt = math.inf if age == UNKNOWN else age * step + self.quantum
+        return self.least_gaps(self.corner + complex(self.offsets[robot]), step) - doubt

@@ -1,12 +1,13 @@
 """What a step begins from: the team's state, and what the trigger says of the round."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.geometry.plane import as_complex
 from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.step.snapshot import Snapshot
@@ -32,6 +33,7 @@ class TeamState:
     x: Array
     intents: list[Intent] = field(default_factory=list)  # empty where nothing needs them
     moves: "Array | None" = None  # of the round before, under a law that remembers them
+    quiet: Collection[int] = ()  # robots whose entries are held from an earlier round
 
     @classmethod
     def at_start(cls, scenario: Scenario) -> "TeamState":
@@ -42,6 +44,17 @@ class TeamState:
         if scenario.law.REMEMBERS:
             state.moves = np.zeros_like(state.x)
         return state
+
+    def holding(self, earlier: "TeamState", quiet: Collection[int], team: Team) -> "TeamState":
+        """Apply the jump map to all but the quiet robots, which keep their earlier entries."""
+        if not quiet:
+            return self
+        eta = TeamState(self.x.copy(), self.intents[:], self.moves, quiet)
+        for robot in quiet:
+            eta.x[team.block(robot)] = earlier.x[team.block(robot)]
+            if eta.intents:
+                eta.intents[robot] = earlier.intents[robot]
+        return eta
 
     def local(self) -> Array:
         """Return the robots' points in the team frame. It is `x` itself where none has one."""

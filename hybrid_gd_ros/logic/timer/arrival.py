@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.stopping import End, Stop, StoppingRule
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.problem.decisions import Decisions, Goal
@@ -23,6 +24,7 @@ class Arrival:
         self._rule: StoppingRule | None = None
         self.arrived = False
         self.missed_goal: Goal | None = None  # where the team should have settled, and did not
+        self.needs_everyone = False  # the held blocks suggest an end, which all must confirm
         self._last: tuple[Task, Array, float, float] | None = None  # with x, L and the error
 
     def restart(self) -> None:
@@ -30,6 +32,7 @@ class Arrival:
         self._rule = None
         self.arrived = False
         self.missed_goal = None
+        self.needs_everyone = False
 
     def observe(
         self,
@@ -67,10 +70,17 @@ class Arrival:
                 task.local(x),
                 task.law.energy(value, state.moves),
                 direction,
-                math.hypot(error, task.law.coasting(state.moves), self._pressing(state)),
-                marks if task.limits.confine else None,
+                math.hypot(
+                    error * task.certificate.overrun,
+                    task.law.coasting(state.moves),
+                    self._pressing(state),
+                ),
+                _heard_marks(marks, state) if task.limits.confine else None,
                 _way_left(j, task, state.x),
             )
+            self.needs_everyone = bool(state.quiet) and end in (End.CONVERGED, End.LIMITED)
+            if self.needs_everyone:
+                return None
         if end is End.CONVERGED and not (decisions.goal or self.arrived):
             self.missed_goal = self._drifted(task, x)
             self.arrived = not self.missed_goal
@@ -109,6 +119,14 @@ class Arrival:
         if off <= self._scenario.stop.near or task.misfit(x):
             return None
         return Goal(frame.centre, frame.heading)
+
+
+def _heard_marks(marks: "Array | None", state: TeamState) -> "Array | None":
+    """Take a quiet robot to have stepped freely. Its next block will tell."""
+    if marks is not None and state.quiet:
+        marks = marks.copy()
+        marks[list(state.quiet)] = Mark.STEP
+    return marks
 
 
 def _way_left(j: int, task: Task, x: Array) -> float | None:

@@ -1,9 +1,11 @@
 """Who must sit a round out, whom the team goes on without, and how stale each block is."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.logic.messages import recent
+from hybrid_gd_ros.logic.messages import HEARTBEAT, recent
 from hybrid_gd_ros.logic.step.snapshot import UNKNOWN
 from hybrid_gd_ros.logic.step.stages.safety import GRACE
 from hybrid_gd_ros.logic.timer.roster import Member, Roster
@@ -31,9 +33,11 @@ class Attendance:
         silent = {
             robot: member
             for robot, member in enumerate(self._members)
-            if not recent(member.answered, now, self._timeout)
+            if not recent(member.accounted, now, self._timeout)
         }
-        if len(silent) == len(self._members):  # it is the timer that is cut off
+        span = max(self._timeout, 2 * HEARTBEAT)
+        hears_any = any(recent(member.heard, now, span) for member in self._members)
+        if len(silent) == len(self._members) or not hears_any:  # it is the timer that is cut off
             return {}
         return {
             robot: tuple(member.block.x.tolist())
@@ -48,7 +52,16 @@ class Attendance:
         return tuple(
             robot
             for robot, member in enumerate(self._members)
-            if not member.block or member.block.round < number - GRACE
+            if not member.block or max(member.block.round, member.excused_round) < number - GRACE
+        )
+
+    def quiet_steps(self, absent: Collection[int]) -> tuple[tuple[int, int], ...]:
+        """Return the absent robots that were quiet when they were lost, and for how many rounds."""
+        members = ((robot, self._members[robot]) for robot in absent if self._keep_apart)
+        return tuple(
+            (robot, member.excused_round - member.block.round)
+            for robot, member in members
+            if member.block and member.excused_round > member.block.round
         )
 
     def ages(self, number: int) -> Array:

@@ -41,6 +41,16 @@ class Coordinator:
         """The id of the last order, or DRIVEN if cmd_vel has come since."""
         return self.decisions.order if self.decisions else ""
 
+    @property
+    def needs_everyone(self) -> bool:
+        """Whether the stage can end only after a round in which every robot talks."""
+        return self._arrival.needs_everyone
+
+    @property
+    def watched(self) -> Collection[int]:
+        """The robots that must talk in this round, even if they have their own timers."""
+        return self._carrier.stragglers
+
     def next_decisions(
         self,
         heard: TeamState,

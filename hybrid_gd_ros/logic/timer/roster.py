@@ -19,6 +19,8 @@ class Member:
     heard: float = -math.inf
     block: Block | None = None
     answered: float = -math.inf  # when that block came
+    excused: float = -math.inf  # when it was last told to be quiet, with no block owing
+    excused_round: int = -1
     duplicate: float = -math.inf  # when a second agent of this name was last heard
     mismatch: float = -math.inf  # when an agent of this name that does not fit was
     foreign: str = ""  # what that agent has: another scenario, or another version
@@ -26,6 +28,11 @@ class Member:
     warning: str = ""  # and what it last warned of
     followers: tuple[str, ...] = ()  # the last two follower processes, in the order heard
     duplicate_follower: float = -math.inf  # when two were last heard by turns
+
+    @property
+    def accounted(self) -> float:
+        """When it last did all that a trigger asked of it."""
+        return max(self.answered, self.excused)
 
 
 class Roster:
@@ -79,6 +86,16 @@ class Roster:
         """Forget every answer, since the run is no longer this timer's."""
         for member in self.members:
             member.block, member.answered = None, -math.inf
+            member.excused, member.excused_round = -math.inf, -1
+
+    def excuse(self, robot: int, number: int, now: float) -> None:
+        """Note that a robot owes no block in this round, so that it is not taken for lost."""
+        member = self.members[robot]
+        member.excused, member.excused_round = now, number
+
+    def silent(self, now: float) -> list[int]:
+        """Return the robots from which not even a heartbeat comes."""
+        return [robot for robot, member in enumerate(self.members) if not recent(member.heard, now)]
 
     def heard(self) -> TeamState:
         """Return the last state that was heard of each robot."""
@@ -110,7 +127,7 @@ class Roster:
                 causes.append(f"{name}: {member.follower}")
             elif not member.beat.ready:
                 effects.append(f"{name}: {member.beat.problem}")
-            elif not recent(member.answered, now, SILENCE + self._scenario.schedule.tau_max):
+            elif not recent(member.accounted, now, SILENCE + self._scenario.schedule.tau_max):
                 effects.append(f"{name} answers no trigger")
         if missing:
             causes.insert(0, f"missing {listed(missing)}")

@@ -1,6 +1,6 @@
 """Puts the blocks that the timer hears together into whole rounds."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -28,25 +28,42 @@ class RoundCollector:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._rounds: dict[int, dict[int, Block]] = {}
+        self._quiet: dict[int, Mapping[int, int]] = {}  # by round, as its trigger said
+        self._held: dict[int, Block] = {}  # each robot's last
         self.last = -1  # the last whole round
 
     def is_fresh(self, number: int) -> bool:
         """Tell whether a whole round was heard lately, while round `number` is next."""
         return self.last >= max(number - 2 * DEPTH, 0)
 
+    def expect(self, number: int, quiet: Mapping[int, int]) -> None:
+        """Note who is quiet in a round. It is whole with the blocks that the team holds of them."""
+        self._quiet[number] = quiet
+        self._quiet.pop(number - 2 * DEPTH, None)
+
     def on_block(self, robot: int, block: Block) -> tuple[TeamState, "Array | None"] | None:
         """If this block completes a round, return its state, and the marks of the round before."""
+        if block.unasked:
+            return None
+        if block.round >= self._held.get(robot, block).round:
+            self._held[robot] = block
         if block.round <= self.last:
             return None
         heard = self._rounds.setdefault(block.round, {})
         heard[robot] = block
         if len(self._rounds) > DEPTH:
             del self._rounds[min(self._rounds)]
+        quiet = self._quiet.get(block.round, {})
+        for other, sent in quiet.items():
+            if other in self._held and self._held[other].round == sent:
+                heard[other] = self._held[other]
         if len(heard) < len(self._scenario.team):
             return None
         self.last, blocks = block.round, [heard[robot] for robot in range(len(heard))]
         marks = np.array([_last_mark(block) for block in blocks]) if self.last else None
-        return team_state(self._scenario, blocks), marks
+        state = team_state(self._scenario, blocks)
+        state.quiet = quiet
+        return state, marks
 
 
 def _last_mark(block: Block) -> Mark:

@@ -18,6 +18,7 @@ from hybrid_gd_ros.logic.messages import (
     Trigger,
 )
 from hybrid_gd_ros.logic.orders.order import GoTo, Order, OrderState, Query, Report
+from hybrid_gd_ros.logic.step.state import Round
 from hybrid_gd_ros.logic.timer.attendance import Attendance
 from hybrid_gd_ros.logic.timer.autostart import Autostart
 from hybrid_gd_ros.logic.timer.cadence import Cadence
@@ -28,6 +29,7 @@ from hybrid_gd_ros.logic.timer.orders import OrderDesk
 from hybrid_gd_ros.logic.timer.roster import Roster
 from hybrid_gd_ros.logic.timer.rounds import RoundCollector
 from hybrid_gd_ros.logic.timer.state import TimerState
+from hybrid_gd_ros.logic.timer.talkers import Talkers
 from hybrid_gd_ros.problem.decisions import Decisions, Goal, Velocity
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -55,6 +57,7 @@ class Timer:
         self._attendance = Attendance(scenario, self._roster)
         self._autostart = Autostart(enabled=autostart, wait_for=wait_for)
         self._cadence = Cadence(scenario)
+        self._talkers = Talkers(scenario)
         self._rounds = RoundCollector(scenario)
         self._coordinator = Coordinator(scenario)
         self._orders = OrderDesk(scenario, self._roster, self.dropped)
@@ -155,6 +158,7 @@ class Timer:
             self.dropped["other_run"] += 1
             return
         self._roster.on_block(robot, block, now)
+        self._talkers.on_block(robot, block)
         age = self.next_round - 1 - block.round
         self._cadence.repairs.on_block(block.lossy, age, self.next_round)
         if block.running and (whole := self._rounds.on_block(robot, block)):
@@ -210,6 +214,7 @@ class Timer:
         trigger = Trigger(run, 0, number, self.phase, end=self.end)
         trigger.absent = self._attendance.absent(number, now)
         heard = self._roster.heard()
+        heard.quiet = self._talkers.quiet
         running = self.phase is Phase.RUNNING
         if running:
             trigger.period = self.scenario.schedule.period(number)
@@ -220,10 +225,25 @@ class Timer:
             self.next_round += 1
         else:
             self._cadence.rest(now)
+            self._talkers.call_all()
         trigger.decisions = self._coordinator.decisions or Decisions()
         if running or self._roster.all_heard:  # or all would listen to all who are unheard
             trigger.snapshot = heard.snapshot(self.scenario.limits, self._attendance.ages(number))
+        if running and self.scenario.schedule.own:
+            self._choose_talkers(trigger, now)
         return trigger
+
+    def _choose_talkers(self, trigger: Trigger, now: float) -> None:
+        """Name the robots that are quiet in a round, and expect no block of them."""
+        number, coordinator = trigger.round, self._coordinator
+        round = Round(number, trigger.period, trigger.decisions, trigger.snapshot, trigger.absent)
+        called = {*coordinator.watched, *self._roster.silent(now)}
+        trigger.quiet = self._talkers.choose(round, called, together=coordinator.needs_everyone)
+        steps = self._attendance.quiet_steps(trigger.absent)
+        trigger.decisions = trigger.decisions._replace(quiet_steps=steps)
+        self._rounds.expect(number, trigger.quiet)
+        for robot in filter(self._talkers.answered, trigger.quiet):
+            self._roster.excuse(robot, number, now)
 
     def _update_phase(self, now: float) -> None:
         if not self.run and (beats := self._roster.free_team(now)):

@@ -25,6 +25,7 @@ from hybrid_gd_ros.logic.messages import (
     Run,
     Trigger,
 )
+from hybrid_gd_ros.logic.wire import trails
 from hybrid_gd_ros.logic.wire import words as motion
 from hybrid_gd_ros.logic.wire.discs import discs_word, read_discs
 from hybrid_gd_ros.logic.wire.words import LARGEST
@@ -128,6 +129,8 @@ def trigger_label(trigger: Trigger, team: Team) -> str:
         label += f" copy={trigger.copy}"
     if trigger.benched:
         label += f" benched={_names(trigger.benched, team)}"
+    if trigger.quiet:
+        label += f" quiet={trails.quiet_word(trigger.quiet, trigger.round, team)}"
     for robot, block in trigger.absent.items():
         label += f" absent.{team.names[robot]}={','.join(map(repr, block))}"
     for robot, incarnation in trigger.incarnations.items():
@@ -147,6 +150,8 @@ def read_trigger(message: Any, team: Team) -> Trigger:
     trigger.benched = _robots(words.get("benched"), team)
     trigger.end = End(words["end"]) if "end" in words else None
     trigger.decisions = motion.read_decisions(words, len(team))
+    if "quiet" in words:
+        trigger.quiet = trails.read_quiet(words["quiet"], trigger.round, team)
     if "team" in words:
         trigger.snapshot = motion.read_snapshot(words["team"], len(team))
     for key, value in words.items():
@@ -162,13 +167,14 @@ def read_trigger(message: Any, team: Team) -> Trigger:
 
 
 def block_label(block: Block, team: Team) -> str:
-    """Write all of a block but x and its last move."""
+    """Write all of a block but x, its last move and the numbers of its trail."""
     label = f"{_prefix(block.run)} life={block.incarnation} n={block.serial} round={block.round}"
     for key, value in (
         ("resting", not block.running),
         ("copy", block.copy),
         ("seated", block.reset),
         ("lossy", block.lossy),
+        ("unasked", block.unasked),
     ):
         if value:
             label += f" {key}={value:d}"
@@ -178,6 +184,8 @@ def block_label(block: Block, team: Team) -> str:
             label += f" waited={_names(account.waited, team)}"
         if account.delay is not None:
             label += f" delay={account.delay:.4f}"
+    if block.trail:
+        label += f" trail={trails.trail_word(block.trail, team)}"
     return label + _label(motion.intent_words(block.intent))
 
 
@@ -190,7 +198,7 @@ def read_block(message: Any, robot: int, team: Team) -> Block:
         number, mark = words["last"].split(":")
         account = Account(_count(number), _MARKS[mark], _robots(words.get("waited"), team))
         account.delay = _amount(words["delay"]) if "delay" in words else None
-    return Block(
+    block = Block(
         run,
         _count(words["life"]),
         _count(words["n"]),
@@ -203,7 +211,11 @@ def read_block(message: Any, robot: int, team: Team) -> Block:
         "lossy" in words,
         motion.read_intent(words),
         _vector(message.velocity, team.sizes[robot]) if len(message.velocity) else None,
+        unasked="unasked" in words,
     )
+    if "trail" not in words:
+        return block
+    return block._replace(trail=trails.read_trail(words["trail"], message.effort, block, team))
 
 
 def admission_label(admission: Admission) -> str:

@@ -33,6 +33,7 @@ def decisions_words(decisions: Decisions) -> dict[str, str]:
         "frame": decisions.frame or (),
         "goal": [value for value in decisions.goal or () if value is not None],
         "waited": [decisions.waited] * bool(decisions.waited),
+        "quiet_steps": [number for pair in decisions.quiet_steps for number in pair],
     }
     words = {key: _text(value) for key, value in values.items() if value}
     if decisions.shape:
@@ -63,7 +64,15 @@ def read_decisions(words: Words, count: int | None = None) -> Decisions:
         raise ValueError(order)
     stage = int(words.get("stage", 0))
     seen = read_discs(words["seen"]) if "seen" in words else ()
-    return Decisions(slots, stage, frame, goal, waited, shape=shape, order=order, seen=seen)
+    decisions = Decisions(slots, stage, frame, goal, waited, shape=shape, order=order, seen=seen)
+    return decisions._replace(quiet_steps=_read_quiet_steps(words.get("quiet_steps", "")))
+
+
+def _read_quiet_steps(word: str) -> tuple[tuple[int, int], ...]:
+    numbers = [int(part) for part in word.split(",") if word]
+    if not all(0 <= number < 2**31 for number in numbers):
+        raise ValueError(word)
+    return tuple(zip(numbers[::2], numbers[1::2], strict=True))
 
 
 def _shape_word(shape: Shape) -> str:

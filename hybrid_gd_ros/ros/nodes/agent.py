@@ -12,6 +12,7 @@ from hybrid_gd_ros.logic.agent.agent import Agent
 from hybrid_gd_ros.logic.faulty_link import TIMER
 from hybrid_gd_ros.logic.messages import Admission, Block, Trigger
 from hybrid_gd_ros.logic.wire import labels
+from hybrid_gd_ros.logic.wire.trails import trail_numbers
 from hybrid_gd_ros.ros.robot.agent_memory import MemoryFile
 from hybrid_gd_ros.ros.robot.thinning import ThinCopies
 from hybrid_gd_ros.ros.robot.wheels import Brake
@@ -80,6 +81,7 @@ class AgentNode(RobotNode):
             self._block.header.frame_id = labels.block_label(block, self.team)
             self._block.position[:] = array("d", block.x.tobytes())
             self._block.velocity[:] = array("d", () if block.move is None else block.move)
+            self._block.effort[:] = array("d", trail_numbers(block.trail))
             self.send(self._blocks, self._block)
 
     def _on_block(self, robot: int, block: Block) -> None:

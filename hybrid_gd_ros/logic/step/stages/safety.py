@@ -5,6 +5,7 @@ import numpy as np
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.geometry.plane import as_pairs, capped
 from hybrid_gd_ros.logic.step.move import Move, Surroundings
+from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.problem.limits import Limits, Teammates
 
 GRACE = 2  # [rounds] that a robot may go on stepping after its last block that the timer heard
@@ -16,9 +17,9 @@ def hearing_range(limits: Limits, longest_step: float) -> float:
     return limits.inset + float(limits.insets.max()) + ZONE * longest_step
 
 
-def doubt(longest_step: float) -> float:
+def doubt(robot: int, decisions: Decisions, longest_step: float) -> float:
     """Return how far [m] an absent robot may stand from where it was last heard."""
-    return (GRACE + 1) * longest_step
+    return (GRACE + 1 + dict(decisions.quiet_steps).get(robot, 0)) * longest_step
 
 
 def cap_speed(move: Move, world: Surroundings) -> None:
@@ -43,7 +44,8 @@ def keep_apart(move: Move, world: Surroundings, within: float) -> None:
     absent = sorted(world.round.absent)
     lost = Teammates(np.array([world.round.absent[robot] for robot in absent]), insets[absent])
     others = Teammates(as_pairs(world.points[move.near]), insets[move.near])
-    move.safe_set = move.limits.cell(move.walls, move.here, others, lost, doubt(world.longest_step))
+    doubts = [doubt(robot, world.round.decisions, world.longest_step) for robot in absent]
+    move.safe_set = move.limits.cell(move.walls, move.here, others, lost, doubts)
 
 
 def keep_safe(move: Move, world: Surroundings) -> None:

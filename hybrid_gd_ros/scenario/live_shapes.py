@@ -17,7 +17,7 @@ def read_live_shape(
     to, whatever the graph of the scenario's `last` objective is. The weight makes the longest
     period's step end on the slot, even where the scenario fixes the gain.
     """
-    weight = 1 / (last.certificate.gain * last.certificate.tau_max)
+    weight = 1 / last.certificate.longest_step
     anchor: dict[str, object] = {"robot": "all", "assign": True, "weight": weight}
     if shape.name:
         centre = [shape.centre.real, shape.centre.imag]

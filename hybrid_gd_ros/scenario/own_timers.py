@@ -50,12 +50,16 @@ def read_own_timers(field: Field, team: Team, shared: Schedule) -> Schedule:
     return Schedule(rounds.tau_min, rounds.tau_max, shared.seed, shared.periods, own)
 
 
+def fastest_own(field: Field) -> float:
+    """Return the least τ_max [s] among the robots' own timers."""
+    names = field.value if isinstance(field.value, dict) else ()
+    return min((_read_bounds(field.get(name)).tau_max for name in names), default=math.inf)
+
+
 def _read_bounds(entry: Field) -> OwnTimer:
     entry.keys("tau_min", "tau_max")
     if not entry.get("tau_max").given:
-        raise entry.get("tau_max").expected(
-            "the longest time between two of its blocks, in seconds"
-        )
+        raise entry.get("tau_max").expected("the most seconds between two of its blocks")
     tau_max = entry.get("tau_max").positive()
     tau_min = entry.get("tau_min", tau_max / 2).positive()
     if tau_min > tau_max:
@@ -117,8 +121,12 @@ def _just_below(bound: float) -> str:
 def require_bounded_steps(root: Field, schedule: Schedule, limits: Limits) -> None:
     """Refuse own timers where every robot would have to talk in every round all the same."""
     if schedule.own and limits.radius and limits.unbounded:
-        raise (root.get("timer").get("own")).error(
-            "with a radius, a robot may be quiet only while nobody can reach it, and with no "
-            "speed limit everybody can",
-            "Set limits.max_speed",
+        raise (
+            root.get("timer")
+            .get("own")
+            .error(
+                "with a radius, a robot may be quiet only while nobody can reach it, and with no "
+                "speed limit everybody can",
+                "Set limits.max_speed",
+            )
         )

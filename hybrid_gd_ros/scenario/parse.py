@@ -23,6 +23,7 @@ from hybrid_gd_ros.scenario.limits import read_limits
 from hybrid_gd_ros.scenario.live_shapes import read_live_shape
 from hybrid_gd_ros.scenario.mission import read_mission, require_feasible, require_steerable
 from hybrid_gd_ros.scenario.objective import read_objective
+from hybrid_gd_ros.scenario.own_timers import require_bounded_steps
 from hybrid_gd_ros.scenario.random_starts import scatter
 from hybrid_gd_ros.scenario.robots import Robots, read_robots
 from hybrid_gd_ros.scenario.scenario import Scenario
@@ -52,6 +53,7 @@ def from_source(source: Source) -> Scenario:
     bases = read_bases(root.get("base"), robots)
     limits = read_limits(root, robots, bases, schedule.tau_max, walls, rules)
     _require_placed(root, team, limits)
+    require_bounded_steps(root, schedule, limits)
     stop = read_stop(root, schedule)
     certify = partial(read_live_shape, read_later, stages[-1].optimisation)
     eta = root.get("initial_eta")
@@ -89,7 +91,7 @@ def _read_optimisation(
     root: Field, field: Field, team: Team, room: Limits
 ) -> tuple[Optimisation, Schedule]:
     terms, objective = read_objective(field, team, room)
-    certificate, schedule = read_timing(root, objective.spectrum)
+    certificate, schedule = read_timing(root, objective)
     return Optimisation(terms, objective, read_law(root, certificate, objective)), schedule
 
 

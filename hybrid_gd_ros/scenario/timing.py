@@ -1,10 +1,12 @@
 """The `gain`, `timer` and `stop` keys."""
 
 from hybrid_gd_ros.descent.certificate import Certificate, paper_period
+from hybrid_gd_ros.descent.objective import Objective
 from hybrid_gd_ros.descent.schedule import Schedule
 from hybrid_gd_ros.descent.spectrum import Spectrum
 from hybrid_gd_ros.descent.stopping import DEFAULT_TOLERANCE, Stop
 from hybrid_gd_ros.scenario.files.fields import Field
+from hybrid_gd_ros.scenario.own_timers import certify_own_timers, fastest_own, read_own_timers
 
 DEFAULT_PERIOD = 0.2  # [s]
 DEFAULT_ROUNDS, MOST_ROUNDS = 100_000, 10**9
@@ -12,7 +14,7 @@ LONGEST_PERIOD = 1e6  # [s]
 
 
 def _read_periods(root: Field) -> tuple[Field, list[Field], tuple[float, ...], Field]:
-    timer = root.get("timer").keys("tau_max", "tau_min", "seed", "periods")
+    timer = root.get("timer").keys("tau_max", "tau_min", "seed", "periods", "own")
     listed = timer.get("periods").items("periods") if timer.get("periods").given else []
     periods = tuple(entry.positive(LONGEST_PERIOD) for entry in listed)
     return timer, listed, periods, timer.get("tau_max", max(periods, default=DEFAULT_PERIOD))
@@ -20,13 +22,22 @@ def _read_periods(root: Field) -> tuple[Field, list[Field], tuple[float, ...], F
 
 def nominal_period(root: Field) -> float:
     """Return τ_max [s] before the objective is known. For `paper`, the default stands in."""
-    longest = _read_periods(root)[3]
+    timer, _, _, longest = _read_periods(root)
+    return min(_in_seconds(longest), fastest_own(timer.get("own")))
+
+
+def _in_seconds(longest: Field) -> float:
     return DEFAULT_PERIOD if longest.is_word("paper") else longest.positive(LONGEST_PERIOD)
 
 
-def read_timing(root: Field, spectrum: Spectrum) -> tuple[Certificate, Schedule]:
+def read_timing(root: Field, objective: Objective) -> tuple[Certificate, Schedule]:
     """Choose the gain and the periods, and refuse a pair that may diverge."""
-    timer, listed, periods, longest = _read_periods(root)
+    timer, _, _, longest = _read_periods(root)
+    if timer.get("own").value not in (None, {}):
+        shared = _read_schedule(root, _in_seconds(longest))
+        schedule = read_own_timers(timer.get("own"), objective.team, shared)
+        return certify_own_timers(root, objective, schedule), schedule
+    spectrum = objective.spectrum
     if longest.is_word("paper"):
         gain = _paper_gain(root.get("gain", 1), longest, spectrum)
         tau_max = paper_period(gain * spectrum.beta, gain * spectrum.K)
@@ -34,6 +45,21 @@ def read_timing(root: Field, spectrum: Spectrum) -> tuple[Certificate, Schedule]
         tau_max = longest.positive(LONGEST_PERIOD)
         given = root.get("gain", "auto")
         gain = 1 / (spectrum.K * tau_max) if given.is_word("auto") else given.positive()
+    schedule = _read_schedule(root, tau_max)
+    certificate = Certificate(spectrum, gain, schedule.tau_min, tau_max)
+    if not root.get("allow_uncertified", False).boolean() and not certificate.certified:
+        raise longest.error(
+            f"{tau_max:g} s is not below 2/(gain·K) = {certificate.sharp_bound:.4g} s, so the team "
+            "may diverge",
+            f"Set tau_max below that ({certificate.sharp_bound / 2:.4g} does not overshoot), or "
+            f"gain below {2 / (spectrum.K * tau_max):.4g}, or `gain: auto`. To run it as an "
+            "experiment, add `allow_uncertified: true`",
+        )
+    return certificate, schedule
+
+
+def _read_schedule(root: Field, tau_max: float) -> Schedule:
+    timer, listed, periods, _ = _read_periods(root)
     shortest = timer.get("tau_min")
     tau_min = shortest.positive() if shortest.given else min(periods, default=tau_max / 2)
     for number, period in enumerate(periods):  # the paper lets the first period be shorter
@@ -45,18 +71,7 @@ def read_timing(root: Field, spectrum: Spectrum) -> tuple[Certificate, Schedule]
         raise shortest.error(
             f"{tau_min:g} is above tau_max ({tau_max:g})", f"Give at most {tau_max:g}"
         )
-    certificate = Certificate(spectrum, gain, min(tau_min, tau_max), tau_max)
-    if not root.get("allow_uncertified", False).boolean() and not certificate.certified:
-        raise longest.error(
-            f"{tau_max:g} s is not below 2/(gain·K) = {certificate.sharp_bound:.4g} s, so the team "
-            "may diverge",
-            f"Set tau_max below that ({certificate.sharp_bound / 2:.4g} does not overshoot), or "
-            f"gain below {2 / (spectrum.K * tau_max):.4g}, or `gain: auto`. To run it as an "
-            "experiment, add `allow_uncertified: true`",
-        )
-    return certificate, Schedule(
-        certificate.tau_min, tau_max, timer.get("seed", 1).integer(), periods
-    )
+    return Schedule(min(tau_min, tau_max), tau_max, timer.get("seed", 1).integer(), periods)
 
 
 def _paper_gain(gain: Field, longest: Field, spectrum: Spectrum) -> float:

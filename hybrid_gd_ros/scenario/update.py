@@ -2,7 +2,9 @@
 
 from hybrid_gd_ros.descent.certificate import Certificate
 from hybrid_gd_ros.descent.laws import LAWS, Law
+from hybrid_gd_ros.descent.laws.own_gains import OwnGains
 from hybrid_gd_ros.descent.objective import Objective
+from hybrid_gd_ros.descent.own_timers import OwnCertificate
 from hybrid_gd_ros.scenario.files.fields import Field
 
 
@@ -15,6 +17,7 @@ def refusal(kind: type[Law], root: Field, objective: Objective) -> tuple[str, st
         "gain": gain != "auto",
         "tau_max: paper": period == "paper",
         "initial_eta": root.get("initial_eta").given,
+        "timer.own": bool(root.get("timer").get("own").value),
     }
     return next(((key, why) for key, why in kind.REFUSES.items() if used[key]), None)
 
@@ -27,4 +30,9 @@ def read_law(root: Field, certificate: Certificate, objective: Objective) -> Law
         raise field.error(
             f"{name} does not go with `{found[0]}`: {found[1]}", "Remove one of the two"
         )
-    return LAWS[name](certificate, objective)
+    if not isinstance(certificate, OwnCertificate):
+        return LAWS[name](certificate, objective)
+    if found := refusal(OwnGains, root, objective):
+        own = root.get("timer").get("own")
+        raise own.error(f"does not go with `{found[0]}`: {found[1]}", "Remove one of the two")
+    return OwnGains(certificate, objective)

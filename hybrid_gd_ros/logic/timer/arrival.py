@@ -65,16 +65,13 @@ class Arrival:
         if wait or self.arrived:
             end = End.CONVERGED if decisions.waited >= wait else None
         else:
+            at_worst = error * task.certificate.overrun  # after the round that is under way
             end = self._stopping_rule(task).observe(
                 j,
                 task.local(x),
                 task.law.energy(value, state.moves),
                 direction,
-                math.hypot(
-                    error * task.certificate.overrun,
-                    task.law.coasting(state.moves),
-                    self._pressing(state),
-                ),
+                math.hypot(at_worst, task.law.coasting(state.moves), self._pressing(state)),
                 _heard_marks(marks, state) if task.limits.confine else None,
                 _way_left(j, task, state.x),
             )

@@ -26,12 +26,14 @@ from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.ros.startup.isolation import localhost_only
 from hybrid_gd_ros.ros.startup.plan import Plan, Process
+from hybrid_gd_ros.scenario.files.changes import separate_changes
 from hybrid_gd_ros.scenario.load import load_scenario
 from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.scenario.shipped import config_folder
 
 _ARGUMENTS = {  # name: default, description
     "scenario": (None, "The scenario's file, or a shipped one's name"),
+    "set": ("", "Changes to the scenario, such as 'timer.tau_max=0.1 limits.radius=0.2'"),
     "robot": (None, "This robot's name in the scenario"),
     "namespace": ("", "What the team's topics stand under"),
     "use_sim_time": ("false", "Follow /clock, as from Gazebo"),
@@ -46,9 +48,11 @@ _ARGUMENTS = {  # name: default, description
 Given = dict[str, Any]
 
 
-def _describe(build: Callable[[Given], list[Any]], *names: str, **defaults: str) -> Any:
+def _describe(build: Callable[[Scenario, Given], list[Any]], *names: str, **defaults: str) -> Any:
     def expand(context: Any) -> list[Any]:
-        return build({name: _typed(name, context.launch_configurations[name]) for name in names})
+        given = {name: _typed(name, context.launch_configurations[name]) for name in names}
+        changes = _changes(given["set"], context.argv)
+        return build(load_scenario(given["scenario"], changes), given)
 
     declared = [
         DeclareLaunchArgument(
@@ -59,6 +63,14 @@ def _describe(build: Callable[[Given], list[Any]], *names: str, **defaults: str)
         for name in names
     ]
     return LaunchDescription([*declared, OpaqueFunction(function=expand)])
+
+
+def _changes(value: str, command_line: list[str]) -> list[str]:
+    """Return the changes of every `set:=`. `launch` itself keeps only the last, as `value`."""
+    values = [word.removeprefix("set:=") for word in command_line if word.startswith("set:=")]
+    if values[-1:] != [value]:  # it comes from a launch file that includes ours
+        values = [value]
+    return [change for text in values for change in separate_changes(text)]
 
 
 def _typed(name: str, text: str) -> Any:
@@ -140,8 +152,7 @@ class _Summary:
 def simulation() -> Any:
     """Describe a whole simulated team."""
 
-    def build(given: Given) -> list[Any]:
-        scenario = load_scenario(given["scenario"])
+    def build(scenario: Scenario, given: Given) -> list[Any]:
         plan = Plan(
             scenario, given["namespace"], sim_time=given["use_sim_time"] or given["speed"] > 0
         )
@@ -169,21 +180,21 @@ def simulation() -> Any:
 def robot() -> Any:
     """Describe what runs on one robot."""
 
-    def build(given: Given) -> list[Any]:
-        scenario = load_scenario(given["scenario"])
+    def build(scenario: Scenario, given: Given) -> list[Any]:
         plan = Plan(scenario, given["namespace"], sim_time=given["use_sim_time"])
         return _actions(plan, plan.robot(given["robot"]), False, vital=False)
 
-    return _describe(build, "scenario", "robot", "namespace", "use_sim_time")
+    return _describe(build, "scenario", "set", "robot", "namespace", "use_sim_time")
 
 
 def station() -> Any:
     """Describe what runs at the operator's station."""
 
-    def build(given: Given) -> list[Any]:
-        scenario = load_scenario(given["scenario"])
+    def build(scenario: Scenario, given: Given) -> list[Any]:
         plan = Plan(scenario, given["namespace"], sim_time=given["use_sim_time"])
         processes = plan.station(record=given["record"], markers=given["rviz"], view=given["view"])
         return _actions(plan, processes, given["rviz"], vital=False)
 
-    return _describe(build, "scenario", "namespace", "use_sim_time", "record", "rviz", "view")
+    return _describe(
+        build, "scenario", "set", "namespace", "use_sim_time", "record", "rviz", "view"
+    )

@@ -11,11 +11,19 @@ from hybrid_gd_ros.scenario.files import documents
 from hybrid_gd_ros.scenario.files.fields import suggest
 
 _KEY = re.compile(r"\w+(\.\w+|\[\d+\])*")
+_QUOTED = r"\"[^\"]*\"|'[^']*'"
+_BEFORE_A_KEY = re.compile(rf"(?<=[=\s\[{{,])(?:{_QUOTED})|(?P<gap>[\s,;]+(?={_KEY.pattern} *=))")
 
 
 def refusal(change: str, error: DataError) -> InputError:
     """Build the error about one `--set`."""
     return InputError(f"--set {shortened(change, 80)}: {error}")
+
+
+def separate_changes(text: str) -> list[str]:
+    """Split several changes that share one argument, at the spaces or commas before each KEY=."""
+    lines = _BEFORE_A_KEY.sub(lambda found: "\n" if found["gap"] else found[0], text).splitlines()
+    return [line.strip() for line in lines if line.strip()]
 
 
 def split_change(change: str) -> tuple[str, str]:

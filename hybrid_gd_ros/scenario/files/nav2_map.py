@@ -132,7 +132,7 @@ def _free_pixels(field: Field, picture: Picture, legend: Legend, rules: Rules) -
             "not on Humble, so robots may drive there. To make them walls, paint them black."
         )
     free_greys = greys(picture)[free]
-    if count := np.count_nonzero(free_greys == UNKNOWN_GREY):
+    if count := int(np.count_nonzero(free_greys == UNKNOWN_GREY)):
         warnings.append(
             f"{field.value}: {count:,} cells of grey {UNKNOWN_GREY}, which usually means unknown, "
             "read as free, so robots may drive there. To make them walls, set free_thresh: 0.196."

@@ -34,6 +34,20 @@ def test_a_simulation_runs_to_its_end(stage):
     assert "process" not in result.out.partition("Converged in")[2]
 
 
+def test_every_set_reaches_the_nodes_of_a_simulation(stage):
+    path = save(stage.folder, ring(2, gain=99))
+    changes = ["set:=gain=auto stop={tolerance: 0, rounds: 99}", "set:=stop.rounds=7"]
+    command = ["ros2", "launch", "hybrid_gd_ros", "sim.launch.py", f"scenario:={path}", *changes]
+    result = stage.finish(stage.open(command))
+    assert "7 rounds" in result.out and "Traceback" not in result.out
+
+
+@pytest.mark.parametrize("file", ["sim", "robot", "station"])
+def test_a_bad_set_starts_no_node(stage, file):
+    result = stage.finish(launch(stage, file, scenario="swap", robot="r1", set="timer.tau_mx=1"))
+    assert result.code == 1 and "'tau_max'" in result.out and "process started" not in result.out
+
+
 @pytest.mark.parametrize("how", ["ctrl-c", "crash"])
 def test_a_simulation_leaves_no_process_behind(stage, how):
     stage.watch()
@@ -52,12 +66,12 @@ def test_a_simulation_leaves_no_process_behind(stage, how):
 
 def test_robots_and_a_station_wait_for_the_operator(stage):
     plan = stage.plan(journey([[0, 0]], [[0.2, 0.1]], base="turtlebot3"))
-    path = stage.scenario.source.name
+    path = save(stage.folder, journey([[0, 0]], [[0.2, 0.1]]), "no_base.yaml")
     stage.watch()
     stage.start(plan["bases"])
     launches = [
-        launch(stage, "robot", scenario=path, robot="r1"),
-        launch(stage, "station", scenario=path),
+        launch(stage, "robot", scenario=path, robot="r1", set="base=turtlebot3"),
+        launch(stage, "station", scenario=path, set="base=turtlebot3"),
     ]
     try:
         stage.until(lambda: stage.beats["timer"].ready)

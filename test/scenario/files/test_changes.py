@@ -2,6 +2,7 @@ import pytest
 
 from hybrid_gd_ros import InputError, load_scenario
 from hybrid_gd_ros.scenario.files import documents
+from hybrid_gd_ros.scenario.files.changes import separate_changes
 from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.parse import from_source
 from hybrid_gd_ros.scenario.shipped import shipped_names
@@ -75,3 +76,10 @@ def test_check_and_simulate_take_set(cli):
     changes = ["--set", "timer.tau_max=0.1", "--set", "stop.rounds=3"]
     assert cli("check", "rendezvous", *changes, "--json").json["tau_max"] == 0.1
     assert cli("simulate", "rendezvous", *changes, "--json").json["rounds"] == 3
+
+
+@pytest.mark.parametrize("between", [" ", "\n", "; ", ","])
+def test_changes_that_share_a_launch_argument_are_told_apart(between):
+    changes = ["robots[0].start=[0, 1]", "limits = {radius: 0.2}", "map='my a=b.yaml'", "gain=2"]
+    assert separate_changes(between.join(changes)) == changes
+    assert separate_changes("") == []

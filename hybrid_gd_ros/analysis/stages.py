@@ -5,7 +5,8 @@ from typing import Any
 
 from hybrid_gd_ros.analysis.guarantees import Rise
 from hybrid_gd_ros.analysis.record.record import Jump, Record
-from hybrid_gd_ros.problem.mission import goal_in_words
+from hybrid_gd_ros.problem.decisions import DRIVEN, Decisions, Shape
+from hybrid_gd_ros.problem.mission import Mission, goal_in_words, shape_in_words
 
 
 def judge_stages(record: Record, rises: list[Rise]) -> list[dict[str, Any]]:
@@ -13,14 +14,12 @@ def judge_stages(record: Record, rises: list[Rise]) -> list[dict[str, Any]]:
     scenario, found = record.scenario, []
     if not scenario.mission.steerable:
         return []
+    shape = None  # of the stage before
     for number, group in groupby(record.jumps, lambda jump: jump.decisions.stage):
         jumps = list(group)
         first, last = max(jumps[0].j - 1, 0), jumps[-1]
-        what = str(scenario.mission.stage(number))
-        if number >= len(scenario.mission.stages) and (
-            goal := scenario.mission.goal(last.decisions)
-        ):
-            what = f"live: to {goal_in_words(goal)}"
+        what = _describe(scenario.mission, last.decisions, shape)
+        shape = last.decisions.shape
         if scenario.stop.stay and number + 1 >= len(
             scenario.mission.stages
         ):  # leave out its idle time
@@ -39,6 +38,17 @@ def judge_stages(record: Record, rises: list[Rise]) -> list[dict[str, Any]]:
             }
         )
     return found
+
+
+def _describe(mission: Mission, decisions: Decisions, shape_before: Shape | None) -> str:
+    goal = mission.goal(decisions)
+    if decisions.stage < len(mission.stages) or not goal:
+        return str(mission.stage(decisions.stage))
+    if decisions.order == DRIVEN:
+        return f"live: driven by cmd_vel to {goal_in_words(goal)}"
+    if decisions.shape and decisions.shape != shape_before:
+        return f"live: form {shape_in_words(decisions.shape)}"
+    return f"live: to {goal_in_words(goal)}"
 
 
 def _arrival(record: Record, jumps: list[Jump]) -> int:

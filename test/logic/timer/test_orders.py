@@ -1,6 +1,7 @@
 """Goals, shapes and cancels, from the sender's outbox to the robots."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -251,14 +252,16 @@ def test_an_order_ends_when_the_bodies_are_there_and_fails_if_one_is_held():
 def test_shapes_and_cancels_replay_from_the_bag(cli, tmp_path):
     from support.bags import Tape, write_ours
 
-    network, sender = live(0.2, Tape, stop={"stay": True, "rounds": 110}, control_rate=1)
+    messages = []
+    tape = partial(Tape, emit=lambda *message: messages.append(message))
+    network, sender = live(0.2, tape, stop={"stay": True, "rounds": 110}, control_rate=1)
     sender.do(Form("line", 0.8))
     sender.send(go(3))
     sender.wait(1)
     sender.do(Cancel())
     sender.do(Form(offsets=(0j, 0.7 + 0j, 0.7j)))
     network.run(offline=False)
-    bag = write_ours(tmp_path / "bag", network.messages)
+    bag = write_ours(tmp_path / "bag", messages)
     found = cli("analyze", bag, "--strict", "--json")
     assert found.code == 0
     assert [(stage["what"][:12], stage["reached"]) for stage in found.json["stages"][1:]] == [

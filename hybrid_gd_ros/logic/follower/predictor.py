@@ -101,11 +101,14 @@ class Predictor:
         first, last = (self._log[max(bisect_right(self._times, t) - 1, 0)] for t in (since, until))
         return Command(*(b - a for a, b in zip(first.way, last.way, strict=True)))
 
+    def motion(self, since: float, until: float) -> Pose:
+        """Return where the commands between two times lead, in the body's frame at the first."""
+        return self._model(since).inverse().then(self._model(until)) if self._times else Pose()
+
     def _carried(self, until: float) -> Pose:
         if not self._times:
             return self._pose
-        then = self._model(self._pose_time - self.delay.seconds)
-        return self._pose.then(then.inverse().then(self._model(until)))
+        return self._pose.then(self.motion(self._pose_time - self.delay.seconds, until))
 
     def _model(self, time: float) -> Pose:
         times, after = self._times, bisect_right(self._times, time)

@@ -9,10 +9,11 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.logic.follower.sight.scan import Returns
 from hybrid_gd_ros.problem.bases.base import Base, Pose
 
-# The gaps [m] to keep ahead and at the side. Plans pass walls, teammates and seen obstacles at one
-# margin, so for those the gaps must be smaller than that.
-AHEAD, BESIDE = 0.1, 0.03
-PLANNED_AHEAD, PLANNED_BESIDE = 0.02, 0.005
+# The gaps [m] to keep from a return, as forward + i·sideways. Plans pass what they know at one
+# margin, so those gaps must be smaller than that. A pose that is off uses up a wall's margin too.
+FROM_STRANGERS = 0.1 + 0.04j
+FROM_SEEN = 0.03 + 0.025j
+FROM_WALLS = 0.02 + 0.005j  # and from teammates
 GRAZING = 0.97  # the share of its distance at which a return that is already that near may pass
 BRAKING = 0.9  # the share of the base's acceleration that it counts on
 REACTION = 0.1  # [s] beyond the delay, for the motors' lag
@@ -34,13 +35,13 @@ class Brake:
         self._radius = radius
         self._braking = BRAKING * base.max_acceleration
         stopping = base.max_speed**2 / (2 * self._braking)
-        self._reach = radius + AHEAD + stopping + LOOK_AHEAD * base.max_speed
+        self._reach = radius + FROM_STRANGERS.real + stopping + LOOK_AHEAD * base.max_speed
         self._points: Array = np.empty(0, complex)  # as the body stood at the last scan
-        self._planned: Array = np.empty(0, bool)
+        self._gaps: Array = np.empty(0, complex)
         self._times: Array = np.empty(0)
 
-    def on_scan(self, returns: Returns, planned: Array, moved: Pose, now: float) -> None:
-        """Take a scan, which of its returns the plans know, and the motion since the last scan."""
+    def on_scan(self, returns: Returns, gaps: Array, moved: Pose, now: float) -> None:
+        """Take a scan, the gap to keep from each return, and the motion since the last scan."""
         old = into(moved, self._points)
         offsets = old - returns.origin
         hidden = (np.abs(offsets) < returns.blind) & (np.abs(now - self._times) < BLIND_MEMORY)
@@ -48,7 +49,7 @@ class Brake:
             hidden &= returns.depths_at(np.angle(offsets)) == math.inf
         near = np.abs(returns.points) < self._reach
         self._points = np.append(returns.points[near], old[hidden])
-        self._planned = np.append(planned[near], self._planned[hidden])
+        self._gaps = np.append(gaps[near], self._gaps[hidden])
         self._times = np.append(np.full(near.sum(), now), self._times[hidden])
 
     def free_way(self, moved: Pose, direction: complex) -> tuple[float, complex]:
@@ -59,14 +60,13 @@ class Brake:
             direction: A unit vector in that later frame, which the return is given in too.
         """
         points = into(moved, self._points) * direction.conjugate()
-        ahead = (points.real > 0) & (np.abs(points.imag) < self._radius + BESIDE)
+        ahead = (points.real > 0) & (np.abs(points.imag) < self._radius + FROM_STRANGERS.imag)
         if not ahead.any():
             return math.inf, 0j
-        points, planned = points[ahead], self._planned[ahead]
-        widths = self._radius + np.where(planned, PLANNED_BESIDE, BESIDE)
-        widths = np.clip(GRAZING * np.abs(points), self._radius, widths)
+        points, gaps = points[ahead], self._gaps[ahead]
+        widths = np.clip(GRAZING * np.abs(points), self._radius, self._radius + gaps.imag)
         chords = widths**2 - points.imag**2
-        ways = points.real - np.sqrt(np.abs(chords)) - np.where(planned, PLANNED_AHEAD, AHEAD)
+        ways = points.real - np.sqrt(np.abs(chords)) - gaps.real
         ways[chords <= 0] = math.inf
         first = ways.argmin()
         return float(ways[first]), complex(points[first] * direction)

@@ -11,6 +11,8 @@ from hybrid_gd_ros.problem.seen import WIDEST, seen_disc
 
 BULGE = 0.065  # [m] by which a disc may stand out in front of the returns that it covers
 SMALLEST = 0.03  # [m]
+SPARE = 0.01  # [m] added to a radius, for what the beams have missed
+LARGEST = WIDEST - SPARE
 SETBACKS = np.linspace(0, 0.75, 7)  # of a centre behind the outline, in lengths of its chord
 SIZE_WEIGHT = 0.5  # of a disc's radius against its bulge; a round thing then gets its own circle
 
@@ -29,10 +31,10 @@ def cover(outline: Array, view: View) -> Iterator[Disc]:
     distances = np.abs(outline - centres[:, None])
     radii = distances.max(axis=1)
     bulges = radii - distances.min(axis=1)
-    costs = np.where((bulges <= BULGE) & (radii <= WIDEST), bulges + SIZE_WEIGHT * radii, np.inf)
+    costs = np.where((bulges <= BULGE) & (radii < LARGEST), bulges + SIZE_WEIGHT * radii, np.inf)
     for best in (costs.argmin(), 0):
         if costs[best] < np.inf:
-            disc = seen_disc(centres[best], max(radii[best], SMALLEST))
+            disc = seen_disc(centres[best], max(radii[best] + SPARE, SMALLEST))
             if view.evidence(disc) is not Evidence.GONE or len(outline) == 1:
                 yield disc
                 return

@@ -5,8 +5,9 @@ import math
 
 import numpy as np
 
+from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.logic.follower.predictor import Predictor
-from hybrid_gd_ros.logic.follower.sight.brake import Brake
+from hybrid_gd_ros.logic.follower.sight.brake import FROM_SEEN, FROM_STRANGERS, FROM_WALLS, Brake
 from hybrid_gd_ros.logic.follower.sight.health import LidarCheck, malformed
 from hybrid_gd_ros.logic.follower.sight.known import KnownThings, covered
 from hybrid_gd_ros.logic.follower.sight.lookout import Lookout
@@ -21,6 +22,7 @@ OLDEST = 1.0  # [s] that a scan's age is taken to be
 BLIND_WAY = 0.22  # [m] from its last scan, within which it stops once the next is overdue
 SWEEP = 0.1  # [s] on each side of a scan's time, in which its beams may have been taken
 BLURRED = 0.2  # [rad] of turning round that time, which misplaces returns too far for a survey
+ASTRAY = 0.02  # [m] outside a seen obstacle, within which a return is not yet a stranger
 PAUSE = 0.5  # [s] without being stopped, which ends a wait
 WORTH_SAYING, STUCK = 0.3, 1.0  # [s] of waiting
 STUCK_ON = 0.08  # [m] round the return that stops it, which is reported even as part of a wall
@@ -58,18 +60,30 @@ class Sight:
         self._last_taken = taken
         if not self._check.believes(scan, returns, driven, walls, now):
             return
-        planned = np.zeros(len(returns.points), bool)
-        if located:
-            turned = abs(self._predictor.told(taken - SWEEP, taken + delay + SWEEP).turn)
-            view = View(returns, pose, turned)
-            lasting = self._known.lasting(view.points, view.slack)
-            planned[view.within] = lasting | covered(view.points, view.slack, self._known.seen)
-            if turned < BLURRED and self._known.knows_team and self._lookout.due(now):
-                if self._waited(now) > STUCK:
-                    lasting &= np.abs(view.points - self._in_the_way) > STUCK_ON
-                self._lookout.survey(view, ~lasting, self._known.seen, now)
-        self._brake.on_scan(returns, planned, self._since_scan(pose), now)
+        strangers = np.full(len(returns.points), FROM_STRANGERS)
+        gaps = self._look(returns, taken, now) if located else strangers
+        self._brake.on_scan(returns, gaps, self._since_scan(pose), now)
         self._taken = taken
+
+    def _look(self, returns: Returns, taken: float, now: float) -> Array:
+        """Compare a scan with what the team knows. Return the gap to keep from each return.
+
+        How much of the delay is the commands' and how much the pose's is unknown, so each gets half.
+        """
+        delay, seen = self._predictor.delay.seconds, self._known.seen
+        turned = abs(self._predictor.told(taken - SWEEP, taken + delay + SWEEP).turn)
+        view = View(returns, self._predictor.pose(taken + delay / 2), turned)
+        lasting = self._known.lasting(view.points, view.slack)
+        others = np.where(
+            covered(view.points, view.slack + ASTRAY, seen), FROM_SEEN, FROM_STRANGERS
+        )
+        gaps = np.full(len(returns.points), FROM_STRANGERS)
+        gaps[view.within] = np.where(lasting, FROM_WALLS, others)
+        if turned < BLURRED and self._known.knows_team and self._lookout.due(now):
+            if self._waited(now) > STUCK:
+                lasting &= np.abs(view.points - self._in_the_way) > STUCK_ON
+            self._lookout.survey(view, ~lasting, seen, now)
+        return gaps
 
     def limit(self, wanted: Command, last: Command, now: float) -> tuple[Command, Command]:
         """Slow the wanted command, and the last one too, so that braking need not ramp down."""

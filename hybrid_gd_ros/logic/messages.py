@@ -20,6 +20,7 @@ TIMER_SILENCE = 1.0  # [s] beyond τ_max without a trigger, after which another 
 MOST_NODES = 1000  # whose heartbeats are kept
 OTHER_VERSION = "another version of hybrid_gd_ros"
 ROBOT_ROLES = ("agent", "follower")
+Places = dict[int, complex]  # where robots were last known to be [m]
 
 
 def recent(when: float, now: float, span: float = SILENCE) -> bool:
@@ -68,6 +69,8 @@ class Trigger:
     )  # of robots whose first agent was replaced
     decisions: Decisions = field(default_factory=Decisions)
     snapshot: Snapshot | None = None
+    unlocated: tuple[int, ...] = ()  # robots whose followers have yet to check their poses
+    places: Places = field(default_factory=dict)  # of those, and of any that the snapshot lacks
     quiet: dict[int, int] = field(default_factory=dict)  # with the rounds of their held blocks
 
 
@@ -137,6 +140,8 @@ class Heartbeat:
     phase: Phase = Phase.WAITING
     strayed: bool = False  # an agent's body is not where its block is
     body: tuple[float, ...] = ()  # where it is [m], if the agent has a fresh pose
+    located: bool = True  # a follower has checked its pose against where the team last knew it
+    places: Places = field(default_factory=dict)  # that an agent keeps for the next timer
     team: tuple[str, ...] = ()  # the robots that a timer expects
     roles: tuple[str, ...] = ()  # and the nodes that it expects on each
     rules: int = RULES

@@ -14,6 +14,7 @@ from hybrid_gd_ros.logic.agent.neighbourhood import Neighbourhood
 from hybrid_gd_ros.logic.agent.ramp import Ramp
 from hybrid_gd_ros.logic.agent.state import AgentState
 from hybrid_gd_ros.logic.agent.stepper import Stepper
+from hybrid_gd_ros.logic.agent.team_memory import last_places
 from hybrid_gd_ros.logic.agent.trail import Trail
 from hybrid_gd_ros.logic.messages import Account, Admission, Block, Heartbeat, Phase, Run, Trigger
 from hybrid_gd_ros.logic.repeats import copy_spacing
@@ -95,6 +96,7 @@ class Agent:
             return None
         self._lossy |= 0 < self._trigger.serial < trigger.serial - 1
         if self._body and trigger.round >= self._next_round:
+            self._body.unlocated = self.robot in trigger.unlocated
             halted = trigger.phase.halts or self._trigger.phase.halts
             if (x := self._body.new_block(self.x, halted, now)) is not None:
                 self.reset_block(x)
@@ -191,6 +193,10 @@ class Agent:
         beat.decisions = self._trigger.decisions  # a stopped team may have been told to cancel
         beat.strayed = bool(self._body and self._body.strayed)
         beat.body = self._last_body if self._body and self._body.fresh(now) else ()
+        if self._body and beat.timer_silent:
+            beat.places = last_places(self._trigger)
+            if self._body.placed:
+                beat.places[self.robot] = complex(*self.x)
         beat.details["state"] = self.state.value
         beat.details["block"] = " ".join(f"{value:.3f}" for value in self.x[:6])
         return beat

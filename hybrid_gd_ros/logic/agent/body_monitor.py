@@ -30,6 +30,7 @@ class BodyMonitor:
         self._kept_up = -math.inf  # when the body last did not lag
         self.placed = False  # whether a round has begun from the measured pose
         self.strayed = False
+        self.unlocated = False  # its follower may be new, with a pose that nobody has checked
 
     def on_body(self, position: Array, now: float) -> None:
         """Take the believed position in the shared frame."""
@@ -41,11 +42,11 @@ class BodyMonitor:
 
     def unknown(self, now: float) -> bool:
         """Tell whether any block would be a guess, and so mislead the others."""
-        return self.strayed or not (self.placed or self.fresh(now))
+        return self.strayed or not (self.placed or (self.fresh(now) and not self.unlocated))
 
     def new_block(self, x: Array, halted: bool, now: float) -> "Array | None":
         """Return where block x must be set anew: at first, or where the body was moved."""
-        if not self.fresh(now):
+        if self.unlocated or not self.fresh(now):
             return None
         away = math.dist(self._position, x) > 2 * self._margin
         if away and not self.strayed:
@@ -64,7 +65,7 @@ class BodyMonitor:
         """
         if self.hindrance(x, now) is not Mark.LAGGING or self._kept_up == -math.inf:
             self._kept_up = now
-        if recent(self._kept_up, now, HELD) or self.strayed:
+        if recent(self._kept_up, now, HELD) or self.strayed or self.unlocated:
             return None
         here, near = complex(*self._position), self._inset + 2 * self._margin
         beside = any(abs(disc.centre - here) - disc.radius < near for disc in seen)

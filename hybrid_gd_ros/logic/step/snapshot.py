@@ -37,6 +37,11 @@ class Snapshot:
     def _table(self) -> Array:
         return np.frombuffer(self.entries, ENTRY)
 
+    @property
+    def ages(self) -> Array:
+        """How many rounds ago each block was true, or UNKNOWN."""
+        return self._table["age"]
+
     @cached_property
     def offsets(self) -> Array:
         """The blocks from `corner` [m], as complex numbers."""

@@ -30,6 +30,7 @@ from hybrid_gd_ros.logic.timer.roster import Roster
 from hybrid_gd_ros.logic.timer.rounds import RoundCollector
 from hybrid_gd_ros.logic.timer.state import TimerState
 from hybrid_gd_ros.logic.timer.talkers import Talkers
+from hybrid_gd_ros.logic.timer.whereabouts import Whereabouts
 from hybrid_gd_ros.problem.decisions import Decisions, Goal, Velocity
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -55,6 +56,7 @@ class Timer:
         self._leadership = Leadership(scenario, instance)
         self._roster = Roster(scenario)
         self._attendance = Attendance(scenario, self._roster)
+        self._whereabouts = Whereabouts(scenario, self._roster)
         self._autostart = Autostart(enabled=autostart, wait_for=wait_for)
         self._cadence = Cadence(scenario)
         self._talkers = Talkers(scenario)
@@ -147,6 +149,7 @@ class Timer:
             return None
         self._roster.on_heartbeat(robot, beat, now)
         if beat.role == "follower" and beat.scenario == self.scenario.fingerprint:
+            self._whereabouts.on_follower(robot, beat, now)
             self._coordinator.sightings.on_sighting(robot, beat.sighting)
         admission = self._admit(robot, beat, now) if beat.role == "agent" else None
         return (robot, admission) if admission else None
@@ -229,6 +232,7 @@ class Timer:
         trigger.decisions = self._coordinator.decisions or Decisions()
         if running or self._roster.all_heard:  # or all would listen to all who are unheard
             trigger.snapshot = heard.snapshot(self.scenario.limits, self._attendance.ages(number))
+        self._whereabouts.tell(trigger, now)
         if running and self.scenario.schedule.own:
             self._choose_talkers(trigger, now)
         return trigger
@@ -248,6 +252,7 @@ class Timer:
     def _update_phase(self, now: float) -> None:
         if not self.run and (beats := self._roster.free_team(now)):
             handover = self._leadership.take_up(beats)
+            self._whereabouts.take_up(beats)
             self.next_round = handover.round
             self._coordinator = Coordinator(self.scenario, handover.decisions)
             if handover.stopped:

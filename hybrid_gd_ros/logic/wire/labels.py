@@ -28,6 +28,7 @@ from hybrid_gd_ros.logic.messages import (
 from hybrid_gd_ros.logic.wire import trails
 from hybrid_gd_ros.logic.wire import words as motion
 from hybrid_gd_ros.logic.wire.discs import discs_word, read_discs
+from hybrid_gd_ros.logic.wire.places import places_word, read_places
 from hybrid_gd_ros.logic.wire.words import LARGEST
 from hybrid_gd_ros.problem.rules import FIRST_RULES
 from hybrid_gd_ros.problem.seen import Sighting
@@ -131,6 +132,10 @@ def trigger_label(trigger: Trigger, team: Team) -> str:
         label += f" benched={_names(trigger.benched, team)}"
     if trigger.quiet:
         label += f" quiet={trails.quiet_word(trigger.quiet, trigger.round, team)}"
+    if trigger.unlocated:
+        label += f" unlocated={_names(trigger.unlocated, team)}"
+    if trigger.places:
+        label += f" places={places_word(trigger.places)}"
     for robot, block in trigger.absent.items():
         label += f" absent.{team.names[robot]}={','.join(map(repr, block))}"
     for robot, incarnation in trigger.incarnations.items():
@@ -148,6 +153,8 @@ def read_trigger(message: Any, team: Team) -> Trigger:
     trigger = Trigger(run, _count(words["n"]), _count(words["round"]), Phase(words["phase"]))
     trigger.period, trigger.copy = seconds(message.time_ref), _count(words.get("copy", "0"))
     trigger.benched = _robots(words.get("benched"), team)
+    trigger.unlocated = _robots(words.get("unlocated"), team)
+    trigger.places = read_places(words.get("places", ""))
     trigger.end = End(words["end"]) if "end" in words else None
     trigger.decisions = motion.read_decisions(words, len(team))
     if "quiet" in words:
@@ -246,6 +253,10 @@ def heartbeat_values(beat: Heartbeat) -> dict[str, str]:
         values["strayed"] = "True"
     if beat.body:
         values["body"] = " ".join(f"{value:.4f}" for value in beat.body)
+    if not beat.located:
+        values["located"] = "False"
+    if beat.places:
+        values["places"] = places_word(beat.places)
     if beat.warning:
         values["warning"] = beat.warning
     if words := motion.decisions_words(beat.decisions):
@@ -278,6 +289,8 @@ def read_heartbeat(message: Any) -> Heartbeat:
         phase=Phase(values.pop("phase")),
         strayed=values.pop("strayed", "") == "True",
         body=tuple(_vector(body, 2).tolist()) if body else (),
+        located=values.pop("located", "") != "False",
+        places=read_places(values.pop("places", "")),
         team=tuple(values.pop("team", "").split()),
         roles=tuple(values.pop("roles", "").split()[: len(ROBOT_ROLES)]),
         rules=_count(values.pop("rules", str(FIRST_RULES))),

@@ -77,6 +77,8 @@ class Objective:
 
     def error(self, direction: Array) -> float:
         """Bound the distance to the nearest minimiser by ‖∇L‖/β⁺."""
+        if not self.spectrum.beta_plus:  # absent robots have left no term, so any x will do
+            return 0.0
         return math.sqrt(dot(direction, direction)) / self.spectrum.beta_plus
 
     def rounding(self, x: Array) -> float:

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.discs import Disc
+from hybrid_gd_ros.geometry.shape.poses import Waypoint
 
 Points = TypeVar("Points", complex, Array)
 ORDER_ID = re.compile(r"[A-Za-z0-9_.-]{1,64}")  # safe to stand in a label
@@ -89,3 +90,4 @@ class Decisions(NamedTuple):
     order: str = ""  # the id of the order that began this stage, or DRIVEN
     seen: tuple[Disc, ...] = ()  # what the lidars have found, and no map shows
     quiet_steps: tuple[tuple[int, int], ...] = ()  # absent robots, and steps that each took unheard
+    route: tuple[Waypoint, ...] = ()  # the frame's way on to its goal among walls, once it is known

@@ -101,18 +101,25 @@ class Mission:
         return Goal(end.centre, end.heading)
 
     def begin(
-        self, number: int, before: Decisions, x: Array, goal: Goal | None = None
+        self,
+        number: int,
+        before: Decisions,
+        x: Array,
+        goal: Goal | None = None,
+        *,
+        absent: frozenset[int] = frozenset(),
+        discs: tuple[Disc, ...] = (),
     ) -> Decisions:
-        """Return the first decisions of a stage, for robots that stand at x."""
+        """Return the first decisions of a stage, for robots that stand at x. See also `task`."""
         stage = self.stage(number)
         if goal := goal or stage.goal:
-            frame = self.task(before).framed(x)
+            frame = self.task(before, absent).framed(x)
             return Decisions(
                 before.slots, number, frame, goal, shape=before.shape, order=before.order
             )
         if stage.wait:
             return Decisions(before.slots, number, before.frame)
-        return self.task(Decisions((), number, before.frame)).settled(x)
+        return self.task(Decisions((), number, before.frame), absent, discs).settled(x)
 
     def first_decisions(self, x: Array) -> Decisions:
         """Return the first decisions of a run, for robots that stand at x."""

@@ -124,7 +124,9 @@ class Task:
         if not floor:
             return frame
         places = self._under(self.decisions._replace(frame=frame)).places
-        centre = frame.centre + find_room(floor, self.limits.insets, places, as_complex(x))
+        robots = as_complex(x).copy()
+        robots[list(self.absent)] = robots[self.present[0]]  # it is no reason to choose a room
+        centre = frame.centre + find_room(floor, self.limits.insets, places, robots)
         return frame.about(frame.to_team(centre))
 
     def _assigned(self, x: Array, kinds: "Array | None" = None) -> "Task":
@@ -139,18 +141,27 @@ class Task:
 
     def framed(self, x: Array) -> TeamFrame:
         """Return the frame, to be turned about the centre of a team that stands at x."""
-        fixed = self.objective.convex and self.certificate.beta
-        pivot = complex(as_complex(self.objective.minimiser if fixed else self.local(x)).mean())
+        pivot = self._centre(as_complex(self.local(x)))
         return (
             self.decisions.frame.about(pivot) if self.decisions.frame else TeamFrame(pivot, pivot)
         )
+
+    def _centre(self, points: Array) -> complex:
+        """Return the centre in the team frame. An absent robot counts as being in its slot."""
+        if not self.objective.convex:
+            return complex(points[self.present].mean())
+        if not (self.certificate.beta or self.absent):
+            return complex(points.mean())
+        slots = as_complex(self.optimisation.objective(self.decisions.slots, frozenset()).minimiser)
+        drift = 0 if self.certificate.beta else (points - slots)[self.present].mean()
+        return complex(slots.mean() + drift)
 
     def arrived(self) -> "Task":
         """Return the task as it is once the frame is at its goal."""
         frame, goal = self.decisions.frame, self.decisions.goal
         if not (frame and goal):
             return self
-        return self._under(self.decisions._replace(frame=frame.at(goal), goal=None))
+        return self._under(self.decisions._replace(frame=frame.at(goal), goal=None, route=()))
 
     def ways(self, x: Array) -> Array:
         """Return how far [m] each robot has to go from x to its place; 0 if it is absent."""

@@ -13,6 +13,7 @@ from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.geometry.polygon import least_separation
 from hybrid_gd_ros.logic.step.intent import Intent
+from hybrid_gd_ros.logic.step.obstacles import round_task
 from hybrid_gd_ros.logic.step.snapshot import Snapshot
 from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.problem.jams import find_blockers
@@ -160,6 +161,9 @@ class Record:
         task, near, decisions = self.task(jump), self.scenario.stop.near, jump.decisions
         if decisions.goal or decisions.waited < self.scenario.mission.stage(decisions.stage).wait:
             return False
+        if jump.absent and not self.scenario.mission.is_last(decisions.stage):
+            left = round_task(self.scenario, decisions, jump.absent)
+            return decisions.stage < self.jumps[-1].decisions.stage and not left.covered.any()
         if self.error(jump) <= near and not jump.unknown:
             return True
         last = self.jumps[-1].decisions.stage
@@ -181,7 +185,7 @@ class Record:
             "t": last.t,
             "x": scenario.team.named(last.x),
             "L": 0.0 if -self.task().rounding(last.x) < last.L < 0 else last.L,
-            "converged": finished and self.reached(last),
+            "converged": finished and not last.absent and self.reached(last),
             "end": self.end.value if self.end else "unfinished",
             "error": self.error(last),
             "idle_fraction": float(self.sat_out.mean()) / max(last.j - first.j, 1),
@@ -203,6 +207,12 @@ class Record:
             summary["slots"] = scenario.team.paired(last.decisions.slots)
         if self.end is End.LIMITED and not summary["converged"]:
             summary["blocked"] = find_blockers(self.task(), last.x)
+        if (
+            obstruction := round_task(scenario, last.decisions, last.absent)
+            .arrived()
+            .obstruction(last.x)
+        ):
+            summary["obstruction"] = obstruction
         if edge := [scenario.team.names[robot] for robot in self.task().hemmed_in]:
             summary["held_by_workspace"] = edge
         return summary

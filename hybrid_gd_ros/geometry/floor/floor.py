@@ -115,10 +115,12 @@ class Floor:
             self._routers[inset] = Router(roadmap, self.frame)
         return self._routers[inset]
 
-    def blockers(self, here: complex, place: complex, inset: float) -> list[Disc]:
-        """Return the discs on the way to a place that would be shortest without them."""
+    def blockers(
+        self, here: complex, place: complex, inset: float, spare: float = 0.0
+    ) -> list[Disc]:
+        """Return the discs within `spare` [m] of blocking the way that is shortest without them."""
         corners = self.frame.inward(self.lasting.router(inset).route(place).corners(here))
         discs = self.space.discs
-        met = discs.in_the_way(corners[:-1], corners[1:], inset).any(axis=0)
-        met |= (np.abs(corners[1:, None] - discs.centres) < discs.radii + inset).any(axis=0)
+        met = discs.in_the_way(corners[:-1], corners[1:], inset + spare).any(axis=0)
+        met |= (np.abs(corners[1:, None] - discs.centres) < discs.radii + inset + spare).any(axis=0)
         return [self.discs[k] for k in np.flatnonzero(met)]

@@ -110,7 +110,7 @@ class Fit:
         rooms = self.room(ends.place(self.arms), np.arange(len(self.arms)))
         shares = np.ones(rooms.shape)
         lengths = self.lengths(starts, ends)
-        moves, robots = np.nonzero((rooms < lengths) & (rooms >= 0).all(axis=1)[:, None])
+        moves, robots = np.nonzero((rooms < lengths) & (rooms.min(axis=1, keepdims=True) >= 0))
         count = math.ceil(lengths[moves, robots].max(initial=0) / (SAMPLE * self.grain))
         if count > 1:
             tried = np.arange(1, count + 1) / count

@@ -13,10 +13,13 @@ Absent = Mapping[int, Sequence[float]]  # the robots that the team goes on witho
 
 def round_task(scenario: Scenario, decisions: Decisions, absent: Absent) -> Task:
     """Return the task of a round: without the absent robots, and with a disc where each may be."""
-    return scenario.mission.task(decisions, frozenset(absent), _discs(scenario, decisions, absent))
+    return scenario.mission.task(
+        decisions, frozenset(absent), absent_discs(scenario, decisions, absent)
+    )
 
 
-def _discs(scenario: Scenario, decisions: Decisions, absent: Absent) -> tuple[Disc, ...]:
+def absent_discs(scenario: Scenario, decisions: Decisions, absent: Absent) -> tuple[Disc, ...]:
+    """Return a disc round all the spots at which each absent robot may stand."""
     limits, names = scenario.limits, scenario.team.names
     if not (absent and limits.radius and limits.rules.absent_obstacles):
         return ()

@@ -8,7 +8,10 @@ import numpy as np
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.stopping import End, Stop, StoppingRule
+from hybrid_gd_ros.logic.step.intent import placed_in
+from hybrid_gd_ros.logic.step.obstacles import Absent, round_task
 from hybrid_gd_ros.logic.step.state import TeamState
+from hybrid_gd_ros.logic.timer.hold_ups import HoldUp
 from hybrid_gd_ros.problem.decisions import Decisions, Goal
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.scenario.scenario import Scenario
@@ -17,11 +20,12 @@ WAY_EVERY = 5  # [rounds] between measurements of the robots' routes, which take
 
 
 class Arrival:
-    """Judges one stage, from the rounds in which every robot was heard."""
+    """Judges one stage, from the rounds in which every robot that is present was heard."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._rule: StoppingRule | None = None
+        self._hold_up = HoldUp()
         self.arrived = False
         self.missed_goal: Goal | None = None  # where the team should have settled, and did not
         self.needs_everyone = False  # the held blocks suggest an end, which all must confirm
@@ -30,6 +34,7 @@ class Arrival:
     def restart(self) -> None:
         """Judge anew, since the team has been sent on."""
         self._rule = None
+        self._hold_up = HoldUp()
         self.arrived = False
         self.missed_goal = None
         self.needs_everyone = False
@@ -38,6 +43,7 @@ class Arrival:
         self,
         j: int,
         decisions: Decisions,
+        absent: Absent,
         state: TeamState,
         marks: "Array | None",
         known: tuple[float, Array] | None,
@@ -47,18 +53,22 @@ class Arrival:
         Args:
             j: The jump.
             decisions: Those in force.
+            absent: The robots that the team goes on without.
             state: The team at that jump.
             marks: What each robot did in the round before.
             known: L and ∇L at the blocks, where the caller has them already.
         """
         scenario = self._scenario
-        task = scenario.mission.task(decisions)
+        task = round_task(scenario, decisions, absent)
+        if absent:
+            state = _without(absent, task, state)
+        marks = _heard_marks(marks, [*state.quiet, *absent])
         x = state.placed(decisions.frame)
         at_blocks = x is state.x
         value, direction = known if known and at_blocks else task.evaluate(x)
         lag = 0.0 if at_blocks else float(np.linalg.norm(x - state.x))
         error = task.error(x, direction) + lag
-        shown = task.evaluate(state.x)[0] if lag and task.limits.floor else value
+        shown = task.evaluate(state.x)[0] if lag and task.has_routes else value
         self._last = task, x, shown, error
 
         wait = scenario.mission.stage(decisions.stage).wait
@@ -72,9 +82,10 @@ class Arrival:
                 task.law.energy(value, state.moves),
                 direction,
                 math.hypot(at_worst, task.law.coasting(state.moves), self._pressing(state)),
-                _heard_marks(marks, state) if task.limits.confine else None,
+                marks if task.limits.confine else None,
                 _way_left(j, task, state.x),
             )
+            end = self._held_up(task, state.x, marks) or end
             self.needs_everyone = bool(state.quiet) and end in (End.CONVERGED, End.LIMITED)
             if self.needs_everyone:
                 return None
@@ -102,6 +113,15 @@ class Arrival:
         final = task.decisions.stage + 1 == len(self._scenario.mission.stages) and not stop.stay
         return stop if final else replace(stop, tolerance=stop.near)
 
+    def _held_up(self, task: Task, x: Array, marks: "Array | None") -> End | None:
+        """A mission goes on past a place that an absent robot has taken, but never ends so."""
+        if task.limits is task.lasting:
+            return None
+        more = not self._scenario.mission.is_last(task.decisions.stage)
+        if more and not task.decisions.goal and self._hold_up.as_near_as_may_be(task, x, marks):
+            return End.CONVERGED
+        return End.LIMITED if self._hold_up.shut_in(task, x) else None
+
     def _pressing(self, state: TeamState) -> float:
         """Estimate how far [m] robots may yet give way in the round that follows a verdict."""
         pushes = math.hypot(*(abs(intent.push) for intent in state.intents))
@@ -118,16 +138,27 @@ class Arrival:
         return Goal(frame.centre, frame.heading)
 
 
-def _heard_marks(marks: "Array | None", state: TeamState) -> "Array | None":
-    """Take a quiet robot to have stepped freely. Its next block will tell."""
-    if marks is not None and state.quiet:
+def _without(absent: Absent, task: Task, state: TeamState) -> TeamState:
+    """Put the absent robots where they were last heard, neither behind the frame nor pushing."""
+    x, intents = state.x.copy(), state.intents[:]
+    for robot, last_heard in absent.items():
+        block = task.objective.team.block(robot)
+        x[block] = last_heard
+        if intents:
+            intents[robot] = placed_in(task.decisions.frame, x[block])
+    return replace(state, x=x, intents=intents)
+
+
+def _heard_marks(marks: "Array | None", unheard: list[int]) -> "Array | None":
+    """Take the quiet and the absent robots to have stepped freely, so they delay no verdict."""
+    if marks is not None and unheard:
         marks = marks.copy()
-        marks[list(state.quiet)] = Mark.STEP
+        marks[unheard] = Mark.STEP
     return marks
 
 
 def _way_left(j: int, task: Task, x: Array) -> float | None:
     """Sum the robots' routes [m]. It is infinite in rounds that skip the measurement."""
-    if not task.limits.floor:
+    if not task.has_routes:
         return None
     return math.inf if j % WAY_EVERY else float(task.ways(x).sum())

@@ -4,8 +4,9 @@ from collections.abc import Collection
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.stopping import End
+from hybrid_gd_ros.logic.step.obstacles import Absent, absent_discs, round_task
 from hybrid_gd_ros.logic.step.state import TeamState
-from hybrid_gd_ros.logic.timer.arrival import Arrival
+from hybrid_gd_ros.logic.timer.arrival import WAY_EVERY, Arrival
 from hybrid_gd_ros.logic.timer.carrier import Carrier
 from hybrid_gd_ros.logic.timer.reshaping import Reshaping
 from hybrid_gd_ros.logic.timer.sightings import Sightings
@@ -30,6 +31,8 @@ class Coordinator:
         self.decisions = decisions
         self.verdict: End | None = None
         self.problem = ""  # why a team that stays does not do as it was told
+        self.absent: Absent = {}
+        self.obstruction = ""  # which absent robot or other obstacle keeps whom from its place
 
     @property
     def arrived(self) -> bool:
@@ -55,34 +58,40 @@ class Coordinator:
         self,
         heard: TeamState,
         period: float,
-        absent: Collection[int] = (),
+        absent: Absent | None = None,
         velocity: Velocity | None = None,
     ) -> Decisions:
         """Decide the next round."""
+        self._go_on_without(absent or {})
         decisions = self.decisions or self._mission.first_decisions(heard.x)
         if self.arrived and not self._mission.is_last(decisions.stage):
             decisions = self._begin(decisions.stage + 1, decisions, heard)
         if goal := self._arrival.missed_goal:
             decisions = self._begin(decisions.stage, decisions, heard, goal)
-        if (seen := self.sightings.next_seen(heard.x, period)) != decisions.seen:
-            task = self._mission.task(decisions._replace(seen=seen))
-            decisions = self._carrier.set_out(task, decisions, heard)
-        if self.refusal():
-            velocity = None
-        if velocity:
-            if decisions.order not in ("", DRIVEN):  # a stage of its own, which is no arrival
-                decisions = Reshaping(self._scenario, decisions, heard).halt()
-            decisions = decisions._replace(order=DRIVEN)
-            decisions, self.problem = self._carrier.drive(decisions, heard, velocity, period)
-        frame = decisions.frame
-        decisions = self._carrier.advance(decisions, heard, period, absent)
-        if decisions.frame != frame:
+        driven = None if self.refusal() else velocity
+        if driven and decisions.order not in (
+            "",
+            DRIVEN,
+        ):  # a stage of its own, which is no arrival
+            decisions = self.reshaping(decisions, heard).halt()
+        before = decisions._replace(seen=self.sightings.next_seen(heard.x, period))
+        if driven:
+            before = before._replace(order=DRIVEN)
+            decisions, self.problem = self._carrier.drive(
+                before, heard, driven, period, self.absent
+            )
+        else:
+            decisions = self._carrier.advance(before, heard, period, self.absent)
+        if decisions.frame != before.frame:
             self._arrival.restart()
         if wait := self._mission.stage(decisions.stage).wait:
             decisions = decisions._replace(waited=min(decisions.waited + period, wait))
-        decisions = decisions._replace(seen=seen)
-        self.decisions = decisions._replace(goal=None) if velocity else decisions
-        return self.decisions
+        self.decisions = decisions
+        return decisions
+
+    def reshaping(self, before: Decisions, heard: TeamState) -> Reshaping:
+        """Return what makes the decisions of a halt or a new shape."""
+        return Reshaping(self._scenario, before, heard, self.absent)
 
     def refusal(self) -> str:
         """Say why the team takes no goal now, if it takes none."""
@@ -103,10 +112,10 @@ class Coordinator:
         before = self.decisions
         assert before
         x = heard.placed(before.frame)
-        task = self._mission.task(self._mission.begin(before.stage + 1, before, x, goal))
-        if why := task.arrived().misfit(x):
+        first = self._first_decisions(before.stage + 1, before, x, goal)
+        if why := round_task(self._scenario, first, self.absent).arrived().misfit(x):
             return why
-        self.obey(self._carrier.set_out(task, before, heard))
+        self.obey(first)
         return ""
 
     def obey(self, decisions: Decisions) -> None:
@@ -124,13 +133,18 @@ class Coordinator:
         """Judge jump j, given the marks of the round before, and L and ∇L if they are at hand."""
         if (decisions := self.decisions) is None:
             return
-        end = self._arrival.observe(j, decisions, state, marks, known)
+        end = self._arrival.observe(j, decisions, self.absent, state, marks, known)
+        task = round_task(self._scenario, decisions, self.absent)
+        if task.limits is task.lasting:
+            self.obstruction = ""
+        elif not j % WAY_EVERY:
+            self.obstruction = task.arrived().obstruction(state.x)
         last = self._mission.is_last(decisions.stage)
         stays = self._scenario.stop.stay
-        if end is End.CONVERGED and (stays or not last):
-            return  # another stage or a goal follows
-        if end is End.LIMITED and stays and last:  # a new goal may free the team
-            self.problem = jam_in_words(find_blockers(self._mission.task(decisions), state.x))
+        if end is End.CONVERGED and (stays or not last or self.absent):
+            return  # another stage or a goal follows, or a robot has yet to come back
+        if end is End.LIMITED and (self.absent or (stays and last)):  # either may free the team
+            self.problem = self.obstruction or jam_in_words(find_blockers(task, state.x))
             return
         self.verdict = self.verdict or end
 
@@ -139,16 +153,16 @@ class Coordinator:
         """The verdict of a simulation, in which no goal will come for a team that stays."""
         if self.verdict or not self._scenario.stop.stay or self.decisions is None:
             return self.verdict
-        if not self._mission.is_last(self.decisions.stage):
+        if self.absent or not self._mission.is_last(self.decisions.stage):
             return None
         if self.arrived:
             return End.CONVERGED
         return End.LIMITED if self.problem else None
 
     def details(self, *, fresh: bool) -> dict[str, str]:
-        """Say how the run stands, for people. L and the error are left out unless fresh."""
+        """Say how the run stands, for people. L and the error are a whole team's, if fresh."""
         mission, decisions = self._mission, self.decisions
-        details = self._arrival.in_words() if fresh else {}
+        details = self._arrival.in_words() if fresh and not self.absent else {}
         if not (decisions and mission.steerable):
             return details
         count = len(mission.stages) - 1
@@ -166,8 +180,22 @@ class Coordinator:
         self, stage: int, before: Decisions, heard: TeamState, goal: Goal | None = None
     ) -> Decisions:
         self._restart()
-        first = self._mission.begin(stage, before, heard.placed(before.frame), goal)
-        return self._carrier.set_out(self._mission.task(first), before, heard)
+        return self._first_decisions(stage, before, heard.placed(before.frame), goal)
+
+    def _first_decisions(
+        self, stage: int, before: Decisions, x: Array, goal: Goal | None
+    ) -> Decisions:
+        discs = absent_discs(self._scenario, before, self.absent)
+        return self._mission.begin(
+            stage, before, x, goal, absent=frozenset(self.absent), discs=discs
+        )
+
+    def _go_on_without(self, absent: Absent) -> None:
+        """Judge the stage anew when a robot returns, or leaves before the team has arrived."""
+        returned = self.absent.keys() - absent.keys()
+        if returned or (absent.keys() != self.absent.keys() and not self.arrived):
+            self._restart()
+        self.absent = absent
 
     def _restart(self) -> None:
         self._arrival.restart()

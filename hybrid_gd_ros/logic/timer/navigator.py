@@ -1,7 +1,10 @@
 """Keeps the team frame's route up to date, a little in each round."""
 
+from collections.abc import Callable
+
 from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.shape.planner import Planner, Route
+from hybrid_gd_ros.problem.mission import Mission
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.problem.trip import Trip
 
@@ -16,18 +19,21 @@ class Navigator:
     The route itself is among the decisions, so a restarted timer only has to test it.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, mission: Mission) -> None:
+        if mission.steerable and mission.limits.floor:
+            _ = mission.limits.floor.outlines  # now, so that no round waits for them
         self._purpose: object = None  # the stage, goal and team that the route is for
         self._planner: Planner | None = None
+        self._no_way = False  # the last search found that obstacles shut every way
         self._discs: tuple[Disc, ...] = ()  # that the route was last tested against
         self._detours: list[Disc] = []  # those that it goes round
 
-    def route(self, task: Task, scattered_at: complex | None, period: float) -> Route:
+    def route(self, task: Task, leader: Callable[[], complex | None], period: float) -> Route:
         """Return the frame's route. It is empty while the frame must stand.
 
         Args:
             task: That of the coming round.
-            scattered_at: Where the leading robot is, if most robots are far from their points.
+            leader: Tells where the leading robot is, if most robots are far from their points.
             period: The length [s] of the coming round.
         """
         decisions, discs = task.decisions, task.limits.ground.discs
@@ -36,22 +42,22 @@ class Navigator:
         if purpose != self._purpose:
             inherited = route if self._purpose is None else ()
             self._purpose = purpose
-            self._plan(task, scattered_at, inherited)
+            self._plan(task, None if inherited else leader(), inherited)
         elif not self._planner and self._outdated(task, route):
-            self._plan(task, scattered_at)
+            self._plan(task, leader())
         if not self._planner:
             self._discs = discs
             return route
         found = self._planner.advance(WORK_RATE * period)
         if found is None:
             return ()
-        self._planner = None
+        self._planner, self._no_way = None, not found
         return found
 
     def _outdated(self, task: Task, route: Route) -> bool:
         discs = task.limits.ground.discs
         if discs == self._discs:
-            return False
+            return not (route or self._no_way)
         gone = any(not any(_overlap(old, new) for new in discs) for old in self._detours)
         return gone or not route or Trip(task).is_shut(route)
 

@@ -132,7 +132,7 @@ class OrderDesk:
 
     def _reshaping(self, coordinator: Coordinator) -> Reshaping:
         assert coordinator.decisions
-        return Reshaping(self._scenario, coordinator.decisions, self._roster.heard())
+        return coordinator.reshaping(coordinator.decisions, self._roster.heard())
 
     def _accept(self, order: Order, message: str, coordinator: Coordinator) -> Report:
         assert coordinator.decisions

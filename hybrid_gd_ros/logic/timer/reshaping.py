@@ -1,6 +1,7 @@
 """The decisions with which a running team halts, or takes up a new shape."""
 
 import cmath
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.geometry.floor.free_spot import find_room
 from hybrid_gd_ros.geometry.plane import as_complex
 from hybrid_gd_ros.logic.orders.order import DEFAULT_SPACING, Form
+from hybrid_gd_ros.logic.step.obstacles import Absent, round_task
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.problem.decisions import Decisions, Goal, Shape
 from hybrid_gd_ros.problem.task import Task
@@ -22,11 +24,17 @@ TURN_COST = 2.0  # a halt changes the heading only if that shortens the way this
 class Reshaping:
     """Makes the first decisions of the stage after `before`, for a team last heard as `heard`."""
 
-    def __init__(self, scenario: Scenario, before: Decisions, heard: TeamState) -> None:
+    def __init__(
+        self, scenario: Scenario, before: Decisions, heard: TeamState, absent: Absent
+    ) -> None:
+        self._scenario, self._absent = scenario, absent
         self._mission, self._limits = scenario.mission, scenario.limits
-        self._before, self._heard = before, heard
         self._placed = heard.placed(before.frame)
-        self._frame = self._mission.task(before).framed(self._placed)
+        x = as_complex(heard.x).copy()
+        x[list(absent)] = as_complex(self._placed)[list(absent)]  # so that they keep their slots
+        heard = replace(heard, x=x.view(float))
+        self._before, self._heard = before, heard
+        self._frame = self._task(before).framed(self._placed)
         behind = np.abs(as_complex(self._placed - heard.x)).max()
         self._in_ranks = behind <= OUT_OF_RANKS * self._limits.reach(scenario.schedule.tau_max)
 
@@ -56,11 +64,11 @@ class Reshaping:
         assert decisions.frame
         decisions = decisions._replace(slots=(), shape=self._shape(order, decisions.frame.pivot))
         try:
-            task = self._mission.task(decisions)
+            task = self._task(decisions)
         except ScenarioError as error:
             return decisions, f"it cannot be certified: {error.problem}"
         if not order.robots:
-            task = self._mission.task(task.settled(self._heard.x))
+            task = self._task(task.settled(self._heard.x))
         return task.decisions, self._crowding(task) or task.misfit(self._heard.x)
 
     def _shape(self, order: Form, centre: complex) -> Shape:
@@ -81,14 +89,19 @@ class Reshaping:
             f"{self._limits.clearance:.3g} m; give a wider shape"
         )
 
+    def _task(self, decisions: Decisions) -> Task:
+        return round_task(self._scenario, decisions, self._absent)
+
     def _here(self) -> Task:
         """Return the task of staying where the robots are, in the shape that they have."""
         centre = self._frame.centre if self._in_ranks else as_complex(self._heard.x).mean()
         return self._at(Goal(complex(centre), self._frame.heading))
 
     def _at(self, goal: Goal) -> Task:
-        first = self._mission.begin(self._before.stage + 1, self._before, self._placed, goal)
-        return self._mission.task(first).arrived()
+        first = self._mission.begin(
+            self._before.stage + 1, self._before, self._placed, goal, absent=frozenset(self._absent)
+        )
+        return self._task(first).arrived()
 
     def _with_room(self, heading: float) -> Task:
         points, floor = as_complex(self._heard.x), self._limits.floor

@@ -1,6 +1,6 @@
 """Puts the blocks that the timer hears together into whole rounds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -23,7 +23,7 @@ def team_state(scenario: Scenario, blocks: Sequence[Block | None]) -> TeamState:
 
 
 class RoundCollector:
-    """Only a round in which every robot was heard is judged, so none converges with one absent."""
+    """A round is whole, and can be judged, once every robot that is not absent has been heard."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
@@ -41,7 +41,9 @@ class RoundCollector:
         self._quiet[number] = quiet
         self._quiet.pop(number - 2 * DEPTH, None)
 
-    def on_block(self, robot: int, block: Block) -> tuple[TeamState, "Array | None"] | None:
+    def on_block(
+        self, robot: int, block: Block, absent: Collection[int] = ()
+    ) -> tuple[TeamState, "Array | None"] | None:
         """If this block completes a round, return its state, and the marks of the round before."""
         if block.unasked:
             return None
@@ -57,15 +59,19 @@ class RoundCollector:
         for other, sent in quiet.items():
             if other in self._held and self._held[other].round == sent:
                 heard[other] = self._held[other]
-        if len(heard) < len(self._scenario.team):
+        count = len(self._scenario.team)
+        if len(heard) + sum(other not in heard for other in absent) < count:
             return None
-        self.last, blocks = block.round, [heard[robot] for robot in range(len(heard))]
+        self.last = block.round
+        blocks = [heard.get(other) for other in range(count)]
         marks = np.array([_last_mark(block) for block in blocks]) if self.last else None
         state = team_state(self._scenario, blocks)
         state.quiet = quiet
         return state, marks
 
 
-def _last_mark(block: Block) -> Mark:
+def _last_mark(block: Block | None) -> Mark:
+    if not block:
+        return Mark.ABSENT
     account = block.account
     return account.mark if account and account.round == block.round - 1 else Mark.MISSED

@@ -164,7 +164,8 @@ class Timer:
         self._talkers.on_block(robot, block)
         age = self.next_round - 1 - block.round
         self._cadence.repairs.on_block(block.lossy, age, self.next_round)
-        if block.running and (whole := self._rounds.on_block(robot, block)):
+        absent = self._coordinator.absent
+        if block.running and (whole := self._rounds.on_block(robot, block, absent)):
             self._coordinator.observe(block.round, *whole)
 
     def poll(self, now: float) -> Trigger | None:
@@ -299,7 +300,8 @@ class Timer:
 
     def _remarks(self, now: float) -> list[str]:
         """Say what is amiss, though the run goes on."""
-        remarks = [self._coordinator.problem] if self._coordinator.problem else []
+        said = self._coordinator.obstruction, self._coordinator.problem
+        remarks = [text for text in dict.fromkeys(said) if text]
         if absent := self._attendance.absent(self.next_round, now):
             names = listed(self.scenario.team.names[robot] for robot in absent)
             remarks.append(f"going on without {names}")

@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Iterable, Mapping, Sequence
 
+from hybrid_gd_ros.geometry.shape.poses import Waypoint
 from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.step.snapshot import ENTRY, Snapshot
 from hybrid_gd_ros.logic.wire.discs import discs_word, read_discs
@@ -33,6 +34,7 @@ def decisions_words(decisions: Decisions) -> dict[str, str]:
         "frame": decisions.frame or (),
         "goal": [value for value in decisions.goal or () if value is not None],
         "waited": [decisions.waited] * bool(decisions.waited),
+        "route": [value for waypoint in decisions.route for value in waypoint],
         "quiet_steps": [number for pair in decisions.quiet_steps for number in pair],
     }
     words = {key: _text(value) for key, value in values.items() if value}
@@ -65,7 +67,15 @@ def read_decisions(words: Words, count: int | None = None) -> Decisions:
     stage = int(words.get("stage", 0))
     seen = read_discs(words["seen"]) if "seen" in words else ()
     decisions = Decisions(slots, stage, frame, goal, waited, shape=shape, order=order, seen=seen)
+    if "route" in words:
+        decisions = decisions._replace(route=_read_route(words["route"]))
     return decisions._replace(quiet_steps=_read_quiet_steps(words.get("quiet_steps", "")))
+
+
+def _read_route(word: str) -> tuple[Waypoint, ...]:
+    numbers = _numbers(word)
+    rows = zip(*(numbers[column::4] for column in range(4)), strict=True)
+    return tuple(Waypoint(complex(x, y), heading, bool(apart)) for x, y, heading, apart in rows)
 
 
 def _read_quiet_steps(word: str) -> tuple[tuple[int, int], ...]:

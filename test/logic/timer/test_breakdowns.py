@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 
+from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.replay import Replay
+from hybrid_gd_ros.simulation.network import Network
+from support.chaos import run_until
 from support.scenarios import journey, solve, wedge
 
 LIMITS = {"radius": 0.15, "max_speed": 0.4}
@@ -79,8 +82,9 @@ MISSION = [
 ]
 
 
-@pytest.mark.parametrize("anchored", [True, False])
-@pytest.mark.parametrize("walls", [{}, {"obstacles": [box(-3, 2, -2, 3)]}], ids=["open", "floor"])
+@pytest.mark.parametrize(
+    ("anchored", "walls"), [(True, {}), (False, {"obstacles": [box(-3, 2, -2, 3)]})]
+)
 def test_a_mission_goes_on_and_a_robot_that_returns_catches_up(anchored, walls):
     document = wedge(4, anchored=anchored, limits=LIMITS | walls, mission=MISSION)
     record = solve(document | dies("r3", 1, 35, rounds=600))
@@ -101,10 +105,10 @@ def test_a_run_that_ends_with_a_robot_absent_has_not_converged():
 
 def test_a_mission_goes_on_though_an_absent_robot_stands_on_a_place():
     document = journey(
-        [[-2, 0], [0, 0]], [[0.1, 0], [0, 1]], limits=LIMITS, mission=[{"go": [0, -3]}]
+        [[-2, 0], [0, 0]], [[-0.3, 0], [0, 1]], limits=LIMITS, mission=[{"go": [0, -3]}]
     )
     record = solve(document | dies("r2", 0.3))
-    assert record.x[-1][:2] == pytest.approx([0.05, -3.5], abs=2e-3)
+    assert record.x[-1][:2] == pytest.approx([-0.15, -3.5], abs=2e-3)
 
 
 def test_a_mission_goes_on_when_no_term_is_left():

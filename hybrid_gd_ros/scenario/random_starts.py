@@ -46,6 +46,8 @@ def scatter(field: Field, team: Team, limits: Limits) -> Team:
             if not tries % TRIES:
                 side, growths = max(side, 1e-3) * GROWTH, growths + 1
             if growths > MOST_GROWTHS:
+                if not limits.misplaced(team, team.start):
+                    return team  # the first draws lack their margins, as listed starts may
                 raise field.error(
                     f"only {robot:,} of {len(points):,} random starts fit within the limits",
                     "Use fewer robots or a larger workspace, or a layout such as grid",

@@ -29,7 +29,8 @@ def split_cells(lines: list[tuple[int, str]]) -> list[Row]:
     """Find the separator, and split numbered lines. Empty rows and margins go."""
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0][1].strip(" "), re.IGNORECASE)
     if declared:
-        lines, delimiter = lines[1:], declared[1]
+        delimiter = declared[1]
+        lines = lines[1:]
     else:
         sample = [re.sub(r'"[^"]*"', "", line) for _, line in lines[-50:]]
         share = {mark: sum(mark in line for line in sample) / len(sample) for mark in ";\t|,"}

@@ -73,20 +73,26 @@ def _require_modest(text: str) -> None:
     opened: list[tuple[str | None, int]] = []  # each open collection's anchor, and `values` then
     deepest = [0]  # the depth reached within each
     anchored: dict[str | None, tuple[int, int]] = {}  # a collection's values and its own depth
-    values = copies = 0
+    values = 0
+    copies = 0
     for event in yaml.parse(text, _Loader):
-        size, depth = 1, len(opened)
+        size = 1
+        depth = len(opened)
         if isinstance(event, yaml.CollectionStartEvent):
             opened.append((event.anchor, values))
-            deepest.append(depth := depth + 1)
+            depth += 1
+            deepest.append(depth)
             anchored[event.anchor] = (0, _MOST_DEPTH)  # an alias inside it would never end
         elif isinstance(event, yaml.CollectionEndEvent):
-            (anchor, before), depth = opened.pop(), deepest.pop()
+            anchor, before = opened.pop()
+            depth = deepest.pop()
             anchored[anchor] = (values - before, depth - len(opened))
         elif isinstance(event, yaml.AliasEvent):
             size, height = anchored.get(event.anchor, (1, 0))
-            copies, depth = copies + size, depth + height
-        values, deepest[-1] = values + size, max(deepest[-1], depth)
+            copies += size
+            depth += height
+        values += size
+        deepest[-1] = max(deepest[-1], depth)
         if depth > _MOST_DEPTH or copies > _MOST_COPIES:
             line = event.start_mark.line if event.start_mark else 0
             raise _excess(re.sub(r"#.*", "", text), line + 1, copies)

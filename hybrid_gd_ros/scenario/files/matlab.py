@@ -13,6 +13,7 @@ from hybrid_gd_ros.common.arrays import Matrix
 from hybrid_gd_ros.common.errors import DataError
 
 _SAVE = "Save it again with save('FILE.mat', '-v7')"
+_PLAIN_OCTAVE = re.compile(rb"# type: (global |float )*(matrix|scalar)")  # written as a table
 
 
 def is_matlab(data: bytes) -> bool:
@@ -20,7 +21,7 @@ def is_matlab(data: bytes) -> bool:
     if data.startswith(b"MATLAB 7.3 MAT-file"):
         raise DataError("is a MATLAB v7.3 file, which is HDF5", _SAVE)
     if data.startswith(b"# Created by Octave") and (
-        data.count(b"# name:") > 1 or not re.search(rb"# type: (matrix|scalar)", data)
+        data.count(b"# name:") > 1 or not _PLAIN_OCTAVE.search(data)
     ):
         raise DataError("is in Octave's own text format", _SAVE)
     return data.startswith(b"MATLAB 5.0 MAT-file")

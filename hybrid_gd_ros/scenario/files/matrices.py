@@ -114,7 +114,13 @@ def text_of(field: Field) -> str | None:
     with field.blamed():
         if is_matlab(data) or _is_matrix_market(data) or not is_text(data):
             return None
-        return None if _MARKUP.match(text := decode(data)) else text
+        text = decode(data)
+    return None if _is_markup(text) else text
+
+
+def _is_markup(text: str) -> bool:
+    """Tell JSON, XML, GML and DOT. A table's title may begin as they do, but they also close."""
+    return bool(_MARKUP.match(text)) and text.rstrip().rstrip(";").endswith(("]", "}", ">"))
 
 
 def _from_table(text: str) -> Array:
@@ -146,7 +152,8 @@ def _from_file(data: bytes, file: str, name: str, key: str) -> Matrix:
 
 def read_array(field: Field) -> Matrix:
     """Read the finite numbers in the file that a key names, as an array or a CSR matrix."""
-    text, opened = text_of(field), _open(field)
+    text = text_of(field)
+    opened = _open(field)
     with field.blamed():
         key = field.key.rpartition(".")[2]
         values: Matrix = _from_file(*opened, key) if text is None else _from_table(text)

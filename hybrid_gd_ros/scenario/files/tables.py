@@ -98,13 +98,15 @@ def read_table(data: bytes) -> Table:
     plain = not any(";" in line for _, line in lines[-50:])
     table = Table(header, rows, decimal_mark(rows, plain), titles)
     if header and not header[0] and not table.is_text(0):  # the row numbers that pandas writes
-        table.header, table.rows = header[1:], [(line, cells[1:]) for line, cells in rows]
+        table.header = header[1:]
+        table.rows = [(line, cells[1:]) for line, cells in rows]
     return table
 
 
 def _title(cell: str) -> str:
     """Reduce a header such as `Pos_X [m]` or `x0` to `x`, and refuse a unit that is not SI."""
-    name, unit = re.sub(r"\s*[(\[].*", "", cell), re.search(r"[(\[]\s*(.*?)\s*[)\]]", cell)
+    name = re.sub(r"\s*[(\[].*", "", cell)
+    unit = re.search(r"[(\[]\s*(.*?)\s*[)\]]", cell)
     words = [word for word in re.split(r"[\s_./-]+", name) if not re.fullmatch(_FILLER, word)]
     placed = re.fullmatch(r"(x|y|z|heading|yaw|theta)0?", " ".join(words))
     foreign = placed and unit and not re.fullmatch(_SI, unit[1])
@@ -140,7 +142,8 @@ def _take_heading(rows: list[Row]) -> tuple[list[Row], list[str]]:
         else:
             break
         taken += 1
-    titles, rows[:] = rows[:taken], rows[taken:]
+    titles = rows[:taken]
+    del rows[:taken]
     whole = all(
         cell.lstrip("+-").isdigit() for _, cells in rows[:50] for cell in cells[width % 2 :]
     )
@@ -168,9 +171,9 @@ def _commented_header(above: list[str], width: int) -> list[str]:
 
 def _require_rectangle(header: list[str], rows: list[Row]) -> None:
     """Under a header, a short row ends in empty cells. Without one, all rows must be as long."""
-    width, model = (
-        (len(header), "the header") if header else (len(rows[0][1]), f"line {rows[0][0]}")
-    )
+    first_line, first_cells = rows[0]
+    width = len(header or first_cells)
+    model = "the header" if header else f"line {first_line}"
     for line, cells in rows:
         cells += [""] * (len(header) - len(cells))
         if len(cells) != width:

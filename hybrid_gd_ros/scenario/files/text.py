@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from contextlib import suppress
 
 from hybrid_gd_ros.common.errors import DataError
 
@@ -25,18 +26,28 @@ _TYPOGRAPHY = str.maketrans(
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|\.?inf(inity)?|\.?nan)", re.IGNORECASE)
 
 
-def _characters(data: bytes) -> str:
+def _encoding(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in data[:200]:
-        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+        return "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    return encoding
+
+
+def _characters(data: bytes) -> str:
     try:
-        return data.decode(encoding)
+        return data.decode(_encoding(data))
     except UnicodeDecodeError:
         return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
 
 
 def is_text(data: bytes) -> bool:
-    """Tell text from a binary format. Names and numbers are ASCII, so much of a text is."""
+    """Tell text from a binary format.
+
+    Valid Unicode without a NUL is text, whatever its script. In any other encoding, much of a
+    text is ASCII, since names and numbers are.
+    """
+    with suppress(UnicodeDecodeError):
+        return "\0" not in data.decode(_encoding(data))
     start = _characters(data[:4096])
     plain = sum(" " <= char <= "~" or char.isspace() for char in start)
     return not re.search("[\0-\x08\x0e-\x19]", start) and plain >= len(start) / 5

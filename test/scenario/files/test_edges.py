@@ -1,4 +1,5 @@
 import gzip
+from itertools import product
 
 import numpy as np
 import pytest
@@ -94,11 +95,8 @@ def test_numbers_count_the_terms_own_robots(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("rl,rz\nr2,r3\nr3,r4", "'rl', which is not a robot"),
-        ("r_1,r_2\nr2,r3\nr3,r4", "'r_1', which is not a robot"),
-        ("r1,rr2\nr2,r3,1\nr3,r4,1", "line 1 .* looks like an edge"),
-        ("r1 r2\nr2,r3\nr3,r4\nr4,r1", "line 1"),
-        ("r1-r2\nr2,r3,1\nr3,r4,1", "line 1 .* looks like an edge"),
+        ("r1,rr2\nr2,r3\nr3,r4", "'rr2', which is not a robot"),
+        ("r1,r2\nr2,r3,1\nr3,r4,1", "line 1 .* looks like an edge"),
         ("l,2\n2,3,.5\n3,4,1", "line 1 .* looks like an edge"),
         ("l,2\n2,3\n3,4", "line 1, column 1"),
         ("from,to", "has no edges"),
@@ -118,6 +116,23 @@ def test_a_graph_that_would_be_misread_is_refused(tmp_path, text, words):
         from_file(tmp_path, text)
 
 
-def test_an_unknown_header_is_not_dropped_in_silence(tmp_path):
-    (warning,) = from_file(tmp_path, "von,nach\nr1,r2\nr2,r3\nr3,r4").warnings
-    assert "line 1" in warning and "(von, nach) is read as a header" in warning
+DOUBTFUL = ["ra,rb", "r_1,r_2", "rob1,rob2", "r8,r9", "r1 r4", "r1-r4"]
+TITLES = ["graph [v2]", "<lab>", "{draft}", "# \x01", "辺の一覧" * 99]
+
+
+@pytest.mark.parametrize(
+    ("header", "weight"),
+    [*product(DOUBTFUL, ["", ",1"]), ("0,1", ""), ("von,nach", ""), ("ra,rb,weight", ",1")],
+)
+def test_a_header_that_may_be_an_edge_is_dropped_with_a_warning(tmp_path, header, weight):
+    edges = "".join(f"\n{pair}{weight}" for pair in ("r1,r2", "r2,r3", "r3,r4"))
+    scenario = from_file(tmp_path, header + edges)
+    assert adjacency(scenario) == (A > 0).tolist()
+    (warning,) = scenario.warnings
+    assert "line 1" in warning and f"({header.replace(',', ', ')}) is read as a header" in warning
+
+
+@pytest.mark.parametrize("title", TITLES, ids=range(len(TITLES)))
+def test_no_title_makes_a_table_another_format(tmp_path, title):
+    for rows in (["from,to,weight", "r1,r2,1", "r2,r3,.5", "r3,r4,1"], ROWS):
+        assert adjacency(from_file(tmp_path, "\n".join([title, *rows]))) == A.tolist()

@@ -146,8 +146,8 @@ def drive(floor: Floor, patience: float) -> Outcome:
     (timer,) = floor.timers
     while not timer.end and floor.now < patience:
         floor.step()
-    floor.wait(1)
-    truth, summary = floor.world.truth(), floor.builder.record.summary()
+    summary = floor.finish() if timer.end else {"converged": False}
+    truth = floor.world.truth()
     contacts = sum(truth.get(key, 0) for key in CONTACTS)
     arrived = summary["converged"] and floor.errors().max() < 0.02
     return Outcome(summary["t"] if arrived else None, contacts, timer.heartbeat(floor.now).problem)

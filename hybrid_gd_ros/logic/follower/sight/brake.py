@@ -40,6 +40,11 @@ class Brake:
         self._gaps: Array = np.empty(0, complex)
         self._times: Array = np.empty(0)
 
+    @property
+    def has_returns(self) -> bool:
+        """Whether anything is near enough to matter."""
+        return bool(len(self._points))
+
     def on_scan(self, returns: Returns, gaps: Array, moved: Pose, now: float) -> None:
         """Take a scan, the gap to keep from each return, and the motion since the last scan."""
         old = into(moved, self._points)

@@ -14,7 +14,7 @@ from hybrid_gd_ros.logic.follower.sight.lookout import Lookout
 from hybrid_gd_ros.logic.follower.sight.scan import Returns, Scan
 from hybrid_gd_ros.logic.follower.sight.view import View
 from hybrid_gd_ros.logic.messages import Trigger, recent
-from hybrid_gd_ros.problem.bases.base import Command, Pose
+from hybrid_gd_ros.problem.bases.base import Command
 from hybrid_gd_ros.problem.seen import Sighting
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -53,8 +53,7 @@ class Sight:
         returns = Returns(scan, self._base.scan_mount, self._radius)
         delay = self._predictor.delay.seconds
         taken = now - delay - (min(scan.age, OLDEST) if scan.age > 0 else 0)
-        pose = self._predictor.pose(taken)
-        here = complex(pose.x, pose.y)
+        here = complex(*self._predictor.pose(taken)[:2])
         driven = math.hypot(*self._predictor.told(self._last_taken, taken)[:2])
         walls = self._known.wall_in_range(here) if located and not returns.echoes else None
         self._last_taken = taken
@@ -62,23 +61,23 @@ class Sight:
             return
         strangers = np.full(len(returns.points), FROM_STRANGERS)
         gaps = self._look(returns, taken, now) if located else strangers
-        self._brake.on_scan(returns, gaps, self._since_scan(pose), now)
+        self._brake.on_scan(returns, gaps, self._predictor.motion(self._taken, taken), now)
         self._taken = taken
 
     def _look(self, returns: Returns, taken: float, now: float) -> Array:
         """Compare a scan with what the team knows. Return the gap to keep from each return.
 
-        How much of the delay is the commands' and how much the pose's is unknown, so each gets half.
+        The delay is partly the commands' and partly the pose's. Each is taken to have half.
         """
         delay, seen = self._predictor.delay.seconds, self._known.seen
         turned = abs(self._predictor.told(taken - SWEEP, taken + delay + SWEEP).turn)
         view = View(returns, self._predictor.pose(taken + delay / 2), turned)
         lasting = self._known.lasting(view.points, view.slack)
-        others = np.where(
-            covered(view.points, view.slack + ASTRAY, seen), FROM_SEEN, FROM_STRANGERS
-        )
+        of_seen = covered(view.points, view.slack + ASTRAY, seen)
         gaps = np.full(len(returns.points), FROM_STRANGERS)
-        gaps[view.within] = np.where(lasting, FROM_WALLS, others)
+        gaps[view.within] = np.where(
+            lasting, FROM_WALLS, np.where(of_seen, FROM_SEEN, FROM_STRANGERS)
+        )
         if turned < BLURRED and self._known.knows_team and self._lookout.due(now):
             if self._waited(now) > STUCK:
                 lasting &= np.abs(view.points - self._in_the_way) > STUCK_ON
@@ -88,17 +87,18 @@ class Sight:
     def limit(self, wanted: Command, last: Command, now: float) -> tuple[Command, Command]:
         """Slow the wanted command, and the last one too, so that braking need not ramp down."""
         velocity = complex(wanted.forward, wanted.left) or complex(last.forward, last.left)
-        if not velocity:
+        overdue = self._check.overdue(now)
+        if not (velocity and (overdue or self._brake.has_returns)):
             return wanted, last
-        pose = self._predictor.pose(now)
-        moved = self._since_scan(pose)
+        moved = self._predictor.motion(self._taken, now)
         way, obstacle = self._brake.free_way(moved, velocity / abs(velocity))
         delay = self._predictor.delay.seconds
         if not (speed := self._brake.speed_for(way, delay)):
             self._stopped_since = self._stopped_since if self._waited(now) else now - 1e-9
             self._stopped = now
+            pose = self._predictor.pose(now)
             self._in_the_way = complex(pose.x, pose.y) + obstacle * cmath.rect(1, pose.heading)
-        if self._check.overdue(now):
+        if overdue:
             blind = BLIND_WAY - math.hypot(moved.x, moved.y)
             speed = min(speed, self._brake.speed_for(blind, delay))
         return _slowed(wanted, speed), _slowed(last, speed)
@@ -120,10 +120,6 @@ class Sight:
 
     def _waited(self, now: float) -> float:
         return self._stopped - self._stopped_since if recent(self._stopped, now, PAUSE) else 0.0
-
-    def _since_scan(self, pose: Pose) -> Pose:
-        """Return the commanded motion from the last scan to a predicted pose."""
-        return self._predictor.pose(self._taken).inverse().then(pose)
 
 
 def _slowed(command: Command, speed: float) -> Command:

@@ -20,6 +20,7 @@ TIMER_SILENCE = 1.0  # [s] beyond τ_max without a trigger, after which another 
 MOST_NODES = 1000  # whose heartbeats are kept
 OTHER_VERSION = "another version of hybrid_gd_ros"
 ROBOT_ROLES = ("agent", "follower")
+Places = dict[int, complex]  # where robots were last known to be [m]
 
 
 def recent(when: float, now: float, span: float = SILENCE) -> bool:
@@ -68,6 +69,9 @@ class Trigger:
     )  # of robots whose first agent was replaced
     decisions: Decisions = field(default_factory=Decisions)
     snapshot: Snapshot | None = None
+    unlocated: tuple[int, ...] = ()  # robots whose followers have yet to check their poses
+    places: Places = field(default_factory=dict)  # of those, and of any that the snapshot lacks
+    quiet: dict[int, int] = field(default_factory=dict)  # with the rounds of their held blocks
 
 
 @dataclass(slots=True)
@@ -95,6 +99,8 @@ class Block(NamedTuple):
     lossy: bool = False  # the robot has just missed a message
     intent: Intent = Intent()
     move: "Array | None" = None  # of the round before, under a law that remembers it
+    unasked: bool = False  # it was not the robot's turn to talk, so nobody may step on it
+    trail: tuple["Block", ...] = ()  # those that it did not send since its last
 
     def write(self, state: TeamState, robot: int, where: slice) -> None:
         """Put this robot's part into a team's state."""
@@ -134,6 +140,8 @@ class Heartbeat:
     phase: Phase = Phase.WAITING
     strayed: bool = False  # an agent's body is not where its block is
     body: tuple[float, ...] = ()  # where it is [m], if the agent has a fresh pose
+    located: bool = True  # a follower has checked its pose against where the team last knew it
+    places: Places = field(default_factory=dict)  # that an agent keeps for the next timer
     team: tuple[str, ...] = ()  # the robots that a timer expects
     roles: tuple[str, ...] = ()  # and the nodes that it expects on each
     rules: int = RULES

@@ -25,8 +25,10 @@ from hybrid_gd_ros.logic.messages import (
     Run,
     Trigger,
 )
+from hybrid_gd_ros.logic.wire import trails
 from hybrid_gd_ros.logic.wire import words as motion
 from hybrid_gd_ros.logic.wire.discs import discs_word, read_discs
+from hybrid_gd_ros.logic.wire.places import places_word, read_places
 from hybrid_gd_ros.logic.wire.words import LARGEST
 from hybrid_gd_ros.problem.rules import FIRST_RULES
 from hybrid_gd_ros.problem.seen import Sighting
@@ -128,6 +130,12 @@ def trigger_label(trigger: Trigger, team: Team) -> str:
         label += f" copy={trigger.copy}"
     if trigger.benched:
         label += f" benched={_names(trigger.benched, team)}"
+    if trigger.quiet:
+        label += f" quiet={trails.quiet_word(trigger.quiet, trigger.round, team)}"
+    if trigger.unlocated:
+        label += f" unlocated={_names(trigger.unlocated, team)}"
+    if trigger.places:
+        label += f" places={places_word(trigger.places)}"
     for robot, block in trigger.absent.items():
         label += f" absent.{team.names[robot]}={','.join(map(repr, block))}"
     for robot, incarnation in trigger.incarnations.items():
@@ -145,8 +153,12 @@ def read_trigger(message: Any, team: Team) -> Trigger:
     trigger = Trigger(run, _count(words["n"]), _count(words["round"]), Phase(words["phase"]))
     trigger.period, trigger.copy = seconds(message.time_ref), _count(words.get("copy", "0"))
     trigger.benched = _robots(words.get("benched"), team)
+    trigger.unlocated = _robots(words.get("unlocated"), team)
+    trigger.places = read_places(words.get("places", ""))
     trigger.end = End(words["end"]) if "end" in words else None
     trigger.decisions = motion.read_decisions(words, len(team))
+    if "quiet" in words:
+        trigger.quiet = trails.read_quiet(words["quiet"], trigger.round, team)
     if "team" in words:
         trigger.snapshot = motion.read_snapshot(words["team"], len(team))
     for key, value in words.items():
@@ -162,13 +174,14 @@ def read_trigger(message: Any, team: Team) -> Trigger:
 
 
 def block_label(block: Block, team: Team) -> str:
-    """Write all of a block but x and its last move."""
+    """Write all of a block but x, its last move and the numbers of its trail."""
     label = f"{_prefix(block.run)} life={block.incarnation} n={block.serial} round={block.round}"
     for key, value in (
         ("resting", not block.running),
         ("copy", block.copy),
         ("seated", block.reset),
         ("lossy", block.lossy),
+        ("unasked", block.unasked),
     ):
         if value:
             label += f" {key}={value:d}"
@@ -178,6 +191,8 @@ def block_label(block: Block, team: Team) -> str:
             label += f" waited={_names(account.waited, team)}"
         if account.delay is not None:
             label += f" delay={account.delay:.4f}"
+    if block.trail:
+        label += f" trail={trails.trail_word(block.trail, team)}"
     return label + _label(motion.intent_words(block.intent))
 
 
@@ -190,7 +205,7 @@ def read_block(message: Any, robot: int, team: Team) -> Block:
         number, mark = words["last"].split(":")
         account = Account(_count(number), _MARKS[mark], _robots(words.get("waited"), team))
         account.delay = _amount(words["delay"]) if "delay" in words else None
-    return Block(
+    block = Block(
         run,
         _count(words["life"]),
         _count(words["n"]),
@@ -203,7 +218,11 @@ def read_block(message: Any, robot: int, team: Team) -> Block:
         "lossy" in words,
         motion.read_intent(words),
         _vector(message.velocity, team.sizes[robot]) if len(message.velocity) else None,
+        unasked="unasked" in words,
     )
+    if "trail" not in words:
+        return block
+    return block._replace(trail=trails.read_trail(words["trail"], message.effort, block, team))
 
 
 def admission_label(admission: Admission) -> str:
@@ -234,6 +253,10 @@ def heartbeat_values(beat: Heartbeat) -> dict[str, str]:
         values["strayed"] = "True"
     if beat.body:
         values["body"] = " ".join(f"{value:.4f}" for value in beat.body)
+    if not beat.located:
+        values["located"] = "False"
+    if beat.places:
+        values["places"] = places_word(beat.places)
     if beat.warning:
         values["warning"] = beat.warning
     if words := motion.decisions_words(beat.decisions):
@@ -266,6 +289,8 @@ def read_heartbeat(message: Any) -> Heartbeat:
         phase=Phase(values.pop("phase")),
         strayed=values.pop("strayed", "") == "True",
         body=tuple(_vector(body, 2).tolist()) if body else (),
+        located=values.pop("located", "") != "False",
+        places=read_places(values.pop("places", "")),
         team=tuple(values.pop("team", "").split()),
         roles=tuple(values.pop("roles", "").split()[: len(ROBOT_ROLES)]),
         rules=_count(values.pop("rules", str(FIRST_RULES))),

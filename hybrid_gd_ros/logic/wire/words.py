@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Iterable, Mapping, Sequence
 
+from hybrid_gd_ros.geometry.shape.poses import Waypoint
 from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.step.snapshot import ENTRY, Snapshot
 from hybrid_gd_ros.logic.wire.discs import discs_word, read_discs
@@ -33,6 +34,8 @@ def decisions_words(decisions: Decisions) -> dict[str, str]:
         "frame": decisions.frame or (),
         "goal": [value for value in decisions.goal or () if value is not None],
         "waited": [decisions.waited] * bool(decisions.waited),
+        "route": [value for waypoint in decisions.route for value in waypoint],
+        "quiet_steps": [number for pair in decisions.quiet_steps for number in pair],
     }
     words = {key: _text(value) for key, value in values.items() if value}
     if decisions.shape:
@@ -63,7 +66,23 @@ def read_decisions(words: Words, count: int | None = None) -> Decisions:
         raise ValueError(order)
     stage = int(words.get("stage", 0))
     seen = read_discs(words["seen"]) if "seen" in words else ()
-    return Decisions(slots, stage, frame, goal, waited, shape=shape, order=order, seen=seen)
+    decisions = Decisions(slots, stage, frame, goal, waited, shape=shape, order=order, seen=seen)
+    if "route" in words:
+        decisions = decisions._replace(route=_read_route(words["route"]))
+    return decisions._replace(quiet_steps=_read_quiet_steps(words.get("quiet_steps", "")))
+
+
+def _read_route(word: str) -> tuple[Waypoint, ...]:
+    numbers = _numbers(word)
+    rows = zip(*(numbers[column::4] for column in range(4)), strict=True)
+    return tuple(Waypoint(complex(x, y), heading, bool(apart)) for x, y, heading, apart in rows)
+
+
+def _read_quiet_steps(word: str) -> tuple[tuple[int, int], ...]:
+    numbers = [int(part) for part in word.split(",") if word]
+    if not all(0 <= number < 2**31 for number in numbers):
+        raise ValueError(word)
+    return tuple(zip(numbers[::2], numbers[1::2], strict=True))
 
 
 def _shape_word(shape: Shape) -> str:

@@ -5,15 +5,16 @@ import math
 
 import numpy as np
 
+from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.logic.follower.predictor import Predictor
-from hybrid_gd_ros.logic.follower.sight.brake import Brake
+from hybrid_gd_ros.logic.follower.sight.brake import FROM_SEEN, FROM_STRANGERS, FROM_WALLS, Brake
 from hybrid_gd_ros.logic.follower.sight.health import LidarCheck, malformed
 from hybrid_gd_ros.logic.follower.sight.known import KnownThings, covered
 from hybrid_gd_ros.logic.follower.sight.lookout import Lookout
 from hybrid_gd_ros.logic.follower.sight.scan import Returns, Scan
 from hybrid_gd_ros.logic.follower.sight.view import View
 from hybrid_gd_ros.logic.messages import Trigger, recent
-from hybrid_gd_ros.problem.bases.base import Command, Pose
+from hybrid_gd_ros.problem.bases.base import Command
 from hybrid_gd_ros.problem.seen import Sighting
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -21,6 +22,7 @@ OLDEST = 1.0  # [s] that a scan's age is taken to be
 BLIND_WAY = 0.22  # [m] from its last scan, within which it stops once the next is overdue
 SWEEP = 0.1  # [s] on each side of a scan's time, in which its beams may have been taken
 BLURRED = 0.2  # [rad] of turning round that time, which misplaces returns too far for a survey
+ASTRAY = 0.02  # [m] outside a seen obstacle, within which a return is not yet a stranger
 PAUSE = 0.5  # [s] without being stopped, which ends a wait
 WORTH_SAYING, STUCK = 0.3, 1.0  # [s] of waiting
 STUCK_ON = 0.08  # [m] round the return that stops it, which is reported even as part of a wall
@@ -51,40 +53,52 @@ class Sight:
         returns = Returns(scan, self._base.scan_mount, self._radius)
         delay = self._predictor.delay.seconds
         taken = now - delay - (min(scan.age, OLDEST) if scan.age > 0 else 0)
-        pose = self._predictor.pose(taken)
-        here = complex(pose.x, pose.y)
+        here = complex(*self._predictor.pose(taken)[:2])
         driven = math.hypot(*self._predictor.told(self._last_taken, taken)[:2])
         walls = self._known.wall_in_range(here) if located and not returns.echoes else None
         self._last_taken = taken
         if not self._check.believes(scan, returns, driven, walls, now):
             return
-        planned = np.zeros(len(returns.points), bool)
-        if located:
-            turned = abs(self._predictor.told(taken - SWEEP, taken + delay + SWEEP).turn)
-            view = View(returns, pose, turned)
-            lasting = self._known.lasting(view.points, view.slack)
-            planned[view.within] = lasting | covered(view.points, view.slack, self._known.seen)
-            if turned < BLURRED and self._known.knows_team and self._lookout.due(now):
-                if self._waited(now) > STUCK:
-                    lasting &= np.abs(view.points - self._in_the_way) > STUCK_ON
-                self._lookout.survey(view, ~lasting, self._known.seen, now)
-        self._brake.on_scan(returns, planned, self._since_scan(pose), now)
+        strangers = np.full(len(returns.points), FROM_STRANGERS)
+        gaps = self._look(returns, taken, now) if located else strangers
+        self._brake.on_scan(returns, gaps, self._predictor.motion(self._taken, taken), now)
         self._taken = taken
+
+    def _look(self, returns: Returns, taken: float, now: float) -> Array:
+        """Compare a scan with what the team knows. Return the gap to keep from each return.
+
+        The delay is partly the commands' and partly the pose's. Each is taken to have half.
+        """
+        delay, seen = self._predictor.delay.seconds, self._known.seen
+        turned = abs(self._predictor.told(taken - SWEEP, taken + delay + SWEEP).turn)
+        view = View(returns, self._predictor.pose(taken + delay / 2), turned)
+        lasting = self._known.lasting(view.points, view.slack)
+        of_seen = covered(view.points, view.slack + ASTRAY, seen)
+        gaps = np.full(len(returns.points), FROM_STRANGERS)
+        gaps[view.within] = np.where(
+            lasting, FROM_WALLS, np.where(of_seen, FROM_SEEN, FROM_STRANGERS)
+        )
+        if turned < BLURRED and self._known.knows_team and self._lookout.due(now):
+            if self._waited(now) > STUCK:
+                lasting &= np.abs(view.points - self._in_the_way) > STUCK_ON
+            self._lookout.survey(view, ~lasting, seen, now)
+        return gaps
 
     def limit(self, wanted: Command, last: Command, now: float) -> tuple[Command, Command]:
         """Slow the wanted command, and the last one too, so that braking need not ramp down."""
         velocity = complex(wanted.forward, wanted.left) or complex(last.forward, last.left)
-        if not velocity:
+        overdue = self._check.overdue(now)
+        if not (velocity and (overdue or self._brake.has_returns)):
             return wanted, last
-        pose = self._predictor.pose(now)
-        moved = self._since_scan(pose)
+        moved = self._predictor.motion(self._taken, now)
         way, obstacle = self._brake.free_way(moved, velocity / abs(velocity))
         delay = self._predictor.delay.seconds
         if not (speed := self._brake.speed_for(way, delay)):
             self._stopped_since = self._stopped_since if self._waited(now) else now - 1e-9
             self._stopped = now
+            pose = self._predictor.pose(now)
             self._in_the_way = complex(pose.x, pose.y) + obstacle * cmath.rect(1, pose.heading)
-        if self._check.overdue(now):
+        if overdue:
             blind = BLIND_WAY - math.hypot(moved.x, moved.y)
             speed = min(speed, self._brake.speed_for(blind, delay))
         return _slowed(wanted, speed), _slowed(last, speed)
@@ -106,10 +120,6 @@ class Sight:
 
     def _waited(self, now: float) -> float:
         return self._stopped - self._stopped_since if recent(self._stopped, now, PAUSE) else 0.0
-
-    def _since_scan(self, pose: Pose) -> Pose:
-        """Return the commanded motion from the last scan to a predicted pose."""
-        return self._predictor.pose(self._taken).inverse().then(pose)
 
 
 def _slowed(command: Command, speed: float) -> Command:

@@ -18,6 +18,7 @@ _MANOEUVRES = {
     Mark.GAVE_WAY: "gave way",
     Mark.SIDESTEP: "sidestepped",
     Mark.ROUTED: "went round a wall",
+    Mark.PLANNED: "followed the timer's plan",
 }
 
 

@@ -78,6 +78,21 @@ class TeamFrame(NamedTuple):
         return TeamFrame(self.pivot, centre, self.heading + share * self.turn_to(end))
 
 
+class Lead(NamedTuple):
+    """Where a robot that follows a plan is to head in this round."""
+
+    robot: int
+    point: complex | None = None  # in the shared frame [m]; None tells it to stand still
+
+
+class Deadlock(NamedTuple):
+    """Two robots that no plan gets past each other, and where they meet in the shared frame [m]."""
+
+    first: int
+    second: int
+    place: complex
+
+
 class Decisions(NamedTuple):
     """Every trigger carries them, so loss cannot split the team and a restart cannot lose them."""
 
@@ -91,3 +106,5 @@ class Decisions(NamedTuple):
     seen: tuple[Disc, ...] = ()  # what the lidars have found, and no map shows
     quiet_steps: tuple[tuple[int, int], ...] = ()  # absent robots, and steps that each took unheard
     route: tuple[Waypoint, ...] = ()  # the frame's way on to its goal among walls, once it is known
+    leads: tuple[Lead, ...] = ()  # of the robots that follow a plan, or wait for one
+    deadlocks: tuple[Deadlock, ...] = ()

@@ -1,16 +1,19 @@
 """Who is stuck at the end of a run, and on what."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
-from hybrid_gd_ros.geometry.plane import as_complex, dot
+from hybrid_gd_ros.geometry.plane import as_complex, dot, in_words
+from hybrid_gd_ros.problem.decisions import Deadlock
 from hybrid_gd_ros.problem.task import Task
 
 NEAR = 1.5  # times the least distance, since a stuck robot may be in the midst of a sidestep
 
 
-def find_blockers(task: Task, x: Array) -> dict[str, list[str]]:
+def find_blockers(task: Task, x: Array, deadlocks: Sequence[Deadlock] = ()) -> dict[str, list[str]]:
     """Name each robot that still wants to move, with what stands in its way."""
     limits, names = task.limits, task.objective.team.names
     points = as_complex(x)
@@ -31,6 +34,9 @@ def find_blockers(task: Task, x: Array) -> dict[str, list[str]]:
             blockers.append("a wall")
         if blockers:
             found[names[robot]] = blockers
+    for first, second, _ in deadlocks:  # the run may have ended before they met
+        found.setdefault(names[first], [names[second]])
+        found.setdefault(names[second], [names[first]])
     return found
 
 
@@ -38,3 +44,11 @@ def jam_in_words(blocked: dict[str, list[str]]) -> str:
     """Say what `find_blockers` found."""
     jams = [f"{name} is blocked by {listed(what, 3)}" for name, what in blocked.items()]
     return "; ".join(jams[:6] + ["and more"] * (len(jams) > 6)) or "the team is jammed"
+
+
+def deadlock_in_words(deadlock: Deadlock, names: Sequence[str]) -> str:
+    """Say which two robots no plan can sort out, and where."""
+    return (
+        f"{names[deadlock.first]} and {names[deadlock.second]} cannot get past each other near "
+        f"{in_words(deadlock.place)}, since the way is too narrow and has no room to step aside"
+    )

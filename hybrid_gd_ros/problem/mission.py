@@ -134,7 +134,7 @@ class Mission:
         """Tell whether decisions from the network fit this mission."""
         if decisions.stage < 0 or (decisions.goal and not decisions.frame):
             return False
-        if decisions.seen and not self.limits.radius:
+        if (decisions.seen or decisions.leads) and not self.limits.radius:
             return False
         carried = decisions.frame and not self.limits.floor
         if (decisions.stage or decisions.goal or carried) and not self.steerable:
@@ -156,6 +156,8 @@ class Mission:
 
         `discs` are temporary obstacles, besides any that the decisions hold.
         """
+        if decisions.leads or decisions.deadlocks:  # they change in every round, but no task
+            decisions = decisions._replace(leads=(), deadlocks=())
         return self._task(decisions, absent, discs)
 
     def _make_task(

@@ -27,6 +27,7 @@ class Rules:
     snapshots: bool = True  # False: triggers carry none, so with a radius all hear all
     own_radii: bool = True  # False: the column `radius` of the robots' CSV is not read
     absent_obstacles: bool = True  # False: routes ignore absent robots
+    plans: bool = True  # False: the timer never plans for robots that jam
     jazzy_maps: bool = True  # False: a map's colours and threshold are read as on Humble
     nav2_ignores_yaw: bool = True  # False: a map is turned by its origin's yaw even under AMCL
 
@@ -35,6 +36,7 @@ _SECOND = Rules(
     version=2,
     own_radii=False,
     absent_obstacles=False,
+    plans=False,
     jazzy_maps=False,
     nav2_ignores_yaw=False,
 )

@@ -21,7 +21,8 @@ from hybrid_gd_ros.problem.decisions import Deadlock
 from hybrid_gd_ros.problem.task import Task
 
 SHORT_WAY = 24  # [clearances]; a crowd with further to go thins out, and is left to the local rules
-ROUTE_STEPS = 60  # the price of one route, besides its corners
+SIGHT_STEPS = 15  # the price of a straight route
+ROUTE_STEPS = 50  # that of one round walls, besides its corners
 SEARCH_STEPS = 0.1  # the same for each node of the router's roadmap, when a place is new
 Group = frozenset[int]
 
@@ -74,15 +75,19 @@ class Traffic:
             route = points[[robot]]
             if task.has_place[robot] and not task.covered[robot]:
                 route = np.append(route, self.places[robot])
-            if len(route) > 1 and task.has_routes:
+            if len(route) > 1 and task.has_routes and not self._in_sight(route, robot):
                 router = task.limits.of(robot).router
                 corners = router.route(complex(task.places[robot])).corners(frame.outward(route[0]))
                 route = frame.inward(corners) if len(corners) else route[:1]
                 search = 0 if self._searched else SEARCH_STEPS * len(router.roadmap.points)
                 yield ROUTE_STEPS + 2 * len(route) + search
             routes[robot] = route
+            yield SIGHT_STEPS
         self._searched = True
         return routes
+
+    def _in_sight(self, ends: Array, robot: int) -> bool:
+        return self.floor.space.in_sight(complex(ends[0]), complex(ends[1]), self.insets[robot])
 
     def groups(self, routes: list[Array]) -> Work[list[Group]]:
         """Return the groups of two or more robots that are joined by routes that touch."""
@@ -131,8 +136,8 @@ class Traffic:
         own, insets = [routes[robot] for robot in robots], self.insets[robots]
         goals = np.array([route[-1] for route in own])
         gaps = np.abs(goals[:, None] - goals) - insets[:, None] - insets
-        if (np.triu(gaps, 1) < -self.task.limits.pad).any():  # one with no way is on another's place
-            return Plan()
+        if (np.triu(gaps, 1) < -self.task.limits.pad).any():
+            return Plan()  # a robot with no way stands on another's place
         return (yield from find_plan(self.clearance, own, insets, seed))
 
     def _note_failure(

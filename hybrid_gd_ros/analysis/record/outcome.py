@@ -35,6 +35,8 @@ def headline(summary: dict[str, Any], scenario: Scenario) -> str:
             return f"Converged to the best places in the workspace in {length}."
         return f"Converged in {length}."
     jam = f" {jam_in_words(summary['blocked'])}." if summary.get("blocked") else ""
+    for deadlock in summary.get("deadlocks", ()):
+        jam += f" {deadlock}."
     if obstruction := summary.get("obstruction"):
         jam = f" In the end, {obstruction}."
     return _ENDS[summary["end"]].format(length) + jam

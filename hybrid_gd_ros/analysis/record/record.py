@@ -16,7 +16,7 @@ from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.step.obstacles import round_task
 from hybrid_gd_ros.logic.step.snapshot import Snapshot
 from hybrid_gd_ros.problem.decisions import Decisions
-from hybrid_gd_ros.problem.jams import find_blockers
+from hybrid_gd_ros.problem.jams import deadlock_in_words, find_blockers
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -206,7 +206,10 @@ class Record:
         if last.decisions.slots:
             summary["slots"] = scenario.team.paired(last.decisions.slots)
         if self.end is End.LIMITED and not summary["converged"]:
-            summary["blocked"] = find_blockers(self.task(), last.x)
+            summary["blocked"] = find_blockers(self.task(), last.x, last.decisions.deadlocks)
+        if last.decisions.deadlocks and not summary["converged"]:
+            names = scenario.team.names
+            summary["deadlocks"] = [deadlock_in_words(d, names) for d in last.decisions.deadlocks]
         if (
             obstruction := round_task(scenario, last.decisions, last.absent)
             .arrived()

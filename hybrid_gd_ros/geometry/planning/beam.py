@@ -33,7 +33,9 @@ def beam_search(puzzle: Puzzle, width: int) -> Work[Searched]:
     first, goal = (tables.keys[robots, ends].sum() for ends in (puzzle.starts, puzzle.goals))
     free_at = np.zeros((1, len(board.points)), np.float32)
     layer = _Layer(puzzle.starts[None], np.zeros((1, count)), free_at, np.array([first]))
-    seen, history, exhaustive = {int(first)}, [], True
+    seen = {int(first)}
+    history: list[tuple[Array, Array, Array]] = []
+    exhaustive = True
     while len(layer.keys):
         if (layer.keys == goal).any():
             return Searched(_moves_to(history, int((layer.keys == goal).argmax())))
@@ -52,7 +54,7 @@ def beam_search(puzzle: Puzzle, width: int) -> Work[Searched]:
         scores[keys == goal] -= scores.max(initial=0)
 
         order = np.argsort(scores.round(6), kind="stable")
-        kept = []
+        kept: list[int] = []
         for move, key in zip(order.tolist(), keys[order].tolist(), strict=True):
             if key not in seen:
                 if len(kept) == width:

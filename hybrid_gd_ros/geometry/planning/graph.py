@@ -157,7 +157,7 @@ def _straight_edges(sample: _Sample, vertices: Array, spacing: float) -> Work[tu
 
 
 def _borders(owners: Array, costs: Array) -> list[list[int]]:
-    """Return each two vertices whose surroundings meet, with the best link from one to the other."""
+    """Return each two vertices whose surroundings meet, with the best link between them."""
     links = np.flatnonzero(owners[:, 0] != owners[:, 1])
     links = links[np.argsort(costs[links], kind="stable")]
     low, high = np.sort(owners[links], axis=1).T

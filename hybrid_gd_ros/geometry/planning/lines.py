@@ -7,7 +7,9 @@ from hybrid_gd_ros.common.arrays import Array
 _TINY = 1e-200  # [m²]; keeps a segment of no length from dividing by zero
 
 
-def to_segments(points: "Array | complex", starts: "Array | complex", ends: "Array | complex") -> Array:
+def to_segments(
+    points: "Array | complex", starts: "Array | complex", ends: "Array | complex"
+) -> Array:
     """Return the distances [m] from points to segments. The arguments broadcast."""
     ways, offsets = np.subtract(ends, starts), np.subtract(points, starts)
     along = (offsets * ways.conj()).real / (np.abs(ways) ** 2 + _TINY)

@@ -24,7 +24,7 @@ class Meeting(NamedTuple):
 
 
 def touching(lines: list[Array], insets: Array) -> Work[Array]:
-    """Return a matrix that tells whether each two robots' lines touch. An empty line touches none."""
+    """Tell whether each two robots' lines touch, as a matrix. An empty line touches none."""
     from scipy.spatial import cKDTree
 
     cell = insets.mean()
@@ -47,7 +47,9 @@ def touching(lines: list[Array], insets: Array) -> Work[Array]:
     return found
 
 
-def narrow_meetings(clearance: Clearance, routes: list[Array], insets: Array) -> Work[list[Meeting]]:
+def narrow_meetings(
+    clearance: Clearance, routes: list[Array], insets: Array
+) -> Work[list[Meeting]]:
     """Return the first such meeting of each pair, if all drove their routes at one speed."""
     step = insets.min() / 2
     distances = np.arange(0, max(map(length_of, routes)) + 2 * step, step)

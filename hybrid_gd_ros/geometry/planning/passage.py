@@ -16,7 +16,7 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.planning.lines import subdivided, to_segments
 
 SPACING = 1 / 3  # [insets] between waypoints
-STRAY = 0.25  # [insets] by which a robot may cut a corner, and within which it has passed a waypoint
+STRAY = 0.25  # [insets] by which a robot may cut a corner, or miss a waypoint
 WAIT_AT = 1.1  # [clearances] from another's way, so that the safe set does not slow that robot
 AHEAD = 36  # waypoints that a robot is given at a time
 
@@ -74,7 +74,7 @@ class Passage:
         return {robot: self._lead(robot, points[robot]) for robot in self.robots}
 
     def _note(self, track: _Track, here: complex, stray: float) -> None:
-        """Note the waypoints that a robot has passed. It skips a detour that is no longer needed."""
+        """Note the waypoints that a robot has passed. It skips a detour that nobody needs."""
         first = max(track.passed - 1, 0)
         gaps = np.abs(self._points[track.waypoints[first : track.granted]] - here)
         if len(gaps) and (track.passed or gaps.min() <= 2 * stray):
@@ -91,7 +91,10 @@ class Passage:
         earlier = np.flatnonzero(self._pending[: ahead[-1]] & (self._owners[: ahead[-1]] != robot))
         reach = WAIT_AT * (self._insets[robot] + self._insets[self._owners[earlier]])
         first = self._points[ahead[0]]
-        near = np.abs(self._points[earlier] - first) < reach + np.abs(self._points[ahead] - first).max()
+        near = (
+            np.abs(self._points[earlier] - first)
+            < reach + np.abs(self._points[ahead] - first).max()
+        )
         earlier, reach = earlier[near], reach[near]
         blocks = np.abs(self._points[earlier] - self._points[ahead, None]) < reach
         blocks &= earlier < ahead[:, None]
@@ -101,11 +104,13 @@ class Passage:
             track.awaited = int(earlier[blocks[blocked[0]]][-1])
 
     def _lead(self, robot: int, here: complex) -> complex | None:
-        """Return the furthest granted waypoint to which the straight way keeps near the plan's."""
+        """Return the furthest granted waypoint to which a straight way keeps near the plan."""
         track = self._tracks[robot]
         points = self._points[track.waypoints[track.passed : track.granted]]
         if not len(points):
-            return complex(self._points[track.waypoints[track.passed - 1]]) if track.passed else None
+            return (
+                complex(self._points[track.waypoints[track.passed - 1]]) if track.passed else None
+            )
         strays = np.tril(to_segments(points, here, points[:, None]))
         straight = np.append(strays.max(axis=1) <= STRAY * self._insets[robot], False)
-        return complex(points[max(straight.argmin() - 1, 0)])
+        return complex(points[max(int(straight.argmin()) - 1, 0)])

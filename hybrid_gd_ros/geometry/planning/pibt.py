@@ -67,7 +67,9 @@ class Pibt:
         cornered = self._cornered(robot, edges[0]) if edges and edges[0] != STAY else None
         if cornered is not None:
             towards = self._to_go[cornered]
-            edges = [edge for edge in edges[1:] if edge != STAY and to_go[heads[edge]] > to_go[here]]
+            edges = [
+                edge for edge in edges[1:] if edge != STAY and to_go[heads[edge]] > to_go[here]
+            ]
             edges.sort(key=lambda edge: (heads[edge] in self._standing, -towards[heads[edge]]))
         for edge in edges:
             if edge == STAY or self._take(robot, edge):

@@ -44,8 +44,10 @@ class Plan(NamedTuple):
     impasse: Meeting | None = None
 
 
-def find_plan(clearance: Clearance, routes: list[Array], insets: Array, seed: int = 0) -> Work[Plan]:
-    """Plan for robots that have these insets [m], and would take these routes if they were alone."""
+def find_plan(
+    clearance: Clearance, routes: list[Array], insets: Array, seed: int = 0
+) -> Work[Plan]:
+    """Plan for robots that have these insets [m], and would take these routes if alone."""
     plan = yield from within(BUDGET, _plan(clearance, routes, insets, seed))
     return plan or Plan()
 

@@ -59,7 +59,7 @@ class _Timetable:
         return sweeps[following] if following < len(sweeps) else self.last
 
     def openings(self, edge: int, head: int, first: int, last: int) -> list[int]:
-        """Return the slots to take an edge in: the first clear one of each gap in its head's use."""
+        """Return the slots to take an edge in: the first of each spell that its head is free."""
         shut = sorted(
             (since, until)
             for vertex, gap in self._passes[edge]

@@ -16,6 +16,7 @@ from hybrid_gd_ros.logic.step.obstacles import round_task
 from hybrid_gd_ros.logic.step.stages.frame import follow_frame, update_point
 from hybrid_gd_ros.logic.step.stages.giving_way import give_way
 from hybrid_gd_ros.logic.step.stages.passing import pass_others
+from hybrid_gd_ros.logic.step.stages.plan import follow_plan
 from hybrid_gd_ros.logic.step.stages.priority import announce, set_course
 from hybrid_gd_ros.logic.step.stages.routing import route_round_walls
 from hybrid_gd_ros.logic.step.stages.safety import cap_speed, find_safe_set, keep_safe
@@ -34,12 +35,13 @@ STAGES: list[StepStage] = [
     set_course,
     pass_others,
     give_way,
+    follow_plan,
     keep_safe,
     sidestep,
     announce,
     update_point,
 ]
-_NEED_A_RADIUS = {set_course, pass_others, give_way, sidestep, announce}
+_NEED_A_RADIUS = {set_course, pass_others, give_way, follow_plan, sidestep, announce}
 _OLDER_STAGES: dict[int, list[StepStage]] = {
     1: [follow_frame, project_then_cap, update_point],
     2: [

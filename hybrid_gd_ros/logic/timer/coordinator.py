@@ -8,6 +8,7 @@ from hybrid_gd_ros.logic.step.obstacles import Absent, absent_discs, round_task
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.arrival import WAY_EVERY, Arrival
 from hybrid_gd_ros.logic.timer.carrier import Carrier
+from hybrid_gd_ros.logic.timer.dispatcher import Dispatcher
 from hybrid_gd_ros.logic.timer.reshaping import Reshaping
 from hybrid_gd_ros.logic.timer.sightings import Sightings
 from hybrid_gd_ros.problem.decisions import DRIVEN, Decisions, Goal, Velocity
@@ -27,6 +28,7 @@ class Coordinator:
         self._scenario, self._mission = scenario, scenario.mission
         self._arrival = Arrival(scenario)
         self._carrier = Carrier(scenario)
+        self._dispatcher = Dispatcher(decisions.leads if decisions else ())
         self.sightings = Sightings(scenario.limits, decisions.seen if decisions else ())
         self.decisions = decisions
         self.verdict: End | None = None
@@ -52,7 +54,14 @@ class Coordinator:
     @property
     def watched(self) -> Collection[int]:
         """The robots that must talk in this round, even if they have their own timers."""
-        return self._carrier.stragglers
+        led = [lead.robot for lead in self.decisions.leads] if self.decisions else []
+        return {*self._carrier.stragglers, *led}
+
+    @property
+    def remarks(self) -> list[str]:
+        """Say what keeps robots from their places, though the run goes on."""
+        said = [self.obstruction, *self._dispatcher.remarks, self.problem]
+        return [text for text in dict.fromkeys(said) if text]
 
     def next_decisions(
         self,
@@ -86,8 +95,9 @@ class Coordinator:
             self._arrival.restart()
         if wait := self._mission.stage(decisions.stage).wait:
             decisions = decisions._replace(waited=min(decisions.waited + period, wait))
-        self.decisions = decisions
-        return decisions
+        task = round_task(self._scenario, decisions, self.absent)
+        self.decisions = self._dispatcher.decide(task, decisions, heard, period)
+        return self.decisions
 
     def reshaping(self, before: Decisions, heard: TeamState) -> Reshaping:
         """Return what makes the decisions of a halt or a new shape."""
@@ -133,18 +143,25 @@ class Coordinator:
         """Judge jump j, given the marks of the round before, and L and ∇L if they are at hand."""
         if (decisions := self.decisions) is None:
             return
+        if self._dispatcher.hopeful:  # a plan may lead away from the places for a long time
+            marks = None
         end = self._arrival.observe(j, decisions, self.absent, state, marks, known)
         task = round_task(self._scenario, decisions, self.absent)
         if task.limits is task.lasting:
             self.obstruction = ""
         elif not j % WAY_EVERY:
             self.obstruction = task.arrived().obstruction(state.x)
+        deadlock = self._dispatcher.deadlock(state.x, self._scenario.stop.near)
+        if deadlock and not decisions.goal:
+            end = end or End.LIMITED
         last = self._mission.is_last(decisions.stage)
         stays = self._scenario.stop.stay
         if end is End.CONVERGED and (stays or not last or self.absent):
             return  # another stage or a goal follows, or a robot has yet to come back
         if end is End.LIMITED and (self.absent or (stays and last)):  # either may free the team
-            self.problem = self.obstruction or jam_in_words(find_blockers(task, state.x))
+            self.problem = (
+                self.obstruction or deadlock or jam_in_words(find_blockers(task, state.x))
+            )
             return
         self.verdict = self.verdict or end
 

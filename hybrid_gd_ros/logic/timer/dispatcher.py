@@ -11,7 +11,7 @@ from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.geometry.planning.work import Job, Work
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.escort import Escort
-from hybrid_gd_ros.logic.timer.progress import Progress
+from hybrid_gd_ros.logic.timer.stalls import Stalls
 from hybrid_gd_ros.problem.decisions import Deadlock, Decisions, Lead
 from hybrid_gd_ros.problem.jams import deadlock_in_words
 from hybrid_gd_ros.problem.task import Task
@@ -27,14 +27,15 @@ RETRY_AFTER = 10  # [surveys] for each search that has failed
 
 
 class Dispatcher:
-    """Begins anew whenever the robots' places change."""
+    """Begins anew whenever the robots' places change. `leads` are those of an earlier timer."""
 
-    def __init__(self) -> None:
+    def __init__(self, leads: tuple[Lead, ...] = ()) -> None:
+        self._inherited = frozenset(lead.robot for lead in leads)
         self._traffic: Traffic | None = None
         self._begin(0)
 
     def _begin(self, count: int) -> None:
-        self._progress = Progress(count)
+        self._stalls = Stalls(count)
         self._job: Job[None] | None = None
         self._solution = Solution()  # that the job is working on
         self._escort: Escort | None = None
@@ -50,13 +51,14 @@ class Dispatcher:
         """Whether a plan is being made or driven, so that a lack of progress is no jam."""
         return bool(self._escort or self._solution.starts) and self._plans <= HOPEFUL_PLANS
 
-    def hopeless(self, x: Array, near: float) -> bool:
-        """Tell whether some robots are in a deadlock, and the rest within `near` [m] of home."""
+    def deadlock(self, x: Array, near: float) -> str:
+        """Say who is in a lasting deadlock, once the rest are within `near` [m] of their places."""
         traffic = self._traffic
         if not (traffic and self._deadlocks) or traffic.floor.discs:
-            return False
+            return ""
         stuck = [robot for group in self._deadlocks for robot in group]
-        return bool((np.delete(np.abs(traffic.points(x) - traffic.places), stuck) <= near).all())
+        away = np.delete(np.abs(traffic.points(x) - traffic.places), stuck)
+        return self.remarks[0] if (away <= near).all() else ""
 
     @property
     def remarks(self) -> list[str]:
@@ -68,17 +70,19 @@ class Dispatcher:
             found.append(f"{robots} are in each other's way, and the timer has found no plan yet")
         return found
 
-    def decide(self, task: Task, decisions: Decisions, heard: TeamState, period: float) -> Decisions:
+    def decide(
+        self, task: Task, decisions: Decisions, heard: TeamState, period: float
+    ) -> Decisions:
         """Work for a share of the period. Return the decisions with this round's leads."""
         if not needs_plans(task):
             self._traffic = None
             self._begin(0)
-        elif self._take_up(task, decisions):
+        elif self._take_up(task):
             self._work(heard, period)
         deadlocks = tuple(self._deadlocks.values())
         return decisions._replace(leads=self._leads(heard, period), deadlocks=deadlocks)
 
-    def _take_up(self, task: Task, decisions: Decisions) -> bool:
+    def _take_up(self, task: Task) -> bool:
         """Take the round's task. Tell whether its places stand still, so that a plan can last."""
         old = self._traffic
         if old and old.task is task:
@@ -86,8 +90,8 @@ class Dispatcher:
         self._traffic = new = Traffic(task)
         if not old or np.abs(new.places - old.places).max() > task.limits.pad:
             self._begin(len(new.insets))
-            if not old:
-                self._suspects = frozenset(lead.robot for lead in decisions.leads)
+            self._suspects = self._inherited.intersection(task.present.tolist())
+            self._inherited = frozenset()
             return not old
         if new.floor is not old.floor:  # a temporary obstacle has come, moved or gone
             self._deadlocks = {}
@@ -99,7 +103,7 @@ class Dispatcher:
         traffic = self._traffic
         assert traffic
         points = traffic.points(heard.x)
-        self._progress.note_round(heard)
+        self._stalls.note_round(heard)
         self._rounds += 1
         self._elapsed += period
         self._driven += traffic.task.limits.reach(period)
@@ -132,22 +136,22 @@ class Dispatcher:
         traffic, first = self._traffic, not self._surveyed
         assert traffic
         self._resting = max(self._resting - 1, 0)
-        if not (first or self._suspects or self._progress.begin_survey()):
+        if not (first or self._suspects or self._stalls.begin_survey()):
             self._unsolved = []
             return
         least_gain = LEAST_GAIN * min(self._driven, 2 * traffic.insets.mean())
         routes = yield from traffic.routes(points)
-        self._progress.note_survey(routes)
+        self._stalls.note_survey(routes)
         jammed = []
         for group in (yield from traffic.groups(routes)):
             if any(group & stuck for stuck in self._deadlocks):
                 continue
-            stalled = not self._resting and self._progress.stalled(
-                group, traffic, points, least_gain
-            )
-            if stalled or group & self._suspects:
-                jammed.append(group)
-            elif first and (yield from traffic.foresees_jam(group, routes)):
+            stalled = not self._resting and self._stalls.stalled(group, traffic, points, least_gain)
+            if (
+                stalled
+                or group & self._suspects
+                or (first and (yield from traffic.foresees_jam(group, routes)))
+            ):
                 jammed.append(group)
         self._surveyed, self._suspects = True, frozenset()
         if jammed:
@@ -157,7 +161,7 @@ class Dispatcher:
     def _adopt(self, planned_on: Traffic) -> None:
         solution, self._solution = self._solution, Solution()
         self._plans += 1
-        self._progress = Progress(len(planned_on.insets))
+        self._stalls = Stalls(len(planned_on.insets))
         self._unsolved = solution.unsolved
         if not solution.legs:
             self._failures += 1
@@ -167,7 +171,9 @@ class Dispatcher:
             self._deadlocks |= solution.deadlocks
         if solution.legs:
             self._escort = Escort(solution, planned_on.insets)
-            if planned_on.floor is not self._traffic.floor and self._escort.obstructed(self._traffic):
+            if planned_on.floor is not self._traffic.floor and self._escort.obstructed(
+                self._traffic
+            ):
                 self._suspects = frozenset(self._escort.robots)
                 self._escort = None
 

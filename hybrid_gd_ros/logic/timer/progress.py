@@ -1,55 +1,78 @@
-"""Which groups of robots are getting nowhere under the local rules."""
+"""How far the team has got with one order, and whether its bodies are there."""
 
-from collections import deque
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.geometry.planning.lines import length_of
-from hybrid_gd_ros.geometry.planning.planner import FEW
-from hybrid_gd_ros.logic.step.state import TeamState
-from hybrid_gd_ros.problem.traffic import Group, Traffic
+from hybrid_gd_ros.geometry.plane import as_complex
+from hybrid_gd_ros.logic.messages import recent
+from hybrid_gd_ros.logic.timer.roster import Member
+from hybrid_gd_ros.problem.decisions import Decisions
+from hybrid_gd_ros.scenario.scenario import Scenario
 
-PATIENCE = 2  # [surveys] without progress, for a few robots in a narrow place
-CROWD_PATIENCE = 5  # the same for more, who often sort themselves out
-OPEN_PATIENCE = 16  # the same where there is room to go round each other
-NARROW = 3.0  # [clearances] from wall to wall, in which a few robots can plug a passage
-KEPT = 64  # [surveys]; robots that shuttle to and fro repeat themselves within this many
+MEASURE_EVERY = 0.4  # [s]; measuring routes takes time
+NEARER = 0.002  # [m] that count as moving, and not as noise
+SETTLING = 1.5  # [s] in which a body that comes no nearer has stopped; it may turn on the spot
+STALL = 30.0  # [s] of standing, with a robot in trouble, after which an order has failed
+STALL_ROUNDS = 20  # and at least this many of the longest periods
 
 
 class Progress:
-    """Keeps the length of each robot's route from survey to survey, while any is hindered."""
+    """Every `now` is the timer's clock [s]."""
 
-    def __init__(self, count: int) -> None:
-        self._ways: deque[Array] = deque(maxlen=KEPT)
-        self._unhindered = np.full(count, KEPT)  # [surveys] since each gave way or sidestepped
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self.distance_left: float | None = None  # [m]
+        self._longest = 0.0  # [m] that was ever left
+        self._measured = -math.inf
+        self._stood: tuple[float, Array] | None = None  # since when, and where
+        self._nearest: dict[int, tuple[float, float]] = {}  # when each body was, and how near [m]
 
-    def note_round(self, heard: TeamState) -> None:
-        """Note who is hindered in this round."""
-        self._unhindered[[bool(intent.yields or intent.blocked) for intent in heard.intents]] = 0
+    @property
+    def share(self) -> float:
+        """How much of the way is done, from 0 to 1."""
+        left = self.distance_left
+        return 1 - left / self._longest if left is not None and self._longest else 0.0
 
-    def begin_survey(self) -> bool:
-        """Tell whether a survey is worth its work, as it is if a robot was hindered lately."""
-        self._unhindered += 1
-        if self._unhindered.min() > OPEN_PATIENCE:
-            self._ways.clear()
+    def measure(self, decisions: Decisions, x: Array, now: float) -> None:
+        """Find the longest way that any robot has left from x."""
+        if recent(self._measured, now, MEASURE_EVERY):
+            return
+        self._measured = now
+        task = self._scenario.mission.task(decisions).arrived()
+        if task.objective.convex:
+            left = float(task.ways(x).max())
+        else:  # no place is known ahead, but the centre's is
+            frame = task.decisions.frame
+            left = float(abs(frame.centre - as_complex(x).mean())) if frame else 0.0
+        self.distance_left = left if math.isfinite(left) else None
+        self._longest = max(self._longest, self.distance_left or 0.0)
+
+    def stalled(self, x: Array, now: float, *, hindered: bool) -> bool:
+        """Tell whether the blocks have stood for long at x, with a hindrance all the while."""
+        if not (hindered and self._stood and np.abs(x - self._stood[1]).max() < NEARER):
+            self._stood = now, x
+        return now - self._stood[0] > max(STALL, STALL_ROUNDS * self._scenario.schedule.tau_max)
+
+    def trailing(self, members: Sequence[Member], now: float) -> list[str]:
+        """Name the robots whose bodies have yet to reach their blocks, once those have arrived."""
+        if not self._scenario.bases:
+            return []
+        names = self._scenario.team.names
+        return [names[k] for k, member in enumerate(members) if not self._is_there(k, member, now)]
+
+    def _is_there(self, robot: int, member: Member, now: float) -> bool:
+        """A follower leaves a small error alone, so a body also counts once it comes no nearer."""
+        if not (member.beat and member.beat.body and member.block and recent(member.heard, now)):
             return False
-        return True
-
-    def note_survey(self, routes: list[Array]) -> None:
-        """Note how far each robot has to go."""
-        self._ways.append(np.array([length_of(route) for route in routes]))
-
-    def stalled(self, group: Group, traffic: Traffic, points: Array, least_gain: float) -> bool:
-        """Tell whether a group's routes have not shrunk by `least_gain` [m] in all, of late."""
-        robots = np.array(sorted(group))
-        hindered = robots[self._unhindered[robots] <= PATIENCE]
-        if not len(hindered):
+        gap = math.dist(member.beat.body, member.block.x)
+        since, least = self._nearest.get(robot, (now, math.inf))
+        if gap < least - NEARER:
+            since = now
+            self._nearest[robot] = now, gap
+        if gap > self._scenario.limits.margin / 2:
+            self._nearest.pop(robot, None)
             return False
-        narrow = NARROW * 2 * traffic.insets[robots].max()
-        patience = PATIENCE if len(group) <= FEW else CROWD_PATIENCE
-        if traffic.clearance.width(points[hindered], 2 * narrow).min() > narrow:
-            patience = OPEN_PATIENCE
-        sums = np.array(self._ways)[:, robots].sum(axis=1)
-        earlier, lately = sums[:-patience], sums[-patience:]
-        return bool(len(earlier) and lately.min() > earlier.min() - least_gain)
+        return gap <= NEARER or now - since >= SETTLING

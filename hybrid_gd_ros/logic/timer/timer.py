@@ -300,8 +300,7 @@ class Timer:
 
     def _remarks(self, now: float) -> list[str]:
         """Say what is amiss, though the run goes on."""
-        said = self._coordinator.obstruction, self._coordinator.problem
-        remarks = [text for text in dict.fromkeys(said) if text]
+        remarks = self._coordinator.remarks
         if absent := self._attendance.absent(self.next_round, now):
             names = listed(self.scenario.team.names[robot] for robot in absent)
             remarks.append(f"going on without {names}")

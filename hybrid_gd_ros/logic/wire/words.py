@@ -7,6 +7,7 @@ from hybrid_gd_ros.geometry.shape.poses import Waypoint
 from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.step.snapshot import ENTRY, Snapshot
 from hybrid_gd_ros.logic.wire.discs import discs_word, read_discs
+from hybrid_gd_ros.logic.wire.plans import deadlocks_word, leads_word, read_deadlocks, read_leads
 from hybrid_gd_ros.problem.decisions import DRIVEN, ORDER_ID, Decisions, Goal, Shape, TeamFrame
 
 LARGEST = 1e100  # a block's square must stay finite
@@ -44,6 +45,10 @@ def decisions_words(decisions: Decisions) -> dict[str, str]:
         words["order"] = decisions.order
     if decisions.seen:
         words["seen"] = discs_word(decisions.seen)
+    if decisions.leads:
+        words["leads"] = leads_word(decisions.leads)
+    if decisions.deadlocks:
+        words["deadlocks"] = deadlocks_word(decisions.deadlocks)
     return words
 
 
@@ -69,6 +74,10 @@ def read_decisions(words: Words, count: int | None = None) -> Decisions:
     decisions = Decisions(slots, stage, frame, goal, waited, shape=shape, order=order, seen=seen)
     if "route" in words:
         decisions = decisions._replace(route=_read_route(words["route"]))
+    if "leads" in words:
+        decisions = decisions._replace(leads=read_leads(words["leads"], count))
+    if "deadlocks" in words:
+        decisions = decisions._replace(deadlocks=read_deadlocks(words["deadlocks"], count))
     return decisions._replace(quiet_steps=_read_quiet_steps(words.get("quiet_steps", "")))
 
 

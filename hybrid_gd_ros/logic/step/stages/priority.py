@@ -36,7 +36,7 @@ def set_course(move: Move, world: Surroundings) -> None:
 def announce(move: Move, world: Surroundings) -> None:
     """Settle the robot's mark, and write the intent that it sends with its next block."""
     descends = dot(move.wanted, move.step) >= abs(move.step) ** 2
-    if move.mark > Mark.BLOCKED and descends:  # such a manoeuvre cannot raise L
+    if Mark.BLOCKED < move.mark < Mark.PLANNED and descends:  # such a manoeuvre cannot raise L
         move.mark = Mark.BLOCKED
     move.intent = Intent(
         course=tidy(move.course),

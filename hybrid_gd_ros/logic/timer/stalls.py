@@ -1,0 +1,55 @@
+"""Which groups of robots are getting nowhere under the local rules."""
+
+from collections import deque
+
+import numpy as np
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.planning.lines import length_of
+from hybrid_gd_ros.geometry.planning.planner import FEW
+from hybrid_gd_ros.logic.step.state import TeamState
+from hybrid_gd_ros.problem.traffic import Group, Traffic
+
+PATIENCE = 2  # [surveys] without progress, for a few robots in a narrow place
+CROWD_PATIENCE = 5  # the same for more, who often sort themselves out
+OPEN_PATIENCE = 16  # the same where there is room to go round each other
+NARROW = 3.0  # [clearances] from wall to wall, in which a few robots can plug a passage
+KEPT = 64  # [surveys]; robots that shuttle to and fro repeat themselves within this many
+
+
+class Stalls:
+    """Keeps the length of each robot's route from survey to survey, while any is hindered."""
+
+    def __init__(self, count: int) -> None:
+        self._ways: deque[Array] = deque(maxlen=KEPT)
+        self._unhindered = np.full(count, KEPT)  # [surveys] since each gave way or sidestepped
+
+    def note_round(self, heard: TeamState) -> None:
+        """Note who is hindered in this round."""
+        self._unhindered[[bool(intent.yields or intent.blocked) for intent in heard.intents]] = 0
+
+    def begin_survey(self) -> bool:
+        """Tell whether a survey is worth its work, as it is if a robot was hindered lately."""
+        self._unhindered += 1
+        if self._unhindered.min() > OPEN_PATIENCE:
+            self._ways.clear()
+            return False
+        return True
+
+    def note_survey(self, routes: list[Array]) -> None:
+        """Note how far each robot has to go."""
+        self._ways.append(np.array([length_of(route) for route in routes]))
+
+    def stalled(self, group: Group, traffic: Traffic, points: Array, least_gain: float) -> bool:
+        """Tell whether a group's routes have not shrunk by `least_gain` [m] in all, of late."""
+        robots = np.array(sorted(group))
+        hindered = robots[self._unhindered[robots] <= PATIENCE]
+        if not len(hindered):
+            return False
+        narrow = NARROW * 2 * traffic.insets[robots].max()
+        patience = PATIENCE if len(group) <= FEW else CROWD_PATIENCE
+        if traffic.clearance.width(points[hindered], 2 * narrow).min() > narrow:
+            patience = OPEN_PATIENCE
+        sums = np.array(self._ways)[:, robots].sum(axis=1)
+        earlier, lately = sums[:-patience], sums[-patience:]
+        return bool(len(earlier) and lately.min() > earlier.min() - least_gain)

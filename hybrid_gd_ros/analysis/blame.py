@@ -1,6 +1,7 @@
-"""Which robot or link the rounds that were sat out go back to."""
+"""Which robot, link or obstacle the rounds that were sat out go back to."""
 
 from collections import Counter
+from collections.abc import Container
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -28,8 +29,11 @@ class Blame:
     causes: Counter[str] = field(default_factory=Counter)  # at the root
 
 
-def find_blame(record: Record) -> Blame:
-    """Trace each wait to the link that lost the block, or to the robot that never sent it."""
+def find_blame(record: Record, braked: Container[tuple[int, int]] = ()) -> Blame:
+    """Trace each wait to the link that lost the block, or to the robot that never sent it.
+
+    `braked` holds each robot and round in which a body lagged because its lidar slowed it.
+    """
     names = record.scenario.team.names
     blame = Blame([Counter() for _ in names], [Counter() for _ in names])
     for jump in record.jumps:
@@ -38,7 +42,9 @@ def find_blame(record: Record) -> Blame:
         for robot in np.flatnonzero(jump.marks >= Mark.WAITED).tolist():
             mark = Mark(jump.marks[robot])
             blame.reasons[robot][mark.name.lower()] += 1
-            if mark in _OWN_FAULTS:
+            if mark is Mark.LAGGING and (robot, jump.j - 1) in braked:
+                blame.causes[f"an obstacle made {names[robot]} brake"] += 1
+            elif mark in _OWN_FAULTS:
                 blame.causes[_OWN_FAULTS[mark].format(names[robot])] += 1
             for other in jump.waited.get(robot, ()):
                 blame.waited_for[robot][names[other]] += 1

@@ -10,6 +10,7 @@ from hybrid_gd_ros.analysis.bags.recording import Recording
 from hybrid_gd_ros.analysis.blame import find_blame
 from hybrid_gd_ros.analysis.convergence import Convergence
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
+from hybrid_gd_ros.analysis.obstacles import find_obstacles, obstacles_in_words
 from hybrid_gd_ros.analysis.record.bodies import beliefs
 from hybrid_gd_ros.analysis.record.outcome import headline
 from hybrid_gd_ros.analysis.stages import judge_stages
@@ -35,7 +36,8 @@ def _jitter(gaps: Array, period: float) -> Array:
 def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
     """Return the run's summary, the verdict, and the evidence for it."""
     record, scenario, builder = recording.record, recording.scenario, recording.builder
-    summary, rises, blame = record.summary(), find_rises(record), find_blame(record)
+    summary, rises = record.summary(), find_rises(record)
+    blame = find_blame(record, recording.braked)
     violations = find_violations(record, rises)
     if study.breach is not None:
         violations.append(f"Round {study.breach - 1} cut the error by less than was certified.")
@@ -63,6 +65,7 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
         "verdict": "",
         **summary,
         **beliefs(scenario),
+        **find_obstacles(record),
         "run": recording.run.id,
         "runs": [run.id for run in recording.index.runs],
         "namespace": recording.run.topics.namespace,
@@ -138,6 +141,8 @@ def _verdict(findings: dict[str, Any], outcome: str) -> str:
         kept = "Every guarantee held."
     else:
         kept = "Its periods were not certified."
+    if cost := obstacles_in_words(findings):
+        kept += f" Obstacles that are on no map cost time: {cost}."
     if not findings["causes"]:
         return f"{outcome} {kept}"
     cause, count = next(iter(findings["causes"].items()))

@@ -26,7 +26,7 @@ from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.geometry.polygon import least_separation
-from hybrid_gd_ros.logic.messages import Phase
+from hybrid_gd_ros.logic.messages import HEARTBEAT, Phase
 from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -64,6 +64,7 @@ class Recording:
         self.overshoot = _series()  # [s] by which triggers were further apart than their periods
         self.closest_bodies = math.inf  # [m] between two believed centres
         self.least_body_gap = math.inf  # [m] between two believed outlines
+        self.braked: set[tuple[int, int]] = set()  # each robot and round in which a lidar did
         self.malformed = 0
         self._triggers: dict[tuple[int, int], int] = {}
         self._last_trigger = (-2, "", 0.0, 0.0)  # round, timer, stamp, period
@@ -76,6 +77,8 @@ class Recording:
         handlers: dict[str, Callable[[Topic, int, bytes], None]] = {
             topics.team("trigger"): self._on_trigger
         }
+        if any(base.scan_topic for base in self.scenario.bases):
+            handlers[topics.team("status")] = self._on_heartbeat
         for robot, name in enumerate(team.names):
             handlers[topics.robot(name, "block")] = partial(self._on_block, robot)
             handlers[topics.robot(name, "setpoint")] = partial(
@@ -136,6 +139,17 @@ class Recording:
                 timing.latency.append((nanoseconds - asked) * 1e-9)
             if block.account and block.account.delay is not None:
                 timing.wait.append(block.account.delay)
+
+    def _on_heartbeat(self, topic: Topic, nanoseconds: int, data: bytes) -> None:
+        """A follower tells of braking up to a heartbeat late, and its body lags for as long."""
+        if not self.run.first <= nanoseconds <= self.run.last or b"braked" not in expand(data):
+            return
+        beat = labels.read_heartbeat(decode(topic, data))
+        if beat.sighting.braked:
+            robot = self.scenario.team.index[beat.name]
+            now = self.robots[robot].round
+            span = math.ceil(HEARTBEAT / self.scenario.schedule.tau_min)
+            self.braked.update((robot, number) for number in range(now - span, now + 2 * span))
 
     def _on_setpoint(
         self, timing: RobotTiming, topic: Topic, nanoseconds: int, data: bytes

@@ -261,8 +261,10 @@ def heartbeat_values(beat: Heartbeat) -> dict[str, str]:
         values["warning"] = beat.warning
     if words := motion.decisions_words(beat.decisions):
         values["orders"] = _label(words).strip()
-    if any(beat.sighting):
-        values["sighting"] = ",".join(map(discs_word, beat.sighting))
+    if beat.sighting.there or beat.sighting.gone:
+        values["sighting"] = f"{discs_word(beat.sighting.there)},{discs_word(beat.sighting.gone)}"
+    if beat.sighting.braked:
+        values["braked"] = "True"
     if beat.team:
         values.update(team=" ".join(beat.team), roles=" ".join(beat.roles))
     return {**beat.details, **values, "phase": beat.phase.value}
@@ -296,7 +298,7 @@ def read_heartbeat(message: Any) -> Heartbeat:
         rules=_count(values.pop("rules", str(FIRST_RULES))),
         warning=values.pop("warning", ""),
         decisions=motion.read_decisions(_pairs(values.pop("orders", ""))),
-        sighting=Sighting(there, gone),
+        sighting=Sighting(there, gone, values.pop("braked", "") == "True"),
         details=values,
     )
 

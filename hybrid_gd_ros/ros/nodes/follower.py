@@ -106,10 +106,9 @@ class FollowerNode(RobotNode):
             beat.problem += f" {self._scans.silence()}"
         leaders = self.get_publishers_info_by_topic(self.resolve_topic_name(self.own("setpoint")))
         self._bag_playing = any(info.node_name.startswith("rosbag2_player") for info in leaders)
-        if self._bag_playing:
-            beat.problem = "a bag is being played onto its setpoint"
-        beat.problem = self._wheels.connect() or beat.problem
-        beat.ready = not beat.problem
+        replayed = "a bag is being played onto its setpoint" if self._bag_playing else ""
+        if fault := self._wheels.connect() or replayed:
+            beat.problem, beat.ready = fault, False
         beat.warning = "; ".join(filter(None, (beat.warning, self._wheels.warning())))
         if beat.warning and not self._warned:
             self.get_logger().warning(beat.warning)

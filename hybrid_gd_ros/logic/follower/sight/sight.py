@@ -13,7 +13,7 @@ from hybrid_gd_ros.logic.follower.sight.known import KnownThings, covered
 from hybrid_gd_ros.logic.follower.sight.lookout import Lookout
 from hybrid_gd_ros.logic.follower.sight.scan import Returns, Scan
 from hybrid_gd_ros.logic.follower.sight.view import View
-from hybrid_gd_ros.logic.messages import Trigger, recent
+from hybrid_gd_ros.logic.messages import HEARTBEAT, Trigger, recent
 from hybrid_gd_ros.problem.bases.base import Command
 from hybrid_gd_ros.problem.seen import Sighting
 from hybrid_gd_ros.scenario.scenario import Scenario
@@ -39,6 +39,7 @@ class Sight:
         self._taken = -math.inf  # the last scan shows what the commands until then had done
         self._last_taken = -math.inf  # likewise for a scan that was not believed
         self._stopped_since = self._stopped = -math.inf
+        self._slowed = -math.inf
         self._in_the_way = 0j  # in the shared frame
 
     def on_trigger(self, trigger: Trigger) -> None:
@@ -98,6 +99,8 @@ class Sight:
             self._stopped = now
             pose = self._predictor.pose(now)
             self._in_the_way = complex(pose.x, pose.y) + obstacle * cmath.rect(1, pose.heading)
+        if speed < abs(velocity):
+            self._slowed = now
         if overdue:
             blind = BLIND_WAY - math.hypot(moved.x, moved.y)
             speed = min(speed, self._brake.speed_for(blind, delay))
@@ -116,7 +119,8 @@ class Sight:
 
     def sighting(self, now: float) -> Sighting:
         """Return what to tell the timer."""
-        return self._lookout.sighting(self._known.seen, now)
+        sighting = self._lookout.sighting(self._known.seen, now)
+        return sighting._replace(braked=recent(self._slowed, now, HEARTBEAT))
 
     def _waited(self, now: float) -> float:
         return self._stopped - self._stopped_since if recent(self._stopped, now, PAUSE) else 0.0

@@ -16,6 +16,7 @@ _OWN_FAULTS = {
     Mark.BENCHED: "the timer did not hear {}",
     Mark.LAGGING: "the body of {} lagged",
     Mark.NO_POSE: "the pose of {} was stale",
+    Mark.UNSENT: "{} had missed its turn to talk, or was moved",
 }
 _SENT_NOTHING = (Mark.MISSED, Mark.SILENT)
 

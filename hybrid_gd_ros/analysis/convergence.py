@@ -62,6 +62,8 @@ def study_convergence(record: Record) -> Convergence:
     thinned = len(jumps) <= jumps[-1].j - jumps[0].j
     if task.hemmed_in or not (certificate.certified and certificate.spectrum.beta_proven):
         return study
+    if record.scenario.schedule.own:  # both envelopes rest on one shared timer
+        return study
     if thinned and jumps[-1].marks is not None:
         return study
     origin = 0 if objective.team.origin is None else objective.team.origin

@@ -11,6 +11,7 @@ from hybrid_gd_ros.analysis.blame import find_blame
 from hybrid_gd_ros.analysis.convergence import Convergence
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.obstacles import find_obstacles, obstacles_in_words
+from hybrid_gd_ros.analysis.own_timers import timer_findings
 from hybrid_gd_ros.analysis.record.bodies import beliefs
 from hybrid_gd_ros.analysis.record.outcome import headline
 from hybrid_gd_ros.analysis.stages import judge_stages
@@ -93,6 +94,7 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
             "lateness": _spread(recording.overshoot),
         },
         "never_rises": scenario.law.ENERGY,
+        "own_timers": timer_findings(record),
         "stages": judge_stages(record, rises),
         "rise_count": len(rises),
         "rises": [rise._asdict() for rise in rises[:LISTED_RISES]],

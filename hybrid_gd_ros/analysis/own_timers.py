@@ -16,7 +16,7 @@ LATE = 2e-9  # [s] that a period may gain by travelling in whole nanoseconds
 
 
 def allowances(record: Record) -> list[float]:
-    """Return how far L may ever rise above its value at each jump but the last.
+    """Return how far L may ever rise above its value at each jump.
 
     It is 0 where every robot talks. It is infinite where a quiet robot's moves in the team frame
     are not all known.
@@ -34,7 +34,7 @@ def allowances(record: Record) -> list[float]:
         unsent[list(unsure)] = math.inf
         if record.scenario.mission.steerable and (before.guessed or after.guessed):
             unsent[:] = math.inf
-    return found
+    return [*found, math.inf]
 
 
 def _talkers(jump: Jump, count: int) -> Array:

@@ -1,8 +1,9 @@
 """Feeds a record's triggers and losses through the agents' own logic."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cached_property
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +14,12 @@ from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.logic.agent.agent import Agent
-from hybrid_gd_ros.logic.messages import Admission, Phase, Run, Trigger
+from hybrid_gd_ros.logic.messages import Admission, Block, Phase, Run, Trigger
 from hybrid_gd_ros.logic.step.intent import Intent
-from hybrid_gd_ros.logic.step.state import TeamState
+from hybrid_gd_ros.logic.step.state import Round, TeamState
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
 from hybrid_gd_ros.logic.timer.rounds import team_state
+from hybrid_gd_ros.logic.timer.talkers import Talkers
 from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -61,6 +63,9 @@ class Replay:
         self._run = Run("replay", scenario.fingerprint, "replay", scenario.source.rules)
         self._agents = [Agent(scenario, i, "", embodied=False) for i in range(len(new))]
         self._unsure: set[int] = set()  # robots whose replayed blocks rest on something unrecorded
+        self._held: dict[int, Block] = {}  # each robot's, from its last turn to talk
+        self._sure_held: set[int] = set()  # robots whose held blocks rest on nothing unrecorded
+        self._talkers = Talkers(scenario)
 
     def run(self, progress: Callable[[str], None] = lambda _: None) -> "Replay":
         """Replay every round."""
@@ -78,14 +83,14 @@ class Replay:
         self._coordinator = Coordinator(self._scenario, self._decisions)
         self._unsure = set() if given else set(jumps[0].unknown)
         if given:
-            self._compare(jumps[0])
+            self._compare(jumps[0], ())
         self._keep(jumps[0], None)
         self.record.end = None if self.changed else self._recorded.end
         beyond = 1e12 * (1 + np.abs(start).max() + np.abs(jumps[-1].x).max())
-        for jump in jumps[1:]:
+        for jump, following in zip_longest(jumps[1:], jumps[2:]):
             progress(f"replaying round {jump.j:,} of {jumps[-1].j:,}")
             marks = self._play(jump)
-            self._compare(jump)
+            self._compare(jump, following.quiet if following else ())
             self._keep(jump, marks)
             if self.changed and max(np.abs(agent.x).max() for agent in self._agents) > beyond:
                 self.record.end = End.DIVERGED
@@ -110,6 +115,9 @@ class Replay:
         assert jump.marks is not None
         team, marks, now = self._scenario.team, jump.marks.copy(), jump.t
         held = np.isin(marks, (Mark.BENCHED, Mark.LAGGING, Mark.NO_POSE))  # whatever the gain
+        if not self.changed:  # whether a held block had come, or still counted, is as recorded
+            held |= marks == Mark.UNSENT
+            held[[i for i, late in jump.waited.items() if jump.quiet.keys() & set(late)]] = True
         benched = tuple(np.flatnonzero(held).tolist())
         trigger = Trigger(self._run, jump.j, jump.j - 1, Phase.RUNNING, jump.period, 0, benched)
         trigger.absent, trigger.decisions, trigger.snapshot = (
@@ -117,22 +125,29 @@ class Replay:
             jump.decisions,
             jump.snapshot,
         )
+        trigger.quiet = jump.quiet
         heard, self._heard = self._heard, self._state(trigger.round)
         if self.changed or jump.guessed:
-            trigger.snapshot = heard.snapshot(self._scenario.limits, 1)
+            trigger.snapshot = heard.snapshot(self._scenario.limits, self._talkers.ages)
         if self.changed:
             trigger.decisions = self._coordinator.next_decisions(heard, jump.period, jump.absent)
+            self._choose_talkers(trigger)
+            self._heard = self._heard.holding(heard, trigger.quiet, team)
             self._coordinator.observe(trigger.round, self._heard, None)
             trigger.absent = {robot: tuple(self._agents[robot].x) for robot in jump.absent}
         self._decisions, blocks = trigger.decisions, {}
         for robot, agent in enumerate(self._agents):
             if marks[robot] in (Mark.MISSED, Mark.SILENT):
                 continue
-            blocks[robot] = agent.on_trigger(trigger, now)
+            blocks[robot] = block = agent.on_trigger(trigger, now)
+            if block and not block.unasked:
+                self._held[robot] = block
+            if block and self.changed:
+                self._talkers.on_block(robot, block)
         for robot in blocks:
             agent = self._agents[robot]
             for other in agent.neighbourhood.needed:
-                if (block := blocks.get(other)) and other not in jump.waited.get(robot, ()):
+                if (block := self._held.get(other)) and other not in jump.waited.get(robot, ()):
                     agent.on_block(other, block, now)
             account = agent.account
             if not held[robot]:
@@ -140,14 +155,27 @@ class Replay:
                     account.mark if account and account.round == trigger.round else Mark.WAITED
                 )
         if not self.changed:
-            doubted = self._unsure
-            self._unsure = set(np.flatnonzero(jump.marks == Mark.UNSEEN).tolist()) | doubted
-            self._unsure |= {
-                i for i in range(len(team)) if doubted & set(self._agents[i].neighbourhood.needed)
-            }
-            if jump.guessed and (trigger.snapshot or self._scenario.mission.steerable):
-                self._unsure = set(range(len(team)))
+            self._spread_doubt(jump, trigger)
         return marks
+
+    def _choose_talkers(self, trigger: Trigger) -> None:
+        """Run the other scenario's own timers, if it has any."""
+        coordinator = self._coordinator
+        round = Round(trigger.round, trigger.period, trigger.decisions, trigger.snapshot)
+        called = {*coordinator.watched, *trigger.absent}
+        trigger.quiet = self._talkers.choose(round, called, together=coordinator.needs_everyone)
+
+    def _spread_doubt(self, jump: Jump, trigger: Trigger) -> None:
+        """Find the robots whose steps in a round rested on something unrecorded."""
+        assert jump.marks is not None
+        everyone = set(range(len(self._agents)))
+        talkers = everyone - trigger.quiet.keys()
+        self._sure_held = (self._sure_held - talkers) | (talkers - self._unsure)
+        doubted = everyone - self._sure_held
+        self._unsure |= doubted | set(np.flatnonzero(jump.marks == Mark.UNSEEN).tolist())
+        self._unsure |= {i for i in everyone if doubted & set(self._agents[i].neighbourhood.needed)}
+        if jump.guessed and (trigger.snapshot or self._scenario.mission.steerable):
+            self._unsure = everyone
 
     def _state(self, number: int) -> TeamState:
         """Return what the agents would send in a round."""
@@ -162,12 +190,16 @@ class Replay:
         if jump.moves is not None and not self.changed:
             agent.move = jump.j, jump.moves[self._scenario.team.block(robot)]
 
-    def _compare(self, jump: Jump) -> None:
+    def _compare(self, jump: Jump, quiet: Collection[int]) -> None:
+        """Compare the blocks at a jump. Of those `quiet` from it on, only x was recorded."""
         team = self._scenario.team
         for robot, agent in enumerate(self._agents):
             recorded = jump.x[team.block(robot)]
             if robot in jump.unknown:
                 self.unchecked += 1
+            elif not self.changed and robot in quiet and robot in {*self._unsure, *jump.reset}:
+                self.unchecked += 1
+                self._unsure.add(robot)
             elif not self.changed and (robot in self._unsure or robot in jump.reset):
                 self.unchecked += 1
                 self._unsure.discard(robot)
@@ -195,5 +227,6 @@ class Replay:
                 decisions=decisions,
                 moves=state.moves,
                 behind=behind,
+                quiet=self._talkers.quiet if self.changed else jump.quiet,
             )
         )

@@ -45,7 +45,10 @@ def facts(findings: dict[str, Any]) -> dict[str, str]:
         lines["Timer"] = f"at most {periods['lateness']['max'] * 1e3:.1f} ms late"
     causes = Counter(rise["cause"] or "NO CAUSE" for rise in findings["rises"])
     label = f"Rises of {findings['never_rises']}"
-    lines[label] = "none"
+    if own := findings["own_timers"]:
+        lines["Own timers"] = "; ".join(_turns(*entry, findings) for entry in [*own.items()][:4])
+        label = "L over its ceiling"
+    lines[label] = "never" if own else "none"
     if causes:
         lines[label] = f"{findings['rise_count']:,}: {_counted(dict(causes.most_common()), 4)}"
     if findings["causes"]:
@@ -60,6 +63,14 @@ def facts(findings: dict[str, Any]) -> dict[str, str]:
     lines |= separations(findings) | body_facts(findings)
     lines["The bag"] = f"{findings['messages']:,} messages, {findings['bytes']:,} bytes"
     return {label: text for label, text in lines.items() if text}
+
+
+def _turns(name: str, timer: dict[str, Any], findings: dict[str, Any]) -> str:
+    rounds = counted(findings["rounds"] - findings["first_round"], "round")
+    return (
+        f"{name} talked in {timer['turns']:,} of {rounds}, at most "
+        f"{duration(timer['longest_silence'])} apart ({duration(timer['tau_max'])} allowed)"
+    )
 
 
 def _counted(counts: dict[str, int], most: int) -> str:

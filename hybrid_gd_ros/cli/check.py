@@ -9,8 +9,10 @@ import numpy as np
 from hybrid_gd_ros.analysis.forecast import Forecast, forecast
 from hybrid_gd_ros.analysis.record.outcome import SHOWN_ROBOTS, slots_in_words
 from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
+from hybrid_gd_ros.cli.check_timers import timers_data, timers_facts, timers_table
 from hybrid_gd_ros.common.phrases import counted, duration, labelled, listed
 from hybrid_gd_ros.descent.laws import LAWS, Gradient, Momentum
+from hybrid_gd_ros.descent.own_timers import OwnCertificate
 from hybrid_gd_ros.logic.step.stages.safety import hearing_range
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -23,7 +25,7 @@ def execute(arguments: Namespace) -> Answer:
     certificate, team = scenario.certificate, scenario.team
     stages = forecast(scenario)
     rounds, most, seconds = map(sum, zip(*stages, strict=True))
-    laws = {name: sum(stage.rounds for stage in forecast(scenario, LAWS[name])) for name in LAWS}
+    laws = {"gradient": rounds} if scenario.schedule.own else _rounds_by_law(scenario)
     reads = {
         name: [team.names[other] for other in scenario.mission.neighbours(robot)]
         for robot, name in enumerate(team.names[:LISTED_ROBOTS])
@@ -72,6 +74,13 @@ def execute(arguments: Namespace) -> Answer:
         "Limits": _limits(scenario),
         "Slots": slots_in_words(slots),
     }
+    lines = _dependencies(reads, len(team))
+    if isinstance(certificate, OwnCertificate):
+        timers = timers_data(scenario, certificate, LISTED_ROBOTS)
+        data |= {"timers": timers, "sharp_bound": None, "paper_bound": None}
+        facts |= timers_facts(certificate, _detours(scenario))
+        facts = {"Certificate" if key == "Sharp bound" else key: facts[key] for key in facts}
+        lines = [timers_table(timers), "", *lines]
     if scenario.objective.smooth:
         facts["Your class"] = "Its gradient, β, K and dependencies held at every sampled point."
     if len(stages) > 1:
@@ -80,13 +89,15 @@ def execute(arguments: Namespace) -> Answer:
         f"{scenario.source.name}: {counted(len(team), 'robot')} {_dimension(scenario)}, "
         f"fingerprint {scenario.fingerprint}"
     )
-    return Answer(
-        data, "\n".join([title, "", labelled(facts), "", *_dependencies(reads, len(team))])
-    )
+    return Answer(data, "\n".join([title, "", labelled(facts), "", *lines]))
+
+
+def _rounds_by_law(scenario: Scenario) -> dict[str, float]:
+    return {name: sum(stage.rounds for stage in forecast(scenario, LAWS[name])) for name in LAWS}
 
 
 def _laws(scenario: Scenario, rounds: dict[str, float]) -> str:
-    if math.inf in rounds.values():
+    if len(rounds) < 2 or math.inf in rounds.values():
         return ""
     mine = next(name for name, kind in LAWS.items() if type(scenario.law) is kind)
     text = "; ".join(f"{name}: about {counted(count, 'round')}" for name, count in rounds.items())

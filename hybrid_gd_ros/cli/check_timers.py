@@ -30,18 +30,18 @@ def timers_data(scenario: Scenario, certificate: OwnCertificate, most: int) -> T
     }
 
 
-def timers_facts(certificate: OwnCertificate) -> dict[str, str]:
+def timers_facts(certificate: OwnCertificate, detours: str) -> dict[str, str]:
     """Word the certificate. These lines replace those on one shared timer."""
     rounds = f"{duration(certificate.tau_min)} to {duration(certificate.tau_max)}"
     verdict = "NOT CERTIFIED: a gain in the table below is not under its bound."
     if certificate.certified:
         verdict = (
             "Certified: every gain is under its bound. L never exceeds its first value, whichever "
-            "messages are lost, though it may rise in single rounds."
+            f"messages are lost, though it may rise in single rounds.{detours}"
         )
     return {
         "Gain": f"One for each robot, as in the table below. Rounds last {rounds}.",
-        "Own timers": verdict,
+        "Sharp bound": verdict,
         "Paper's bound": "The paper's theorem covers only one shared timer.",
     }
 

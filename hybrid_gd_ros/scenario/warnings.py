@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.descent.own_timers import OwnCertificate
 from hybrid_gd_ros.problem.limits import PAD
 from hybrid_gd_ros.problem.mission import Mission
 from hybrid_gd_ros.problem.task import Task
@@ -27,7 +28,9 @@ def mission_warnings(mission: Mission) -> Iterator[str]:
         yield from _tight_starts(mission)
         yield from _tight_stages(mission)
     yield from _stranded(first)
-    if not first.certificate.certified:
+    if isinstance(first.certificate, OwnCertificate) and not first.certificate.certified:
+        yield "A gain is past its bound for these timers: L may rise and the team may diverge."
+    elif not first.certificate.certified:
         yield "The periods are past 2/(gain·K): L may rise and the team may diverge."
 
 

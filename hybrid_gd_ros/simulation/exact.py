@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from hybrid_gd_ros.analysis.record.record import Jump, Record
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.descent.flow_and_jump import jump
@@ -34,18 +32,14 @@ def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = Non
     t, marks, known = 0.0, None, scenario.mission.task(scenario.mission.opening).evaluate(state.x)
     record.append(Jump(0, t, state.x, known[0], decisions=scenario.mission.opening))
     talkers = Talkers(scenario)
-    ages = np.ones(len(scenario.team), int)  # [rounds] of the blocks that the timer has heard
     for j in range(scenario.stop.rounds):
         period = scenario.schedule.period(j)
         before, decisions = coordinator.decisions, coordinator.next_decisions(heard, period)
         if before and decisions.stage != before.stage:
             known = scenario.mission.task(decisions).evaluate(state.x)
-        round = Round(j, period, decisions, heard.snapshot(scenario.limits, ages))
+        round = Round(j, period, decisions, heard.snapshot(scenario.limits, talkers.ages))
         quiet = talkers.choose(round, coordinator.watched, together=coordinator.needs_everyone)
-        if scenario.schedule.own:
-            talkers.hear_all()
-            ages[:] = 1
-            ages[list(quiet)] = [j + 1 - sent for sent in quiet.values()]
+        talkers.hear_all()
         heard = state.holding(heard, quiet, scenario.team)
         if len(quiet) < len(scenario.team):  # or else the timer hears nothing
             coordinator.observe(j, heard, marks, None if quiet else known)

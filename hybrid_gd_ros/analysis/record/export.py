@@ -20,6 +20,9 @@ def _more(record: Record, jump: Jump) -> dict[str, float]:
             "team_y": frame.centre.imag,
             "team_heading": frame.heading,
         }
+    for robot in record.scenario.schedule.own:  # in the round before, as with the marks
+        talked = robot not in jump.quiet and jump.period > 0
+        more[f"{record.scenario.team.names[robot]}.talked"] = int(talked)
     return more
 
 

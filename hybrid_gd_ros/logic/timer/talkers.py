@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.logic.messages import SILENCE, Block
 from hybrid_gd_ros.logic.step.stages.safety import hearing_range
 from hybrid_gd_ros.logic.step.state import Round
@@ -35,6 +36,7 @@ class Talkers:
 
     def __init__(self, scenario: Scenario) -> None:
         self._schedule, self._limits = scenario.schedule, scenario.limits
+        self._count = len(scenario.team)
         self._patience = (scenario.peer_timeout or SILENCE) / CALLS
         self._turns: dict[int, Turn] = {}
         self._round = -1
@@ -67,6 +69,14 @@ class Talkers:
             self._turns[robot].elapsed += period
         self.quiet = quiet
         return quiet
+
+    @property
+    def ages(self) -> Array:
+        """How many rounds old each robot's block is when the next round begins, if none is lost."""
+        ages = np.ones(self._count, int)
+        for robot, sent in self.quiet.items():
+            ages[robot] += self._round - sent
+        return ages
 
     def on_block(self, robot: int, block: Block) -> None:
         """Note that a robot has talked, and whose blocks it asks for."""

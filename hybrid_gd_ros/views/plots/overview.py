@@ -14,6 +14,7 @@ from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.views.plots.paths import PathView
+from hybrid_gd_ros.views.plots.talks import draw_talks
 
 
 def _decay(axes: Any, t: Array, label: str, measured: Array, **envelopes: "Array | None") -> None:
@@ -38,7 +39,12 @@ def overview(record: Record, study: Convergence | None = None) -> Figure:
     figure = Figure(figsize=(11, 4.8), constrained_layout=True)
     grid = figure.add_gridspec(1, 2, width_ratios=(1.25, 1))
     PathView(figure, grid[0], record).show(record.jumps[-1].t)
-    axes = figure.add_subplot(grid[1])
+    if scenario.schedule.own:
+        column = grid[1].subgridspec(2, 1, height_ratios=(2, 1))
+        axes = figure.add_subplot(column[0])
+        draw_talks(figure.add_subplot(column[1]), record)
+    else:
+        axes = figure.add_subplot(grid[1])
     if len({jump.decisions.stage for jump in record.jumps}) > 1:
         errors = np.array([record.error(jump) for jump in record.jumps])
         _decay(axes, record.t, "distance to the stage's end [m]", np.maximum(errors, 1e-6))

@@ -20,16 +20,19 @@ POINT_SIZE = 0.15  # [m] across a robot that has no radius
 TRAIL_POINTS = 3000  # for the whole team
 LARGE, RESEND = 500, 30  # points of a marker, and the pictures after which it is sent again
 _GREY, _DARK = (0.6, 0.6, 0.6), (0.25, 0.25, 0.25)
+_SEEN = (0.79, 0.63, 0.42)
+SEEN_HEIGHT = 0.2  # [m]; a planar lidar cannot tell
 
 
 class Scene:
-    """Draws bodies, names, setpoints, held η, edges, cells, walls, the goal and trails."""
+    """Draws bodies, names, setpoints, held η, edges, cells, walls, obstacles, the goal and trails."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, count = scenario, len(scenario.team)
         self._sizes = [2 * radius or POINT_SIZE for radius in scenario.limits.radii.tolist()]
         self._colours = [tuple(colour) for colour in colours(count).tolist()]
         self._overlays, self._draws = Overlays(scenario), 0
+        self._most_seen = 0
         self._cells: tuple[Overlay, Any] | None = None
         name = "walls" if scenario.limits.floor else "workspace"
         self._walls = self._lines(name, _outlines(walls(scenario)), _DARK)
@@ -42,7 +45,7 @@ class Scene:
         held, aimed, placed = (scenario.team.points(x, 3) for x in (eta, setpoints, bodies))
         overlay = self._overlays.at(decisions, eta, absent)
         markers = [self._lines("edges", placed[overlay.edges.ravel()], _GREY)]
-        markers += self._ground(overlay) + self._goal(decisions)
+        markers += self._ground(overlay) + self._goal(decisions) + self._seen(decisions)
         for robot, name in enumerate(scenario.team.names):
             here = _point(placed[robot])
             size, trail, colour = self._sizes[robot], self._trails[robot], self._colours[robot]
@@ -70,6 +73,19 @@ class Scene:
         assert self._cells
         markers = (self._cells[1], due or changed), (self._walls, due)
         return [marker for marker, sent in markers if sent or len(marker.points) < LARGE]
+
+    def _seen(self, decisions: Decisions) -> list[Any]:
+        """Return what the lidars have found, and delete what has been forgotten."""
+        markers = []
+        for number, disc in enumerate(decisions.seen):
+            scale = 2 * disc.radius, 2 * disc.radius, SEEN_HEIGHT
+            markers.append(self._marker("seen", number, Marker.CYLINDER, scale, _SEEN))
+            markers[-1].pose.position = _point(np.append(as_pairs(disc.centre), SEEN_HEIGHT / 2))
+        self._most_seen = max(self._most_seen, len(markers))
+        for number in range(len(markers), self._most_seen):
+            markers.append(self._marker("seen", number, Marker.CYLINDER, (0, 0, 0), _SEEN))
+            markers[-1].action = Marker.DELETE
+        return markers
 
     def _goal(self, decisions: Decisions) -> list[Any]:
         if not self._scenario.mission.steerable:

@@ -50,8 +50,12 @@ class Sheet:
 
 def overlay_data(overlay: Overlay) -> dict[str, Any]:
     """Return an overlay as lists."""
-    edges, areas, cells = overlay
-    return {"edges": edges.tolist(), "areas": _rings(areas), "cells": _rings(cells)}
+    return {
+        "edges": overlay.edges.tolist(),
+        "areas": _rings(overlay.areas),
+        "cells": _rings(overlay.cells),
+        "seen": [[disc.centre.real, disc.centre.imag, disc.radius] for disc in overlay.seen],
+    }
 
 
 def _rings(rings: list[Array]) -> list[list[list[float]]]:

@@ -1,6 +1,6 @@
 "use strict";
 
-const INK = "#1c2330", RED = "#c53030", GREEN = "#2f855a";
+const INK = "#1c2330", RED = "#c53030", GREEN = "#2f855a", SEEN = "#c9a06b";
 const CROWD = 30;  // robots, beyond which their names would hide them
 const ARROW = 48;  // [CSS px]; long enough for a finger to tell its tip from its foot
 const DASHED_REACH = 5000;  // [CSS px] beyond the border
@@ -145,9 +145,18 @@ class FloorView {
     pen.fillStyle = "#d9dde3";
     pen.fill(solid, "evenodd");
     this.stroke(pen, walls, "#444b57", 1.2);
+    this.drawSeen(pen, overlay.seen);
     Object.assign(pen, {fillStyle: "#5a6474", font: `${12 * this.ratio}px system-ui, sans-serif`});
     pen.fillText(`grid: ${Number(step.toPrecision(1))} m`, 8 * this.ratio, height - 8 * this.ratio);
     return backdrop;
+  }
+
+  // What the lidars have found: x, y and a radius each [m].
+  drawSeen(pen, seen = []) {
+    const discs = new Path2D();
+    for (const [x, y, radius] of seen) discs.addPath(this.circle([x, y], Math.max(radius * this.scale, 2 * this.ratio)));
+    pen.fillStyle = SEEN;
+    pen.fill(discs);
   }
 
   drawGrid(pen, step) {

@@ -1,4 +1,4 @@
-"""What lies under the robots in a picture: walls, areas, cells, edges and the goal."""
+"""What lies under the robots in a picture: walls, areas, cells, edges, seen obstacles and the goal."""
 
 import colorsys
 from collections.abc import Collection, Mapping
@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
 from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.scenario.scenario import Scenario
@@ -62,11 +63,12 @@ class Sight(NamedTuple):
 
 
 class Overlay(NamedTuple):
-    """What a stage's terms add to a picture, in the shared frame."""
+    """What a stage's terms and the lidars add to a picture, in the shared frame."""
 
     edges: Array  # pairs of robots
     areas: list[Array]
     cells: list[Array]
+    seen: tuple[Disc, ...] = ()
 
 
 class Overlays:
@@ -83,6 +85,7 @@ class Overlays:
         if any(term.demand for term in optimisation.terms):
             moving = None if optimisation.written.convex else eta.tobytes()
             key = (optimisation, decisions.slots, decisions.frame, sorted(absent), moving)
+        key += (decisions.seen,)
         if not self._last or self._last[0] != key:
             self._last = key, self._draw(decisions, eta, absent)
         return self._last[1]
@@ -101,4 +104,4 @@ class Overlays:
             [as_pairs(as_complex(task.shared(ring))) for ring in rings if len(ring)]
             for rings in (areas, cells)
         )
-        return Overlay(task.optimisation.edges[:MOST_EDGES], areas, cells)
+        return Overlay(task.optimisation.edges[:MOST_EDGES], areas, cells, decisions.seen)

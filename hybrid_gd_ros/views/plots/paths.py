@@ -3,9 +3,14 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
+from matplotlib.collections import (
+    EllipseCollection,
+    LineCollection,
+    PatchCollection,
+    PolyCollection,
+)
 from matplotlib.lines import Line2D
-from matplotlib.patches import Polygon
+from matplotlib.patches import Circle, Polygon
 
 from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.common.arrays import Array
@@ -14,6 +19,7 @@ from hybrid_gd_ros.views.plots.ground import draw_ground
 
 MOST_PATHS, MOST_NAMES = 300, 12
 GREY = "#aab0ba"
+SEEN, FORGOTTEN = "#c9a06b", "#f1e7d8"
 
 
 class PathView:
@@ -27,6 +33,9 @@ class PathView:
         self._shown = np.unique(np.linspace(0, len(team) - 1, MOST_PATHS).astype(int))
         self._t, self._x = record.t, record.x
         self._drawn: list[Any] = []
+        self._first_seen = {
+            disc: jump.t for jump in reversed(record.jumps) for disc in jump.decisions.seen
+        }
         self._overlays = Overlays(record.scenario)
         if self._size == 2:
             extremes = np.array([self._x.min(axis=0), self._x.max(axis=0)]).reshape(-1, 2)
@@ -57,6 +66,7 @@ class PathView:
             round_ = self._record.under_way(t)
             overlay = self._overlays.at(round_.decisions, eta, round_.absent)
             self._drawn = self._draw_paths(self._x[past], x, overlay)
+            self._drawn += self._draw_seen(t, overlay)
             if goal := self._record.scenario.mission.goal(round_.decisions):
                 self._drawn += self.axes.plot(goal.centre.real, goal.centre.imag, "k+", ms=10)
             return
@@ -65,6 +75,17 @@ class PathView:
         lines = [np.column_stack([times, column]) for column in values.T]
         colour = self._colours[self._team.owner[columns]]
         self._drawn = [self.axes.add_collection(LineCollection(lines, colors=colour))]
+
+    def _draw_seen(self, t: float, overlay: Overlay) -> list[Any]:
+        """Draw what the lidars have found. What is forgotten stays pale, to explain the paths."""
+        earlier = [disc for disc, since in self._first_seen.items() if since <= t]
+        drawn = []
+        for discs, colour in ((earlier, FORGOTTEN), (overlay.seen, SEEN)):
+            if discs:
+                circles = [Circle((d.centre.real, d.centre.imag), d.radius) for d in discs]
+                layer = PatchCollection(circles, facecolors=colour, linewidths=0, zorder=0.9)
+                drawn.append(self.axes.add_collection(layer, autolim=False))
+        return drawn
 
     def _draw_paths(self, past: Array, x: Array, overlay: Overlay) -> list[Any]:
         scenario, axes, count = self._record.scenario, self.axes, len(self._team)

@@ -27,9 +27,11 @@ def part_header_from_edges(field: Field, table: Table, names: Collection[str]) -
     known = {name.lower() for name in names}
     by_name = any(_count_names(cells, known) for _, cells in table.rows[:100])
     above = list(table.heading)
-    if not above and _is_header(table.rows[0][1], known, by_name):
+    for _ in range(_header_rows(table, known, by_name)):
         above.append(table.rows.pop(0))
-        table.header = [cell.lower() for cell in above[0][1]]
+        table.header = [cell.lower() for cell in above[-1][1]]
+    if not table.rows:
+        return
     doubtful = [(line, cells) for line, cells in above if _like_an_edge(cells, known)]
     for line, cells in doubtful:
         if not by_name or _count_names(cells, known) > 1:
@@ -47,10 +49,14 @@ def part_header_from_edges(field: Field, table: Table, names: Collection[str]) -
         )
 
 
-def _is_header(cells: Sequence[str], names: set[str], by_name: bool) -> bool:
-    if by_name and not _count_names(cells, names):
-        return True
-    return not any(map(is_numeric, cells)) and not _like_an_edge(cells, names)
+def _header_rows(table: Table, names: set[str], by_name: bool) -> int:
+    """Count the rows at the top that are no edges. Among names alone, `read_table` cannot."""
+    first = table.rows[0][1]
+    if by_name and not _count_names(first, names):
+        return next(k for k, (_, cells) in enumerate(table.rows) if _count_names(cells, names))
+    if table.heading or any(map(is_numeric, first)):
+        return 0
+    return int(not _like_an_edge(first, names) or (not by_name and "weight" in first))
 
 
 def _count_names(cells: Sequence[str], names: set[str]) -> int:

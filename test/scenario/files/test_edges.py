@@ -100,6 +100,7 @@ def test_numbers_count_the_terms_own_robots(tmp_path):
         ("l,2\n2,3,.5\n3,4,1", "line 1 .* looks like an edge"),
         ("l,2\n2,3\n3,4", "line 1, column 1"),
         ("from,to", "has no edges"),
+        ("ra,rb,weight", "has no edges"),
         ("1 2\n2 3", "from 0 or from 1"),
         ("0 1\n1 4", "the node 4"),
         ("0 1\n1 2.5", "the node 2.5"),
@@ -130,6 +131,13 @@ def test_a_header_that_may_be_an_edge_is_dropped_with_a_warning(tmp_path, header
     assert adjacency(scenario) == (A > 0).tolist()
     (warning,) = scenario.warnings
     assert "line 1" in warning and f"({header.replace(',', ', ')}) is read as a header" in warning
+
+
+@pytest.mark.parametrize("above", ["Lab graph\n\nra,rb", "first,second\nra,rb"])
+def test_names_alone_may_stand_under_several_lines(tmp_path, above):
+    scenario = from_file(tmp_path, above + "\nr1,r2\nr2,r3\nr3,r4")
+    assert adjacency(scenario) == (A > 0).tolist()
+    assert any("(ra, rb) is read as a header" in warning for warning in scenario.warnings)
 
 
 @pytest.mark.parametrize("title", TITLES, ids=range(len(TITLES)))

@@ -18,7 +18,7 @@ from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
 from support.floor import Floor
 from support.maps import Pixels, shared_map
 from support.scenarios import journey
-from support.seeing import LDS01, RPLIDAR, Lab, errand, shipped, with_lidars
+from support.seeing import LDS01, RPLIDAR, Lab, errand, shipped, walls_round, with_lidars
 
 MAPS = ("small_house", "depot")
 ROBOTS, BOXES, WALKERS = 5, 4, 2
@@ -31,10 +31,10 @@ CONTACTS = ("contacts", "wall_contacts", "obstacle_contacts", "walker_contacts")
 
 
 def scans() -> Iterator[str]:
-    """The follower's CPU time for a scan of 720 beams, in a room whose walls are on no map."""
+    """The follower's CPU time for a scan of 720 beams, among walls on no map and on one."""
     for name, document in (
-        ("on an open floor", errand("turtlebot4")),
-        ("on a map", shipped("seeing")),
+        ("on an open floor", errand("turtlebot4", obstacles=walls_round(-1, -1.2, 3.6, 1.2))),
+        ("on a map", shipped("map_crossing", scan_topic="scan")),
     ):
         lab = Lab(document, RPLIDAR, [(1.3 + 0.1j, 0.2)] if "open" in name else [])
         follower, costs = lab.followers[0], []

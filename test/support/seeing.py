@@ -108,8 +108,10 @@ class Lab(Floor):
             self.waits.add(waiting)
 
 
-ROOM = [box(-1.6, -2.1, 4.6, -2), box(-1.6, 2, 4.6, 2.1), box(-1.7, -2, -1.6, 2)]
-ROOM += [box(4.6, -2, 4.7, 2)]
+def walls_round(left, bottom, right, top):
+    """Return four walls, as obstacles."""
+    sides = [box(x, bottom, x + 0.1, top) for x in (left - 0.1, right)]
+    return sides + [box(left, y, right, y + 0.1) for y in (bottom - 0.1, top)]
 
 
 def with_lidars(document, preset="turtlebot3", **simulation):
@@ -118,9 +120,10 @@ def with_lidars(document, preset="turtlebot3", **simulation):
 
 
 def errand(preset="turtlebot3", goal=(2.6, 0), **simulation):
-    """One robot crosses a room whose walls are on no map."""
+    """One robot crosses a room whose walls are on no map, and too far off to be reported."""
     document = journey([[0, 0]], [goal], stop={"tolerance": 0.005}, limits={"radius": "auto"})
-    return with_lidars(document, preset, obstacles=ROOM, **simulation)
+    walls = walls_round(-3.6, -2.5, 5, 3.6)
+    return with_lidars(document, preset, **{"obstacles": walls} | simulation)
 
 
 def two_rooms(starts, goals, doors=(1, 3)):

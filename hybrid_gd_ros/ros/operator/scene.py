@@ -25,7 +25,7 @@ SEEN_HEIGHT = 0.2  # [m]; a planar lidar cannot tell
 
 
 class Scene:
-    """Draws bodies, names, setpoints, held η, edges, cells, walls, obstacles, the goal and trails."""
+    """Draws bodies, names, setpoints, η, edges, cells, walls, obstacles, the goal and trails."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, count = scenario, len(scenario.team)

@@ -1,4 +1,4 @@
-"""What lies under the robots in a picture: walls, areas, cells, edges, seen obstacles and the goal."""
+"""What lies under the robots in a picture: walls, areas, cells, edges and seen obstacles."""
 
 import colorsys
 from collections.abc import Collection, Mapping

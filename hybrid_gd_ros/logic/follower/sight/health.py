@@ -7,7 +7,7 @@ from statistics import median
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.logic.follower.sight.scan import Returns, Scan
+from hybrid_gd_ros.logic.follower.sight.scan import LEAST_BEAMS, Returns, Scan
 from hybrid_gd_ros.logic.messages import recent
 
 NO_SCAN, STALE_SCAN = "no scan has ever been heard", "its scan is stale"
@@ -16,6 +16,7 @@ OVERDUE, LONGEST_PERIOD = 1.5, 0.25  # times the usual time between scans; and a
 FEWEST_BEAMS = 8
 COVERED = 0.6  # the share of the beams that end on the robot itself, when something covers it
 SPARSE = 1 / 3  # the share of the beams that one thing can fill; no more can vanish at once
+SHORT_RANGE = 5.0  # [m]; a lidar that reaches no further may well find nothing, even indoors
 FROZEN = 0.02  # [m] of driving, after which no real scan is exactly the same
 
 
@@ -40,7 +41,8 @@ class LidarCheck:
         self._periods: deque[float] = deque(maxlen=7)
         self._ranges: Array = np.empty(0)
         self._unchanged = 0.0  # [m] driven since the ranges last changed
-        self._may_be_blank: bool | None = None
+        self._may_be_blank = True  # what it last saw could all have left its range
+        self._proven = False  # it has seen something
         self._fault = ""
 
     def refuse(self, reason: str, now: float) -> None:
@@ -56,18 +58,19 @@ class LidarCheck:
             scan: As it came.
             returns: What was read from it.
             driven: The way [m] since the last scan.
-            walls: Whether the map has a wall in easy range; None without a map.
+            walls: Whether the map has a wall in easy range; None where it cannot tell.
             now: When it came.
         """
         same = np.array_equal(scan.ranges, self._ranges, equal_nan=True) and len(returns.points)
         self._unchanged = self._unchanged + driven if same else 0.0
         self._ranges = np.array(scan.ranges)
-        self._heard, self._fault = now, self._objection(returns, walls)
+        self._heard, self._fault = now, self._objection(scan, returns, walls)
         if self._fault:
             return False
         if returns.echoes:
             sparse = returns.echoes < SPARSE * len(scan.ranges)
-            self._may_be_blank = sparse and returns.own_beams < 3
+            self._may_be_blank = sparse and returns.own_beams < LEAST_BEAMS
+            self._proven = True
         self._periods.append(min(abs(now - self._believed), LONGEST_PERIOD))
         self._believed = now
         return True
@@ -82,7 +85,13 @@ class LidarCheck:
             return self._fault
         return NO_SCAN if self._heard == -math.inf else STALE_SCAN
 
-    def _objection(self, returns: Returns, walls: bool | None) -> str:
+    def warning(self) -> str:
+        """Name a lidar that nothing shows to work."""
+        if self._proven or not self._periods:
+            return ""
+        return "its scan has had no return so far; that is right only if nothing is in its range"
+
+    def _objection(self, scan: Scan, returns: Returns, walls: bool | None) -> str:
         if returns.own_beams > COVERED * len(returns.depths):
             return (
                 "its scan shows little but the robot itself; uncover the lidar, and check "
@@ -90,8 +99,8 @@ class LidarCheck:
             )
         if self._unchanged > FROZEN:
             return "its scan stays exactly the same though it drives; restart the lidar's driver"
-        empty_floor = walls is False if self._may_be_blank is None else self._may_be_blank
-        if not returns.echoes and (walls or not empty_floor):
+        empty_floor = scan.range_max < SHORT_RANGE if walls is None else not walls
+        if not returns.echoes and not (empty_floor and self._may_be_blank):
             return (
                 "its scan has no return at all, as from a broken lidar; check the lidar, or if "
                 "the floor is truly empty, put something in its range"

@@ -43,12 +43,13 @@ class KnownThings:
             self._teammates = np.delete(snapshot.corner + snapshot.offsets, self._robot)
 
     def wall_in_range(self, here: complex) -> bool | None:
-        """Tell whether a lidar must see a wall from here. Only a map can: a fence is no wall."""
+        """Tell whether a lidar must see a wall from here. Only a map can, as fences are unreal."""
         floor = self._limits.floor
         if not (floor and floor.grid):
             return None
-        near = self._walls.query((here.real, here.imag))[0] < EASY_RANGE
-        return bool(near) and floor.workspace is None and not floor.obstacles
+        if self._walls.query((here.real, here.imag))[0] > EASY_RANGE:
+            return False
+        return None if floor.obstacles or floor.workspace is not None else True
 
     def lasting(self, points: Array, slack: Array) -> Array:
         """Tell which returns are walls or teammates, given how far [m] each may be misplaced."""

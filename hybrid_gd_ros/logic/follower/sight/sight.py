@@ -110,6 +110,10 @@ class Sight:
         """Say why the robot cannot see, and so must stand."""
         return self._check.problem(now)
 
+    def warning(self) -> str:
+        """Say what an operator should know of the lidar, though the robot drives."""
+        return self._check.warning()
+
     def waiting(self, now: float) -> str:
         """Say what the robot has stopped for."""
         if self._waited(now) < WORTH_SAYING:

@@ -1,0 +1,127 @@
+"""What real lidars send, and what a follower makes of it."""
+
+import math
+
+import numpy as np
+import pytest
+
+from hybrid_gd_ros.logic.follower.sight.brake import FROM_STRANGERS, Brake
+from hybrid_gd_ros.logic.follower.sight.cover import BULGE, SPARE, cover
+from hybrid_gd_ros.logic.follower.sight.health import LidarCheck, malformed
+from hybrid_gd_ros.logic.follower.sight.scan import Returns, Scan
+from hybrid_gd_ros.logic.follower.sight.view import Evidence, View
+from hybrid_gd_ros.problem.bases import PRESETS
+from hybrid_gd_ros.problem.bases.base import Pose
+from hybrid_gd_ros.problem.seen import seen_disc
+from support.seeing import CLOCKWISE, LDS01, LDS02, RPLIDAR, read
+
+NO_EDGES = np.empty((0, 2), complex)
+LIDARS = [
+    ("turtlebot3", LDS01),
+    ("turtlebot3", LDS02),
+    ("turtlebot4", RPLIDAR),
+    ("turtlebot4", CLOCKWISE),
+]
+
+
+def returns_of(things, preset="turtlebot3", model=LDS01, edges=NO_EDGES, seed=0):
+    base = PRESETS[preset]
+    scan = read(model, base.scan_mount, edges, things, np.random.default_rng(seed))
+    return Returns(scan, base.scan_mount, base.radius)
+
+
+def brake_for(*scans):
+    """Give a Burger's brake these returns and the motions before them."""
+    brake = Brake(PRESETS["turtlebot3"], 0.105)
+    for returns, moved, now in scans:
+        brake.on_scan(returns, np.full(len(returns.points), FROM_STRANGERS), moved, now)
+    return brake
+
+
+@pytest.mark.parametrize(("preset", "model"), LIDARS)
+@pytest.mark.parametrize("centre", [0.8, 0.5 + 0.6j, -0.7j])
+def test_every_lidar_puts_a_bin_where_it_is_and_nothing_elsewhere(preset, model, centre):
+    points = returns_of([(centre, 0.2)], preset, model).points
+    assert len(points) > 12 and np.abs(np.abs(points - centre) - 0.2).max() < 0.03
+
+
+@pytest.mark.parametrize("limits", [(0, 0), (1, 0.5), (math.nan, math.nan), (-1, math.inf)])
+def test_false_range_limits_hide_nothing(limits):
+    ranges = np.where(np.arange(360) < 20, 0.7, 0.0)
+    assert len(Returns(Scan(ranges, 0, math.tau / 360, *limits), Pose(), 0.1).points) == 20
+
+
+def test_a_range_at_the_limit_is_no_return_and_too_near_is_one():
+    ranges = np.where(np.arange(360) < 20, -math.inf, 3.5)
+    points = Returns(Scan(ranges, 0, math.tau / 360, 0.12, 3.5), Pose(), 0.1).points
+    assert np.abs(points) == pytest.approx([0.12] * 20)
+
+
+def test_a_chair_leg_is_no_speck():
+    way, _ = brake_for((returns_of([(0.3, 0.01)]), Pose(), 0)).free_way(Pose(), 1)
+    assert way < 0.1
+
+
+def test_only_the_way_towards_a_return_is_limited():
+    brake = brake_for((returns_of([(0.33, 0.2)]), Pose(), 0))
+    assert brake.speed_for(brake.free_way(Pose(), 1)[0], 0.1) == 0
+    assert brake.free_way(Pose(), -1)[0] == brake.free_way(Pose(heading=2), 1)[0] == math.inf
+
+
+def test_what_comes_too_near_to_be_seen_is_remembered_for_a_while():
+    before = returns_of([(-0.26, 0.02)], model=LDS02), Pose(), 0
+    blank = returns_of([(-0.17, 0.02)], model=LDS02)
+    assert not len(blank.points)
+    assert brake_for(before, (blank, Pose(-0.09), 1)).free_way(Pose(), -1)[0] <= 0
+    assert brake_for(before, (blank, Pose(-0.09), 5)).free_way(Pose(), -1)[0] == math.inf
+
+
+def test_a_bin_gets_its_own_circle_and_a_wall_takes_little_floor():
+    view = View(returns_of([(1.3, 0.2)]), Pose(), 0)
+    (disc,) = cover(view.points, view)
+    assert abs(disc.centre - 1.3) < 0.04 and disc.radius == pytest.approx(0.21, abs=0.03)
+    view = View(returns_of([], edges=np.array([[1 - 0.6j, 1 + 0.6j]])), Pose(), 0)
+    discs = list(cover(view.points, view))
+    assert len(discs) <= 8
+    assert min(disc.centre.real - disc.radius for disc in discs) > 1 - BULGE - SPARE - 0.03
+    assert all(any(abs(p - disc.centre) < disc.radius for disc in discs) for p in view.points)
+
+
+def test_a_disc_is_gone_only_where_beams_pass_through_it():
+    disc = seen_disc(1.3, 0.2)
+    scenes = {Evidence.THERE: [(1.3, 0.2)], Evidence.GONE: [], Evidence.NONE: [(0.6, 0.2)]}
+    for evidence, things in scenes.items():
+        assert View(returns_of(things), Pose(), 0).evidence(disc) is evidence
+    forward_only = Returns(Scan(np.zeros(90), -0.8, math.tau / 360), Pose(), 0.1)
+    assert View(forward_only, Pose(heading=3), 0).evidence(disc) is Evidence.NONE
+
+
+@pytest.mark.parametrize(
+    ("count", "first", "step"), [(0, 0, 0.1), (360, math.nan, 0.017), (360, 0, 0), (360, 0, 1)]
+)
+def test_a_message_that_is_no_scan_is_named(count, first, step):
+    assert "its scan" in malformed(Scan(np.ones(count), first, step))
+
+
+def judged(*scans, walls=None, driven=0.0, range_max=3.5):
+    check = LidarCheck()
+    for ranges in scans:
+        scan = Scan(np.resize(ranges, 360), 0, math.tau / 360, 0.0, range_max)
+        check.believes(scan, Returns(scan, Pose(), 0.1), driven, walls, 0)
+    return check.problem(0)
+
+
+@pytest.mark.parametrize("blank", [0.0, math.nan, math.inf])
+def test_a_blank_scan_is_a_fault_unless_the_floor_can_be_empty(blank):
+    room, one_thing = 2.0, [1.0] * 30 + [blank] * 330
+    assert "no return at all" in judged(blank, range_max=12)
+    assert "no return at all" in judged(room, blank, blank)
+    assert "no return at all" in judged(one_thing, blank, walls=True)
+    assert judged(one_thing, blank, blank) == judged(blank, walls=False, range_max=12) == ""
+    assert judged(room, blank, room) == judged(blank) == ""
+
+
+def test_a_covered_or_frozen_lidar_is_a_fault():
+    assert "uncover" in judged(0.05)
+    assert "exactly the same" in judged(2.0, 2.0, driven=0.04)
+    assert judged(2.0, 2.0) == ""

@@ -1,0 +1,131 @@
+"""What one robot sees, all plan round."""
+
+import re
+
+import numpy as np
+import pytest
+
+from hybrid_gd_ros import load_scenario
+from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
+from hybrid_gd_ros.analysis.replay import Replay
+from hybrid_gd_ros.logic.timer.sightings import MEMORY, Sightings
+from hybrid_gd_ros.logic.wire.words import decisions_words, read_decisions
+from hybrid_gd_ros.problem.decisions import Decisions
+from hybrid_gd_ros.problem.seen import MOST_SEEN, Sighting, seen_disc
+from support.driving import LATE
+from support.floor import Floor
+from support.scenarios import journey, wedge
+from support.seeing import LDS02, Lab, errand, shipped, two_rooms, with_lidars
+
+BIN = seen_disc(1 + 1j, 0.2)
+X = np.array([0.0, 0, 0, 2])
+
+
+def merger():
+    return Sightings(load_scenario(with_lidars(journey([[0, 0], [0, 2]], [[3, 0], [3, 2]]))).limits)
+
+
+def report(sightings, *reports, after=1.0):
+    for robot, sighting in enumerate(reports):
+        sightings.on_sighting(robot, sighting)
+    return sightings.next_seen(X, after)
+
+
+def test_two_views_of_one_thing_make_one_obstacle_which_goes_once_nobody_sees_it():
+    sightings, again = merger(), seen_disc(1.05 + 1j, 0.2)
+    assert report(sightings, Sighting((BIN,)), Sighting((again,))) == (BIN,)
+    assert report(sightings, Sighting((BIN,)), Sighting(gone=(BIN,))) == (BIN,)
+    assert report(sightings, Sighting(), Sighting(gone=(BIN,))) == ()
+
+
+def test_a_teammate_or_something_out_of_sight_is_no_obstacle():
+    assert report(merger(), Sighting((seen_disc(0.1 + 2j, 0.05), seen_disc(9, 0.2)))) == ()
+
+
+def test_what_is_unseen_is_forgotten_and_kept_longer_once_it_is_found_again():
+    sightings = merger()
+    report(sightings, Sighting((BIN,)))
+    assert report(sightings, after=MEMORY + 1) == ()
+    report(sightings, Sighting((BIN,)))
+    assert report(sightings, after=MEMORY + 1) == (BIN,)
+    assert report(sightings, after=MEMORY) == ()
+
+
+def test_a_full_list_keeps_the_nearest():
+    sightings = merger()
+    ring = tuple(seen_disc(3 * np.exp(1j * k / 20), 0.03) for k in range(100))
+    assert len(report(sightings, Sighting(ring))) == MOST_SEEN
+    seen = report(sightings, Sighting((BIN,)))
+    assert len(seen) == MOST_SEEN and BIN in seen
+
+
+@pytest.mark.parametrize("origin", [0, 512_345.678 - 9_876_543.21j])
+def test_the_longest_list_travels_exactly_in_under_a_kilobyte(origin):
+    rng = np.random.default_rng(0)
+    rows = rng.uniform((-30, -30, 0.03), (30, 30, 0.4), (MOST_SEEN, 3))
+    decisions = Decisions(seen=tuple(seen_disc(origin + complex(x, y), r) for x, y, r in rows))
+    words = decisions_words(decisions)
+    assert read_decisions(words) == decisions and len(f" seen={words['seen']}") < 1000
+
+
+@pytest.mark.parametrize("word", ["AAAA", "!" * 12, "A" * 12, "/" * 12, "AAAAAAAAAAAB" * 200])
+def test_a_malformed_list_is_refused(word):
+    with pytest.raises(ValueError):
+        read_decisions({"seen": word})
+
+
+def test_a_bin_is_passed_in_good_time_and_the_run_replays():
+    lab = Lab(errand(**LATE), LDS02, [(1.3, 0.2)])
+    assert lab.finish()["t"] < 1.6 * 2.6 / lab.scenario.limits.max_speed
+    assert lab.least_gap > 0.02 and lab.errors().max() < 0.01
+    record = lab.builder.record
+    assert not find_violations(record, find_rises(record))
+    assert Replay(record, lab.scenario).run().max_difference == 0
+
+
+@pytest.mark.slow
+def test_a_blocked_door_turns_a_robot_that_cannot_see_it_even_after_the_timer_restarts():
+    lab = Lab(two_rooms([[2, 0.5], [0.3, 1]], [[2, 0.5], [3.6, 1.5]]), things=[(3 + 1j, 0.2)])
+    lab.wait(4)
+    lab.timers.clear()
+    lab.wait(0.5)
+    lab.add_timer()
+    assert lab.finish()["converged"] and lab.least_gap > 0.02
+    assert np.abs(lab.path[:, 1] @ [1, 1j] - (3 + 1j))[:600].min() > 1.5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("thing", "said"), [(3 + 1j, "blocks the only way for r1"), (3.7 + 1j, "on the place of r1")]
+)
+def test_a_robot_waits_for_what_shuts_it_out_and_goes_on_once_that_is_gone(thing, said):
+    lab = Lab(two_rooms([[2, 1]], [[3.7, 1]], doors=[1]), things=[(thing, 0.2)])
+    lab.wait(70)  # longer than a jam takes to end a run
+    assert not lab.timers[0].end and lab.least_gap > 0.03
+    x, y = re.search(r"an obstacle at \((.+?), (.+?)\)", lab.status()).groups()
+    assert abs(complex(float(x), float(y)) - thing) < 0.1
+    assert said in lab.status() and lab.rates()[0][-500:].max() < 0.02
+    lab.things.clear()
+    assert lab.finish(20)["converged"] and not lab.seen
+
+
+@pytest.mark.slow
+def test_a_formation_passes_a_bin_in_shape():
+    document = wedge(3, anchored=False, mission=[{"go": [3, 0]}], stop={"tolerance": 0.01})
+    lab = Lab(with_lidars(document), things=[(1.6 + 0.1j, 0.2)])
+    assert lab.finish()["converged"] and lab.least_gap > 0.02 and lab.distortion() < 0.15
+
+
+@pytest.mark.slow
+def test_teammates_and_walls_are_no_obstacles_when_poses_are_off():
+    document = two_rooms([[2.2, 1], [1.7, 1], [3.8, 1.4]], [[4.2, 1], [3.7, 0.7], [2.2, 0.7]])
+    lab = Lab(document, LDS02, off=0.03 + 0.04j)
+    assert lab.finish()["converged"] and not lab.waits
+    assert not any(jump.decisions.seen for jump in lab.builder.record.jumps)
+
+
+@pytest.mark.slow
+def test_the_shipped_scenario_touches_nothing():
+    floor = Floor(load_scenario(shipped("seeing")))
+    assert floor.finish()["converged"]
+    assert not any(count for key, count in floor.world.truth().items() if "contacts" in key)

@@ -56,3 +56,19 @@ def test_a_problem_of_the_recorder_is_shown(site):
     site.floor.status.on_heartbeat(beat, site.floor.now)
     site.wait(0)
     assert read(site, "state")["problems"] == ["the recorder: disk full"]
+
+
+@pytest.mark.slow
+def test_the_routes_of_a_shape_follow_its_frame_and_pass_through_doors():
+    with TeamSite("map_crossing") as site:
+        while not any(waypoint.apart for waypoint in site.floor.trigger.decisions.route):
+            assert site.floor.now < 30
+            site.wait(0.5)
+        for _ in range(20):
+            site.wait(0)
+        state, floor = read(site, "state"), site.floor.scenario.limits.floor
+        ways = [np.array(route) @ [1, 1j] for route in state["routes"]]
+        assert all(floor.in_sight(a, b, 0.11) for way in ways for a, b in pairwise(way))
+        for centre, heading, _ in site.floor.trigger.decisions.route:
+            slots = centre + np.exp(1j * heading) * (np.array(state["offsets"]) @ [1, 1j])
+            assert all(abs(way - slot).min() < 0.01 for way, slot in zip(ways, slots, strict=True))

@@ -176,7 +176,8 @@ def test_a_shape_is_shown_then_formed_and_cancel_halts_the_team_in_it(open_page)
     page.wait(8)
     moved = page.site.floor.path[-1] - line
     assert 0.1 < moved[0, 1] < 1.2 and np.ptp(moved, axis=0).max() < 0.03
-    assert page.text("headline") == "arrived" and not any(page.read("state.routes"))
+    assert page.text("headline") == "cancelled, at rest" and not any(page.read("state.routes"))
+    assert page.text("answer") == "The team has halted."
 
 
 def test_a_refusal_fades_whoever_sent_the_order(open_page):

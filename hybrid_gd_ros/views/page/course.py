@@ -1,6 +1,5 @@
 """Where a team in the plane is going: each robot's route, and the shape that a goal would carry."""
 
-import math
 import time
 from typing import Any, NamedTuple
 
@@ -9,6 +8,9 @@ import numpy as np
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
 from hybrid_gd_ros.logic.orders.order import SHAPE_NAMES
+from hybrid_gd_ros.logic.step.obstacles import round_task
+from hybrid_gd_ros.problem.decisions import Goal
+from hybrid_gd_ros.problem.limits import Limits
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.files.geometry import read_shape
@@ -17,23 +19,31 @@ from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.views.drawing.layers import Sight
 
 THERE = 0.02  # [m] from its place, within which a robot's route is too short to draw
+TURN_STEP = 0.3  # [rad] that the shape may turn between two drawn points
 SEARCH_TIME = 0.01  # [s] an update may search for routes; the same thread passes on Stop
 
 
+class Leg(NamedTuple):
+    """Each robot's point at the end of a stretch, as complex numbers."""
+
+    ends: Array
+    apart: bool  # each robot finds its own way there
+
+
 class Way(NamedTuple):
-    """A route that was found from a block: its corners after that block, as complex points."""
+    """The corners of one robot's way along a leg, and what they were found for."""
 
     start: complex
-    place: complex
+    limits: Limits
     corners: Array
 
 
 class Course:
-    """Among walls, the robots take turns to have their routes found anew."""
+    """Among walls, the robots take turns to have their ways found anew."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._mission = scenario.mission
-        self._ways: dict[int, Way] = {}  # the oldest first
+        self._scenario = scenario
+        self._ways: dict[tuple[int, complex], Way] = {}  # by robot and end; the oldest first
 
     def describe(self, sight: Sight) -> dict[str, Any]:
         """Return the page's data.
@@ -41,57 +51,87 @@ class Course:
         `offsets` [m] are the robots' places about their centre at heading 0. Each of the `routes`
         leads on from a body, and the longest is `left` [m] long.
         """
-        task = self._mission.task(sight.decisions)
+        task = self._scenario.mission.task(sight.decisions)
         frame = task.framed(sight.eta)
-        routes = []
-        if task.objective.convex:
-            offsets = frame.to_team(as_complex(task.minimiser)) - frame.pivot
-            end = self._mission.task(task.arrived().decisions)
-            routes = self._routes(task, sight, as_complex(end.optimum))
-        else:  # nobody knows the minimiser, and a goal carries the team as it stands
-            points = frame.to_team(as_complex(sight.eta))
-            offsets = points - frame.pivot
-            if goal := sight.decisions.goal:
-                routes = self._routes(task, sight, frame.at(goal).to_shared(points))
+        shape = task.minimiser if task.objective.convex else sight.eta
+        offsets = frame.to_team(as_complex(shape))
+        routes = self._routes(sight)
         lengths = [
             np.abs(np.diff(route, prepend=body)).sum()
-            for body, route in zip(as_complex(sight.bodies), routes, strict=False)
+            for body, route in zip(as_complex(sight.bodies), routes, strict=True)
         ]
         return {
             "heading": frame.heading,
             "offsets": _listed(offsets - offsets.mean()),
             "routes": [_listed(route) for route in routes],
-            "left": round(float(max(lengths, default=0)), 3),
+            "left": round(float(max(lengths)), 3),
         }
 
-    def _routes(self, task: Task, sight: Sight, places: Array) -> list[Array]:
-        going = np.abs(places - as_complex(sight.bodies)) > THERE
-        going[list(sight.absent)] = False
-        robots = np.flatnonzero(going).tolist()
-        if task.limits.floor and not sight.decisions.goal:
-            corners = self._search(robots, as_complex(sight.eta), places)
-        else:
-            corners = {robot: places[[robot]] for robot in robots}
-        return [corners.get(robot, np.empty(0, complex)) for robot in range(len(places))]
+    def _routes(self, sight: Sight) -> list[Array]:
+        blocks = as_complex(sight.eta)
+        absent = {robot: as_pairs(blocks)[robot].tolist() for robot in sight.absent}
+        task = round_task(self._scenario, sight.decisions, absent)
+        routes = [np.empty(0, complex)] * len(blocks)
+        if not (legs := _legs(task, blocks)):
+            return routes
+        away = np.abs(legs[-1].ends - as_complex(sight.bodies)) > THERE
+        robots = task.present[away[task.present]].tolist()
+        starts = [blocks, *(leg.ends for leg in legs[:-1])]
+        wanted = {
+            (robot, complex(leg.ends[robot])): complex(start[robot])
+            for start, leg in zip(starts, legs, strict=True)
+            for robot in (robots if leg.apart else ())
+            if abs(leg.ends[robot] - start[robot]) > task.limits.insets[robot]
+        }
+        self._search(wanted, task.limits)
+        for robot in robots:
+            keys = [(robot, complex(leg.ends[robot])) for leg in legs]
+            if all(key in self._ways for key in keys if key in wanted):
+                parts = [self._ways[key].corners if key in wanted else [key[1]] for key in keys]
+                routes[robot] = np.concatenate(parts) if all(map(len, parts)) else routes[robot]
+        return routes
 
-    def _search(self, robots: list[int], blocks: Array, places: Array) -> dict[int, Array]:
-        """Renew the oldest routes while there is time, and return all that still apply."""
-        ways = {robot: way for robot, way in self._ways.items() if way.place == places[robot]}
-        ways = {robot: way for robot, way in ways.items() if robot in robots}
-        missing = [robot for robot in robots if robot not in ways]
-        outdated = [robot for robot, way in ways.items() if way.start != blocks[robot]]
-        deadline = math.inf
-        for robot in missing + outdated:
+    def _search(self, starts: dict[tuple[int, complex], complex], limits: Limits) -> None:
+        """Find the missing ways, and then renew the oldest, for as long as there is time."""
+        ways = self._ways = {key: way for key, way in self._ways.items() if key in starts}
+        missing = [key for key in starts if key not in ways]
+        outdated = [k for k, way in ways.items() if (way.start, way.limits) != (starts[k], limits)]
+        deadline = time.monotonic() + SEARCH_TIME
+        for key in missing + outdated:
+            robot, end = key
+            ways.pop(key, None)
+            ways[key] = Way(starts[key], limits, _corners(limits.of(robot), starts[key], end))
             if time.monotonic() > deadline:
                 break
-            deadline = min(deadline, time.monotonic() + SEARCH_TIME)
-            start = complex(blocks[robot])
-            place = complex(places[robot])
-            route = self._mission.limits.of(robot).router.route(place)
-            ways.pop(robot, None)
-            ways[robot] = Way(start, place, route.corners(start)[1:])
-        self._ways = ways
-        return {robot: way.corners for robot, way in ways.items()}
+
+
+def _legs(task: Task, blocks: Array) -> list[Leg]:
+    """Return the stretches that lie ahead of the team. There are none if no place is known."""
+    frame, goal = task.decisions.frame, task.decisions.goal
+    if not task.objective.convex:  # a goal carries the team as it stands
+        if not (frame and goal):
+            return []
+        return [Leg(frame.at(goal).to_shared(frame.to_team(blocks)), apart=False)]
+    if not (frame and task.decisions.route):
+        end = task.arrived()
+        places = end.places if end.has_routes or end.absent else as_complex(end.optimum)
+        return [Leg(places, apart=end.has_routes)]
+    legs = [Leg(task.places, apart=task.has_routes)]
+    points = frame.to_team(task.places)
+    for waypoint in task.decisions.route:
+        after = frame.at(Goal(waypoint.centre, waypoint.heading))
+        steps = 1 if waypoint.apart else 1 + int(abs(frame.turn_to(after)) / TURN_STEP)
+        poses = [frame.towards(after, (step + 1) / steps) for step in range(steps)]
+        legs += [Leg(pose.to_shared(points), waypoint.apart and task.has_routes) for pose in poses]
+        frame = after
+    return legs
+
+
+def _corners(limits: Limits, start: complex, end: complex) -> Array:
+    """Return a way without its start; empty if there is none. One in sight needs no search."""
+    if limits.ground.in_sight(start, end, limits.inset):
+        return np.array([end])
+    return limits.router.route(end).corners(start)[1:]
 
 
 def named_shapes(count: int) -> dict[str, list[list[float]]]:

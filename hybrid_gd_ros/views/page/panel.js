@@ -40,11 +40,13 @@ function showHealth(state, stale) {
 function showProgress({timer, problems, history, left}) {
   const details = timer?.details ?? {};
   const arrived = details.arrived === "True" && timer.phase === "running";
-  const phase = details.end ?? (arrived ? "arrived" : timer?.phase ?? "No timer");
+  const atRest = details.cancelled ? "cancelled, at rest" : "arrived";
+  const phase = details.end ?? (arrived ? atRest : timer?.phase ?? "No timer");
   const underWay = timer && left && !arrived && !details.end;
   write(byId("headline"), underWay ? `${phase} · ${metres(left)} left` : phase);
   write(byId("progress"), [
-    timer && `round ${timer.round}`, details.stage && `stage ${details.stage}`, details.goal && `going to ${details.goal}`,
+    timer && `round ${timer.round}`, details.stage && `stage ${details.stage}`, details.shape && `in ${details.shape}`,
+    details.goal && `going to ${details.goal}`,
   ].filter(Boolean).join(" · "));
   write(byId("problem"), problems.join("; "));
   write(byId("value"), details.L ? `= ${Number(Number(details.L).toPrecision(3))}` : "");

@@ -171,7 +171,8 @@ class Follower:
             "follower", name, instance, self._scenario.fingerprint, not problem, problem
         )
         drift = self.belief.reckoning.warning() if self.belief.reckoning else ""
-        beat.warning = "; ".join(filter(None, (drift, delay.warning())))
+        unproven = self._sight.warning() if self._sight else ""
+        beat.warning = "; ".join(filter(None, (drift, delay.warning(), unproven)))
         if self.belief.pose:
             beat.details["pose"] = " ".join(f"{value:.3f}" for value in self.belief.pose)
         if self._sight:

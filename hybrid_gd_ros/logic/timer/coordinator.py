@@ -84,6 +84,8 @@ class Coordinator:
         ):  # a stage of its own, which is no arrival
             decisions = self.reshaping(decisions, heard).halt()
         before = decisions._replace(seen=self.sightings.next_seen(heard.x, period))
+        if self.decisions and before.seen != self.decisions.seen and not self.arrived:
+            self._restart()  # the ways are no longer those by which progress was judged
         if driven:
             before = before._replace(order=DRIVEN)
             decisions, self.problem = self._carrier.drive(
@@ -158,7 +160,8 @@ class Coordinator:
         stays = self._scenario.stop.stay
         if end is End.CONVERGED and (stays or not last or self.absent):
             return  # another stage or a goal follows, or a robot has yet to come back
-        if end is End.LIMITED and (self.absent or (stays and last)):  # either may free the team
+        may_be_freed = self.absent or self.sightings.may_go or (stays and last)
+        if end is End.LIMITED and may_be_freed:
             self.problem = (
                 self.obstruction or deadlock or jam_in_words(find_blockers(task, state.x))
             )

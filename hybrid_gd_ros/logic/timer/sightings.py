@@ -14,6 +14,7 @@ from hybrid_gd_ros.problem.seen import MOST_SEEN, SIGHT, Sighting
 
 SETTLING = 0.8  # [s] between two changes, in which every robot hears the list and reports anew
 MEMORY = 60.0  # [s] for which an obstacle that nobody sees is kept
+LONGEST_WAIT = 300.0  # [s] for which a team that is shut in waits for an obstacle to go
 SAME_THING = 0.03  # [m] by which a disc may stand out of another, and still add nothing
 OFF_TEAMMATE = 0.05  # [m] beyond a robot's radius, within which a disc's centre is that robot
 NEARER = 1.0  # [m] that a new obstacle must be nearer to the team, to oust one from a full list
@@ -41,6 +42,11 @@ class Sightings:
         self._clock = 0.0
         self._changed = -SETTLING
         self._seen = tuple(self._entries)
+
+    @property
+    def may_go(self) -> bool:
+        """Whether there are obstacles that are still worth waiting for."""
+        return bool(self._seen) and self._clock - self._changed < LONGEST_WAIT
 
     def on_sighting(self, robot: int, sighting: Sighting) -> None:
         """Take a robot's newest report."""

@@ -15,7 +15,9 @@ TIMEOUT = 0.7  # [s]; a slow robot may go on for so long, and a fast one stops s
 OVERDUE, LONGEST_PERIOD = 1.5, 0.25  # times the usual time between scans; and at most this [s]
 FEWEST_BEAMS = 8
 COVERED = 0.6  # the share of the beams that end on the robot itself, when something covers it
-SPARSE = 1 / 3  # the share of the beams that one thing can fill; no more can vanish at once
+VANISHING = 0.8  # [m] across what can leave a lidar's view from one scan to the next
+FADING = 3.0  # [m] beyond which, or near its range_max, anything can
+FINEST = 1e-4  # [rad] between two beams
 SHORT_RANGE = 5.0  # [m]; a lidar that reaches no further may well find nothing, even indoors
 FROZEN = 0.02  # [m] of driving, after which no real scan is exactly the same
 
@@ -25,7 +27,7 @@ def malformed(scan: Scan) -> str:
     count, step = len(scan.ranges), scan.angle_increment
     if count < FEWEST_BEAMS:
         return f"its scan has only {count} beams; check the lidar's driver"
-    if not (abs(scan.angle_min) < 2 * math.tau and 0.01 < abs(step) * count < 2 * math.tau):
+    if not (abs(scan.angle_min) < 2 * math.tau and FINEST < abs(step) < 2 * math.tau / count):
         return (
             f"its scan's angles cannot be right: {count} beams from {scan.angle_min:.3g} rad, "
             f"{step:.3g} rad apart; check the lidar's driver"
@@ -68,8 +70,9 @@ class LidarCheck:
         if self._fault:
             return False
         if returns.echoes:
-            sparse = returns.echoes < SPARSE * len(scan.ranges)
-            self._may_be_blank = sparse and returns.own_beams < LEAST_BEAMS
+            sure = returns.depths[returns.depths < min(FADING, 0.9 * scan.range_max)]
+            little = sure.sum() * returns.spacing < VANISHING
+            self._may_be_blank = bool(little) and returns.own_beams < LEAST_BEAMS
             self._proven = True
         self._periods.append(min(abs(now - self._believed), LONGEST_PERIOD))
         self._believed = now

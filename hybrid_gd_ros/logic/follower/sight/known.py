@@ -69,4 +69,12 @@ class KnownThings:
 
 def covered(points: Array, slack: Array, discs: tuple[Disc, ...]) -> Array:
     """Tell which returns belong to these seen obstacles."""
-    return Discs(discs).depth(points) < OFF_DISC + slack
+    from scipy.spatial.distance import cdist
+
+    if not (discs and len(points)):
+        return np.zeros(len(points), bool)
+    table = Discs(discs)
+    span = np.abs(points - points[0]).max() + OFF_DISC + slack.max()
+    near = np.abs(table.centres - points[0]) - table.radii < span
+    distances = cdist(as_pairs(points), as_pairs(table.centres[near]))
+    return (distances - table.radii[near]).min(axis=1, initial=np.inf) < OFF_DISC + slack

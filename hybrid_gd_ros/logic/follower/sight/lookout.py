@@ -12,6 +12,7 @@ from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.plane import as_pairs
 from hybrid_gd_ros.logic.follower.sight.cover import cover
 from hybrid_gd_ros.logic.follower.sight.known import covered
+from hybrid_gd_ros.logic.follower.sight.scan import LEAST_BEAMS
 from hybrid_gd_ros.logic.follower.sight.view import Evidence, View
 from hybrid_gd_ros.logic.messages import recent
 from hybrid_gd_ros.problem.seen import SIGHT, Sighting
@@ -21,7 +22,7 @@ WITNESSES = 2  # earlier surveys that must have had a return in the same place
 SAME_PLACE = 0.04  # [m], plus the gap between two beams
 STAYING = 0.7  # the share of a thing's returns that must be so; a walker's flanks are too
 FRESH = 1.0  # [s] for which a survey is reported
-MOST_NEW = 8  # discs from one survey; the rest follow in the next
+MOST_NEW = 6  # discs from one survey; the rest follow in the next
 
 
 class Lookout:
@@ -54,7 +55,7 @@ class Lookout:
         new = new[~covered(view.points[new], view.slack[new], standing)]
         covers = (cover(outline, view) for outline in self._outlines(view, new))
         self._new = tuple(islice(chain.from_iterable(covers), MOST_NEW))
-        self._earlier.append(cKDTree(as_pairs(view.points)))
+        self._earlier.append(cKDTree(as_pairs(view.points), balanced_tree=False))
         self._seen, self._time = seen, now
 
     def sighting(self, seen: tuple[Disc, ...], now: float) -> Sighting:
@@ -67,7 +68,7 @@ class Lookout:
 
     def _outlines(self, view: View, new: Array) -> list[Array]:
         """Split these returns into runs, and return those that stay, the nearest first."""
-        if len(self._earlier) < WITNESSES or not len(new):
+        if len(self._earlier) < WITNESSES or len(new) < LEAST_BEAMS:
             return []
         points = view.points[new]
         within = SAME_PLACE + view.spacing * view.ranges[new]
@@ -78,6 +79,6 @@ class Lookout:
         stays = np.max(gaps, axis=0) < within
         breaks = (np.diff(view.things[new]) != 0) | (np.abs(np.diff(points)) > 3 * within[1:])
         runs = np.split(np.arange(len(new)), np.flatnonzero(breaks) + 1)
-        runs = [run for run in runs if len(run) > 1 and stays[run].mean() >= STAYING]
+        runs = [run for run in runs if len(run) >= LEAST_BEAMS and stays[run].mean() >= STAYING]
         nearest = [view.ranges[new[run]].min() for run in runs]
         return [points[runs[k]] for k in np.argsort(nearest) if nearest[k] < SIGHT]

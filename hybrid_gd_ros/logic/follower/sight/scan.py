@@ -3,7 +3,9 @@
 Points are complex, in the body's frame: forward is real, and left is imaginary.
 """
 
+import cmath
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +16,9 @@ from hybrid_gd_ros.problem.bases.base import Pose
 FARTHEST = 100.0  # [m]; a longer range is a driver's way to say that nothing came back
 BLIND = 0.17  # [m] within which a lidar may see nothing, whatever its `range_min` says
 LINK, LINK_BEAMS = 0.06, 3  # [m], plus the width of so many beams, between returns of one thing
+DROPOUTS = 3  # beams in a row that may bring nothing back from amid one thing
 THINNEST, LEAST_BEAMS = 0.01, 3  # [m] across, and beams; a thing with less of either is a speck
+SEAM = 0.1  # [rad] that a sweep may fall short of a turn, and still count as a whole one
 WIDE_PAIR = 0.04  # [m] across which two beams will do, so that a coarse lidar sees too
 
 
@@ -51,6 +55,7 @@ class Returns:
         self.blind = max(nearest, BLIND)  # [m]
         self._first = mount.heading + scan.angle_min
         self._increment = scan.angle_increment
+        self._turn = round(math.tau / self.spacing)  # [beams]
 
         ranges = np.array(scan.ranges, float)
         ranges[ranges == -math.inf] = nearest or BLIND
@@ -63,16 +68,17 @@ class Returns:
         self.depths[beams[own]] = 0
 
         beams, rays = beams[~own], rays[~own]
-        kept, self.things = self._group(ranges[beams], rays)
+        kept, self.things = self._group(beams, ranges[beams], rays)
         beams, rays = beams[kept], rays[kept]
         self.depths[beams] = ranges[beams]
         self.points = self.origin + _smoothed(ranges[beams], self.things) * rays
 
-    def _group(self, ranges: Array, rays: Array) -> tuple[Array, Array]:
+    def _group(self, beams: Array, ranges: Array, rays: Array) -> tuple[Array, Array]:
         """Return the returns that are no specks, thing by thing, and the number of their thing."""
         points = ranges * rays
         widths = self.spacing * ranges
         begins = np.abs(points - np.roll(points, 1)) > LINK + LINK_BEAMS * widths
+        begins |= (beams - np.roll(beams, 1)) % self._turn > 1 + DROPOUTS
         first = begins.argmax() if len(begins) else 0  # a sweep may begin amid a thing
         order = np.roll(np.arange(len(begins)), -first)
         things = np.cumsum(begins[order])
@@ -82,21 +88,24 @@ class Returns:
         real |= (counts > 1) & (across >= WIDE_PAIR)
         return order[real], things[real]
 
-    def depths_towards(self, point: complex, width: float = 0.0) -> Array:
-        """Return the depths of the beams that pass within `width` [m] of a point, or the nearest.
-
-        A direction that the lidar does not sweep has the depth 0.
-        """
+    def depth_towards(self, point: complex, width: float) -> float:
+        """Return the least depth among the beams that pass within `width` [m] of a point."""
         offset = point - self.origin
         half = int(math.atan2(width, abs(offset)) / self.spacing)
-        return self.depths_at(np.angle(offset) + self.spacing * np.arange(-half, half + 1))
+        first = (round((cmath.phase(offset) - self._first) / self._increment) - half) % self._turn
+        return float(self._ring[first : first + 2 * half + 1].min())
 
     def depths_at(self, bearings: Array) -> Array:
         """Return the depth of the nearest beam to each bearing [rad] from the lidar."""
-        turn = math.tau / self.spacing  # [beams]
-        beams = (((bearings - self._first) / self._increment + 0.5) % turn).astype(int)
-        count = len(self.depths)
-        return np.where(beams <= count, self.depths[np.minimum(beams, count - 1)], 0)
+        beams = np.rint((bearings - self._first) / self._increment).astype(int)
+        return self._ring[beams % self._turn]
+
+    @cached_property
+    def _ring(self) -> Array:
+        """The depths of two whole turns. A direction that the lidar does not sweep has 0."""
+        missing = max(self._turn - len(self.depths), 0)
+        filler = self.depths[-1] if missing * self.spacing < SEAM else 0.0
+        return np.tile(np.append(self.depths[: self._turn], np.full(missing, filler)), 2)
 
 
 def _smoothed(ranges: Array, things: Array) -> Array:

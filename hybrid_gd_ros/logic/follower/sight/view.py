@@ -52,7 +52,7 @@ class View:
         if rim > SIGHT + BEYOND_SIGHT:
             return Evidence.NONE
         centre = (disc.centre - self.here) / self._turn
-        depth = self._returns.depths_towards(centre, max(disc.radius / 2, CORE)).min()
+        depth = self._returns.depth_towards(centre, max(disc.radius / 2, CORE))
         doubt = SURFACE + OFF_HEADING * distance
         if depth == 0 or depth < rim - doubt:
             return Evidence.NONE

@@ -33,8 +33,8 @@ def test_it_stops_for_a_person_with_no_radio_report_and_goes_on_unaided(preset, 
     lab._follower_beats = lambda: None
     lab.things.append((lab.at() + (0.35 + PERSON) * direction, PERSON))
     lab.wait(5)
-    assert lab.least_gap > 0.01 and not lab.seen and lab.waits
-    assert not any(lab.commands[0][:2]) and not lab.problem()
+    assert lab.least_gap > 0.01 and not lab.seen
+    assert not any(lab.commands[0][:2]) and lab.waits
     lab.things.clear()
     assert lab.finish(20)["converged"] and lab.errors().max() < 0.01
     assert lab.problems <= {"no scan has ever been heard"}

@@ -57,6 +57,11 @@ def test_a_range_at_the_limit_is_no_return_and_too_near_is_one():
     assert np.abs(points) == pytest.approx([0.12] * 20)
 
 
+def test_specks_that_lie_near_each_other_do_not_add_up():
+    ranges = np.where(np.arange(360) % 10 < 2, 0.14, math.inf)
+    assert not len(Returns(Scan(ranges, 0, math.tau / 360), Pose(), 0.1).points)
+
+
 def test_a_chair_leg_is_no_speck():
     way, _ = brake_for((returns_of([(0.3, 0.01)]), Pose(), 0)).free_way(Pose(), 1)
     assert way < 0.1

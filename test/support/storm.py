@@ -1,0 +1,187 @@
+"""Every kind of node in one process, on real DDS, with extreme numbers put into what they hear.
+
+A message is spoilt just before its callback, so it is otherwise in order and gets past every check
+of its run, round and sender. Subscriptions and services are found by asking the nodes, so a new
+one is covered without being named here.
+"""
+
+import math
+import random
+import re
+from array import array
+from collections import Counter
+from functools import partial
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped, Twist
+from rclpy.serialization import deserialize_message, serialize_message
+from rclpy.time import Time
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import String
+
+from hybrid_gd_ros.logic.orders.order import Cancel, Form, GoTo
+from hybrid_gd_ros.logic.wire.orders import order_text
+from hybrid_gd_ros.problem.decisions import Goal
+from hybrid_gd_ros.ros.nodes.agent import AgentNode
+from hybrid_gd_ros.ros.nodes.bases import BasesNode
+from hybrid_gd_ros.ros.nodes.follower import FollowerNode
+from hybrid_gd_ros.ros.nodes.markers import MarkersNode
+from hybrid_gd_ros.ros.nodes.monitor import MonitorNode
+from hybrid_gd_ros.ros.nodes.timer import TimerNode
+from hybrid_gd_ros.ros.nodes.view import ViewNode
+from hybrid_gd_ros.ros.operator import calls
+from hybrid_gd_ros.ros.runtime import qos
+from hybrid_gd_ros.ros.runtime.messages import set_time
+from hybrid_gd_ros.ros.runtime.node import BareNode
+from hybrid_gd_ros.ros.runtime.spin import spinner
+
+TICK = 0.05  # [s] of simulated time
+SIZES = [0.0, 5e-324, 1e-30, 300.0, 1e6, 9e8, 1e15, 1e29, 9e99, 1e154, 1.7e308, math.inf, math.nan]
+COUNTS = [0, -1, 300, 10**6, 2**31 - 1, 2**53 - 1, 10**400]
+NUMBER = re.compile(r"(?<![^=,: \[])-?\d[\d.]*(e[-+]?\d+)?(?![^ ,:\]}])")
+RARE_WORDS = [" absent.r2=0.5,0.5", " waited=0.5", " life.r2=1", " copy=1", " quiet_steps=1,1"]
+RANGES = {"sec": (-(2**31), 2**31 - 1), "nanosec": (0, 2**32 - 1)}
+
+
+def spoil(message, rng, share):
+    """Replace about this share of a message's numbers, also of those within its texts."""
+
+    def size():
+        return rng.choice(SIZES) * rng.choice([-1, 1])
+
+    def in_text(match):
+        if rng.random() >= share:
+            return match[0]
+        whole = match[0].isdigit() and rng.random() < 0.7
+        return str(rng.choice(COUNTS)) if whole else repr(size()).replace("nan", "NaN")
+
+    for name in message.get_fields_and_field_types():
+        value = getattr(message, name)
+        if isinstance(value, str):
+            rare = rng.choice(RARE_WORDS) if name == "source" and rng.random() < 0.3 else ""
+            setattr(message, name, NUMBER.sub(in_text, value + rare))
+        elif isinstance(value, float) and rng.random() < share:
+            setattr(message, f"_{name}", size())  # the setter may refuse what the wire allows
+        elif name in RANGES and rng.random() < share:
+            setattr(message, name, rng.choice([0, *RANGES[name]]))
+        elif isinstance(value, array) and value.typecode in "fd":
+            value[:] = array(value.typecode, [size() if rng.random() < share else v for v in value])
+        for part in value if isinstance(value, list) else [value]:
+            if hasattr(part, "get_fields_and_field_types"):
+                spoil(part, rng, share)
+    return message
+
+
+def kind_of(topic):
+    return topic.rpartition("/")[2]
+
+
+class Storm:
+    """A team under way, whose operator keeps giving orders. `spoilt` counts by kind of topic."""
+
+    def __init__(self, executor, seed):
+        self._executor, self._spin = executor, spinner(executor)
+        self._rng = random.Random(seed)
+        self._now, self._handled, self._target = 1.0, 0, None
+        self.spoilt, self.commands = Counter(), []
+        self.timer = timer = TimerNode("/")
+        self.agents = [AgentNode(f"/{name}") for name in timer.team.names]
+        self.nodes = [timer, *self.agents, MonitorNode("/"), MarkersNode("/")]
+        self.nodes.append(ViewNode("/", announce=lambda _: None))
+        if timer.scenario.bases:
+            self.nodes += [BasesNode("/"), *(FollowerNode(f"/{n}") for n in timer.team.names)]
+        for node in self.nodes:
+            executor.add_node(node)
+        self._operator = {
+            kind: timer.create_publisher(kind, topic, qos.ROUND)
+            for kind, topic in (
+                (String, "/hybrid_gd/order"),
+                (PoseStamped, "/hybrid_gd/goal_pose"),
+                (Twist, "/hybrid_gd/cmd_vel"),
+                (Clock, "/clock"),
+            )
+        }
+        self._tapped = set()
+
+    def close(self):
+        for node in self.nodes:
+            node.close()
+
+    def kinds(self):
+        """Name every kind of topic and service that some node serves."""
+        topics = {kind_of(sub.topic_name) for sub in self._subscriptions()}
+        return sorted(topics | {kind_of(s.srv_name) for n in self.nodes for s in n.services})
+
+    def blow(self, kind, seconds):
+        """Spoil the messages of one kind, or of none, for a while."""
+        self._target = kind
+        for _ in range(round(seconds / TICK)):
+            self._tap()
+            self._now += TICK
+            for node in self._executor.get_nodes():
+                node.get_clock().set_ros_time_override(Time(seconds=self._now))
+            self._operate()
+            self._settle()
+
+    def _subscriptions(self):
+        return [sub for node in self._executor.get_nodes() for sub in node.subscriptions]
+
+    def _tap(self):
+        for sub in set(self._subscriptions()) - self._tapped:
+            sub.callback = partial(self._hear, sub, sub.callback)
+            self._tapped.add(sub)
+
+    def _hear(self, sub, callback, message):
+        self._handled += 1
+        kind = kind_of(sub.topic_name)
+        if kind == "cmd_vel" and not sub.topic_name.startswith("/hybrid_gd"):
+            twist = getattr(message, "twist", message)
+            self.commands.append((twist.linear.x, twist.linear.y, twist.angular.z))
+        if kind == self._target and self._rng.random() < 0.7:
+            self.spoilt[kind] += 1
+            message = deserialize_message(message, sub.msg_type) if sub.raw else message
+            message = serialize_message(self._spoil(message))
+            message = message if sub.raw else deserialize_message(message, sub.msg_type)
+        try:
+            callback(message)
+        except Exception as error:  # an executor may only log it
+            BareNode.errors.append(error)
+
+    def _spoil(self, message):
+        return spoil(message, self._rng, self._rng.choice([0.05, 0.2, 0.6]))
+
+    def _operate(self):
+        rng, target = self._rng, self._target
+        x, y = rng.uniform(-1, 1), rng.uniform(-1, 1)
+        if target == "order" or rng.random() < 0.05:
+            goal, offsets = GoTo(Goal(complex(x, y), 0.5)), Form(offsets=(0.0j, 0.8j, 0.8 + 0j))
+            order = rng.choice([goal, goal, offsets, Form("line", 0.7), Cancel()])
+            self._operator[String].publish(String(data=order_text(order)))
+        pose, twist, clock = PoseStamped(), Twist(), Clock()
+        pose.pose.position.x, twist.linear.x = x, y
+        set_time(clock.clock, round(self._now * 1e9))
+        for kind, message in (("goal_pose", pose), ("cmd_vel", twist), ("clock", clock)):
+            if kind == target:
+                self._operator[type(message)].publish(message)
+        for service in [s for node in self.nodes for s in node.services]:
+            if kind_of(service.srv_name) == target:
+                request = service.srv_type.Request()
+                if target == "goto":
+                    request = calls.goto([x, y, 0.5][: rng.randrange(1, 4)]).request
+                self.spoilt[target] += 1
+                serialize_message(service.callback(self._spoil(request), service.srv_type.Response()))
+
+    def _settle(self):
+        """Ring every alarm that is due, and handle every message that has come."""
+        before = None
+        while before != self._handled:
+            before = self._handled
+            for node in self._executor.get_nodes():
+                while node.scheduler.ring() <= 0:
+                    pass
+            self._spin(0)
+            if BareNode.errors:
+                raise BareNode.errors.pop()
+
+    def blocks(self):
+        return np.array([node._agent.x for node in self.agents])

@@ -37,7 +37,7 @@ from hybrid_gd_ros.ros.runtime.spin import spinner
 
 TICK = 0.05  # [s] of simulated time
 SIZES = [0.0, 5e-324, 1e-30, 300.0, 1e6, 9e8, 1e15, 1e29, 9e99, 1e154, 1.7e308, math.inf, math.nan]
-COUNTS = [0, -1, 300, 10**6, 2**31 - 1, 2**53 - 1, 10**400]
+COUNTS = [0, -1, 300, 10**8, 2**31 - 1, 2**53 - 1, 10**400]
 NUMBER = re.compile(r"(?<![^=,: \[])-?\d[\d.]*(e[-+]?\d+)?(?![^ ,:\]}])")
 RARE_WORDS = [" absent.r2=0.5,0.5", " waited=0.5", " life.r2=1", " copy=1", " quiet_steps=1,1"]
 RANGES = {"sec": (-(2**31), 2**31 - 1), "nanosec": (0, 2**32 - 1)}
@@ -110,7 +110,8 @@ class Storm:
     def kinds(self):
         """Name every kind of topic and service that some node serves."""
         topics = {kind_of(sub.topic_name) for sub in self._subscriptions()}
-        return sorted(topics | {kind_of(s.srv_name) for n in self.nodes for s in n.services})
+        services = {kind_of(service.srv_name) for node in self.nodes for service in node.services}
+        return sorted(topics | services - {"get_type_description"})  # which is ROS's own
 
     def blow(self, kind, seconds):
         """Spoil the messages of one kind, or of none, for a while."""
@@ -169,7 +170,9 @@ class Storm:
                 if target == "goto":
                     request = calls.goto([x, y, 0.5][: rng.randrange(1, 4)]).request
                 self.spoilt[target] += 1
-                serialize_message(service.callback(self._spoil(request), service.srv_type.Response()))
+                serialize_message(
+                    service.callback(self._spoil(request), service.srv_type.Response())
+                )
 
     def _settle(self):
         """Ring every alarm that is due, and handle every message that has come."""

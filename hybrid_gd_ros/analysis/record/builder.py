@@ -16,6 +16,8 @@ from hybrid_gd_ros.problem.decisions import Decisions
 
 REORDERING = 32  # rounds that a message may come late
 PATIENCE = 1000  # rounds that a silent robot's explanation is waited for
+LONGEST_GAP = 10_000  # unheard rounds that are filled in; more would stall a listener
+MOST_SUMMED = 1_000_000  # periods, which takes a second or two
 
 
 class RecordBuilder:
@@ -52,6 +54,8 @@ class RecordBuilder:
             self.on_block(robot, unsent)
         if block.round < self._next or block.round > self._scenario.stop.rounds:
             return
+        if self._is_stray(block.round):
+            return
         blocks = self._blocks[robot]
         place = bisect.bisect_left(blocks, block.round, key=lambda kept: kept.round)
         if place == len(blocks) or blocks[place].round != block.round:
@@ -79,6 +83,11 @@ class RecordBuilder:
     def _next(self) -> int:
         return self._previous.j + 1 if self._previous else 0
 
+    def _is_stray(self, number: int) -> bool:
+        """Tell whether a round lies far ahead of the run, with no trigger to bear it out."""
+        leaps = 0 <= self._newest < number - LONGEST_GAP
+        return leaps and all(abs(number - told) > PATIENCE for told in self._triggers)
+
     def _settle(self, through: int) -> None:
         first = self._next
         if not self._previous:
@@ -88,6 +97,8 @@ class RecordBuilder:
                 and first < REORDERING
             ):
                 first = 0
+        if through - first > LONGEST_GAP:
+            first = through
         for number in range(first, through + 1):
             self._previous = self._jump(number)
             self.record.append(self._previous)
@@ -100,8 +111,9 @@ class RecordBuilder:
         jump.moves = np.zeros_like(x) if scenario.law.REMEMBERS else None
         if self._previous:
             self._time(jump, self._previous)
+            jump.t += self._duration(range(self._previous.j + 1, j))
         else:
-            jump.t = sum(scenario.schedule.period(number) for number in range(j))
+            jump.t = self._duration(range(j))
         for robot, blocks in enumerate(self._blocks):
             while blocks and blocks[0].round < j:
                 self._held[robot] = blocks.pop(0)
@@ -118,6 +130,12 @@ class RecordBuilder:
             eta[team.block(robot)] = block
         jump.L = scenario.mission.task(jump.decisions, frozenset(jump.absent)).evaluate(eta)[0]
         return jump
+
+    def _duration(self, rounds: range) -> float:
+        """Sum the periods [s] of rounds that were not heard. Of very many, sum a sample."""
+        sample = rounds[:MOST_SUMMED]
+        seconds = sum(map(self._scenario.schedule.period, sample))
+        return seconds * (len(rounds) / len(sample)) if sample else 0.0
 
     def _first_decisions(self, j: int) -> Decisions:
         """Return the decisions at the first jump: those of the first trigger from then on."""

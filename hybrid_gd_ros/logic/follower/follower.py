@@ -13,6 +13,7 @@ from hybrid_gd_ros.logic.follower.sight.scan import Scan
 from hybrid_gd_ros.logic.follower.sight.sight import Sight
 from hybrid_gd_ros.logic.follower.watchdog import Watchdog
 from hybrid_gd_ros.logic.messages import SILENCE, TIMER_SILENCE, Heartbeat, Phase, Trigger, recent
+from hybrid_gd_ros.logic.orders.values import FASTEST
 from hybrid_gd_ros.problem.bases.base import POSE_SOURCES, Command, Pose
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -69,7 +70,7 @@ class Follower:
         values = (*position, *(velocity or (0.0, 0.0)))
         if len(position) != 2 or len(values) != 4:
             self.dropped["wrong_size"], values = self.dropped["wrong_size"] + 1, ()
-        elif not all(map(math.isfinite, values)):
+        elif not (all(map(math.isfinite, position)) and math.hypot(*values[2:]) <= FASTEST):
             self.dropped["not_finite"], values = self.dropped["not_finite"] + 1, ()
         self._setpoint, self._setpoint_time = values, now
 

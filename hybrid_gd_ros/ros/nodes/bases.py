@@ -13,6 +13,7 @@ from std_msgs.msg import String
 
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.logic.follower.sight.scan import Scan
+from hybrid_gd_ros.logic.orders.values import FASTEST
 from hybrid_gd_ros.problem.bases.base import Command, Pose
 from hybrid_gd_ros.ros.robot.poses import tf_message
 from hybrid_gd_ros.ros.robot.wheels import TYPES
@@ -61,7 +62,7 @@ class SimulatedBase:
     def _on_command(self, message: Any) -> None:
         twist = getattr(message, "twist", message)
         command = Command(twist.linear.x, twist.linear.y, twist.angular.z)
-        if all(map(math.isfinite, command)):
+        if all(abs(part) <= FASTEST for part in command):
             self._body.command(command, self._ahead())
 
     def publish(self) -> None:

@@ -77,7 +77,7 @@ class MonitorNode(Listener):
         summary: dict[str, Any] = record.summary() | beliefs(self.scenario)
         if self._closest < math.inf:
             summary["min_body_separation"] = self._closest
-        with suppress(ValueError, LookupError, TypeError):  # real bases tell no truth
+        with suppress(ValueError, LookupError, TypeError, OverflowError):  # real bases tell none
             summary |= truths(json.loads(self._truth.data), summary["x"])
         if self.scenario.bases:
             summary["warnings"] = {

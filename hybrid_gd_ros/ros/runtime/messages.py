@@ -10,10 +10,12 @@ from hybrid_gd_ros.logic.messages import Heartbeat
 from hybrid_gd_ros.logic.wire.labels import heartbeat_values
 from hybrid_gd_ros.problem.bases.base import Pose
 
+LATEST = 2**31 * 10**9 - 1  # [ns]
+
 
 def set_time(time: Any, nanoseconds: int) -> None:
-    """Fill a builtin_interfaces/Time."""
-    time.sec, time.nanosec = divmod(nanoseconds, 10**9)
+    """Fill a builtin_interfaces/Time, with the nearest time that it can hold."""
+    time.sec, time.nanosec = divmod(min(max(nanoseconds, 0), LATEST), 10**9)
 
 
 def _parts(message: Any) -> tuple[Any, Any]:

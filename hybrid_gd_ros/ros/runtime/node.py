@@ -5,12 +5,13 @@ import secrets
 import time
 from collections import Counter
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, ClassVar, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
 
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.logic.messages import HEARTBEAT, Heartbeat
@@ -28,6 +29,11 @@ _load = lru_cache(maxsize=1)(load_scenario)  # nodes that share a process share 
 REAL_TIME = Scheduler(time.monotonic)  # of all the nodes in this process
 
 
+def _unless_negative(set_clock: Callable[[Any], None], message: Any) -> None:
+    if message.clock.sec >= 0:
+        set_clock(message)
+
+
 class BareNode(Node):
     """A node with typed, read-only parameters and a clock that never steps."""
 
@@ -42,6 +48,9 @@ class BareNode(Node):
         self.done = self.failed = False
         self._simulated = self.get_parameter("use_sim_time").value
         self.scheduler = Scheduler(self.now) if self._simulated else REAL_TIME
+        for subscription in self.subscriptions:
+            if subscription.msg_type is Clock:  # rclpy's own, which raises at a negative time
+                subscription.callback = partial(_unless_negative, subscription.callback)
         if self._simulated and alone:
             Alarm(REAL_TIME, self._miss_clock).set(time.monotonic() + 15)
 

@@ -1,16 +1,11 @@
 """No number, on any topic or service, kills a node or makes a robot bolt."""
 
-import random
-
-import numpy as np
 import pytest
 
 pytest.importorskip("rclpy")
 pytest.importorskip("aiohttp")
 
-from hybrid_gd_ros.ros.runtime.spin import ros
 from support.scenarios import save, wedge
-from support.storm import Storm
 
 ROOM = [[-3, -3], [3, -3], [3, 3], [-3, 3]]
 PILLAR = [[1.6, 0], [1.9, 0], [1.9, 0.4]]

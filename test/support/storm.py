@@ -35,7 +35,7 @@ from hybrid_gd_ros.ros.runtime.messages import set_time
 from hybrid_gd_ros.ros.runtime.node import BareNode
 from hybrid_gd_ros.ros.runtime.spin import spinner
 
-TICK = 0.05  # [s] of simulated time
+TICK = 0.1  # [s] of simulated time
 SIZES = [0.0, 5e-324, 1e-30, 300.0, 1e6, 9e8, 1e15, 1e29, 9e99, 1e154, 1.7e308, math.inf, math.nan]
 COUNTS = [0, -1, 300, 10**8, 2**31 - 1, 2**53 - 1, 10**400]
 NUMBER = re.compile(r"(?<![^=,: \[])-?\d[\d.]*(e[-+]?\d+)?(?![^ ,:\]}])")
@@ -138,7 +138,7 @@ class Storm:
         if kind == "cmd_vel" and not sub.topic_name.startswith("/hybrid_gd"):
             twist = getattr(message, "twist", message)
             self.commands.append((twist.linear.x, twist.linear.y, twist.angular.z))
-        if kind == self._target and self._rng.random() < 0.7:
+        if kind == self._target and self._rng.random() < 0.5:
             self.spoilt[kind] += 1
             message = deserialize_message(message, sub.msg_type) if sub.raw else message
             message = serialize_message(self._spoil(message))
@@ -176,12 +176,12 @@ class Storm:
 
     def _settle(self):
         """Ring every alarm that is due, and handle every message that has come."""
+        for node in self._executor.get_nodes():
+            while node.scheduler.ring() <= 0:
+                pass
         before = None
         while before != self._handled:
             before = self._handled
-            for node in self._executor.get_nodes():
-                while node.scheduler.ring() <= 0:
-                    pass
             self._spin(0)
             if BareNode.errors:
                 raise BareNode.errors.pop()

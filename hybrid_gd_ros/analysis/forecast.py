@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from hybrid_gd_ros.analysis.itinerary import itinerary
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.laws import Law
 from hybrid_gd_ros.logic.timer.pacing import frame_steps
@@ -41,7 +42,9 @@ def _rounds(
     limits = scenario.limits
     if stage.goal:
         (step,) = frame_steps(limits, task.places, period)
-        return math.ceil(task.ways(x).max() / step) + 2, math.inf
+        leg = itinerary(scenario.mission).get(task.decisions.stage)
+        way = leg.carried + leg.apart if leg else task.ways(x).max()
+        return math.ceil(way / step) + 2, math.inf
     error = task.objective.error(task.evaluate(x)[1])
     rounds, most = (count + 1 for count in law.rounds_to_shrink(error / scenario.stop.near))
     if not limits.unbounded:

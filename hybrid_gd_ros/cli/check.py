@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from hybrid_gd_ros.analysis.forecast import Forecast, forecast
+from hybrid_gd_ros.analysis.itinerary import itinerary
 from hybrid_gd_ros.analysis.record.outcome import SHOWN_ROBOTS, slots_in_words
 from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
+from hybrid_gd_ros.cli.check_routes import route_data, route_in_words
 from hybrid_gd_ros.cli.check_timers import timers_data, timers_facts, timers_table
 from hybrid_gd_ros.common.phrases import counted, duration, labelled, listed
 from hybrid_gd_ros.descent.laws import LAWS, Gradient, Momentum
@@ -116,8 +118,11 @@ def _stages(scenario: Scenario, forecasts: list[Forecast]) -> list[dict[str, Any
             "gain": stage.optimisation.certificate.gain,
             "certified": stage.optimisation.certificate.certified,
             "expected_seconds": expected.seconds,
+            **route_data(itinerary(scenario.mission).get(number)),
         }
-        for stage, expected in zip(scenario.mission.stages, forecasts, strict=True)
+        for number, (stage, expected) in enumerate(
+            zip(scenario.mission.stages, forecasts, strict=True)
+        )
     ]
 
 
@@ -126,7 +131,8 @@ def _stage(stage: dict[str, Any]) -> str:
     if stage["what"] == "objective":
         text += f" with β = {stage['beta']:.4g} and K = {stage['K']:.4g}"
     seconds = stage["expected_seconds"]
-    return text + (f", about {duration(seconds)}." if seconds < math.inf else ".")
+    text += f", about {duration(seconds)}." if seconds < math.inf else "."
+    return text + route_in_words(stage)
 
 
 def _dimension(scenario: Scenario) -> str:

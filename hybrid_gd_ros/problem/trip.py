@@ -9,7 +9,6 @@ import numpy as np
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.floor.floor import Floor
-from hybrid_gd_ros.geometry.plane import as_pairs
 from hybrid_gd_ros.geometry.shape.fit import Fit
 from hybrid_gd_ros.geometry.shape.planner import Planner, Route, is_clear
 from hybrid_gd_ros.geometry.shape.poses import Poses, Waypoint
@@ -98,21 +97,3 @@ class Trip:
 
     def _fit(self, floor: Floor, insets: Array) -> Fit:
         return Fit(floor, self._arms, insets, Poses.of(self.start, self.goal))
-
-
-def parted_by_a_wall(task: Task) -> tuple[int, int] | None:
-    """Return the nearest two robots whose places have a wall between them, if any have."""
-    floor = task.lasting.floor
-    if not (floor and task.objective.convex):
-        return None
-    places = floor.frame.inward(task.places[task.present])
-    corners = as_pairs(places).min(axis=0), as_pairs(places).max(axis=0)
-    walls = floor.space.walls.between(complex(*corners[0]), complex(*corners[1]), 0)
-    hidden = np.array([~walls.in_sight(place, places, 0) for place in places.tolist()])
-    if not hidden.any():
-        return None
-    distances = np.where(hidden, np.abs(places[:, None] - places), math.inf)
-    first, second = sorted(
-        task.present[list(divmod(int(distances.argmin()), len(places)))].tolist()
-    )
-    return first, second

@@ -9,6 +9,7 @@ from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.descent.own_timers import OwnCertificate
 from hybrid_gd_ros.problem.limits import PAD
 from hybrid_gd_ros.problem.mission import Mission
+from hybrid_gd_ros.problem.parting import wall_between
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.scenario.terms.consensus import Consensus
 from hybrid_gd_ros.scenario.terms.coverage import Coverage
@@ -96,6 +97,8 @@ def _tight_stages(mission: Mission) -> Iterator[str]:
         if not (stage.goal or stage.wait):
             prefix = f"In stage {number}: " if number else ""
             yield from (prefix + text for text in _tight_places(task))
+        elif stage.goal and (parted := wall_between(task)):
+            yield f"The goal of stage {number} {parted}. Move it, if they must stay together."
 
 
 def _tight_places(task: Task) -> Iterator[str]:

@@ -67,6 +67,9 @@ class Move:
     course: complex = 0j  # the unit vector along that; 0 once it is nearly there
     since: float = 0.0  # its priority, as in `Intent`
 
+    # lengthen_pace
+    stride: float = 0.0  # [m], the longest step of any round, if that exceeds the clearance
+
     # pass_others, give_way, keep_safe and sidestep
     veer: float = 0.0  # [rad] to the right
     yields: bool = False

@@ -15,7 +15,7 @@ from hybrid_gd_ros.logic.step.move import Move, StepStage, Surroundings
 from hybrid_gd_ros.logic.step.obstacles import round_task
 from hybrid_gd_ros.logic.step.stages.frame import follow_frame, update_point
 from hybrid_gd_ros.logic.step.stages.giving_way import give_way
-from hybrid_gd_ros.logic.step.stages.passing import pass_others
+from hybrid_gd_ros.logic.step.stages.passing import lengthen_pace, pass_others
 from hybrid_gd_ros.logic.step.stages.plan import follow_plan
 from hybrid_gd_ros.logic.step.stages.priority import announce, set_course
 from hybrid_gd_ros.logic.step.stages.routing import route_round_walls
@@ -33,6 +33,7 @@ STAGES: list[StepStage] = [
     cap_speed,
     find_safe_set,
     set_course,
+    lengthen_pace,
     pass_others,
     give_way,
     follow_plan,
@@ -41,7 +42,7 @@ STAGES: list[StepStage] = [
     announce,
     update_point,
 ]
-_NEED_A_RADIUS = {set_course, pass_others, give_way, follow_plan, sidestep, announce}
+_NEED_A_RADIUS = {set_course, lengthen_pace, pass_others, give_way, follow_plan, sidestep, announce}
 _OLDER_STAGES: dict[int, list[StepStage]] = {
     1: [follow_frame, project_then_cap, update_point],
     2: [

@@ -22,6 +22,7 @@ from hybrid_gd_ros.logic.timer.reshaping import Reshaping
 from hybrid_gd_ros.logic.timer.roster import Roster
 from hybrid_gd_ros.problem.decisions import DRIVEN, Velocity
 from hybrid_gd_ros.problem.mission import goal_in_words, shape_in_words
+from hybrid_gd_ros.problem.parting import wall_between
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 VELOCITY_TIMEOUT = 0.5  # [s] without a cmd_vel, after which the team stops
@@ -42,11 +43,12 @@ class OrderDesk:
         self._velocity = Velocity(0j)
         self._velocity_time = -math.inf
         self._ignored = ""  # why the last order or velocity was not followed
+        self._caution = ""  # what is amiss with the goal that was accepted last
 
     @property
     def warning(self) -> str:
         """Why the team does not do as it was last told, if so."""
-        return self._ignored or (OVERRULED if self.ledger.overruled else "")
+        return self._ignored or (OVERRULED if self.ledger.overruled else self._caution)
 
     def on_order(self, order: Order, phase: Phase, coordinator: Coordinator) -> Report:
         """Answer an order. A copy of an earlier one, or a query, only gets that one's report."""
@@ -56,7 +58,7 @@ class OrderDesk:
         if isinstance(order, Query):
             why = "the timer does not know this order; it was lost, or the timer was restarted"
             return self.ledger.close(order.id, OrderState.FAILED, f"Failed: {why}.")
-        self._ignored = ""
+        self._ignored = self._caution = ""
         if why := self._objection(order, phase, coordinator):
             return self._refuse(order, why)
         if isinstance(order, GoTo):
@@ -105,7 +107,12 @@ class OrderDesk:
         why = values.goal_fault(order, self._scenario.frame, centre)
         if why := why or coordinator.on_goal(order.goal, heard):
             return self._refuse(order, why)
-        return self._accept(order, f"Going to {goal_in_words(order.goal)}.", coordinator)
+        assert coordinator.decisions
+        message = f"Going to {goal_in_words(order.goal)}."
+        if parted := wall_between(self._scenario.mission.task(coordinator.decisions).arrived()):
+            self._caution = f"the goal {parted}"
+            message += f" Warning: {self._caution}."
+        return self._accept(order, message, coordinator)
 
     def _form(self, order: Form, coordinator: Coordinator) -> Report:
         if why := values.form_fault(order, self._scenario.team.names):

@@ -103,7 +103,7 @@ class Walls(Segments):
         return self.start[owner] + share * (self.end - self.start)[owner], owner
 
     @cached_property
-    def _pieces(self) -> tuple[Any, Array, float]:
+    def pieces(self) -> tuple[Any, Array, float]:
         from scipy.spatial import cKDTree
 
         spacing = max(0.1, self.length.sum() / 50_000)
@@ -114,7 +114,7 @@ class Walls(Segments):
         """Return how far [m] each point is from the nearest segment."""
         if len(points) * len(self.start) <= MOST_PAIRS:
             return np.abs(self.offsets(points[:, None])).min(axis=1, initial=math.inf)
-        tree, owner, spacing = self._pieces
+        tree, owner, spacing = self.pieces
         found, count = np.full(len(points), math.nan), 4
         left = np.flatnonzero(np.isfinite(points))
         while len(left):

@@ -6,6 +6,7 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.sizes import MAX_LIVE
 from hybrid_gd_ros.geometry import polygon
 from hybrid_gd_ros.geometry.floor.floor import Floor
+from hybrid_gd_ros.problem.rules import rules_of
 from hybrid_gd_ros.scenario.bases import read_bases
 from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.files.geometry import read_polygon, read_polygons
@@ -40,7 +41,8 @@ def read_walls(root: Field, robots: Robots) -> Bounds:
         raise blamed.error("works in the plane", "Give every robot a start of two numbers")
     if len(robots.team) > MAX_LIVE:
         raise blamed.error(f"routes at most {MAX_LIVE} robots round walls", "Use fewer")
-    floor = Floor(grid, obstacles, workspace)
+    rules = rules_of(root.source.rules)
+    floor = Floor(grid, obstacles, workspace, always_shortest=not rules.medial_routes)
     if not len(floor.segments):
         raise (fence if fence.given else drawn).error(
             "leaves no free floor", "Check that the map, workspace and obstacles share one frame"

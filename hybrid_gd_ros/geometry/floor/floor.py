@@ -25,6 +25,7 @@ class Floor:
         grid: A map. Everything outside it is wall.
         obstacles: Polygons to stay out of, anticlockwise.
         workspace: A polygon to stay in, anticlockwise.
+        always_shortest: Whether to find the shortest routes even on a map full of specks.
     """
 
     def __init__(
@@ -32,7 +33,10 @@ class Floor:
         grid: Grid | None = None,
         obstacles: Sequence[Array] = (),
         workspace: "Array | None" = None,
+        *,
+        always_shortest: bool = False,
     ) -> None:
+        self._always_shortest = always_shortest
         self.grid, self.obstacles, self.workspace = grid, tuple(obstacles), workspace
         if grid:
             self.frame = FloorFrame(grid.origin, cmath.rect(1, grid.yaw))
@@ -111,7 +115,7 @@ class Floor:
             if self.discs:
                 roadmap = self.lasting.router(inset).roadmap.among(self.space)
             else:
-                roadmap = Roadmap(self.space, inset)
+                roadmap = Roadmap(self.space, inset, always_shortest=self._always_shortest)
             self._routers[inset] = Router(roadmap, self.frame)
         return self._routers[inset]
 

@@ -98,7 +98,8 @@ def _sites(walls: Walls, grid: Grid, stride: int) -> Array:
     wanted = first | last | (number % stride == 0)
     wanted &= grid.contains(middles + 1j * direction * GRAIN * cell)
     behind = (middles - 0.5j * direction * cell)[wanted]
-    return np.unique(np.round(behind / (GRAIN * cell))) * (GRAIN * cell)
+    grains = np.sort(np.round(behind / (GRAIN * cell)))
+    return grains[np.diff(grains, prepend=np.inf) != 0] * (GRAIN * cell)
 
 
 def _voronoi(sites: Array, jitter: float) -> tuple[Array, Array]:

@@ -1,7 +1,8 @@
 """A graph of the straight ways that a disc can take. All points are complex, in the floor's frame.
 
 On a map no edge is longer than `reach`, so the work grows only with the map's size. Among polygons
-alone it is the whole visibility graph.
+alone it is the whole visibility graph. A map with too many corners gets its medial axis instead,
+on which ways are a little longer than the shortest.
 """
 
 import copy
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.floor.medial_axis import medial_graph
 from hybrid_gd_ros.geometry.floor.space import Space
 from hybrid_gd_ros.geometry.floor.waypoints import BULGE, place_nodes, round_discs
 from hybrid_gd_ros.geometry.plane import as_pairs
@@ -20,6 +22,8 @@ LEAST_SPACING = 0.5  # [m] between relays
 OPEN_RELAYS = 3000  # on a map whose free area would hold more
 REACH = 3.21  # spacings; a lattice then has edges in 24 directions, and detours of at most 1.3%
 WALL_RELAYS = 50  # along the walls of a floor of polygons
+MOST_NODES = 6_000  # of a graph of shortest ways on a map; joining them takes about 1.5 s
+MOST_WALLS = 20_000  # segments, beyond which even placing such nodes takes too long
 TICK = 2.0**-20  # [m]; sums of whole ticks are exact, so ties fall alike on every machine
 
 
@@ -28,21 +32,44 @@ def in_ticks(lengths: Array) -> Array:
     return (np.floor(lengths / TICK + 0.3183) + 1) * TICK
 
 
-class Roadmap:
-    """Nodes that keep the inset [m] from all walls, joined wherever they see each other."""
+def _relay_spacing(space: Space) -> float:
+    if space.grid:
+        area = float(space.grid.free.sum()) * space.grid.resolution**2
+        return max(LEAST_SPACING, math.sqrt(area / OPEN_RELAYS))
+    return max(LEAST_SPACING, round(space.walls.length.sum() / WALL_RELAYS, 3))
 
-    def __init__(self, space: Space, inset: float) -> None:
-        self.space, self.inset = space, inset
-        if space.grid:
-            area = float(space.grid.free.sum()) * space.grid.resolution**2
-            self.spacing = max(LEAST_SPACING, math.sqrt(area / OPEN_RELAYS))
-            self.reach = REACH * self.spacing
+
+class Roadmap:
+    """Nodes that keep the inset [m] from all walls, and the straight ways between them.
+
+    Args:
+        space: The free space.
+        inset: The radius [m] of the disc.
+        always_shortest: Whether to find the shortest ways on any map, however long that takes.
+
+    Attributes:
+        medial: Whether it is the medial axis.
+        reach: The length [m] that no edge exceeds.
+    """
+
+    def __init__(self, space: Space, inset: float, *, always_shortest: bool = False) -> None:
+        self.space = space
+        self.inset = inset
+        may_be_medial = space.grid is not None and not always_shortest
+        self.medial = may_be_medial and len(space.walls.edges) > MOST_WALLS
+        if not self.medial:
+            spacing = _relay_spacing(space)
+            points, outward, slant = place_nodes(space, inset, spacing)
+            self.medial = may_be_medial and len(points) > MOST_NODES
+        if self.medial:
+            points, edges, self.reach = medial_graph(space, inset)
+            relays = np.ones(len(points))  # a way may pass these nodes at any angle
+            self._place(points, relays, relays)
         else:
-            self.spacing, self.reach = round(space.walls.length.sum() / WALL_RELAYS, 3), math.inf
-            self.spacing = max(self.spacing, LEAST_SPACING)
-        points, outward, slant = place_nodes(space, inset, self.spacing)
-        self._place(points, outward.conj(), slant)
-        self._link(self._join(0))
+            self.reach = REACH * spacing if space.grid else math.inf
+            self._place(points, outward.conj(), slant)
+            edges = self._join(0)
+        self._link(edges)
 
     def among(self, space: Space) -> "Roadmap":
         """Return this roadmap patched for the same walls with discs among them.

@@ -7,6 +7,7 @@ import numpy as np
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.frame import FloorFrame
 from hybrid_gd_ros.geometry.floor.roadmap import Roadmap
+from hybrid_gd_ros.geometry.floor.rough_lengths import rough_lengths
 from hybrid_gd_ros.geometry.floor.route import Route
 from hybrid_gd_ros.geometry.floor.walls import TOUCH
 from hybrid_gd_ros.geometry.plane import as_complex
@@ -44,19 +45,23 @@ class Router:
         """Return the length [m] of the way from each start to each end; infinity for none.
 
         It takes one search for each point of the shorter list. `rough` saves most of the rest
-        of the time, and may overrate a long, straight way by a few per cent.
+        of the time, and may overrate a long, straight way by a few per cent. On a medial axis
+        it takes one search in all, and may overrate any way by a quarter.
         """
         if len(starts) < len(ends):
             return self.lengths(ends, starts, rough=rough).T
-        roadmap, found = self.roadmap, np.full((len(starts), len(ends)), math.inf)
+        roadmap = self.roadmap
         froms, tos = (self._frame.inward(as_complex(points)) for points in (starts, ends))
+        if rough and roadmap.medial:
+            return rough_lengths(roadmap, froms, tos)
+        found = np.full((len(starts), len(ends)), math.inf)
         costs = np.array([roadmap.search(*roadmap.links(end)) for end in tos.tolist()])
         free = self._space.wall_depth(froms) > -TOUCH
         for row in np.flatnonzero(free) if len(tos) else ():
             nodes, first = roadmap.links(froms[row])
             found[row] = (costs[:, nodes] + first).min(axis=1, initial=math.inf)
             straight = np.abs(tos - froms[row])
-            near = straight < (roadmap.reach if rough else math.inf)
+            near = straight < (roadmap.reach if rough or roadmap.medial else math.inf)
             tried = np.flatnonzero(roadmap.may_be_straight(found[row], straight) & near)
             seen = tried[roadmap.sees(froms[row], tos[tried])]
             found[row, seen] = straight[seen]

@@ -10,6 +10,9 @@ from hybrid_gd_ros.geometry.floor.discs import Discs
 from hybrid_gd_ros.geometry.floor.grid import Grid
 from hybrid_gd_ros.geometry.floor.walls import TOUCH, Walls
 
+MANY_WALLS = 10_000  # segments; among more, it pays to try the nearest first
+GLANCE = 3.0  # [m] within which walls count as the nearest
+
 
 class Space:
     """What is free in a grid, inside a workspace and outside all obstacles, and its walls."""
@@ -57,6 +60,9 @@ class Space:
     def in_sight(self, a: complex, b: complex, inset: float) -> bool:
         """Tell whether the straight way is free, and keeps the inset [m] as well as its ends do."""
         if self.discs and self.discs.in_the_way(a, np.array([b]), inset).any():
+            return False
+        far_among_many = abs(b - a) > 2 * GLANCE and len(self.walls.edges) > MANY_WALLS
+        if far_among_many and not self.walls.around(a, GLANCE).in_sight(a, np.array([b]), inset)[0]:
             return False
         if not self.walls.between(a, b, inset + TOUCH).in_sight(a, np.array([b]), inset)[0]:
             return False

@@ -10,4 +10,4 @@ MAX_LIVE = 200  # robots, over ROS or with `faults`
 MAX_RUNS = 100_000  # of a sweep
 MAX_FILE_BYTES = 2**30
 MAX_MAP_CELLS = 25_000_000
-MAX_WALL_SEGMENTS = 200_000  # straight pieces of the edge of a map's free space
+MAX_WALL_SEGMENTS = 500_000  # straight pieces of the edge of a map's free space

@@ -30,6 +30,7 @@ class Rules:
     plans: bool = True  # False: the timer never plans for robots that jam
     jazzy_maps: bool = True  # False: a map's colours and threshold are read as on Humble
     nav2_ignores_yaw: bool = True  # False: a map is turned by its origin's yaw even under AMCL
+    medial_routes: bool = True  # False: routes are the shortest even on a map full of specks
 
 
 _SECOND = Rules(
@@ -39,6 +40,7 @@ _SECOND = Rules(
     plans=False,
     jazzy_maps=False,
     nav2_ignores_yaw=False,
+    medial_routes=False,
 )
 _FIRST = replace(
     _SECOND,

@@ -64,7 +64,8 @@ def medial_graph(space: Space, inset: float) -> MedialGraph:
     least = _least_room(points, room, edges)
     clear = least > safe
     doubtful = np.flatnonzero(~clear & (least > too_near))
-    clear[doubtful] = keep_clear(space.walls, *points[edges[:, doubtful]], inset + SPARE / 2)
+    starts, ends = points[edges[:, doubtful]]
+    clear[doubtful] = keep_clear(space.walls, starts, ends, inset + SPARE / 2)
     shortcuts = _relay_pairs(points, room, spacing)
     shortcuts = shortcuts[:, _least_room(points, room, shortcuts) > safe]
     points, edges = _by_region(points, np.hstack([edges[:, clear], shortcuts]))

@@ -1,10 +1,12 @@
 """Rises of L with their causes, and the other guarantees that a record can break."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
+from hybrid_gd_ros.analysis.own_timers import allowances, overdue
 from hybrid_gd_ros.analysis.record.record import Jump, Record
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
@@ -68,17 +70,25 @@ def _cause(record: Record, before: Jump, after: Jump) -> str:
 
 
 def find_rises(record: Record) -> list[Rise]:
-    """Compare L, or under momentum E, at each jump with the last that was wholly known."""
+    """Compare L, or under momentum E, at each jump with its ceiling.
+
+    With one timer, that is its value at the last jump that was wholly known. With own timers, each
+    known jump since the last cause of a rise gives a ceiling, and the lowest counts.
+    """
     rises, jumps = [], record.jumps
-    known: Jump | None = None
+    own = allowances(record) if record.scenario.schedule.own else None
+    ceiling = math.inf
     cause = ""
     for k, jump in enumerate(jumps):
         cause = cause or (_cause(record, jumps[k - 1], jump) if k else "")
         if jump.known:
-            rise = record.energy(jump) - record.energy(known) if known else 0.0
+            rise = record.energy(jump) - ceiling
             if rise > 0 and rise > record.task(jump).rounding(jump.x):
                 rises.append(Rise(jump.j - 1, rise, cause))
-            known, cause = jump, cause * (jump.guessed and record.scenario.mission.steerable)
+            kept = ceiling if own and not cause else math.inf
+            ceiling = min(kept, record.energy(jump) + (own[k] if own else 0.0))
+            if not (jump.guessed and record.scenario.mission.steerable):
+                cause = ""
     return rises
 
 
@@ -95,7 +105,9 @@ def find_violations(record: Record, rises: list[Rise]) -> list[str]:
     if record.end is End.REFUTED:
         found.append("The certificate rested on a false beta or K.")
     if unexplained := [rise.round for rise in rises if not rise.cause]:
-        found.append(f"{scenario.law.ENERGY} rose without cause in round {listed(unexplained)}.")
+        rose = "rose above its ceiling" if schedule.own else "rose"
+        found.append(f"{scenario.law.ENERGY} {rose} without cause in round {listed(unexplained)}.")
+    found += overdue(record)
     low, high = schedule.tau_min - 2e-9, schedule.tau_max + 2e-9
     if odd := [p.j - 1 for p in jumps[1:] if p.period > high or (p.period < low and p.j > 1)]:
         found.append(f"The period lay outside [tau_min, tau_max] in round {listed(odd)}.")

@@ -13,6 +13,7 @@ from hybrid_gd_ros.analysis.bags.writer import BagWriter
 from hybrid_gd_ros.logic.messages import Block, Trigger
 from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.logic.wire.topics import JOINT_STATE, TEAM_TOPICS, Topics
+from hybrid_gd_ros.logic.wire.trails import trail_numbers
 from hybrid_gd_ros.simulation.network import Network
 
 TYPES = typestore().types
@@ -23,9 +24,9 @@ def time(seconds):
     return TYPES["builtin_interfaces/msg/Time"](*divmod(round(seconds * 1e9), 10**9))
 
 
-def joint_state(stamp, frame, position, velocity=()):
+def joint_state(stamp, frame, position, velocity=(), effort=()):
     header = TYPES["std_msgs/msg/Header"](time(stamp), frame)
-    arrays = (np.array(values, float) for values in (position, velocity, ()))
+    arrays = (np.array(values, float) for values in (position, velocity, effort))
     return TYPES[JOINT_STATE](header, labels.axis_names(len(position)), *arrays)
 
 
@@ -56,7 +57,8 @@ class Tape(Network):
         now, team = self.start + self.now, self.scenario.team
         if isinstance(message, Block):
             move = () if message.move is None else message.move
-            self.say(sender, "block", labels.block_label(message, team), message.x, move)
+            label = labels.block_label(message, team)
+            self.say(sender, "block", label, message.x, move, trail_numbers(message.trail))
         elif isinstance(message, Trigger):
             header = TYPES["std_msgs/msg/Header"](time(now), "")
             label = labels.trigger_label(message, team)

@@ -66,7 +66,7 @@ def problem(number):
 class Chaos(Network):
     """Loses, delays, repeats and reorders messages; cuts, kills, restarts and doubles nodes."""
 
-    def __init__(self, seed):
+    def __init__(self, seed, scenario=None):
         self.random = rng = random.Random(seed)
         self.loss, self.echo = rng.choice([0, 0.1, 0.3, 0.5]), rng.choice([0, 0.3])
         self.slowest = rng.choice([0.01, 0.08, 0.3])
@@ -74,7 +74,7 @@ class Chaos(Network):
         self.steps = defaultdict(dict)  # round → robot → (x before, the block after, mark)
         self.sent = defaultdict(dict)  # round → robot → its block
         self.absent, self.decisions = {}, {}
-        super().__init__(problem(seed % 150))
+        super().__init__(scenario or problem(seed % 150))
 
     def delays(self, sender, receiver, message):
         if not self.begun or self.calm:

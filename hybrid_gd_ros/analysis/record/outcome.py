@@ -96,6 +96,8 @@ def describe(summary: dict[str, Any], scenario: Scenario) -> str:
             )
     if "slots" in summary:
         facts["Slots"] = slots_in_words(summary["slots"])
+    if turns := summary.get("turns"):
+        facts["Rounds talked in"] = listed(f"{name}: {count:,}" for name, count in turns.items())
     if summary["absent"]:
         facts["Absent at the end"] = listed(summary["absent"])
     if isinstance(scenario.objective, LloydObjective) and not scenario.mission.steerable:

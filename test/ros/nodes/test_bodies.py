@@ -32,6 +32,10 @@ def follow_truth(stage):
 def finish(stage, paths):
     """Wait for the monitor. Return the true positions at common times, and the summary."""
     stage.until(lambda: stage.children[0].poll() is not None)
+    newest = follow_truth(stage)  # on a busy machine, `paths` may still have a queue to work off
+    stage.until(
+        lambda: all(new and path[-1] >= new[0] for path, new in zip(paths, newest, strict=True))
+    )
     arrays = [np.array(path) for path in paths]
     t = arrays[0][:, 0]
     positions = [[np.interp(t, path[:, 0], path[:, axis]) for axis in (1, 2)] for path in arrays]

@@ -56,19 +56,26 @@ def overlay(cells: Array, drawn: Array, is_free: Callable[[Array], Array]) -> Ar
     pieces = np.column_stack([cut[:-1], cut[1:]])[(owner[:-1] == owner[1:]) & (cut[:-1] != cut[1:])]
     way = pieces[:, 1] - pieces[:, 0]
     pieces = pieces[is_free(pieces.mean(axis=1) + 2j * SAME * way / np.abs(way))]
-    distinct = np.array(list(dict.fromkeys(map(tuple, pieces.tolist())))).reshape(-1, 2)
-    merged = [ring_edges(_straightened(ring)) for ring in rings(distinct)]
-    return np.concatenate([np.empty((0, 2), complex), *merged])
+    return _straightened(_distinct(pieces))
 
 
 def successors(edges: Array) -> Array:
     """Return which edge follows each. Where two could, it is the one that turns left."""
-    starting: dict[complex, list[int]] = {}
-    for index, start in enumerate(edges[:, 0].tolist()):
-        starting.setdefault(start, []).append(index)
-    ways, after = edges[:, 1] - edges[:, 0], np.arange(len(edges))
-    for index, end in enumerate(edges[:, 1].tolist()):
-        if options := starting.get(end):
+    corner = np.unique(edges.ravel(), return_index=True, return_inverse=True)[2]
+    starts, ends = corner.reshape(-1, 2).T
+    leaving = np.bincount(starts, minlength=len(corner))
+    arriving = np.bincount(ends, minlength=len(corner))
+    plain = (leaving == 1) & (arriving == 1)
+    edge_from = np.zeros(len(corner), int)
+    edge_from[starts] = np.arange(len(edges))
+    after = np.where(plain[ends], edge_from[ends], np.arange(len(edges)))
+
+    starting: dict[int, list[int]] = {}  # at the corners where rings touch
+    for index in np.flatnonzero(~plain[starts]).tolist():
+        starting.setdefault(starts[index], []).append(index)
+    ways = edges[:, 1] - edges[:, 0]
+    for index in np.flatnonzero(~plain[ends]).tolist():
+        if options := starting.get(ends[index]):
             best = np.angle(ways[options] / ways[index]).argmax() if len(options) > 1 else 0
             after[index] = options.pop(best)
     return after
@@ -76,7 +83,16 @@ def successors(edges: Array) -> Array:
 
 def rings(edges: Array) -> list[Array]:
     """Join edges into closed rings of complex corners."""
-    after, done, found = successors(edges).tolist(), [False] * len(edges), []
+    order, ring_of = _ring_order(edges)
+    return np.split(edges[order, 0], np.flatnonzero(np.diff(ring_of)) + 1) if len(order) else []
+
+
+def _ring_order(edges: Array) -> tuple[Array, Array]:
+    """List the edges ring by ring. Return their indices, and the ring that each is in."""
+    after = successors(edges).tolist()
+    done = [False] * len(edges)
+    order: list[int] = []
+    sizes = []
     for index in range(len(edges)):
         ring = []
         while not done[index]:
@@ -84,8 +100,25 @@ def rings(edges: Array) -> list[Array]:
             ring.append(index)
             index = after[index]
         if len(ring) > 2:
-            found.append(edges[ring, 0])
-    return found
+            order += ring
+            sizes.append(len(ring))
+    return np.array(order, int), np.repeat(np.arange(len(sizes)), np.array(sizes, int))
+
+
+def _next_in_ring(ring_of: Array) -> Array:
+    """Return the index that follows each, where a ring's last leads back to its first."""
+    following = np.arange(1, len(ring_of) + 1)
+    firsts = np.flatnonzero(np.diff(ring_of, prepend=-1))
+    lasts = np.flatnonzero(np.diff(ring_of, append=-1))
+    following[lasts] = firsts
+    return following
+
+
+def _distinct(edges: Array) -> Array:
+    """Keep the first of any edges that are the same."""
+    order = np.lexsort(as_pairs(edges.ravel()).reshape(-1, 4).T)
+    repeats = order[1:][(edges[order[1:]] == edges[order[:-1]]).all(axis=1)]
+    return np.delete(edges, repeats, axis=0)
 
 
 def _welded(points: Array) -> Array:
@@ -93,15 +126,23 @@ def _welded(points: Array) -> Array:
     from scipy.spatial import cKDTree
 
     first = np.arange(len(points))
-    lower, upper = cKDTree(as_pairs(points)).query_pairs(2 * SAME, output_type="ndarray").T
+    tree = cKDTree(as_pairs(points), balanced_tree=False)
+    lower, upper = tree.query_pairs(2 * SAME, output_type="ndarray").T
     np.minimum.at(first, upper, lower)
     while (first != first[first]).any():
         first = first[first]
     return points[first]
 
 
-def _straightened(ring: Array) -> Array:
-    """Drop the corners at which a ring runs straight on."""
-    before, after = ring - np.roll(ring, 1), np.roll(ring, -1) - ring
+def _straightened(edges: Array) -> Array:
+    """List the edges ring by ring, and merge those that run straight on."""
+    order, ring_of = _ring_order(edges)
+    corners = edges[order, 0]
+    following = _next_in_ring(ring_of)
+    after = corners[following] - corners
+    before = np.empty_like(after)
+    before[following] = after
     turn = before.conj() * after
-    return ring[(np.abs(turn.imag) > SAME / 10 * np.abs(before + after)) | (turn.real < 0)]
+    bends = (np.abs(turn.imag) > SAME / 10 * np.abs(before + after)) | (turn.real < 0)
+    corners = corners[bends]
+    return np.column_stack([corners, corners[_next_in_ring(ring_of[bends])]])

@@ -24,6 +24,7 @@ REACH = 3.21  # spacings; a lattice then has edges in 24 directions, and detours
 WALL_RELAYS = 50  # along the walls of a floor of polygons
 MOST_NODES = 6_000  # of a graph of shortest ways on a map; joining them takes about 1.5 s
 MOST_WALLS = 20_000  # segments, beyond which even placing such nodes takes too long
+FEW_LINKS = 12  # nodes; about those round a point, and the next beyond them
 TICK = 2.0**-20  # [m]; sums of whole ticks are exact, so ties fall alike on every machine
 
 
@@ -168,8 +169,16 @@ class Roadmap:
         return nodes[useful], in_ticks(lengths[useful])
 
     def links(self, here: complex) -> tuple[Array, Array]:
-        """Return those of the candidates that are in sight."""
+        """Return those of the candidates that are in sight.
+
+        On a medial axis the nearest few are enough, if they lead into the largest region.
+        """
         nodes, lengths = self.candidates(here)
+        if self.medial:
+            few = np.sort(np.argsort(lengths, kind="stable")[:FEW_LINKS])
+            few = few[self.sees(here, self.points[nodes[few]])]
+            if len(few) and self.regions[nodes[few[0]]] == self.regions[0]:
+                return nodes[few], lengths[few]
         seen = self.sees(here, self.points[nodes])
         return nodes[seen], lengths[seen]
 

@@ -46,7 +46,7 @@ class Router:
 
         It takes one search for each point of the shorter list. `rough` saves most of the rest
         of the time, and may overrate a long, straight way by a few per cent. On a medial axis
-        it takes one search in all, and may overrate any way by a quarter.
+        it takes one search in all, and overrates most ways by about a third.
         """
         if len(starts) < len(ends):
             return self.lengths(ends, starts, rough=rough).T

@@ -104,11 +104,12 @@ class Walls(Segments):
 
     @cached_property
     def pieces(self) -> tuple[Any, Array, float]:
+        """A k-d tree of the middles of short pieces, each one's segment, and the longest [m]."""
         from scipy.spatial import cKDTree
 
         spacing = max(0.1, self.length.sum() / 50_000)
         middles, owner = self.sample(spacing)
-        return cKDTree(as_pairs(middles)), owner, spacing
+        return cKDTree(as_pairs(middles), balanced_tree=False), owner, spacing
 
     def distance(self, points: Array) -> Array:
         """Return how far [m] each point is from the nearest segment."""

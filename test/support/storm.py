@@ -83,6 +83,7 @@ class Storm:
         self._executor, self._spin = executor, spinner(executor)
         self._rng = random.Random(seed)
         self._now, self._handled, self._target = 1.0, 0, None
+        self._stuck = None  # or the seed with which one sender's every message is spoilt alike
         self.spoilt, self.commands = Counter(), []
         self.timer = timer = TimerNode("/")
         self.agents = [AgentNode(f"/{name}") for name in timer.team.names]
@@ -116,6 +117,7 @@ class Storm:
     def blow(self, kind, seconds):
         """Spoil the messages of one kind, or of none, for a while."""
         self._target = kind
+        self._stuck = self._rng.choice([None, self._rng.random()])
         for _ in range(round(seconds / TICK)):
             self._tap()
             self._now += TICK
@@ -138,18 +140,20 @@ class Storm:
         if kind == "cmd_vel" and not sub.topic_name.startswith("/hybrid_gd"):
             twist = getattr(message, "twist", message)
             self.commands.append((twist.linear.x, twist.linear.y, twist.angular.z))
-        if kind == self._target and self._rng.random() < 0.5:
+        rng = random.Random(f"{self._stuck} {sub.topic_name}") if self._stuck else self._rng
+        if kind == self._target and rng.random() < 0.7:
             self.spoilt[kind] += 1
             message = deserialize_message(message, sub.msg_type) if sub.raw else message
-            message = serialize_message(self._spoil(message))
+            message = serialize_message(self._spoil(message, rng))
             message = message if sub.raw else deserialize_message(message, sub.msg_type)
         try:
             callback(message)
         except Exception as error:  # an executor may only log it
             BareNode.errors.append(error)
 
-    def _spoil(self, message):
-        return spoil(message, self._rng, self._rng.choice([0.05, 0.2, 0.6]))
+    @staticmethod
+    def _spoil(message, rng):
+        return spoil(message, rng, rng.choice([0.05, 0.2, 0.6]))
 
     def _operate(self):
         rng, target = self._rng, self._target
@@ -171,7 +175,7 @@ class Storm:
                     request = calls.goto([x, y, 0.5][: rng.randrange(1, 4)]).request
                 self.spoilt[target] += 1
                 serialize_message(
-                    service.callback(self._spoil(request), service.srv_type.Response())
+                    service.callback(self._spoil(request, rng), service.srv_type.Response())
                 )
 
     def _settle(self):

@@ -4,6 +4,7 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 
+MOST_POINTS = 100_000  # on one line; that is 10 km at 0.1 m
 _TINY = 1e-200  # [m²]; keeps a segment of no length from dividing by zero
 
 
@@ -27,7 +28,11 @@ def at_distances(line: Array, distances: Array) -> Array:
 
 
 def subdivided(line: Array, spacing: float) -> Array:
-    """Return a line's corners, and points between them that are at most `spacing` [m] apart."""
+    """Return a line's corners, and points between them that are at most `spacing` [m] apart.
+
+    On a line of absurd length, as from a wild pose, they lie further apart.
+    """
+    spacing = max(spacing, length_of(line) / MOST_POINTS)
     counts = np.ceil(np.abs(np.diff(line)) / spacing).astype(int)
     piece = np.repeat(np.arange(len(counts)), counts)
     share = (np.arange(len(piece)) - (np.cumsum(counts) - counts)[piece]) / counts[piece]

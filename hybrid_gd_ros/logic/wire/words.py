@@ -70,6 +70,8 @@ def read_decisions(words: Words, count: int | None = None) -> Decisions:
     if order not in ("", DRIVEN) and not ORDER_ID.fullmatch(order):
         raise ValueError(order)
     stage = int(words.get("stage", 0))
+    if abs(stage) >= 2**53:
+        raise ValueError(stage)
     seen = read_discs(words["seen"]) if "seen" in words else ()
     decisions = Decisions(slots, stage, frame, goal, waited, shape=shape, order=order, seen=seen)
     if "route" in words:

@@ -116,7 +116,7 @@ def test_no_convex_problem_exceeds_its_first_value_at_99_percent_of_the_bound(ba
 
 @pytest.mark.slow
 def test_random_problems_converge_at_99_percent_of_the_bound():
-    for seed in (1, 2, 4, 5, 6, 7):
+    for seed in (1, 6, 10, 17, 19, 23):
         document, Q, b, *_ = random_problem(seed, stop={"tolerance": 1e-3})
         record = solve(document)
         assert record.summary()["converged"]

@@ -32,6 +32,10 @@ class Reshaping:
         self._placed = heard.placed(before.frame)
         x = as_complex(heard.x).copy()
         x[list(absent)] = as_complex(self._placed)[list(absent)]  # so that they keep their slots
+        for robot in heard.quiet:  # it has kept up unheard, unless it was too far off for that
+            point = as_complex(self._placed)[robot]
+            if abs(point - x[robot]) <= self._limits.max_speed * scenario.schedule.longest(robot):
+                x[robot] = point
         heard = replace(heard, x=x.view(float))
         self._before, self._heard = before, heard
         self._frame = self._task(before).framed(self._placed)

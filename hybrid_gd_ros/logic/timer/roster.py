@@ -1,6 +1,7 @@
 """Who the timer has heard, and which agent process speaks for each robot."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from hybrid_gd_ros.common.phrases import listed
@@ -41,6 +42,7 @@ class Roster:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self.members = [Member() for _ in scenario.team.names]
+        self.quiet: Collection[int] = ()  # whose own timers excuse them from the round under way
 
     def on_heartbeat(self, robot: int, beat: Heartbeat, now: float) -> None:
         """Admit an agent, unless another has its name or the scenario differs."""
@@ -93,13 +95,19 @@ class Roster:
         member = self.members[robot]
         member.excused, member.excused_round = now, number
 
-    def silent(self, now: float) -> list[int]:
-        """Return the robots from which not even a heartbeat comes."""
-        return [robot for robot, member in enumerate(self.members) if not recent(member.heard, now)]
+    def in_doubt(self, unlocated: Collection[int], now: float) -> list[int]:
+        """Return the robots that send no heartbeat, or whose followers must check their poses."""
+        return [
+            robot
+            for robot, member in enumerate(self.members)
+            if not recent(member.heard, now) or (member.followers and robot in unlocated)
+        ]
 
     def heard(self) -> TeamState:
         """Return the last state that was heard of each robot."""
-        return team_state(self._scenario, [member.block for member in self.members])
+        state = team_state(self._scenario, [member.block for member in self.members])
+        state.quiet = self.quiet
+        return state
 
     @property
     def all_heard(self) -> bool:

@@ -220,7 +220,6 @@ class Timer:
         trigger = Trigger(run, 0, number, self.phase, end=self.end)
         trigger.absent = self._attendance.absent(number, now)
         heard = self._roster.heard()
-        heard.quiet = self._talkers.quiet
         running = self.phase is Phase.RUNNING
         if running:
             trigger.period = self.scenario.schedule.period(number)
@@ -238,13 +237,14 @@ class Timer:
         self._whereabouts.tell(trigger, now)
         if running and self.scenario.schedule.own:
             self._choose_talkers(trigger, now)
+        self._roster.quiet = trigger.quiet
         return trigger
 
     def _choose_talkers(self, trigger: Trigger, now: float) -> None:
         """Name the robots that are quiet in a round, and expect no block of them."""
         number, coordinator = trigger.round, self._coordinator
         round = Round(number, trigger.period, trigger.decisions, trigger.snapshot, trigger.absent)
-        called = {*coordinator.watched, *self._roster.silent(now)}
+        called = {*coordinator.watched, *self._roster.in_doubt(trigger.unlocated, now)}
         trigger.quiet = self._talkers.choose(round, called, together=coordinator.needs_everyone)
         steps = self._attendance.quiet_steps(trigger.absent)
         trigger.decisions = trigger.decisions._replace(quiet_steps=steps)

@@ -8,7 +8,8 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.discs import Disc, Discs
 from hybrid_gd_ros.geometry.plane import as_pairs
 from hybrid_gd_ros.logic.messages import Trigger
-from hybrid_gd_ros.problem.limits import Limits
+from hybrid_gd_ros.logic.step.snapshot import Snapshot
+from hybrid_gd_ros.scenario.scenario import Scenario
 
 WALL_SPACING = 0.04  # [m] between the points that stand for the walls
 OFF_WALL = 0.09  # [m] by which a return may miss its wall: the pose's error, the map's, and noise
@@ -20,15 +21,17 @@ EASY_RANGE = 2.0  # [m] at which any lidar sees a wall
 class KnownThings:
     """The walls, and what the last trigger said of teammates and seen obstacles."""
 
-    def __init__(self, limits: Limits, robot: int) -> None:
+    def __init__(self, scenario: Scenario, robot: int) -> None:
         from scipy.spatial import cKDTree
 
-        self._limits, self._robot = limits, robot
+        self._limits, self._robot = scenario.limits, robot
+        self._schedule = scenario.schedule
         self._walls: Any = None
-        if floor := limits.floor:
+        if floor := scenario.limits.floor:
             samples = floor.space.walls.sample(WALL_SPACING)[0]
             self._walls = cKDTree(as_pairs(floor.frame.outward(samples)))
         self._teammates: Array | None = None
+        self._unheard: tuple[Disc, ...] = ()  # where teammates with own timers may have got to
         self.seen: tuple[Disc, ...] = ()
 
     @property
@@ -41,6 +44,19 @@ class KnownThings:
         self.seen = trigger.decisions.seen
         if snapshot := trigger.snapshot:
             self._teammates = np.delete(snapshot.corner + snapshot.offsets, self._robot)
+            others = self._schedule.own.keys() - {self._robot, *trigger.absent}
+            self._unheard = tuple(self._range_of(other, snapshot) for other in others)
+
+    def _range_of(self, other: int, snapshot: Snapshot) -> Disc:
+        limits, schedule = self._limits, self._schedule
+        steps = int(snapshot.ages[other]) * limits.reach(schedule.tau_max)
+        driven = min(steps, limits.max_speed * schedule.longest(other))
+        centre = snapshot.corner + complex(snapshot.offsets[other])
+        return Disc(centre, float(limits.insets[other]) + driven + OFF_TEAMMATE)
+
+    def may_be_teammate(self, points: Array, slack: Array) -> Array:
+        """Tell which returns could be a robot that has driven on since it last talked."""
+        return covered(points, slack, self._unheard)
 
     def wall_in_range(self, here: complex) -> bool | None:
         """Tell whether a lidar must see a wall from here. Only a map can, as fences are unreal."""

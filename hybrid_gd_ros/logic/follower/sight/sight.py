@@ -35,7 +35,7 @@ class Sight:
         self._base, self._predictor = scenario.bases[robot], predictor
         self._radius = scenario.limits.of(robot).radius
         self._check, self._brake = LidarCheck(), Brake(self._base, self._radius)
-        self._known, self._lookout = KnownThings(scenario.limits, robot), Lookout()
+        self._known, self._lookout = KnownThings(scenario, robot), Lookout()
         self._taken = -math.inf  # the last scan shows what the commands until then had done
         self._last_taken = -math.inf  # likewise for a scan that was not believed
         self._stopped_since = self._stopped = -math.inf
@@ -80,6 +80,7 @@ class Sight:
             lasting, FROM_WALLS, np.where(of_seen, FROM_SEEN, FROM_STRANGERS)
         )
         if turned < BLURRED and self._known.knows_team and self._lookout.due(now):
+            lasting |= self._known.may_be_teammate(view.points, view.slack)
             if self._waited(now) > STUCK:
                 lasting &= np.abs(view.points - self._in_the_way) > STUCK_ON
             self._lookout.survey(view, ~lasting, seen, now)

@@ -5,6 +5,7 @@ time the search comes back, it forces another move on PIBT, and at last tries ev
 So it finds a plan if the graph has one, and otherwise runs out of configurations.
 """
 
+import random
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -29,8 +30,7 @@ def lacam(puzzle: Puzzle, seed: int) -> Work[Searched]:
     pibt = Pibt(puzzle, seed)
     yield puzzle.to_go.size / 300
     start, goals = tuple(puzzle.starts.tolist()), tuple(puzzle.goals.tolist())
-    furthest = 1 + puzzle.least_time
-    root = _Node(start, [puzzle.to_go[robot, at] / furthest for robot, at in enumerate(start)])
+    root = _Node(start, _first_urgency(puzzle, seed))
     seen, stack = {start: root}, [root]
     while stack:
         node = stack[-1]
@@ -48,6 +48,15 @@ def lacam(puzzle: Puzzle, seed: int) -> Work[Searched]:
             seen[at] = _Node(at, urgency, node, moves)
             stack.append(seen[at])
     return Searched(None, exhausted=True)
+
+
+def _first_urgency(puzzle: Puzzle, seed: int) -> list[float]:
+    """The robot with furthest to go is first. An odd seed draws lots instead."""
+    if seed % 2:
+        lots = random.Random(seed)
+        return [lots.random() for _ in puzzle.starts]
+    ways = puzzle.to_go[range(len(puzzle.starts)), puzzle.starts]
+    return list(ways / (1 + ways.max()))
 
 
 def _successors(pibt: Pibt, node: _Node) -> Iterator[tuple[Configuration, Moves]]:

@@ -5,7 +5,6 @@ that stand too near that edge. Where pushing would only corner the other robot, 
 junction instead, and draws the other after it (the swap of Okumura, IJCAI 2023).
 """
 
-import math
 import random
 from collections.abc import Sequence
 
@@ -14,6 +13,9 @@ from hybrid_gd_ros.geometry.planning.puzzle import Moves, Puzzle
 STAY = -1  # in place of an edge
 EDGE_SHARE = 0.5  # of its length that an edge must gain on the goal to be better than staying
 JITTER = 0.6  # [insets] of chance in the choice of an edge, so that robots do not repeat themselves
+IN_THE_WAY = 1e9  # [m]; the price of a vertex on which a pushed robot would still block its pusher
+SOON_IN_THE_WAY = 3.0  # [clearances]; that of one further along the pusher's way
+RETREAT_JITTER = 4.0  # [insets] of chance in the choice of a branch to back into
 LOOK_AHEAD = 3  # edges of a robot's way that those whom it pushes try to keep clear of
 
 
@@ -23,7 +25,8 @@ class Pibt:
     def __init__(self, puzzle: Puzzle, seed: int) -> None:
         board = puzzle.board
         self._exits, self._passes = board.exits, board.passes
-        self._heads, self._lengths = board.heads.tolist(), board.lengths.tolist()
+        self._tails, self._heads = board.tails.tolist(), board.heads.tolist()
+        self._lengths = board.lengths.tolist()
         self._widths, self._insets = board.widths.tolist(), puzzle.insets.tolist()
         self._to_go, self._goals = puzzle.to_go.tolist(), puzzle.goals.tolist()
         self._random = random.Random(seed).random
@@ -64,18 +67,24 @@ class Pibt:
             choices.append((price + wanted.get(heads[edge], 0) + jitter * self._random(), edge))
         self.tried += 1 + len(choices) // 4
         edges = [edge for _, edge in sorted(choices)]
-        cornered = self._cornered(robot, edges[0]) if edges and edges[0] != STAY else None
-        if cornered is not None:
-            towards = self._to_go[cornered]
-            edges = [
-                edge for edge in edges[1:] if edge != STAY and to_go[heads[edge]] > to_go[here]
-            ]
-            edges.sort(key=lambda edge: (heads[edge] in self._standing, -towards[heads[edge]]))
+        partner = self._swap_partner(robot, edges[0]) if edges and edges[0] != STAY else None
+        if partner is not None:
+            edges = self._retreats(robot, edges[1:], wanted) + edges[:1]
         for edge in edges:
             if edge == STAY or self._take(robot, edge):
                 break
-        if cornered is not None and cornered not in self._decided and self._at[robot] != here:
-            self._draw(cornered, here)
+        if partner is not None and partner not in self._decided and self._at[robot] != here:
+            self._draw(partner, here)
+
+    def _retreats(self, robot: int, edges: list[int], wanted: dict[int, float]) -> list[int]:
+        """Order a robot's other edges, so that it backs out as far as it can."""
+
+        def merit(edge: int) -> tuple[float, float]:
+            head = self._heads[edge]
+            return wanted.get(head, 0), jitter * self._random() - to_go[head]
+
+        to_go, jitter = self._to_go[robot], RETREAT_JITTER * self._insets[robot]
+        return sorted((edge for edge in edges if edge != STAY), key=merit)
 
     def _take(self, robot: int, edge: int) -> bool:
         """Push others off an edge, and take it if it is then clear."""
@@ -124,38 +133,64 @@ class Pibt:
 
     def _way_ahead(self, robot: int, edge: int, other: int) -> dict[int, float]:
         """Price the vertices on which another robot would be in the way, now or soon."""
-        wanted = dict.fromkeys(self._swept(robot, edge, other), math.exp(20))
+        wanted = dict.fromkeys(self._swept(robot, edge, other), IN_THE_WAY)
         clearance = self._insets[robot] + self._insets[other]
         for _ in range(LOOK_AHEAD):
             if (edge := self._onward(robot, self._heads[edge])) == STAY:
                 break
             for vertex in self._swept(robot, edge, other):
                 if self._to_go[other][vertex] >= self._to_go[other][self._at[other]]:
-                    wanted.setdefault(vertex, 3 * clearance)
+                    wanted.setdefault(vertex, SOON_IN_THE_WAY * clearance)
         self.tried += LOOK_AHEAD
         return wanted
 
-    def _cornered(self, robot: int, edge: int) -> int | None:
-        """Return the robot ahead, if pushing it along a single lane cannot let this one pass."""
-        other = self._standing.get(self._heads[edge])
-        if other is None or other in self._decided:
-            return None
-        behind = self._at[robot]
+    def _swap_partner(self, robot: int, edge: int) -> int | None:
+        """Return a robot with which this one must change order before it goes down a lane.
+
+        That is the one ahead, which it would corner, or one behind, which would corner it.
+        """
+        here, head = self._at[robot], self._heads[edge]
+        ahead = self._standing.get(head)
+        if ahead is not None and ahead not in self._decided and self._corners(robot, ahead, edge):
+            return ahead if self._can_back_out(robot, edge) else None
+        for side in self._exits[here]:
+            behind = self._standing.get(self._heads[side])
+            if behind is None or behind == ahead:
+                continue
+            follows = self._to_go[behind][head] < self._to_go[behind][here]
+            if follows and self._corners(behind, robot, edge):
+                return behind if self._can_back_out(robot, edge) else None
+        return None
+
+    def _corners(self, pusher: int, pushed: int, edge: int) -> bool:
+        """Tell whether a robot that is pushed on from an edge's head can never let the other by."""
+        behind = self._tails[edge]
         while True:
             self.tried += 1
             vertex = self._heads[edge]
-            onward = self._onward(robot, vertex)
-            taken = {behind, *self._swept(robot, edge, other)}
-            if onward != STAY:
-                taken.update(self._swept(robot, onward, other))
-            sides = [self._heads[side] for side in self.edges(other, vertex)]
+            onward = self._onward(pusher, vertex)
+            taken = {behind, *self._swept(pusher, edge, pushed)}
+            sides = self._sides(pushed, vertex, taken)
             if onward == STAY:
-                wants_back = self._to_go[other][behind] < self._to_go[other][vertex]
-                lanes = len([side for side in sides if side not in taken and not self._shut(side)])
-                return other if wants_back and lanes < 2 else None
-            if any(side not in taken and not self._shut(side) for side in sides):
-                return None
+                wants_back = self._to_go[pushed][behind] < self._to_go[pushed][vertex]
+                return wants_back and len(sides) < 2
+            if set(sides) - set(self._swept(pusher, onward, pushed)):
+                return False
             behind, edge = vertex, onward
+
+    def _can_back_out(self, robot: int, edge: int) -> bool:
+        """Tell whether the lane behind an edge leads to a junction."""
+        vertex, passed = self._tails[edge], {self._heads[edge]}
+        while len(sides := self._sides(robot, vertex, passed)) == 1:
+            self.tried += 1
+            passed.add(vertex)
+            vertex = sides[0]
+        return bool(sides)
+
+    def _sides(self, robot: int, vertex: int, taken: set[int]) -> list[int]:
+        """Return the vertices next to one, but for those that are taken or shut."""
+        heads = (self._heads[edge] for edge in self.edges(robot, vertex))
+        return [head for head in heads if head not in taken and not self._shut(head)]
 
     def _shut(self, vertex: int) -> bool:
         """Tell whether a vertex is a dead end on which a robot has arrived."""

@@ -16,14 +16,15 @@ from hybrid_gd_ros.geometry.planning.clearance import Clearance
 from hybrid_gd_ros.geometry.planning.lines import length_of
 from hybrid_gd_ros.geometry.planning.meetings import narrow_meetings, touching
 from hybrid_gd_ros.geometry.planning.planner import FEW, Plan, find_plan
-from hybrid_gd_ros.geometry.planning.work import Work
+from hybrid_gd_ros.geometry.planning.work import Job, Work
 from hybrid_gd_ros.problem.decisions import Deadlock
 from hybrid_gd_ros.problem.task import Task
 
 SHORT_WAY = 24  # [clearances]; a crowd with further to go thins out, and is left to the local rules
 SIGHT_STEPS = 15  # the price of a straight route
-ROUTE_STEPS = 50  # that of one round walls, besides its corners
+ROUTE_STEPS = 35  # that of one round walls, besides its corners
 SEARCH_STEPS = 0.1  # the same for each node of the router's roadmap, when a place is new
+FORESIGHT = 200_000  # [steps] that a warning may take; about 2 s
 Group = frozenset[int]
 
 
@@ -80,7 +81,7 @@ class Traffic:
                 corners = router.route(complex(task.places[robot])).corners(frame.outward(route[0]))
                 route = frame.inward(corners) if len(corners) else route[:1]
                 search = 0 if self._searched else SEARCH_STEPS * len(router.roadmap.points)
-                yield ROUTE_STEPS + 2 * len(route) + search
+                yield ROUTE_STEPS + len(route) + search
             routes[robot] = route
             yield SIGHT_STEPS
         self._searched = True
@@ -167,15 +168,18 @@ class Traffic:
         return frozenset(np.flatnonzero(touches[sorted(group)].any(axis=0)).tolist()) - group
 
 
-def foreseen_deadlocks(task: Task, x: Array) -> Work[list[Deadlock]]:
-    """Return the deadlocks that the timer will find, when a team at x is given this task."""
-    if not needs_plans(task):
-        return []
-    traffic = Traffic(task)
+def foreseen_deadlocks(task: Task, x: Array) -> list[Deadlock]:
+    """Return the deadlocks that the timer will find at once, if a team at x is given this task."""
+    solution = Solution()
+    if needs_plans(task):
+        Job(_first_plans(Traffic(task), x, solution)).advance(FORESIGHT)
+    return list(solution.deadlocks.values())
+
+
+def _first_plans(traffic: Traffic, x: Array, solution: Solution) -> Work[None]:
     routes = yield from traffic.routes(traffic.points(x))
     jammed = []
     for group in (yield from traffic.groups(routes)):
         if (yield from traffic.foresees_jam(group, routes)):
             jammed.append(group)
-    solution = yield from traffic.solve(jammed, routes, Solution())
-    return list(solution.deadlocks.values())
+    yield from traffic.solve(jammed, routes, solution)

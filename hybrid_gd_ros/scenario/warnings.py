@@ -7,10 +7,12 @@ from scipy.sparse.csgraph import connected_components
 
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.descent.own_timers import OwnCertificate
+from hybrid_gd_ros.problem.jams import deadlock_in_words
 from hybrid_gd_ros.problem.limits import PAD
 from hybrid_gd_ros.problem.mission import Mission
 from hybrid_gd_ros.problem.parting import wall_between
 from hybrid_gd_ros.problem.task import Task
+from hybrid_gd_ros.problem.traffic import foreseen_deadlocks
 from hybrid_gd_ros.scenario.terms.consensus import Consensus
 from hybrid_gd_ros.scenario.terms.coverage import Coverage
 from hybrid_gd_ros.scenario.terms.formation import Formation
@@ -92,10 +94,13 @@ def _tight_starts(mission: Mission) -> Iterator[str]:
 
 
 def _tight_stages(mission: Mission) -> Iterator[str]:
-    for number, (task, _) in enumerate(mission.stage_ends()):
+    for number, (task, x) in enumerate(mission.stage_ends()):
         stage = mission.stages[number]
+        prefix = f"In stage {number}: " if number else ""
+        for deadlock in foreseen_deadlocks(task, x):
+            why = deadlock_in_words(deadlock, mission.team.names)
+            yield f"{prefix}{why}. Give them other places, or room to pass."
         if not (stage.goal or stage.wait):
-            prefix = f"In stage {number}: " if number else ""
             yield from (prefix + text for text in _tight_places(task))
         elif stage.goal and (parted := wall_between(task)):
             yield f"The goal of stage {number} {parted}. Move it, if they must stay together."

@@ -28,11 +28,12 @@ def touching(lines: list[Array], insets: Array) -> Work[Array]:
     from scipy.spatial import cKDTree
 
     cell = insets.mean()
-    spots = [
-        np.unique(np.round(subdivided(line, cell) / (cell / 4))) * (cell / 4) if len(line) else line
-        for line in lines
-    ]
-    yield 10 * len(lines)
+    grain = cell / 4  # [m]; a plan passes some points many times, and each need count only once
+    spots = []
+    for line in lines:
+        fine = subdivided(line, cell) if len(line) else line
+        spots.append(np.unique(np.round(fine / grain)) * grain)
+        yield 10 + len(fine) / 20
     owners = np.repeat(np.arange(len(lines)), [*map(len, spots)])
     points = np.concatenate(spots)
     tree = cKDTree(as_pairs(points), balanced_tree=False)

@@ -13,7 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.geometry.planning.lines import subdivided, to_segments
+from hybrid_gd_ros.geometry.floor.walls import subdivide
+from hybrid_gd_ros.geometry.planning.lines import to_segments
 
 SPACING = 1 / 3  # [insets] between waypoints
 STRAY = 0.25  # [insets] by which a robot may cut a corner, or miss a waypoint
@@ -29,6 +30,16 @@ class _Track:
     awaited: int = -1  # the waypoint of another robot that it waits for
 
 
+def _waypoints(legs: list[tuple[int, Array]], insets: Array) -> tuple[Array, Array]:
+    """Return the points along all legs in their order, and the robot that passes each."""
+    starts = np.concatenate([np.empty(0, complex), *(line[:-1] for _, line in legs)])
+    ways = np.concatenate([np.empty(0, complex), *(line[1:] for _, line in legs)]) - starts
+    owners = np.array([robot for robot, line in legs for _ in range(len(line) - 1)], int)
+    counts = np.ceil(np.abs(ways) / (SPACING * insets[owners])).astype(int)
+    piece, middles = subdivide(counts)
+    return starts[piece] + (middles + 0.5 / counts[piece]) * ways[piece], owners[piece]
+
+
 class Passage:
     """Follows the robots along a plan, and says how far each may go.
 
@@ -39,9 +50,7 @@ class Passage:
     """
 
     def __init__(self, legs: list[tuple[int, Array]], insets: Array, robots: list[int]) -> None:
-        lines = [subdivided(line, SPACING * insets[robot])[1:] for robot, line in legs]
-        self._points = np.concatenate([np.empty(0, complex), *lines])
-        self._owners = np.repeat([robot for robot, _ in legs], [*map(len, lines)]).astype(int)
+        self._points, self._owners = _waypoints(legs, insets)
         self._insets = insets
         self._pending = np.ones(len(self._points), bool)
         self._tracks = {robot: _Track(np.flatnonzero(self._owners == robot)) for robot in robots}

@@ -15,7 +15,8 @@ from support.bags import tape, write_ours
 from support.scenarios import assert_same_summary, ring, save, wedge
 
 OWN = {"own": {"r2": {"tau_min": 1, "tau_max": 2}}}
-RING = ring(4, timer=OWN, control_rate=1)
+RING = ring(4, timer=OWN, control_rate=1, stop={"tolerance": 0.1})
+CARRIED = wedge(3, timer=OWN, control_rate=1, limits={"max_speed": 0.3}, mission=[{"go": [2, 0]}])
 
 
 @pytest.fixture(scope="module")
@@ -42,14 +43,7 @@ def test_a_bag_holds_the_rounds_in_which_a_robot_was_quiet(cli, tmp_path, run):
     assert topics["/r2/block"]["bytes"] < topics["/r1/block"]["bytes"] / 4
 
 
-@pytest.mark.parametrize(
-    "document",
-    [
-        RING,
-        wedge(3, timer=OWN, control_rate=1, limits={"max_speed": 0.3}, mission=[{"go": [2, 0]}]),
-    ],
-    ids=["ring", "mission"],
-)
+@pytest.mark.parametrize("document", [RING, CARRIED], ids=["ring", "mission"])
 def test_a_run_with_losses_replays(cli, tmp_path, document):
     record, messages = tape(load_scenario(document | {"faults": {"loss": 0.45}}))
     assert record.sat_out[1] > 0
@@ -73,8 +67,9 @@ def test_what_the_recorder_missed_is_blamed_on_nobody(cli, tmp_path, run, part):
 
 def test_replay_asks_what_other_timers_would_have_done(cli, tmp_path, run):
     bag, table = write_ours(tmp_path / "bag", run[1]), tmp_path / "run.csv"
+    options = "--scenario", save(tmp_path, RING), "--csv", table
     for change in ("timer.own={r3: {tau_max: 1}}", "timer.own={}"):
-        assert cli("replay", bag, "--set", change, "--csv", table).code == 0
+        assert cli("replay", bag, "--set", change, *options).code == 0
         rows = list(csv.DictReader(table.read_text().splitlines()))
         expected = simulate(load_scenario(RING, [change]))
         assert float(rows[30]["r3.x"]) == pytest.approx(expected.x[30][4], abs=1e-9)

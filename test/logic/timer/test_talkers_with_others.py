@@ -49,7 +49,7 @@ def live(**more):
 def test_a_quiet_robot_keeps_up_with_a_goal_and_halts_in_shape():
     network, sender = live()
     shape, order = pdist(sender.blocks), sender.send(GoTo(Goal(8 + 0j)))
-    sender.wait(5)
+    sender.wait(5.03)  # every robot has stepped in the round under way
     centre = sender.blocks.mean(axis=0)
     assert centre[0] > 1.9 and pdist(sender.blocks) == pytest.approx(shape)
     assert network.timers[0].on_order(Cancel(order.order.id)).state is OrderState.ACCEPTED
@@ -69,10 +69,10 @@ def test_a_new_shape_is_certified_for_the_same_timers(gain):
 @pytest.mark.slow
 def test_a_teammate_that_drives_on_unheard_is_not_reported_as_an_obstacle():
     limits = {"radius": "auto", "workspace": box(-3, -3, 3, 3)}
-    timer = {"own": {"r2": {"tau_min": 3, "tau_max": 3}}}
-    document = journey([[0, 0], [-1.5, 1.4]], [[0, 0], [2.5, 1.4]], limits=limits, timer=timer)
+    timer = {"own": {"r2": {"tau_min": 8, "tau_max": 8}}}
+    document = journey([[0, 0], [-0.3, 1.8]], [[0, 0], [0.3, 1.8]], limits=limits, timer=timer)
     lab = Lab(with_lidars(document | {"stop": {"rounds": 70}}, obstacles=[box(-2, -2.1, 2, -2)]))
     lab.finish()
     record = lab.builder.record
-    assert lab.at(1).real > 0 and record.turns[1] < 12
+    assert lab.at(1).real > 0 and record.turns[1] == 2
     assert not [d for jump in record.jumps for d in jump.decisions.seen if d.centre.imag > 0]

@@ -1,0 +1,30 @@
+"""A robot with its own timer, on the real nodes."""
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy")
+pytest.importorskip("mcap")
+pytest.importorskip("rosbags")
+
+from hybrid_gd_ros.analysis.bags.recording import read_recording
+from hybrid_gd_ros.descent.marks import Mark
+from support.scenarios import ring, save, solve
+
+
+def test_a_live_run_equals_the_simulator_and_its_slow_robot_sends_less(stage, cli):
+    timer = {"tau_min": 0.2, "tau_max": 0.3, "own": {"r2": {"tau_min": 1.5, "tau_max": 2.5}}}
+    document = ring(3, timer=timer, stop={"rounds": 30}, control_rate=5)
+    bag, expected = stage.folder / "bag", solve(document)
+    path = save(stage.folder, document)
+    assert stage.cli("run", path, "--record", bag, "--processes", 1).code == 0
+
+    record = read_recording(bag).record
+    calm = next((jump.j for jump in record.jumps[1:] if jump.marks.max() > Mark.STEP), 31)
+    assert calm > 1  # a busy machine may make a robot sit out; `replay` judges what follows
+    assert np.abs(record.x[:calm] - expected.x[:calm]).max() < 1e-9
+    found = cli("analyze", bag, "--json").json
+    assert found["checked"] and not found["violations"]
+    sent = {name: found["topics"][f"/{name}/block"]["messages"] for name in ("r1", "r2")}
+    assert calm < 31 or sent["r1"] - sent["r2"] >= 20
+    assert cli("replay", bag, "--json").json["matches"]

@@ -74,6 +74,7 @@ def execute(arguments: Namespace) -> Answer:
         "Expect": _expectation(scenario, rounds, most, seconds),
         "Update laws": _laws(scenario, laws),
         "Limits": _limits(scenario),
+        "Lidars": _lidars(scenario),
         "Slots": slots_in_words(slots),
     }
     lines = _dependencies(reads, len(team))
@@ -233,6 +234,14 @@ def _limits(scenario: Scenario) -> str:
         where = f"{inset} from {edge}" if limits.inset else "on the free floor"
         parts.append(f"Robots keep their centres {where}.")
     return " ".join(parts)
+
+
+def _lidars(scenario: Scenario) -> str:
+    mounted: dict[str, list[str]] = {}
+    for name, base in zip(scenario.team.names, scenario.bases, strict=False):
+        if base.scan_topic:
+            mounted.setdefault(str(base.scan_mount), []).append(name)
+    return " ".join(f"On {listed(names)}, at {mount}." for mount, names in mounted.items())
 
 
 def _span(least: float, most: float) -> str:

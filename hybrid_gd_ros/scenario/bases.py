@@ -1,4 +1,4 @@
-"""The `base` and `simulation` keys."""
+"""The `base` key."""
 
 import math
 import re
@@ -6,17 +6,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from hybrid_gd_ros.geometry.plane import as_complex
 from hybrid_gd_ros.problem.bases import DRIVES, PRESETS
 from hybrid_gd_ros.problem.bases.base import Base, Pose
-from hybrid_gd_ros.problem.bases.physics import Physics, Walker
 from hybrid_gd_ros.scenario.files.fields import Field
-from hybrid_gd_ros.scenario.files.geometry import read_polygons
 from hybrid_gd_ros.scenario.robots import Robots
 
 POSE_TOPICS = {"odometry": "", "mocap": "pose", "amcl": "amcl_pose", "tf": ""}
 FARTHEST_MOUNT = 1.0  # [m] from a body's centre to its lidar; more is a wrong unit
-FASTEST_WALKER = 5.0  # [m/s]
 
 
 def _topic(field: Field) -> str:
@@ -109,50 +105,3 @@ def read_bases(field: Field, robots: Robots) -> tuple[Base, ...]:
                 "Drop its leading slash, or put {name} in it",
             )
     return tuple(bases)
-
-
-def _dead_band(field: Field) -> tuple[float, float]:
-    values = field.vector().tolist() if isinstance(field.value, list) else []
-    if len(values) != 2 or min(values) < 0:
-        raise field.expected("the least speed and turn rate that move it, such as [0.05, 0.3]")
-    return values[0], values[1]
-
-
-def _obstacles(field: Field) -> tuple[tuple[complex, ...], ...]:
-    polygons = read_polygons(field) if field.value != [] else []
-    return tuple(tuple(as_complex(corners).tolist()) for corners in polygons)
-
-
-def _walker(field: Field) -> Walker:
-    field.keys("path", "speed")
-    walker = Walker(tuple(as_complex(field.get("path").rows(2)).tolist()))
-    speed = field.get("speed")
-    return walker._replace(speed=speed.number(0, FASTEST_WALKER)) if speed.given else walker
-
-
-def _walkers(field: Field) -> tuple[Walker, ...]:
-    what = "walkers, such as [{path: [[0, 2], [4, 2]], speed: 0.8}]"
-    return tuple(map(_walker, field.items(what))) if field.value != [] else ()
-
-
-_TROUBLES: dict[str, Callable[[Field], Any]] = {
-    "command_delay": lambda field: field.number(0, 5),
-    "pose_delay": lambda field: field.number(0, 5),
-    "dead_band": _dead_band,
-    "wheel_mismatch": lambda field: field.number(-0.2, 0.2),
-    "obstacles": _obstacles,
-    "walkers": _walkers,
-}
-
-
-def read_physics(field: Field) -> Physics:
-    """Read how simulated bodies differ from ideal ones."""
-    field.keys("lag", "noise", "seed", "physics", *_TROUBLES)
-    engine = field.get("physics")
-    return Physics(
-        field.get("lag", Physics.lag).number(0),
-        field.get("noise", Physics.noise).number(0),
-        field.get("seed", Physics.seed).integer(),
-        engine.choice(("kinematic", "mujoco")) if engine.given else Physics.engine,
-        **{key: read(field.get(key)) for key, read in _TROUBLES.items() if field.get(key).given},
-    )

@@ -13,7 +13,7 @@ from hybrid_gd_ros.problem.limits import Limits
 from hybrid_gd_ros.problem.mission import Mission
 from hybrid_gd_ros.problem.optimisation import Optimisation
 from hybrid_gd_ros.problem.rules import Rules, rules_of
-from hybrid_gd_ros.scenario.bases import read_bases, read_physics
+from hybrid_gd_ros.scenario.bases import read_bases
 from hybrid_gd_ros.scenario.faults import read_faults
 from hybrid_gd_ros.scenario.files import documents
 from hybrid_gd_ros.scenario.files.fields import Field
@@ -24,6 +24,7 @@ from hybrid_gd_ros.scenario.live_shapes import read_live_shape
 from hybrid_gd_ros.scenario.mission import read_mission, require_feasible, require_steerable
 from hybrid_gd_ros.scenario.objective import read_objective
 from hybrid_gd_ros.scenario.own_timers import require_bounded_steps
+from hybrid_gd_ros.scenario.physics import read_physics
 from hybrid_gd_ros.scenario.random_starts import scatter
 from hybrid_gd_ros.scenario.robots import Robots, read_robots
 from hybrid_gd_ros.scenario.scenario import Scenario
@@ -68,7 +69,7 @@ def from_source(source: Source) -> Scenario:
         limits=limits,
         peer_timeout=_read_peer_timeout(root, limits, schedule.tau_max),
         bases=bases,
-        physics=read_physics(root.get("simulation")),
+        physics=read_physics(root.get("simulation"), team, limits.radii),
         frame=root.get("frame", "map").text(),
         faults=read_faults(root.get("faults"), team),
         fingerprint=source.fingerprint(),  # last, once every key has been read

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+WALKER_RADIUS = 0.2  # [m]
+
 
 class Walker(NamedTuple):
     """A simulated person, who walks a path of complex points [m] to and fro."""

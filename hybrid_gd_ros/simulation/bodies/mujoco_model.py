@@ -11,14 +11,14 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.problem.bases.base import Base
+from hybrid_gd_ros.problem.bases.physics import WALKER_RADIUS
 from hybrid_gd_ros.simulation.bodies.body import Body
-from hybrid_gd_ros.simulation.bodies.walkers import RADIUS
 
 TRACK, WHEEL_RADIUS, MASS = 0.16, 0.033, 1.0  # [m], [m], [kg] of a Burger
 GRIP = 0.9  # the friction coefficient of a tyre on the floor
 WALL_THICKNESS = 0.001  # [m] on either side of a segment
 _PERSON = (
-    f'<body mocap="true" pos="0 0 0.5"><geom type="cylinder" size="{RADIUS} 0.5" '
+    f'<body mocap="true" pos="0 0 0.5"><geom type="cylinder" size="{WALKER_RADIUS} 0.5" '
     'conaffinity="1" friction="0.3"/></body>'
 )
 

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.problem.bases.physics import Walker
+from hybrid_gd_ros.problem.bases.physics import WALKER_RADIUS, Walker
 from hybrid_gd_ros.simulation.bodies.contacts import newly_touching
 
-RADIUS = 0.2  # [m]
 COURTESY = 0.15  # [m] from a robot's body, nearer than which nobody steps
 PATIENCE = 2.0  # [s] for which somebody waits for a robot, and then turns back
 
@@ -27,7 +26,7 @@ class _Person:
         there = complex(np.interp(along, self._marks, self._corners))
         distances = np.abs(robots - there)
         nearer = distances < np.abs(robots - self.position)
-        if (nearer & (distances < radii + RADIUS + COURTESY)).any():
+        if (nearer & (distances < radii + WALKER_RADIUS + COURTESY)).any():
             self._waited += elapsed
         else:
             self._along, self.position = along, there
@@ -57,5 +56,5 @@ class Walkers:
         """Let `elapsed` [s] pass among robots at these points, and count the contacts."""
         for person in self._people:
             person.walk(elapsed, robots, self._radii)
-        gaps = np.abs(self.positions[:, None] - robots) - self._radii - RADIUS
+        gaps = np.abs(self.positions[:, None] - robots) - self._radii - WALKER_RADIUS
         self.contacts += newly_touching(self._touching, gaps)

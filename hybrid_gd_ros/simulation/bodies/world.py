@@ -13,7 +13,7 @@ from hybrid_gd_ros.geometry.floor.walls import Walls
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
 from hybrid_gd_ros.logic.follower.sight.scan import Scan
 from hybrid_gd_ros.problem.bases.base import Base, Command, Pose
-from hybrid_gd_ros.problem.bases.physics import Physics
+from hybrid_gd_ros.problem.bases.physics import WALKER_RADIUS, Physics
 from hybrid_gd_ros.simulation.bodies import lidar, walkers
 from hybrid_gd_ros.simulation.bodies.body import Body
 from hybrid_gd_ros.simulation.bodies.contacts import Contacts
@@ -79,7 +79,7 @@ class World:
         pose = body.pose.then(body.base.scan_mount)
         edges = self._surfaces.around(complex(pose.x, pose.y), lidar.FARTHEST).edges
         centres = np.append(np.delete(as_complex(self._centres()), robot), self.walkers.positions)
-        radii = np.append(np.delete(self.radii, robot), [walkers.RADIUS] * len(self.walkers))
+        radii = np.append(np.delete(self.radii, robot), [WALKER_RADIUS] * len(self.walkers))
         return self._lidars[robot].read(lidar.cast(pose, edges, centres, radii))
 
     def place(self, robot: int, pose: Pose) -> None:

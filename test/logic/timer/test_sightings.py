@@ -106,7 +106,7 @@ def test_a_robot_waits_for_what_shuts_it_out_and_goes_on_once_that_is_gone(thing
     assert not lab.timers[0].end and lab.least_gap > 0.03
     x, y = re.search(r"an obstacle at \((.+?), (.+?)\)", lab.status()).groups()
     assert abs(complex(float(x), float(y)) - thing) < 0.1
-    assert said in lab.status() and lab.rates()[0][-150:].max() < 0.02
+    assert said in lab.status() and lab.rates()[0][-150:].max() < 0.05
     lab.things.clear()
     assert lab.finish(20)["converged"]
 

@@ -20,6 +20,7 @@ REACTION = 0.1  # [s] beyond the delay, for the motors' lag
 ASSUMED_DELAY = 0.3  # [s] that is allowed for, even where less was measured
 LOOK_AHEAD = 2.5  # [s] of driving, beyond which no return can matter before the next scan
 CRAWL = 0.02  # [m/s] below which it stands
+SAME = 0.04  # [m] within which two scans must have had a return, so that no speck is remembered
 BLIND_MEMORY = 4.0  # [s] for which a return is remembered after it came too near to be seen
 
 
@@ -38,7 +39,7 @@ class Brake:
         self._reach = radius + FROM_STRANGERS.real + stopping + LOOK_AHEAD * base.max_speed
         self._points: Array = np.empty(0, complex)  # as the body stood at the last scan
         self._gaps: Array = np.empty(0, complex)
-        self._times: Array = np.empty(0)
+        self._times: Array = np.empty(0)  # when each was seen, if it is worth remembering
 
     @property
     def has_returns(self) -> bool:
@@ -49,13 +50,17 @@ class Brake:
         """Take a scan, the gap to keep from each return, and the motion since the last scan."""
         old = into(moved, self._points)
         offsets = old - returns.origin
-        hidden = (np.abs(offsets) < returns.blind) & (np.abs(now - self._times) < BLIND_MEMORY)
+        ranges = np.abs(offsets)
+        hidden = (ranges < returns.blind) & (np.abs(now - self._times) < BLIND_MEMORY)
         if hidden.any():
             hidden &= returns.depths_at(np.angle(offsets)) == math.inf
         near = np.abs(returns.points) < self._reach
-        self._points = np.append(returns.points[near], old[hidden])
+        new = returns.points[near]
+        twice = np.abs(new - returns.origin) < 2 * returns.blind
+        twice[twice] = (np.abs(new[twice, None] - old[ranges < 3 * returns.blind]) < SAME).any(1)
+        self._points = np.append(new, old[hidden])
         self._gaps = np.append(gaps[near], self._gaps[hidden])
-        self._times = np.append(np.full(near.sum(), now), self._times[hidden])
+        self._times = np.append(np.where(twice, now, -math.inf), self._times[hidden])
 
     def free_way(self, moved: Pose, direction: complex) -> tuple[float, complex]:
         """Return how far [m] the body may go in a direction, and the return that ends the way.

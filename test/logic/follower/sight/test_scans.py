@@ -77,8 +77,10 @@ def test_what_comes_too_near_to_be_seen_is_remembered_for_a_while():
     before = returns_of([(-0.26, 0.02)], model=LDS02), Pose(), 0
     blank = returns_of([(-0.17, 0.02)], model=LDS02)
     assert not len(blank.points)
-    assert brake_for(before, (blank, Pose(-0.09), 1)).free_way(Pose(), -1)[0] <= 0
-    assert brake_for(before, (blank, Pose(-0.09), 5)).free_way(Pose(), -1)[0] == math.inf
+    soon, late = (blank, Pose(-0.09), 1), (blank, Pose(-0.09), 5)
+    assert brake_for(before, before, soon).free_way(Pose(), -1)[0] <= 0
+    assert brake_for(before, before, late).free_way(Pose(), -1)[0] == math.inf
+    assert brake_for(before, soon).free_way(Pose(), -1)[0] == math.inf  # it may have been a speck
 
 
 def test_a_bin_gets_its_own_circle_and_a_wall_takes_little_floor():

@@ -19,6 +19,7 @@ from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
+from hybrid_gd_ros.logic.messages import Phase
 from hybrid_gd_ros.logic.orders.order import Cancel, Form, GoTo
 from hybrid_gd_ros.logic.wire.orders import order_text
 from hybrid_gd_ros.problem.decisions import Goal
@@ -108,6 +109,14 @@ class Storm:
         for node in self.nodes:
             node.close()
 
+    @property
+    def round(self):
+        return self.timer._timer.next_round
+
+    @property
+    def running(self):
+        return self.timer._timer.phase is Phase.RUNNING
+
     def kinds(self):
         """Name every kind of topic and service that some node serves."""
         topics = {kind_of(sub.topic_name) for sub in self._subscriptions()}
@@ -162,6 +171,9 @@ class Storm:
             goal, offsets = GoTo(Goal(complex(x, y), 0.5)), Form(offsets=(0.0j, 0.8j, 0.8 + 0j))
             order = rng.choice([goal, goal, offsets, Form("line", 0.7), Cancel()])
             self._operator[String].publish(String(data=order_text(order)))
+        if target == "admission":  # which is sent only to an agent that lacks one
+            for agent in self.agents:
+                agent._agent._membership.admission = None
         pose, twist, clock = PoseStamped(), Twist(), Clock()
         pose.pose.position.x, twist.linear.x = x, y
         set_time(clock.clock, round(self._now * 1e9))

@@ -197,7 +197,8 @@ class Roadmap:
         """Return the node that follows on the way, or None where the place itself does."""
         row = slice(*self.graph.indptr[node : node + 2])
         others = self.graph.indices[row]
-        onward = others[costs[others] + self.graph.data[row] == costs[node]]
+        nearer = costs[others] < costs[node]  # or rounding leads in circles, to a place far off
+        onward = others[nearer & (costs[others] + self.graph.data[row] == costs[node])]
         return int(onward[0]) if len(onward) else None
 
     @cached_property

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.logic.messages import OTHER_VERSION, SILENCE, Block, Heartbeat, recent
+from hybrid_gd_ros.logic.orders.values import FARTHEST_GOAL
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.rounds import team_state
 from hybrid_gd_ros.scenario.scenario import Scenario
@@ -76,6 +77,14 @@ class Roster:
         ]
         whole = len(beats) == len(self.members) and all(beat.timer_silent for beat in beats)
         return beats if whole else []
+
+    def is_wild(self, robot: int, block: Block) -> bool:
+        """Tell whether a robot with a speed limit has leapt so far that no plan could hold it."""
+        last, team, limits = self.members[robot].block, self._scenario.team, self._scenario.limits
+        if not last or limits.unbounded or not limits.confine:
+            return False
+        known = last.x, team.start[team.block(robot)]
+        return all(math.dist(block.x, x) > FARTHEST_GOAL for x in known)
 
     def on_block(self, robot: int, block: Block, now: float) -> None:
         """Take a robot's answer to a trigger."""

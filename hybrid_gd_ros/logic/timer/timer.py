@@ -160,6 +160,9 @@ class Timer:
         if block.run != self.run or not admitted or block.round > self.next_round:
             self.dropped["other_run"] += 1
             return
+        if self._roster.is_wild(robot, block):
+            self.dropped["too_far"] += 1
+            return
         self._roster.on_block(robot, block, now)
         self._talkers.on_block(robot, block)
         age = self.next_round - 1 - block.round

@@ -1,4 +1,7 @@
-"""No number, on any topic or service, kills a node or makes a robot bolt."""
+"""No number, on any topic or service, kills a node or makes a robot bolt.
+
+Set HYBRID_GD_STORMS to try more seeds than the first two. Each takes a few seconds.
+"""
 
 import pytest
 
@@ -9,6 +12,8 @@ from support.scenarios import save, wedge
 
 ROOM = [[-3, -3], [3, -3], [3, 3], [-3, 3]]
 PILLAR = [[1.6, 0], [1.9, 0], [1.9, 0.4]]
+OPERATORS = ["order", "goto", "goal_pose", "cmd_vel"]
+MAY_END_THE_RUN = ["trigger", "block", "status", "admission", "stop", "clock"]
 STAYS = {"stop": {"stay": True}, "control_rate": 20}
 WORLDS = {
     "mocap among walls": wedge(
@@ -36,3 +41,28 @@ def arguments(folder, document):
     values |= {"use_sim_time": "true", "autostart": "true", "browser": "false"}
     words = [word for key, value in values.items() for word in ("-p", f"{key}:={value}")]
     return ["storm", "--ros-args", "--log-level", "fatal", "--disable-external-lib-logs", *words]
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("seed", range(int(os.environ.get("HYBRID_GD_STORMS", 2))))
+def test_every_node_outlives_extreme_numbers_on_all_that_it_serves(stage, monkeypatch, seed):
+    monkeypatch.setenv("ROS_DOMAIN_ID", str(stage.domain))
+    monkeypatch.setenv("ROS_HOME", str(stage.folder))
+    world = list(WORLDS.values())[seed % len(WORLDS)]
+    with ros(arguments(stage.folder, world)) as executor:
+        storm = Storm(executor, seed)
+        try:
+            stage.until(lambda: storm.blow(None, 0.5) or storm.round > 3)
+            for kind in OPERATORS:
+                storm.blow(kind, 1)
+            assert storm.running and np.abs(storm.blocks()).max() < (3 if "limits" in world else 9)
+            kinds = sorted(set(storm.kinds()) - set(OPERATORS))
+            random.Random(seed).shuffle(kinds)
+            for kind in sorted(kinds, key=lambda kind: kind in MAY_END_THE_RUN):
+                storm.blow(kind, 0.5)
+                storm.blow(kind, 0.5)
+        finally:
+            storm.close()
+    assert {*OPERATORS, *MAY_END_THE_RUN} <= set(storm.spoilt)
+    for base in storm.timer.scenario.bases:
+        assert (np.abs(storm.commands) <= [base.max_speed, 0, base.max_turn_rate]).all()

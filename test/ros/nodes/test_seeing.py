@@ -36,10 +36,8 @@ def test_a_reliable_scan_with_a_wrong_clock_is_heard_and_its_silence_is_named(st
     stage.until_says(
         "follower r1", "no scan has ever been heard (from /r1/scan): nothing publishes"
     )
-    publisher, rng = (
-        stage.node.create_publisher(LaserScan, "/r1/scan", 10),
-        np.random.default_rng(0),
-    )
+    publisher = stage.node.create_publisher(LaserScan, "/r1/scan", 10)
+    rng = np.random.default_rng(0)
     scan = LaserScan(angle_min=-3.124, angle_increment=0.0087, range_max=12.0)
 
     def says(words, depth):

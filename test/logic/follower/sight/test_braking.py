@@ -13,7 +13,7 @@ ROBOTS = [
     ("turtlebot3", LDS01, 1),
     ("turtlebot3", LDS02, -1),  # it drives backwards, where its lidar is blind the farthest
     ("turtlebot4", RPLIDAR, 1),
-    ("holonomic", CLOCKWISE, 1j),
+    ("holonomic", CLOCKWISE._replace(specks=1), 1j),
 ]
 
 

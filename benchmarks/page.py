@@ -28,7 +28,7 @@ def page() -> Iterator[str]:
         browser.get(stage.until(lambda: re.search(r"http://\S+", run.files[1].read_text()))[0])
         stage.until(lambda: "arrived" in text(browser, "headline"))
         stroke(browser, (8.5, 7.5))
-        stage.until(lambda: "going to" in text(browser, "headline"))
+        stage.until(lambda: "going to" in text(browser, "progress"))
         frames, slow, states = browser.execute_async_script(_FRAMES)
         yield f"{frames:.0f} frames a second, 95% within {slow:.0f} ms; {states:.1f} states"
         began = time.monotonic()

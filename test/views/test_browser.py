@@ -237,3 +237,22 @@ def test_without_the_token_the_page_only_watches(browser):
         page.key(" ")
         assert page.pixel((1, 1)) == pytest.approx(start + 40, abs=1)
         assert "only watches" in page.text("answer") and not page.commands()
+
+
+def test_a_large_map_is_painted_anew_only_once_a_pan_has_ended(open_page):
+    page = open_page(DESKTOP)
+    page.browser.execute_script("""
+        const speck = (x, y) => [[x, y], [x + 0.02, y], [x, y + 0.02]];
+        const walls = Array.from({length: 2500}, (_, k) => speck(k % 50 / 9, k / 450));
+        view = new FloorView(floor, {...ground, walls});
+        camera = new Camera(view);""")
+    page.look()
+    painted = page.browser.execute_script("""
+        const first = view.painted;
+        for (let step = 0; step < 20; step++) {
+          camera.hold(view.toFloor([0, 0]), [4, 0]);
+          view.drawBackdrop(overlay);
+        }
+        return view.painted !== first;""")
+    assert not painted
+    page.until(lambda: page.read("distance(view.painted.corners[0], view.toFloor([0, 0]))") == 0)

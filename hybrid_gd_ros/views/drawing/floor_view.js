@@ -3,6 +3,8 @@
 const INK = "#1c2330", RED = "#c53030", GREEN = "#2f855a", SEEN = "#c9a06b";
 const CROWD = 30;  // robots, beyond which their names would hide them
 const ARROW = 48;  // [CSS px]; long enough for a finger to tell its tip from its foot
+const MANY_CORNERS = 5000;  // of the walls; more take over a frame to paint
+const REST_FRAMES = 8;  // without a move, after which a pan or a zoom has ended
 const DASHED_REACH = 5000;  // [CSS px] beyond the border
 
 // Draws a team on a canvas. `ground` and `overlay` are what drawing/browser.py makes.
@@ -10,6 +12,7 @@ class FloorView {
   constructor(canvas, ground) {
     Object.assign(this, {canvas, ground, pen: canvas.getContext("2d")});
     this.backdrop = document.createElement("canvas");
+    this.large = ground.walls.flat().length > MANY_CORNERS;
   }
 
   // Shows at least this box [m].
@@ -50,7 +53,8 @@ class FloorView {
   // `ghost` is an order that has not been sent: its `places`, and perhaps its `goal`.
   draw({overlay, bodies, headings = [], setpoints = [], held = [], trails, routes = [], hollow = [], troubled = [], goal, ghost}) {
     const {pen, ratio, ground} = this;
-    pen.drawImage(this.drawBackdrop(overlay), 0, 0);
+    this.drawBackdrop(overlay);
+    this.drawSeen(pen, overlay.seen);
     const edges = overlay.edges.map(([i, k]) => [bodies[i], bodies[k]]);
     this.stroke(pen, this.path(edges), "#aab0ba", 1.2);
     pen.globalAlpha = 0.55;
@@ -127,12 +131,27 @@ class FloorView {
     pen.globalAlpha = 1;
   }
 
-  // A map may have 100,000 corners, so it is drawn anew only when it has to be.
+  // A map may have 100,000 corners, so it is painted anew only when it has to be. While the view of
+  // a large one moves, the last painting is stretched instead, which keeps Stop responsive.
   drawBackdrop(overlay) {
+    const key = [this.canvas.width, this.canvas.height, this.scale, this.middle].join();
+    this.framesAtRest = key === this.lastKey ? this.framesAtRest + 1 : 0;
+    this.lastKey = key;
+    if (overlay !== this.overlay) this.outlines = JSON.stringify([overlay.cells, overlay.areas]);
+    this.overlay = overlay;
+    const moved = key !== this.painted?.key && (!this.large || this.framesAtRest >= REST_FRAMES);
+    if (moved || this.outlines !== this.painted?.outlines) {
+      this.paintBackdrop(overlay);
+      const corners = [[0, 0], [this.canvas.width, this.canvas.height]].map(pixel => this.toFloor(pixel));
+      this.painted = {key, corners, outlines: this.outlines};
+    }
+    const [[left, top], [right, bottom]] = this.painted.corners.map(point => this.toPixels(point).map(Math.round));
+    this.pen.clearRect(0, 0, this.canvas.width, this.canvas.height);
+    this.pen.drawImage(this.backdrop, left, top, right - left, bottom - top);
+  }
+
+  paintBackdrop(overlay) {
     const {backdrop, ground} = this, {width, height} = this.canvas;
-    const key = [width, height, this.scale, this.middle].join();
-    if (key === this.key && overlay === this.overlay) return backdrop;
-    Object.assign(this, {key, overlay});
     Object.assign(backdrop, {width, height});
     const pen = backdrop.getContext("2d"), walls = this.path(ground.walls, true), solid = new Path2D(walls);
     pen.fillStyle = "white";
@@ -145,10 +164,8 @@ class FloorView {
     pen.fillStyle = "#d9dde3";
     pen.fill(solid, "evenodd");
     this.stroke(pen, walls, "#444b57", 1.2);
-    this.drawSeen(pen, overlay.seen);
     Object.assign(pen, {fillStyle: "#5a6474", font: `${12 * this.ratio}px system-ui, sans-serif`});
     pen.fillText(`grid: ${Number(step.toPrecision(1))} m`, 8 * this.ratio, height - 8 * this.ratio);
-    return backdrop;
   }
 
   // What the lidars have found: x, y and a radius each [m].

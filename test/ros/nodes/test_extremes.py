@@ -3,12 +3,18 @@
 Set HYBRID_GD_STORMS to try more seeds than the first two. Each takes a few seconds.
 """
 
+import os
+import random
+
+import numpy as np
 import pytest
 
 pytest.importorskip("rclpy")
 pytest.importorskip("aiohttp")
 
+from hybrid_gd_ros.ros.runtime.spin import ros
 from support.scenarios import save, wedge
+from support.storm import Storm
 
 ROOM = [[-3, -3], [3, -3], [3, 3], [-3, 3]]
 PILLAR = [[1.6, 0], [1.9, 0], [1.9, 0.4]]

@@ -5,6 +5,7 @@ import math
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.geometry.floor.discs import Disc
+from hybrid_gd_ros.logic.agent.retreat import Retreat
 from hybrid_gd_ros.logic.messages import recent
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -17,7 +18,7 @@ class BodyMonitor:
 
     Under way, a body that is far from its block has been pushed. Where its pose is tracked, it goes
     on from there. Odometry cannot say where a push has left it, so there it is `strayed` until the
-    team is halted.
+    team is halted, unless its own wheels took it back, as a bumper's reflex does.
     """
 
     def __init__(self, scenario: Scenario, robot: int) -> None:
@@ -26,6 +27,7 @@ class BodyMonitor:
         self._tracked = base.pose != "odometry"
         self._position = self._start = scenario.team.start[scenario.team.block(robot)]
         self._time, self._evidence = -math.inf, ""
+        self._retreat = Retreat(base, self._margin)
         self._inset = scenario.limits.of(robot).inset
         self._kept_up = -math.inf  # when the body last did not lag
         self.placed = False  # whether a round has begun from the measured pose
@@ -35,6 +37,8 @@ class BodyMonitor:
     def on_body(self, position: Array, now: float) -> None:
         """Take the believed position in the shared frame."""
         self._position, self._time = position, now
+        if not self._tracked:
+            self._retreat.on_body(complex(*position), now)
 
     def fresh(self, now: float) -> bool:
         """Tell whether the position can still be trusted."""
@@ -52,7 +56,8 @@ class BodyMonitor:
         if away and not self.strayed:
             self._evidence = "odometry reads ({:.2f}, {:.2f}) m".format(*self._position)
             self._evidence += ", and its block is at ({:.2f}, {:.2f}) m".format(*x)
-        self.strayed = (self.strayed or away) and not (halted or self._tracked)
+        backed_off = self._retreat.explains(complex(*x))
+        self.strayed = (self.strayed or (away and not backed_off)) and not (halted or self._tracked)
         if self.strayed or (self.placed and not away):
             return None
         on_the_mark = math.dist(self._position, self._start) < ON_THE_MARK

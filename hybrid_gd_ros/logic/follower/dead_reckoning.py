@@ -29,6 +29,7 @@ class Placing(NamedTuple):
     origin: Pose  # of the odometry, in the shared frame
     odometry: Pose  # the last reading that was believed
     driven: float  # [m] since the robot stood on its mark
+    stamp: float = 0.0  # [s] of AMCL's pose, where the origin rests on one
 
 
 class DeadReckoning:
@@ -40,8 +41,9 @@ class DeadReckoning:
     def __init__(self, scenario: Scenario, robot: int, placing: Placing | None = None) -> None:
         self._base, self._name = scenario.bases[robot], scenario.team.names[robot]
         self._margin = scenario.limits.margin if scenario.limits.confine else math.inf
-        self._trusted: Pose | None
-        self._origin, self._trusted, self._driven = placing or (self._base.odom_origin, None, 0.0)
+        self._origin = placing.origin if placing else self._base.odom_origin
+        self._trusted = placing.odometry if placing else None
+        self._driven = placing.driven if placing else 0.0
         self._time = self._gap = self._heard = -math.inf
         self._latest: Pose | None = None
         self._counted = self._trusted  # the reading up to which `_driven` counts
@@ -107,7 +109,8 @@ class DeadReckoning:
         if self._driven > reach:
             warnings.append(
                 f"it has driven over {reach:.1f} m on odometry since its mark, so wheels that "
-                f"differ by {MISMATCH:.0%} could have used up its margin of {self._margin:.2f} m"
+                f"differ by {MISMATCH:.0%} could have used up its margin of {self._margin:.2f} m; "
+                "mark it again, or raise limits.margin"
             )
         return "; ".join(warnings)
 

@@ -10,6 +10,7 @@ BEARABLE = 0.45  # [s], with the motors' own lag
 LEVER = 0.08  # [m] that a radian counts as
 OUTLIER = 0.008  # [m]; a larger misfit, as from a shove, counts for little more
 STILL = 0.002  # [m]
+LEVEL = 1.3  # times the way of the stride before, up to which a body has stopped gaining speed
 MEMORY = 0.995  # the share of the evidence that outlasts one stride of changing commands
 LONGEST_STILL = 12  # strides; a body that ignores its commands for longer is held, not late
 
@@ -30,13 +31,17 @@ class DelayEstimate:
         self.seconds, self.measured = USUAL, False
         self._misfit, self._pending = np.zeros(len(CANDIDATES)), np.zeros(len(CANDIDATES))
         self._still = 0
+        self._way = 0.0  # [m] that was measured in the last stride
 
     def on_stride(self, told: Array, seen: Array) -> None:
         """Take a measured motion, and in a row for each candidate, the commanded one."""
         told, seen = _sizes(told), _sizes(seen)
+        way, before, self._way = seen[0], self._way, float(seen[0])
+        if before > STILL and way < LEVEL * before:  # it may be at a speed limit, and not late
+            told[:, 0] = np.minimum(told[:, 0], LEVEL * max(way, before))
         if np.ptp(told, axis=0).max() < STILL / 2:  # steady commands show no delay
             return
-        self._pending += OUTLIER**2 * np.log1p((((told - seen) / OUTLIER) ** 2).sum(axis=1))
+        self._pending += OUTLIER**2 * np.log1p(((told - seen) / OUTLIER) ** 2).sum(axis=1)
         self._still = self._still + 1 if np.abs(seen).max() < 2 * STILL else 0
         if self._still > LONGEST_STILL:
             self._pending[:] = 0

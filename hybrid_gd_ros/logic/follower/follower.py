@@ -3,15 +3,11 @@
 import math
 
 from hybrid_gd_ros.logic.follower.belief import Belief
-from hybrid_gd_ros.logic.follower.dead_band import DeadBand
 from hybrid_gd_ros.logic.follower.dead_reckoning import Placing
-from hybrid_gd_ros.logic.follower.freeze import FreezeCheck
-from hybrid_gd_ros.logic.follower.predictor import Predictor
-from hybrid_gd_ros.logic.follower.pursuit import Pursuit
+from hybrid_gd_ros.logic.follower.driver import Driver
 from hybrid_gd_ros.logic.follower.readings import Transform, objection
 from hybrid_gd_ros.logic.follower.sight.scan import Scan
 from hybrid_gd_ros.logic.follower.sight.sight import Sight
-from hybrid_gd_ros.logic.follower.watchdog import Watchdog
 from hybrid_gd_ros.logic.messages import SILENCE, TIMER_SILENCE, Heartbeat, Phase, Trigger, recent
 from hybrid_gd_ros.logic.orders.values import FASTEST
 from hybrid_gd_ros.problem.bases.base import POSE_SOURCES, Command, Pose
@@ -33,15 +29,14 @@ class Follower:
     def __init__(self, scenario: Scenario, robot: int, placing: Placing | None = None) -> None:
         self._scenario, self._robot, self._base = scenario, robot, scenario.bases[robot]
         self._farthest = 2 * scenario.limits.margin + 0.05  # the agent keeps within one margin
-        self.belief, self._predictor = Belief(scenario, robot, placing), Predictor(self._base)
-        self._pursuit, self._dead_band = Pursuit(self._base), DeadBand(self._base)
-        self._watchdog = Watchdog()
-        self._freeze = FreezeCheck(self._predictor, self._base.pose_timeout)
+        self.belief = Belief(scenario, robot, placing)
+        self._driver = Driver(self._base, scenario.limits.margin)
+        self._predictor = self._driver.predictor
         self._sight = Sight(scenario, robot, self._predictor) if self._base.scan_topic else None
         self.dropped = self.belief.dropped
         self._setpoint: tuple[float, ...] = ()
-        self._setpoint_time = self._command_time = self._trigger_time = -math.inf
-        self._command, self._born = Command(), math.inf
+        self._setpoint_time = self._trigger_time = -math.inf
+        self._born = math.inf
         self._timer, self._phase, self._reached = "", Phase.WAITING, False
         self._parked = True  # it takes no setpoint: the team is halted, or it was marked since
 
@@ -53,9 +48,7 @@ class Follower:
         if run.timer == self._timer or not self._hears_timer(now, TIMER_SILENCE):
             if trigger.phase.halts:
                 self._setpoint_time, self._parked = -math.inf, True
-                self._watchdog.renew()
-                self._dead_band.forget()
-                self._freeze.excuse(now)
+                self._driver.on_halt(now)
             elif self._phase.halts:
                 self._parked = False
             self._timer, self._phase, self._trigger_time = run.timer, trigger.phase, now
@@ -76,41 +69,50 @@ class Follower:
 
     def on_odometry(self, odometry: Pose, stamp: float, now: float) -> None:
         """Take odometry, in its own frame."""
-        self._observe(self.belief.on_odometry(odometry, stamp, now), now)
+        believed = self.belief.on_odometry(odometry, stamp, now)
+        self._observe(believed, now, None if self.belief.reckoning else odometry)
 
-    def on_reading(self, reading: Transform, now: float, restarted: bool = False) -> None:
-        """Take motion capture or TF. `restarted` says that odometry beneath it was reset."""
+    def on_reading(
+        self, reading: Transform, now: float, restarted: bool = False, odometry: Pose | None = None
+    ) -> None:
+        """Take motion capture or TF. `restarted` says that the `odometry` beneath it was reset."""
         at_rest = self._predictor.idle(now) == math.inf
         if reason := objection(reading, self._base.start, at_rest=at_rest):
             self.belief.refuse(f"its pose cannot be right: {reason}", now)
             self._observe(False, now)
         else:
-            self.on_pose(reading.flat(), now, restarted)
+            self.on_pose(reading.flat(), now, restarted, odometry)
 
-    def on_pose(self, pose: Pose, now: float, restarted: bool = False) -> None:
+    def on_pose(
+        self, pose: Pose, now: float, restarted: bool = False, odometry: Pose | None = None
+    ) -> None:
         """Take a pose on the floor, in the shared frame."""
-        self._observe(self.belief.on_pose(pose, now, restarted), now)
+        self._observe(self.belief.on_pose(pose, now, restarted), now, odometry)
 
     def on_scan(self, scan: Scan, now: float) -> None:
         """Take a scan of the lidar that the base names."""
         if self._sight:
-            located = not (self.belief.problem(now) or self._freeze.problem)
+            located = not (self.belief.problem(now) or self._driver.frozen)
             self._sight.on_scan(scan, now, located=located)
 
     def mark(self, now: float) -> tuple[bool, str]:
-        """Take the robot to stand on its mark, and answer the operator."""
-        if not (reckoning := self.belief.reckoning):
+        """Take the robot to stand on its mark, or a doubted pose to be right, and answer."""
+        reckoning, doubted = self.belief.reckoning, self.belief.doubted(now)
+        if not (reckoning or doubted):
             return True, f"needs no mark, as its pose comes from {POSE_SOURCES[self._base.pose]}"
         if self._phase is Phase.RUNNING and self._hears_timer(now, TIMER_SILENCE):
             return False, "not marked, as the team is running; stop it first"
-        if not reckoning.hears_odometry(now):
+        if reckoning and not reckoning.hears_odometry(now):
             return False, f"not marked, as {self.belief.problem(now)}"
-        was = reckoning.mark(now)
         self._setpoint_time, self._parked = -math.inf, True
         self._predictor.forget_pose()
-        return True, f"marked at {self._base.start}" + (
-            f"; it was believed at {was}" if was else ""
-        )
+        if doubted and not reckoning:
+            self.belief.confirm(doubted, now)
+            return True, f"its pose of {doubted} is now taken to be right"
+        was = reckoning.mark(now) if reckoning else None
+        self.belief.confirm(self._base.start, now)
+        before = f"; it was believed at {was}" if was else ""
+        return True, f"marked at {self._base.start}{before}"
 
     def body(self, now: float) -> Pose | None:
         """Return where the body is, or will be once the commands sent so far have acted.
@@ -121,20 +123,22 @@ class Follower:
         self._born = min(self._born, now)
         unsure = self.belief.reckoning and self.belief.reckoning.unvouched
         listens = not self._timer and now - self._born < (DISCOVERY if unsure else SILENCE)
-        if listens or self.belief.problem(now) or self._freeze.problem:
+        if listens or self.belief.problem(now) or self._driver.frozen:
             return None
         return self._predictor.pose(now)
 
     def problem(self, now: float) -> str:
         """Say what keeps the robot standing, other than the lack of a setpoint."""
-        if problem := self.belief.problem(now) or self._freeze.problem or self._watchdog.problem:
-            return problem
+        return self.belief.problem(now) or self._driver.problem or self._hindrance(now)
+
+    def _hindrance(self, now: float) -> str:
+        """Say what forbids every motion, though the pose is sound."""
         if self._sight and (problem := self._sight.problem(now)):
             return problem
         if not self._led(now):
             return ""
         if not self._setpoint:
-            return "its setpoint is not two finite numbers"
+            return "its setpoint is not two finite numbers; only its agent may publish that topic"
         if math.dist(self._setpoint[:2], self._predictor.pose(now)[:2]) > self._farthest:
             return (
                 f"its setpoint jumped away from the body, to over {self._farthest:.2f} m: the "
@@ -143,23 +147,14 @@ class Follower:
         return ""
 
     def command(self, now: float) -> Command:
-        """Return what to send now. A safety stop ignores the acceleration limit."""
-        elapsed, self._command_time = min(max(now - self._command_time, 0), 0.1), now
-        if self.problem(now) or not self._led(now):
-            self._command = Command()
-            self._pursuit.rest()
-        else:
-            x, y, vx, vy = self._setpoint
-            pose, velocity = self._predictor.pose(now), complex(vx, vy)
-            position = complex(x, y) + velocity * min(now - self._setpoint_time, SETPOINT_AGE)
-            wanted = self._pursuit.wanted(
-                pose, position, velocity, elapsed, self._predictor.delay.seconds
-            )
-            if self._sight:
-                wanted, self._command = self._sight.limit(wanted, self._command, now)
-            self._command = self._dead_band.command(self._command, wanted, elapsed)
-        self._predictor.on_command(self._command, now)
-        return self._command
+        """Return what to send now."""
+        if self.belief.problem(now) or self._hindrance(now) or not self._led(now):
+            return self._driver.stand(now)
+        x, y, vx, vy = self._setpoint
+        velocity = complex(vx, vy)
+        position = complex(x, y) + velocity * min(now - self._setpoint_time, SETPOINT_AGE)
+        limit = self._sight.limit if self._sight else None
+        return self._driver.follow(position, velocity, now, limit)
 
     def heartbeat(self, instance: str, now: float) -> Heartbeat:
         """Say whether this robot can drive, and what an operator should know.
@@ -171,9 +166,11 @@ class Follower:
         beat = Heartbeat(
             "follower", name, instance, self._scenario.fingerprint, not problem, problem
         )
-        drift = self.belief.reckoning.warning() if self.belief.reckoning else ""
-        unproven = self._sight.warning() if self._sight else ""
-        beat.warning = "; ".join(filter(None, (drift, delay.warning(), unproven)))
+        beat.located = self.belief.last_place.located
+        warnings = [*self.belief.warnings(), *self._driver.warnings()]
+        if self._sight:
+            warnings.append(self._sight.warning())
+        beat.warning = "; ".join(filter(None, warnings))
         if self.belief.pose:
             beat.details["pose"] = " ".join(f"{value:.3f}" for value in self.belief.pose)
         if self._sight:
@@ -183,24 +180,11 @@ class Follower:
             beat.details["delay"] = f"{delay.seconds:.2f}"
         return beat
 
-    def _observe(self, believed: bool, now: float) -> None:
-        if not (believed and (pose := self.belief.pose)):
+    def _observe(self, believed: bool, now: float, odometry: Pose | None = None) -> None:
+        if believed and (pose := self.belief.pose):
+            self._driver.on_pose(pose, odometry, now)
+        else:
             self._predictor.forget_pose()
-            return
-        was_frozen = self._freeze.problem
-        if self._freeze.is_news(pose, now):
-            if was_frozen:
-                self._predictor.forget_pose()
-                self._dead_band.forget()
-            if stride := self._predictor.on_pose(pose, now):
-                if self._dead_band.on_stride(stride):
-                    self._watchdog.excuse()
-                    self._freeze.excuse(now)
-                self._watchdog.on_stride(stride, self._predictor.idle(now))
-                if self._watchdog.problem:
-                    self._dead_band.forget()
-        if self._base.pose in ("mocap", "tf"):  # odometry that stands still means what it says
-            self._freeze.check(now)
 
     def _hears_timer(self, now: float, patience: float) -> bool:
         return recent(self._trigger_time, now, self._scenario.schedule.tau_max + patience)

@@ -11,7 +11,7 @@ from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.logic.follower.dead_reckoning import was_reset
 from hybrid_gd_ros.logic.follower.readings import Transform
 from hybrid_gd_ros.logic.messages import recent
-from hybrid_gd_ros.problem.bases.base import Base
+from hybrid_gd_ros.problem.bases.base import Base, Pose
 
 LINK_TIMEOUT = 3.0  # [s]; a localiser repeats its correction only with each scan
 MOST_FRAMES = 5000
@@ -24,6 +24,11 @@ class Link(NamedTuple):
     transform: Transform
     stamp: float
     heard: float  # [s] on the robot's clock; infinite for a static one
+
+
+def _transform(matrix: Array) -> Transform:
+    x, y, z = matrix[:3, 3].tolist()
+    return Transform((x, y, z), tuple(Rotation.from_matrix(matrix[:3, :3]).as_quat().tolist()))
 
 
 class Frames:
@@ -40,6 +45,7 @@ class Frames:
         self._links: dict[str, Link] = {}
         self._pace: Link | None = None
         self.restarted = False  # whether odometry went back to zero with the last pose
+        self.odometry: Pose | None = None  # beneath the last pose, if a localiser corrects any
 
     def put(self, child: str, link: Link) -> None:
         """Take a transform."""
@@ -61,11 +67,10 @@ class Frames:
             old, new = last.transform.flat(), pace.transform.flat()
             self.restarted = was_reset(self._base, old, new, pace.heard - last.heard)
         try:
-            matrix = np.linalg.solve(self._chained(up), self._chained(down))
+            self.odometry = self._uncorrected(down)
+            return _transform(np.linalg.solve(self._chained(up), self._chained(down)))
         except ValueError:
             return Transform((math.nan,) * 3)
-        x, y, z = matrix[:3, 3].tolist()
-        return Transform((x, y, z), tuple(Rotation.from_matrix(matrix[:3, :3]).as_quat().tolist()))
 
     def problem(self, now: float) -> str:
         """Say what the tree lacks, or nothing if it is empty or whole."""
@@ -84,6 +89,16 @@ class Frames:
             return f"only static transforms join {name} to {self._shared}"
         stale = self._stale(down + up, now)
         return stale and f"the transform from {self._links[stale].parent} to {stale} has ceased"
+
+    def _uncorrected(self, down: list[str]) -> Pose | None:
+        """Return the base above the lowest moving link, if another one moves above that."""
+        moving = [place for place, frame in enumerate(down) if self._links[frame].heard < math.inf]
+        if len(moving) < 2:
+            return None
+        matrix = self._chained(down[: moving[0] + 1])
+        return Pose(
+            float(matrix[0, 3]), float(matrix[1, 3]), math.atan2(matrix[1, 0], matrix[0, 0])
+        )
 
     def _name(self) -> str:
         return next((name for name in self._names if name in self._links), "")

@@ -11,6 +11,7 @@ MOST_WAY, MOST_TURN = 0.025, 0.5  # [m], [rad]; more than any tracker rounds awa
 SLOW = 0.08  # [m/s]; motors may ignore less, so it gets twice the way
 LONGEST_DELAY = 0.35  # [s] that is allowed for, since the robot drives blind meanwhile
 REPEAT = 0.25  # [s] after which an unchanged pose is news again
+SAME_PLACE = 0.01  # [m]
 
 
 class FreezeCheck:
@@ -25,17 +26,26 @@ class FreezeCheck:
         self._pose: Pose | None = None
         self._changed = self._since = self._passed = -math.inf
         self._gaps = deque([0.0], maxlen=5)
+        self._alive_at: Pose | None = None  # where it last thawed without having moved
         self.problem = ""
 
     def is_news(self, pose: Pose, now: float) -> bool:
         """Take a pose, and tell whether it says anything of where the body is now."""
         if pose != self._pose:
+            if self.problem and self._pose and pose.distance(self._pose) < SAME_PLACE:
+                self._alive_at = pose
             self._gaps.append(min(abs(now - self._changed), self._timeout))
             self._pose, self._changed, self._since, self.problem = pose, now, now, ""
         elif self.problem or 0 <= now - self._passed < REPEAT:
             return False
         self._passed = now
         return True
+
+    @property
+    def held(self) -> bool:
+        """Whether the pose has thawed on the spot, so that it was the body that stood still."""
+        here, thawed = self._pose, self._alive_at
+        return bool(here and thawed and here.distance(thawed) < SAME_PLACE)
 
     def excuse(self, now: float) -> None:
         """Count only the commands from now on."""
@@ -45,6 +55,8 @@ class FreezeCheck:
         """Compare the last pose with the commands."""
         if self.problem or not self._pose or now - self._changed < 1.5 * median(self._gaps):
             return
+        if self.held:  # which is for the watchdog to judge
+            return
         delay = min(self._predictor.delay.seconds, LONGEST_DELAY)
         told = self._predictor.told(self._since - delay, now - delay)
         way, turn = math.hypot(told.forward, told.left), abs(told.turn)
@@ -52,6 +64,6 @@ class FreezeCheck:
         if way > MOST_WAY * (2 if slow else 1) or turn > MOST_TURN:
             self.problem = (
                 f"its pose is frozen: it reads exactly {self._pose} though it was told to drive "
-                f"{way:.2f} m and turn {turn:.1f} rad, so its marker may be hidden; it goes on "
-                "once it is seen again"
+                f"{way:.2f} m and turn {turn:.1f} rad, so its marker may be hidden, or it is held "
+                "up; it goes on by itself once it is seen again, or free"
             )

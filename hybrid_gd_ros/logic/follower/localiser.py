@@ -2,10 +2,11 @@
 
 from collections import deque
 
-from hybrid_gd_ros.logic.follower.dead_reckoning import RESTART, was_reset
+from hybrid_gd_ros.logic.follower.dead_reckoning import RESTART, Placing, was_reset
 from hybrid_gd_ros.problem.bases.base import Base, Pose
 
 UNCORRECTED = 1.0  # [m] of odometry without a word from AMCL, after which the pose is stale
+SAME_FIX = 1e-6  # [m] of rounding
 
 
 class Localiser:
@@ -15,13 +16,17 @@ class Localiser:
     the pose fresh. Stamps only pair one robot's own readings.
     """
 
-    def __init__(self, base: Base) -> None:
+    def __init__(self, base: Base, placing: Placing | None = None) -> None:
         self._base = base
+        self.placing = placing  # of the last fix, which a restarted follower hears again
         self._origin: Pose | None = None
         self._history: deque[tuple[float, Pose]] = deque(maxlen=200)
         self._fix: tuple[float, Pose] | None = None
         self._odometry_at_fix = Pose()
-        self.problem = "odometry comes, but AMCL has never been heard; give it an initial pose"
+        self.problem = (
+            "its odometry comes, but AMCL has never been heard; start AMCL and give it an "
+            "initial pose"
+        )
 
     def on_amcl(self, pose: Pose, stamp: float) -> None:
         """Take AMCL's estimate of where the robot was at `stamp`."""
@@ -36,24 +41,30 @@ class Localiser:
                 old, odometry, elapsed
             ):
                 self._history.clear()
-                self._origin, self.problem = (
-                    None,
-                    (
-                        f"its odometry jumped from {old} to {odometry}, so its base may have "
-                        "restarted; give AMCL its pose again"
-                    ),
+                self._origin = self.placing = None
+                self.problem = (
+                    f"its odometry jumped from {old} to {odometry}, so its base may have "
+                    "restarted; give AMCL its pose again"
                 )
         self._history.append((stamp, odometry))
         if self._fix:
             (when, pose), self._fix = self._fix, None
-            self._odometry_at_fix = min(self._history, key=lambda past: abs(past[0] - when))[1]
+            self._odometry_at_fix = self._odometry_at(when, pose)
             self._origin = pose.then(self._odometry_at_fix.inverse())
+            self.placing = Placing(self._origin, self._odometry_at_fix, 0.0, when)
         if self._origin and odometry.distance(self._odometry_at_fix) > UNCORRECTED:
-            self._origin, self.problem = (
-                None,
-                (
-                    f"its pose is stale: it has driven {UNCORRECTED:g} m without a word from AMCL, "
-                    "which may have died or lost its scans"
-                ),
+            self._origin = None
+            self.problem = (
+                f"its pose is stale: it has driven {UNCORRECTED:g} m with no update from AMCL; "
+                "check that AMCL runs and gets scans, then give it the robot's pose"
             )
         return self._origin.then(odometry) if self._origin else None
+
+    def _odometry_at(self, stamp: float, fix: Pose) -> Pose:
+        """Return what odometry read at a fix, which may be from before this follower started."""
+        nearest = min(self._history, key=lambda past: abs(past[0] - stamp))[1]
+        if not (known := self.placing) or known.stamp != stamp:
+            return nearest
+        same = known.origin.then(known.odometry).distance(fix) < SAME_FIX
+        reset = was_reset(self._base, known.odometry, nearest, RESTART)
+        return known.odometry if same and not reset else nearest

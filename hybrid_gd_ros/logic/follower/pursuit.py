@@ -2,9 +2,11 @@
 
 import cmath
 import math
+from dataclasses import replace
 
+from hybrid_gd_ros.logic.follower.reversing import Reversing
 from hybrid_gd_ros.problem.bases import DRIVES
-from hybrid_gd_ros.problem.bases.base import Aim, Base, Command, Pose
+from hybrid_gd_ros.problem.bases.base import Aim, Base, Command, Pose, clamp
 
 RESPONSE, CAUTION = 0.2, 0.35  # [s] in which it corrects an error, plus this share of the delay
 SMOOTHING = 0.04  # [s]; a setpoint's velocity changes at every round, and may pause between two
@@ -13,6 +15,7 @@ SLUGGISH = 0.2  # [s], the longest time constant of motors that is allowed for
 LEAST_AHEAD, AHEAD = 0.012, 2.0  # [m] and responses' way beyond the setpoint that it steers for
 STANDING = 0.0005  # [m/s] below which a setpoint has no direction
 ARRIVED, DEPARTED = 0.002, 0.007  # [m] a dead band with hysteresis, so noise turns no wheel
+PRECISE = 0.02  # [m] of scatter, up to which a robot steers for the very setpoint
 OVERSHOT = 0.0095  # [m] beyond the setpoint at which a base without reverse turns round
 
 
@@ -22,9 +25,21 @@ class Pursuit:
     Vectors in the plane are complex numbers.
     """
 
-    def __init__(self, base: Base) -> None:
-        self._base = base
+    def __init__(self, base: Base, margin: float) -> None:
+        self.reversing = Reversing()
+        self._base, self._most_slack = base, margin / 3
+        self._slack = 0.0  # [m] to the side of the setpoint that are not worth a turn
         self.rest()
+
+    def steer_as(self, base: Base, scatter: float) -> None:
+        """Take what the base can do from now on, and by how much [m] its localiser scatters."""
+        self._base = base
+        self._slack = min(max(scatter - PRECISE, 0.0) / 2, self._most_slack)
+
+    @property
+    def arrived(self) -> bool:
+        """Whether the body rests on a setpoint that stands."""
+        return self._resting
 
     def rest(self) -> None:
         """Start the next motion from rest."""
@@ -42,6 +57,7 @@ class Pursuit:
         self._recent += (self._velocity - self._recent) * -math.expm1(-elapsed / (delay + 0.1))
         to_body = cmath.rect(1, -pose.heading)
         error, velocity = (position - complex(pose.x, pose.y)) * to_body, self._velocity * to_body
+        error -= 1j * clamp(error.imag, self._slack)
         speed, braking = abs(velocity), BRAKING * self._base.max_acceleration
         self._resting = speed < STANDING and self._near(error)
         if self._resting:
@@ -54,7 +70,10 @@ class Pursuit:
             wanted *= stoppable / abs(wanted)
         passed = max(-(error * direction.conjugate()).real, 0.0)  # no reason to turn round
         ahead = error + direction * (passed + LEAST_AHEAD + AHEAD * response * speed)
-        return DRIVES[self._base.drive](self._base, Aim(wanted, ahead, response))
+        base, aim = self._base, Aim(wanted, ahead, response)
+        if base.drive == "differential" and not self.reversing.allowed(base, aim, speed):
+            base = replace(base, reverse=False)
+        return DRIVES[base.drive](base, aim)
 
     def _coasting(self, error: complex, recent: complex, delay: float) -> complex:
         """Return the part of an error [m] that sluggish motors may yet close, after slowing down.

@@ -1,91 +1,129 @@
-"""Notices a pose that does not follow the commands."""
+"""Decides what a robot does when its body fails to follow the commands."""
 
-import cmath
 import math
 
 from hybrid_gd_ros.logic.follower.predictor import Stride
+from hybrid_gd_ros.logic.follower.shortfall import Kind, Lapse, Shortfall
+from hybrid_gd_ros.logic.follower.speed_limit import SpeedLimit
+from hybrid_gd_ros.logic.follower.standstill import Standstill
+from hybrid_gd_ros.logic.follower.workarounds import Workarounds
+from hybrid_gd_ros.problem.bases.base import Base, Command, Pose
 
-MOST_WAY, MOST_TURN = 0.08, 2.5  # [m], [rad] of commands that may come to nothing
-CREDIT = 2.5  # a body that makes good one part in this many of its commands follows them
-PAUSE = 1.5  # [s] for which the pose must rest before the second try
-COASTING = 0.6  # [s] after a stop, in which motion may still be the body's own
-PUSH = 0.025  # [m] of motion at rest, which only a hand can cause
-PROVEN = 0.1  # [m] of sound driving, which forgives the first try
+PROVEN, PASSED = 0.1, 0.05  # [m] of sound driving, and beyond the spot, which show that it is free
+ELSEWHERE = 0.6  # [m] from the spot at which it was held up
+ARRIVED = 1.0  # [s] at rest on its setpoint, which shows that too
+GENTLE = 0.08  # [m/s] at which it feels for an obstacle that has stopped it twice
 
 
 class Watchdog:
-    """Gives a robot two tries, and then keeps it standing.
+    """Gives a robot two tries at one place. After that it is held up, and only feels its way.
 
-    A robot that is held or pushed looks at first like one with a wrong heading. So it stands. If
-    its pose moves all the same, it is being pushed, and it goes on once it is left alone.
+    Tries are counted until the robot has passed the spot, however well it drives up to it.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, base: Base) -> None:
+        self._base = base
         self.renew()
 
     def renew(self) -> None:
         """Forget every doubt."""
-        self.problem, self._tries, self._sound = "", 0, 0.0
-        self._pushed, self._pushed_at = 0j, 0.0
-        self.excuse()
+        self._shortfall = Shortfall()
+        self._workarounds = Workarounds(self._base)
+        self._speed_limit = SpeedLimit(self._base.max_speed)
+        self._lapse: Lapse | None = None  # the last one, until the robot has got past it
+        self._tries = 0
+        self._counted = math.inf  # [m] of sound driving in this try, when a lapse was last counted
+        self._was_stopped = False  # its pose froze and thawed on the spot
+        self.standstill: Standstill | None = None
+
+    @property
+    def base(self) -> Base:
+        """The base to steer by."""
+        return self._workarounds.base
+
+    @property
+    def problem(self) -> str:
+        """Why the robot stands, or only feels its way."""
+        standstill = self.standstill
+        if not self._lapse or not (standstill or self._tries > 1):
+            return ""
+        kind, evidence = self._lapse.kind, self._lapse.evidence
+        if standstill and standstill.pushed and self._tries < 2:
+            return "it is being pushed, or its base backs off; it goes on once it is left alone"
+        found = f"its pose does not follow its commands: {evidence}, so {kind.value}"
+        if self._tries < 2:
+            return f"{found}; it will try again"
+        if kind in (Kind.ASKEW, Kind.MIRRORED):
+            return f"{found}; mend that, then stop and start"
+        return f"it is held up, as {found}; free it, and it goes on by itself within 30 s"
+
+    def warnings(self) -> list[str]:
+        """Name the limits of the base that the robot puts up with."""
+        found = self._workarounds.warnings()
+        if limit := self._speed_limit.warning():
+            found.append(limit)
+        elif self._shortfall.slow:
+            found.append(
+                f"it is much slower than it is told ({self._shortfall.slow}); look for a speed "
+                "limit in its base, or lower `max_speed` and `max_turn_rate` in its `base`"
+            )
+        return found
 
     def excuse(self) -> None:
         """Forget the commands that have come to nothing so far."""
-        self._way = self._turn = 0.0  # that it is short of
-        self._told_way = self._told_turn = self._seen_turn = 0.0
-        self._seen_way = 0j  # along and across the commanded direction
+        self._shortfall.excuse()
 
-    def on_stride(self, stride: Stride, idle: float) -> None:
-        """Take a stride of a body that has been told to stand for `idle` [s]."""
-        told, seen = complex(*stride.told[:2]), complex(*stride.seen[:2])
-        if self.problem:
-            self._stand(seen, idle)
+    def on_thaw(self) -> None:
+        """Take it that a pose froze because the body was stopped, which has cost it a try."""
+        self._shortfall.begin()
+        self._was_stopped = True
+
+    def restrain(self, wanted: Command) -> Command:
+        """Slow down a robot that is held up, or whose base has a speed limit."""
+        most = min(self._speed_limit.most, GENTLE if self._tries > 1 else math.inf)
+        if (speed := math.hypot(wanted.forward, wanted.left)) <= most:
+            return wanted
+        share = most / speed
+        return Command(share * wanted.forward, share * wanted.left, wanted.turn)
+
+    def on_stride(self, stride: Stride, pose: Pose, idle: float, *, arrived: bool) -> None:
+        """Take a stride to a pose, of a body that has been told to stand for `idle` [s]."""
+        here = complex(pose.x, pose.y)
+        if self.standstill:
+            self._stand(self.standstill, stride, here, idle)
             return
-        if way := abs(told):
-            seen *= told.conjugate() / way
-            self._way = max(self._way + min(way - CREDIT * seen.real, way + 0.005), 0.0)
-            self._told_way, self._seen_way = self._told_way + way, self._seen_way + seen
-        if turn := abs(stride.told.turn):
-            turned = stride.seen.turn * math.copysign(1, stride.told.turn)
-            self._turn = max(self._turn + turn - CREDIT * turned, 0.0)
-            self._told_turn, self._seen_turn = self._told_turn + turn, self._seen_turn + turned
-        if not self._way:
-            self._sound, self._told_way, self._seen_way = self._sound + way, 0.0, 0j
-        if not self._turn:
-            self._told_turn = self._seen_turn = 0.0
-        if self._way > MOST_WAY or self._turn > MOST_TURN:
-            self._tries = 1 if self._sound > PROVEN else self._tries + 1
-            remedy = "it will try again" if self._tries < 2 else "mend that, then stop and start"
-            self.problem = f"its pose does not follow its commands: {self._evidence()}; {remedy}"
-            self._sound, self._pushed, self._pushed_at = 0.0, 0j, 0.0
-            self.excuse()
+        self._speed_limit.on_stride(stride)
+        if lapse := self._shortfall.on_stride(stride, pose):
+            self._on_lapse(lapse)
+        elif self._lapse and (self._is_past(self._lapse, here) or (arrived and idle > ARRIVED)):
+            self._lapse, self._tries = None, 0
 
-    def _stand(self, seen: complex, idle: float) -> None:
-        if idle > COASTING:
-            self._pushed += seen
-        if abs(self._pushed) > PUSH:
-            self.problem = "it is being pushed, and goes on once it is left alone"
-            self._tries, self._pushed, self._pushed_at = 0, 0j, idle - COASTING
-        if self._tries < 2 and idle > self._pushed_at + PAUSE:
-            self.problem = ""
+    def _on_lapse(self, lapse: Lapse) -> None:
+        last, sound = self._lapse, self._shortfall.sound
+        again = bool(last and abs(lapse.spot - last.spot) < ELSEWHERE)
+        if not (again and sound == self._counted):  # or it is still the same bump
+            self._tries = self._tries + 1 if again else self._first_tries(lapse)
+            self._was_stopped = False
+            self._workarounds.on_lapse(lapse.kind, again=again)
+        self._lapse, self._counted = lapse, sound
+        if lapse.lasting or self._tries > 1:
+            self.standstill = Standstill(lapse, self._tries)
 
-    def _evidence(self) -> str:
-        held = "it may be held, its motors may be off, or its base may drop the commands"
-        if self._turn > MOST_TURN:
-            mirrored = self._seen_turn < -self._told_turn / 3
-            return (
-                f"told to turn {self._told_turn:.1f} rad, it turned {self._seen_turn:.1f} rad, so "
-                + (
-                    "its tracker's z axis may point down, or its motors be swapped"
-                    if mirrored
-                    else held
-                )
-            )
-        distance, angle = cmath.polar(self._seen_way)
-        moved = f"told to drive {self._told_way:.2f} m, it moved {distance:.2f} m"
-        if distance < self._told_way / 2:
-            return f"{moved}, so {held}"
-        return (
-            f"{moved} at {math.degrees(angle):.0f}° to that, so it was pushed, or the heading of "
-            "its pose is not where it faces"
-        )
+    def _first_tries(self, lapse: Lapse) -> int:
+        """Return how many tries the first lapse at a place counts for."""
+        if lapse.jumped:  # a localiser may report one shove in several parts
+            return 0
+        stopped_again = lapse.kind is Kind.FORWARD and self._shortfall.sound < PROVEN
+        return 2 if self._was_stopped and stopped_again else 1
+
+    def _stand(self, standstill: Standstill, stride: Stride, here: complex, idle: float) -> None:
+        standstill.on_stride(stride, here, idle)
+        self._lapse, self._tries = standstill.lapse, standstill.tries
+        if standstill.over:
+            self.standstill, self._counted = None, math.inf
+            self._shortfall.begin(wary=self._tries > 0)
+
+    def _is_past(self, lapse: Lapse, here: complex) -> bool:
+        beyond = ((here - lapse.spot) * lapse.direction.conjugate()).real
+        past = beyond > PASSED or abs(here - lapse.spot) > ELSEWHERE or not lapse.direction
+        return past and self._shortfall.sound > PROVEN

@@ -15,7 +15,8 @@ class PlacingFile:
     """Outlives the process but not a reboot. It counts only for the same mark and origin."""
 
     def __init__(self, topic: str, base: Base) -> None:
-        self._key, self._file = [*base.start, *base.odom_origin], -1
+        self._key = [*base.start, *base.odom_origin, *(["amcl"] if base.pose == "amcl" else [])]
+        self._file = -1
         name = f"{os.getuid()}.{os.environ.get('ROS_DOMAIN_ID', '0')}{topic.replace('/', '.')}"
         with suppress(OSError):
             file = os.open(
@@ -32,7 +33,7 @@ class PlacingFile:
     def load(self) -> Placing | None:
         """Return what was last saved."""
         with suppress(OSError, ValueError, TypeError):
-            key, origin, odometry, driven = json.loads(os.pread(self._file, LENGTH, 0))
-            if key == self._key and math.isfinite(sum([*origin, *odometry, driven])):
-                return Placing(Pose(*origin), Pose(*odometry), driven)
+            key, origin, odometry, *rest = json.loads(os.pread(self._file, LENGTH, 0))
+            if key == self._key and math.isfinite(sum([*origin, *odometry, *rest])):
+                return Placing(Pose(*origin), Pose(*odometry), *rest)
         return None

@@ -12,11 +12,14 @@ from hybrid_gd_ros.common.errors import RunError
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.logic.follower.follower import Follower
 from hybrid_gd_ros.logic.follower.frames import Frames, Link
+from hybrid_gd_ros.logic.messages import recent
 from hybrid_gd_ros.logic.wire.labels import seconds
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import read_pose, read_transform
 from hybrid_gd_ros.ros.runtime.node import RobotNode
 
+CONNECTING = 15.0  # [s] that a busy network may take to connect a publisher that it has shown
+HICCUP = 3.0  # [s] of silence that a busy computer may cause, as while all the nodes start
 TRACKED = {
     "geometry_msgs/msg/PoseStamped": PoseStamped,
     "geometry_msgs/msg/TransformStamped": TransformStamped,
@@ -49,6 +52,7 @@ class Poses:
         self._base = base = node.scenario.bases[node.robot]
         self._stamp, self._repeats = 0.0, False
         self._types: dict[str, list[str]] = {}  # that each topic may have
+        self._seen: dict[str, float] = {}  # when each was first found to have a publisher
         self._trees: dict[str, Frames] = {}
         self._tree: Frames | None = None  # the first that had the robot
         if base.pose == "tf":
@@ -85,10 +89,22 @@ class Poses:
             return f"{topic} carries {listed(found)}, but the follower takes {listed(kinds)}"
         if self._repeats:
             return f"{topic} repeats one stamp, so its driver has probably lost its source"
-        return (
-            f"nothing has come on {topic} for {self._base.pose_timeout:g} s, so its driver has "
-            "stalled or lost the robot, the radio is down, or base.pose_timeout is too short"
-        )
+        return self._quiet(topic)
+
+    def _quiet(self, topic: str) -> str:
+        """Explain a publisher's silence. It is no fault until it has lasted."""
+        now, heard = self._node.now(), self._follower.belief.heard
+        if heard == -math.inf:
+            if recent(self._seen.setdefault(topic, now), now, CONNECTING):
+                return f"{topic} has a publisher, and the follower waits for its first message"
+            return (
+                f"{topic} has a publisher but sends nothing, so check that its driver is "
+                "connected to the robot, and that no firewall drops its messages"
+            )
+        silence = f"nothing has come on {topic} for over {self._base.pose_timeout:g} s"
+        if recent(heard, now, HICCUP):
+            return f"{silence}; if that happens often, raise base.pose_timeout"
+        return f"{silence}, so its driver has stalled or lost the robot, or the radio is down"
 
     def _find_tracker(self) -> None:
         """A node can take a topic in one type only, so wait for the tracker to show its own."""
@@ -141,4 +157,4 @@ class Poses:
         reading = tree.news(now) if self._tree in (None, tree) else None
         if reading:
             self._tree = tree
-            self._follower.on_reading(reading, now, tree.restarted)
+            self._follower.on_reading(reading, now, tree.restarted, tree.odometry)

@@ -132,7 +132,7 @@ def test_a_poor_tracker_halts_nothing(tracker, troubles):
 
 
 @pytest.mark.parametrize("seconds", [0, 0.5, 3], ids=["unseen", "quick", "slow"])
-@pytest.mark.parametrize("shove", [(0, -0.15), (0, -0.5), (-0.5, 0), (0.35, 0.35)])
+@pytest.mark.parametrize("shove", [(0, -0.15), (0, -0.5), (-0.5, -0.25), (0.35, 0.35)])
 @pytest.mark.parametrize("pose", ["mocap", "amcl"])
 def test_a_shoved_robot_goes_on_from_where_it_stands(pose, shove, seconds):
     floor = floor_of(abreast(length=1.5), pose=pose, **LATE)

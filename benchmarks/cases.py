@@ -68,3 +68,12 @@ OTHERS = {
     "16 to a 1 m grid, radius 0.3 m": Case("grid", 16, 8.8, 1, radius=0.3),
     "30 to a 0.5 m grid": Case("grid", 30, 6),
 }
+FAST = {  # a step of 0.2 s is longer than the clearance
+    "2 swap, circle of 1 m, radius 0.05 m, 2 m/s": Case("swap", 2, 1, radius=0.05, speed=2),
+    "8 swap, circle of 1 m, radius 0.05 m, 1 m/s": Case("swap", 8, 1, radius=0.05, speed=1),
+    "8 swap, circle of 2 m, radius 0.05 m, 2 m/s": Case("swap", 8, 2, radius=0.05, speed=2),
+    "8 swap, circle of 3 m, radius 0.15 m, 2 m/s": Case("swap", 8, 3, speed=2),
+    "20 swap, circle of 6 m, radius 0.1 m, 2 m/s": Case("swap", 20, 6, radius=0.1, speed=2),
+    "8 swap, circle of 1 m, radius 0.05 m, 2 m/s": Case("swap", 8, 1, radius=0.05, speed=2),
+    "8 swap, circle of 1 m, radius 0.15 m, 2 m/s": Case("swap", 8, 1, speed=2),
+}

@@ -9,7 +9,7 @@ from statistics import median
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from benchmarks.cases import OTHERS, TABLE, Case
+from benchmarks.cases import FAST, OTHERS, TABLE, Case
 from support.scenarios import solve
 
 SEEDS = range(50)
@@ -74,3 +74,9 @@ def arrival() -> Iterator[str]:
 def scaling() -> Iterator[str]:
     """The same for other team sizes, radii and speeds."""
     return _compare(OTHERS)
+
+
+def speed() -> Iterator[str]:
+    """Ours alone, over 10 seeds, for robots whose step exceeds the clearance."""
+    for name, case in FAST.items():
+        yield f"{name}: {_cell([ours(case, seed) for seed in SEEDS[:10]])}"

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybrid_gd_ros import load_scenario
+from support.floor import Floor
 from support.scenarios import solve, wedge
 
 IN_SHAPE = 0.05  # [m] from its slot, once the shape is laid over the robots as well as may be
@@ -81,3 +83,20 @@ def shapes() -> Iterator[str]:
             shares, ratios = zip(*runs, strict=True)
             cells.append(f"{min(shares):.0%} in shape, {max(ratios):.2f} times the ideal")
         yield f"{name}: {cells[0]}; at 20% loss {cells[1]}"
+
+
+def bodies() -> Iterator[str]:
+    """The true paths of TurtleBot3s on MuJoCo, with 150 ms of delay and 10% loss."""
+    physics = {"physics": "mujoco", "command_delay": 0.05, "pose_delay": 0.1}
+    more = {"simulation": physics, "faults": {"loss": 0.1}, "stop": {"tolerance": 0.01}}
+    for name, course in list(COURSES.items())[:2]:
+        document = course.document(base={"preset": "turtlebot3", "pose": "mocap"}, **more)
+        floor = Floor(load_scenario(document | {"limits": {"radius": 0.11} | course.walls}))
+        seconds, limits = floor.finish(patience=200)["t"], floor.scenario.limits
+        paths = floor.path @ [1, 1j]
+        way = limits.router.way(paths[0].mean(), paths[-1].mean())[1]
+        yield (
+            f"{name}: at most {1000 * deviations(paths).max():.0f} mm out of shape, "
+            f"{seconds * limits.max_speed / way:.2f} times the ideal, "
+            f"{floor.world.truth()['wall_contacts']} contacts with walls"
+        )

@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.floor.free_spot import find_room
-from hybrid_gd_ros.geometry.plane import as_complex, as_pairs, in_words
+from hybrid_gd_ros.geometry.plane import as_complex
+from hybrid_gd_ros.problem import misfits
 from hybrid_gd_ros.problem.decisions import Decisions, TeamFrame
 from hybrid_gd_ros.problem.limits import Limits
 from hybrid_gd_ros.problem.optimisation import Optimisation
@@ -167,9 +167,10 @@ class Task:
         """Return how far [m] each robot has to go from x to its place; 0 if it is absent."""
         if not self.has_routes:
             return self.objective.team.norms(self.optimum - x)
-        return self._routes(x, self.limits)
+        return self.route_lengths(x, self.limits)
 
-    def _routes(self, x: Array, limits: Limits) -> Array:
+    def route_lengths(self, x: Array, limits: Limits) -> Array:
+        """Return the same along the floor of these limits; infinity where there is no way."""
         points, places = as_complex(x).tolist(), self.places.tolist()
         ways = np.zeros(len(points))
         for robot in self.present.tolist():
@@ -178,19 +179,7 @@ class Task:
 
     def obstruction(self, x: Array) -> str:
         """Say which temporary obstacles keep robots that are now at x from their places."""
-        floor, names = self.limits.floor, self.objective.team.names
-        if not (floor and floor.discs and self.has_routes):
-            return ""
-        points = as_complex(x).tolist()
-        found: dict[str, list[str]] = {}
-        for robot in np.flatnonzero(np.isinf(self.ways(x)) | self.covered).tolist():
-            place, inset = complex(self.places[robot]), self.limits.of(robot).inset
-            if self.covered[robot]:
-                disc = min(floor.discs, key=lambda disc: abs(disc.centre - place) - disc.radius)
-                found.setdefault(f"{disc} stands on the place of", []).append(names[robot])
-            elif discs := floor.blockers(points[robot], place, inset):
-                found.setdefault(f"{discs[0]} blocks the only way for", []).append(names[robot])
-        return "; ".join(f"{what} {listed(robots)}" for what, robots in found.items())
+        return misfits.among_discs(self, x)
 
     @cached_property
     def covered(self) -> Array:
@@ -203,37 +192,7 @@ class Task:
 
     def misfit(self, x: Array) -> str:
         """Say why a team that is now at x cannot stand at its places, or get there."""
-        return self._misfit_to_walls(x) or self.obstruction(x)
-
-    def _misfit_to_walls(self, x: Array) -> str:
-        names, limits = self.objective.team.names, self.lasting
-        if not limits.floor:
-            outside = listed(names[robot] for robot in self.hemmed_in)
-            why = f"{outside} would be outside the workspace, or too near its edge"
-            return outside and f"the team cannot stand there: {why}"
-        depths = limits.depth(as_pairs(self.places))
-        if robots := np.flatnonzero(depths < limits.insets - limits.pad).tolist():
-            why = self._too_near_a_wall(robots[0], depths[robots[0]])
-        elif robots := np.flatnonzero(np.isinf(self._routes(x, limits))).tolist():
-            why = self._out_of_reach(robots[0], as_complex(x)[robots[0]])
-        else:
-            return ""
-        others = listed(names[robot] for robot in robots[1:])
-        return f"{why}; likewise for {others}" if others else why
-
-    def _too_near_a_wall(self, robot: int, depth: float) -> str:
-        where = "is in a wall, or off the known floor"
-        if depth > 0:
-            where = f"is {depth:.3f} m from a wall, and needs {self.limits.insets[robot]:.3f} m"
-        return f"the team cannot stand there: {self._place(robot)} {where}"
-
-    def _out_of_reach(self, robot: int, here: complex) -> str:
-        why = f"{self._place(robot)} cannot be reached from {in_words(here)}"
-        width = self.limits.of(robot).clearance
-        return f"{why} by any way that is {width:.3g} m wide" if width else why
-
-    def _place(self, robot: int) -> str:
-        return f"{self.objective.team.names[robot]}'s place {in_words(self.places[robot])}"
+        return misfits.among_walls(self, x) or self.obstruction(x)
 
     def can_be_carried(self, x: Array) -> bool:
         """Tell whether the shape stays clear of every wall on the frame's straight way."""

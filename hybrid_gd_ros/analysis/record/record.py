@@ -197,7 +197,7 @@ class Record:
         if scenario.limits.radius:
             summary["min_separation"] = self.min_separation
         if scenario.mission.steerable:
-            frame = self.task().framed(last.x)
+            frame = scenario.mission.task(last.decisions, frozenset(last.absent)).framed(last.x)
             summary["stage"] = last.decisions.stage
             summary["team_pose"] = [frame.centre.real, frame.centre.imag, frame.heading]
         if own := scenario.schedule.own:

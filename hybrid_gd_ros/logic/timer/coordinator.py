@@ -78,11 +78,8 @@ class Coordinator:
         if goal := self._arrival.missed_goal:
             decisions = self._begin(decisions.stage, decisions, heard, goal)
         driven = None if self.refusal() else velocity
-        if driven and decisions.order not in (
-            "",
-            DRIVEN,
-        ):  # a stage of its own, which is no arrival
-            decisions = self.reshaping(decisions, heard).halt()
+        if driven and decisions.order not in ("", DRIVEN):
+            decisions = self.reshaping(decisions, heard).halt()  # a new stage, and no arrival
         before = decisions._replace(seen=self.sightings.next_seen(heard.x, period))
         if self.decisions and before.seen != self.decisions.seen and not self.arrived:
             self._restart()  # the ways are no longer those by which progress was judged

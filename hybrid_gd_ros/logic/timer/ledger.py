@@ -81,11 +81,13 @@ class Ledger:
         assert coordinator.decisions
         progress, x = self._progress, self._roster.heard().x
         if self._roster.all_heard:
-            progress.measure(coordinator.decisions, x, now)
-        delay = "; ".join(hindrances)
+            progress.measure(coordinator.decisions, coordinator.absent, x, now)
+        delay = "; ".join(filter(None, [*hindrances, coordinator.obstruction]))
         if coordinator.arrived:
-            if not (trailing := progress.trailing(self._roster.members, now)):
-                return self.close(active.id, OrderState.ARRIVED, "Arrived.")
+            if not (trailing := progress.trailing(self._roster.members, coordinator.absent, now)):
+                left = listed(self._scenario.team.names[robot] for robot in coordinator.absent)
+                message = f"Arrived without {left}." if left else "Arrived."
+                return self.close(active.id, OrderState.ARRIVED, message)
             delay = delay or f"bodies are still on their way: {listed(trailing)}"
         running = phase is Phase.RUNNING
         failure = ""

@@ -1,13 +1,14 @@
 """How far the team has got with one order, and whether its bodies are there."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.plane import as_complex
 from hybrid_gd_ros.logic.messages import recent
+from hybrid_gd_ros.logic.step.obstacles import Absent, round_task
 from hybrid_gd_ros.logic.timer.roster import Member
 from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.scenario.scenario import Scenario
@@ -36,14 +37,14 @@ class Progress:
         left = self.distance_left
         return 1 - left / self._longest if left is not None and self._longest else 0.0
 
-    def measure(self, decisions: Decisions, x: Array, now: float) -> None:
+    def measure(self, decisions: Decisions, absent: Absent, x: Array, now: float) -> None:
         """Find the longest way that any robot has left from x."""
         if recent(self._measured, now, MEASURE_EVERY):
             return
         self._measured = now
-        task = self._scenario.mission.task(decisions).arrived()
+        task = round_task(self._scenario, decisions, absent).arrived()
         if task.objective.convex:
-            left = float(task.ways(x).max())
+            left = float(task.ways(x)[task.present].max())
         else:  # no place is known ahead, but the centre's is
             frame = task.decisions.frame
             left = float(abs(frame.centre - as_complex(x).mean())) if frame else 0.0
@@ -56,12 +57,13 @@ class Progress:
             self._stood = now, x
         return now - self._stood[0] > max(STALL, STALL_ROUNDS * self._scenario.schedule.tau_max)
 
-    def trailing(self, members: Sequence[Member], now: float) -> list[str]:
+    def trailing(self, members: Sequence[Member], absent: Collection[int], now: float) -> list[str]:
         """Name the robots whose bodies have yet to reach their blocks, once those have arrived."""
         if not self._scenario.bases:
             return []
         names = self._scenario.team.names
-        return [names[k] for k, member in enumerate(members) if not self._is_there(k, member, now)]
+        present = [k for k in range(len(members)) if k not in absent]
+        return [names[k] for k in present if not self._is_there(k, members[k], now)]
 
     def _is_there(self, robot: int, member: Member, now: float) -> bool:
         """A follower leaves a small error alone, so a body also counts once it comes no nearer."""

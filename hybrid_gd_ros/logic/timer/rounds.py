@@ -63,7 +63,7 @@ class RoundCollector:
         if len(heard) + sum(other not in heard for other in absent) < count:
             return None
         self.last = block.round
-        blocks = [heard.get(other) for other in range(count)]
+        blocks = [heard.get(other) or self._held.get(other) for other in range(count)]
         marks = np.array([_last_mark(block) for block in blocks]) if self.last else None
         state = team_state(self._scenario, blocks)
         state.quiet = quiet

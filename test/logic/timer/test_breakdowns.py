@@ -6,6 +6,8 @@ import pytest
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.replay import Replay
+from hybrid_gd_ros.logic.orders.order import GoTo, OrderState
+from hybrid_gd_ros.problem.decisions import Goal
 from hybrid_gd_ros.simulation.network import Network
 from support.chaos import run_until
 from support.scenarios import journey, solve, wedge
@@ -114,3 +116,20 @@ def test_a_mission_goes_on_though_an_absent_robot_stands_on_a_place():
 def test_a_mission_goes_on_when_no_term_is_left():
     document = wedge(2, anchored=False, mission=[{"wait": 3}, {"go": [1, 0]}], limits=LIMITS)
     assert solve(document | dies("r2", 0.3, rounds=80)).summary()["stage"] == 2
+
+
+def test_a_robot_waits_where_an_absent_one_plugs_a_convex_workspace():
+    limits = LIMITS | {"workspace": box(-3, -0.5, 3, 0.5)}
+    document = journey([[-2, 0], [0, 0]], [[2, 0], [0, 0]], limits=limits)
+    summary = solve(document | dies("r2", 0.3, rounds=50)).summary()
+    assert summary["obstruction"] == "r2 at (0, 0) blocks the only way for r1"
+
+
+def test_an_order_says_whom_the_team_arrived_without():
+    document = wedge(3, limits=LIMITS, **dies("r3", 0.3)) | {"stop": {"stay": True}}
+    network = Network(load_scenario(document))
+    (timer,) = network.timers
+    run_until(network, lambda: network.now > 4)
+    assert timer.on_order(GoTo(Goal(1 + 0.5j), id="a")).state is OrderState.ACCEPTED
+    run_until(network, lambda: not timer.follow_order(network.now))
+    assert timer.report("a").message == "Arrived without r3."

@@ -19,7 +19,8 @@ def route_round_walls(move: Move, world: Surroundings) -> None:
     place = complex(task.places[move.robot])
     ahead, length = move.limits.router.way(move.here, place)
     if length == math.inf and task.limits is not task.lasting:
-        _queue(move, task.lasting.of(move.robot).router.way(move.here, place), world.reach)
+        router = task.lasting.ground.router(move.limits.inset)
+        _queue(move, router.way(move.here, place), world.reach)
         return
     if ahead == move.here or length == math.inf:
         return

@@ -57,6 +57,11 @@ def test_a_range_at_the_limit_is_no_return_and_too_near_is_one():
     assert np.abs(points) == pytest.approx([0.12] * 20)
 
 
+def test_specks_that_lie_near_each_other_do_not_add_up():
+    ranges = np.where(np.arange(360) % 10 < 2, 0.14, math.inf)
+    assert not len(Returns(Scan(ranges, 0, math.tau / 360), Pose(), 0.1).points)
+
+
 def test_a_chair_leg_is_no_speck():
     way, _ = brake_for((returns_of([(0.3, 0.01)]), Pose(), 0)).free_way(Pose(), 1)
     assert way < 0.1
@@ -72,8 +77,10 @@ def test_what_comes_too_near_to_be_seen_is_remembered_for_a_while():
     before = returns_of([(-0.26, 0.02)], model=LDS02), Pose(), 0
     blank = returns_of([(-0.17, 0.02)], model=LDS02)
     assert not len(blank.points)
-    assert brake_for(before, (blank, Pose(-0.09), 1)).free_way(Pose(), -1)[0] <= 0
-    assert brake_for(before, (blank, Pose(-0.09), 5)).free_way(Pose(), -1)[0] == math.inf
+    soon, late = (blank, Pose(-0.09), 1), (blank, Pose(-0.09), 5)
+    assert brake_for(before, before, soon).free_way(Pose(), -1)[0] <= 0
+    assert brake_for(before, before, late).free_way(Pose(), -1)[0] == math.inf
+    assert brake_for(before, soon).free_way(Pose(), -1)[0] == math.inf  # it may have been a speck
 
 
 def test_a_bin_gets_its_own_circle_and_a_wall_takes_little_floor():

@@ -1,5 +1,6 @@
 """Large maps that are full of specks, as SLAM leaves them."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -46,6 +47,15 @@ def _crossing(folder: str, shades: np.ndarray, robots: int, seed: int = 0) -> di
     return journey(points[:robots], points[robots:], map=path, limits=LIMITS)
 
 
+def _check(path: str) -> tuple[float, float]:
+    """Return the CPU time [s] and the peak memory [MB] of `check`."""
+    before = os.times()
+    peak = command("check", path)[1]
+    after = os.times()
+    user = after.children_user - before.children_user
+    return user + after.children_system - before.children_system, peak
+
+
 def specks() -> Iterator[str]:
     """`check` on 2,000 by 2,000 cells, and a trip's time against that on the shortest route."""
     with TemporaryDirectory() as folder:
@@ -54,8 +64,8 @@ def specks() -> Iterator[str]:
             cover = cross | {"objective": [{"coverage": {"area": "map"}}]}
             for task, document in (("crossing", cross), ("coverage", cover)):
                 path = save(Path(folder), document)
-                seconds, peak = min(command("check", path) for _ in range(3))
-                yield f"{name}, {task}: check {seconds:.1f} s, {peak:.0f} MB"
+                seconds, peak = min(_check(path) for _ in range(3))
+                yield f"{name}, {task}: check {seconds:.1f} s of CPU, {peak:.0f} MB"
         ratios = []
         for seed in range(5):
             source = load_scenario(_crossing(folder, _hall(300), 1, seed)).source

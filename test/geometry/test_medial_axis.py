@@ -78,6 +78,14 @@ def test_a_door_or_corridor_is_taken_just_when_the_robot_fits(
     assert np.isfinite(router.way(0.5 + 0.5j, 5.5 + 0.5j)[1]) == passes
 
 
+def test_a_robot_does_not_dither_in_a_gap_that_hides_the_next_node(tmp_path):
+    path = write_map(tmp_path, speckled(300, seed=1)[::-1])
+    limits = {"radius": INSET, "max_speed": 0.3}
+    record = simulate(load_scenario(journey([[7.83, 8]], [[7.95, 3.85]], map=path, limits=limits)))
+    steps = np.diff([complex(*jump.x) for jump in record.jumps])
+    assert record.summary()["converged"] and np.abs(steps).sum() < 5
+
+
 def test_a_disc_closes_a_door_of_the_medial_axis(always_medial):
     floor = Floor(Grid(two_rooms() > 0, 0.05))
     for centre, passes in ((3 + 1.5j, False), (2 + 1.5j, True)):

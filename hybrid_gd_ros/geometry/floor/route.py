@@ -28,13 +28,10 @@ class Route:
         millimetres ahead, so take a direction from it, not a speed. Where there is no way,
         the result is `here` and infinity.
         """
-        roadmap, start = self._roadmap, self._frame.inward(here)
+        start = self._frame.inward(here)
         node, length = self._first_node(start)
-        straight = abs(self._end - start)
-        if roadmap.may_be_straight(length, straight) and roadmap.space.in_sight(
-            start, self._end, roadmap.inset
-        ):
-            return self.place, straight
+        if self._is_straight(start, length):
+            return self.place, abs(self._end - start)
         if node is None:
             return here, math.inf
         waypoint, past = self._furthest_in_sight(start, node)
@@ -55,16 +52,32 @@ class Route:
             return np.empty(0, complex)
         return np.array([here, *self._frame.outward(roadmap.points[nodes]), self.place])
 
+    def _is_straight(self, start: complex, length: float) -> bool:
+        """Tell whether the place is in sight, given the length [m] of the way along the roadmap."""
+        roadmap = self._roadmap
+        may_be = roadmap.may_be_straight(length, abs(self._end - start))
+        return bool(may_be) and roadmap.space.in_sight(start, self._end, roadmap.inset)
+
     def _first_node(self, start: complex) -> tuple[int | None, float]:
         """Find the node in sight through which the way is shortest, and that way's length."""
         nodes, lengths = self._roadmap.candidates(start)
         lengths = lengths + self._costs[nodes]
+        best = self._best_in_sight(start, self._roadmap.points[nodes], lengths)
+        return (None, math.inf) if best is None else (int(nodes[best]), float(lengths[best]))
+
+    def _best_in_sight(self, start: complex, points: Array, lengths: Array) -> int | None:
+        """Return the index of the point in sight whose way is shortest."""
         order = np.argsort(lengths, kind="stable")[: np.isfinite(lengths).sum()]
         for batch in (order[:8], order[8:40], order[40:]):
-            seen = batch[self._roadmap.sees(start, self._roadmap.points[nodes[batch]])]
+            seen = batch[self._roadmap.sees(start, points[batch])]
             if len(seen):
-                return int(nodes[seen[0]]), float(lengths[seen[0]])
-        return None, math.inf
+                return int(seen[0])
+        return None
+
+    def _next_node(self, node: int) -> int | None:
+        if node not in self._onward:
+            self._onward[node] = self._roadmap.next_node(node, self._costs)
+        return self._onward[node]
 
     def _furthest_in_sight(self, start: complex, first: int) -> tuple[complex, float]:
         """Look along the way from a node. Return a point on it, and how far past the node it is."""
@@ -72,9 +85,7 @@ class Route:
         corners, past = [roadmap.points[first]], [0.0]
         node: int | None = first
         while node is not None and past[-1] < LOOK_AHEAD:
-            if node not in self._onward:
-                self._onward[node] = roadmap.next_node(node, costs)
-            node = self._onward[node]
+            node = self._next_node(node)
             corners.append(self._end if node is None else roadmap.points[node])
             past.append(costs[first] - (0.0 if node is None else costs[node]))
         tried = np.minimum(np.append(past, PAST_NODE), min(past[-1], LOOK_AHEAD))

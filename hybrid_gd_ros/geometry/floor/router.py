@@ -6,6 +6,7 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.frame import FloorFrame
+from hybrid_gd_ros.geometry.floor.medial_route import MedialRoute
 from hybrid_gd_ros.geometry.floor.roadmap import Roadmap
 from hybrid_gd_ros.geometry.floor.rough_lengths import rough_lengths
 from hybrid_gd_ros.geometry.floor.route import Route
@@ -28,7 +29,8 @@ class Router:
 
     def route(self, place: complex) -> Route:
         """Return the ways to a place. Those that were asked for last are kept."""
-        route = self._routes.pop(place, None) or Route(self.roadmap, self._frame, place)
+        kind = MedialRoute if self.roadmap.medial else Route
+        route = self._routes.pop(place, None) or kind(self.roadmap, self._frame, place)
         self._routes[place] = route
         if len(self._routes) > KEPT_ROUTES:
             del self._routes[next(iter(self._routes))]

@@ -150,7 +150,7 @@ class Storm:
             twist = getattr(message, "twist", message)
             self.commands.append((twist.linear.x, twist.linear.y, twist.angular.z))
         rng = random.Random(f"{self._stuck} {sub.topic_name}") if self._stuck else self._rng
-        if kind == self._target and rng.random() < 0.7:
+        if kind == self._target and (self._stuck or rng.random() < 0.7):
             self.spoilt[kind] += 1
             message = deserialize_message(message, sub.msg_type) if sub.raw else message
             message = serialize_message(self._spoil(message, rng))

@@ -27,7 +27,8 @@ EXAMPLE = Path(__file__).parents[3] / "examples/experiment.py"
 
 def test_the_example_runs_as_the_tutorial_says(stage):
     stage.watch()
-    run = stage.open([*COMMAND, "run", "steer", "--processes", 1, "--speed", 2])
+    smaller = ["--set", "robots.count=3", "--set", "control_rate=20"]
+    run = stage.open([*COMMAND, "run", "steer", *smaller, "--processes", 1, "--speed", 2])
     stage.until_round(1)
     result = stage.finish(stage.open([sys.executable, EXAMPLE]))
     run.send_signal(signal.SIGINT)

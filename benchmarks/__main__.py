@@ -11,6 +11,7 @@ BENCHMARKS = {
     "sparse": "offline",
     "schedules": "offline",
     "momentum": "momentum",
+    "timers": "timers",
     "arrival": "crowds",
     "scaling": "crowds",
     "speed": "crowds",

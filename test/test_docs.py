@@ -41,7 +41,9 @@ def test_the_sweeps_print_what_the_page_shows(cli, tmp_path, monkeypatch):
         assert [line for line in shown.splitlines() if line not in out + err] == []
 
 
-@pytest.mark.parametrize("page", ["scenario.md", "steering.md", "maps.md", "tutorial.md"])
+@pytest.mark.parametrize(
+    "page", ["scenario.md", "steering.md", "maps.md", "timers.md", "tutorial.md"]
+)
 def test_the_scenario_example_converges(page):
     scenario = load_scenario(yaml.safe_load(snippet(page, "yaml")))
     assert simulate(scenario).summary()["converged"]

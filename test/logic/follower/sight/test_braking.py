@@ -11,7 +11,8 @@ from support.seeing import CLOCKWISE, LDS01, LDS02, RPLIDAR, Lab, errand
 PERSON = 0.2  # [m]
 ROBOTS = [
     ("turtlebot3", LDS01, 1),
-    ("turtlebot3", LDS02, -1),  # it drives backwards, where its lidar is blind the farthest
+    ("turtlebot3", LDS02, 1),
+    ("holonomic", LDS02, -1),  # no other base drives backwards for long
     ("turtlebot4", RPLIDAR, 1),
     ("holonomic", CLOCKWISE, 1j),
 ]

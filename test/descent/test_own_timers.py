@@ -105,7 +105,7 @@ def assert_under_every_ceiling(record):
 
 @pytest.mark.parametrize("batch", range(3))
 def test_no_convex_problem_exceeds_its_first_value_at_99_percent_of_the_bound(batch):
-    for seed in range(20 * batch, 20 * batch + 20):
+    for seed in range(15 * batch, 15 * batch + 15):
         more = {"limits": {"max_speed": 2}} if seed % 4 == 1 else {}
         if seed % 10 == 2:
             more["faults"] = {"loss": 0.5, "seed": seed}

@@ -251,6 +251,7 @@ class Timer:
         trigger.quiet = self._talkers.choose(round, called, together=coordinator.needs_everyone)
         steps = self._attendance.quiet_steps(trigger.absent)
         trigger.decisions = trigger.decisions._replace(quiet_steps=steps)
+        coordinator.decisions = trigger.decisions  # so that its plans allow for them too
         self._rounds.expect(number, trigger.quiet)
         for robot in filter(self._talkers.answered, trigger.quiet):
             self._roster.excuse(robot, number, now)

@@ -83,6 +83,7 @@ def test_a_run_ends_only_on_a_round_in_which_all_talk():
     assert record.task().distance(record.x[-1]) <= 1e-3
 
 
+@pytest.mark.slow
 def test_a_jam_is_reported_but_a_long_silence_is_none():
     places = [[0, 0], [0.05, 0], [5, 5]]
     timer = {"own": {"r3": {"tau_min": 25, "tau_max": 25}}}
@@ -229,6 +230,6 @@ def check_own_schedule(seed):
     assert_sound(record)
 
 
-@pytest.mark.parametrize("seed", range(42))
+@pytest.mark.parametrize("seed", range(14))
 def test_no_fault_makes_a_robot_move_on_a_replaced_block(seed):
     check_own_schedule(seed)

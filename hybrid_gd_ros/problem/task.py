@@ -7,11 +7,12 @@ from itertools import pairwise
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.floor.free_spot import find_room
 from hybrid_gd_ros.geometry.plane import as_complex
-from hybrid_gd_ros.problem import misfits
 from hybrid_gd_ros.problem.decisions import Decisions, TeamFrame
+from hybrid_gd_ros.problem.destinations import Destinations
 from hybrid_gd_ros.problem.limits import Limits
 from hybrid_gd_ros.problem.optimisation import Optimisation
 from hybrid_gd_ros.problem.workspace import constrained_minimiser
@@ -167,32 +168,31 @@ class Task:
         """Return how far [m] each robot has to go from x to its place; 0 if it is absent."""
         if not self.has_routes:
             return self.objective.team.norms(self.optimum - x)
-        return self.route_lengths(x, self.limits)
-
-    def route_lengths(self, x: Array, limits: Limits) -> Array:
-        """Return the same along the floor of these limits; infinity where there is no way."""
-        points, places = as_complex(x).tolist(), self.places.tolist()
-        ways = np.zeros(len(points))
-        for robot in self.present.tolist():
-            ways[robot] = limits.of(robot).router.way(points[robot], places[robot])[1]
-        return ways
-
-    def obstruction(self, x: Array) -> str:
-        """Say which temporary obstacles keep robots that are now at x from their places."""
-        return misfits.among_discs(self, x)
+        return self._destinations(self.limits).ways(x)
 
     @cached_property
     def covered(self) -> Array:
         """Whether a temporary obstacle is too near the place of each robot that is present."""
-        floor, covered = self.limits.floor, np.zeros(len(self.objective.team), bool)
-        if floor and floor.discs and self.has_routes:
-            depths = floor.space.discs.depth(floor.frame.inward(self.places))
-            covered[self.present] = (depths < self.limits.insets - self.limits.pad)[self.present]
-        return covered
+        if self.limits is self.lasting or not self.has_routes:
+            return np.zeros(len(self.objective.team), bool)
+        return self._destinations(self.limits).covered
+
+    def obstruction(self, x: Array) -> str:
+        """Say which temporary obstacles keep robots that are now at x from their places."""
+        if self.limits is self.lasting or not self.has_routes:
+            return ""
+        return self._destinations(self.limits).obstruction(x)
 
     def misfit(self, x: Array) -> str:
         """Say why a team that is now at x cannot stand at its places, or get there."""
-        return misfits.among_walls(self, x) or self.obstruction(x)
+        if outside := listed(self.objective.team.names[robot] for robot in self.hemmed_in):
+            why = f"{outside} would be outside the workspace, or too near its edge"
+            return f"the team cannot stand there: {why}"
+        walls = self._destinations(self.lasting).misfit(x) if self.lasting.floor else ""
+        return walls or self.obstruction(x)
+
+    def _destinations(self, limits: Limits) -> Destinations:
+        return Destinations(limits, self.objective.team.names, self.places, self.present)
 
     def can_be_carried(self, x: Array) -> bool:
         """Tell whether the shape stays clear of every wall on the frame's straight way."""

@@ -178,8 +178,12 @@ def check_descent(chaos, number, x):
     """L, or under momentum E, may not rise in the team frame unless a robot steps aside."""
     scenario, decisions, absent = chaos.scenario, chaos.decisions[number], chaos.absent[number]
     task, steps = scenario.mission.task(decisions, frozenset(absent)), chaos.steps[number]
+    behind = any(  # a robot that is blocked while behind its point may give that point up
+        block.intent.point not in (None, complex(*block.x[:2]))
+        for block in chaos.sent[number].values()
+    )
     if max(mark for _, _, mark in steps.values()) > (
-        Mark.CAPPED if decisions.frame else Mark.BLOCKED
+        Mark.CAPPED if decisions.frame or (absent and behind) else Mark.BLOCKED
     ):
         return
     blocks = {robot: block for robot, block in chaos.sent[number].items() if robot not in absent}

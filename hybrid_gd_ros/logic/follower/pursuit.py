@@ -34,7 +34,8 @@ class Pursuit:
     def steer_as(self, base: Base, scatter: float) -> None:
         """Take what the base can do from now on, and by how much [m] its localiser scatters."""
         self._base = base
-        self._slack = min(max(scatter - PRECISE, 0.0) / 2, self._most_slack)
+        if not self._resting:  # or a robot that has arrived would set out again
+            self._slack = min(max(scatter - PRECISE, 0.0) / 2, self._most_slack)
 
     @property
     def arrived(self) -> bool:

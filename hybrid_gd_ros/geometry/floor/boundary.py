@@ -83,12 +83,12 @@ def successors(edges: Array) -> Array:
 
 def rings(edges: Array) -> list[Array]:
     """Join edges into closed rings of complex corners."""
-    order, ring_of = _ring_order(edges)
-    return np.split(edges[order, 0], np.flatnonzero(np.diff(ring_of)) + 1) if len(order) else []
+    corners, sizes = ring_corners(edges)
+    return np.split(corners, np.cumsum(sizes))[:-1]
 
 
-def _ring_order(edges: Array) -> tuple[Array, Array]:
-    """List the edges ring by ring. Return their indices, and the ring that each is in."""
+def ring_corners(edges: Array) -> tuple[Array, Array]:
+    """Return the corners of all rings in one array, ring by ring, and the size of each ring."""
     after = successors(edges).tolist()
     done = [False] * len(edges)
     order: list[int] = []
@@ -102,7 +102,7 @@ def _ring_order(edges: Array) -> tuple[Array, Array]:
         if len(ring) > 2:
             order += ring
             sizes.append(len(ring))
-    return np.array(order, int), np.repeat(np.arange(len(sizes)), np.array(sizes, int))
+    return edges[order, 0], np.array(sizes, int)
 
 
 def _next_in_ring(ring_of: Array) -> Array:
@@ -136,8 +136,8 @@ def _welded(points: Array) -> Array:
 
 def _straightened(edges: Array) -> Array:
     """List the edges ring by ring, and merge those that run straight on."""
-    order, ring_of = _ring_order(edges)
-    corners = edges[order, 0]
+    corners, sizes = ring_corners(edges)
+    ring_of = np.repeat(np.arange(len(sizes)), sizes)
     following = _next_in_ring(ring_of)
     after = corners[following] - corners
     before = np.empty_like(after)

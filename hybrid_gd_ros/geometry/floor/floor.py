@@ -90,8 +90,8 @@ class Floor:
         They enclose the free space of a bounded floor, and the obstacles of any other.
         The free side is on their left.
         """
-        rings = boundary.rings(self.space.walls.edges)
-        return [as_pairs(self.frame.outward(ring)) for ring in rings]
+        corners, sizes = boundary.ring_corners(self.space.walls.edges)
+        return np.split(as_pairs(self.frame.outward(corners)), np.cumsum(sizes))[:-1]
 
     def depth(self, points: Array) -> Array:
         """Return how far [m] each point is from the nearest wall; negative inside one."""

@@ -51,8 +51,12 @@ class Pillars:
 @lru_cache(4)
 def _circles(floor: Floor) -> tuple[Array, Array]:
     """Return the centre and radius [m] of a circle round each ring of walls."""
-    rings = [as_complex(ring) for ring in floor.outlines]
-    boxes = [ring.min(axis=0) + ring.max(axis=0) for ring in floor.outlines]
-    centres = np.array([complex(*box) / 2 for box in boxes], complex)
-    radii = [np.abs(ring - centre).max() for ring, centre in zip(rings, centres, strict=True)]
-    return centres, np.array(radii, float)
+    if not floor.outlines:
+        return np.empty(0, complex), np.empty(0)
+    sizes = [len(ring) for ring in floor.outlines]
+    firsts = np.cumsum(sizes) - sizes
+    corners = np.concatenate(floor.outlines)
+    boxes = np.minimum.reduceat(corners, firsts) + np.maximum.reduceat(corners, firsts)
+    centres = as_complex(boxes) / 2
+    distances = np.abs(as_complex(corners) - np.repeat(centres, sizes))
+    return centres, np.maximum.reduceat(distances, firsts)

@@ -1,5 +1,6 @@
 """How simulated bodies truly move under the followers' logic, on both simulators."""
 
+import cmath
 import math
 from collections.abc import Iterator
 
@@ -17,6 +18,8 @@ from support.driving import (
     trip,
     wedge_on_a_bad_radio,
 )
+from support.floor import TICK
+from support.quirks import Amcl, Obstacle
 
 ENGINES, PRESETS = ("kinematic", "mujoco"), ("turtlebot3", "turtlebot4", "holonomic")
 DELAYS = ((0.08, 0.1), (0.15, 0.1), (0.25, 0.0), (0.0, 0.25))  # [s] of commands and of poses
@@ -71,9 +74,40 @@ def _teams() -> Iterator[str]:
     yield f"wedge: distances change by {min(bends):.3f} to {max(bends):.3f} m"
 
 
+def _scatter() -> Iterator[str]:
+    for name, troubles in (("as it is", {}), ("late", LATE), ("late and sticky", LATE | STICKY)):
+        runs = []
+        for seed in range(8):
+            goal = cmath.rect(1.5, seed * math.tau / 8)
+            floor = floor_of(trip(goal.real, goal.imag), pose="amcl", **troubles)
+            Amcl(floor, 0.1, seed)
+            floor.finish()
+            runs.append((floor.turning()[0], abs(complex(*floor.path[-1, 0]) - goal)))
+        yield "AMCL scatters, base {}: {:.1f} rad, {:.2f} m off".format(name, *np.max(runs, axis=0))
+
+
+def _bumper() -> str:
+    touches = []
+    for pose in ("mocap", "odometry", "amcl"):
+        for back in (0.03, 0.15):
+            floor = floor_of(trip(), pose=pose, **LATE)
+            obstacle = Obstacle(floor, 0.3, back)
+            floor.wait(28)
+            touches.append(len(obstacle.tries))
+    return f"bumper: {max(touches)} touches in 25 s"
+
+
+def _reversing() -> str:
+    floor = floor_of(trip(-1.5))
+    floor.finish()
+    forward = np.array(floor.sent)[:, 0, 0]
+    return f"goal behind: {-np.minimum(forward, 0).sum() * TICK:.2f} m backwards"
+
+
 def driving() -> Iterator[str]:
     """The worst of each set of runs, judged by the bodies' true paths."""
     for engine in ENGINES:
         for line in (*_delays(engine), _arrival(engine), _blind(engine)):
             yield f"{engine}, {line}"
+    yield from (f"kinematic, {line}" for line in (*_scatter(), _bumper(), _reversing()))
     yield from (f"mujoco, {line}" for line in _teams())

@@ -29,6 +29,6 @@ class BaseClock:
             return ""
         return (
             f"its base's clock is about {abs(lead):.0f} s {'ahead of' if lead > 0 else 'behind'} "
-            "this host's, so commands are stamped by the base's; synchronise the two, and check "
-            "use_sim_time"
+            "this host's, so the follower stamps commands with the base's time; synchronise the "
+            "two clocks, and check use_sim_time"
         ).replace("about 0 s", "under 1 s")

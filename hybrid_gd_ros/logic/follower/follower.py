@@ -141,8 +141,8 @@ class Follower:
             return "its setpoint is not two finite numbers; only its agent may publish that topic"
         if math.dist(self._setpoint[:2], self._predictor.pose(now)[:2]) > self._farthest:
             return (
-                f"its setpoint jumped away from the body, to over {self._farthest:.2f} m: the "
-                "robot was moved, or something other than its agent publishes the setpoint"
+                f"its setpoint jumped away from the body, to over {self._farthest:.2f} m, so the "
+                "robot was moved or another node publishes its setpoint; if it lasts, end that node"
             )
         return ""
 

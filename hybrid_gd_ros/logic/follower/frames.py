@@ -79,16 +79,18 @@ class Frames:
             return ""
         if not name:
             wanted = " or ".join(self._names)
-            return f"it has no frame {wanted}, only {listed(self._links)}; set base.base_frame"
+            return f"TF has no frame {wanted}, only {listed(self._links)}; set base.base_frame"
         if not down and not up:
             return (
                 f"{name} hangs from {self._ancestry(name)[-1]}, which nothing joins to "
                 f"{self._shared}; start the localiser, or set `frame`"
             )
         if all(self._links[frame].heard == math.inf for frame in down + up):
-            return f"only static transforms join {name} to {self._shared}"
-        stale = self._stale(down + up, now)
-        return stale and f"the transform from {self._links[stale].parent} to {stale} has ceased"
+            return f"only static transforms join {name} to {self._shared}; start the base's driver"
+        if not (stale := self._stale(down + up, now)):
+            return ""
+        parent = self._links[stale].parent
+        return f"the transform from {parent} to {stale} has ceased; check the node that sends it"
 
     def _uncorrected(self, down: list[str]) -> Pose | None:
         """Return the base above the lowest moving link, if another one moves above that."""

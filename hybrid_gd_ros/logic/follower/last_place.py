@@ -107,7 +107,7 @@ class LastPlace:
             return self._stopped or away < LONGEST_SHOVE
         if abs(wrap(pose.heading - expected.heading)) > MOST_TURN:
             return False
-        stale = 0.0 if _near(pose, self._boot_poses[:2], *EXACTLY) else self._base.max_jump
+        stale = 0.0 if _near(pose, self._boot_poses[:2], *ROUGHLY) else self._base.max_jump
         return away < max(self._slack, stale + self._slack / 2)
 
     def _accept(self) -> None:

@@ -37,7 +37,8 @@ class LeapCheck:
 
     def doubt(self) -> None:
         """Judge the next pose as a leap from nowhere, as after a restart under way."""
-        self._trusted, self.problem = None, "its pose is being compared with the others' blocks"
+        self._trusted = None
+        self.problem = "its follower has just started, and checks that it reads no teammate's pose"
 
     def trust(self, pose: Pose, now: float) -> None:
         """Believe a pose, whatever came before."""
@@ -60,14 +61,16 @@ class LeapCheck:
         others = [i for i in range(len(self._names)) if i != self._robot]
         unheard = listed(self._names[i] for i in others if i not in self._blocks)
         leap = (
-            f"its pose jumped from {old} to {self._steady}" if old else f"it reads {self._steady}"
+            f"its pose jumped from {old} to {self._steady}"
+            if old
+            else f"its pose reads {self._steady}"
         )
         if self._refusal:
             self.problem = f"{leap}: {self._refusal}; if that pose is right, stop and start"
         elif unheard and (old or now - self._since < FIRST_WAIT):
-            self.problem = f"{leap}, and it has yet to hear whether that is the place of {unheard}"
+            self.problem = f"{leap}; it waits to hear from {unheard}, whose marker that may be"
         elif now - self._since < SETTLING:
-            self.problem = f"{leap}; it goes on from there if the pose stays"
+            self.problem = f"{leap}; it goes on from there once the pose is steady"
         else:
             self.trust(pose, now)
 
@@ -84,5 +87,5 @@ class LeapCheck:
             return "a tracker that has lost its marker may send exactly zero"
         at_once = now - self._time < self._base.pose_timeout and self._base.pose == "mocap"
         if at_once and pose.distance(old) < self._base.max_jump / 2:
-            return "no hand turns it so fast, so its markers may be symmetric"
+            return "its heading flipped at once, so its markers may be placed symmetrically"
         return ""

@@ -22,6 +22,7 @@ from hybrid_gd_ros.ros.runtime.messages import set_pose
 from hybrid_gd_ros.ros.runtime.node import RobotNode
 
 BODY_PERIOD = 1 / 30  # [s]
+BAG_PLAYING = "a bag is being played onto its setpoint, so it stands; end `ros2 bag play`"
 
 
 class FollowerNode(RobotNode):
@@ -106,7 +107,7 @@ class FollowerNode(RobotNode):
             beat.problem += f" {self._scans.silence()}"
         leaders = self.get_publishers_info_by_topic(self.resolve_topic_name(self.own("setpoint")))
         self._bag_playing = any(info.node_name.startswith("rosbag2_player") for info in leaders)
-        replayed = "a bag is being played onto its setpoint" if self._bag_playing else ""
+        replayed = BAG_PLAYING if self._bag_playing else ""
         if fault := self._wheels.connect() or replayed:
             beat.problem, beat.ready = fault, False
         beat.warning = "; ".join(filter(None, (beat.warning, self._wheels.warning())))

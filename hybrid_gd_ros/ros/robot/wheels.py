@@ -63,7 +63,7 @@ class Wheels:
             if not info.node_name.startswith(_ONLOOKERS)
         }
         if not takers:
-            return f"no base subscribes to {topic}"
+            return f"no base subscribes to {topic}; start its driver, or set base.cmd_vel_topic"
         if not self._kind and len(takers) == 1 and takers.keys() <= TYPES.keys():
             self._advertise(next(iter(takers)))
         if self._kind in takers:

@@ -46,7 +46,7 @@ def facts(findings: dict[str, Any]) -> dict[str, str]:
     causes = Counter(rise["cause"] or "NO CAUSE" for rise in findings["rises"])
     label = f"Rises of {findings['never_rises']}"
     if own := findings["own_timers"]:
-        lines["Own timers"] = "; ".join(_turns(*entry, findings) for entry in [*own.items()][:4])
+        lines["Own timers"] = listed((_turns(name, findings) for name in own), 4)
         label = "L over its ceiling"
     lines[label] = "never" if own else "none"
     if causes:
@@ -65,11 +65,12 @@ def facts(findings: dict[str, Any]) -> dict[str, str]:
     return {label: text for label, text in lines.items() if text}
 
 
-def _turns(name: str, timer: dict[str, Any], findings: dict[str, Any]) -> str:
+def _turns(name: str, findings: dict[str, Any]) -> str:
+    timer = findings["own_timers"][name]
     rounds = counted(findings["rounds"] - findings["first_round"], "round")
     return (
-        f"{name} talked in {timer['turns']:,} of {rounds}, at most "
-        f"{duration(timer['longest_silence'])} apart ({duration(timer['tau_max'])} allowed)"
+        f"{name} talked in {timer['turns']:,} of {rounds} (at most "
+        f"{duration(timer['longest_silence'])} apart; {duration(timer['tau_max'])} allowed)"
     )
 
 

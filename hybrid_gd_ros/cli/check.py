@@ -27,7 +27,7 @@ def execute(arguments: Namespace) -> Answer:
     certificate, team = scenario.certificate, scenario.team
     stages = forecast(scenario)
     rounds, most, seconds = map(sum, zip(*stages, strict=True))
-    laws = {"gradient": rounds} if scenario.schedule.own else _rounds_by_law(scenario)
+    laws = _rounds_by_law(scenario, rounds)
     reads = {
         name: [team.names[other] for other in scenario.mission.neighbours(robot)]
         for robot, name in enumerate(team.names[:LISTED_ROBOTS])
@@ -95,7 +95,9 @@ def execute(arguments: Namespace) -> Answer:
     return Answer(data, "\n".join([title, "", labelled(facts), "", *lines]))
 
 
-def _rounds_by_law(scenario: Scenario) -> dict[str, float]:
+def _rounds_by_law(scenario: Scenario, expected: float) -> dict[str, float]:
+    if scenario.schedule.own:  # no other law is certified for own timers
+        return {"gradient": expected}
     return {name: sum(stage.rounds for stage in forecast(scenario, LAWS[name])) for name in LAWS}
 
 

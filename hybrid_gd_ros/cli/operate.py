@@ -18,12 +18,12 @@ def execute(arguments: Namespace) -> Answer:
     """Ask a live team how it is, start or stop it, or put robots on their marks."""
     topics = Topics(team_namespace(arguments.namespace))
     require("rclpy")
-    from hybrid_gd_ros.ros.operator import calls, console
+    from hybrid_gd_ros.ros.operator import console
 
     if arguments.command in ("start", "stop"):
         service = topics.team(arguments.command)
         try:
-            done, message = console.call(service, calls.TRIGGER, arguments.timeout)
+            done, message = console.call(service, arguments.timeout)
         except NoTimerError as error:
             return unanswered(error, arguments, {})
         state = OrderState.ACCEPTED if done else OrderState.REFUSED

@@ -15,7 +15,7 @@ def progress_line(number: int, timer: Heartbeat) -> str:
     elif "goal" in details:
         parts.append(f"going to {details['goal']}")
     if details.get("arrived") == "True":
-        parts.append("arrived")
+        parts.append("halted" if "cancelled" in details else "arrived")
     elif "error" in details and "goal" not in details:  # under way it is only the lag
         with suppress(ValueError):
             parts.append(f"error {float(details['error']):.3f} m")

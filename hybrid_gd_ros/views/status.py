@@ -12,7 +12,8 @@ _PHRASES = {  # for a node's facts; any other is shown as its key and value
     "goal": "going to {}",
     "shape": "shaped as {}",
     "L": "objective L = {}",
-    "error": "within {} m of its shape",
+    "error": "error at most {} m",
+    "cancelled": "the last order was cancelled",
     "end": "the run has ended: {}",
     "delay": "reacts after {} s",
 }
@@ -65,7 +66,7 @@ class Status:
         notes += [f"Warning: {warning.rstrip('.')}." for warning in self.warnings]
         if notes:
             notes.append("docs/troubleshooting.md says what to do about each.")
-        elif self.phase in ("waiting", "stopped"):
+        elif self.phase in ("waiting", "stopped") and not any("end" in n for n in self.nodes):
             notes.append("The team is ready. Run `hybrid-gd start` to set it going.")
         return "\n\n".join(filter(None, (table(rows), "\n".join(notes))))
 
@@ -98,6 +99,8 @@ def _details(node: dict[str, Any]) -> str:
     facts = {key: str(value) for key, value in node.items() if key not in _FIXED_KEYS}
     if facts.get("state") == facts.get("phase"):
         facts.pop("state", None)
+    if "cancelled" in facts:  # it has arrived only where it was halted
+        facts.pop("arrived", None)
     return ", ".join(filter(None, (_phrase(key, value) for key, value in facts.items())))
 
 

@@ -14,6 +14,7 @@ from functools import partial
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped, Twist
+from rcl_interfaces.msg import Parameter
 from rclpy.serialization import deserialize_message, serialize_message
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
@@ -30,7 +31,6 @@ from hybrid_gd_ros.ros.nodes.markers import MarkersNode
 from hybrid_gd_ros.ros.nodes.monitor import MonitorNode
 from hybrid_gd_ros.ros.nodes.timer import TimerNode
 from hybrid_gd_ros.ros.nodes.view import ViewNode
-from hybrid_gd_ros.ros.operator import calls
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import set_time
 from hybrid_gd_ros.ros.runtime.node import BareNode
@@ -184,7 +184,9 @@ class Storm:
             if kind_of(service.srv_name) == target:
                 request = service.srv_type.Request()
                 if target == "goto":
-                    request = calls.goto([x, y, 0.5][: rng.randrange(1, 4)]).request
+                    request.parameters = [Parameter()]
+                    numbers = [x, y, 0.5][: rng.randrange(1, 4)]
+                    request.parameters[0].value.double_array_value = numbers
                 self.spoilt[target] += 1
                 serialize_message(
                     service.callback(self._spoil(request, rng), service.srv_type.Response())

@@ -17,6 +17,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from rclpy.executors import SingleThreadedExecutor
 from sensor_msgs.msg import JointState
+from std_srvs.srv import Trigger
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.errors import RunError
@@ -24,7 +25,7 @@ from hybrid_gd_ros.logic.messages import Heartbeat
 from hybrid_gd_ros.logic.team_status import TeamStatus
 from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.logic.wire.topics import THIN, Topics
-from hybrid_gd_ros.ros.operator.calls import TRIGGER, Call, Reply
+from hybrid_gd_ros.ros.operator.calls import Call, Reply
 from hybrid_gd_ros.ros.operator.orders import OrderSender
 from hybrid_gd_ros.ros.runtime import qos
 
@@ -54,7 +55,7 @@ class Link:
         self.positions: dict[str, tuple[float, Array]] = {}  # each with when it came
         self._followed: set[str] = set()  # the topics of positions
         self._clients = {
-            name: node.create_client(TRIGGER.kind, topics.team(name)) for name in ("start", "stop")
+            name: node.create_client(Trigger, topics.team(name)) for name in ("start", "stop")
         }
         node.create_subscription(
             DiagnosticArray, topics.team("status"), self._on_status, qos.LISTENER
@@ -97,7 +98,7 @@ class Link:
     def call(self, service: str) -> Reply | None:
         """Call the timer's `start` or `stop`, from the caller's thread. None is no answer."""
         self.run(self.orders.withdraw)
-        call = Call(self._clients[service], TRIGGER, time.monotonic() + self.patience)
+        call = Call(self._clients[service], time.monotonic() + self.patience)
         self.until(lambda: call.poll(time.monotonic()), math.inf)
         return call.reply
 
@@ -129,6 +130,9 @@ class Link:
                 self.orders.poll()
                 while not self._jobs.empty():
                     _do(*self._jobs.get())
+        except Exception:
+            if self._context.ok():  # else rclpy's handler of Ctrl-C has shut every context down
+                raise
         finally:
             executor.shutdown()
             self._node.destroy_node()

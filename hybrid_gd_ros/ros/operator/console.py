@@ -9,6 +9,7 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
+from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
 from hybrid_gd_ros.analysis.record.record import Record
@@ -17,7 +18,7 @@ from hybrid_gd_ros.logic.messages import HEARTBEAT
 from hybrid_gd_ros.logic.team_status import Row, TeamStatus
 from hybrid_gd_ros.logic.wire.labels import Malformed, read_heartbeat
 from hybrid_gd_ros.logic.wire.topics import Topics
-from hybrid_gd_ros.ros.operator.calls import TRIGGER, Call, Order, Reply
+from hybrid_gd_ros.ros.operator.calls import Call, Reply
 from hybrid_gd_ros.ros.operator.scene import Scene
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.spin import ros
@@ -50,17 +51,17 @@ def _unheard(what: str, timeout: float) -> NoTimerError:
     )
 
 
-def _ask(node: Any, wait: Wait, service: str, order: Order, timeout: float) -> Reply | None:
-    client = node.create_client(order.kind, service)
-    call = Call(client, order, time.monotonic() + timeout)
+def _ask(node: Any, wait: Wait, service: str, timeout: float) -> Reply | None:
+    client = node.create_client(Trigger, service)
+    call = Call(client, time.monotonic() + timeout)
     wait(lambda: call.poll(time.monotonic()), math.inf)
     return call.reply
 
 
-def call(service: str, order: Order, timeout: float) -> Reply:
+def call(service: str, timeout: float) -> Reply:
     """Call the timer's start or stop service."""
     with _visit() as (node, wait):
-        if answer := _ask(node, wait, service, order, timeout):
+        if answer := _ask(node, wait, service, timeout):
             return answer
     raise _unheard(f"No timer answered {service}", timeout)
 
@@ -70,7 +71,7 @@ def mark(topics: Topics, robots: list[str], timeout: float) -> dict[str, tuple[b
     unheard = False, f"its follower did not answer in {timeout:g} s"
     with _visit() as (node, wait):
         return {
-            name: _ask(node, wait, topics.robot(name, "mark"), TRIGGER, timeout) or unheard
+            name: _ask(node, wait, topics.robot(name, "mark"), timeout) or unheard
             for name in robots
         }
 

@@ -5,6 +5,8 @@ from concurrent.futures import Future
 from queue import SimpleQueue
 from typing import Any
 
+from std_srvs.srv import Trigger
+
 from hybrid_gd_ros.logic.orders.order import Cancel, Order, OrderState, Report
 from hybrid_gd_ros.logic.orders.outbox import Ticket
 from hybrid_gd_ros.logic.wire.topics import Topics
@@ -21,8 +23,7 @@ class Relay:
 
     def __init__(self, node: Any, topics: Topics) -> None:
         self._clients = {
-            name: node.create_client(calls.TRIGGER.kind, topics.team(name))
-            for name in ("start", "stop")
+            name: node.create_client(Trigger, topics.team(name)) for name in ("start", "stop")
         }
         self._sender = OrderSender(node, topics, PATIENCE)
         self._asked: SimpleQueue[tuple[Order | str, Future[calls.Reply]]] = SimpleQueue()
@@ -51,7 +52,7 @@ class Relay:
             if isinstance(command, Order):
                 self._tickets[future] = self._last = self._sender.send(command)
             else:
-                call = calls.Call(self._clients[command], calls.TRIGGER, now + PATIENCE)
+                call = calls.Call(self._clients[command], now + PATIENCE)
                 self._calls[future] = command, call
         self._sender.poll()
         for future, (_, call) in list(self._calls.items()):

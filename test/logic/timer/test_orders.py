@@ -249,6 +249,7 @@ def test_an_order_ends_when_the_bodies_are_there_and_fails_if_one_is_held():
     assert report.state is OrderState.FAILED and "r1" in report.message
 
 
+@pytest.mark.slow
 def test_shapes_and_cancels_replay_from_the_bag(cli, tmp_path):
     from support.bags import Tape, write_ours
 

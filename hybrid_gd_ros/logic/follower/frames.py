@@ -90,7 +90,7 @@ class Frames:
         if not (stale := self._stale(down + up, now)):
             return ""
         parent = self._links[stale].parent
-        return f"the transform from {parent} to {stale} has ceased; check the node that sends it"
+        return f"the transform from {parent} to {stale} has ceased"
 
     def _uncorrected(self, down: list[str]) -> Pose | None:
         """Return the base above the lowest moving link, if another one moves above that."""

@@ -87,6 +87,7 @@ MISSION = [
 @pytest.mark.parametrize(
     ("anchored", "walls"), [(True, {}), (False, {"obstacles": [box(-3, 2, -2, 3)]})]
 )
+@pytest.mark.slow
 def test_a_mission_goes_on_and_a_robot_that_returns_catches_up(anchored, walls):
     document = wedge(4, anchored=anchored, limits=LIMITS | walls, mission=MISSION)
     record = solve(document | dies("r3", 1, 35, rounds=600))

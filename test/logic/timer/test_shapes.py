@@ -24,6 +24,7 @@ ASTRIDE = Course(door(0.6), [1.2, 4], [3.62, 4.5])
 
 
 @pytest.mark.parametrize("name", ["round a 1 m box", "an L-shaped hall, 3 m wide"])
+@pytest.mark.slow
 def test_a_wedge_keeps_its_shape_round_walls(name):
     record = solve(COURSES[name].document(anchored="box" in name))
     share, ratio = judge(record)
@@ -37,6 +38,7 @@ def test_a_goal_with_no_heading_ends_with_the_heading_that_the_team_set_out_with
     assert judge(record)[0] == 1
 
 
+@pytest.mark.slow
 def test_ranks_are_broken_only_at_the_gap_and_where_check_said(cli, tmp_path):
     document = DOOR.document(anchored=False)
     record = solve(document)
@@ -66,6 +68,7 @@ def test_a_goal_that_leaves_a_wall_between_robots_is_warned_of():
     assert "Warning" not in timer.on_goal(Goal(2 + 4j))[1]
 
 
+@pytest.mark.slow
 def test_a_restarted_timer_keeps_the_route_and_the_run_replays():
     network = Network(load_scenario(BOX.document(faults={"loss": 0.1})))
     run_until(network, lambda: network.timers[0].next_round > 20)

@@ -22,6 +22,7 @@ rclpy = pytest.importorskip("rclpy")
 from support.scenarios import wedge
 from support.stage import COMMAND, PATIENCE
 
+pytestmark = pytest.mark.slow
 EXAMPLE = Path(__file__).parents[3] / "examples/experiment.py"
 
 

@@ -23,4 +23,4 @@ class Sighting(NamedTuple):
 
     there: tuple[Disc, ...] = ()  # new ones, and known ones that it still sees
     gone: tuple[Disc, ...] = ()  # known ones that its beams pass through
-    braked: bool = False  # it has just slowed its robot, for anything at all
+    braked: bool = False  # it has just slowed its robot, for what is no wall or teammate

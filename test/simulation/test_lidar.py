@@ -53,12 +53,15 @@ def test_a_blind_drive_into_something_is_a_contact(engine, key, things):
     assert engine == "kinematic" or world.bodies[0].pose.x < 0.21
 
 
-def test_a_walker_waits_for_a_robot_and_then_turns_back():
-    world = world_of(walkers=[{"path": [[2, 0], [-2, 0]], "speed": 1}])
-    drive(world, 0, 3)
-    assert world.truth()["walkers"][0] == pytest.approx([0.455, 0], abs=0.025)
-    drive(world, 0, 1.5)
-    assert world.truth()["walkers"][0][0] > 1 and not world.truth()["walker_contacts"]
+@pytest.mark.parametrize(("y", "passes"), [(0.1, True), (0, False)])
+def test_a_walker_steps_round_a_robot_or_else_turns_back(y, passes):
+    world, path = world_of(walkers=[{"path": [[2, y], [-2, y]], "speed": 1}]), []
+    for _ in range(90):
+        world.advance(0.1)
+        path.append(complex(*world.truth()["walkers"][0]))
+    assert path[9] == pytest.approx(complex(1, y)) and np.abs(path).min() > 0.45
+    assert np.abs(np.diff(path)).max() < 0.1001 and (np.real(path).min() < -1.5) == passes
+    assert path[-1].real > 0.6
 
 
 @pytest.mark.parametrize(

@@ -39,6 +39,7 @@ class Sightings:
         self._entries = {disc: _Entry(0.0) for disc in seen}
         self._forgotten: deque[tuple[Disc, int]] = deque(maxlen=4 * MOST_SEEN)
         self._reports: dict[int, Sighting] = {}
+        self._braked: dict[int, float] = {}  # when each robot last said that it had
         self._clock = 0.0
         self._changed = -SETTLING
         self._seen = tuple(self._entries)
@@ -48,10 +49,17 @@ class Sightings:
         """Whether there are obstacles that are still worth waiting for."""
         return bool(self._seen) and self._clock - self._changed < LONGEST_WAIT
 
+    @property
+    def braking(self) -> list[int]:
+        """The robots that an obstacle is slowing."""
+        return [robot for robot, when in self._braked.items() if self._clock - when < SETTLING]
+
     def on_sighting(self, robot: int, sighting: Sighting) -> None:
         """Take a robot's newest report."""
         if len(self._radii) and self._radii[robot]:  # as every robot with a lidar has
             self._reports[robot] = sighting
+            if sighting.braked:
+                self._braked[robot] = self._clock
 
     def next_seen(self, x: Array, period: float) -> tuple[Disc, ...]:
         """Return the obstacles of the next round, for robots that stand at x."""

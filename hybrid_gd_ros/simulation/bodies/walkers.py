@@ -5,11 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.floor.walls import TOUCH
+from hybrid_gd_ros.geometry.plane import as_pairs, capped
 from hybrid_gd_ros.problem.bases.physics import WALKER_RADIUS, Walker
+from hybrid_gd_ros.problem.limits import SafeSet
 from hybrid_gd_ros.simulation.bodies.contacts import newly_touching
 
 COURTESY = 0.15  # [m] from a robot's body, nearer than which nobody steps
-PATIENCE = 2.0  # [s] for which somebody waits for a robot, and then turns back
+LEAD = 1.0  # [m] along the path that somebody looks, to step round a robot
+PATIENCE = 1.0  # [s] for which somebody who cannot waits, and then turns back
 
 
 class _Person:
@@ -21,23 +25,35 @@ class _Person:
         self.position = walker.path[0]
 
     def walk(self, elapsed: float, robots: Array, radii: Array) -> None:
-        wanted = self._along + self._direction * self._speed * elapsed
+        stride = self._speed * elapsed
+        step = capped(self._lead(stride, elapsed) - self.position, stride)
+        towards = robots - self.position
+        distances = np.maximum(np.abs(towards), TOUCH)
+        room = np.maximum(distances - radii - WALKER_RADIUS - COURTESY, 0)
+        near = room < stride
+        self.position += SafeSet(as_pairs(towards[near] / distances[near]), room[near]).project(
+            step
+        )
+
+    def _lead(self, stride: float, elapsed: float) -> complex:
+        """Move the point of the path that the person makes for. It waits for one who is held up."""
+        behind = abs(self._at(self._along) - self.position)
+        wanted = self._along + self._direction * (stride if behind < TOUCH else stride / 2)
         along = min(max(wanted, 0.0), self._marks[-1])
-        there = complex(np.interp(along, self._marks, self._corners))
-        distances = np.abs(robots - there)
-        nearer = distances < np.abs(robots - self.position)
-        if (nearer & (distances < radii + WALKER_RADIUS + COURTESY)).any():
-            self._waited += elapsed
+        if abs(self._at(along) - self.position) < max(LEAD, behind):
+            self._along, self._waited = along, 0.0
         else:
-            self._along, self.position = along, there
-            self._waited = 0.0
+            self._waited += elapsed
         if along != wanted or self._waited > PATIENCE:
-            self._direction = -self._direction
-            self._waited = 0.0
+            self._direction, self._waited = -self._direction, 0.0
+        return self._at(self._along)
+
+    def _at(self, along: float) -> complex:
+        return complex(np.interp(along, self._marks, self._corners))
 
 
 class Walkers:
-    """People who walk their paths to and fro. They step in a robot's way, but not on the robot."""
+    """People who walk their paths to and fro. They cross a robot's way, but step round it."""
 
     def __init__(self, walkers: Sequence[Walker], radii: Array) -> None:
         self._people, self._radii = [_Person(walker) for walker in walkers], radii

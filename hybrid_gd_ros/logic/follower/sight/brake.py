@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,14 @@ LOOK_AHEAD = 2.5  # [s] of driving, beyond which no return can matter before the
 CRAWL = 0.02  # [m/s] below which it stands
 SAME = 0.04  # [m] within which two scans must have had a return, so that no speck is remembered
 BLIND_MEMORY = 4.0  # [s] for which a return is remembered after it came too near to be seen
+
+
+class FreeWay(NamedTuple):
+    """How far a body may go, and the return that ends the way."""
+
+    length: float = math.inf  # [m]
+    end: complex = 0j
+    lasting: bool = False  # the return is a wall or a teammate
 
 
 def into(pose: Pose, points: Array) -> Array:
@@ -62,8 +71,8 @@ class Brake:
         self._gaps = np.append(gaps[near], self._gaps[hidden])
         self._times = np.append(np.where(twice, now, -math.inf), self._times[hidden])
 
-    def free_way(self, moved: Pose, direction: complex) -> tuple[float, complex]:
-        """Return how far [m] the body may go in a direction, and the return that ends the way.
+    def free_way(self, moved: Pose, direction: complex) -> FreeWay:
+        """Return how far [m] the body may go in a direction.
 
         Args:
             moved: Where the commands sent so far lead, from where the body was at the last scan.
@@ -72,14 +81,15 @@ class Brake:
         points = into(moved, self._points) * direction.conjugate()
         ahead = (points.real > 0) & (np.abs(points.imag) < self._radius + FROM_STRANGERS.imag)
         if not ahead.any():
-            return math.inf, 0j
+            return FreeWay()
         points, gaps = points[ahead], self._gaps[ahead]
         widths = np.clip(GRAZING * np.abs(points), self._radius, self._radius + gaps.imag)
         chords = widths**2 - points.imag**2
         ways = points.real - np.sqrt(np.abs(chords)) - gaps.real
         ways[chords <= 0] = math.inf
         first = ways.argmin()
-        return float(ways[first]), complex(points[first] * direction)
+        lasting = bool(gaps[first] == FROM_WALLS)
+        return FreeWay(float(ways[first]), complex(points[first] * direction), lasting)
 
     def speed_for(self, way: float, delay: float) -> float:
         """Return the speed [m/s] from which the body stops within a way [m].

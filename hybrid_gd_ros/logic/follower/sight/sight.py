@@ -93,14 +93,14 @@ class Sight:
         if not (velocity and (overdue or self._brake.has_returns)):
             return wanted, last
         moved = self._predictor.motion(self._taken, now)
-        way, obstacle = self._brake.free_way(moved, velocity / abs(velocity))
+        way = self._brake.free_way(moved, velocity / abs(velocity))
         delay = self._predictor.delay.seconds
-        if not (speed := self._brake.speed_for(way, delay)):
+        if not (speed := self._brake.speed_for(way.length, delay)):
             self._stopped_since = self._stopped_since if self._waited(now) else now - 1e-9
             self._stopped = now
             pose = self._predictor.pose(now)
-            self._in_the_way = complex(pose.x, pose.y) + obstacle * cmath.rect(1, pose.heading)
-        if speed < abs(velocity):
+            self._in_the_way = complex(pose.x, pose.y) + way.end * cmath.rect(1, pose.heading)
+        if speed < abs(velocity) and not way.lasting:
             self._slowed = now
         if overdue:
             blind = BLIND_WAY - math.hypot(moved.x, moved.y)

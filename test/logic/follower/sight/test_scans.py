@@ -63,14 +63,16 @@ def test_specks_that_lie_near_each_other_do_not_add_up():
 
 
 def test_a_chair_leg_is_no_speck():
-    way, _ = brake_for((returns_of([(0.3, 0.01)]), Pose(), 0)).free_way(Pose(), 1)
-    assert way < 0.1
+    way = brake_for((returns_of([(0.3, 0.01)]), Pose(), 0)).free_way(Pose(), 1)
+    assert way.length < 0.1
 
 
 def test_only_the_way_towards_a_return_is_limited():
     brake = brake_for((returns_of([(0.33, 0.2)]), Pose(), 0))
-    assert brake.speed_for(brake.free_way(Pose(), 1)[0], 0.1) == 0
-    assert brake.free_way(Pose(), -1)[0] == brake.free_way(Pose(heading=2), 1)[0] == math.inf
+    assert brake.speed_for(brake.free_way(Pose(), 1).length, 0.1) == 0
+    assert (
+        brake.free_way(Pose(), -1).length == brake.free_way(Pose(heading=2), 1).length == math.inf
+    )
 
 
 def test_what_comes_too_near_to_be_seen_is_remembered_for_a_while():
@@ -78,9 +80,11 @@ def test_what_comes_too_near_to_be_seen_is_remembered_for_a_while():
     blank = returns_of([(-0.17, 0.02)], model=LDS02)
     assert not len(blank.points)
     soon, late = (blank, Pose(-0.09), 1), (blank, Pose(-0.09), 5)
-    assert brake_for(before, before, soon).free_way(Pose(), -1)[0] <= 0
-    assert brake_for(before, before, late).free_way(Pose(), -1)[0] == math.inf
-    assert brake_for(before, soon).free_way(Pose(), -1)[0] == math.inf  # it may have been a speck
+    assert brake_for(before, before, soon).free_way(Pose(), -1).length <= 0
+    assert brake_for(before, before, late).free_way(Pose(), -1).length == math.inf
+    assert (
+        brake_for(before, soon).free_way(Pose(), -1).length == math.inf
+    )  # it may have been a speck
 
 
 def test_a_bin_gets_its_own_circle_and_a_wall_takes_little_floor():

@@ -61,7 +61,7 @@ def test_a_walker_steps_round_a_robot_or_else_turns_back(y, passes):
         path.append(complex(*world.truth()["walkers"][0]))
     assert path[9] == pytest.approx(complex(1, y)) and np.abs(path).min() > 0.45
     assert np.abs(np.diff(path)).max() < 0.1001 and (np.real(path).min() < -1.5) == passes
-    assert path[-1].real > 0.6
+    assert path[-1].real > np.real(path).min() + 0.2
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,7 @@ class Solution:
     starts: dict[int, complex] = field(default_factory=dict)  # of the robots that must wait for it
     legs: dict[Group, list[tuple[int, Array]]] = field(default_factory=dict)
     deadlocks: dict[Group, Deadlock] = field(default_factory=dict)
-    unsolved: list[Group] = field(default_factory=list)  # no plan was found, though one may exist
+    unsolved: dict[Group, complex] = field(default_factory=dict)  # and where; a plan may yet exist
 
 
 def needs_plans(task: Task) -> bool:
@@ -146,12 +146,15 @@ class Traffic:
     ) -> None:
         if any(len(routes[robot]) < 2 for robot in robots):
             return  # the cause is a place that cannot be had, which others report
-        if not plan.impasse:
-            solution.unsolved.append(frozenset(robots))
-            return
-        first, second, point = plan.impasse
-        place = complex(np.round(self.floor.frame.outward(point), 3))
-        solution.deadlocks[frozenset(robots)] = Deadlock(robots[first], robots[second], place)
+        outward = self.floor.frame.outward
+        if plan.impasse:
+            first, second, point = plan.impasse
+            place = complex(np.round(outward(point), 3))
+            solution.deadlocks[frozenset(robots)] = Deadlock(robots[first], robots[second], place)
+        else:
+            starts = np.array([routes[robot][0] for robot in robots])
+            middle = starts[np.abs(starts[:, None] - starts).sum(axis=1).argmin()]
+            solution.unsolved[frozenset(robots)] = complex(outward(middle))
 
     def _disturbed(
         self, group: Group, legs: list[tuple[int, Array]], routes: list[Array], solution: Solution

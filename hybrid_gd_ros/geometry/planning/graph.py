@@ -19,6 +19,7 @@ from hybrid_gd_ros.geometry.planning.work import Work, batches
 
 LINK = 1.75  # [pitches] between spots that are linked; it spans the gaps that thinning leaves
 LONGEST_EDGE = 1.9  # [spacings] for a straight edge; a gap of 2 would have held another vertex
+DENSE_EDGE = 2.8  # [spacings]; the same in a dense graph, where it spans the mouth of a niche
 SHADOW = 0.3  # [spacings]; a straight edge that passes this near a vertex adds no new way
 BATCH = 2000  # points
 
@@ -77,12 +78,13 @@ class _Sample:
 
 
 def build_graph(
-    clearance: Clearance, spots: Spots, terminals: Array, insets: Array, spacing: float
+    clearance: Clearance, spots: Spots, terminals: Array, insets: Array, spacing: float, dense: bool
 ) -> Work[Graph]:
     """Choose vertices about `spacing` [m] apart, and join them.
 
     The terminals come first: they are starts and goals, each with the inset [m] of its robot. The
     spots of most merit follow, so that a corridor gets one lane and a niche gets a vertex.
+    A `dense` graph has longer edges too, and those that pass close by a vertex.
     """
     from scipy.sparse import csr_matrix
     from scipy.sparse.csgraph import connected_components, dijkstra
@@ -99,7 +101,7 @@ def build_graph(
     vertices = yield from _spread(sample, spots.merits, reachable, spacing)
     distances, parents, sources = dijkstra(links, False, vertices, True, min_only=True)
     yield len(pairs) / 50
-    ends, straight_widths = yield from _straight_edges(sample, vertices, spacing)
+    ends, straight_widths = yield from _straight_edges(sample, vertices, spacing, dense)
     edges = {
         (a, b): (width, sample.points[vertices[[a, b]]])
         for (a, b), width in zip(ends.tolist(), straight_widths.tolist(), strict=True)
@@ -137,19 +139,23 @@ def _spread(sample: _Sample, merits: Array, reachable: Array, spacing: float) ->
     return np.array(vertices)
 
 
-def _straight_edges(sample: _Sample, vertices: Array, spacing: float) -> Work[tuple[Array, Array]]:
+def _straight_edges(
+    sample: _Sample, vertices: Array, spacing: float, dense: bool
+) -> Work[tuple[Array, Array]]:
     """Return the pairs of near vertices that see each other past the others, with their widths."""
     from scipy.spatial import cKDTree
 
     points = sample.points[vertices]
     tree: Any = cKDTree(as_pairs(points))
-    ends = tree.query_pairs(LONGEST_EDGE * spacing, output_type="ndarray")
+    ends = tree.query_pairs(
+        (DENSE_EDGE if dense else LONGEST_EDGE) * spacing, output_type="ndarray"
+    )
     ends = ends[np.lexsort(ends.T)]
     widths = np.empty(len(ends))
     for batch in batches(len(ends), BATCH // 8):
         first, second = points[ends[batch]].T
         third = points[tree.query(as_pairs((first + second) / 2))[1]]
-        between = (third != first) & (third != second)
+        between = (third != first) & (third != second) & (not dense)
         shadowed = between & (to_segments(third, first, second) < SHADOW * spacing)
         widths[batch] = np.where(shadowed, 0, sample.widths(*vertices[ends[batch]].T))
         yield 8 * POINT_STEPS * len(first)

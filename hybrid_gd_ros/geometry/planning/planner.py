@@ -29,9 +29,15 @@ class Detail(NamedTuple):
     reach: float  # [clearances] from the routes
     spacing: float  # [clearances] between vertices
     budget: float  # [steps] of each search
+    tight: bool = False  # whether it hugs the walls, to use the last centimetre
 
 
-DETAILS = (Detail(6, 1.33, 10_000), Detail(24, 1.05, 20_000), Detail(math.inf, 0.5, 60_000))
+DETAILS = (
+    Detail(reach=6, spacing=1.33, budget=10_000),
+    Detail(reach=24, spacing=1.01, budget=20_000),
+    Detail(reach=math.inf, spacing=0.5, budget=60_000, tight=True),
+    Detail(reach=math.inf, spacing=0.3, budget=30_000, tight=True),  # only to confirm an impasse
+)
 
 
 class Plan(NamedTuple):
@@ -53,31 +59,50 @@ def find_plan(
 
 
 def _plan(clearance: Clearance, routes: list[Array], insets: Array, seed: int) -> Work[Plan]:
-    terminals, rooms, starts = _terminals(routes, insets)
-    size = 2 * float(insets.mean())
-    meetings: list[Meeting] | None = None
-    for detail in DETAILS:
-        pitch = 2 * insets.min() / 3
-        spots = yield from sample_floor(clearance, routes, insets, detail.reach * size, pitch)
-        graph = yield from build_graph(clearance, spots, terminals, rooms, detail.spacing * size)
-        board = Board(graph)
-        yield from board.measure(2 * insets.max())
-        puzzle = Puzzle(board, insets, starts, np.arange(len(routes)))
-        yield from puzzle.measure()
+    impasse: Meeting | None = None
+    enough = math.inf  # the least reach that has covered all the floor that the robots can get to
+    for number, written in enumerate(DETAILS, 1):
+        if number == len(DETAILS) and not impasse:
+            break
+        detail = written._replace(reach=min(written.reach, enough))
+        puzzle, whole = yield from _puzzle(clearance, routes, insets, detail)
+        enough = detail.reach if whole else enough
         if puzzle.least_time == math.inf:
             continue
-        decisive = graph.whole and detail is DETAILS[-1]
-        if decisive:
+        meetings: list[Meeting] = []
+        if impasse:  # a second opinion, which stands unless this graph lets the two pass
+            pair = yield from within(detail.budget, _search_pair(puzzle, impasse))
+            if not (pair and pair.moves):
+                break
+            meetings = [impasse]
+        elif whole and detail.tight:
             meetings = yield from narrow_meetings(clearance, routes, insets)
             if impasse := (yield from within(2 * detail.budget, _stuck_pair(puzzle, meetings))):
-                return Plan(impasse=impasse)
+                continue
         found = yield from _solve(puzzle, detail.budget, seed)
         if found.moves is not None:
             moves = yield from refined(puzzle, found.moves, seed)
-            return Plan([(robot, board.line(edge)) for robot, edge in moves])
-        if decisive and found.exhausted and meetings:
-            return Plan(impasse=meetings[0])
-    return Plan()
+            return Plan([(robot, puzzle.board.line(edge)) for robot, edge in moves])
+        impasse = meetings[0] if found.exhausted and meetings else None
+    return Plan(impasse=impasse)
+
+
+def _puzzle(
+    clearance: Clearance, routes: list[Array], insets: Array, detail: Detail
+) -> Work[tuple[Puzzle, bool]]:
+    """Put the robots on a graph. Also tell whether it covers all the floor that they can reach."""
+    terminals, rooms, starts = _terminals(routes, insets)
+    size = 2 * float(insets.mean())
+    spots = yield from sample_floor(
+        clearance, routes, insets, detail.reach * size, hugs=detail.tight
+    )
+    spacing = detail.spacing * size
+    graph = yield from build_graph(clearance, spots, terminals, rooms, spacing, detail.tight)
+    board = Board(graph)
+    yield from board.measure(2 * insets.max())
+    puzzle = Puzzle(board, insets, starts, np.arange(len(routes)))
+    yield from puzzle.measure()
+    return puzzle, graph.whole
 
 
 def _terminals(routes: list[Array], insets: Array) -> tuple[Array, Array, Array]:
@@ -107,7 +132,10 @@ def _solve(puzzle: Puzzle, budget: float, seed: int) -> Work[Searched]:
 def _stuck_pair(puzzle: Puzzle, meetings: list[Meeting]) -> Work[Meeting | None]:
     """Find two robots that could not arrive even if they were alone."""
     for meeting in meetings:
-        pair = puzzle.only([meeting.first, meeting.second])
-        if (yield from beam_search(pair, PROOF_WIDTH)).exhausted:
+        if (yield from _search_pair(puzzle, meeting)).exhausted:
             return meeting
     return None
+
+
+def _search_pair(puzzle: Puzzle, meeting: Meeting) -> Work[Searched]:
+    return beam_search(puzzle.only([meeting.first, meeting.second]), PROOF_WIDTH)

@@ -4,25 +4,23 @@ A lattice only seeds them. Each seed near a wall also gives the middle of its pa
 that is barely wide enough is found at any angle.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.geometry.floor.waypoints import SKEW, SPARE
+from hybrid_gd_ros.geometry.floor.waypoints import SPARE
 from hybrid_gd_ros.geometry.plane import as_pairs
 from hybrid_gd_ros.geometry.planning.clearance import POINT_STEPS, SHRINKS, Clearance
 from hybrid_gd_ros.geometry.planning.lines import subdivided
+from hybrid_gd_ros.geometry.planning.seeds import PITCH, seed_floor
 from hybrid_gd_ros.geometry.planning.work import Work, batches
 
-MOST_SEEDS = 16_000  # beyond this a search of the sample could hold up a trigger
-TILE = 6  # seeds along the side of a tile, where there are not too many
-FEWEST = 2  # the same where there are
 BATCH = 500  # seeds
 ABREAST = 2.06  # [insets] from the middle of a passage to its walls, where two robots can pass
 WIDE = 3.6  # [insets]; the same for a passage in which lanes need no help to form
 FACING = 0.9  # cosine; walls that face each other this well make a passage, and not a corner
+LANE, DEAD_END, RIM = 1, 2, 3  # the merits of these kinds of spot; depth adds less than 1
 
 
 class Spots(NamedTuple):
@@ -36,53 +34,49 @@ class Spots(NamedTuple):
 
 
 def sample_floor(
-    clearance: Clearance, routes: list[Array], insets: Array, reach: float, pitch: float
+    clearance: Clearance, routes: list[Array], insets: Array, reach: float, *, hugs: bool
 ) -> Work[Spots]:
-    """Sample the floor within `reach` [m] of the routes, for robots with these insets [m]."""
+    """Sample the floor within `reach` [m] of the routes, for robots with these insets [m].
+
+    The middles of passages have the most merit. If it `hugs` the walls, their sides have.
+    """
     from scipy.spatial import cKDTree
 
-    tree = cKDTree(as_pairs(np.concatenate([subdivided(line, TILE * pitch) for line in routes])))
-    side = TILE * pitch
-    tiles = _tiles(clearance, np.concatenate(routes), reach, side, 4 * insets.max())
-    away = tree.query(as_pairs(tiles))[0]
-    yield POINT_STEPS * len(tiles)
-    near = np.argsort(away, kind="stable")[: min((away <= reach).sum(), MOST_SEEDS // FEWEST**2)]
-    reach = math.inf if len(near) == len(tiles) else away[near[-1]] - 2 * side
-    count = min(TILE, int(math.sqrt(MOST_SEEDS / len(near))))
-    pitch = side / count
-    within_tile = (np.arange(count) - (count - 1) / 2) * pitch
-    seeds = (tiles[near, None] + (within_tile + 1j * within_tile[:, None]).ravel()).ravel()
+    seeds, pitch, reach = yield from seed_floor(clearance.space, routes, insets, reach)
+    thin = pitch > 1.01 * PITCH * insets.min()  # so it may miss a door
+    on_routes = np.unique(np.concatenate([subdivided(line, pitch) for line in routes]))
+    yield POINT_STEPS * len(on_routes)
 
+    tree = cKDTree(as_pairs(on_routes), balanced_tree=False)
     found = []
     for batch in batches(len(seeds), BATCH):
-        found.append(_spots_from(clearance, seeds[batch], insets))
-        yield (3 + SHRINKS) * POINT_STEPS * len(seeds[batch])
+        found.append(_spots_from(clearance, seeds[batch], insets, hugs))
+        yield (5 + SHRINKS) * POINT_STEPS * len(seeds[batch])
     points, depths, merits = (np.concatenate(part) for part in zip(*found, strict=True))
+    if hugs:  # the further from the routes, the better a spot to stand aside on
+        rims = np.flatnonzero(merits >= RIM)
+        for batch in batches(len(rims), 4 * BATCH):
+            merits[rims[batch]] = RIM + tree.query(as_pairs(points[rims[batch]]))[0]
+            yield POINT_STEPS * len(rims[batch])
     kept = _best_of_each_cell(points, merits, pitch / 2)
-    on_routes = np.unique(np.concatenate([subdivided(line, pitch) for line in routes]))
-    on_routes = on_routes if count < TILE else on_routes[:0]  # a thin sample may miss a door
-    points = np.append(points[kept], on_routes)
-    depths = np.append(depths[kept], clearance.depth(on_routes))
-    merits = np.append(merits[kept], depths[len(kept) :])
-    frontier = tree.query(as_pairs(points))[0] > reach
-    yield POINT_STEPS * len(points)
-    return Spots(points, depths, merits, pitch, frontier | (count < TILE))
+    yield POINT_STEPS * len(points) / 10
+    kept = np.union1d(kept, _best_of_each_cell(points, depths, pitch / 2))
+    yield POINT_STEPS * len(points) / 10
+    points, depths, merits = points[kept], depths[kept], merits[kept]
+    if thin:
+        points = np.append(points, on_routes)
+        depths = np.append(depths, clearance.depth(on_routes))
+        merits = np.append(merits, np.zeros(len(on_routes)))
+    frontier = np.ones(len(points), bool)
+    for batch in () if thin else batches(len(points), 4 * BATCH):
+        frontier[batch] = tree.query(as_pairs(points[batch]))[0] > reach
+        yield POINT_STEPS * len(points[batch])
+    return Spots(points, depths, merits, pitch, frontier)
 
 
-def _tiles(clearance: Clearance, routes: Array, reach: float, side: float, pad: float) -> Array:
-    """Return the centres of tiles over the routes' surroundings, as far as there are walls."""
-    space = clearance.space
-    routed = as_pairs(routes)
-    things = as_pairs(np.concatenate([routes, space.walls.start, space.discs.centres]))
-    outside = np.array([complex(*things.min(axis=0)) - pad])
-    pad = pad + space.discs.radii.max(initial=0) if space.contains(outside)[0] else 0
-    low = np.maximum(things.min(axis=0) - pad, routed.min(axis=0) - reach - 2 * side)
-    high = np.minimum(things.max(axis=0) + pad, routed.max(axis=0) + reach + 2 * side)
-    x, y = (np.arange(a + side / 2, b + side / 2, side) for a, b in zip(low, high, strict=True))
-    return (x + 1j * y[:, None]).ravel() + SKEW * side / TILE / 4
-
-
-def _spots_from(clearance: Clearance, seeds: Array, insets: Array) -> tuple[Array, Array, Array]:
+def _spots_from(
+    clearance: Clearance, seeds: Array, insets: Array, hugs: bool
+) -> tuple[Array, Array, Array]:
     """Return the points, depths and merits of the spots that some seeds give."""
     least, most = insets.min(), insets.max()
     contacts = clearance.nearest(seeds)
@@ -91,17 +85,37 @@ def _spots_from(clearance: Clearance, seeds: Array, insets: Array) -> tuple[Arra
     normals = np.exp(1j * np.angle(seeds[near] - contacts))
     radii = clearance.middle(contacts, normals, WIDE * most)
     middles = contacts + radii * normals
-    beyond = middles + FACING * radii * normals
-    faced = clearance.depth(beyond) < 2 * (1 - FACING) * radii
-    two_lanes = faced & (radii >= ABREAST * most) & (radii < WIDE * most)
-    lanes = (contacts + radii / 2 * normals)[two_lanes]
-    rims = [contacts + (inset + SPARE) * normals for inset in {least, most}]
-    points = np.concatenate([lanes, middles[radii < WIDE * most], seeds, *rims])
+    faced = clearance.depth(middles + FACING * radii * normals) < 2 * (1 - FACING) * radii
+    one_lane = faced & (radii < ABREAST * most)
+    two_lanes = faced & ~one_lane & (radii < WIDE * most)
+    lanes = (contacts + radii / 2 * normals)[two_lanes]  # one down the middle would shut both
+    ends = _dead_ends(clearance, middles[one_lane], radii[one_lane] * normals[one_lane])
+    ranked = [(0, seeds), (0, middles[radii < WIDE * most]), (LANE, lanes), (DEAD_END, ends)]
+    for inset in sorted({least + SPARE, most + SPARE}):
+        rims = contacts + inset * normals
+        ranked.append((RIM if hugs else 0, np.append(rims, _nooks(clearance, rims, inset))))
+    points = np.concatenate([part for _, part in ranked])
     depths = clearance.depth(points)
-    merits = np.minimum(depths, WIDE * most)
-    merits[: len(lanes)] += WIDE * most  # or one lane down the middle would crowd out both
+    ranks = np.concatenate([np.full(len(part), rank) for rank, part in ranked])
+    merits = ranks + depths / (depths + most)
     fits = depths >= least + SPARE / 2
     return points[fits], depths[fits], merits[fits]
+
+
+def _dead_ends(clearance: Clearance, middles: Array, across: Array) -> Array:
+    """Return where lanes end, from points in their middles and the vectors from their walls."""
+    middles, along = np.tile(middles, 2), np.append(1j * across, -1j * across)
+    probes = middles + FACING * along
+    beyond = (clearance.nearest(probes) - probes) / along
+    ends = (beyond.real > 0) & (np.abs(beyond.imag) < (1 - FACING) * beyond.real)
+    return (probes + (beyond.real - 1) * along)[ends]
+
+
+def _nooks(clearance: Clearance, rims: Array, inset: float) -> Array:
+    """Return the spots in corners, from points that keep the inset [m] from only one wall."""
+    points = rims[clearance.depth(rims) < inset - SPARE / 2]
+    contacts = clearance.nearest(points)
+    return contacts + inset * np.exp(1j * np.angle(points - contacts))
 
 
 def _best_of_each_cell(points: Array, merits: Array, side: float) -> Array:

@@ -8,6 +8,7 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.geometry.plane import in_words
 from hybrid_gd_ros.geometry.planning.work import Job, Work
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.escort import Escort
@@ -40,7 +41,7 @@ class Dispatcher:
         self._solution = Solution()  # that the job is working on
         self._escort: Escort | None = None
         self._deadlocks: dict[Group, Deadlock] = {}
-        self._unsolved: list[Group] = []
+        self._unsolved: dict[Group, complex] = {}
         self._suspects: Group = frozenset()  # robots to plan for, whatever the survey shows
         self._surveyed = False
         self._plans = self._failures = self._resting = self._rounds = 0
@@ -65,9 +66,11 @@ class Dispatcher:
         """Say for whom there is no plan."""
         names = self._traffic.task.objective.team.names if self._traffic else ()
         found = [deadlock_in_words(deadlock, names) for deadlock in self._deadlocks.values()]
-        for group in self._unsolved:
+        for group, place in self._unsolved.items():
             robots = listed(names[robot] for robot in sorted(group))
-            found.append(f"{robots} are in each other's way, and the timer has found no plan yet")
+            found.append(
+                f"{robots} are in each other's way near {in_words(place)}, with no plan yet"
+            )
         return found
 
     def decide(
@@ -75,6 +78,8 @@ class Dispatcher:
     ) -> Decisions:
         """Work for a share of the period. Return the decisions with this round's leads."""
         if not needs_plans(task):
+            if not (self._traffic or decisions.leads or decisions.deadlocks):
+                return decisions
             self._traffic = None
             self._begin(0)
         elif self._take_up(task):
@@ -107,6 +112,12 @@ class Dispatcher:
         self._rounds += 1
         self._elapsed += period
         self._driven += traffic.task.limits.reach(period)
+        home = np.abs(points - traffic.places) < traffic.insets  # someone may have carried them
+        self._deadlocks = {
+            group: pair
+            for group, pair in self._deadlocks.items()
+            if not (home[pair.first] and home[pair.second])
+        }
         starts = self._solution.starts.items()
         moved = any(abs(points[k] - start) > MOVED * traffic.insets[k] for k, start in starts)
         if moved or (self._escort and self._escort.stalled):
@@ -137,7 +148,7 @@ class Dispatcher:
         assert traffic
         self._resting = max(self._resting - 1, 0)
         if not (first or self._suspects or self._stalls.begin_survey()):
-            self._unsolved = []
+            self._unsolved = {}
             return
         least_gain = LEAST_GAIN * min(self._driven, 2 * traffic.insets.mean())
         routes = yield from traffic.routes(points)

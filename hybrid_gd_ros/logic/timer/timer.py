@@ -160,6 +160,9 @@ class Timer:
         if block.run != self.run or not admitted or block.round > self.next_round:
             self.dropped["other_run"] += 1
             return
+        if self._roster.is_wild(robot, block):
+            self.dropped["too_far"] += 1
+            return
         self._roster.on_block(robot, block, now)
         self._talkers.on_block(robot, block)
         age = self.next_round - 1 - block.round
@@ -248,6 +251,7 @@ class Timer:
         trigger.quiet = self._talkers.choose(round, called, together=coordinator.needs_everyone)
         steps = self._attendance.quiet_steps(trigger.absent)
         trigger.decisions = trigger.decisions._replace(quiet_steps=steps)
+        coordinator.decisions = trigger.decisions  # so that its plans allow for them too
         self._rounds.expect(number, trigger.quiet)
         for robot in filter(self._talkers.answered, trigger.quiet):
             self._roster.excuse(robot, number, now)

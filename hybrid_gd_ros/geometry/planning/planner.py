@@ -16,7 +16,7 @@ from hybrid_gd_ros.geometry.planning.refine import refined
 from hybrid_gd_ros.geometry.planning.spots import sample_floor
 from hybrid_gd_ros.geometry.planning.work import Work, within
 
-BUDGET = 400_000  # [steps] for one plan, its graphs included
+BUDGET = 270_000  # [steps] for one plan, its graphs included; 9 s of the timer's instalments
 FEW = 8  # robots; a beam search loses its way among more
 WIDTHS = (200, 1000)  # of the beam: at first, and where nothing else has found a plan
 PROOF_WIDTH = 2000  # of the beam that looks at every configuration of two robots

@@ -18,7 +18,8 @@ MOST_TILES = 40_000  # over the box round the routes; a larger box gets larger t
 AROUND = 4.0  # [insets] of an open floor beyond its last obstacle, which is room to pass
 TILE = 6  # seeds along the side of a tile, where there are not too many
 FEWEST = 2  # the same where there are
-BATCH = 2000  # tiles
+WINDING_PAIRS = 2000  # of a point and a wall of a polygon, that are tested in one step
+BATCH = 1000  # points
 
 
 def seed_floor(
@@ -38,11 +39,25 @@ def seed_floor(
         away[batch] = tree.query(as_pairs(tiles[batch]))[0]
         yield POINT_STEPS * len(tiles[batch])
     near = np.argsort(away, kind="stable")[: (away <= reach + side).sum()]
+    near = near[(yield from _free(space, tiles[near], side / math.sqrt(2)))]
     near = near[: MOST_SEEDS // FEWEST**2]
     count = min(TILE, int(math.sqrt(MOST_SEEDS / len(near))))
     within_tile = (np.arange(count) - (count - 1) / 2) * side / count
     seeds = (tiles[near, None] + (within_tile + 1j * within_tile[:, None]).ravel()).ravel()
-    return seeds, side / count, reach - side / 2
+    return seeds[(yield from _free(space, seeds))], side / count, reach - side / 2
+
+
+def _free(space: Space, points: Array, within: float = 0.0) -> Work[Array]:
+    """Tell which points are on the free floor, or `within` [m] of it."""
+    free = np.empty(len(points), bool)
+    price = POINT_STEPS / 10 if space.grid else len(space.walls.start) / WINDING_PAIRS
+    for batch in batches(len(points), BATCH):
+        free[batch] = space.contains(points[batch])
+        yield price * len(points[batch])
+        if within:
+            free[batch] |= space.walls.distance(points[batch]) < within
+            yield 2 * POINT_STEPS * len(points[batch])
+    return free
 
 
 def _box(space: Space, routes: Array, reach: float, pad: float) -> tuple[Array, Array]:

@@ -24,7 +24,7 @@ LANE, DEAD_END, RIM = 1, 2, 3  # the merits of these kinds of spot; depth adds l
 
 
 class Spots(NamedTuple):
-    """A sample of the floor. Some of it may lie inside thick walls, where no way leads."""
+    """A sample of the floor. Some of it may lie in other rooms, where no way leads."""
 
     points: Array
     depths: Array  # [m] to the nearest wall

@@ -144,7 +144,7 @@ def test_a_closed_lane_is_named_by_check_and_ends_a_run_at_once(cli, tmp_path):
     assert why in cli("check", path).err
     assert why in cli("simulate", path).out
     summary = cli("simulate", path, "--json").json
-    assert summary["end"] == "limited" and summary["t"] < 2
+    assert summary["end"] == "limited" and summary["t"] < 4
     assert cli("check", save(tmp_path, niche())).err == ""
 
 

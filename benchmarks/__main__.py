@@ -25,6 +25,7 @@ BENCHMARKS = {
     "cover": "rooms",
     "doors": "rooms",
     "warehouse": "rooms",
+    "specks": "specks",
     "near": "neighbours",
     "traffic": "neighbours",
     "page": "page",

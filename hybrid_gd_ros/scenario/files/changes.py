@@ -54,11 +54,13 @@ def _with(node: Any, above: list[str], steps: list[str], value: Any) -> Any:
     """Copy what lies on the way, since a YAML alias may share it with other keys."""
     if not steps:
         return value
-    where, (step, *rest) = ".".join(above) or "the scenario", steps
+    where = ".".join(above) or "the scenario"
+    step, *rest = steps
     place: int | str = step
     if isinstance(node, list):
         place, rest = _entry(node, where, steps)
-        node, old = copy(node), node[place]
+        node = copy(node)
+        old = node[place]
     elif isinstance(node, dict | None):
         node = dict(node or {})
         old = node.get(step)
@@ -78,7 +80,8 @@ def _with(node: Any, above: list[str], steps: list[str], value: Any) -> Any:
 
 def _entry(entries: list[Any], where: str, steps: list[str]) -> tuple[int, list[str]]:
     """Find an entry by its index, its `name`, or its one key. Return the steps left within it."""
-    step, indices = steps[0], f"0 to {len(entries) - 1}"
+    step = steps[0]
+    indices = f"0 to {len(entries) - 1}"
     if step.isdecimal():
         if len(step) > 9 or int(step) >= len(entries):
             raise DataError(f"{where} has no entry {step}", f"Count from {indices}")

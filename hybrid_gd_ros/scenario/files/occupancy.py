@@ -40,7 +40,8 @@ def free_on_jazzy(picture: Picture, legend: Legend) -> Array:
 
 def free_on_humble(picture: Picture, legend: Legend) -> Array:
     """Read as Humble does: by the mean of the colours, and free only below the threshold."""
-    pixels, white = picture.pixels, picture.white
+    pixels = picture.pixels
+    white = picture.white
     if pixels.ndim == 3:
         pixels = pixels[..., 0].astype(np.uint16) + pixels[..., 1] + pixels[..., 2]
         white *= 3

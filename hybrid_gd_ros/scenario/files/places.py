@@ -27,7 +27,8 @@ def refuse_degrees(table: Table) -> None:
 
 def like_degrees(points: Array, within: float) -> bool:
     """Tell whether points would be a speck far from the origin in metres, but a site in degrees."""
-    extent, far = np.ptp(points, axis=0).max(), np.abs(points).max(axis=0)
+    extent = np.ptp(points, axis=0).max()
+    far = np.abs(points).max(axis=0)
     return bool(0 < extent < min(within, far.max() / 20) and far.min() <= 90 and far.max() <= 180)
 
 

@@ -14,7 +14,7 @@ ROBOTS = [
     ("turtlebot3", LDS02, 1),
     ("holonomic", LDS02, -1),  # no other base drives backwards for long
     ("turtlebot4", RPLIDAR, 1),
-    ("holonomic", CLOCKWISE, 1j),
+    ("holonomic", CLOCKWISE._replace(specks=1), 1j),
 ]
 
 

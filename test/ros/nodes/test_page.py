@@ -60,7 +60,7 @@ def test_a_click_moves_the_team_stop_stops_it_and_a_killed_agent_shows(stage):
         page.execute_script("command('goto', [500, 0])")
         stage.until(lambda: re.search(r"\d{3} m left", text(page, "headline")))
         page.find_element("id", "cancel").click()
-        stage.until(lambda: page.execute_script("return state.order.state") == "arrived")
+        stage.until(lambda: page.execute_script("return state.order?.state") == "arrived")
         assert centre(page)[0] < 100
 
         page.find_element("id", "stop").click()

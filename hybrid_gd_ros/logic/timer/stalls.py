@@ -10,8 +10,8 @@ from hybrid_gd_ros.geometry.planning.planner import FEW
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.problem.traffic import Group, Traffic
 
-PATIENCE = 2  # [surveys] without progress, for a few robots in a narrow place
-CROWD_PATIENCE = 5  # the same for more, who often sort themselves out
+PATIENCE = 2  # [surveys] without progress, for a small team in a narrow place
+CROWD_PATIENCE = 8  # the same in a large team, whose many short queues clear faster with no plan
 OPEN_PATIENCE = 16  # the same where there is room to go round each other
 NARROW = 3.0  # [clearances] from wall to wall, in which a few robots can plug a passage
 KEPT = 64  # [surveys]; robots that shuttle to and fro repeat themselves within this many
@@ -47,7 +47,7 @@ class Stalls:
         if not len(hindered):
             return False
         narrow = NARROW * 2 * traffic.insets[robots].max()
-        patience = PATIENCE if len(group) <= FEW else CROWD_PATIENCE
+        patience = PATIENCE if len(points) <= FEW else CROWD_PATIENCE
         if traffic.clearance.width(points[hindered], 2 * narrow).min() > narrow:
             patience = OPEN_PATIENCE
         sums = np.array(self._ways)[:, robots].sum(axis=1)

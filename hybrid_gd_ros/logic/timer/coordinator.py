@@ -95,6 +95,7 @@ class Coordinator:
         if wait := self._mission.stage(decisions.stage).wait:
             decisions = decisions._replace(waited=min(decisions.waited + period, wait))
         task = round_task(self._scenario, decisions, self.absent)
+        self._dispatcher.note_braking(self.sightings.braking)
         self.decisions = self._dispatcher.decide(task, decisions, heard, period)
         return self.decisions
 

@@ -73,6 +73,10 @@ class Dispatcher:
             )
         return found
 
+    def note_braking(self, robots: list[int]) -> None:
+        """Learn who brakes for an obstacle, which no plan can help."""
+        self._stalls.note_braking(robots)
+
     def decide(
         self, task: Task, decisions: Decisions, heard: TeamState, period: float
     ) -> Decisions:
@@ -99,9 +103,12 @@ class Dispatcher:
             self._inherited = frozenset()
             return not old
         if new.floor is not old.floor:  # a temporary obstacle has come, moved or gone
+            self._stalls.note_obstacles()
             self._deadlocks = {}
-            if task.absent != old.task.absent or (self._escort and self._escort.obstructed(new)):
+            if task.absent != old.task.absent:
                 self._drop_plan()
+            elif self._escort and self._escort.obstructed(new):
+                self._escort = self._job = None  # waiting for each new plan would cost more
         return True
 
     def _work(self, heard: TeamState, period: float) -> None:

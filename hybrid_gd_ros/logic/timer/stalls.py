@@ -23,6 +23,16 @@ class Stalls:
     def __init__(self, count: int) -> None:
         self._ways: deque[Array] = deque(maxlen=KEPT)
         self._unhindered = np.full(count, KEPT)  # [surveys] since each gave way or sidestepped
+        self._unbraked = np.full(count, KEPT)  # [surveys] since an obstacle slowed each
+        self._rerouted = False
+
+    def note_braking(self, robots: list[int]) -> None:
+        """Note who brakes for an obstacle. Those behind it are in a queue, and not in a jam."""
+        self._unbraked[robots] = 0
+
+    def note_obstacles(self) -> None:
+        """Note that an obstacle has come or gone, which changes routes though no robot moves."""
+        self._rerouted = True
 
     def note_round(self, heard: TeamState) -> None:
         """Note who is hindered in this round."""
@@ -31,6 +41,7 @@ class Stalls:
     def begin_survey(self) -> bool:
         """Tell whether a survey is worth its work, as it is if a robot was hindered lately."""
         self._unhindered += 1
+        self._unbraked += 1
         if self._unhindered.min() > OPEN_PATIENCE:
             self._ways.clear()
             return False
@@ -38,13 +49,18 @@ class Stalls:
 
     def note_survey(self, routes: list[Array]) -> None:
         """Note how far each robot has to go."""
-        self._ways.append(np.array([length_of(route) for route in routes]))
+        ways = np.array([length_of(route) for route in routes])
+        if self._rerouted and self._ways:
+            change = ways - self._ways[-1]
+            self._ways = deque((earlier + change for earlier in self._ways), KEPT)
+        self._rerouted = False
+        self._ways.append(ways)
 
     def stalled(self, group: Group, traffic: Traffic, points: Array, least_gain: float) -> bool:
         """Tell whether a group's routes have not shrunk by `least_gain` [m] in all, of late."""
         robots = np.array(sorted(group))
         hindered = robots[self._unhindered[robots] <= PATIENCE]
-        if not len(hindered):
+        if not len(hindered) or self._unbraked[robots].min() <= CROWD_PATIENCE:
             return False
         narrow = NARROW * 2 * traffic.insets[robots].max()
         patience = PATIENCE if len(points) <= FEW else CROWD_PATIENCE

@@ -31,9 +31,8 @@ class _Person:
         distances = np.maximum(np.abs(towards), TOUCH)
         room = np.maximum(distances - radii - WALKER_RADIUS - COURTESY, 0)
         near = room < stride
-        self.position += SafeSet(as_pairs(towards[near] / distances[near]), room[near]).project(
-            step
-        )
+        allowed = SafeSet(as_pairs(towards[near] / distances[near]), room[near])
+        self.position += allowed.project(step)
 
     def _lead(self, stride: float, elapsed: float) -> complex:
         """Move the point of the path that the person makes for. It waits for one who is held up."""

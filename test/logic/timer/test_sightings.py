@@ -8,10 +8,14 @@ import pytest
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.replay import Replay
+from hybrid_gd_ros.logic.step.intent import Intent
+from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.sightings import MEMORY, Sightings
+from hybrid_gd_ros.logic.timer.stalls import Stalls
 from hybrid_gd_ros.logic.wire.words import decisions_words, read_decisions
 from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.problem.seen import MOST_SEEN, Sighting, seen_disc
+from hybrid_gd_ros.problem.traffic import Traffic
 from support.driving import LATE
 from support.floor import Floor
 from support.scenarios import journey, wedge
@@ -72,6 +76,22 @@ def test_the_longest_list_travels_exactly_in_under_a_kilobyte(origin):
 def test_a_malformed_list_is_refused(word):
     with pytest.raises(ValueError):
         read_decisions({"seen": word})
+
+
+@pytest.mark.parametrize("excuse", ["", "braking", "detour"])
+def test_a_queue_behind_an_obstacle_or_a_detour_is_no_jam(excuse):
+    scenario = load_scenario(two_rooms([[3, 1], [2.6, 1]], [[5, 1], [4, 1]]))
+    traffic = Traffic(scenario.mission.task(Decisions()))
+    heard, stalls = TeamState.at_start(scenario), Stalls(2)
+    heard.intents[1] = Intent(blocked=1)
+    for way in (3, 2.8, 2.6, 4.4, 4.2) if excuse == "detour" else (3,) * 5:
+        stalls.note_round(heard)
+        stalls.note_braking([0] if excuse == "braking" else [])
+        if way == 4.4:
+            stalls.note_obstacles()
+        stalls.begin_survey()
+        stalls.note_survey([np.array([0, way], complex)] * 2)
+    assert stalls.stalled(frozenset({0, 1}), traffic, traffic.points(heard.x), 0.05) != bool(excuse)
 
 
 def test_a_bin_is_passed_in_good_time_and_the_run_replays():

@@ -1,4 +1,4 @@
-"""Lidars: what a scan costs, what seeing costs a healthy team, and cluttered rooms.
+"""Lidars: what a scan costs, braking, what seeing costs a healthy team, and clutter.
 
 `python -m benchmarks.seeing COUNT [FIRST]` runs only that many seeds of `clutter`.
 """
@@ -6,6 +6,7 @@
 import sys
 import time
 from collections.abc import Iterator
+from itertools import product
 from statistics import mean, median
 from typing import NamedTuple
 
@@ -15,11 +16,14 @@ from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.common.errors import ScenarioError
 from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
+from hybrid_gd_ros.problem.bases import PRESETS
+from support.driving import LATE
 from support.floor import Floor
 from support.maps import Pixels, shared_map
 from support.scenarios import journey
-from support.seeing import LDS01, RPLIDAR, Lab, errand, shipped, walls_round, with_lidars
+from support.seeing import LDS01, RPLIDAR, Lab, Model, errand, shipped, walls_round, with_lidars
 
+ENGINES = ("kinematic", "mujoco")
 MAPS = ("small_house", "depot")
 ROBOTS, BOXES, WALKERS = 5, 4, 2
 WAY = (4.0, 6.0)  # [m] from the first robot's start to its goal
@@ -47,6 +51,38 @@ def scans() -> Iterator[str]:
         follower.on_scan = timed
         lab.wait(15)
         yield f"{name}: mean {mean(costs):.2f} ms, 95% under {np.percentile(costs, 95):.2f} ms"
+
+
+def _at_top_speed(preset: str, model: Model, seconds: float, engine: str) -> Lab:
+    document = errand(preset, physics=engine, **LATE)
+    document["limits"]["max_speed"] = PRESETS[preset].max_speed
+    lab = Lab(document, model._replace(specks=0))
+    lab.wait(seconds)
+    return lab
+
+
+def braking() -> Iterator[str]:
+    """At top speed with 250 ms of delay, worst over when in a scan's period the event comes."""
+    for preset, model in (("turtlebot3", LDS01), ("turtlebot4", RPLIDAR), ("turtlebot4", LDS01)):
+        gaps, ways = [], []
+        for seconds, engine in product((4.0, 4.06, 4.14), ENGINES):
+            lab = _at_top_speed(preset, model, seconds, engine)
+            lab.things.append((lab.at() + 0.55, 0.2))
+            lab.wait(1.2)
+            gaps.append(lab.least_gap)
+            lab = _at_top_speed(preset, model, seconds, engine)
+            there, lab.spoil = lab.at(), lambda _: None
+            lab.wait(1.5)
+            ways.append(abs(lab.at() - there))
+        yield (
+            f"{preset} at {50 / model.ticks:.1f} Hz: stops {min(gaps):.3f} m short of a person, "
+            f"and {max(ways):.3f} m after its lidar falls silent"
+        )
+    for engine in ENGINES:
+        free = Lab(errand(physics=engine, **LATE)).finish()["t"]
+        lab = Lab(errand(physics=engine, **LATE), things=[(1.3, 0.2)])
+        ratio = lab.finish()["t"] / free
+        yield f"{engine}, a bin: {lab.least_gap:.3f} m to spare, {ratio:.2f} times as long"
 
 
 def healthy() -> Iterator[str]:

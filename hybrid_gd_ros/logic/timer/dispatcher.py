@@ -75,7 +75,8 @@ class Dispatcher:
 
     def note_braking(self, robots: list[int]) -> None:
         """Learn who brakes for an obstacle, which no plan can help."""
-        self._stalls.note_braking(robots)
+        if self._traffic:
+            self._stalls.note_braking(robots)
 
     def decide(
         self, task: Task, decisions: Decisions, heard: TeamState, period: float

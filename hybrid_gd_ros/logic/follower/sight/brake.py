@@ -22,6 +22,7 @@ ASSUMED_DELAY = 0.3  # [s] that is allowed for, even where less was measured
 LOOK_AHEAD = 2.5  # [s] of driving, beyond which no return can matter before the next scan
 CRAWL = 0.02  # [m/s] below which it stands
 SAME = 0.04  # [m] within which two scans must have had a return, so that no speck is remembered
+MOST_COMPARED = 150  # returns of the last scan; a fine lidar's lie far closer than SAME
 BLIND_MEMORY = 4.0  # [s] for which a return is remembered after it came too near to be seen
 
 
@@ -66,7 +67,9 @@ class Brake:
         near = np.abs(returns.points) < self._reach
         new = returns.points[near]
         twice = np.abs(new - returns.origin) < 2 * returns.blind
-        twice[twice] = (np.abs(new[twice, None] - old[ranges < 3 * returns.blind]) < SAME).any(1)
+        before = old[ranges < 3 * returns.blind]
+        before = before[:: len(before) // MOST_COMPARED + 1]
+        twice[twice] = (np.abs(new[twice, None] - before) < SAME).any(axis=1)
         self._points = np.append(new, old[hidden])
         self._gaps = np.append(gaps[near], self._gaps[hidden])
         self._times = np.append(np.where(twice, now, -math.inf), self._times[hidden])

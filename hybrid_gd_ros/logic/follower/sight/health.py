@@ -19,6 +19,7 @@ VANISHING = 0.8  # [m] across what can leave a lidar's view from one scan to the
 FADING = 3.0  # [m] beyond which, or near its range_max, anything can
 FINEST = 1e-4  # [rad] between two beams
 SHORT_RANGE = 5.0  # [m]; a lidar that reaches no further may well find nothing, even indoors
+LEAST_RANGE = 1.0  # [m]
 FROZEN = 0.02  # [m] of driving, after which no real scan is exactly the same
 
 
@@ -33,6 +34,11 @@ def malformed(scan: Scan) -> str:
             f"{step:.3g} rad apart; check the lidar's driver"
         )
     return ""
+
+
+def _reach(scan: Scan) -> float:
+    """Return the range [m] that a lidar claims, unless no lidar has so little."""
+    return scan.range_max if scan.range_max > LEAST_RANGE else math.inf
 
 
 class LidarCheck:
@@ -70,7 +76,7 @@ class LidarCheck:
         if self._fault:
             return False
         if returns.echoes:
-            sure = returns.depths[returns.depths < min(FADING, 0.9 * scan.range_max)]
+            sure = returns.depths[returns.depths < min(FADING, 0.9 * _reach(scan))]
             little = sure.sum() * returns.spacing < VANISHING
             self._may_be_blank = bool(little) and returns.own_beams < LEAST_BEAMS
             self._proven = True
@@ -102,7 +108,7 @@ class LidarCheck:
             )
         if self._unchanged > FROZEN:
             return "its scan stays exactly the same though it drives; restart the lidar's driver"
-        empty_floor = scan.range_max < SHORT_RANGE if walls is None else not walls
+        empty_floor = _reach(scan) < SHORT_RANGE if walls is None else not walls
         if not returns.echoes and not (empty_floor and self._may_be_blank):
             return (
                 "its scan has no return at all, as from a broken lidar; check the lidar, or if "

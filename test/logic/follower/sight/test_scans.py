@@ -127,6 +127,7 @@ def test_a_blank_scan_is_a_fault_unless_the_floor_can_be_empty(blank):
     room, one_thing = 2.0, [1.0] * 30 + [blank] * 330
     assert "no return at all" in judged(blank, range_max=12)
     assert "no return at all" in judged(room, blank, blank)
+    assert "no return at all" in judged(room, blank, range_max=0)
     assert "no return at all" in judged(one_thing, blank, walls=True)
     assert judged(one_thing, blank, blank) == judged(blank, walls=False, range_max=12) == ""
     assert judged(room, blank, room) == judged(blank) == ""

@@ -76,7 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     namespace = {"default": "", "metavar": "NS", "help": "what the team's topics stand under"}
     network = {"action": "store_true", "help": "let topics leave this host"}
 
-    option = command("check", "certify a scenario, and say what to expect")
+    option = command("check", "certify a scenario, and say what to expect", module="check.command")
     option("scenario", **scenario)
     changes(option)
 

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 
-from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.logic.messages import (
     ROBOT_ROLES,
@@ -18,12 +17,13 @@ from hybrid_gd_ros.logic.messages import (
     Trigger,
 )
 from hybrid_gd_ros.logic.orders.order import GoTo, Order, OrderState, Query, Report
-from hybrid_gd_ros.logic.step.state import Round
 from hybrid_gd_ros.logic.timer.attendance import Attendance
 from hybrid_gd_ros.logic.timer.autostart import Autostart
 from hybrid_gd_ros.logic.timer.cadence import Cadence
+from hybrid_gd_ros.logic.timer.composer import Composer
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
 from hybrid_gd_ros.logic.timer.election import Election
+from hybrid_gd_ros.logic.timer.hindrances import Hindrances
 from hybrid_gd_ros.logic.timer.leadership import Leadership
 from hybrid_gd_ros.logic.timer.orders import OrderDesk
 from hybrid_gd_ros.logic.timer.roster import Roster
@@ -31,7 +31,7 @@ from hybrid_gd_ros.logic.timer.rounds import RoundCollector
 from hybrid_gd_ros.logic.timer.state import TimerState
 from hybrid_gd_ros.logic.timer.talkers import Talkers
 from hybrid_gd_ros.logic.timer.whereabouts import Whereabouts
-from hybrid_gd_ros.problem.decisions import Decisions, Goal, Velocity
+from hybrid_gd_ros.problem.decisions import Goal, Velocity
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 SHOWN_PROBLEMS = 8
@@ -55,11 +55,15 @@ class Timer:
         self._election = Election(instance, scenario.fingerprint)
         self._leadership = Leadership(scenario, instance)
         self._roster = Roster(scenario)
-        self._attendance = Attendance(scenario, self._roster)
+        attendance = Attendance(scenario, self._roster)
         self._whereabouts = Whereabouts(scenario, self._roster)
         self._autostart = Autostart(enabled=autostart, wait_for=wait_for)
         self._cadence = Cadence(scenario)
         self._talkers = Talkers(scenario)
+        self._composer = Composer(
+            scenario, self._roster, attendance, self._whereabouts, self._talkers
+        )
+        self._hindrances = Hindrances(scenario, self._roster, attendance, self._election)
         self._rounds = RoundCollector(scenario)
         self._coordinator = Coordinator(scenario)
         self._orders = OrderDesk(scenario, self._roster, self.dropped)
@@ -93,7 +97,7 @@ class Timer:
         if self.end:
             return False, "The run has ended. Restart the timer for a new one."
         if self.phase is not Phase.RUNNING:
-            if hindrances := self._hindrances(now):
+            if hindrances := self._causes(now):
                 return False, f"Not started: {'; '.join(hindrances[:SHOWN_PROBLEMS])}."
             self.phase = Phase.RUNNING
             self._cadence.deadline = now
@@ -125,7 +129,7 @@ class Timer:
 
     def follow_order(self, now: float) -> Report | None:
         """Judge the order that is under way, and return the report on it."""
-        hindrances = self._hindrances(now) if self._coordinator.order else []
+        hindrances = self._causes(now) if self._coordinator.order else []
         return self._orders.ledger.follow(self._final_phase, self._coordinator, hindrances, now)
 
     def report(self, order_id: str) -> Report | None:
@@ -190,7 +194,8 @@ class Timer:
 
     def heartbeat(self, now: float) -> Heartbeat:
         """Say how the run stands, and who holds it up."""
-        hindrances = [] if self.end else self._hindrances(now)
+        hindrances = [] if self.end else self._causes(now)
+        remarks = self._coordinator.remarks + self._hindrances.remarks(self.next_round, now)
         self._orders.ledger.reconcile(self._coordinator.order)
         details = self._coordinator.details(fresh=self._rounds.is_fresh(self.next_round))
         details["state"] = self.state(now).value
@@ -204,7 +209,7 @@ class Timer:
             instance=self.instance,
             scenario=self.scenario.fingerprint,
             ready=not hindrances,
-            problem="; ".join([*hindrances, *self._remarks(now)][:SHOWN_PROBLEMS]),
+            problem="; ".join([*hindrances, *remarks][:SHOWN_PROBLEMS]),
             run=self._leadership.run_id,
             timer=self.instance,
             round=self.next_round,
@@ -219,42 +224,16 @@ class Timer:
         """Begin a round, or else call for the blocks of a team that rests."""
         self._update_phase(now)
         run = self.run or Run("", self.scenario.fingerprint, self.instance)
-        number = self.next_round
-        trigger = Trigger(run, 0, number, self.phase, end=self.end)
-        trigger.absent = self._attendance.absent(number, now)
-        heard = self._roster.heard()
-        running = self.phase is Phase.RUNNING
-        if running:
-            trigger.period = self.scenario.schedule.period(number)
-            trigger.benched = self._attendance.benched(number)
-            velocity = self._orders.velocity(now)
-            self._coordinator.next_decisions(heard, trigger.period, trigger.absent, velocity)
+        trigger = Trigger(run, 0, self.next_round, self.phase, end=self.end)
+        if self.phase is Phase.RUNNING:
+            self._composer.fill_round(trigger, self._coordinator, self._orders.velocity(now), now)
+            self._rounds.expect(trigger.round, trigger.quiet)
             self._cadence.begin_round(trigger, now)
             self.next_round += 1
         else:
+            self._composer.fill_call(trigger, self._coordinator, now)
             self._cadence.rest(now)
-            self._talkers.call_all()
-        trigger.decisions = self._coordinator.decisions or Decisions()
-        if running or self._roster.all_heard:  # or all would listen to all who are unheard
-            trigger.snapshot = heard.snapshot(self.scenario.limits, self._attendance.ages(number))
-        self._whereabouts.tell(trigger, now)
-        if running and self.scenario.schedule.own:
-            self._choose_talkers(trigger, now)
-        self._roster.quiet = trigger.quiet
         return trigger
-
-    def _choose_talkers(self, trigger: Trigger, now: float) -> None:
-        """Name the robots that are quiet in a round, and expect no block of them."""
-        number, coordinator = trigger.round, self._coordinator
-        round = Round(number, trigger.period, trigger.decisions, trigger.snapshot, trigger.absent)
-        called = {*coordinator.watched, *self._roster.in_doubt(trigger.unlocated, now)}
-        trigger.quiet = self._talkers.choose(round, called, together=coordinator.needs_everyone)
-        steps = self._attendance.quiet_steps(trigger.absent)
-        trigger.decisions = trigger.decisions._replace(quiet_steps=steps)
-        coordinator.decisions = trigger.decisions  # so that its plans allow for them too
-        self._rounds.expect(number, trigger.quiet)
-        for robot in filter(self._talkers.answered, trigger.quiet):
-            self._roster.excuse(robot, number, now)
 
     def _update_phase(self, now: float) -> None:
         if not self.run and (beats := self._roster.free_team(now)):
@@ -265,7 +244,7 @@ class Timer:
             if handover.stopped:
                 self.phase = Phase.STOPPED
         unasked = self._autostart.enabled and self.phase is Phase.WAITING
-        if unasked and not self._hindrances(now) and self._autostart.due(now):
+        if unasked and not self._causes(now) and self._autostart.due(now):
             self.phase = Phase.RUNNING
         if self.phase is Phase.RUNNING:
             verdict = self._coordinator.ends_offline if self.offline else self._coordinator.verdict
@@ -294,25 +273,8 @@ class Timer:
             admission.x, admission.x_round = member.block.x, member.block.round
         return admission
 
-    def _hindrances(self, now: float) -> list[str]:
-        """Say what keeps the team from starting, or from going on."""
-        if self._election.lost(now):
-            return ["another timer is in charge, so this one stands by"]
-        found = self._roster.hindrances(now, set(self._attendance.absent(self.next_round, now)))
-        if found or self.phase is Phase.RUNNING:
-            return found
-        misplaced = self.scenario.limits.misplaced(self.scenario.team, self._roster.heard().x)
-        return [misplaced] if misplaced else []
-
-    def _remarks(self, now: float) -> list[str]:
-        """Say what is amiss, though the run goes on."""
-        remarks = self._coordinator.remarks
-        if absent := self._attendance.absent(self.next_round, now):
-            names = listed(self.scenario.team.names[robot] for robot in absent)
-            remarks.append(f"going on without {names}")
-        if self._election.contested(now) and not self._election.lost(now):
-            remarks.append("a second timer is up, and stands by")
-        return remarks + self._roster.duplicates(now)
+    def _causes(self, now: float) -> list[str]:
+        return self._hindrances.causes(self.phase, self.next_round, now)
 
     def _resign(self) -> None:
         """Give up the run. To lead again, this timer must take it up as a restarted one would."""

@@ -1,0 +1,1 @@
+"""`hybrid-gd check`. `command.py` puts its answer together from the other files."""

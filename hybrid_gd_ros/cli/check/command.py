@@ -1,0 +1,115 @@
+"""Puts together the answer of `hybrid-gd check`."""
+
+from argparse import Namespace
+
+from hybrid_gd_ros.analysis.forecast import forecast
+from hybrid_gd_ros.analysis.record.outcome import SHOWN_ROBOTS, slots_in_words
+from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
+from hybrid_gd_ros.cli.check.bounds import detours, paper_bound_in_words, sharp_bound_in_words
+from hybrid_gd_ros.cli.check.limits import lidars_in_words, limits_in_words
+from hybrid_gd_ros.cli.check.outlook import (
+    expectation_in_words,
+    laws_in_words,
+    rounds_by_law,
+    stage_in_words,
+    stages_data,
+)
+from hybrid_gd_ros.cli.check.timers import timers_data, timers_facts, timers_table
+from hybrid_gd_ros.common.phrases import counted, duration, labelled, listed
+from hybrid_gd_ros.descent.laws import Gradient
+from hybrid_gd_ros.descent.own_timers import OwnCertificate
+from hybrid_gd_ros.scenario.scenario import Scenario
+
+LISTED_ROBOTS = 1000  # in JSON
+
+
+def execute(arguments: Namespace) -> Answer:
+    """Report the certificates, the dependencies, and the rounds and time to expect."""
+    scenario, warnings = load_with_warnings(arguments)
+    certificate, team = scenario.certificate, scenario.team
+    stages = forecast(scenario)
+    rounds, most, seconds = map(sum, zip(*stages, strict=True))
+    laws = rounds_by_law(scenario, rounds)
+    reads = {
+        name: [team.names[other] for other in scenario.mission.neighbours(robot)]
+        for robot, name in enumerate(team.names[:LISTED_ROBOTS])
+    }
+    slots = team.paired(scenario.mission.opening.slots) if scenario.mission.opening.slots else {}
+    data = {
+        "robots": len(team),
+        "dimension": team.dimension,
+        "fingerprint": scenario.fingerprint,
+        "beta": certificate.beta,
+        "beta_plus": certificate.spectrum.beta_plus,
+        "beta_proven": certificate.spectrum.beta_proven,
+        "K": certificate.K,
+        "gain": certificate.gain,
+        "tau_min": certificate.tau_min,
+        "tau_max": certificate.tau_max,
+        "paper_bound": certificate.paper_bound,
+        "sharp_bound": certificate.sharp_bound,
+        "paper_certified": certificate.paper_certified,
+        "certified": certificate.certified,
+        "local_optimum_only": not scenario.objective.convex,
+        "expected_rounds": rounds,
+        "expected_rounds_by_law": laws,
+        "expected_seconds": seconds,
+        "radii": dict(zip(reads, scenario.limits.radii.tolist(), strict=False)),
+        "depends_on": reads,
+        "slots": slots,
+        "stages": stages_data(scenario, stages),
+        "warnings": warnings,
+    }
+    periods = f"{duration(certificate.tau_min)} to {duration(certificate.tau_max)}"
+    gain = (
+        f"{certificate.gain:.4g}"
+        if isinstance(scenario.law, Gradient)
+        else "Not used by this update law"
+    )
+    about = "=" if certificate.spectrum.beta_proven else "≈"
+    facts = {
+        "Curvature": f"β {about} {certificate.beta:.4g}, K = {certificate.K:.4g}. "
+        "These are the least and the most that the objective L curves.",
+        "Gain": f"{gain}. Robots talk every {periods}.",
+        "Sharp bound": sharp_bound_in_words(scenario),
+        "Paper's bound": paper_bound_in_words(scenario),
+        "Expect": expectation_in_words(scenario, rounds, most, seconds),
+        "Update laws": laws_in_words(scenario, laws),
+        "Limits": limits_in_words(scenario),
+        "Lidars": lidars_in_words(scenario),
+        "Slots": slots_in_words(slots),
+    }
+    lines = _dependencies(reads, len(team))
+    if isinstance(certificate, OwnCertificate):
+        timers = timers_data(scenario, certificate, LISTED_ROBOTS)
+        data |= {"timers": timers, "sharp_bound": None, "paper_bound": None}
+        facts |= timers_facts(certificate, detours(scenario))
+        facts = {"Certificate" if key == "Sharp bound" else key: facts[key] for key in facts}
+        lines = [timers_table(timers), "", *lines]
+    if scenario.objective.smooth:
+        facts["Your class"] = "Its gradient, β, K and dependencies held at every sampled point."
+    if len(stages) > 1:
+        facts |= {
+            f"Stage {k}": stage_in_words(stage)
+            for k, stage in enumerate(stages_data(scenario, stages))
+        }
+    title = (
+        f"{scenario.source.name}: {counted(len(team), 'robot')} {_dimension(scenario)}, "
+        f"fingerprint {scenario.fingerprint}"
+    )
+    return Answer(data, "\n".join([title, "", labelled(facts), "", *lines]))
+
+
+def _dimension(scenario: Scenario) -> str:
+    sizes = sorted(set(scenario.team.sizes.tolist()))
+    return f"in {sizes[0]}-D" if len(sizes) == 1 else f"with blocks of {listed(sizes)} numbers"
+
+
+def _dependencies(reads: dict[str, list[str]], count: int) -> list[str]:
+    if count > 2 and all(len(others) == count - 1 for others in reads.values()):
+        return ["Every robot depends on all the others."]
+    shown = list(reads.items())[:SHOWN_ROBOTS]
+    lines = [f"{name} depends on {listed(others) or 'nobody'}" for name, others in shown]
+    if count > SHOWN_ROBOTS:
+        lines.append(f"… and {count - SHOWN_ROBOTS:,} more robots")
+    return lines

@@ -7,6 +7,11 @@ READY = .venv/ready-$(or $(ROS_DISTRO),wheels)
 PYTHON310 ?= $(shell for p in python3.10 "$$(pyenv prefix 3.10 2>/dev/null)/bin/python3.10"; do \
 	"$$p" -c '' 2>/dev/null && echo "$$p" && break; done)
 
+# Node tests mostly wait, so one test more runs at a time than there are cores.
+JOBS ?= $(shell echo $$(($$(nproc) < 6 ? $$(nproc) + 1 : 6)))
+PYTEST = -m pytest -p xdist.plugin -n $(JOBS) --maxschedchunk 1
+
+export OPENBLAS_NUM_THREADS = 1
 export ROS_AUTOMATIC_DISCOVERY_RANGE = LOCALHOST
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
 # The wheels set this in a Python that may have called us; it would stop ours from finding ROS.
@@ -18,14 +23,14 @@ demo: $(READY)
 	.venv/bin/hybrid-gd run tour --view
 
 test: lint
-	.venv/bin/python -m pytest $(ARGS)
+	.venv/bin/python $(PYTEST) $(ARGS)
 
 test-quick: $(READY)
-	.venv/bin/python -m pytest --ignore test/ros/nodes -m "not slow" -p xdist.plugin -n auto $(ARGS)
+	.venv/bin/python $(PYTEST) -m "not slow" $(ARGS)
 
 # Some node tests again, on the only executor that Humble has.
 test-humble-executor: $(READY)
-	HYBRID_GD_EXECUTOR=single_threaded .venv/bin/python -m pytest test/ros/nodes \
+	HYBRID_GD_EXECUTOR=single_threaded .venv/bin/python $(PYTEST) test/ros/nodes \
 		-k "run_equals_simulate or team_of_30 or last_word_is_zero or team_gathers" $(ARGS)
 
 lint: $(READY)
@@ -35,13 +40,14 @@ lint: $(READY)
 	.venv/bin/lint-imports --no-cache
 
 # The Jazzy wheels, with the Python, numpy and scipy of Humble's system. Its pip is the old one
-# that installs in another way, so the command is started from there too.
+# that installs in another way, so the command is started from there too. Of the slow tests, it repeats
+# those that lean on a library in a way that the quick ones do not.
 test-oldest:
 	@if [ -z "$(PYTHON310)" ] || [ -n "$(ROS_DISTRO)" ]; then \
 		echo "SKIPPED: test-oldest needs python3.10, and a shell with no ROS sourced"; \
 	else \
 		$(MAKE) .venv-oldest/ready && .venv-oldest/bin/hybrid-gd check formation && \
-		.venv-oldest/bin/python -m pytest $(ARGS); \
+		.venv-oldest/bin/python $(PYTEST) -m "versions or not slow" $(ARGS); \
 	fi
 
 bench: .venv/ready-bench

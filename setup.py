@@ -58,7 +58,7 @@ setup(
         # mujoco's etils dropped Python 3.10. Where an index hides that, pip 23.0 searches for ever.
         "physics": ["mujoco>=3", "etils[epath]<1.14; python_version<'3.11'"],
         "bench": ["pyrvo>=0.4"],
-        "test": ["pytest>=6.2", "pytest-xdist", "setuptools", "selenium>=4"],
+        "test": ["pytest>=6.2", "pytest-xdist>=3.2", "setuptools", "selenium>=4"],
         "lint": ["ruff>=0.17,<0.18", "mypy>=2.5,<3", "types-PyYAML", "import-linter>=2.6"],
     },
     entry_points={"console_scripts": [f"{name} = {target}" for name, target in SCRIPTS.items()]},

@@ -21,15 +21,29 @@ pytest.register_assert_rewrite("support")
 
 # `make test-quick` leaves these out, as it does tests marked `slow`. One batch of faults stays.
 _SLOW = re.compile(
-    r"animates|real_browser|test_the_report_is_offline|imports?_no_|test_paper_writes"
+    r"ros/nodes/|animates|real_browser|test_the_report_is_offline|imports?_no_|test_paper_writes"
     r"|test_driving\.py|test_runaway\.py|every_storage|survives_loss|verdict_is_green"
     r"|test_no_fault_schedule_breaks_a_guarantee\[(?!50\])"
+)
+
+# What another matplotlib, MuJoCo, storage library or rclpy could break, and no quick test shows.
+_VERSIONS = re.compile(
+    r"animates|test_paper_writes|the_report_is_offline|every_storage|imports?_no_|rigid_bodies_run"
+    r"|run_equals_simulate|last_word_is_zero|command_type_is_found|ctrl_c_or_a_crash"
+    r"|markers_are_drawn|discovery_server|ros/nodes/test_(goals|scheduler|spin)"
 )
 
 
 def pytest_itemcollected(item):
     if _SLOW.search(item.nodeid):
         item.add_marker(pytest.mark.slow)
+    if _VERSIONS.search(item.nodeid):
+        item.add_marker(pytest.mark.versions)
+
+
+def pytest_collection_modifyitems(items):
+    """Run the node tests together, so that long computations do not starve their nodes."""
+    items.sort(key=lambda item: "ros/nodes/" not in item.nodeid)
 
 
 @pytest.fixture

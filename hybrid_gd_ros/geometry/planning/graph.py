@@ -10,18 +10,17 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.walls import TOUCH
-from hybrid_gd_ros.geometry.floor.waypoints import SPARE
 from hybrid_gd_ros.geometry.plane import as_pairs
 from hybrid_gd_ros.geometry.planning.clearance import POINT_STEPS, Clearance
 from hybrid_gd_ros.geometry.planning.lines import to_segments
+from hybrid_gd_ros.geometry.planning.mesh import Mesh, nearest_sources
 from hybrid_gd_ros.geometry.planning.spots import Spots
 from hybrid_gd_ros.geometry.planning.work import Work, batches
 
-LINK = 1.75  # [pitches] between spots that are linked; it spans the gaps that thinning leaves
 LONGEST_EDGE = 1.9  # [spacings] for a straight edge; a gap of 2 would have held another vertex
 DENSE_EDGE = 2.8  # [spacings]; the same in a dense graph, where it spans the mouth of a niche
 SHADOW = 0.3  # [spacings]; a straight edge that passes this near a vertex adds no new way
-BATCH = 2000  # points
+BATCH = 250  # edges
 
 
 class Graph(NamedTuple):
@@ -34,49 +33,6 @@ class Graph(NamedTuple):
     whole: bool  # whether it covers all the floor that the terminals can reach
 
 
-class _Sample:
-    """The terminals and the spots, each linked to those near it."""
-
-    def __init__(self, clearance: Clearance, spots: Spots, terminals: Array, insets: Array) -> None:
-        from scipy.spatial import cKDTree
-
-        self.clearance = clearance
-        self.points = np.append(terminals, spots.points)
-        self.depths = np.append(clearance.depth(terminals), spots.depths)
-        self.rooms = np.maximum(self.depths, np.append(insets + SPARE, 0 * spots.depths))
-        self.tree = cKDTree(as_pairs(self.points), balanced_tree=False)
-        self.least, self.most = insets.min() + TOUCH, insets.max() + TOUCH
-        self._reach = LINK * spots.pitch
-        self._terminals = len(terminals)
-
-    def widths(self, first: Array, second: Array) -> Array:
-        """Return the widths of straight ways. A robot too near a wall may still move off it."""
-        found = np.minimum(self.depths[first], self.depths[second])
-        ways = self.points[second] - self.points[first]
-        tight = np.flatnonzero(found - np.abs(ways) / 2 < self.most)
-        gaps = self.clearance.along(self.points[first[tight]], self.points[second[tight]])
-        rooms = np.minimum(self.rooms[first], self.rooms[second])
-        rooms[tight] = np.where(gaps < found[tight] - SPARE / 2, gaps, rooms[tight])
-        return rooms
-
-    def link(self) -> Work[tuple[Array, Array]]:
-        """Return the pairs that a robot can move between, and their widths."""
-        pairs = self.tree.query_pairs(self._reach, output_type="ndarray")
-        cramped = np.flatnonzero(self.depths[: self._terminals] < self.least + SPARE).tolist()
-        for terminal in cramped:
-            others = self.tree.query_ball_point(self.tree.data[terminal], self._reach + self.least)
-            pairs = np.vstack([pairs, [[terminal, k] for k in others]])
-        count = len(self.points)
-        keys = np.unique(pairs.min(axis=1).astype(np.int64) * count + pairs.max(axis=1))
-        pairs = np.column_stack(np.divmod(keys, count))
-        yield len(pairs) / 30
-        widths = np.empty(len(pairs))
-        for batch in batches(len(pairs), BATCH):
-            widths[batch] = self.widths(*pairs[batch].T)
-            yield POINT_STEPS * len(pairs[batch])
-        return pairs[widths >= self.least], widths[widths >= self.least]
-
-
 def build_graph(
     clearance: Clearance, spots: Spots, terminals: Array, insets: Array, spacing: float, dense: bool
 ) -> Work[Graph]:
@@ -87,38 +43,38 @@ def build_graph(
     A `dense` graph has longer edges too, and those that pass close by a vertex.
     """
     from scipy.sparse import csr_matrix
-    from scipy.sparse.csgraph import connected_components, dijkstra
+    from scipy.sparse.csgraph import connected_components
 
-    sample = _Sample(clearance, spots, terminals, insets)
-    pairs, widths = yield from sample.link()
-    lengths = np.abs(np.diff(sample.points[pairs]))[:, 0] + TOUCH
-    costs = lengths * np.maximum(sample.most / widths, 1) ** 8  # a wider way serves more robots
-    links = csr_matrix((costs, tuple(pairs.T)), (len(sample.points),) * 2)
+    mesh = Mesh(clearance, spots, terminals, insets)
+    pairs, widths = yield from mesh.link()
+    lengths = np.abs(np.diff(mesh.points[pairs]))[:, 0] + TOUCH
+    costs = lengths * np.maximum(mesh.most / widths, 1) ** 8  # a wider way serves more robots
+    links = csr_matrix((costs, tuple(pairs.T)), (len(mesh.points),) * 2)
     regions = connected_components(links, directed=False)[1]
     reachable = np.isin(regions, regions[: len(terminals)])
     yield len(pairs) / 100
 
-    vertices = yield from _spread(sample, spots.merits, reachable, spacing)
-    distances, parents, sources = dijkstra(links, False, vertices, True, min_only=True)
+    vertices = yield from _spread(mesh, spots.merits, reachable, spacing)
+    distances, parents, sources = nearest_sources(links, vertices)
     yield len(pairs) / 50
-    ends, straight_widths = yield from _straight_edges(sample, vertices, spacing, dense)
+    ends, straight_widths = yield from _straight_edges(mesh, vertices, spacing, dense)
     edges = {
-        (a, b): (width, sample.points[vertices[[a, b]]])
+        (a, b): (width, mesh.points[vertices[[a, b]]])
         for (a, b), width in zip(ends.tolist(), straight_widths.tolist(), strict=True)
     }
-    number = np.full(len(sample.points), -1)
+    number = np.full(len(mesh.points), -1)
     number[vertices] = np.arange(len(vertices))
-    owners = np.where(reachable, number[sources.clip(0)], -1)
+    owners = np.where(reachable, number[sources], -1)
     for a, b, link in _borders(owners[pairs], distances[pairs].sum(axis=1) + costs):
         known = edges.get((a, b), (0.0, None))[0]
-        if known < min(sample.most, widths[link]):  # the way between them bends round a wall
+        if known < min(mesh.most, widths[link]):  # the way between them bends round a wall
             chain = _chain(parents, *sorted(pairs[link].tolist(), key=owners.__getitem__))
-            width, line = _pulled_tight(sample, chain)
+            width, line = _pulled_tight(mesh, chain)
             edges[a, b] = (width, line) if width > known else edges[a, b]
             yield 20 * len(line)
     edges = {key: edge for key, edge in edges.items() if edge[1] is not None}
     return Graph(
-        points=sample.points[vertices],
+        points=mesh.points[vertices],
         ends=np.array(list(edges), int).reshape(-1, 2),
         lines=[line for _, line in edges.values()],
         widths=np.array([width for width, _ in edges.values()]),
@@ -126,40 +82,40 @@ def build_graph(
     )
 
 
-def _spread(sample: _Sample, merits: Array, reachable: Array, spacing: float) -> Work[Array]:
+def _spread(mesh: Mesh, merits: Array, reachable: Array, spacing: float) -> Work[Array]:
     """Take each spot in order of merit, unless a vertex stands too near it."""
-    terminals = len(sample.points) - len(merits)
+    terminals = len(mesh.points) - len(merits)
     order = terminals + np.argsort(-merits.round(6), kind="stable")
     free, vertices = reachable.copy(), []
     for spot in [*range(terminals), *order.tolist()]:
         if spot < terminals or free[spot]:
             vertices.append(spot)
-            free[sample.tree.query_ball_point(sample.tree.data[spot], spacing)] = False
+            free[mesh.tree.query_ball_point(mesh.tree.data[spot], spacing)] = False
             yield 4
     return np.array(vertices)
 
 
 def _straight_edges(
-    sample: _Sample, vertices: Array, spacing: float, dense: bool
+    mesh: Mesh, vertices: Array, spacing: float, dense: bool
 ) -> Work[tuple[Array, Array]]:
     """Return the pairs of near vertices that see each other past the others, with their widths."""
     from scipy.spatial import cKDTree
 
-    points = sample.points[vertices]
+    points = mesh.points[vertices]
     tree: Any = cKDTree(as_pairs(points))
     ends = tree.query_pairs(
         (DENSE_EDGE if dense else LONGEST_EDGE) * spacing, output_type="ndarray"
     )
     ends = ends[np.lexsort(ends.T)]
     widths = np.empty(len(ends))
-    for batch in batches(len(ends), BATCH // 8):
+    for batch in batches(len(ends), BATCH):
         first, second = points[ends[batch]].T
         third = points[tree.query(as_pairs((first + second) / 2))[1]]
         between = (third != first) & (third != second) & (not dense)
         shadowed = between & (to_segments(third, first, second) < SHADOW * spacing)
-        widths[batch] = np.where(shadowed, 0, sample.widths(*vertices[ends[batch]].T))
+        widths[batch] = np.where(shadowed, 0, mesh.widths(*vertices[ends[batch]].T))
         yield 8 * POINT_STEPS * len(first)
-    return ends[widths >= sample.least], widths[widths >= sample.least]
+    return ends[widths >= mesh.least], widths[widths >= mesh.least]
 
 
 def _borders(owners: Array, costs: Array) -> list[list[int]]:
@@ -180,12 +136,12 @@ def _chain(parents: Array, first: int, second: int) -> Array:
     return np.array(halves[0][::-1] + halves[1])
 
 
-def _pulled_tight(sample: _Sample, chain: Array) -> tuple[float, Array]:
+def _pulled_tight(mesh: Mesh, chain: Array) -> tuple[float, Array]:
     """Leave out the spots of a chain that it does not need. Return its width and its corners."""
-    width = min(float(sample.widths(chain[:-1], chain[1:]).min()), sample.most)
+    width = min(float(mesh.widths(chain[:-1], chain[1:]).min()), mesh.most)
     kept = [0]
     while kept[-1] < len(chain) - 1:
         rest = chain[kept[-1] + 1 :]
-        seen = np.flatnonzero(sample.widths(np.full(len(rest), chain[kept[-1]]), rest) >= width)
+        seen = np.flatnonzero(mesh.widths(np.full(len(rest), chain[kept[-1]]), rest) >= width)
         kept.append(kept[-1] + 1 + int(seen.max(initial=0)))
-    return width, sample.points[chain[kept]]
+    return width, mesh.points[chain[kept]]

@@ -39,6 +39,8 @@ def touching(lines: list[Array], insets: Array) -> Work[Array]:
     tree = cKDTree(as_pairs(points), balanced_tree=False)
     found = np.zeros((len(lines), len(lines)), bool)
     for robot, own in enumerate(spots):
+        if not len(own):
+            continue
         reach = TOUCHING * (insets[robot] + insets.max())
         near = cKDTree(as_pairs(own)).sparse_distance_matrix(tree, reach, output_type="ndarray")
         others = owners[near["j"]]

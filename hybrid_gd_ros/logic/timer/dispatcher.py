@@ -161,16 +161,13 @@ class Dispatcher:
         least_gain = LEAST_GAIN * min(self._driven, 2 * traffic.insets.mean())
         routes = yield from traffic.routes(points)
         self._stalls.note_survey(routes)
+        groups = yield from traffic.groups(routes)
+        groups = [group for group in groups if not any(group & old for old in self._deadlocks)]
+        stalled = [] if self._resting else self._stalls.stalled(groups, traffic, points, least_gain)
         jammed = []
-        for group in (yield from traffic.groups(routes)):
-            if any(group & stuck for stuck in self._deadlocks):
-                continue
-            stalled = not self._resting and self._stalls.stalled(group, traffic, points, least_gain)
-            if (
-                stalled
-                or group & self._suspects
-                or (first and (yield from traffic.foresees_jam(group, routes)))
-            ):
+        for group in groups:
+            known = group in stalled or group & self._suspects
+            if known or (first and (yield from traffic.foresees_jam(group, routes))):
                 jammed.append(group)
         self._surveyed, self._suspects = True, frozenset()
         if jammed:

@@ -1,5 +1,6 @@
 """Which groups of robots are getting nowhere under the local rules."""
 
+import math
 from collections import deque
 
 import numpy as np
@@ -56,8 +57,28 @@ class Stalls:
         self._rerouted = False
         self._ways.append(ways)
 
-    def stalled(self, group: Group, traffic: Traffic, points: Array, least_gain: float) -> bool:
-        """Tell whether a group's routes have not shrunk by `least_gain` [m] in all, of late."""
+    def stalled(
+        self, groups: list[Group], traffic: Traffic, points: Array, least_gain: float
+    ) -> list[Group]:
+        """Return the groups whose routes have not shrunk by `least_gain` [m] in all, of late.
+
+        None counts while a crowd is still getting on. A plan would draw that in, and slow it.
+        """
+        found = [group for group in groups if self._stalled(group, traffic, points, least_gain)]
+        flowing = [group for group in groups if len(group) > FEW and group not in found]
+        return (
+            []
+            if any(self._gain(group, CROWD_PATIENCE) > least_gain for group in flowing)
+            else found
+        )
+
+    def _gain(self, group: Group, surveys: int) -> float:
+        """Return by how much [m] the last few surveys have bettered a group's least total way."""
+        sums = np.array(self._ways)[:, sorted(group)].sum(axis=1)
+        earlier, lately = sums[:-surveys], sums[-surveys:]
+        return float(earlier.min() - lately.min()) if len(earlier) else math.inf
+
+    def _stalled(self, group: Group, traffic: Traffic, points: Array, least_gain: float) -> bool:
         robots = np.array(sorted(group))
         hindered = robots[self._unhindered[robots] <= PATIENCE]
         if not len(hindered) or self._unbraked[robots].min() <= CROWD_PATIENCE:
@@ -66,6 +87,4 @@ class Stalls:
         patience = PATIENCE if len(points) <= FEW else CROWD_PATIENCE
         if traffic.clearance.width(points[hindered], 2 * narrow).min() > narrow:
             patience = OPEN_PATIENCE
-        sums = np.array(self._ways)[:, robots].sum(axis=1)
-        earlier, lately = sums[:-patience], sums[-patience:]
-        return bool(len(earlier) and lately.min() > earlier.min() - least_gain)
+        return self._gain(group, patience) < least_gain

@@ -19,7 +19,8 @@ from hybrid_gd_ros.geometry.planning.lines import to_segments
 SPACING = 1 / 3  # [insets] between waypoints
 STRAY = 0.25  # [insets] by which a robot may cut a corner, or miss a waypoint
 WAIT_AT = 1.1  # [clearances] from another's way, so that the safe set does not slow that robot
-AHEAD = 36  # waypoints that a robot is given at a time
+AHEAD = 36  # waypoints that a robot may hold beyond those that it has passed
+AT_ONCE = 12  # waypoints that it is given in one round; two clearances, which bounds the work
 
 
 @dataclass
@@ -94,7 +95,7 @@ class Passage:
         if track.awaited >= 0 and self._pending[track.awaited]:
             return
         track.awaited = -1
-        ahead = track.waypoints[track.granted : track.passed + AHEAD]
+        ahead = track.waypoints[track.granted : track.passed + AHEAD][:AT_ONCE]
         if not len(ahead):
             return
         earlier = np.flatnonzero(self._pending[: ahead[-1]] & (self._owners[: ahead[-1]] != robot))

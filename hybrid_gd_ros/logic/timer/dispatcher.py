@@ -172,6 +172,7 @@ class Dispatcher:
         self._surveyed, self._suspects = True, frozenset()
         if jammed:
             yield from traffic.solve(jammed, routes, self._solution, seed=self._plans)
+            yield sum(map(len, self._solution.legs.values()))  # the price of their waypoints
             self._adopt(traffic)
 
     def _adopt(self, planned_on: Traffic) -> None:

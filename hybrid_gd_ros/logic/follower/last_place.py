@@ -28,6 +28,7 @@ class LastPlace:
         self._boot_poses = [self._base.start, ORIGIN]
         self._booted = self._base.pose != "mocap"  # the readings still rest on a boot pose
         self._latest: Pose | None = None
+        self._shown = Pose(math.inf)  # the latest, but for noise, so that a message stays the same
         self._expected: Pose | None = None  # its heading is NaN where only the team remembers
         self._under_way = self._stopped = self._told = False
         self.located = False  # whether a pose of this follower has been checked against the team
@@ -41,7 +42,7 @@ class LastPlace:
             return ASKING
         if not (self._expected and self._latest):
             return ""
-        evidence = f"its pose reads {self._latest}, but the robot was last at {self._known()}"
+        evidence = f"its pose reads {self._shown}, but the robot was last at {self._known()}"
         mark = f"`hybrid-gd mark {self._name}`"
         if self._base.pose == "odometry":
             return (
@@ -72,6 +73,8 @@ class LastPlace:
     def judge(self, pose: Pose, restarted: bool = False) -> None:
         """Take a pose. `restarted` says that the odometry beneath it was reset."""
         old, self._latest = self._latest, pose
+        if not _near(pose, [self._shown], *EXACTLY):
+            self._shown = pose
         if not old:
             self._boot_poses.append(pose)
         elif self._base.pose != "odometry":

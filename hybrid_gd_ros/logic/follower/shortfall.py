@@ -9,6 +9,7 @@ from hybrid_gd_ros.logic.follower.predictor import Stride
 from hybrid_gd_ros.problem.bases.base import Pose
 
 MOST_WAY, MOST_TURN = 0.08, 2.5  # [m], [rad] of commands that may come to nothing
+WARY_WAY = 0.015  # [m] of them on a second try, once the body has lost any ground
 CREDIT = 2.5  # a body that makes good one part in this many of its commands follows them
 CRAWL = 0.08  # the share of its commands that a body with a speed limit still makes good
 BACKWARDS = 0.005  # [m] that one stride in the wrong direction adds to a shortfall, at most
@@ -39,6 +40,7 @@ class Lapse(NamedTuple):
     direction: complex  # in which it was told to drive, in the shared frame; 0 for a turn
     lasting: bool = True  # False: it lost ground, but may be following again
     jumped: bool = False  # its pose lost that ground at once, as when a localiser corrects it
+    new: bool = True  # False: it has gained no ground since the last lapse, so this is the same
 
 
 class _Account:
@@ -79,7 +81,8 @@ class Shortfall:
         self._pose: Pose | None = None
         self.sound = 0.0  # [m] that it has driven as told in this try
         self._driving = False
-        self._gained = 0.0  # [m] along the commands in this try
+        self._gained = 0.0  # [m] along the commands, since it was furthest back
+        self._new = True  # whether a lapse would be a new one
         self._approached = False  # whether that has been enough to show the heading right
         self.excuse()
 
@@ -115,7 +118,7 @@ class Shortfall:
 
     def _is_set_back(self) -> bool:
         noise = 4 * self._jitter
-        most = MOST_WAY / 2 if self._wary and self._lost > noise else MOST_WAY
+        most = WARY_WAY if self._wary and self._lost > noise else MOST_WAY
         return self._approached and self._setback > most + CREDIT * noise
 
     def _add_drive(self, stride: Stride, pose: Pose) -> None:
@@ -133,8 +136,9 @@ class Shortfall:
             moved = complex(*self._pose.inverse().then(pose)[:2])
             gained = (moved * self._heading.conjugate()).real
             self._lost = max(self._lost - gained, 0.0)
-            self._gained += gained
-            self._approached |= self._gained > APPROACH + 3 * self._jitter
+            self._gained = max(self._gained + gained, 0.0)
+            if self._gained > APPROACH + 3 * self._jitter:
+                self._approached = self._new = True
             if self._steady > STEADY:
                 self._setback = max(self._setback + way - CREDIT * gained, 0.0)
         self._pose, self._driving = pose, way > BACKWARDS
@@ -167,4 +171,7 @@ class Shortfall:
 
     def _lapse(self, kind: Kind, evidence: str, pose: Pose) -> Lapse:
         direction = self._heading * cmath.rect(1, pose.heading)
-        return Lapse(kind, evidence, complex(pose.x, pose.y) + direction * self._lost, direction)
+        spot = complex(pose.x, pose.y) + direction * self._lost
+        lapse = Lapse(kind, evidence, spot, direction, new=self._new)
+        self._gained, self._new = 0.0, False
+        return lapse

@@ -12,7 +12,8 @@ from hybrid_gd_ros.problem.bases.base import Base, Command, Pose
 PROVEN, PASSED = 0.1, 0.05  # [m] of sound driving, and beyond the spot, which show that it is free
 ELSEWHERE = 0.6  # [m] from the spot at which it was held up
 ARRIVED = 1.0  # [s] at rest on its setpoint, which shows that too
-GENTLE = 0.08  # [m/s] at which it feels for an obstacle that has stopped it twice
+GENTLE = 0.06  # [m/s] at which it feels for an obstacle
+CLOSE = 0.15  # [m] from where its base backed off, within which even its second try is gentle
 
 
 class Watchdog:
@@ -32,7 +33,7 @@ class Watchdog:
         self._speed_limit = SpeedLimit(self._base.max_speed)
         self._lapse: Lapse | None = None  # the last one, until the robot has got past it
         self._tries = 0
-        self._counted = math.inf  # [m] of sound driving in this try, when a lapse was last counted
+        self._close = False  # to a spot at which its base backed off
         self._was_stopped = False  # its pose froze and thawed on the spot
         self.standstill: Standstill | None = None
 
@@ -80,7 +81,7 @@ class Watchdog:
 
     def restrain(self, wanted: Command) -> Command:
         """Slow down a robot that is held up, or whose base has a speed limit."""
-        most = min(self._speed_limit.most, GENTLE if self._tries > 1 else math.inf)
+        most = min(self._speed_limit.most, GENTLE if self._tries > 1 or self._close else math.inf)
         if (speed := math.hypot(wanted.forward, wanted.left)) <= most:
             return wanted
         share = most / speed
@@ -88,7 +89,9 @@ class Watchdog:
 
     def on_stride(self, stride: Stride, pose: Pose, idle: float, *, arrived: bool) -> None:
         """Take a stride to a pose, of a body that has been told to stand for `idle` [s]."""
-        here = complex(pose.x, pose.y)
+        here, last = complex(pose.x, pose.y), self._lapse
+        bump = last if last and last.kind is Kind.BACKED_OFF and self._tries else None
+        self._close = bool(bump and abs(here - bump.spot) < CLOSE)
         if self.standstill:
             self._stand(self.standstill, stride, here, idle)
             return
@@ -99,13 +102,13 @@ class Watchdog:
             self._lapse, self._tries = None, 0
 
     def _on_lapse(self, lapse: Lapse) -> None:
-        last, sound = self._lapse, self._shortfall.sound
+        last = self._lapse
         again = bool(last and abs(lapse.spot - last.spot) < ELSEWHERE)
-        if not (again and sound == self._counted):  # or it is still the same bump
+        if lapse.new or not again:
             self._tries = self._tries + 1 if again else self._first_tries(lapse)
             self._was_stopped = False
             self._workarounds.on_lapse(lapse.kind, again=again)
-        self._lapse, self._counted = lapse, sound
+        self._lapse = lapse
         if lapse.lasting or self._tries > 1:
             self.standstill = Standstill(lapse, self._tries)
 
@@ -120,7 +123,7 @@ class Watchdog:
         standstill.on_stride(stride, here, idle)
         self._lapse, self._tries = standstill.lapse, standstill.tries
         if standstill.over:
-            self.standstill, self._counted = None, math.inf
+            self.standstill = None
             self._shortfall.begin(wary=self._tries > 0)
 
     def _is_past(self, lapse: Lapse, here: complex) -> bool:

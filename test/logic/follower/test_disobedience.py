@@ -24,7 +24,7 @@ def reaches(floor, goal, patience):
     ("pose", "troubles", "reflex"),
     [
         ("mocap", {}, {}),
-        ("mocap", LATE, {"back": 0.03, "speed": 0.3}),
+        ("mocap", LATE, {"back": 0.03}),
         ("mocap", EXACT, {"back": 0}),
         ("odometry", LATE, {"back": 0.3, "turn": 0.2}),
         ("amcl", {}, {"back": 0, "slips": True}),

@@ -29,6 +29,7 @@ def test_the_chain_gives_one_pose_for_each_step_of_odometry():
     frames = nav2_tree()
     expected = Pose(2, 3, math.pi / 2).then(Pose(1, 0, 0.5)).then(Pose(0.1))
     assert frames.news(0).flat() == pytest.approx(expected)
+    assert frames.odometry == pytest.approx(Pose(1, 0, 0.5).then(Pose(0.1)))
     frames.put("wheel", link("base_link", (0, 0, 1), 0.1))
     frames.put("odom", link("map", (2, 3, math.pi / 2), 0.1))
     frames.put("base_footprint", link("odom", (1, 0, 0.5), 0.1, stamp=100))

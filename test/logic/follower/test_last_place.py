@@ -37,6 +37,7 @@ def arrives(floor):
     return floor.finish(20)["converged"] and floor.bodies[0].pose.distance(Pose(1.5)) < 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("event", "more"),
     [

@@ -2,13 +2,15 @@
 
 import json
 import math
+import os
 import time
+from pathlib import Path
 
 import pytest
 
 pytest.importorskip("rclpy")
 
-from geometry_msgs.msg import PoseStamped, TransformStamped, TwistStamped
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformStamped, TwistStamped
 from nav_msgs.msg import Odometry
 from std_msgs.msg import String
 
@@ -35,7 +37,7 @@ class Lab:
             )
         stage.node.create_timer(1 / 30, self._tick)
         stage.watch()
-        stage.start_all(self.plan, "timer", "monitor", "bases")
+        self.nodes = stage.start_all(self.plan, "timer", "monitor", "bases")
         stage.start(self.plan["timer"], autostart=False)
 
     def _take(self, body, message):
@@ -130,6 +132,37 @@ def test_a_tracker_of_transforms_with_y_up_another_robots_marker_and_a_shove(sta
     stage.until(lambda: math.dist(body.pose[:2], (1.5, 0)) < 0.01)
 
 
+def test_a_robot_that_boots_with_amcl_at_its_start_stays_put_until_it_is_localised(stage):
+    lab = Lab(stage, {**trip(0.8), "base": {"preset": "turtlebot3", "pose": "amcl"}})
+    (body,) = lab.bodies
+    amcl = stage.node.create_publisher(PoseWithCovarianceStamped, "/r1/amcl_pose", qos.LATCHED)
+
+    def localise(pose):
+        message = PoseWithCovarianceStamped()
+        set_pose(message, pose)
+        set_time(message.header.stamp, time.time_ns())
+        amcl.publish(message)
+
+    localise(Pose())
+    start(stage)
+    stage.until(lambda: body.pose.x > 0.5)
+    for node in lab.nodes.values():
+        node.kill()
+        node.wait()
+    for memory in Path("/dev/shm").glob(f"hybrid_gd.{os.getuid()}.{stage.domain}.r1.*"):
+        memory.unlink()
+    stage.until(lambda: body.command(Command()) or max(map(abs, body.velocity)) < 1e-4)
+    body.odometry, stood = Pose(), body.pose
+    localise(Pose())
+    stage.start_all(lab.plan, "timer", "monitor", "bases")
+    stage.until_says("timer", "but the robot was last at (0.")
+    stage.until_round(stage.beats["timer"].round + 10)
+    assert body.pose.distance(stood) < 0.005
+    localise(body.pose)
+    stage.until_ended()
+    stage.until(lambda: body.pose.distance(Pose(0.8)) < 0.015)
+
+
 def test_a_silent_pose_topic_says_why(stage):
     stage.watch()
     stage.collect(TwistStamped, "/r1/cmd_vel")
@@ -139,6 +172,7 @@ def test_a_silent_pose_topic_says_why(stage):
     stage.until_says("follower r1", "carries std_msgs/msg/String")
     stage.node.destroy_publisher(wrong)
     poses, message = stage.node.create_publisher(PoseStamped, "/r1/pose", 1), PoseStamped()
+    stage.until_says("follower r1", "the follower waits for its first message")
     message.header.stamp.sec = 7
     stage.node.create_timer(0.03, lambda: poses.publish(message))
     stage.until_says("follower r1", "stale (from /r1/pose): /r1/pose repeats one stamp")

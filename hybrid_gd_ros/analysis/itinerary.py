@@ -1,11 +1,18 @@
 """The routes that a mission's goals will take among walls, worked out before it is run."""
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
 from hybrid_gd_ros.geometry.shape.planner import Route
+from hybrid_gd_ros.problem.limits import Limits
 from hybrid_gd_ros.problem.mission import Mission
 from hybrid_gd_ros.problem.trip import Gap, Trip, needs_route
+
+# [look-ups of a depth] for a trip on a floor with too many corners for shortest ways, where the
+# whole search can take over ten seconds. This is about one second.
+FORESIGHT = 4_000_000
+SEGMENT = 40  # [look-ups] of those that loading one piece of wall has already used up
 
 
 class Leg(NamedTuple):
@@ -18,15 +25,30 @@ class Leg(NamedTuple):
 
 
 @lru_cache(1)
-def itinerary(mission: Mission) -> dict[int, Leg]:
-    """Return the trip of each stage that carries a shape among walls, by the stage's number."""
-    legs, before = {}, mission.opening
+def itinerary(mission: Mission) -> dict[int, Leg | None]:
+    """Return the trip of each stage that carries a shape among walls, by the stage's number.
+
+    It is None where the search is too long to wait for.
+    """
+    legs: dict[int, Leg | None] = {}
+    before = mission.opening
     for number, (end, x) in enumerate(mission.stage_ends()):
         if mission.stages[number].goal:
             task = mission.task(mission.begin(number, before, x))
             if needs_route(task):
                 trip = Trip(task)
-                if route := trip.planner().advance():
+                work = _allowed_work(task.limits)
+                route = trip.planner().advance(work) if work > 0 else None
+                if route is None:
+                    legs[number] = None
+                elif route:
                     legs[number] = Leg(route, trip.gaps(route), *trip.lengths(route))
         before = end.decisions
     return legs
+
+
+def _allowed_work(limits: Limits) -> float:
+    """Return how many look-ups the search for one route may take."""
+    if not (limits.floor and limits.router.roadmap.medial):
+        return math.inf
+    return FORESIGHT - SEGMENT * len(limits.floor.segments)

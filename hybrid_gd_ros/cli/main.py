@@ -16,6 +16,9 @@ from hybrid_gd_ros.common.failure import explain
 from hybrid_gd_ros.common.phrases import printable
 from hybrid_gd_ros.common.version import __version__
 
+# A new flag can make an abbreviation ambiguous that scripts use. That one then gets a hidden flag.
+_OLD_ABBREVIATION = argparse.SUPPRESS
+
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
@@ -100,6 +103,7 @@ def _parser() -> argparse.ArgumentParser:
     option("--view", action="store_true", help="serve the live page, and open it")
     option("--markers", action="store_true", help="publish markers for RViz")
     option("--speed", type=_positive, default=0.0, help="run on simulated time, this much faster")
+    option("--s", dest="speed", type=_positive, default=0.0, help=_OLD_ABBREVIATION)
     option("--processes", type=int, default=0, metavar="N", help="that the agents share")
     option("--respawn", action="store_true", help="restart a killed agent, follower or timer")
     option("--namespace", **namespace)
@@ -154,6 +158,7 @@ def _parser() -> argparse.ArgumentParser:
 
     option = command("replay", "feed a recorded run through the agents' logic")
     bag(option, "a changed one shows what it would have done on that day's network")
+    option("--s", dest="scenario", help=_OLD_ABBREVIATION)
     option("--publish", action="store_true", help="publish the run as markers for RViz")
     option("--rate", type=_positive, default=1.0, help="of --publish, against the run's own speed")
     option("--network", **network)

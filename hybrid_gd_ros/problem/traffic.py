@@ -13,7 +13,7 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.sizes import MAX_LIVE
 from hybrid_gd_ros.geometry.plane import as_complex
 from hybrid_gd_ros.geometry.planning.clearance import Clearance
-from hybrid_gd_ros.geometry.planning.lines import length_of
+from hybrid_gd_ros.geometry.planning.lines import length_of, subdivided
 from hybrid_gd_ros.geometry.planning.meetings import narrow_meetings, touching
 from hybrid_gd_ros.geometry.planning.planner import FEW, Plan, find_plan
 from hybrid_gd_ros.geometry.planning.work import Job, Work
@@ -25,6 +25,7 @@ SIGHT_STEPS = 15  # the price of a straight route
 ROUTE_STEPS = 35  # that of one round walls, besides its corners
 SEARCH_STEPS = 0.1  # the same for each node of the router's roadmap, when a place is new
 FORESIGHT = 200_000  # [steps] that a warning may take; about 2 s
+ROOMY = 2.5  # [insets] from every wall; two robots need 2 to circle each other
 Group = frozenset[int]
 
 
@@ -107,6 +108,15 @@ class Traffic:
             return False
         return bool((yield from narrow_meetings(self.clearance, own, self.insets[robots])))
 
+    def has_room(self, group: Group, routes: list[Array]) -> bool:
+        """Tell whether each of a group comes by a spot where any two could circle each other.
+
+        No two of them can then be in a deadlock, though they may still need a plan.
+        """
+        inset = float(self.insets[sorted(group)].max())
+        spots = (subdivided(routes[robot], inset) for robot in group)
+        return all(self.clearance.depth(points).max() > ROOMY * inset for points in spots)
+
     def solve(
         self, jammed: Collection[Group], routes: list[Array], solution: Solution, seed: int = 0
     ) -> Work[Solution]:
@@ -183,6 +193,8 @@ def _first_plans(traffic: Traffic, x: Array, solution: Solution) -> Work[None]:
     routes = yield from traffic.routes(traffic.points(x))
     jammed = []
     for group in (yield from traffic.groups(routes)):
+        if traffic.has_room(group, routes):
+            continue
         if (yield from traffic.foresees_jam(group, routes)):
             jammed.append(group)
     yield from traffic.solve(jammed, routes, solution)

@@ -23,7 +23,8 @@ from hybrid_gd_ros.scenario.files.tables import Table, read_table
 
 _NAME = re.compile(r"(?!.*__)[A-Za-z][A-Za-z0-9_]{0,63}")
 _ANGLE = re.compile(r"(angle|orientation|bearing|direction|rotation|hdg|th|phi|psi|[θφψ])0?")
-_RADIUS = re.compile(r"((body|robot)[ _.-]?)?radius([ _.-]m)?")
+_RADIUS = re.compile(r"((body|robot)[ _.-]?)?radius")
+_IN_METRES = re.compile(_RADIUS.pattern + r"[ _./(\[-]*(m|met(er|re)s?)?[ )\]]*")
 _RESERVED = ("all", "hybrid_gd")
 
 
@@ -170,9 +171,14 @@ def _from_file(field: Field, rules: Rules) -> Robots:
 
 
 def _radius_column(field: Field, table: Table) -> "Array | None":
-    """Read the radii. A cell that holds none is no error, since the column used to be ignored."""
-    columns = [k for k, title in enumerate(table.header) if _RADIUS.fullmatch(title)]
+    """Read the radii. What cannot be read is no error, since the column used to be ignored."""
+    columns = [k for k, title in enumerate(table.written) if _IN_METRES.fullmatch(title)]
     if not columns:
+        for title in filter(_RADIUS.match, table.written):
+            field.warn(
+                f"the column '{title}' of {field.value} is not read",
+                "If it is the body's radius, give it in metres and head it `radius`",
+            )
         return None
     radii = np.zeros(len(table.rows))
     for row, (line, cells) in enumerate(table.rows):

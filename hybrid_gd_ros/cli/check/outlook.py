@@ -62,7 +62,7 @@ def stages_data(scenario: Scenario, forecasts: list[Forecast]) -> list[dict[str,
             "gain": stage.optimisation.certificate.gain,
             "certified": stage.optimisation.certificate.certified,
             "expected_seconds": expected.seconds,
-            **route_data(itinerary(scenario.mission).get(number)),
+            **route_data(itinerary(scenario.mission), number),
         }
         for number, (stage, expected) in enumerate(
             zip(scenario.mission.stages, forecasts, strict=True)

@@ -6,10 +6,12 @@ from hybrid_gd_ros.analysis.itinerary import Leg
 from hybrid_gd_ros.geometry.plane import in_words
 
 
-def route_data(leg: Leg | None) -> dict[str, Any]:
+def route_data(legs: dict[int, Leg | None], stage: int) -> dict[str, Any]:
     """Return a stage's keys for `--json`. A stage with no route has none."""
-    if not leg:
+    if stage not in legs:
         return {}
+    if not (leg := legs[stage]):
+        return {"route": None, "breaks_ranks": None}
     return {
         "route": [[*_pair(waypoint.centre), waypoint.heading] for waypoint in leg.route],
         "breaks_ranks": [
@@ -22,6 +24,11 @@ def route_in_words(stage: dict[str, Any]) -> str:
     """Say whether the team keeps its shape, given what `route_data` returned."""
     if "route" not in stage:
         return ""
+    if stage["route"] is None:
+        return (
+            " The map has too many corners or specks to foresee where the shape fits. "
+            "The timer works that out when the stage begins, and the team stands meanwhile."
+        )
     gaps = [
         f"breaks ranks at {_roughly(gap['at'])} "
         f"and forms again at {_roughly(gap['forms_again_at'])}"

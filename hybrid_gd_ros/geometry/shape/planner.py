@@ -10,7 +10,7 @@ from hybrid_gd_ros.geometry.shape.fit import Fit, Steps
 from hybrid_gd_ros.geometry.shape.guide import Guide
 from hybrid_gd_ros.geometry.shape.nudging import nudge
 from hybrid_gd_ros.geometry.shape.poses import Poses, Waypoint
-from hybrid_gd_ros.geometry.shape.search import TURNING, Search
+from hybrid_gd_ros.geometry.shape.search import BUDGET, TURNING, Search
 
 HEADINGS = 24  # that are tried where the shape is to form again
 FORMING_PUSHES = 12
@@ -78,7 +78,9 @@ class Planner:
                 route += yield from self._straightened([node.pose for node in path])
             elif route:
                 route.pop()
-            if not arrived:
+            if not arrived and fit.work >= BUDGET:
+                route.append(goal._replace(apart=True))
+            elif not arrived:
                 here = complex(guide.points(Poses.of(path[-1].pose))[0])
                 route.append((yield from self._form_again(guide, here, search.nearest)))
         return (*map(_rounded, route[:-1]), route[-1])

@@ -25,6 +25,7 @@ PUSHES = 4
 LONGEST = 3.0  # times the guide's way, and...
 LONGEST_EXTRA = 12.0  # ...[sizes] more; rather than go further round, the team breaks ranks
 PATIENCE = 15_000_000  # [look-ups] without getting any nearer, after which a search gives up
+BUDGET = 4 * PATIENCE  # [look-ups] for all the searches of one trip
 WORTH = 2.0  # [m] of cost that it is worth to carry the shape 1 m nearer to a gap
 GOAL = -1  # in place of a node's number
 _SHIFTS = np.array([1, 1j, -1, -1j, 1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j, 0, 0])
@@ -58,7 +59,7 @@ class Search:
     def run(self) -> Steps[tuple[list[Node], bool]]:
         """Yield after each batch. Return the way, and whether it ends at the goal or at a gap."""
         fit, gained = self._fit, self._fit.work
-        while self._queue and fit.work - gained < PATIENCE:
+        while self._queue and fit.work < min(gained + PATIENCE, BUDGET):
             if self._queue[0][1] == GOAL:
                 break
             nearest = self.nearest

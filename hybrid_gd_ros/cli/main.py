@@ -109,7 +109,7 @@ def _parser() -> argparse.ArgumentParser:
         ("status", "show who is up, and who waits for whom"),
         ("start", "start or resume the team"),
         ("stop", "halt the team"),
-        ("mark", "say that robots on odometry stand on their marks now"),
+        ("mark", "say that robots stand on their marks, or that a refused pose is right"),
     ):
         option = command(name, purpose, module="operate")
         option("--namespace", **namespace)

@@ -89,6 +89,12 @@ def test_a_restart_near_the_start_is_no_shove_and_needs_only_the_true_pose(way, 
     assert arrives(floor)
 
 
+def test_a_localiser_behind_tf_that_restarts_is_no_shove_either():
+    floor, localiser = under_way("tf", 0.6)
+    localiser.set_pose(Pose())
+    assert stays_put(floor, 2) and "localiser has probably restarted" in floor.problem()
+
+
 def test_a_robot_that_was_really_carried_to_its_start_goes_on_once_it_is_marked():
     floor, amcl = under_way(way=0.6)
     reboot(floor, lambda: floor.world.place(0, Pose()))

@@ -37,6 +37,7 @@ def arrives(floor):
     return floor.finish(20)["converged"] and floor.bodies[0].pose.distance(Pose(1.5)) < 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("event", "more"),
     [
@@ -86,6 +87,12 @@ def test_a_restart_near_the_start_is_no_shove_and_needs_only_the_true_pose(way, 
     assert stays_put(floor, 3) and "localiser has probably restarted" in floor.problem()
     amcl.set_pose()
     assert arrives(floor)
+
+
+def test_a_localiser_behind_tf_that_restarts_is_no_shove_either():
+    floor, localiser = under_way("tf", 0.6)
+    localiser.set_pose(Pose())
+    assert stays_put(floor, 2) and "localiser has probably restarted" in floor.problem()
 
 
 def test_a_robot_that_was_really_carried_to_its_start_goes_on_once_it_is_marked():

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_gd_ros.analysis.record.record import Jump, Record
+from hybrid_gd_ros.analysis.recorded_events import RecordedEvents
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.descent.marks import Mark
@@ -66,6 +67,8 @@ class Replay:
         self._held: dict[int, Block] = {}  # each robot's, from its last turn to talk
         self._sure_held: set[int] = set()  # robots whose held blocks rest on nothing unrecorded
         self._talkers = Talkers(scenario)
+        self._events = RecordedEvents(recorded.scenario, scenario)
+        self.notes = self._events.notes  # on what a changed scenario could not repeat
 
     def run(self, progress: Callable[[str], None] = lambda _: None) -> "Replay":
         """Replay every round."""
@@ -130,6 +133,7 @@ class Replay:
         if self.changed or jump.guessed:
             trigger.snapshot = heard.snapshot(self._scenario.limits, self._talkers.ages)
         if self.changed:
+            self._events.repeat(trigger.round, jump.decisions, self._coordinator, heard)
             trigger.decisions = self._coordinator.next_decisions(heard, jump.period, jump.absent)
             self._choose_talkers(trigger)
             self._heard = self._heard.holding(heard, trigger.quiet, team)

@@ -29,6 +29,7 @@ def execute(arguments: Namespace) -> Answer:
         replay = Replay(recording.record, scenario, foreign=recording.foreign).run(progress.show)
     summary, recorded = replay.record.summary(), recording.record.summary()
     first = replay.first_difference
+    notes = [*recording.notes, *replay.notes]
     if replay.changed:
         text = (
             f"With {scenario.source.name}, on the recorded periods and losses:\n"
@@ -61,11 +62,9 @@ def execute(arguments: Namespace) -> Answer:
         "unchecked_blocks": replay.unchecked,
         "within_tolerance_at": replay.arrival,
         "recorded": recorded,
-        "notes": recording.notes,
+        "notes": notes,
     }
-    return Answer(
-        data, "\n".join([text, *recording.notes]), int(bool(first) and not replay.changed)
-    )
+    return Answer(data, "\n".join([text, *notes]), int(bool(first) and not replay.changed))
 
 
 def _arrival(replay: Replay) -> str:

@@ -21,6 +21,8 @@ LONGEST_EDGE = 1.9  # [spacings] for a straight edge; a gap of 2 would have held
 DENSE_EDGE = 2.8  # [spacings]; the same in a dense graph, where it spans the mouth of a niche
 SHADOW = 0.3  # [spacings]; a straight edge that passes this near a vertex adds no new way
 BATCH = 250  # edges
+MOST_SIZES = 4  # of robots, that get vertices of their own; each costs about as much as the first
+Edges = dict[tuple[int, int], tuple[float, Array]]  # the width [m] and the corners, by the ends
 
 
 class Graph(NamedTuple):
@@ -47,32 +49,22 @@ def build_graph(
 
     mesh = Mesh(clearance, spots, terminals, insets)
     pairs, widths = yield from mesh.link()
-    lengths = np.abs(np.diff(mesh.points[pairs]))[:, 0] + TOUCH
-    costs = lengths * np.maximum(mesh.most / widths, 1) ** 8  # a wider way serves more robots
-    links = csr_matrix((costs, tuple(pairs.T)), (len(mesh.points),) * 2)
+    links = csr_matrix((widths, tuple(pairs.T)), (len(mesh.points),) * 2)
     regions = connected_components(links, directed=False)[1]
     reachable = np.isin(regions, regions[: len(terminals)])
     yield len(pairs) / 100
 
-    vertices = yield from _spread(mesh, spots.merits, reachable, spacing)
-    distances, parents, sources = nearest_sources(links, vertices)
-    yield len(pairs) / 50
-    ends, straight_widths = yield from _straight_edges(mesh, vertices, spacing, dense)
-    edges = {
-        (a, b): (width, mesh.points[vertices[[a, b]]])
-        for (a, b), width in zip(ends.tolist(), straight_widths.tolist(), strict=True)
-    }
-    number = np.full(len(mesh.points), -1)
-    number[vertices] = np.arange(len(vertices))
-    owners = np.where(reachable, number[sources], -1)
-    for a, b, link in _borders(owners[pairs], distances[pairs].sum(axis=1) + costs):
-        known = edges.get((a, b), (0.0, None))[0]
-        if known < min(mesh.most, widths[link]):  # the way between them bends round a wall
-            chain = _chain(parents, *sorted(pairs[link].tolist(), key=owners.__getitem__))
-            width, line = _pulled_tight(mesh, chain)
-            edges[a, b] = (width, line) if width > known else edges[a, b]
-            yield 20 * len(line)
-    edges = {key: edge for key, edge in edges.items() if edge[1] is not None}
+    vertices = np.arange(len(terminals))
+    edges: Edges = {}
+    for size in _sizes(insets):
+        fits = reachable & (mesh.rooms >= size)
+        vertices = yield from _spread(mesh, spots.merits, vertices, fits, spacing)
+        layer, wide = np.flatnonzero(fits[vertices]), widths >= size
+        found = yield from _join(mesh, vertices[layer], pairs[wide], widths[wide], spacing, dense)
+        for ends, edge in found.items():
+            a, b = layer[list(ends)].tolist()
+            if (a, b) not in edges or edges[a, b][0] < min(edge[0], mesh.most):
+                edges[a, b] = edge
     return Graph(
         points=mesh.points[vertices],
         ends=np.array(list(edges), int).reshape(-1, 2),
@@ -82,17 +74,59 @@ def build_graph(
     )
 
 
-def _spread(mesh: Mesh, merits: Array, reachable: Array, spacing: float) -> Work[Array]:
-    """Take each spot in order of merit, unless a vertex stands too near it."""
-    terminals = len(mesh.points) - len(merits)
-    order = terminals + np.argsort(-merits.round(6), kind="stable")
-    free, vertices = reachable.copy(), []
-    for spot in [*range(terminals), *order.tolist()]:
-        if spot < terminals or free[spot]:
+def _sizes(insets: Array) -> list[float]:
+    """Return the widths [m] that get vertices and edges of their own, the largest first.
+
+    Otherwise a vertex that only a small robot fits could displace the one that a large robot needs.
+    """
+    sizes = np.unique(insets)[::-1]
+    taken = np.linspace(0, len(sizes) - 1, min(len(sizes), MOST_SIZES)).round().astype(int)
+    return (sizes[taken] + TOUCH).tolist()
+
+
+def _spread(mesh: Mesh, merits: Array, chosen: Array, fits: Array, spacing: float) -> Work[Array]:
+    """Add each spot that fits, in order of merit, unless a vertex that fits stands too near it."""
+    order = len(mesh.points) - len(merits) + np.argsort(-merits.round(6), kind="stable")
+    free, vertices = fits.copy(), chosen.tolist()
+    for vertex in chosen[fits[chosen]].tolist():
+        free[mesh.tree.query_ball_point(mesh.tree.data[vertex], spacing)] = False
+        yield 4
+    for spot in order.tolist():
+        if free[spot]:
             vertices.append(spot)
             free[mesh.tree.query_ball_point(mesh.tree.data[spot], spacing)] = False
             yield 4
     return np.array(vertices)
+
+
+def _join(
+    mesh: Mesh, vertices: Array, pairs: Array, widths: Array, spacing: float, dense: bool
+) -> Work[Edges]:
+    """Join vertices straight, or else by way of these links of the mesh, with their widths."""
+    from scipy.sparse import csr_matrix
+
+    lengths = np.abs(np.diff(mesh.points[pairs]))[:, 0] + TOUCH
+    costs = lengths * np.maximum(mesh.most / widths, 1) ** 8  # a wider way serves more robots
+    links = csr_matrix((costs, tuple(pairs.T)), (len(mesh.points),) * 2)
+    distances, parents, sources = nearest_sources(links, vertices)
+    yield len(pairs) / 50
+    ends, straight_widths = yield from _straight_edges(mesh, vertices, spacing, dense)
+    edges = {
+        (a, b): (width, mesh.points[vertices[[a, b]]])
+        for (a, b), width in zip(ends.tolist(), straight_widths.tolist(), strict=True)
+    }
+    number = np.full(len(mesh.points), -1)
+    number[vertices] = np.arange(len(vertices))
+    owners = np.where(np.isfinite(distances), number[sources], -1)
+    for a, b, link in _borders(owners[pairs], distances[pairs].sum(axis=1) + costs):
+        known = edges[a, b][0] if (a, b) in edges else 0.0
+        if known < min(mesh.most, widths[link]):  # the way between them bends round a wall
+            chain = _chain(parents, *sorted(pairs[link].tolist(), key=owners.__getitem__))
+            width, line = _pulled_tight(mesh, chain)
+            if width > known:
+                edges[a, b] = width, line
+            yield 20 * len(line)
+    return edges
 
 
 def _straight_edges(

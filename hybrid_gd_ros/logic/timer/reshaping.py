@@ -88,9 +88,10 @@ class Reshaping:
         if task.hemmed_in or not task.crowded:  # the walls come first, since they cause crowding
             return ""
         pairs = listed(f"{names[i]}-{names[k]}" for i, k in task.crowded)
+        needed = max(self._limits.insets[list(pair)].sum() for pair in task.crowded)
         return (
             f"it puts {pairs} nearer than their radii and margins allow, which is up to "
-            f"{self._limits.clearance:.3g} m; give a wider shape"
+            f"{needed:.3g} m; give a wider shape"
         )
 
     def _task(self, decisions: Decisions) -> Task:

@@ -8,8 +8,10 @@ import pytest
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.common.errors import ScenarioError
 from hybrid_gd_ros.problem.bases.base import Command, Pose
+from hybrid_gd_ros.problem.bases.physics import Walker
 from hybrid_gd_ros.simulation.bodies.engines import make_world
 from hybrid_gd_ros.simulation.bodies.lidar import cast
+from hybrid_gd_ros.simulation.bodies.walkers import Walkers
 from support.scenarios import journey, save
 from support.seeing import box, errand, with_lidars
 
@@ -62,6 +64,15 @@ def test_a_walker_steps_round_a_robot_or_else_turns_back(y, passes):
     assert path[9] == pytest.approx(complex(1, y)) and np.abs(path).min() > 0.45
     assert np.abs(np.diff(path)).max() < 0.1001 and (np.real(path).min() < -1.5) == passes
     assert path[-1].real > np.real(path).min() + 0.2
+
+
+def test_a_walker_who_is_fenced_in_squeezes_out():
+    robots = 0.46 * np.exp(1j * (0.2 + math.tau * np.arange(3) / 3))
+    walkers, farthest = Walkers([Walker((0j, 3j))], np.full(3, 0.105)), 0
+    for _ in range(300):
+        walkers.advance(0.05, robots)
+        farthest = max(farthest, abs(walkers.positions[0]))
+    assert farthest > 1 and not walkers.contacts
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from hybrid_gd_ros.problem.limits import SafeSet
 from hybrid_gd_ros.simulation.bodies.contacts import newly_touching
 
 COURTESY = 0.15  # [m] from a robot's body, nearer than which nobody steps
+SQUEEZING, CORNERED = 0.03, 6.0  # [m] instead, for one who has been held up for so long [s]
 LEAD = 1.0  # [m] along the path that somebody looks, to step round a robot
 PATIENCE = 1.0  # [s] for which somebody who cannot waits, and then turns back
 
@@ -20,7 +21,7 @@ class _Person:
     def __init__(self, walker: Walker) -> None:
         self._corners, self._speed = np.array(walker.path), walker.speed
         self._marks = np.append(0, np.cumsum(np.abs(np.diff(self._corners))))
-        self._along = self._waited = 0.0
+        self._along = self._waited = self._held_up = 0.0
         self._direction = 1
         self.position = walker.path[0]
 
@@ -29,7 +30,8 @@ class _Person:
         step = capped(self._lead(stride, elapsed) - self.position, stride)
         towards = robots - self.position
         distances = np.maximum(np.abs(towards), TOUCH)
-        room = np.maximum(distances - radii - WALKER_RADIUS - COURTESY, 0)
+        gap = SQUEEZING if self._held_up > CORNERED else COURTESY
+        room = np.maximum(distances - radii - WALKER_RADIUS - gap, 0)
         near = room < stride
         allowed = SafeSet(as_pairs(towards[near] / distances[near]), room[near])
         self.position += allowed.project(step)
@@ -37,6 +39,8 @@ class _Person:
     def _lead(self, stride: float, elapsed: float) -> complex:
         """Move the point of the path that the person makes for. It waits for one who is held up."""
         behind = abs(self._at(self._along) - self.position)
+        held_up = self._held_up + (elapsed if behind > TOUCH else -elapsed)
+        self._held_up = min(max(held_up, 0.0), CORNERED + PATIENCE)
         wanted = self._along + self._direction * (stride if behind < TOUCH else stride / 2)
         along = min(max(wanted, 0.0), self._marks[-1])
         if abs(self._at(along) - self.position) < max(LEAD, behind):

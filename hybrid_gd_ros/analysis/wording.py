@@ -1,6 +1,7 @@
 """Findings as sentences and table rows, for the terminal and the report alike."""
 
 import math
+import re
 from collections import Counter
 from typing import Any
 
@@ -43,7 +44,7 @@ def facts(findings: dict[str, Any]) -> dict[str, str]:
         )
     if periods["lateness"]:
         lines["Timer"] = f"at most {periods['lateness']['max'] * 1e3:.1f} ms late"
-    causes = Counter(rise["cause"] or "NO CAUSE" for rise in findings["rises"])
+    causes = _kinds_of_rise(findings)
     label = f"Rises of {findings['never_rises']}"
     if own := findings["own_timers"]:
         lines["Own timers"] = listed((_turns(name, findings) for name in own), 4)
@@ -72,6 +73,14 @@ def _turns(name: str, findings: dict[str, Any]) -> str:
         f"{name} talked in {timer['turns']:,} of {rounds} (at most "
         f"{duration(timer['longest_silence'])} apart; {duration(timer['tau_max'])} allowed)"
     )
+
+
+def _kinds_of_rise(findings: dict[str, Any]) -> Counter[str]:
+    """Count the rises by what happened, whichever robots it happened to."""
+    name = "|".join(findings["robots"])
+    who = re.compile(rf"^({name})(, ({name}))*( and [\d,]+ more)? ")
+    causes = (rise["cause"] or "NO CAUSE" for rise in findings["rises"])
+    return Counter(who.sub("a robot ", part) for cause in causes for part in cause.split("; "))
 
 
 def _counted(counts: dict[str, int], most: int) -> str:

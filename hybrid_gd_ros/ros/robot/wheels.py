@@ -63,7 +63,10 @@ class Wheels:
             if not info.node_name.startswith(_ONLOOKERS)
         }
         if not takers:
-            return f"no base subscribes to {topic}; start its driver, or set base.cmd_vel_topic"
+            return (
+                f"no base subscribes to {topic} yet; if this lasts, start its driver or set "
+                "base.cmd_vel_topic"
+            )
         if not self._kind and len(takers) == 1 and takers.keys() <= TYPES.keys():
             self._advertise(next(iter(takers)))
         if self._kind in takers:

@@ -7,19 +7,15 @@ from hybrid_gd_ros.analysis.record.outcome import describe
 from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
 from hybrid_gd_ros.cli.outputs import check_outputs, write_outputs
 from hybrid_gd_ros.common.progress import Progress
+from hybrid_gd_ros.scenario.warnings import unsimulated
 from hybrid_gd_ros.simulation.exact import simulate
-
-NO_LIDARS = (
-    "simulate moves points, which have no lidar, so it ignores simulation.obstacles and "
-    "simulation.walkers. Use `hybrid-gd run` to meet them."
-)
 
 
 def execute(arguments: Namespace) -> Answer:
     """Solve the scenario, and write what was asked for."""
     scenario, _ = load_with_warnings(arguments)
-    if scenario.physics.obstacles or scenario.physics.walkers:
-        print(f"warning: {NO_LIDARS}", file=sys.stderr)
+    for warning in unsimulated(scenario.physics):
+        print(f"warning: {warning}", file=sys.stderr)
     check_outputs(arguments, scenario.source)
     with Progress() as progress:
         limit = f"of at most {scenario.stop.rounds:,}"

@@ -7,6 +7,7 @@ from scipy.sparse.csgraph import connected_components
 
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.descent.own_timers import OwnCertificate
+from hybrid_gd_ros.problem.bases.physics import Physics
 from hybrid_gd_ros.problem.jams import deadlock_in_words
 from hybrid_gd_ros.problem.limits import PAD
 from hybrid_gd_ros.problem.mission import Mission
@@ -35,6 +36,15 @@ def mission_warnings(mission: Mission) -> Iterator[str]:
         yield "A gain is past its bound for these timers: L may rise and the team may diverge."
     elif not first.certificate.certified:
         yield "The periods are past 2/(gain·K): L may rise and the team may diverge."
+
+
+def unsimulated(physics: Physics) -> Iterator[str]:
+    """Yield a warning if the scenario has things that robots which are points cannot meet."""
+    if physics.obstacles or physics.walkers:
+        yield (
+            "simulate moves points, which have no lidar, so it ignores simulation.obstacles and "
+            "simulation.walkers. Use `hybrid-gd run` to meet them."
+        )
 
 
 def _disconnected(task: Task) -> Iterator[str]:

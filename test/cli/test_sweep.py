@@ -98,3 +98,8 @@ def test_ctrl_c_keeps_the_runs_that_are_done(tmp_path):
         out, _ = sweep.communicate(timeout=60)  # a worker that lived on would hold the pipe
     assert sweep.returncode == 130 and "Interrupted after 1 of 2 runs" in out
     assert [row["rounds"] for row in rows_of(tmp_path / "s.csv")] == ["3"]
+
+
+def test_a_sweep_says_that_it_meets_no_simulated_obstacle(cli):
+    (run,) = cli("sweep", "seeing", "--set", "stop.rounds=3", "--json").json["runs"]
+    assert "ignores simulation.obstacles" in run["warnings"][0]

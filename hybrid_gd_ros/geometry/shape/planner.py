@@ -10,11 +10,12 @@ from hybrid_gd_ros.geometry.shape.fit import Fit, Steps
 from hybrid_gd_ros.geometry.shape.guide import Guide
 from hybrid_gd_ros.geometry.shape.nudging import nudge
 from hybrid_gd_ros.geometry.shape.poses import Poses, Waypoint
-from hybrid_gd_ros.geometry.shape.search import BUDGET, TURNING, Search
+from hybrid_gd_ros.geometry.shape.search import BUDGET, Search
 
 HEADINGS = 24  # that are tried where the shape is to form again
 FORMING_PUSHES = 12
 WORTH_FORMING = 1.0  # [sizes]; for a shorter stretch than this, the team does not form again
+REORDERING = 2.0  # [sizes] further on that the team forms again, to spare it a turn of 1 rad
 DIGITS = 4  # of a waypoint, in metres and radians, so that triggers stay short
 
 Route = tuple[Waypoint, ...]  # it leaves out the start, and ends with the goal
@@ -69,7 +70,7 @@ class Planner:
         if not len(guide.route.corners(here)):
             return ()
         if not whole:
-            route = [(yield from self._form_again(guide, here, math.inf))]
+            route = [(yield from self._form_again(guide, here, start.heading, math.inf))]
         while not route or route[-1][:2] != goal[:2]:
             first = route[-1] if route else start
             search = Search(fit, guide, first._replace(apart=False), goal)
@@ -82,13 +83,17 @@ class Planner:
                 route.append(goal._replace(apart=True))
             elif not arrived:
                 here = complex(guide.points(Poses.of(path[-1].pose))[0])
-                route.append((yield from self._form_again(guide, here, search.nearest)))
+                heading = (route[-1] if route else start).heading
+                route.append((yield from self._form_again(guide, here, heading, search.nearest)))
         return (*map(_rounded, route[:-1]), route[-1])
 
-    def _form_again(self, guide: Guide, here: complex, reached: float) -> Steps[Waypoint]:
+    def _form_again(
+        self, guide: Guide, here: complex, heading: float, reached: float
+    ) -> Steps[Waypoint]:
         """Find the first pose past a gap that has the whole shape on one side of the walls.
 
-        Before the gap, the guide could come to within `reached` [m] of its place.
+        Before the gap, the guide could come to within `reached` [m] of its place, and the
+        shape had this `heading`. With any other, robots must overtake each other beside the gap.
         """
         fit, goal = self._fit, self._goal
         corners = guide.route.corners(here)
@@ -96,12 +101,12 @@ class Planner:
             return goal._replace(apart=True)
         along = np.append(0, np.cumsum(np.abs(np.diff(corners))))
         turns = np.arange(-HEADINGS // 2, HEADINGS // 2) * math.tau / HEADINGS
-        prices = TURNING * fit.size * np.abs(turns)
+        prices = REORDERING * fit.size * np.abs(turns)
         best, least = goal, along[-1] - WORTH_FORMING * fit.size
         distance = max(along[-1] - reached, 0.0)
         while distance < least:
             centre = np.interp(distance, along, corners)
-            poses = Poses(np.full(HEADINGS, centre), goal.heading + turns)
+            poses = Poses(np.full(HEADINGS, centre), heading + turns)
             fits = nudge(fit, None, poses, most=2 * fit.size, pushes=FORMING_PUSHES)
             penalties = fit.penalties(poses)
             found = np.flatnonzero(fits & (penalties < math.inf))

@@ -12,7 +12,7 @@ from hybrid_gd_ros.scenario.files import documents
 from hybrid_gd_ros.scenario.files.changes import refusal, split_change
 from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.load import changed, load_source
-from hybrid_gd_ros.scenario.warnings import FAULTS_WARNING
+from hybrid_gd_ros.scenario.warnings import FAULTS_WARNING, unsimulated
 from hybrid_gd_ros.simulation.exact import simulate
 
 FIGURES = ("rounds", "t", "L", "error", "idle_fraction", "min_separation")
@@ -93,6 +93,7 @@ def carry_out(source: Source, run: Trial) -> Result:
         summary = simulate(scenario).summary()
         figures = {key: summary[key] for key in FIGURES if key in summary}
         warnings = tuple(warning for warning in scenario.warnings if warning != FAULTS_WARNING)
+        warnings += tuple(unsimulated(scenario.physics))
     except ScenarioError as error:
         return Result(run, "refused", reason=str(error).removeprefix(f"{error.file}: "))
     except InputError as error:

@@ -40,6 +40,7 @@ def overview(record: Record, study: Convergence | None = None) -> Figure:
     grid = figure.add_gridspec(1, 2, width_ratios=(1.25, 1))
     PathView(figure, grid[0], record).show(record.jumps[-1].t)
     if scenario.schedule.own:
+        figure.set_figheight(6)  # for the third plot
         column = grid[1].subgridspec(2, 1, height_ratios=(2, 1))
         axes = figure.add_subplot(column[0])
         draw_talks(figure.add_subplot(column[1]), record)

@@ -1,11 +1,14 @@
 """The frame carries a shape round walls, and breaks ranks only where the shape does not fit."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
 from benchmarks.shapes import COURSES, IN_SHAPE, Course, box, deviations, door, judge
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
+from hybrid_gd_ros.analysis.itinerary import itinerary
 from hybrid_gd_ros.analysis.replay import Replay
 from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.logic.step.pipeline import Pipeline
@@ -120,3 +123,9 @@ def test_the_team_waits_in_shape_while_the_only_door_is_shut():
     assert "an obstacle at (4, 2) blocks the only way for r1" in coordinator.obstruction
     paths, coordinator = run_among(course, lambda j: plug if j < 20 else ())
     assert coordinator.verdict == "converged" and deviations(paths).max() < IN_SHAPE
+
+
+def test_the_team_forms_again_without_turning_round_in_a_door():
+    (leg,) = itinerary(load_scenario("map_crossing").mission).values()
+    turns = [end.heading - begin.heading for begin, end in pairwise(leg.route) if end.apart]
+    assert turns and np.abs(turns).max() < 0.5

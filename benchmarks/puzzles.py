@@ -1,5 +1,6 @@
 """Teams in corridors, niches and mazes beside LaCAM3, and what planning for them costs."""
 
+import gc
 import tempfile
 import time
 from collections import defaultdict
@@ -79,6 +80,7 @@ def _rounds_to_plan(scenario: Scenario) -> list[float]:
     dispatcher = Dispatcher(tuple(map(Lead, range(len(scenario.team)))))  # as after a restart
     task, rounds = mission.task(mission.opening), []
     task.ways(state.x)  # as the timer does in its first round, with or without plans
+    gc.freeze()  # as every node does once it has started
     while True:
         began = time.process_time()
         leads = dispatcher.decide(task, mission.opening, state, PERIOD).leads

@@ -43,8 +43,10 @@ def _is_full(record: Record, before: Jump, after: Jump) -> bool:
 
 def study_convergence(record: Record) -> Convergence:
     """Measure a record. It may have been thinned only if no robot ever left the paper's step."""
-    jumps, task = record.jumps, record.task()
-    objective, certificate = task.objective, task.certificate
+    jumps = record.jumps
+    task = record.task()
+    objective = task.objective
+    certificate = task.certificate
     if not all(stage.optimisation.written.convex for stage in record.scenario.mission.stages):
         gaps = record.L - record.L.min()
         return Convergence(np.linalg.norm(record.x - jumps[-1].x, axis=1), lyapunov(gaps, gaps))
@@ -90,11 +92,15 @@ def _began_apart(record: Record) -> bool:
 
 def _follow_sharp(study: Convergence, record: Record, full: list[bool], noise: float) -> None:
     """Shrink the envelope in each full round. Other rounds promise only that L does not rise."""
-    schedule, jumps = record.scenario.schedule, record.jumps
+    schedule = record.scenario.schedule
+    jumps = record.jumps
     measures = study.distance.tolist()
     if record.scenario.law.REMEMBERS:
         measures = [record.task(jump).measure(jump.x, jump.moves) for jump in jumps]
-    envelope, measured, promised, seconds = [measures[0]], 0.0, 0.0, 0.0
+    envelope = [measures[0]]
+    measured = 0.0
+    promised = 0.0
+    seconds = 0.0
     for k, (before, after) in enumerate(pairwise(jumps)):
         periods = [*map(schedule.period, range(before.j, after.j - 1)), after.period]
         factor = max(math.prod(map(record.task(after).law.contraction, periods)), 1e-300)
@@ -106,22 +112,24 @@ def _follow_sharp(study: Convergence, record: Record, full: list[bool], noise: f
         if full[k] and new > factor * old + noise and study.breach is None:
             study.breach = after.j
         if full[k] and min(old, new) > noise:
-            study.full_rounds, seconds = (
-                study.full_rounds + len(periods),
-                seconds + after.t - before.t,
-            )
-            measured, promised = measured + math.log(new / old), promised + math.log(factor)
+            study.full_rounds = study.full_rounds + len(periods)
+            seconds = seconds + after.t - before.t
+            measured = measured + math.log(new / old)
+            promised = promised + math.log(factor)
     study.sharp = np.array(envelope)
     if study.full_rounds:
         study.measured_contraction = math.exp(measured / study.full_rounds)
         study.certified_contraction = math.exp(promised / study.full_rounds)
-        study.measured_rate, study.certified_rate = -measured / seconds, -promised / seconds
+        study.measured_rate = -measured / seconds
+        study.certified_rate = -promised / seconds
 
 
 def _follow_paper(study: Convergence, record: Record, noise: float) -> None:
     """At a jump η = x, so |φ|_A is √2 times the distance."""
-    certificate, first = record.scenario.certificate, record.jumps[0]
-    eta, t = record.eta(first), record.t - first.t
+    certificate = record.scenario.certificate
+    first = record.jumps[0]
+    eta = record.eta(first)
+    t = record.t - first.t
     initial = distance_to_attractor(study.distance[0], record.task().distance(eta))
     if np.array_equal(eta, first.x):
         study.paper = certificate.proposition_1(t) * initial / math.sqrt(2)

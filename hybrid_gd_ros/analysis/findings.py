@@ -36,8 +36,11 @@ def _jitter(gaps: Array, period: float) -> Array:
 
 def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
     """Return the run's summary, the verdict, and the evidence for it."""
-    record, scenario, builder = recording.record, recording.scenario, recording.builder
-    summary, rises = record.summary(), find_rises(record)
+    record = recording.record
+    scenario = recording.scenario
+    builder = recording.builder
+    summary = record.summary()
+    rises = find_rises(record)
     blame = find_blame(record, recording.braked)
     violations = find_violations(record, rises)
     if study.breach is not None:
@@ -113,7 +116,9 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
 
 
 def _gaps(recording: Recording) -> list[str]:
-    jumps, builder, notes = recording.record.jumps, recording.builder, []
+    jumps = recording.record.jumps
+    builder = recording.builder
+    notes = []
     if jumps[0].j:
         notes.append(f"The bag begins mid-run: it has the whole team from round {jumps[0].j:,}.")
     if builder.unheard_triggers or builder.unheard_blocks.any():
@@ -125,7 +130,8 @@ def _gaps(recording: Recording) -> list[str]:
         notes.append(
             f"At {counted(unknown, 'jump')} a block is unknown, so nothing was checked there."
         )
-    team, topics = recording.scenario.team, recording.run.topics
+    team = recording.scenario.team
+    topics = recording.run.topics
     unheard = [robot for robot in jumps[-1].unknown if recording.robots[robot].round < 0]
     if lacking := listed(topics.robot(team.names[robot], "block") for robot in unheard):
         notes.append(f"The bag has no block of this run on {lacking}.")

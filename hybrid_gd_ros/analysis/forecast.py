@@ -22,7 +22,8 @@ class Forecast(NamedTuple):
 
 def forecast(scenario: Scenario, kind: type[Law] | None = None) -> list[Forecast]:
     """Forecast each stage, under the scenario's own update law or another."""
-    period, found = (scenario.schedule.tau_min + scenario.schedule.tau_max) / 2, []
+    period = (scenario.schedule.tau_min + scenario.schedule.tau_max) / 2
+    found = []
     for stage, (task, x) in zip(
         scenario.mission.stages, scenario.mission.stage_ends(), strict=True
     ):

@@ -75,7 +75,8 @@ def find_rises(record: Record) -> list[Rise]:
     With one timer, that is its value at the last jump that was wholly known. With own timers, each
     known jump since the last cause of a rise gives a ceiling, and the lowest counts.
     """
-    rises, jumps = [], record.jumps
+    rises = []
+    jumps = record.jumps
     own = allowances(record) if record.scenario.schedule.own else None
     ceiling = math.inf
     cause = ""
@@ -100,8 +101,12 @@ def _came_too_near(limits: Limits, old: Array, new: Array) -> bool:
 
 def find_violations(record: Record, rises: list[Rise]) -> list[str]:
     """Say which guarantees on L, the periods and the limits the record breaks."""
-    scenario, jumps, found = record.scenario, record.jumps, []
-    limits, schedule, team = scenario.limits, scenario.schedule, scenario.team
+    scenario = record.scenario
+    jumps = record.jumps
+    found = []
+    limits = scenario.limits
+    schedule = scenario.schedule
+    team = scenario.team
     if record.end is End.REFUTED:
         found.append("The certificate rested on a false beta or K.")
     if unexplained := [rise.round for rise in rises if not rise.cause]:
@@ -111,7 +116,9 @@ def find_violations(record: Record, rises: list[Rise]) -> list[str]:
     low, high = schedule.tau_min - 2e-9, schedule.tau_max + 2e-9
     if odd := [p.j - 1 for p in jumps[1:] if p.period > high or (p.period < low and p.j > 1)]:
         found.append(f"The period lay outside [tau_min, tau_max] in round {listed(odd)}.")
-    fast, near, outside = [], [], []
+    fast = []
+    near = []
+    outside = []
     for before, after in zip(jumps, jumps[1:] if limits.acts else [], strict=False):
         if before.unknown or after.unknown or after.reset or after.j > before.j + 1:
             continue

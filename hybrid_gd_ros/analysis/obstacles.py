@@ -45,7 +45,8 @@ def find_obstacles(record: Record) -> dict[str, Any]:
 
 def obstacles_in_words(findings: dict[str, Any]) -> str:
     """Say what `find_obstacles` found to have cost time, if anything."""
-    found, said = findings.get("obstacles", {}), []
+    found = findings.get("obstacles", {})
+    said = []
     if shut := found.get("obstructions"):
         worst = max(shut, key=shut.get)
         said.append(f"for {duration(shut[worst])}, {worst}")

@@ -21,7 +21,8 @@ def allowances(record: Record) -> list[float]:
     It is 0 where every robot talks. It is infinite where a quiet robot's moves in the team frame
     are not all known.
     """
-    team, found = record.scenario.team, []
+    team = record.scenario.team
+    found = []
     unsent = np.full(len(team), math.inf)  # ∫‖ẋᵢ‖² dt since each robot talked
     for before, after in pairwise(record.jumps):
         unsent[_talkers(after, len(team))] = 0
@@ -58,7 +59,8 @@ def longest_silence(record: Record, robot: int) -> float:
 
 def overdue(record: Record) -> Iterator[str]:
     """Yield a sentence if a robot was quiet for longer than the certificate allows."""
-    schedule, names = record.scenario.schedule, record.scenario.team.names
+    schedule = record.scenario.schedule
+    names = record.scenario.team.names
     jumps = record.jumps
     if len(jumps) <= jumps[-1].j - jumps[0].j:  # thinned
         return

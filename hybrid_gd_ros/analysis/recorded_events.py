@@ -17,7 +17,8 @@ class RecordedEvents:
     """
 
     def __init__(self, recorded: Scenario, changed: Scenario) -> None:
-        self._mission, self._limits = recorded.mission, changed.limits
+        self._mission = recorded.mission
+        self._limits = changed.limits
         self._last = Decisions()
         self.notes: list[str] = []  # on what could not be repeated
 
@@ -25,7 +26,8 @@ class RecordedEvents:
         self, number: int, decisions: Decisions, coordinator: Coordinator, heard: TeamState
     ) -> None:
         """Pass on what is new in the recorded decisions of a round."""
-        last, self._last = self._last, decisions
+        last = self._last
+        self._last = decisions
         if self._limits.radius and (decisions.seen or last.seen):
             coordinator.sightings = Sightings(self._limits, decisions.seen)
         if decisions.order == DRIVEN:

@@ -48,8 +48,10 @@ class Replay:
             scenario = recorded.scenario  # which has the rules of the run
         self.record = Record(scenario, keep=10**9)
         self.first_difference: Difference | None = None
-        self.max_difference, self.unchecked = 0.0, 0
-        self._recorded, self._scenario = recorded, scenario
+        self.max_difference = 0.0
+        self.unchecked = 0
+        self._recorded = recorded
+        self._scenario = scenario
         old, new = recorded.scenario.team, scenario.team
         if old.names != new.names or not np.array_equal(old.sizes, new.sizes):
             raise InputError(
@@ -72,7 +74,8 @@ class Replay:
 
     def run(self, progress: Callable[[str], None] = lambda _: None) -> "Replay":
         """Replay every round."""
-        team, jumps = self._scenario.team, self._recorded.jumps
+        team = self._scenario.team
+        jumps = self._recorded.jumps
         moved = self.changed and not np.array_equal(team.start, self._recorded.scenario.team.start)
         given = not (jumps[0].j or self._scenario.bases)  # the run began at the scenario's starts
         start = team.start if moved or given else jumps[0].x
@@ -103,11 +106,9 @@ class Replay:
     @cached_property
     def arrival(self) -> int | None:
         """The first round that begins within the scenario's tolerance."""
-        record, near, last = (
-            self.record,
-            self._scenario.stop.near,
-            len(self._scenario.mission.stages) - 1,
-        )
+        record = self.record
+        near = self._scenario.stop.near
+        last = len(self._scenario.mission.stages) - 1
         return next(
             (p.j for p in record.jumps if p.decisions.stage >= last and record.error(p) <= near),
             None,
@@ -116,20 +117,21 @@ class Replay:
     def _play(self, jump: Jump) -> Array:
         """Play the round that led to a jump, and return each robot's mark."""
         assert jump.marks is not None
-        team, marks, now = self._scenario.team, jump.marks.copy(), jump.t
+        team = self._scenario.team
+        marks = jump.marks.copy()
+        now = jump.t
         held = np.isin(marks, (Mark.BENCHED, Mark.LAGGING, Mark.NO_POSE))  # whatever the gain
         if not self.changed:  # whether a held block had come, or still counted, is as recorded
             held |= marks == Mark.UNSENT
             held[[i for i, late in jump.waited.items() if jump.quiet.keys() & set(late)]] = True
         benched = tuple(np.flatnonzero(held).tolist())
         trigger = Trigger(self._run, jump.j, jump.j - 1, Phase.RUNNING, jump.period, 0, benched)
-        trigger.absent, trigger.decisions, trigger.snapshot = (
-            jump.absent,
-            jump.decisions,
-            jump.snapshot,
-        )
+        trigger.absent = jump.absent
+        trigger.decisions = jump.decisions
+        trigger.snapshot = jump.snapshot
         trigger.quiet = jump.quiet
-        heard, self._heard = self._heard, self._state(trigger.round)
+        heard = self._heard
+        self._heard = self._state(trigger.round)
         if self.changed or jump.guessed:
             trigger.snapshot = heard.snapshot(self._scenario.limits, self._talkers.ages)
         if self.changed:
@@ -139,7 +141,8 @@ class Replay:
             self._heard = self._heard.holding(heard, trigger.quiet, team)
             self._coordinator.observe(trigger.round, self._heard, None)
             trigger.absent = {robot: tuple(self._agents[robot].x) for robot in jump.absent}
-        self._decisions, blocks = trigger.decisions, {}
+        self._decisions = trigger.decisions
+        blocks = {}
         for robot, agent in enumerate(self._agents):
             if marks[robot] in (Mark.MISSED, Mark.SILENT):
                 continue
@@ -215,7 +218,8 @@ class Replay:
                     self.first_difference = Difference(jump.j, team.names[robot], distance)
 
     def _keep(self, jump: Jump, marks: "Array | None") -> None:
-        state, decisions = self._state(jump.j), self._decisions
+        state = self._state(jump.j)
+        decisions = self._decisions
         x = state.x
         value = self._scenario.mission.task(decisions, frozenset(jump.absent)).evaluate(x)[0]
         behind = state.behind(decisions.frame, self._scenario.limits.pad)

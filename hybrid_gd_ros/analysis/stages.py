@@ -11,7 +11,8 @@ from hybrid_gd_ros.problem.mission import Mission, goal_in_words, shape_in_words
 
 def judge_stages(record: Record, rises: list[Rise]) -> list[dict[str, Any]]:
     """Return an entry for each stage that the record holds. Empty for a team that has none."""
-    scenario, found = record.scenario, []
+    scenario = record.scenario
+    found = []
     if not scenario.mission.steerable:
         return []
     shape = None  # of the stage before

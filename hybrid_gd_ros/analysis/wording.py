@@ -20,7 +20,9 @@ LEGEND = (
 
 def facts(findings: dict[str, Any]) -> dict[str, str]:
     """Word the evidence on the whole team."""
-    rate, periods, lines = findings["rate"], findings["periods"], {}
+    rate = findings["rate"]
+    periods = findings["periods"]
+    lines = {}
     lines["Run"] = f"{findings['run']} of {findings['scenario']}"
     lines["At the end"] = f"L = {findings['L']:.6g}"
     if findings["distance"] is not None:

@@ -23,7 +23,8 @@ ANSWER_TIME = 5.0  # [s], as for the other commands
 
 def execute(arguments: Namespace) -> Answer:
     """Send an order to a live team, and with --wait follow it to its end."""
-    topics, order = Topics(team_namespace(arguments.namespace)), _order(arguments)
+    topics = Topics(team_namespace(arguments.namespace))
+    order = _order(arguments)
     require("rclpy")
     from hybrid_gd_ros.ros.client.link import Link
 
@@ -38,11 +39,14 @@ def execute(arguments: Namespace) -> Answer:
                 handle.wait(arguments.timeout)
             if handle.message != lines[0]:
                 lines.append("Halted." if isinstance(order, Cancel) else handle.message)
-            success, state = True, handle.state
+            success = True
+            state = handle.state
         except NoTimerError as error:
             return unanswered(error, arguments, data)
         except OrderError as error:
-            success, state, lines = False, error.state, [str(error)]
+            success = False
+            state = error.state
+            lines = [str(error)]
         data["distance_left"] = handle.distance_left if handle else None
     data = {"success": success, "message": lines[-1], "state": state, **data}
     return Answer(data, "\n".join(lines), int(not success))
@@ -59,7 +63,8 @@ def _order(arguments: Namespace) -> Order:
 
 
 def _form(arguments: Namespace) -> Form:
-    shape, entries = arguments.shape, arguments.offsets
+    shape = arguments.shape
+    entries = arguments.offsets
     if bool(shape) == bool(entries):
         raise InputError(f"Give either a shape or --offsets. {suggest('', SHAPE_NAMES)}.")
     if shape and shape not in SHAPE_NAMES:

@@ -14,7 +14,8 @@ from hybrid_gd_ros.simulation import paper as experiments
 
 def execute(arguments: Namespace) -> Answer:
     """Write three figures, each with its data."""
-    sizes, folder = sorted(set(arguments.agents or experiments.SIZES)), Path(arguments.out)
+    sizes = sorted(set(arguments.agents or experiments.SIZES))
+    folder = Path(arguments.out)
     if sizes[0] < 2 or sizes[-1] > MAX_DENSE:
         raise InputError(f"--agents takes numbers from 2 to the limit of {MAX_DENSE:,}.")
     require("matplotlib")

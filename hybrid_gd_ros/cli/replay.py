@@ -27,7 +27,8 @@ def execute(arguments: Namespace) -> Answer:
     scenario = given or recording.scenario
     with Progress() as progress:
         replay = Replay(recording.record, scenario, foreign=recording.foreign).run(progress.show)
-    summary, recorded = replay.record.summary(), recording.record.summary()
+    summary = replay.record.summary()
+    recorded = recording.record.summary()
     first = replay.first_difference
     notes = [*recording.notes, *replay.notes]
     if replay.changed:

@@ -23,12 +23,14 @@ MOST_WARNINGS = 5
 
 def execute(arguments: Namespace) -> Answer:
     """Simulate every cell with every seed, and sum them up."""
-    axes, jobs = read_axes(arguments.set), cores() if arguments.jobs is None else arguments.jobs
+    axes = read_axes(arguments.set)
+    jobs = cores() if arguments.jobs is None else arguments.jobs
     if not axes and arguments.seeds is None:
         raise InputError("Nothing varies. Add --set KEY=A,B,C or --seeds N.")
     if not 0 < jobs <= 4 * cores():
         raise InputError(f"--jobs takes 1 to {4 * cores()}, as this host has {cores()} cores.")
-    source, runs = open_source(arguments.scenario), plan_runs(axes, arguments.seeds)
+    source = open_source(arguments.scenario)
+    runs = plan_runs(axes, arguments.seeds)
     changed(source, runs[0].changes)  # a key that leads nowhere is no cell's own fault
     _spare_inputs(arguments, open_source(arguments.scenario), runs)
     with Progress() as progress:
@@ -39,14 +41,16 @@ def execute(arguments: Namespace) -> Answer:
     if len(results) == len(runs) and all(result.end == "refused" for result in results):
         raise InputError(f"Every run is refused. {source.name}: {results[0].reason}")
     _warn(results)
-    cells, varied = gather(results), [key for key, values in axes.items() if len(values) > 1]
+    cells = gather(results)
+    varied = [key for key, values in axes.items() if len(values) > 1]
     if arguments.csv:
         write_csv(results, Path(arguments.csv))
     if arguments.plot:
         from hybrid_gd_ros.views.plots.sweep import draw_sweep
 
         draw_sweep(Path(source.name).stem, cells, varied).savefig(arguments.plot, dpi=130)
-    text, cut = as_table(cells, varied), len(results) < len(runs)
+    text = as_table(cells, varied)
+    cut = len(results) < len(runs)
     if cut:
         text += f"\n\nInterrupted after {len(results):,} of {len(runs):,} runs."
     code = 130 if cut else int(any(result.end == "failed" for result in results))
@@ -64,15 +68,15 @@ def _spare_inputs(arguments: Namespace, source: Source, runs: list[Trial]) -> No
 
 def _warn(results: list[Result]) -> None:
     found = list(dict.fromkeys(warning for result in results for warning in result.warnings))
-    more = [f"{len(found) - MOST_WARNINGS:,} more; --json lists them."] * (
-        len(found) > MOST_WARNINGS
-    )
-    for warning in found[:MOST_WARNINGS] + more:
+    if len(found) > MOST_WARNINGS:
+        found[MOST_WARNINGS:] = [f"{len(found) - MOST_WARNINGS:,} more; --json lists them."]
+    for warning in found:
         print(f"warning: {printable(warning)}", file=sys.stderr)
 
 
 def _as_json(result: Result) -> dict[str, Any]:
     fields = result._asdict()
-    run, figures = fields.pop("run"), fields.pop("figures")
+    run = fields.pop("run")
+    figures = fields.pop("figures")
     values = {key: documents.parse(value) for key, value in run.values.items()}
     return {"values": values, "seed": run.seed, **figures, **fields}

@@ -18,7 +18,10 @@ class ScenarioError(InputError):
 
     def __init__(self, file: str, key: str, problem: str, remedy: str) -> None:
         key, problem, remedy = (shortened(text, _LONGEST) for text in (key, problem, remedy))
-        self.file, self.key, self.problem, self.remedy = file, key, problem, remedy
+        self.file = file
+        self.key = key
+        self.problem = problem
+        self.remedy = remedy
         place = f"{file}: {key}" if key else file
         super().__init__(f"{place}: {problem.rstrip('.')}. {remedy.rstrip('.')}.")
 
@@ -36,8 +39,10 @@ class DataError(InputError):
     """Data is unusable. Raised by code that does not know which file or key held it."""
 
     def __init__(self, problem: str, remedy: str) -> None:
-        problem, remedy = shortened(problem, _LONGEST), shortened(remedy, _LONGEST)
-        self.problem, self.remedy = problem, remedy
+        problem = shortened(problem, _LONGEST)
+        remedy = shortened(remedy, _LONGEST)
+        self.problem = problem
+        self.remedy = remedy
         super().__init__(f"{problem}. {remedy}.")
 
     def __reduce__(self) -> tuple[type, tuple[str, ...]]:

@@ -22,7 +22,8 @@ class Progress:
         """Offer the newest state."""
         if (now := time.monotonic()) < self._due or text == self._shown:
             return
-        self._due, self._shown = now + (0.1 if self._terminal else 2.0), text
+        self._due = now + (0.1 if self._terminal else 2.0)
+        self._shown = text
         text = printable(text)
         width = shutil.get_terminal_size().columns - 1
         sys.stderr.write(f"\r\x1b[K{text[:width]}\r" if self._terminal else f"{text}\n")

@@ -43,7 +43,8 @@ class Objective:
     def block_direction(self, robot: int) -> Callable[[Array], Array]:
         """Return η ↦ ∇ᵢL(η). It reads only the blocks of the robot and its neighbours."""
         block = self.team.block(robot)
-        rows, b = self.quadratic.Q[block], self.quadratic.b[block]
+        rows = self.quadratic.Q[block]
+        b = self.quadratic.b[block]
 
         def direction(eta: Array) -> Array:
             gradient = rows @ self._relative(eta) + b

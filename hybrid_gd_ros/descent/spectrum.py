@@ -148,7 +148,8 @@ class SparseSolver:
     def _measure(self, singular: bool) -> Spectrum:
         from scipy.sparse.linalg import lobpcg
 
-        K, floor = self._K, max(self._floor, 0.0)
+        K = self._K
+        floor = max(self._floor, 0.0)
         preconditioner = self._preconditioner(floor)
         guess = 1 + np.random.default_rng(0).standard_normal((self._Q.shape[0], 1))
         with warnings.catch_warnings():
@@ -177,7 +178,8 @@ class SparseSolver:
 
 def _perron_bound(magnitude: Matrix) -> float:
     """Bound the spectral radius from above: it is at most max (|Q|v)ᵢ/vᵢ for any v > 0."""
-    v, bound = np.ones(magnitude.shape[0]), np.inf
+    v = np.ones(magnitude.shape[0])
+    bound = np.inf
     for _ in range(30):
         image = magnitude @ v
         bound = min(bound, float((image / v).max()))

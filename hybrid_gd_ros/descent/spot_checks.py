@@ -21,7 +21,8 @@ def verify(part: Smooth, team: Team, descent: Callable[[Array], Array]) -> None:
         DataError: A sample contradicts the claim.
     """
     rng = np.random.default_rng(0)
-    x, spread = team.start, max(1.0, float(team.start.std()))
+    x = team.start
+    spread = max(1.0, float(team.start.std()))
     for stage in range(6):
         for scale in (0.0, 0.1, 1.0, 10.0):
             point = x + scale * spread * rng.standard_normal(len(x))
@@ -38,7 +39,8 @@ def _unit(v: Array) -> Array:
 
 
 def _verify_gradient(part: Smooth, x: Array, along: Array) -> None:
-    value, gradient = part.value(x), part.gradient(x)
+    value = part.value(x)
+    gradient = part.gradient(x)
     if gradient.shape != x.shape or not np.isfinite([value, gradient.sum()]).all():
         raise DataError(
             "returned a value or gradient that is not finite, or of the wrong shape",
@@ -56,7 +58,8 @@ def _verify_gradient(part: Smooth, x: Array, along: Array) -> None:
 
 def _verify_curvature(part: Smooth, x: Array, guess: Array) -> None:
     """Search for the extreme curvatures by power iteration; random directions would miss them."""
-    h, gradient = 1e-4, part.gradient(x)
+    h = 1e-4
+    gradient = part.gradient(x)
     for shift in (0.0, part.K):
         along = guess
         for _ in range(25):

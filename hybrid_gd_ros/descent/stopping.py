@@ -49,14 +49,16 @@ class StoppingRule:
     """
 
     def __init__(self, objective: Objective, stop: Stop) -> None:
-        self._objective, self._tolerance = objective, stop.tolerance
+        self._objective = objective
+        self._tolerance = stop.tolerance
         self._first_judged = stop.first_judged
         self._first_error: float | None = None
         self._last: tuple[Array, Array] | None = None
         self._at_rest: deque[float] = deque(maxlen=SETTLING)
         self._best = self._least_way = math.inf
         self._fruitless = np.zeros(len(objective.team), int)
-        self._blocked, self._values = False, deque[float](maxlen=PATIENCE // 2)
+        self._blocked = False
+        self._values = deque[float](maxlen=PATIENCE // 2)
 
     def observe(
         self,
@@ -90,9 +92,13 @@ class StoppingRule:
         """Test β and K between two jumps, where they rest on a user's word."""
         if not (self._objective.smooth and self._objective.convex):
             return False
-        (x0, gradient0), self._last = self._last or (x, gradient), (x, gradient)
-        beta, K = self._objective.spectrum.beta, self._objective.spectrum.K
-        move, change, norm = x - x0, gradient - gradient0, np.linalg.norm
+        (x0, gradient0) = self._last or (x, gradient)
+        self._last = (x, gradient)
+        beta = self._objective.spectrum.beta
+        K = self._objective.spectrum.K
+        move = x - x0
+        change = gradient - gradient0
+        norm = np.linalg.norm
         way = norm(move)
         slack = SLACK * K * way + 1e-7 * (K * (1 + norm(x)) + norm(gradient))
         return bool(norm(change) > K * way + slack or change @ move < (beta * way - slack) * way)
@@ -115,7 +121,8 @@ class StoppingRule:
         if nearer := way is not None and way < self._least_way - self._tolerance:
             self._least_way = way
         if lower or nearer:
-            self._best, self._blocked = min(value, self._best), False
+            self._best = min(value, self._best)
+            self._blocked = False
             self._fruitless[:] = 0
             return False
         self._fruitless += marks < Mark.WAITED

@@ -63,7 +63,8 @@ class Team:
 
     def named(self, x: Array) -> dict[str, list[float]]:
         """Split x into blocks by robot name."""
-        values, at = x.tolist(), self.offsets.tolist()
+        values = x.tolist()
+        at = self.offsets.tolist()
         return {name: values[at[i] : at[i + 1]] for i, name in enumerate(self.names)}
 
     def paired(self, others: Sequence[int]) -> dict[str, str]:

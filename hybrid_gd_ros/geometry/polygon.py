@@ -48,15 +48,19 @@ def clip(polygon: Array, normal: Array, offset: float) -> Array:
     heights = (polygon @ normal - offset).tolist()
     if not heights or max(heights) <= 0:
         return polygon
-    corners, kept = polygon.tolist(), []
-    (x0, y0), h0 = corners[-1], heights[-1]
+    corners = polygon.tolist()
+    kept = []
+    (x0, y0) = corners[-1]
+    h0 = heights[-1]
     for (x1, y1), h1 in zip(corners, heights, strict=True):
         if (h0 <= 0) != (h1 <= 0):
             along = h0 / (h0 - h1)
             kept.append((x0 + along * (x1 - x0), y0 + along * (y1 - y0)))
         if h1 <= 0:
             kept.append((x1, y1))
-        x0, y0, h0 = x1, y1, h1
+        x0 = x1
+        y0 = y1
+        h0 = h1
     return np.array(kept).reshape(-1, 2)
 
 
@@ -94,7 +98,8 @@ def project(wanted: Array, normals: Array, room: Array) -> Array:
         tangent = np.array([-normals[worst, 1], normals[worst, 0]])
         along = float(wanted @ tangent)
         for k in active:
-            slope, left = normals[k] @ tangent, room[k] - normals[k] @ foot
+            slope = normals[k] @ tangent
+            left = room[k] - normals[k] @ foot
             if abs(slope) > 1e-14 and slope * along > left:
                 along = left / slope
         d = foot + along * tangent

@@ -14,8 +14,12 @@ class FaultyLink:
     """
 
     def __init__(self, faults: Faults, schedule: Schedule, receiver: int) -> None:
-        self._faults, self._schedule, self._receiver = faults, schedule, receiver
-        self._round, self._time, self._running = 0, 0.0, False
+        self._faults = faults
+        self._schedule = schedule
+        self._receiver = receiver
+        self._round = 0
+        self._time = 0.0
+        self._running = False
 
     def delay(self, sender: int, message: Trigger | Block | Heartbeat) -> float | None:
         """Return how long [s] the message takes, or None if it is lost."""

@@ -11,7 +11,8 @@ COPIES = 5  # the most triggers a round on a lossy network
 MEMORY = 50  # rounds that one reported loss keeps the repeats going
 LEAST_SPACING = 0.005  # [s]; closer copies would overrun the queues, whose losses ask for more
 
-LATE, CONGESTED = 3, 0.5  # rounds by which a block is late, and the share of such blocks
+LATE = 3  # rounds by which a block is late
+CONGESTED = 0.5  # the share of late blocks above which the radio is congested
 
 
 def copies(schedule: Schedule) -> int:
@@ -32,7 +33,8 @@ class Repairs:
     """
 
     def __init__(self, schedule: Schedule, robots: int) -> None:
-        self._schedule, self._robots = schedule, robots
+        self._schedule = schedule
+        self._robots = robots
         self._lossy_until = self._congested_until = -1
         self._late = 0.0  # the share of recent blocks that were
 

@@ -9,7 +9,8 @@ from hybrid_gd_ros.logic.timer.election import rank
 
 def progress_line(number: int, timer: Heartbeat) -> str:
     """Say in one line how a run stands in this round: what the team does, and how far it is."""
-    details, parts = timer.details, [f"round {number}"]
+    details = timer.details
+    parts = [f"round {number}"]
     if "stage" in details:
         parts.append(f"stage {details['stage']}")
     elif "goal" in details:
@@ -58,7 +59,8 @@ class TeamStatus:
 
     def rows(self, now: float) -> list[Row]:
         """Return the team's own nodes, and then each robot's."""
-        timer, beats = self.timer(now), self._alive(now)
+        timer = self.timer(now)
+        beats = self._alive(now)
         team, roles = (timer.team, timer.roles) if timer else ((), ())
         rows = [] if timer else [Row("timer", "", "not heard", None)]
         for beat in beats:

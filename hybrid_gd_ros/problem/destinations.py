@@ -16,12 +16,16 @@ class Destinations:
 
     def __init__(self, limits: Limits, names: Sequence[str], places: Array, present: Array) -> None:
         assert limits.floor
-        self._limits, self._floor = limits, limits.floor
-        self._names, self._places, self._present = names, places, present
+        self._limits = limits
+        self._floor = limits.floor
+        self._names = names
+        self._places = places
+        self._present = present
 
     def ways(self, x: Array) -> Array:
         """Return each robot's way [m] from x; infinity if it has none, and 0 if it is absent."""
-        points, places = as_complex(x).tolist(), self._places.tolist()
+        points = as_complex(x).tolist()
+        places = self._places.tolist()
         ways = np.zeros(len(points))
         for robot in self._present.tolist():
             ways[robot] = self._limits.of(robot).router.way(points[robot], places[robot])[1]
@@ -36,10 +40,12 @@ class Destinations:
 
     def obstruction(self, x: Array) -> str:
         """Say which temporary obstacles keep robots that are now at x from their places."""
-        floor, points = self._floor, as_complex(x).tolist()
+        floor = self._floor
+        points = as_complex(x).tolist()
         found: dict[str, list[str]] = {}
         for robot in np.flatnonzero(np.isinf(self.ways(x)) | self.covered).tolist():
-            name, place = self._names[robot], complex(self._places[robot])
+            name = self._names[robot]
+            place = complex(self._places[robot])
             if self.covered[robot]:
                 disc = min(floor.discs, key=lambda disc: abs(disc.centre - place) - disc.radius)
                 found.setdefault(f"{disc} stands on the place of", []).append(name)

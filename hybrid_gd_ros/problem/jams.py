@@ -15,7 +15,8 @@ NEAR = 1.5  # times the least distance, since a stuck robot may be in the midst 
 
 def find_blockers(task: Task, x: Array, deadlocks: Sequence[Deadlock] = ()) -> dict[str, list[str]]:
     """Name each robot that still wants to move, with what stands in its way."""
-    limits, names = task.limits, task.objective.team.names
+    limits = task.limits
+    names = task.objective.team.names
     points = as_complex(x)
     pulls = -as_complex(task.pull(task.evaluate(x)[1]))
     found = {}
@@ -23,7 +24,8 @@ def find_blockers(task: Task, x: Array, deadlocks: Sequence[Deadlock] = ()) -> d
         ahead = limits.of(robot).router.way(complex(points[robot]), place)[0] - points[robot]
         pulls[robot] = ahead / abs(ahead) * abs(place - points[robot]) if ahead else 0
     for robot in np.flatnonzero(np.abs(pulls) > 0.01 * np.abs(pulls).max()).tolist():
-        own, pull = limits.of(robot), pulls[robot]
+        own = limits.of(robot)
+        pull = pulls[robot]
         apart = points - points[robot]
         clearances = own.inset + limits.insets if limits.radius else 0
         near = np.flatnonzero(np.abs(apart) < NEAR * clearances)
@@ -43,7 +45,9 @@ def find_blockers(task: Task, x: Array, deadlocks: Sequence[Deadlock] = ()) -> d
 def jam_in_words(blocked: dict[str, list[str]]) -> str:
     """Say what `find_blockers` found."""
     jams = [f"{name} is blocked by {listed(what, 3)}" for name, what in blocked.items()]
-    return "; ".join(jams[:6] + ["and more"] * (len(jams) > 6)) or "the team is jammed"
+    if len(jams) > MOST_NAMED:
+        jams[MOST_NAMED:] = ["and more"]
+    return "; ".join(jams) or "the team is jammed"
 
 
 def deadlock_in_words(deadlock: Deadlock, names: Sequence[str]) -> str:

@@ -182,7 +182,8 @@ class Limits:
         """Name the robots whose bodies overlap or whose centres are beyond a wall."""
         if not self.confine:
             return ""
-        points, names = x.reshape(-1, 2), team.names
+        points = x.reshape(-1, 2)
+        names = team.names
         pairs = self.crowded(points, -2 * self.margin - self.pad) if self.radius else []
         faults = [f"{names[i]} overlaps {names[k]}" for i, k in pairs]
         outside = np.flatnonzero(self.depth(points) < -self.pad)

@@ -178,7 +178,8 @@ class Mission:
         Yields:
             Each stage's task as it is at that stage's end, and x at the stage's start.
         """
-        x, decisions = self.team.start, self.opening
+        x = self.team.start
+        decisions = self.opening
         for number in range(len(self.stages)):
             if number:
                 decisions = self.begin(number, decisions, x)

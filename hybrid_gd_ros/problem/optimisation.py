@@ -32,8 +32,10 @@ class Optimisation:
     """Slots change only b and c of a quadratic, so one certificate and one graph serve for all."""
 
     def __init__(self, terms: Sequence[Term], written: Objective, law: Law) -> None:
-        self.terms, self.written = tuple(terms), written
-        self.law, self.certificate = law, law.certificate
+        self.terms = tuple(terms)
+        self.written = written
+        self.law = law
+        self.certificate = law.certificate
         self._team = written.team
         self.objective = lru_cache(maxsize=8)(self._objective)
 

@@ -10,11 +10,13 @@ from hybrid_gd_ros.problem.task import Task
 
 def wall_between(task: Task) -> str:
     """Name the nearest two robots that a wall parts at their places, if it parts any."""
-    floor, names = task.lasting.floor, task.objective.team.names
+    floor = task.lasting.floor
+    names = task.objective.team.names
     if not (floor and task.objective.convex):
         return ""
     places = floor.frame.inward(task.places)
-    lowest, highest = as_pairs(places).min(axis=0), as_pairs(places).max(axis=0)
+    lowest = as_pairs(places).min(axis=0)
+    highest = as_pairs(places).max(axis=0)
     walls = floor.space.walls.between(complex(*lowest), complex(*highest), 0)
     hidden = np.array([~walls.in_sight(place, places, 0) for place in places.tolist()])
     if not hidden.any():

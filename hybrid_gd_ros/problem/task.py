@@ -32,7 +32,8 @@ class Task:
         self.optimisation = optimisation
         self.decisions = decisions
         self.absent = absent
-        self.certificate, self.law = optimisation.certificate, optimisation.law
+        self.certificate = optimisation.certificate
+        self.law = optimisation.law
         self.objective = optimisation.objective(decisions.slots, absent)
         self.lasting = limits  # the scenario's own
         self._discs = discs
@@ -89,7 +90,8 @@ class Task:
     @cached_property
     def minimiser(self) -> Array:
         """Each robot's place under a convex objective. Of many, that round the frame's pivot."""
-        x, frame = self.objective.minimiser, self.decisions.frame
+        x = self.objective.minimiser
+        frame = self.decisions.frame
         if frame and not self.certificate.beta:
             shift = np.full(len(x) // 2, frame.pivot - as_complex(x).mean()).view(float)
             x = x + self.optimisation.written.quadratic.solver.flat_part(shift)
@@ -159,7 +161,8 @@ class Task:
 
     def arrived(self) -> "Task":
         """Return the task as it is once the frame is at its goal."""
-        frame, goal = self.decisions.frame, self.decisions.goal
+        frame = self.decisions.frame
+        goal = self.decisions.goal
         if not (frame and goal):
             return self
         return self._under(self.decisions._replace(frame=frame.at(goal), goal=None, route=()))
@@ -196,7 +199,8 @@ class Task:
 
     def can_be_carried(self, x: Array) -> bool:
         """Tell whether the shape stays clear of every wall on the frame's straight way."""
-        frame, end = self.decisions.frame, self.arrived().decisions.frame
+        frame = self.decisions.frame
+        end = self.arrived().decisions.frame
         if not (frame and end and self.limits.walled) or frame == end:
             return True
         points = frame.to_team(as_complex(self.minimiser if self.objective.convex else x))

@@ -51,7 +51,8 @@ class Traffic:
     """The routes of one task's robots, and plans for them."""
 
     def __init__(self, task: Task) -> None:
-        self.task, self.insets = task, task.limits.insets
+        self.task = task
+        self.insets = task.limits.insets
         self.floor = task.limits.ground
         places = task.places if task.has_routes else as_complex(task.optimum)
         self.places = self.floor.frame.inward(places)
@@ -71,7 +72,8 @@ class Traffic:
 
         That of an absent robot is empty. One that cannot reach its place has only its own point.
         """
-        task, frame = self.task, self.floor.frame
+        task = self.task
+        frame = self.floor.frame
         routes = [points[:0]] * len(points)
         for robot in task.present.tolist():
             route = points[[robot]]
@@ -144,7 +146,8 @@ class Traffic:
         return solution
 
     def _plan(self, robots: list[int], routes: list[Array], seed: int) -> Work[Plan]:
-        own, insets = [routes[robot] for robot in robots], self.insets[robots]
+        own = [routes[robot] for robot in robots]
+        insets = self.insets[robots]
         goals = np.array([route[-1] for route in own])
         gaps = np.abs(goals[:, None] - goals) - insets[:, None] - insets
         if (np.triu(gaps, 1) < -self.task.limits.pad).any():

@@ -44,7 +44,8 @@ class Trip:
     """The shape of the robots that are present, from the frame of a task that `needs_route`."""
 
     def __init__(self, task: Task) -> None:
-        frame, goal = task.decisions.frame, task.decisions.goal
+        frame = task.decisions.frame
+        goal = task.decisions.goal
         assert frame and goal
         self.task = task
         self.start, self.goal = pose_of(frame), pose_of(frame.at(goal))
@@ -67,7 +68,8 @@ class Trip:
 
     def detours(self) -> list[Disc]:
         """Return the temporary obstacles without which the route might be shorter."""
-        floor, inset = self._floor, float(self._insets.min())
+        floor = self._floor
+        inset = float(self._insets.min())
         if not floor.discs:
             return []
         ends = Poses.of(self.start, self.goal).place(self._arms)[:, np.abs(self._arms).argmin()]

@@ -68,7 +68,8 @@ def read_bases(field: Field, robots: Robots) -> tuple[Base, ...]:
         return ()
     if robots.team.dimension != 2:
         raise field.error("drives in the plane", "Give every robot a start of two numbers")
-    shared, bases = _read_settings(field), []
+    shared = _read_settings(field)
+    bases = []
     for i, name in enumerate(robots.team.names):
         if not field.given and not own[i].given:
             raise own[i].error("is missing", "Give every robot a base, or the team one")

@@ -38,7 +38,8 @@ def read_faults(field: Field, team: Team) -> Faults | None:
     outages = []
     listed = field.get("outages")
     for entry in listed.items("{robot: r1, from: 2, to: 5}") if listed.value else []:
-        robot, end = entry.keys("robot", "from", "to").get("robot"), entry.get("to")
+        robot = entry.keys("robot", "from", "to").get("robot")
+        end = entry.get("to")
         begin = entry.get("from", 0).number(0)
         number = find_robot(robot, robot.text(), team)
         outages.append(Outage(number, begin, end.number(begin) if end.given else math.inf))

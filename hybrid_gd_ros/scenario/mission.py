@@ -34,7 +34,8 @@ def read_mission(
     if len(entries) > MOST_STAGES:
         raise field.error(f"has over {MOST_STAGES:,} stages", "Use fewer")
     for entry in entries:
-        kind, optimisation = entry.keys(*KINDS).one_of(*KINDS), stages[-1].optimisation
+        kind = entry.keys(*KINDS).one_of(*KINDS)
+        optimisation = stages[-1].optimisation
         if kind == "objective":
             stages.append(MissionStage(read_optimisation(entry.get(kind))))
         elif kind == "go":

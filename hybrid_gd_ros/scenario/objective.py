@@ -27,7 +27,8 @@ def read_objective(field: Field, team: Team, limits: Limits) -> tuple[tuple[Term
         terms.append(read_term(kind, entry.get(kind), team, limits))
     if sum(isinstance(term, Coverage) and term.repartition for term in terms) > 1:
         raise field.error("repartitions twice", "Keep `repartition` on one coverage term")
-    everyone, far = np.ones(len(team), bool), team.origin is not None
+    everyone = np.ones(len(team), bool)
+    far = team.origin is not None
     with field.blamed():
         objective = add_terms(team, terms, everyone, None)
         spectrum = objective.spectrum

@@ -124,7 +124,8 @@ def _place(root: Field, robots: Robots, walls: Bounds, rules: Rules) -> tuple[Ro
 
     These limits are provisional. The margin depends on the periods, and those on the objective.
     """
-    field, team = root.get("robots"), robots.team
+    field = root.get("robots")
+    team = robots.team
     drawn = isinstance(field.value, dict) and field.get("layout").is_word("random")
     drawn = drawn and rules.fitted_starts
     if not (drawn or walls.floor):
@@ -145,7 +146,8 @@ def _require_placed(root: Field, team: Team, limits: Limits) -> None:
 
 
 def _read_peer_timeout(root: Field, limits: Limits, tau_max: float) -> float | None:
-    policy, timeout = root.get("on_peer_lost", "hold"), root.get("peer_timeout")
+    policy = root.get("on_peer_lost", "hold")
+    timeout = root.get("peer_timeout")
     seconds = timeout.number(2 * tau_max) if timeout.given else max(2.0, 4 * tau_max)
     if policy.choice(("hold", "continue")) == "hold":
         return None

@@ -12,7 +12,8 @@ from hybrid_gd_ros.scenario.robots import Robots
 
 def read_radii(root: Field, robots: Robots, bases: tuple[Base, ...], *, walled: bool) -> Array:
     """Return every robot's radius [m]. They are all 0 where the scenario gives none."""
-    shared, team = root.get("limits").get("radius"), robots.team
+    shared = root.get("limits").get("radius")
+    team = robots.team
     radii = np.zeros(len(team)) if robots.radii is None else robots.radii.copy()
     for robot, entry in enumerate(robots.entries):
         if entry.get("radius").given:

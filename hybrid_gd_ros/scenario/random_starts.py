@@ -10,7 +10,8 @@ from hybrid_gd_ros.problem.limits import Limits
 from hybrid_gd_ros.scenario.files.fields import Field
 
 TRIES = 200  # draws for one robot, after which the square that they are drawn from grows
-GROWTH, MOST_GROWTHS = 1.3, 40
+GROWTH = 1.3
+MOST_GROWTHS = 40
 
 
 def scatter(field: Field, team: Team, limits: Limits) -> Team:
@@ -27,7 +28,8 @@ def scatter(field: Field, team: Team, limits: Limits) -> Team:
     centre = np.clip(centre, low, high)
 
     def fits(robot: int) -> bool:
-        own, point = limits.of(robot), points[robot]
+        own = limits.of(robot)
+        point = points[robot]
         if limits.depth(point[None])[0] < own.inset:
             return False
         if limits.radius:
@@ -44,7 +46,8 @@ def scatter(field: Field, team: Team, limits: Limits) -> Team:
         while not fits(robot):
             tries += 1
             if not tries % TRIES:
-                side, growths = max(side, 1e-3) * GROWTH, growths + 1
+                side = max(side, 1e-3) * GROWTH
+                growths = growths + 1
             if growths > MOST_GROWTHS:
                 if not limits.misplaced(team, team.start):
                     return team  # the first draws lack their margins, as listed starts may

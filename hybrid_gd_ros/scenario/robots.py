@@ -87,7 +87,9 @@ def _like_headings(values: Array) -> bool:
 def _listed(field: Field) -> Robots:
     entries = field.items("robots such as {name: r1, start: [0, 0]}, a count or a CSV file")
     _require_size(field, len(entries), 0)
-    names, starts, headings = [], [], []
+    names = []
+    starts = []
+    headings = []
     for entry in entries:
         entry.keys("name", "start", "heading", "base", "radius")
         names.append(entry.get("name").text("a name that begins with a letter, such as r1"))
@@ -112,7 +114,8 @@ def _listed(field: Field) -> Robots:
 def _generated(field: Field) -> Robots:
     field.keys("count", "layout", "spacing", "radius", "centre", "prefix", "heading", "seed")
     count = field.get("count").integer(1, MAX_ROBOTS)
-    centre, seed = field.get("centre", [0, 0]).vector(), field.get("seed", 1).integer()
+    centre = field.get("centre", [0, 0]).vector()
+    seed = field.get("seed", 1).integer()
     shape = (count, len(centre))
     _require_size(field, count, math.prod(shape))
     layout = field.get("layout").choice([*SHAPES, "random", "point"])
@@ -140,7 +143,8 @@ def _from_file(field: Field, rules: Rules) -> Robots:
         _require_size(field, len(table.rows), 0)
         refuse_degrees(table)
         words = [column for column in range(table.width) if table.is_text(column)]
-        name, heading = table.find("name", "robot"), table.find("heading", "yaw", "theta")
+        name = table.find("name", "robot")
+        heading = table.find("heading", "yaw", "theta")
         columns = [column for column in map(table.find, "xyz") if column is not None]
         if not columns and table.unheaded:
             columns = [column for column in range(table.width) if column not in words]

@@ -9,7 +9,8 @@ from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.own_timers import certify_own_timers, fastest_own, read_own_timers
 
 DEFAULT_PERIOD = 0.2  # [s]
-DEFAULT_ROUNDS, MOST_ROUNDS = 100_000, 10**9
+DEFAULT_ROUNDS = 100_000
+MOST_ROUNDS = 10**9
 LONGEST_PERIOD = 1e6  # [s]
 
 

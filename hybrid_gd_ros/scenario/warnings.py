@@ -65,7 +65,8 @@ def _disconnected(task: Task) -> Iterator[str]:
 
 def _strained(task: Task) -> Iterator[str]:
     """Say where the minimiser is not the formation that was asked for."""
-    team, terms = task.objective.team, task.optimisation.assigned(task.decisions.slots)
+    team = task.objective.team
+    terms = task.optimisation.assigned(task.decisions.slots)
     if len(terms) < 2 or not task.objective.convex:
         return
     for number, term in enumerate(terms):
@@ -93,7 +94,8 @@ def _stranded(task: Task) -> Iterator[str]:
 
 
 def _tight_starts(mission: Mission) -> Iterator[str]:
-    limits, names = mission.limits, mission.team.names
+    limits = mission.limits
+    names = mission.team.names
     starts = mission.team.start.reshape(-1, 2)
     if limits.radius and (pairs := limits.crowded(starts, -2 * PAD)):
         near = listed(f"{names[i]}-{names[k]}" for i, k in pairs)
@@ -117,7 +119,8 @@ def _tight_stages(mission: Mission) -> Iterator[str]:
 
 
 def _tight_places(task: Task) -> Iterator[str]:
-    limits, names = task.limits, task.objective.team.names
+    limits = task.limits
+    names = task.objective.team.names
     if near := listed(f"{names[i]}-{names[k]}" for i, k in task.crowded):
         needed = limits.insets[list(task.crowded[0])].sum()
         yield (

@@ -27,14 +27,19 @@ def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = Non
         raise InputError("simulate takes a loaded scenario. Call simulate(load_scenario(...)).")
     if scenario.faults:
         return Network(scenario).run(progress)
-    record, coordinator, pipeline = Record(scenario), Coordinator(scenario), Pipeline(scenario)
+    record = Record(scenario)
+    coordinator = Coordinator(scenario)
+    pipeline = Pipeline(scenario)
     state = heard = TeamState.at_start(scenario)  # the timer has heard the round before
-    t, marks, known = 0.0, None, scenario.mission.task(scenario.mission.opening).evaluate(state.x)
+    t = 0.0
+    marks = None
+    known = scenario.mission.task(scenario.mission.opening).evaluate(state.x)
     record.append(Jump(0, t, state.x, known[0], decisions=scenario.mission.opening))
     talkers = Talkers(scenario)
     for j in range(scenario.stop.rounds):
         period = scenario.schedule.period(j)
-        before, decisions = coordinator.decisions, coordinator.next_decisions(heard, period)
+        before = coordinator.decisions
+        decisions = coordinator.next_decisions(heard, period)
         if before and decisions.stage != before.stage:
             known = scenario.mission.task(decisions).evaluate(state.x)
         round = Round(j, period, decisions, heard.snapshot(scenario.limits, talkers.ages))

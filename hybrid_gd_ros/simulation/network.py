@@ -22,7 +22,8 @@ class Network:
     """A discrete-event run. Nodes may be added to and removed from `agents` and `timers`."""
 
     def __init__(self, scenario: Scenario, *, embodied: bool = False) -> None:
-        self.scenario, self.now = scenario, 0.0
+        self.scenario = scenario
+        self.now = 0.0
         self.builder = RecordBuilder(Record(scenario))
         self.agents: list[list[Agent]] = [[] for _ in scenario.team.names]
         self.timers: list[Timer] = []
@@ -30,7 +31,8 @@ class Network:
         self._embodied = embodied
         self._events: list[tuple[float, int, Callable[[], None]]] = []
         self._counter = itertools.count()
-        robots, faults = range(len(scenario.team)), scenario.faults or Faults()
+        robots = range(len(scenario.team))
+        faults = scenario.faults or Faults()
         self._links = {
             node: FaultyLink(faults, scenario.schedule, node) for node in (TIMER, *robots)
         }

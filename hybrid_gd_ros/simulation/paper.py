@@ -44,7 +44,8 @@ def random_problem(agents: int, beta: float, K: float, rounds: int, **more: Any)
 
 def _arc(record: Record, samples: int, **label: Any) -> Rows:
     """Tabulate |φ(t, j)|_A along each flow, and its envelope."""
-    distance, certificate = record.scenario.objective.distance, record.scenario.certificate
+    distance = record.scenario.objective.distance
+    certificate = record.scenario.certificate
     apart = record.scenario.initial_eta is not None
     envelope = certificate.theorem_1 if apart else certificate.proposition_1
     points: list[tuple[float, int, Array, Array]] = []

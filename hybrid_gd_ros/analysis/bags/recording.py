@@ -56,7 +56,10 @@ class Recording:
     def __init__(
         self, scenario: Scenario, run: FoundRun, found: BagIndex, notes: list[str]
     ) -> None:
-        self.scenario, self.run, self.index, self.notes = scenario, run, found, notes
+        self.scenario = scenario
+        self.run = run
+        self.index = found
+        self.notes = notes
         self.foreign = scenario.fingerprint != run.fingerprint  # it is not the one that was run
         self.record = Record(scenario, keep=10**9)
         self.builder = RecordBuilder(self.record)
@@ -73,7 +76,8 @@ class Recording:
 
     def read(self, bag: Bag, progress: Callable[[str], None]) -> None:
         """Make the second pass."""
-        topics, team = self.run.topics, self.scenario.team
+        topics = self.run.topics
+        team = self.scenario.team
         handlers: dict[str, Callable[[Topic, int, bytes], None]] = {
             topics.team("trigger"): self._on_trigger
         }
@@ -128,7 +132,8 @@ class Recording:
             self._last_trigger = trigger.round, trigger.run.timer, now, trigger.period
 
     def _on_block(self, robot: int, topic: Topic, nanoseconds: int, data: bytes) -> None:
-        message, timing = decode(topic, data), self.robots[robot]
+        message = decode(topic, data)
+        timing = self.robots[robot]
         if f" run={self.run.id} " not in message.header.frame_id:
             return
         block = labels.read_block(message, robot, self.scenario.team)
@@ -161,7 +166,8 @@ class Recording:
             stamp = sec + nanosec * 1e-9
             if stamp > timing.stamp:
                 timing.ticks.append(stamp - timing.stamp)
-            timing.stamp, timing.setpoint = stamp, (topic, nanoseconds, data)
+            timing.stamp = stamp
+            timing.setpoint = (topic, nanoseconds, data)
 
     def _on_body(self, robot: int, topic: Topic, nanoseconds: int, data: bytes) -> None:
         if not self.run.first <= nanoseconds <= self.run.last or self.robots[robot].round < 0:

@@ -57,7 +57,8 @@ def index_bag(bag: Bag) -> BagIndex:
     totals: dict[Topic, list[int]] = {}
     runs: dict[tuple[str, str], FoundRun] = {}
     bundles: dict[str, None] = {}
-    trigger, scenario = Topics().team("trigger"), Topics().team("scenario")
+    trigger = Topics().team("trigger")
+    scenario = Topics().team("scenario")
     for topic, nanoseconds, data in bag.messages():
         total = totals.get(topic) or totals.setdefault(topic, [0, 0])
         total[0] += 1
@@ -65,7 +66,8 @@ def index_bag(bag: Bag) -> BagIndex:
         if topic.type == TEAM_TOPICS["trigger"] and topic.name.endswith(trigger):
             with suppress(Malformed):
                 label = decode(topic, data).source
-                run, topics = read_run(label), Topics(topic.name.removesuffix(trigger))
+                run = read_run(label)
+                topics = Topics(topic.name.removesuffix(trigger))
                 found = FoundRun(run.id, topics, run.scenario, run.rules, nanoseconds, nanoseconds)
                 found = runs.setdefault((topics.namespace, run.id), found)
                 found.last = nanoseconds

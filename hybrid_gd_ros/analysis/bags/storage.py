@@ -50,7 +50,9 @@ def read_mcap(path: Path, declare: Declare) -> Iterator[Raw]:
     def unpack(chunk: Chunk) -> Iterator[Raw]:
         """Slice the messages out directly: a record object for each would triple the time."""
         stream, size = get_chunk_data_stream(chunk, validate_crc=True)
-        data, at, learnt = stream.read(size) if size else b"", 0, False
+        data = stream.read(size) if size else b""
+        at = 0
+        learnt = False
         while at < size:
             if data[at] == 5:
                 _, length, channel, _, nanoseconds = _MESSAGE.unpack_from(data, at)

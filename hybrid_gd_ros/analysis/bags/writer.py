@@ -36,7 +36,9 @@ class BagWriter:
         """Open a bag for these topics and their types, or raise InputError."""
         require_free(folder)
         self.failure = ""
-        self._folder, self._types, self._name = folder, types, f"{folder.name}_0.mcap"
+        self._folder = folder
+        self._types = types
+        self._name = f"{folder.name}_0.mcap"
         self._offers = {topic: _offered(topic == latched) for topic in types}
         self._counts = dict.fromkeys(types, 0)
         self._first = self._last = 0

@@ -39,7 +39,8 @@ def body_facts(summary: dict[str, Any], *, walls: bool = False) -> dict[str, str
         worst = max(errors, key=errors.get)
         facts["True error"] = f"at most {errors[worst]:.3f} m from body to block ({worst})"
         contacts = f"{summary['contacts'] or 'none'} between bodies"
-        contacts += f", {summary['wall_contacts'] or 'none'} with walls" * walls
+        if walls:
+            contacts += f", {summary['wall_contacts'] or 'none'} with walls"
         for key, what in _UNMAPPED.items():
             if key in summary:
                 contacts += f", {summary[key] or 'none'} with {what}"

@@ -104,7 +104,8 @@ class RecordBuilder:
             self.record.append(self._previous)
 
     def _jump(self, j: int) -> Jump:
-        scenario, team = self._scenario, self._scenario.team
+        scenario = self._scenario
+        team = self._scenario.team
         x = (self._previous.x if self._previous else team.start).copy()
         decisions = self._previous.decisions if self._previous else self._first_decisions(j)
         jump = Jump(j, 0.0, x, 0.0, decisions=decisions)
@@ -154,15 +155,19 @@ class RecordBuilder:
 
     def _time(self, jump: Jump, previous: Jump) -> None:
         """Fill in the round that led to a jump."""
-        schedule, size = self._scenario.schedule, len(self._blocks)
+        schedule = self._scenario.schedule
+        size = len(self._blocks)
         trigger = self._take_trigger(previous.j)
         self.unheard_triggers += trigger is None
         told = trigger.period if trigger else schedule.period(previous.j)
         jump.period = schedule.exact(previous.j, told)
-        jump.t, jump.absent = previous.t + jump.period, (trigger or previous).absent
-        jump.marks, jump.guessed = np.zeros(size, np.int8), not trigger
+        jump.t = previous.t + jump.period
+        jump.absent = (trigger or previous).absent
+        jump.marks = np.zeros(size, np.int8)
+        jump.guessed = not trigger
         if trigger:
-            jump.decisions, jump.snapshot = trigger.decisions, trigger.snapshot
+            jump.decisions = trigger.decisions
+            jump.snapshot = trigger.snapshot
         jump.quiet = trigger.quiet if trigger else self._guess_quiet(previous)
 
     def _guess_quiet(self, previous: Jump) -> dict[int, int]:
@@ -197,7 +202,8 @@ class RecordBuilder:
                 if self._previous:
                     return
         else:
-            jump.reset += (robot,) * block.reset
+            if block.reset:
+                jump.reset += (robot,)
             if jump.moves is not None and block.move is not None and robot not in jump.absent:
                 jump.moves[self._scenario.team.block(robot)] = block.move
         jump.x[self._scenario.team.block(robot)] = block.x

@@ -31,7 +31,8 @@ def write_csv(record: Record, path: Path) -> None:
 
     Robots' names begin with a letter, so no cell can be taken for a formula.
     """
-    team, jumps = record.scenario.team, record.jumps
+    team = record.scenario.team
+    jumps = record.jumps
     marked = jumps[-1].marks is not None
     header = ["j", "t", "period", "L"]
     for name, size in zip(team.names, team.sizes.tolist(), strict=True):

@@ -80,7 +80,8 @@ class Record:
         if not self._kept or (jump.j - self._kept[0].j) % self._stride == 0:
             self._kept.append(jump)
             if len(self._kept) > self._keep:
-                self._kept, self._stride = self._kept[::2], 2 * self._stride
+                self._kept = self._kept[::2]
+                self._stride = 2 * self._stride
 
     @property
     def jumps(self) -> list[Jump]:
@@ -158,7 +159,9 @@ class Record:
 
         A last round may loosen the bound on the distance, but cannot leave the tolerance.
         """
-        task, near, decisions = self.task(jump), self.scenario.stop.near, jump.decisions
+        task = self.task(jump)
+        near = self.scenario.stop.near
+        decisions = jump.decisions
         if decisions.goal or decisions.waited < self.scenario.mission.stage(decisions.stage).wait:
             return False
         if jump.absent and not self.scenario.mission.is_last(decisions.stage):
@@ -176,7 +179,9 @@ class Record:
 
     def summary(self) -> dict[str, Any]:
         """Return what `--json` prints of a run."""
-        scenario, first, last = self.scenario, self.jumps[0], self.jumps[-1]
+        scenario = self.scenario
+        first = self.jumps[0]
+        last = self.jumps[-1]
         finished = (
             last.decisions.stage + 1 >= len(scenario.mission.stages) and self.end is not End.REFUTED
         )

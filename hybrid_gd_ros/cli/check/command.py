@@ -26,7 +26,8 @@ LISTED_ROBOTS = 1000  # in JSON
 def execute(arguments: Namespace) -> Answer:
     """Report the certificates, the dependencies, and the rounds and time to expect."""
     scenario, warnings = load_with_warnings(arguments)
-    certificate, team = scenario.certificate, scenario.team
+    certificate = scenario.certificate
+    team = scenario.team
     stages = forecast(scenario)
     rounds, most, seconds = map(sum, zip(*stages, strict=True))
     laws = rounds_by_law(scenario, rounds)

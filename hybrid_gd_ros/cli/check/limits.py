@@ -11,7 +11,8 @@ from hybrid_gd_ros.scenario.scenario import Scenario
 
 def limits_in_words(scenario: Scenario) -> str:
     """Say how fast robots move, and how far they keep from each other and from walls."""
-    limits, parts = scenario.limits, []
+    limits = scenario.limits
+    parts = []
     if limits.max_speed < math.inf:
         parts.append(f"Robots move at up to {limits.max_speed:.3g} m/s.")
     if limits.margin:

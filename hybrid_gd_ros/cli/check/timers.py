@@ -14,7 +14,8 @@ Timers = dict[str, dict[str, Any]]
 
 def timers_data(scenario: Scenario, certificate: OwnCertificate, most: int) -> Timers:
     """Return the timer and the gain of each of the first `most` robots, and of every slowed one."""
-    schedule, names = scenario.schedule, scenario.team.names
+    schedule = scenario.schedule
+    names = scenario.team.names
     usual = OwnTimer(schedule.tau_min, schedule.tau_max)
     bounds = gain_bounds(certificate.loads)
     slowed = [k for k, slowdown in enumerate(certificate.slowdowns.tolist()) if slowdown > 1]

@@ -20,7 +20,8 @@ class Law(ABC):
     REFUSES: ClassVar[dict[str, str]] = {}  # features of a scenario, each with the reason
 
     def __init__(self, certificate: Certificate, objective: Objective) -> None:
-        self.certificate, self._objective = certificate, objective
+        self.certificate = certificate
+        self._objective = objective
 
     def probe(self, eta: Array, moves: "Array | None") -> Array:
         """Return the point at which the gradient is taken."""

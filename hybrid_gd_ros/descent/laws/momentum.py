@@ -12,7 +12,8 @@ from hybrid_gd_ros.descent.parts import dot
 class Momentum(Law):
     """u = μd − ∇L(η + μd)/K, with μ = (√κ − 1)/(√κ + 1) and κ = K/β⁺. The period plays no part."""
 
-    REMEMBERS, ENERGY = True, "E"
+    REMEMBERS = True
+    ENERGY = "E"
     REFUSES: ClassVar[dict[str, str]] = {
         "repartition": "its proof needs a convex objective, and repartitioned coverage is not",
         "gain": "it always steps by 1/K, so a gain would do nothing",
@@ -58,7 +59,8 @@ class Momentum(Law):
         """For a quadratic, k rounds leave at most (1 + k/√κ)(1 − 1/√κ)ᵏ of the error."""
         if factor <= 1:
             return 0, 0
-        decay, typical = -math.log(max(1 - 1 / self.root, 1e-16)), 0.0
+        decay = -math.log(max(1 - 1 / self.root, 1e-16))
+        typical = 0.0
         for _ in range(50):
             typical = math.log(factor * (1 + typical / self.root)) / decay
         most = 2 * math.log(factor * math.hypot(1, self.root)) / decay

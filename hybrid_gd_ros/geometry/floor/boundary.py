@@ -39,7 +39,8 @@ def overlay(cells: Array, drawn: Array, is_free: Callable[[Array], Array]) -> Ar
         is_free: Tells which complex points all the shapes leave free.
     """
     edges = np.concatenate([drawn, cells])
-    owners, cuts = [np.repeat(np.arange(len(edges)), 2)], [edges.ravel()]
+    owners = [np.repeat(np.arange(len(edges)), 2)]
+    cuts = [edges.ravel()]
     for index, (start, end) in enumerate(drawn):
         length = abs(end - start)
         seen = (edges - start) * (length / (end - start))  # this edge runs along the real axis
@@ -50,9 +51,11 @@ def overlay(cells: Array, drawn: Array, is_free: Callable[[Array], Array]) -> Ar
         within = (along > -SAME) & (along < length + SAME)
         owners += [met[within], np.full(within.sum(), index)]
         cuts += [start + along[within] * ((end - start) / length)] * 2
-    owner, cut = np.concatenate(owners), np.concatenate(cuts)
+    owner = np.concatenate(owners)
+    cut = np.concatenate(cuts)
     order = np.lexsort((np.abs(cut - edges[owner, 0]), owner))
-    owner, cut = owner[order], _welded(cut)[order]
+    owner = owner[order]
+    cut = _welded(cut)[order]
     pieces = np.column_stack([cut[:-1], cut[1:]])[(owner[:-1] == owner[1:]) & (cut[:-1] != cut[1:])]
     way = pieces[:, 1] - pieces[:, 0]
     pieces = pieces[is_free(pieces.mean(axis=1) + 2j * SAME * way / np.abs(way))]

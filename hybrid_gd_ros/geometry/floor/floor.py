@@ -37,7 +37,9 @@ class Floor:
         always_shortest: bool = False,
     ) -> None:
         self._always_shortest = always_shortest
-        self.grid, self.obstacles, self.workspace = grid, tuple(obstacles), workspace
+        self.grid = grid
+        self.obstacles = tuple(obstacles)
+        self.workspace = workspace
         if grid:
             self.frame = FloorFrame(grid.origin, cmath.rect(1, grid.yaw))
         else:
@@ -79,7 +81,8 @@ class Floor:
     def box(self) -> Array:
         """The corners of the rectangle round all walls that is turned as the map is."""
         ends = as_pairs(self.space.walls.start)
-        (left, bottom), (right, top) = ends.min(axis=0), ends.max(axis=0)
+        (left, bottom) = ends.min(axis=0)
+        (right, top) = ends.max(axis=0)
         corners = np.array([left, right, right, left]) + 1j * np.array([bottom, bottom, top, top])
         return as_pairs(self.frame.outward(corners))
 

@@ -33,7 +33,8 @@ def find_room(floor: Floor, insets: Array, places: Array, robots: Array) -> comp
     nodes = floor.frame.outward(roadmap.points[roadmap.regions == regions[0]])
     shifts = np.concatenate([(side + 1j * side[:, None]).ravel(), nodes - centre])
     shifts = shifts[np.argsort(np.abs(shifts), kind="stable")]
-    fallback, tried = None, 0
+    fallback = None
+    tried = 0
     for batch in np.split(shifts, [1, 200, 2000]):
         for place, inset in zip(places, insets, strict=True):
             batch = batch[floor.depth(as_pairs(batch + place)) >= inset + SPARE]

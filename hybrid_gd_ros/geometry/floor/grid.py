@@ -43,7 +43,10 @@ class Grid:
         A row holds the start and the end, as complex numbers in the grid's frame.
         """
         cells = np.pad(self.free, 1)
-        below, above, left, right = cells[:-1], cells[1:], cells.T[:-1], cells.T[1:]
+        below = cells[:-1]
+        above = cells[1:]
+        left = cells.T[:-1]
+        right = cells.T[1:]
         runs = [
             _runs(above & ~below),
             _runs(below & ~above)[:, ::-1],

@@ -21,7 +21,8 @@ class Lattice:
     """The lattice points within an area at which robots that stand at `starts` could stand too."""
 
     def __init__(self, floor: Floor, inset: float, area: Array, starts: Array) -> None:
-        self._floor, router = floor, floor.router(inset)
+        self._floor = floor
+        router = floor.router(inset)
         corners = floor.frame.inward(as_complex(area))
         size = np.ptp(as_pairs(corners), axis=0)
         self._spacing = max(math.sqrt(size.prod() / POINTS), size.max() / 1000)
@@ -37,7 +38,8 @@ class Lattice:
         regions = [router.region(start) for start in as_complex(starts).tolist()]
         reached = np.isin(router.likely_regions(points), regions)
         order = np.argsort(_z_order(rows.ravel()[fits], columns.ravel()[fits])[reached])
-        self._index, self.points = fits[reached][order], points[reached][order]
+        self._index = fits[reached][order]
+        self.points = points[reached][order]
 
     def sample(self, weights: Array, count: int) -> tuple[Array, Array]:
         """Gather neighbouring points into at most `count` groups of about equal weight.
@@ -70,8 +72,10 @@ class Lattice:
         """Join the free points whose distances from the walls prove that none lies between."""
         from scipy.sparse import csr_matrix
 
-        depth, (rows, columns) = np.pad(self._depth, 2, constant_values=-1), self._depth.shape
-        number, links = np.arange(self._depth.size).reshape(rows, columns), []
+        depth = np.pad(self._depth, 2, constant_values=-1)
+        (rows, columns) = self._depth.shape
+        number = np.arange(self._depth.size).reshape(rows, columns)
+        links = []
         for up, right in _STEPS:
             other = depth[2 + up : 2 + up + rows, 2 + right : 2 + right + columns]
             length = math.hypot(up, right) * self._spacing

@@ -100,7 +100,9 @@ class Roadmap:
     def _place(self, points: Array, unturn: Array, slant: Array) -> None:
         from scipy.spatial import cKDTree
 
-        self.points, self._unturn, self._slant = points, unturn, slant
+        self.points = points
+        self._unturn = unturn
+        self._slant = slant
         self._tree = cKDTree(as_pairs(points))
 
     def _join(self, first_new: int) -> Array:
@@ -187,7 +189,8 @@ class Roadmap:
         from scipy.sparse import csr_matrix
         from scipy.sparse.csgraph import dijkstra
 
-        graph, rows = self.graph, self.graph.indptr.copy()
+        graph = self.graph
+        rows = self.graph.indptr.copy()
         rows[-1] += len(nodes)
         columns = np.append(graph.indices, nodes.astype(graph.indices.dtype))
         linked = csr_matrix((np.append(graph.data, lengths), columns, rows), graph.shape)

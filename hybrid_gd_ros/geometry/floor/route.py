@@ -17,7 +17,9 @@ class Route:
 
     def __init__(self, roadmap: Roadmap, frame: FloorFrame, place: complex) -> None:
         self.place = place
-        self._roadmap, self._frame, self._end = roadmap, frame, frame.inward(place)
+        self._roadmap = roadmap
+        self._frame = frame
+        self._end = frame.inward(place)
         self._costs = roadmap.search(*roadmap.links(self._end))
         self._onward: dict[int, int | None] = {}
 
@@ -41,10 +43,12 @@ class Route:
 
     def corners(self, here: complex) -> Array:
         """Return the whole way as complex points, from `here` to the place; empty for none."""
-        roadmap, start = self._roadmap, self._frame.inward(here)
+        roadmap = self._roadmap
+        start = self._frame.inward(here)
         if roadmap.space.in_sight(start, self._end, roadmap.inset):
             return np.array([here, self.place])
-        node, nodes = self._first_node(start)[0], []
+        node = self._first_node(start)[0]
+        nodes = []
         while node is not None:
             nodes.append(node)
             node = roadmap.next_node(node, self._costs)
@@ -81,8 +85,10 @@ class Route:
 
     def _furthest_in_sight(self, start: complex, first: int) -> tuple[complex, float]:
         """Look along the way from a node. Return a point on it, and how far past the node it is."""
-        roadmap, costs = self._roadmap, self._costs
-        corners, past = [roadmap.points[first]], [0.0]
+        roadmap = self._roadmap
+        costs = self._costs
+        corners = [roadmap.points[first]]
+        past = [0.0]
         node: int | None = first
         while node is not None and past[-1] < LOOK_AHEAD:
             node = self._next_node(node)

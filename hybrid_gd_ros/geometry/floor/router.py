@@ -23,8 +23,10 @@ class Router:
     """
 
     def __init__(self, roadmap: Roadmap, frame: FloorFrame) -> None:
-        self.roadmap, self._frame = roadmap, frame
-        self.inset, self._space = roadmap.inset, roadmap.space
+        self.roadmap = roadmap
+        self._frame = frame
+        self.inset = roadmap.inset
+        self._space = roadmap.space
         self._routes: dict[complex, Route] = {}
 
     def route(self, place: complex) -> Route:
@@ -72,7 +74,8 @@ class Router:
     def region(self, point: complex) -> int:
         """Return a label that is the same for the points that a way joins; −1 for none."""
         here = self._frame.inward(point)
-        nodes, free = self.roadmap.links(here)[0], self._space.contains(np.array([here]))[0]
+        nodes = self.roadmap.links(here)[0]
+        free = self._space.contains(np.array([here]))[0]
         return int(self.roadmap.regions[nodes[0]]) if free and len(nodes) else -1
 
     def likely_regions(self, points: Array) -> Array:

@@ -42,11 +42,13 @@ class Segments:
         ways = targets - here
         length = np.abs(ways)
         turn = (ways.conj() / np.maximum(length, 1e-300))[:, None]  # lays a way on the real axis
-        p, q = (self.start - here) * turn, (self.end - here) * turn
+        p = (self.start - here) * turn
+        q = (self.end - here) * turn
         beside = (np.abs(p.imag) < inset - TOUCH) & (p.real > TOUCH)
         clear = np.count_nonzero(beside & (p.real < length[:, None] - TOUCH), axis=1) == 0
         way, wall = np.nonzero((p.imag > 0) != (q.imag > 0))
-        p, q = p[way, wall], q[way, wall]
+        p = p[way, wall]
+        q = q[way, wall]
         along = p.real + (q.real - p.real) * p.imag / (p.imag - q.imag)
         along += np.copysign(TOUCH, q.imag - p.imag)  # an end on a wall is on its free side
         clear[way[(along > 0) & (along < length[way])]] = False
@@ -67,7 +69,8 @@ class Walls(Segments):
 
     def between(self, a: complex, b: complex, within: float) -> Segments:
         """Return at least the segments within a distance [m] of the box that two points span."""
-        (left, right), (bottom, top) = sorted((a.real, b.real)), sorted((a.imag, b.imag))
+        (left, right) = sorted((a.real, b.real))
+        (bottom, top) = sorted((a.imag, b.imag))
         across = (self._right >= left - within) & (self._left <= right + within)
         across &= (self._top >= bottom - within) & (self._bottom <= top + within)
         return Segments(self.edges[np.flatnonzero(across)])
@@ -90,7 +93,8 @@ class Walls(Segments):
         offsets = local.offsets(here)
         distances = np.abs(offsets)
         close = distances <= within
-        offsets, distances = offsets[close], distances[close]
+        offsets = offsets[close]
+        distances = distances[close]
         if distances.all():
             return offsets / distances, distances
         touched = distances == 0
@@ -116,15 +120,18 @@ class Walls(Segments):
         if len(points) * len(self.start) <= MOST_PAIRS:
             return np.abs(self.offsets(points[:, None])).min(axis=1, initial=math.inf)
         tree, owner, spacing = self.pieces
-        found, count = np.full(len(points), math.nan), 4
+        found = np.full(len(points), math.nan)
+        count = 4
         left = np.flatnonzero(np.isfinite(points))
         while len(left):
-            count, unsure = min(count, tree.n), []
+            count = min(count, tree.n)
+            unsure = []
             for batch in np.array_split(left, min(len(left) * count // MOST_PAIRS + 1, len(left))):
                 gaps, pieces = tree.query(as_pairs(points[batch]), range(1, count + 1))
                 found[batch] = np.abs(self.offsets(points[batch, None], owner[pieces])).min(axis=1)
                 unsure.append(batch[gaps[:, -1] < found[batch] + spacing * 0.501])
-            left, count = np.concatenate(unsure) if count < tree.n else left[:0], 4 * count
+            left = np.concatenate(unsure) if count < tree.n else left[:0]
+            count = 4 * count
         return found
 
 

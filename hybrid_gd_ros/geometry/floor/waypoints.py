@@ -21,16 +21,20 @@ def place_nodes(space: Space, inset: float, spacing: float) -> tuple[Array, Arra
         The points; the unit vector from the wall to each; and the sine of the greatest angle
         that a way through it can make with that wall, which is 1 for a relay.
     """
-    walls, radius = space.walls, inset + SPARE
+    walls = space.walls
+    radius = inset + SPARE
     corners, outward, slant = _round_corners(walls, radius)
     fits = space.depth(corners) > inset + SPARE / 2
-    corners, outward, slant = corners[fits], outward[fits], slant[fits]
+    corners = corners[fits]
+    outward = outward[fits]
+    slant = slant[fits]
 
     middles, owner = walls.sample(spacing)  # relays by the walls carry ways along narrow passages
     normals = 1j * walls.direction[owner]
     sides = middles + radius * normals
     fits = space.depth(sides) > inset + SPARE / 2
-    rim, facing = np.concatenate([sides[fits], corners]), np.concatenate([normals[fits], outward])
+    rim = np.concatenate([sides[fits], corners])
+    facing = np.concatenate([normals[fits], outward])
     relay = _one_to_a_cell(rim, facing, spacing)
     slant = np.where(relay, 1, np.concatenate([np.zeros(fits.sum()), slant]))
     kept = slant > 0
@@ -74,7 +78,8 @@ def _round_corners(walls: Walls, radius: float) -> tuple[Array, Array, Array]:
     widest = 2 * _half_angle(radius)
     counts = np.ceil(turn[juts] / widest - TOUCH).astype(int)
     owner, share = subdivide(counts)
-    wall, half = juts[owner], (turn[juts] / counts / 2)[owner]
+    wall = juts[owner]
+    half = (turn[juts] / counts / 2)[owner]
     outward = 1j * walls.direction[wall] * np.exp(-1j * share * turn[wall])
     return walls.end[wall] + radius / np.cos(half) * outward, outward, np.sin(half) + 0.01
 

@@ -26,7 +26,8 @@ class _Layer(NamedTuple):
 
 def beam_search(puzzle: Puzzle, width: int) -> Work[Searched]:
     """Search with at most `width` configurations at a time."""
-    board, count = puzzle.board, len(puzzle.starts)
+    board = puzzle.board
+    count = len(puzzle.starts)
     tables = _Tables(puzzle)
     yield len(board.tails) / 3
     robots = np.arange(count)
@@ -40,7 +41,9 @@ def beam_search(puzzle: Puzzle, width: int) -> Work[Searched]:
         if (layer.keys == goal).any():
             return Searched(_moves_to(history, int((layer.keys == goal).argmax())))
         parents, movers, edges = tables.legal_moves(layer.at)
-        tails, heads, lengths = board.tails[edges], board.heads[edges], board.lengths[edges]
+        tails = board.tails[edges]
+        heads = board.heads[edges]
+        lengths = board.lengths[edges]
         keys = layer.keys[parents] + tables.keys[movers, heads] - tables.keys[movers, tails]
         ends = np.maximum(layer.clocks[parents, movers] + lengths, layer.free_at[parents, heads])
 
@@ -64,7 +67,9 @@ def beam_search(puzzle: Puzzle, width: int) -> Work[Searched]:
                 kept.append(move)
         yield LAYER_STEPS + len(keys) * tables.price + layer.free_at.size / 10_000
 
-        parents, movers, rows = parents[kept], movers[kept], np.arange(len(kept))
+        parents = parents[kept]
+        movers = movers[kept]
+        rows = np.arange(len(kept))
         layer = _Layer(layer.at[parents], layer.clocks[parents], layer.free_at[parents], keys[kept])
         layer.at[rows, movers] = heads[kept]
         layer.clocks[rows, movers] = ends[kept]
@@ -86,7 +91,8 @@ class _Tables:
         most = max(map(len, board.passes), default=1)
         padded = [row + [(0, np.inf)] * (most - len(row)) for row in board.passes]
         passes = np.array(padded).reshape(-1, most, 2)
-        self._passed, self._gaps = passes[..., 0].astype(int), passes[..., 1].copy()
+        self._passed = passes[..., 0].astype(int)
+        self._gaps = passes[..., 1].copy()
         self.keys = np.random.default_rng(0).integers(2**55, size=puzzle.to_go.shape)
         self.price = 0.04 + most / 400  # [steps] of one move
 

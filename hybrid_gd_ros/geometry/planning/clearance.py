@@ -34,7 +34,8 @@ class Clearance:
     """
 
     def __init__(self, space: Space, spacing: float) -> None:
-        self.space, self._spacing = space, spacing
+        self.space = space
+        self._spacing = spacing
         self._tree, self._owner = _index(space.walls, spacing)
 
     def nearest(self, points: Array) -> Array:

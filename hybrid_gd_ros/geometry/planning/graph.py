@@ -59,7 +59,8 @@ def build_graph(
     for size in _sizes(insets):
         fits = reachable & (mesh.rooms >= size)
         vertices = yield from _spread(mesh, spots.merits, vertices, fits, spacing)
-        layer, wide = np.flatnonzero(fits[vertices]), widths >= size
+        layer = np.flatnonzero(fits[vertices])
+        wide = widths >= size
         found = yield from _join(mesh, vertices[layer], pairs[wide], widths[wide], spacing, dense)
         for ends, edge in found.items():
             a, b = layer[list(ends)].tolist()
@@ -87,7 +88,8 @@ def _sizes(insets: Array) -> list[float]:
 def _spread(mesh: Mesh, merits: Array, chosen: Array, fits: Array, spacing: float) -> Work[Array]:
     """Add each spot that fits, in order of merit, unless a vertex that fits stands too near it."""
     order = len(mesh.points) - len(merits) + np.argsort(-merits.round(6), kind="stable")
-    free, vertices = fits.copy(), chosen.tolist()
+    free = fits.copy()
+    vertices = chosen.tolist()
     for vertex in chosen[fits[chosen]].tolist():
         free[mesh.tree.query_ball_point(mesh.tree.data[vertex], spacing)] = False
         yield 4

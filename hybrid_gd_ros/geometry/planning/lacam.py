@@ -29,9 +29,11 @@ def lacam(puzzle: Puzzle, seed: int) -> Work[Searched]:
     """Search until there is a plan, or no configuration is left."""
     pibt = Pibt(puzzle, seed)
     yield puzzle.to_go.size / 300
-    start, goals = tuple(puzzle.starts.tolist()), tuple(puzzle.goals.tolist())
+    start = tuple(puzzle.starts.tolist())
+    goals = tuple(puzzle.goals.tolist())
     root = _Node(start, _first_urgency(puzzle, seed))
-    seen, stack = {start: root}, [root]
+    seen = {start: root}
+    stack = [root]
     while stack:
         node = stack[-1]
         if node.at == goals:

@@ -12,7 +12,8 @@ def to_segments(
     points: "Array | complex", starts: "Array | complex", ends: "Array | complex"
 ) -> Array:
     """Return the distances [m] from points to segments. The arguments broadcast."""
-    ways, offsets = np.subtract(ends, starts), np.subtract(points, starts)
+    ways = np.subtract(ends, starts)
+    offsets = np.subtract(points, starts)
     along = (offsets * ways.conj()).real / (np.abs(ways) ** 2 + _TINY)
     return np.abs(offsets - np.minimum(np.maximum(along, 0), 1) * ways)
 

@@ -58,7 +58,8 @@ def narrow_meetings(
     distances = np.arange(0, max(map(length_of, routes)) + 2 * step, step)
     points = np.array([at_distances(route, distances) for route in routes])
     courses = np.diff(points) / step
-    points, found = points[:, :-1], []
+    points = points[:, :-1]
+    found = []
     for first in range(len(routes) - 1):
         later = slice(first + 1, None)
         clearances = insets[first] + insets[later]

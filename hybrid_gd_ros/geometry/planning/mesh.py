@@ -67,7 +67,8 @@ def nearest_sources(links: Any, sources: Array) -> tuple[Array, Array, Array]:
     from scipy.sparse import csr_matrix
     from scipy.sparse.csgraph import dijkstra
 
-    root, links = links.shape[0], links.tocoo()  # one more point, which is linked to every source
+    root = links.shape[0]  # one more point, which is linked to every source
+    links = links.tocoo()
     ends = np.append(links.row, np.full(len(sources), root)), np.append(links.col, sources)
     costs = np.append(links.data, np.full(len(sources), TOUCH))
     rooted = csr_matrix((costs, ends), (root + 1, root + 1))

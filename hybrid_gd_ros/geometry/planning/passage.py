@@ -105,7 +105,8 @@ class Passage:
             np.abs(self._points[earlier] - first)
             < reach + np.abs(self._points[ahead] - first).max()
         )
-        earlier, reach = earlier[near], reach[near]
+        earlier = earlier[near]
+        reach = reach[near]
         blocks = np.abs(self._points[earlier] - self._points[ahead, None]) < reach
         blocks &= earlier < ahead[:, None]
         blocked = np.flatnonzero(blocks.any(axis=1))

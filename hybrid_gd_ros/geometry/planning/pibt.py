@@ -24,11 +24,14 @@ class Pibt:
 
     def __init__(self, puzzle: Puzzle, seed: int) -> None:
         board = puzzle.board
-        self._exits, self._passes = board.exits, board.passes
+        self._exits = board.exits
+        self._passes = board.passes
         self._tails, self._heads = board.tails.tolist(), board.heads.tolist()
         self._lengths = board.lengths.tolist()
-        self._widths, self._insets = board.widths.tolist(), puzzle.insets.tolist()
-        self._to_go, self._goals = puzzle.to_go.tolist(), puzzle.goals.tolist()
+        self._widths = board.widths.tolist()
+        self._insets = puzzle.insets.tolist()
+        self._to_go = puzzle.to_go.tolist()
+        self._goals = puzzle.goals.tolist()
         self._random = random.Random(seed).random
         self._at: list[int] = []
         self._standing: dict[int, int] = {}  # the robot on each vertex that has one
@@ -47,7 +50,8 @@ class Pibt:
         """Make the move `first` if it can be made, and then move the robots that are in `order`."""
         self._at = list(at)
         self._standing = {vertex: robot for robot, vertex in enumerate(at)}
-        self._decided, self._moves = set(), []
+        self._decided = set()
+        self._moves = []
         if first:
             self._decided.add(first[0])
             self._take(*first)
@@ -59,7 +63,9 @@ class Pibt:
     def _move(self, robot: int, wanted: dict[int, float]) -> None:
         """Move a robot. `wanted` has the price [m] of each vertex that is in a pusher's way."""
         self._decided.add(robot)
-        here, to_go, heads = self._at[robot], self._to_go[robot], self._heads
+        here = self._at[robot]
+        to_go = self._to_go[robot]
+        heads = self._heads
         jitter = JITTER * self._insets[robot]
         choices = [] if wanted else [(to_go[here], STAY)]
         for edge in self.edges(robot, here):
@@ -83,7 +89,8 @@ class Pibt:
             head = self._heads[edge]
             return wanted.get(head, 0), jitter * self._random() - to_go[head]
 
-        to_go, jitter = self._to_go[robot], RETREAT_JITTER * self._insets[robot]
+        to_go = self._to_go[robot]
+        jitter = RETREAT_JITTER * self._insets[robot]
         return sorted((edge for edge in edges if edge != STAY), key=merit)
 
     def _take(self, robot: int, edge: int) -> bool:
@@ -111,7 +118,8 @@ class Pibt:
                 return
 
     def _blockers(self, robot: int, edge: int) -> list[int]:
-        standing, insets = self._standing, self._insets
+        standing = self._standing
+        insets = self._insets
         return [
             standing[vertex]
             for vertex, gap in self._passes[edge]
@@ -149,7 +157,8 @@ class Pibt:
 
         That is the one ahead, which it would corner, or one behind, which would corner it.
         """
-        here, head = self._at[robot], self._heads[edge]
+        here = self._at[robot]
+        head = self._heads[edge]
         ahead = self._standing.get(head)
         if ahead is not None and ahead not in self._decided and self._corners(robot, ahead, edge):
             return ahead if self._can_back_out(robot, edge) else None
@@ -176,11 +185,13 @@ class Pibt:
                 return wants_back and len(sides) < 2
             if set(sides) - set(self._swept(pusher, onward, pushed)):
                 return False
-            behind, edge = vertex, onward
+            behind = vertex
+            edge = onward
 
     def _can_back_out(self, robot: int, edge: int) -> bool:
         """Tell whether the lane behind an edge leads to a junction."""
-        vertex, passed = self._tails[edge], {self._heads[edge]}
+        vertex = self._tails[edge]
+        passed = {self._heads[edge]}
         while len(sides := self._sides(robot, vertex, passed)) == 1:
             self.tried += 1
             passed.add(vertex)

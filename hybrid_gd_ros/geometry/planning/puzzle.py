@@ -50,7 +50,8 @@ class Board:
         """Find the edges' lengths, and the vertices within `reach` [m] of each."""
         from scipy.spatial import cKDTree
 
-        tree, count = cKDTree(as_pairs(self.points)), len(self._lines)
+        tree = cKDTree(as_pairs(self.points))
+        count = len(self._lines)
         for batch in batches(count, BATCH) if count else ():
             lines = self._lines[batch]
             most = max(map(len, lines))
@@ -80,7 +81,10 @@ class Puzzle:
     """Robots with their insets [m], and the vertices at which they start and are to end."""
 
     def __init__(self, board: Board, insets: Array, starts: Array, goals: Array) -> None:
-        self.board, self.insets, self.starts, self.goals = board, insets, starts, goals
+        self.board = board
+        self.insets = insets
+        self.starts = starts
+        self.goals = goals
         self.to_go = np.empty((len(insets), len(board.points)))  # [m], if each were alone
 
     def measure(self) -> Work[None]:
@@ -111,7 +115,8 @@ class Puzzle:
 
     def time(self, moves: Moves) -> float:
         """Estimate how long a plan takes, as the way [m] that a robot drives in that time."""
-        board, insets = self.board, self.insets.tolist()
+        board = self.board
+        insets = self.insets.tolist()
         edges = [edge for _, edge in moves]
         columns = (part[edges].tolist() for part in (board.tails, board.heads, board.lengths))
         clocks = [0.0] * len(insets)

@@ -18,11 +18,13 @@ class _Best:
 
     def __init__(self, puzzle: Puzzle, moves: Moves) -> None:
         self._puzzle = puzzle
-        self.moves, self.time = moves, puzzle.time(moves)
+        self.moves = moves
+        self.time = puzzle.time(moves)
 
     def offer(self, moves: Moves) -> None:
         if moves is not self.moves and (time := self._puzzle.time(moves)) <= self.time:
-            self.moves, self.time = moves, time
+            self.moves = moves
+            self.time = time
 
     @property
     def worth(self) -> float:
@@ -34,7 +36,8 @@ class _Best:
 
 def refined(puzzle: Puzzle, moves: Moves, seed: int) -> Work[Moves]:
     """Return a plan that is at least as quick."""
-    best, spent = _Best(puzzle, moves), 0.0
+    best = _Best(puzzle, moves)
+    spent = 0.0
     for steps in _improve(puzzle, best, seed):
         yield steps
         spent += steps

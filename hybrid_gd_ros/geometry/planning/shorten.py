@@ -36,15 +36,19 @@ class _Timetable:
     """Where the others are. Slot k is the moment before their move k."""
 
     def __init__(self, puzzle: Puzzle, others: Moves, robot: int) -> None:
-        board, insets = puzzle.board, puzzle.insets.tolist()
-        self._passes, self._inset = board.passes, insets[robot]
+        board = puzzle.board
+        insets = puzzle.insets.tolist()
+        self._passes = board.passes
+        self._inset = insets[robot]
         self.last = len(others)
         self.sweeps: dict[int, list[int]] = defaultdict(list)  # the moves that need a vertex clear
         self._stays: dict[int, list[tuple[int, int, float]]] = defaultdict(list)
-        at, since = puzzle.starts.tolist(), [0] * len(insets)
+        at = puzzle.starts.tolist()
+        since = [0] * len(insets)
         for number, (mover, edge) in enumerate(others):
             self._stays[at[mover]].append((since[mover], number, insets[mover]))
-            at[mover], since[mover] = int(board.heads[edge]), number + 1
+            at[mover] = int(board.heads[edge])
+            since[mover] = number + 1
             for vertex, gap in board.passes[edge]:
                 if gap < insets[mover] + self._inset:
                     self.sweeps[vertex].append(number)
@@ -66,7 +70,8 @@ class _Timetable:
             for since, until, inset in self._stays[vertex]
             if until >= first and since <= last and gap < inset + self._inset
         )
-        found, slot = [], first
+        found = []
+        slot = first
         for since, until in [*shut, (last + 1, last)]:
             while slot < since:
                 found.append(slot)
@@ -79,8 +84,10 @@ def _shortest_way(
     puzzle: Puzzle, timetable: _Timetable, robot: int, bound: float
 ) -> Work[list[tuple[int, int]] | None]:
     """Search by A* for a way under `bound` [m]. Return the slot and the edge of each move."""
-    board, to_go = puzzle.board, puzzle.to_go[robot].tolist()
-    start, inset = int(puzzle.starts[robot]), puzzle.insets[robot]
+    board = puzzle.board
+    to_go = puzzle.to_go[robot].tolist()
+    start = int(puzzle.starts[robot])
+    inset = puzzle.insets[robot]
     trail: list[tuple[int, int, int]] = [(-1, 0, -1)]  # the entry before, a slot and an edge
     queue = [(to_go[start], 0, start, 0.0, 0)]
     earliest: dict[tuple[int, int], int] = {}
@@ -97,7 +104,8 @@ def _shortest_way(
                 way.append((slot, edge))
             return way[::-1]
         for edge in board.exits[vertex]:
-            head, further = int(board.heads[edge]), driven + float(board.lengths[edge])
+            head = int(board.heads[edge])
+            further = driven + float(board.lengths[edge])
             if board.widths[edge] >= inset and further + to_go[head] < bound:
                 for opening in timetable.openings(edge, head, slot, last):
                     trail.append((entry, opening, edge))

@@ -20,7 +20,9 @@ BATCH = 500  # seeds
 ABREAST = 2.06  # [insets] from the middle of a passage to its walls, where two robots can pass
 WIDE = 3.6  # [insets]; the same for a passage in which lanes need no help to form
 FACING = 0.9  # cosine; walls that face each other this well make a passage, and not a corner
-LANE, DEAD_END, RIM = 1, 2, 3  # the merits of these kinds of spot; depth adds less than 1
+LANE = 1  # the merit of a spot in a lane; depth adds less than 1
+DEAD_END = 2  # likewise, at the end of a dead end
+RIM = 3  # likewise, on the rim
 
 
 class Spots(NamedTuple):
@@ -62,7 +64,9 @@ def sample_floor(
     yield POINT_STEPS * len(points) / 10
     kept = np.union1d(kept, _best_of_each_cell(points, depths, pitch / 2))
     yield POINT_STEPS * len(points) / 10
-    points, depths, merits = points[kept], depths[kept], merits[kept]
+    points = points[kept]
+    depths = depths[kept]
+    merits = merits[kept]
     if thin:
         points = np.append(points, on_routes)
         depths = np.append(depths, clearance.depth(on_routes))
@@ -104,7 +108,8 @@ def _spots_from(
 
 def _dead_ends(clearance: Clearance, middles: Array, across: Array) -> Array:
     """Return where lanes end, from points in their middles and the vectors from their walls."""
-    middles, along = np.tile(middles, 2), np.append(1j * across, -1j * across)
+    middles = np.tile(middles, 2)
+    along = np.append(1j * across, -1j * across)
     probes = middles + FACING * along
     beyond = (clearance.nearest(probes) - probes) / along
     ends = (beyond.real > 0) & (np.abs(beyond.imag) < (1 - FACING) * beyond.real)

@@ -12,7 +12,8 @@ class DepthMap:
     """Interpolates `Space.wall_depth`. All points are complex, in the floor's own frame."""
 
     def __init__(self, space: Space, cell: float) -> None:
-        self._space, self.cell = space, cell
+        self._space = space
+        self.cell = cell
         self._keys = np.array([np.iinfo(np.int64).max])  # sorted, and ending in a sentinel
         self._rows = np.zeros(1, int)  # of `_tiles`, for each key
         self._tiles = np.zeros((1, SIDE + 1, SIDE + 1), np.float32)
@@ -28,7 +29,8 @@ class DepthMap:
             return np.full(len(points), np.inf)
         x, y = points.real / self.cell, points.imag / self.cell
         column, row = np.floor(x).astype(np.int64), np.floor(y).astype(np.int64)
-        right, up = x - column, y - row
+        right = x - column
+        up = y - row
         tiles = self._find(column // SIDE, row // SIDE)
         corner = (tiles * (SIDE + 1) + row % SIDE) * (SIDE + 1) + column % SIDE
         values = self._tiles.ravel()

@@ -43,7 +43,9 @@ class Fit:
     """
 
     def __init__(self, floor: Floor, arms: Array, insets: Array, ends: Poses) -> None:
-        self.floor, self.arms, self.insets = floor, arms, insets
+        self.floor = floor
+        self.arms = arms
+        self.insets = insets
         self.size = float(np.abs(arms).max())  # [m]
         self.grain = max(float(insets.min()), min(self.size / 12, POINT_GRAIN))
         self.step = float(np.clip(self.size / 4, 1.5 * self.grain, 4 * self.grain))  # of a search
@@ -60,7 +62,8 @@ class Fit:
 
     def depth(self, points: Array) -> Array:
         """Return how far [m] complex points are from the nearest wall or disc."""
-        inner, discs = self.floor.frame.inward(points.ravel()), self.floor.space.discs
+        inner = self.floor.frame.inward(points.ravel())
+        discs = self.floor.space.discs
         known = self._map.samples
         depths = self._map.depth(inner)
         self.work += CALL + points.size + (self._map.samples - known) * self._exact
@@ -146,7 +149,8 @@ class Fit:
         longest = abs(shift) + self.size * abs(
             math.remainder(end.heading - start.heading, math.tau)
         )
-        begins, share = np.zeros(1), 1.0
+        begins = np.zeros(1)
+        share = 1.0
         while len(begins) and share * longest > self.step:
             share /= 2
             begins = np.append(begins, begins + share)

@@ -17,7 +17,8 @@ class Guide:
 
     def __init__(self, fit: Fit, goal: Waypoint) -> None:
         robot = int(np.abs(fit.arms).argmin())
-        self._fit, self._arm = fit, fit.arms[robot : robot + 1]
+        self._fit = fit
+        self._arm = fit.arms[robot : robot + 1]
         place = complex(self.points(Poses.of(goal))[0])
         self.route = fit.floor.router(float(fit.insets[robot])).route(place)
         self._known: dict[complex, tuple[complex, complex, float]] = {}  # point, course, way

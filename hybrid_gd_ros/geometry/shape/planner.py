@@ -41,7 +41,8 @@ class Planner:
         scattered_at: complex | None = None,
         known: Route = (),
     ) -> None:
-        self._fit, self._goal = fit, goal
+        self._fit = fit
+        self._goal = goal
         self._steps = self._plan(start, scattered_at, known)
         self._route: Route | None = None
 
@@ -59,13 +60,15 @@ class Planner:
         return self._route
 
     def _plan(self, start: Waypoint, scattered_at: complex | None, known: Route) -> Steps[Route]:
-        fit, goal = self._fit, self._goal
+        fit = self._fit
+        goal = self._goal
         if known and (yield from _follow(fit, start, known)):
             return known
         whole = scattered_at is None and _stands(fit, start)
         if whole and (yield from fit.cost(start, goal)) <= fit.length(start, goal):
             return (goal,)
-        guide, route = Guide(fit, goal), []
+        guide = Guide(fit, goal)
+        route = []
         here = complex(guide.points(Poses.of(start))[0]) if scattered_at is None else scattered_at
         if not len(guide.route.corners(here)):
             return ()
@@ -95,14 +98,16 @@ class Planner:
         Before the gap, the guide could come to within `reached` [m] of its place, and the
         shape had this `heading`. With any other, robots must overtake each other beside the gap.
         """
-        fit, goal = self._fit, self._goal
+        fit = self._fit
+        goal = self._goal
         corners = guide.route.corners(here)
         if not len(corners):
             return goal._replace(apart=True)
         along = np.append(0, np.cumsum(np.abs(np.diff(corners))))
         turns = np.arange(-HEADINGS // 2, HEADINGS // 2) * math.tau / HEADINGS
         prices = REORDERING * fit.size * np.abs(turns)
-        best, least = goal, along[-1] - WORTH_FORMING * fit.size
+        best = goal
+        least = along[-1] - WORTH_FORMING * fit.size
         distance = max(along[-1] - reached, 0.0)
         while distance < least:
             centre = np.interp(distance, along, corners)
@@ -113,7 +118,8 @@ class Planner:
             found = found[guide.ways(poses.take(found)) < reached - fit.step / 2]
             totals = distance + prices[found] + (penalties[found] > 1) * fit.size
             if totals.min(initial=math.inf) < least:
-                best, least = poses.one(found[totals.argmin()]), totals.min()
+                best = poses.one(found[totals.argmin()])
+                least = totals.min()
             distance += fit.step
             yield
         return best._replace(apart=True)
@@ -127,7 +133,8 @@ class Planner:
         kept = [0]
         while kept[-1] < len(path) - 1:
             first = kept[-1]
-            good, bad = first + 1, len(path)
+            good = first + 1
+            bad = len(path)
             tried = len(path) - 1
             while bad - good > 1:
                 cost = yield from self._fit.cost(path[first], path[tried])

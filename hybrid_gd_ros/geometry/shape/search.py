@@ -46,7 +46,10 @@ class Search:
     """Looks for a way on which the shape stays whole."""
 
     def __init__(self, fit: Fit, guide: Guide, start: Waypoint, goal: Waypoint) -> None:
-        self._fit, self._guide, self._start, self._goal = fit, guide, start, goal
+        self._fit = fit
+        self._guide = guide
+        self._start = start
+        self._goal = goal
         self._headings = int(np.clip(4 * math.ceil(math.tau * fit.size / fit.step / 4), 12, 72))
         self.nearest = float(guide.ways(Poses.of(start))[0])  # [m]; the least way left so far
         self._longest = LONGEST * self.nearest + LONGEST_EXTRA * fit.size
@@ -58,7 +61,8 @@ class Search:
 
     def run(self) -> Steps[tuple[list[Node], bool]]:
         """Yield after each batch. Return the way, and whether it ends at the goal or at a gap."""
-        fit, gained = self._fit, self._fit.work
+        fit = self._fit
+        gained = self._fit.work
         while self._queue and fit.work < min(gained + PATIENCE, BUDGET):
             if self._queue[0][1] == GOAL:
                 break
@@ -85,7 +89,8 @@ class Search:
 
     def _try_goal(self, batch: list[int]) -> Steps[None]:
         """Try the straight way to the goal from the best pose, and from the nearest one."""
-        goal, size = self._goal, self._fit.size
+        goal = self._goal
+        size = self._fit.size
 
         def distance(number: int) -> float:
             centre, heading, _ = self._nodes[number].pose
@@ -114,11 +119,14 @@ class Search:
         new = np.flatnonzero(self._improve(self._cells(ends), before + fit.step))
         starts, ends = starts.take(new), ends.take(new)
         clear = nudge(fit, starts, ends, most=1.2 * fit.step, pushes=PUSHES)
-        starts, ends, new = starts.take(clear), ends.take(clear), new[clear]
+        starts = starts.take(clear)
+        ends = ends.take(clear)
+        new = new[clear]
         self._add(ends, before[new] + fit.costs(starts, ends), parents[new])
 
     def _add(self, poses: Poses, costs: Array, parents: Array) -> None:
-        ways, cells = self._guide.ways(poses), self._cells(poses)
+        ways = self._guide.ways(poses)
+        cells = self._cells(poses)
         turns = np.abs(poses.turns_to(Poses.of(self._goal)))
         ranks = costs + GREED * ways + TURNING * self._fit.size * turns
         useful = np.flatnonzero(self._improve(cells, costs) & (costs + ways < self._longest))
@@ -140,7 +148,8 @@ class Search:
 
     def _cells(self, poses: Poses) -> Array:
         """Number each pose's cell. Where the shape can turn freely, all headings share one."""
-        fit, count = self._fit, self._headings
+        fit = self._fit
+        count = self._headings
         cell = np.round((poses.centres - self._start.centre) / fit.step)
         turn = np.round((poses.headings - self._start.heading) * count / math.tau) % count
         turn[fit.in_the_open(poses.centres, 1.5 * fit.step)] = count

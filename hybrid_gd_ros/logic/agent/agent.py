@@ -41,7 +41,9 @@ class Agent:
     """
 
     def __init__(self, scenario: Scenario, robot: int, instance: str, *, embodied: bool) -> None:
-        self.scenario, self.robot, self.instance = scenario, robot, instance
+        self.scenario = scenario
+        self.robot = robot
+        self.instance = instance
         self.neighbourhood = Neighbourhood(scenario, robot)
         self._membership = Membership(scenario, robot, instance)
         self.dropped = self._membership.dropped
@@ -77,7 +79,8 @@ class Agent:
         if not old or old.run.id != admission.run.id:
             self._enter(admission, memory)
         self._next_round = max(self._next_round, admission.round)
-        self._block, self._trigger = None, replace(self._trigger, serial=0)
+        self._block = None
+        self._trigger = replace(self._trigger, serial=0)
         self.neighbourhood.clear()
 
     def on_trigger(self, trigger: Trigger, now: float) -> Block | None:
@@ -86,7 +89,8 @@ class Agent:
             if not self._membership.admission:
                 self.state = AgentState.JOINING
             return None
-        running, schedule = trigger.phase is Phase.RUNNING, self.scenario.schedule
+        running = trigger.phase is Phase.RUNNING
+        schedule = self.scenario.schedule
         if running and not 0 < trigger.period <= schedule.tau_max + 2e-9:
             self.dropped["bad_period"] += 1
             return None
@@ -102,14 +106,16 @@ class Agent:
                 self.reset_block(x)
             if (x := self._body.held_back(self.x, trigger.decisions.seen, now)) is not None:
                 self.reset_block(x)
-        self._membership.heard, self._trigger = now, trigger
+        self._membership.heard = now
+        self._trigger = trigger
         if running and trigger.round < self._next_round:
             repeat = self._block and self._block.running and self._block.round == trigger.round
             return self._stamp(trigger) if repeat else None
         self._close()
         self.neighbourhood.update(trigger.snapshot, self.x, trigger.decisions.stage)
         if self._unplaced:
-            self.intent, self._unplaced = placed_in(trigger.decisions.frame, self.x), False
+            self.intent = placed_in(trigger.decisions.frame, self.x)
+            self._unplaced = False
         if trigger.phase.halts:
             self._ramp = self._ramp.halted(now)
         elif self._ramp.target != self.x.tolist():
@@ -119,17 +125,18 @@ class Agent:
                 return None
             self._body.placed |= running
         assert self._membership.admission
-        incarnation, reset = (
-            self._membership.admission.incarnation,
-            self._reset and trigger.round > 0,
-        )
+        incarnation = self._membership.admission.incarnation
+        reset = self._reset and trigger.round > 0
         self._block = self.block(trigger.run, trigger.round)._replace(
             incarnation=incarnation, running=running, account=self.account, reset=reset
         )
         self._answer = self._trail.outgoing(self._block, trigger, asks=self._lacks_held(trigger))
         if running:
-            self._reset, self._next_round = False, trigger.round + 1
-            self.state, self._round, self._opened = AgentState.COLLECTING, trigger, now
+            self._reset = False
+            self._next_round = trigger.round + 1
+            self.state = AgentState.COLLECTING
+            self._round = trigger
+            self._opened = now
             self._lease_end = now + trigger.period - trigger.copy * copy_spacing(schedule)
             self._decide(now)
         return self._stamp(trigger)
@@ -174,21 +181,27 @@ class Agent:
 
     def reset_block(self, x: Array, intent: Intent | None = None) -> None:
         """Set the block anew. L may rise, so the next block says so. It keeps its point."""
-        self.x, self.intent, self._reset = x, intent or Intent(point=self.intent.point), True
+        self.x = x
+        self.intent = intent or Intent(point=self.intent.point)
+        self._reset = True
         self._trail.forget_held()
         self._unplaced = intent is None and self.intent.point is None
-        self._ramp, self.move = Ramp(x.tolist(), x.tolist()), (-1, None)
+        self._ramp = Ramp(x.tolist(), x.tolist())
+        self.move = (-1, None)
 
     def heartbeat(self, now: float) -> Heartbeat:
         """Say whether this robot can move, and if not, why."""
-        name, scenario = self.scenario.team.names[self.robot], self.scenario.fingerprint
+        name = self.scenario.team.names[self.robot]
+        scenario = self.scenario.fingerprint
         hindrance = self._hindrance(now)
         beat = Heartbeat(
             "agent", name, self.instance, scenario, not hindrance, hindrance or self._idle_reason()
         )
         if admission := self._membership.admission:
-            beat.run, beat.timer = admission.run.id, admission.run.timer
-            beat.timer_silent, beat.round = self._membership.timer_silent(now), self._next_round
+            beat.run = admission.run.id
+            beat.timer = admission.run.timer
+            beat.timer_silent = self._membership.timer_silent(now)
+            beat.round = self._next_round
             beat.phase = Phase.ENDED if self._trigger.end else self._trigger.phase
         beat.decisions = self._trigger.decisions  # a stopped team may have been told to cancel
         beat.strayed = bool(self._body and self._body.strayed)
@@ -221,14 +234,19 @@ class Agent:
         return listed(self.scenario.team.names[robot] for robot in robots)
 
     def _enter(self, admission: Admission, memory: Memory | None) -> None:
-        self.account, self._next_round, self._trigger = None, 0, _NO_TRIGGER
-        self._round, self.intent, self.move = _NO_TRIGGER, Intent(), (-1, None)
+        self.account = None
+        self._next_round = 0
+        self._trigger = _NO_TRIGGER
+        self._round = _NO_TRIGGER
+        self.intent = Intent()
+        self.move = (-1, None)
         self._trail = Trail(self.robot)
         placed = False
         if memory and memory.run == admission.run.id and memory.round >= admission.x_round:
             self.reset_block(np.array(memory.x))
             self._ramp = Ramp(memory.setpoint, memory.setpoint)
-            placed, self._next_round = True, memory.round
+            placed = True
+            self._next_round = memory.round
         elif admission.x is not None:
             self.reset_block(admission.x)
         if self._body:
@@ -247,7 +265,8 @@ class Agent:
         if not self._answer:
             return None
         self._serial += 1
-        lossy, self._lossy = self._lossy, False
+        lossy = self._lossy
+        self._lossy = False
         return self._answer._replace(serial=self._serial, copy=trigger.copy, lossy=lossy)
 
     def _close(self) -> None:
@@ -271,7 +290,8 @@ class Agent:
         elif self._body and (hindrance := self._body.hindrance(self.x, now)):
             account.mark = hindrance
         else:
-            account.mark, account.delay = self._commit(trigger, now), now - self._opened
+            account.mark = self._commit(trigger, now)
+            account.delay = now - self._opened
         self.account = account
         self.state = AgentState.STEPPING if account.mark < Mark.WAITED else AgentState.SITTING_OUT
 
@@ -281,7 +301,8 @@ class Agent:
         assert sent
         blocks = self.neighbourhood.blocks(trigger) | {self.robot: self._block}
         state, mark = self._stepper.step(trigger, blocks, sent)
-        self.x, self.intent = state.x, state.intents[0] if state.intents else self.intent
+        self.x = state.x
+        self.intent = state.intents[0] if state.intents else self.intent
         self.move = trigger.round + 1, state.moves
         self._head_for_x(now, self._lease_end - now)
         return mark

@@ -15,11 +15,14 @@ class Backstop:
     """
 
     def __init__(self) -> None:
-        self._silence, self._tick, self._sent = 0.0, math.inf, -math.inf
+        self._silence = 0.0
+        self._tick = math.inf
+        self._sent = -math.inf
 
     def on_body(self, now: float) -> None:
         """Take a sign of life."""
-        self._silence, self._tick = 0.0, now
+        self._silence = 0.0
+        self._tick = now
 
     def due(self, now: float) -> bool:
         """Tell whether to command zero at this tick."""

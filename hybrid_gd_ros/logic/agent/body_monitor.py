@@ -23,10 +23,12 @@ class BodyMonitor:
 
     def __init__(self, scenario: Scenario, robot: int) -> None:
         base = scenario.bases[robot]
-        self._margin, self._timeout = scenario.limits.margin, base.pose_timeout
+        self._margin = scenario.limits.margin
+        self._timeout = base.pose_timeout
         self._tracked = base.pose != "odometry"
         self._position = self._start = scenario.team.start[scenario.team.block(robot)]
-        self._time, self._evidence = -math.inf, ""
+        self._time = -math.inf
+        self._evidence = ""
         self._retreat = Retreat(base, self._margin)
         self._inset = scenario.limits.of(robot).inset
         self._kept_up = -math.inf  # when the body last did not lag
@@ -36,7 +38,8 @@ class BodyMonitor:
 
     def on_body(self, position: Array, now: float) -> None:
         """Take the believed position in the shared frame."""
-        self._position, self._time = position, now
+        self._position = position
+        self._time = now
         if not self._tracked:
             self._retreat.on_body(complex(*position), now)
 
@@ -72,7 +75,8 @@ class BodyMonitor:
             self._kept_up = now
         if recent(self._kept_up, now, HELD) or self.strayed or self.unlocated:
             return None
-        here, near = complex(*self._position), self._inset + 2 * self._margin
+        here = complex(*self._position)
+        near = self._inset + 2 * self._margin
         beside = any(abs(disc.centre - here) - disc.radius < near for disc in seen)
         return self._position if beside else None
 

@@ -17,7 +17,8 @@ class Inbox:
     def put(self, block: Block) -> bool:
         """Keep a block. Return whether one before it went missing."""
         if block.incarnation > self.incarnation:
-            self.incarnation, self._serial = block.incarnation, block.serial
+            self.incarnation = block.incarnation
+            self._serial = block.serial
             self.blocks.clear()
         gap = block.serial > self._serial + 1
         self._serial = max(self._serial, block.serial)

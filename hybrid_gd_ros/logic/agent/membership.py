@@ -18,7 +18,9 @@ class Membership:
     """Holds an agent's admission, and turns away whatever is not of that run."""
 
     def __init__(self, scenario: Scenario, robot: int, instance: str) -> None:
-        self._scenario, self._robot, self._instance = scenario, robot, instance
+        self._scenario = scenario
+        self._robot = robot
+        self._instance = instance
         self.admission: Admission | None = None
         self.refusal = ""  # why the last word from a timer was not for this agent
         self.heard = -math.inf  # when the timer last spoke [s]
@@ -35,7 +37,9 @@ class Membership:
         elif mine and not self.timer_silent(now):
             self.dropped["other_run"] += 1
             return False
-        self.admission, self.refusal, self.heard = admission, "", now
+        self.admission = admission
+        self.refusal = ""
+        self.heard = now
         if admission.instance != self._instance:
             self._stand_down()
         return True
@@ -61,7 +65,8 @@ class Membership:
         return not recent(self.heard, now, self._scenario.schedule.tau_max + TIMER_SILENCE)
 
     def _stand_down(self) -> None:
-        self.admission, self.refusal = None, "another agent has this name, so this one idles"
+        self.admission = None
+        self.refusal = "another agent has this name, so this one idles"
 
     def _same_scenario(self, run: Run) -> bool:
         mine = self._scenario.fingerprint

@@ -17,7 +17,8 @@ class Neighbourhood:
     """The robots that its gradient reads, and with a `radius` those that may be near."""
 
     def __init__(self, scenario: Scenario, robot: int) -> None:
-        self._scenario, self._robot = scenario, robot
+        self._scenario = scenario
+        self._robot = robot
         self._graphs = [
             scenario.mission.neighbours(robot, k) for k in range(len(scenario.mission.stages))
         ]
@@ -42,7 +43,8 @@ class Neighbourhood:
         gaps = (gaps - self._range) / (2 * limits.max_speed)  # [s] until it could be near
         self._near = set(np.flatnonzero(gaps < 0).tolist())
         gaps[self._always] = np.minimum(gaps[self._always], 0)
-        gaps[self.needed], gaps[self._robot] = -1, np.inf
+        gaps[self.needed] = -1
+        gaps[self._robot] = np.inf
         self.needed = np.flatnonzero(gaps < 0).tolist()
         self.inboxes = {
             other: self.inboxes.get(other) or Inbox()

@@ -11,7 +11,10 @@ class Ramp:
     def __init__(
         self, origin: list[float], target: list[float], began: float = 0.0, duration: float = 0.0
     ) -> None:
-        self._origin, self.target, self._began, self._duration = origin, target, began, duration
+        self._origin = origin
+        self.target = target
+        self._began = began
+        self._duration = duration
         self._velocity = [
             (b - a) / (duration or math.inf) for a, b in zip(origin, target, strict=True)
         ]
@@ -19,7 +22,8 @@ class Ramp:
 
     def at(self, now: float) -> tuple[list[float], list[float]]:
         """Return the position and the velocity."""
-        elapsed, velocity = now - self._began, self._velocity
+        elapsed = now - self._began
+        velocity = self._velocity
         if not 0 <= elapsed < self._duration:
             return self._rest
         return [a + velocity[axis] * elapsed for axis, a in enumerate(self._origin)], velocity

@@ -13,15 +13,18 @@ class Retreat:
     """Odometry stays true while the wheels roll, whoever told them to. Places are complex [m]."""
 
     def __init__(self, base: Base, margin: float) -> None:
-        self._fastest, self._margin = 2 * base.max_speed, margin
-        self._body, self._time = 0j, -math.inf
+        self._fastest = 2 * base.max_speed
+        self._margin = margin
+        self._body = 0j
+        self._time = -math.inf
         self._course = 0j  # in which it last followed its block; 0 after a jump
 
     def on_body(self, body: complex, now: float) -> None:
         """Take the believed position."""
         if abs(body - self._body) > SLACK + self._fastest * (now - self._time):
             self._course = 0j
-        self._body, self._time = body, now
+        self._body = body
+        self._time = now
 
     def explains(self, block: complex) -> bool:
         """Take the block, and tell whether the body has rolled straight back from it."""

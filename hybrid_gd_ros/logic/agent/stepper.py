@@ -14,7 +14,8 @@ class Stepper:
     """Holds η for a robot, and runs the pipeline on it."""
 
     def __init__(self, scenario: Scenario, robot: int) -> None:
-        self._scenario, self._pipeline = scenario, Pipeline(scenario, robot)
+        self._scenario = scenario
+        self._pipeline = Pipeline(scenario, robot)
         self._eta = TeamState.at_start(scenario)
         self._robot = robot
         self._sent = TeamState.at_start(scenario)  # only its own entry is kept up

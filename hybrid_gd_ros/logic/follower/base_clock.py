@@ -2,7 +2,8 @@
 
 from collections import deque
 
-AHEAD, BEHIND = 0.1, 1.0  # [s]; up to that far behind, odometry may only be slow to come
+AHEAD = 0.1  # [s] by which stamps may lead this host's clock
+BEHIND = 1.0  # [s] by which they may trail it, since odometry may be slow to come
 SAMPLES = 15
 
 

@@ -12,7 +12,8 @@ from hybrid_gd_ros.logic.messages import Phase, Trigger, recent
 from hybrid_gd_ros.problem.bases.base import Pose
 from hybrid_gd_ros.scenario.scenario import Scenario
 
-NEVER_HEARD, STALE = "no pose has ever been heard", "its pose is stale"
+NEVER_HEARD = "no pose has ever been heard"
+STALE = "its pose is stale"
 LARGEST = 1e9  # [m]; no frame on Earth has such coordinates, and sums of larger ones overflow
 
 
@@ -136,7 +137,8 @@ class Belief:
         return self._settle(None, f"its pose {fault}", now)
 
     def _settle(self, pose: Pose | None, fault: str, now: float) -> bool:
-        self.heard, self._fault = now, fault
+        self.heard = now
+        self._fault = fault
         if not fault:
             self.pose = pose
         return not fault

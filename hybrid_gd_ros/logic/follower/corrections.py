@@ -10,7 +10,8 @@ BLENDING = 0.3  # [m] of driving over which a correction shrinks by a factor of 
 CAUTION = 10.0  # times the scatter is added to that way
 LEAST_RATE = 0.08  # [m] of correction for each metre driven, so that none is left for good
 ARRIVING = 0.1  # [m/s] below which driving counts for less; a step aside then costs a wide turn
-LARGE, LARGE_TURN = 0.25, 0.35  # [m], [rad]; a correction beyond these is no scatter
+LARGE = 0.25  # [m]; a larger correction is no scatter
+LARGE_TURN = 0.35  # [rad], likewise
 SMALLEST = 0.0005  # [m]; a smaller change is rounding, and no correction
 CONFIRMED = 6.0  # times the last correction bounds the scatter; a tiny one confirms the one before
 KEPT = 5  # corrections, which tell how much the localiser scatters
@@ -47,13 +48,15 @@ class Corrections:
                 self._steps.append(complex(*pose[:2]) - complex(*uncorrected[:2]))
                 self.scatter = _scatter(self._steps)
             blended = self._towards(carried, pose)
-        back, self._way = odometry.inverse(), 0.0
+        back = odometry.inverse()
+        self._way = 0.0
         self._origins = pose.then(back), blended.then(back)
         return blended
 
     def _towards(self, carried: Pose, pose: Pose) -> Pose:
         """Take a part of what is still to be corrected. A heading costs no more than its turn."""
-        left, turn = carried.distance(pose), abs(wrap(pose.heading - carried.heading))
+        left = carried.distance(pose)
+        turn = abs(wrap(pose.heading - carried.heading))
         if left > min(2 * max(map(abs, self._steps), default=0.0), LARGE) or turn > LARGE_TURN:
             return pose
         rate = max(1 / (BLENDING + CAUTION * self.scatter), LEAST_RATE / max(left, SMALLEST))

@@ -5,8 +5,10 @@ import math
 from hybrid_gd_ros.logic.follower.predictor import Stride
 from hybrid_gd_ros.problem.bases.base import Base, Command
 
-MOST_SPEED, MOST_TURN = 0.1, 0.9  # [m/s], [rad/s]; motors that ignore more are at fault
-LEAST_WAY, LEAST_TURN = 0.01, 0.1  # [m], [rad] of commanded motion that tell whether it followed
+MOST_SPEED = 0.1  # [m/s]; motors that ignore more are at fault
+MOST_TURN = 0.9  # [rad/s], likewise
+LEAST_WAY = 0.01  # [m] of commanded motion that tell whether the base followed
+LEAST_TURN = 0.1  # [rad], likewise
 UNDECIDED = 4  # times that much, for which noise may leave it open
 RISE = 1.7  # times a command that was ignored
 PATIENCE = 0.55  # [s] for which it must not have, since it may only be late
@@ -17,11 +19,15 @@ class _Axis:
     """Driving or turning. Its values are complex, so that a holonomic base's drive is one axis."""
 
     def __init__(self, grain: float, most: float, evidence: float) -> None:
-        self._grain, self._most, self._evidence = grain, most, evidence
+        self._grain = grain
+        self._most = most
+        self._evidence = evidence
         self.forget()
 
     def forget(self) -> None:
-        self.least, self._on, self._owed = 0.0, False, 0j
+        self.least = 0.0
+        self._on = False
+        self._owed = 0j
         self._begin()
 
     def _begin(self) -> None:
@@ -32,7 +38,8 @@ class _Axis:
     def shape(self, wanted: complex, elapsed: float) -> complex:
         """Send the least that works or nothing, so as to give the wanted way on average."""
         if not wanted or abs(wanted) >= self.least:
-            self._owed, self._on = 0j, bool(wanted)
+            self._owed = 0j
+            self._on = bool(wanted)
             return wanted and wanted * min(1 + self._grain / 2 / abs(wanted), 2)  # it truncates
         direction = wanted / abs(wanted)
         self._owed += wanted * elapsed
@@ -45,10 +52,14 @@ class _Axis:
     def learn(self, told: complex, seen: complex, fastest: float, elapsed: float) -> bool:
         if not (told or self._way):
             return False
-        self._told, self._seen = self._told + told, self._seen + seen
-        self._way, self._weighted = self._way + abs(told), self._weighted + abs(told) * fastest
-        self._waited, self._farthest = self._waited + elapsed, max(self._farthest, abs(self._seen))
-        speed, size = self._weighted / self._way, abs(self._told)
+        self._told = self._told + told
+        self._seen = self._seen + seen
+        self._way = self._way + abs(told)
+        self._weighted = self._weighted + abs(told) * fastest
+        self._waited = self._waited + elapsed
+        self._farthest = max(self._farthest, abs(self._seen))
+        speed = self._weighted / self._way
+        size = abs(self._told)
         ignored = abs(self._seen) < size / 4 and self._waited >= PATIENCE
         ignored &= self._farthest < max(size / 3, 0.6 * self._evidence)  # it may go to and fro
         followed = (self._seen * self._told.conjugate()).real > size**2 / 2
@@ -70,7 +81,8 @@ class DeadBand:
     """The least speed and turn rate that move a base."""
 
     def __init__(self, base: Base) -> None:
-        self._base, grain = base, base.resolution
+        self._base = base
+        grain = base.resolution
         self._drive = _Axis(grain, min(MOST_SPEED, base.max_speed / 2), LEAST_WAY)
         self._turn = _Axis(grain, min(MOST_TURN, base.max_turn_rate / 2), LEAST_TURN)
 

@@ -7,9 +7,11 @@ from hybrid_gd_ros.logic.messages import Trigger, recent
 from hybrid_gd_ros.problem.bases.base import ORIGIN, Base, Pose, wrap
 from hybrid_gd_ros.scenario.scenario import Scenario
 
-AT_ZERO, OFF_ZERO = 0.015, 0.03  # [m] from where odometry begins
+AT_ZERO = 0.015  # [m] within which odometry counts as at its origin
+OFF_ZERO = 0.03  # [m] that it must leap for that to be a reset
 RESTART = 1.0  # [s] of silence that a driver's restart takes at least
-OFF_MARK, OFF_HEADING = 0.03, 0.05  # [m], [rad]
+OFF_MARK = 0.03  # [m] beyond which a robot has left its mark
+OFF_HEADING = 0.05  # [rad], likewise
 MISMATCH = 0.01  # the share by which one wheel is taken to be larger than the other
 
 
@@ -39,7 +41,8 @@ class DeadReckoning:
     """
 
     def __init__(self, scenario: Scenario, robot: int, placing: Placing | None = None) -> None:
-        self._base, self._name = scenario.bases[robot], scenario.team.names[robot]
+        self._base = scenario.bases[robot]
+        self._name = scenario.team.names[robot]
         self._margin = scenario.limits.margin if scenario.limits.confine else math.inf
         self._origin = placing.origin if placing else self._base.odom_origin
         self._trusted = placing.odometry if placing else None
@@ -50,7 +53,9 @@ class DeadReckoning:
         self._round: int | None = None
         self._before_run = False
         self.unvouched = not placing  # nothing yet says that the odometry belongs to this run
-        self._lost_under_way, self._caution, self.problem = False, "", ""
+        self._lost_under_way = False
+        self._caution = ""
+        self.problem = ""
 
     @property
     def placing(self) -> Placing | None:
@@ -62,20 +67,25 @@ class DeadReckoning:
         begun = bool(trigger.round) or not trigger.phase.halts
         if self._round is None and not trigger.round and self._latest and not self.problem:
             self._caution = self._off_the_mark(self._origin.then(self._latest))
-        self._round, self._before_run = trigger.round, not begun
+        self._round = trigger.round
+        self._before_run = not begun
         self.unvouched &= bool(trigger.round)
         self._lost_under_way |= bool(self.problem) and begun and not trigger.end
 
     def on_odometry(self, odometry: Pose, now: float) -> Pose | None:
         """Return the pose in the shared frame, or None and set `problem`."""
-        base, old = self._base, self._trusted
-        self._latest, self._heard = odometry, now
+        base = self._base
+        old = self._trusted
+        self._latest = odometry
+        self._heard = now
         if not self.problem:
             self._gap = min(abs(now - self._time), 2 * RESTART)
         reset = bool(old and was_reset(base, old, odometry, self._gap))
         if old and (reset or base.leaps(old, odometry, self._gap)):
             if self._before_run:  # this is how a base is brought up
-                self._origin, self._driven, self._counted = base.odom_origin, 0.0, None
+                self._origin = base.odom_origin
+                self._driven = 0.0
+                self._counted = None
             else:
                 cause = "its base has restarted" if reset else "its odometry is at fault"
                 self._lose(f"its odometry jumped from {old} to {odometry}, so {cause}")
@@ -97,7 +107,9 @@ class DeadReckoning:
         assert self._latest
         believed = None if self.problem else self._origin.then(self._latest)
         self._origin = self._base.start.then(self._latest.inverse())
-        self._driven, self._counted, self._caution = 0.0, None, ""
+        self._driven = 0.0
+        self._counted = None
+        self._caution = ""
         self.unvouched = self._lost_under_way = False
         self._believe(self._latest, now)
         return believed
@@ -121,18 +133,22 @@ class DeadReckoning:
         )
 
     def _believe(self, odometry: Pose, now: float) -> Pose:
-        self._trusted, self._time, self.problem = odometry, now, ""
+        self._trusted = odometry
+        self._time = now
+        self.problem = ""
         self._lost_under_way &= self._before_run
         self._counted = self._counted or odometry
         if (way := odometry.distance(self._counted)) > OFF_MARK:  # so that noise adds nothing
-            self._driven, self._counted = self._driven + way, odometry
+            self._driven = self._driven + way
+            self._counted = odometry
         pose = self._origin.then(odometry)
         if self._before_run:
             self._caution = self._off_the_mark(pose)
         return pose
 
     def _off_the_mark(self, pose: Pose) -> str:
-        start, remedy = self._base.start, f"run `hybrid-gd mark {self._name}`"
+        start = self._base.start
+        remedy = f"run `hybrid-gd mark {self._name}`"
         if self._lost_under_way:
             return f"its base restarted in the last run; put it on its mark, and {remedy}"
         if (

@@ -28,15 +28,20 @@ class DelayEstimate:
     """
 
     def __init__(self) -> None:
-        self.seconds, self.measured = USUAL, False
-        self._misfit, self._pending = np.zeros(len(CANDIDATES)), np.zeros(len(CANDIDATES))
+        self.seconds = USUAL
+        self.measured = False
+        self._misfit = np.zeros(len(CANDIDATES))
+        self._pending = np.zeros(len(CANDIDATES))
         self._still = 0
         self._way = 0.0  # [m] that was measured in the last stride
 
     def on_stride(self, told: Array, seen: Array) -> None:
         """Take a measured motion, and in a row for each candidate, the commanded one."""
-        told, seen = _sizes(told), _sizes(seen)
-        way, before, self._way = seen[0], self._way, float(seen[0])
+        told = _sizes(told)
+        seen = _sizes(seen)
+        way = seen[0]
+        before = self._way
+        self._way = float(seen[0])
         if before > STILL and way < LEVEL * before:  # it may be at a speed limit, and not late
             told[:, 0] = np.minimum(told[:, 0], LEVEL * max(way, before))
         if np.ptp(told, axis=0).max() < STILL / 2:  # steady commands show no delay

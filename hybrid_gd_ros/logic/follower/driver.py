@@ -28,7 +28,8 @@ class Driver:
         self._freeze = FreezeCheck(self.predictor, base.pose_timeout)
         self._watchdog = Watchdog(base)
         self._trial_turns = TrialTurns(base)
-        self._command, self._command_time = Command(), -math.inf
+        self._command = Command()
+        self._command_time = -math.inf
         self._pursuing = False
 
     @property
@@ -77,7 +78,8 @@ class Driver:
         self, position: complex, velocity: complex, now: float, limit: Limit | None = None
     ) -> Command:
         """Return the command for a setpoint. `limit` may slow the wanted and the last command."""
-        elapsed, standstill = self._elapsed(now), self._watchdog.standstill
+        elapsed = self._elapsed(now)
+        standstill = self._watchdog.standstill
         if self.frozen or (standstill and standstill.wants_trial_turns):
             return self._rest(self._trial_turns.command(self._command, elapsed), now)
         if standstill:
@@ -85,9 +87,11 @@ class Driver:
         self._trial_turns.rest()
         self._pursuing = True
         self._pursuit.steer_as(self._watchdog.base, self._corrections.scatter)
-        pose, delay = self.predictor.pose(now), self.predictor.delay.seconds
+        pose = self.predictor.pose(now)
+        delay = self.predictor.delay.seconds
         wanted = self._pursuit.wanted(pose, position, velocity, elapsed, delay)
-        wanted, last = self._watchdog.restrain(wanted), self._command
+        wanted = self._watchdog.restrain(wanted)
+        last = self._command
         if limit:
             wanted, last = limit(wanted, last, now)
         return self._send(self._dead_band.command(last, wanted, elapsed), now)
@@ -112,7 +116,8 @@ class Driver:
 
     def _send(self, command: Command, now: float) -> Command:
         elapsed = self._elapsed(now)
-        self._command, self._command_time = command, now
+        self._command = command
+        self._command_time = now
         self.predictor.on_command(command, now)
         self._pursuit.reversing.on_command(command, elapsed)
         self._corrections.on_command(command, elapsed)

@@ -27,7 +27,9 @@ class Follower:
     """
 
     def __init__(self, scenario: Scenario, robot: int, placing: Placing | None = None) -> None:
-        self._scenario, self._robot, self._base = scenario, robot, scenario.bases[robot]
+        self._scenario = scenario
+        self._robot = robot
+        self._base = scenario.bases[robot]
         self._farthest = 2 * scenario.limits.margin + 0.05  # the agent keeps within one margin
         self.belief = Belief(scenario, robot, placing)
         self._driver = Driver(self._base, scenario.limits.margin)
@@ -37,21 +39,27 @@ class Follower:
         self._setpoint: tuple[float, ...] = ()
         self._setpoint_time = self._trigger_time = -math.inf
         self._born = math.inf
-        self._timer, self._phase, self._reached = "", Phase.WAITING, False
+        self._timer = ""
+        self._phase = Phase.WAITING
+        self._reached = False
         self._parked = True  # it takes no setpoint: the team is halted, or it was marked since
 
     def on_trigger(self, trigger: Trigger, now: float) -> None:
         """Take a trigger of a run of this scenario. Like an agent, keep to a timer that lives."""
-        run, self._reached = trigger.run, True
+        run = trigger.run
+        self._reached = True
         if run.scenario != self._scenario.fingerprint or not run.id:
             return
         if run.timer == self._timer or not self._hears_timer(now, TIMER_SILENCE):
             if trigger.phase.halts:
-                self._setpoint_time, self._parked = -math.inf, True
+                self._setpoint_time = -math.inf
+                self._parked = True
                 self._driver.on_halt(now)
             elif self._phase.halts:
                 self._parked = False
-            self._timer, self._phase, self._trigger_time = run.timer, trigger.phase, now
+            self._timer = run.timer
+            self._phase = trigger.phase
+            self._trigger_time = now
             self.belief.on_trigger(trigger)
             if self._sight:
                 self._sight.on_trigger(trigger)
@@ -62,10 +70,13 @@ class Follower:
             return
         values = (*position, *(velocity or (0.0, 0.0)))
         if len(position) != 2 or len(values) != 4:
-            self.dropped["wrong_size"], values = self.dropped["wrong_size"] + 1, ()
+            self.dropped["wrong_size"] = self.dropped["wrong_size"] + 1
+            values = ()
         elif not (all(map(math.isfinite, position)) and math.hypot(*values[2:]) <= FASTEST):
-            self.dropped["not_finite"], values = self.dropped["not_finite"] + 1, ()
-        self._setpoint, self._setpoint_time = values, now
+            self.dropped["not_finite"] = self.dropped["not_finite"] + 1
+            values = ()
+        self._setpoint = values
+        self._setpoint_time = now
 
     def on_odometry(self, odometry: Pose, stamp: float, now: float) -> None:
         """Take odometry, in its own frame."""
@@ -97,14 +108,16 @@ class Follower:
 
     def mark(self, now: float) -> tuple[bool, str]:
         """Take the robot to stand on its mark, or a doubted pose to be right, and answer."""
-        reckoning, doubted = self.belief.reckoning, self.belief.doubted(now)
+        reckoning = self.belief.reckoning
+        doubted = self.belief.doubted(now)
         if not (reckoning or doubted):
             return True, f"needs no mark, as its pose comes from {POSE_SOURCES[self._base.pose]}"
         if self._phase is Phase.RUNNING and self._hears_timer(now, TIMER_SILENCE):
             return False, "not marked, as the team is running; stop it first"
         if reckoning and not reckoning.hears_odometry(now):
             return False, f"not marked, as {self.belief.problem(now)}"
-        self._setpoint_time, self._parked = -math.inf, True
+        self._setpoint_time = -math.inf
+        self._parked = True
         self._predictor.forget_pose()
         if doubted and not reckoning:
             self.belief.confirm(doubted, now)
@@ -161,7 +174,8 @@ class Follower:
 
         It is not ready before triggers reach it, or it would take a new run for one under way.
         """
-        name, delay = self._scenario.team.names[self._robot], self._predictor.delay
+        name = self._scenario.team.names[self._robot]
+        delay = self._predictor.delay
         problem = self.problem(now) or ("" if self._reached else "hears no timer")
         beat = Heartbeat(
             "follower", name, instance, self._scenario.fingerprint, not problem, problem

@@ -40,7 +40,8 @@ class Frames:
 
     def __init__(self, base: Base, shared: str, names: list[str]) -> None:
         """Look for the base under the first of these `names` that the tree has."""
-        self._base, self._shared = base, shared.lstrip("/")
+        self._base = base
+        self._shared = shared.lstrip("/")
         self._names = [name.lstrip("/") for name in names]
         self._links: dict[str, Link] = {}
         self._pace: Link | None = None
@@ -56,13 +57,15 @@ class Frames:
     def news(self, now: float) -> Transform | None:
         """Return the base in the shared frame, if the tree has a new and whole answer."""
         down, up = self._route()
-        links, last = [self._links[frame] for frame in (*down, *up)], self._pace
+        links = [self._links[frame] for frame in (*down, *up)]
+        last = self._pace
         pace = next((link for link in links if link.heard < math.inf), None)
         if not pace or pace is last or (last and pace.stamp and pace.stamp == last.stamp):
             return None
         if self._stale(down + up, now):
             return None
-        self._pace, self.restarted = pace, False
+        self._pace = pace
+        self.restarted = False
         if last and pace.parent != self._shared:
             old, new = last.transform.flat(), pace.transform.flat()
             self.restarted = was_reset(self._base, old, new, pace.heard - last.heard)
@@ -74,7 +77,8 @@ class Frames:
 
     def problem(self, now: float) -> str:
         """Say what the tree lacks, or nothing if it is empty or whole."""
-        name, (down, up) = self._name(), self._route()
+        name = self._name()
+        (down, up) = self._route()
         if not self._links:
             return ""
         if not name:
@@ -113,7 +117,8 @@ class Frames:
 
     def _route(self) -> tuple[list[str], list[str]]:
         """Return the frames below the common ancestor, from the base and from the shared frame."""
-        down, up = self._ancestry(self._name()), self._ancestry(self._shared)
+        down = self._ancestry(self._name())
+        up = self._ancestry(self._shared)
         for place, frame in enumerate(down):
             if frame in up:
                 return down[:place], up[: up.index(frame)]
@@ -126,9 +131,11 @@ class Frames:
     def _chained(self, frames: list[str]) -> Array:
         product = np.eye(4)
         for frame in frames:
-            (position, rotation), matrix = self._links[frame].transform, np.eye(4)
+            (position, rotation) = self._links[frame].transform
+            matrix = np.eye(4)
             if not math.isfinite(sum(position) + sum(rotation)):
                 raise ValueError("not finite")
-            matrix[:3, :3], matrix[:3, 3] = Rotation.from_quat(rotation).as_matrix(), position
+            matrix[:3, :3] = Rotation.from_quat(rotation).as_matrix()
+            matrix[:3, 3] = position
             product = matrix @ product
         return product

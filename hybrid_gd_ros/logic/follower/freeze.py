@@ -7,7 +7,8 @@ from statistics import median
 from hybrid_gd_ros.logic.follower.predictor import Predictor
 from hybrid_gd_ros.problem.bases.base import Pose
 
-MOST_WAY, MOST_TURN = 0.025, 0.5  # [m], [rad]; more than any tracker rounds away
+MOST_WAY = 0.025  # [m]; more than any tracker rounds away
+MOST_TURN = 0.5  # [rad], likewise
 SLOW = 0.08  # [m/s]; motors may ignore less, so it gets twice the way
 LONGEST_DELAY = 0.35  # [s] that is allowed for, since the robot drives blind meanwhile
 REPEAT = 0.25  # [s] after which an unchanged pose is news again
@@ -22,7 +23,8 @@ class FreezeCheck:
     """
 
     def __init__(self, predictor: Predictor, timeout: float) -> None:
-        self._predictor, self._timeout = predictor, timeout
+        self._predictor = predictor
+        self._timeout = timeout
         self._pose: Pose | None = None
         self._changed = self._since = self._passed = -math.inf
         self._gaps = deque([0.0], maxlen=5)
@@ -35,7 +37,10 @@ class FreezeCheck:
             if self.problem and self._pose and pose.distance(self._pose) < SAME_PLACE:
                 self._alive_at = pose
             self._gaps.append(min(abs(now - self._changed), self._timeout))
-            self._pose, self._changed, self._since, self.problem = pose, now, now, ""
+            self._pose = pose
+            self._changed = now
+            self._since = now
+            self.problem = ""
         elif self.problem or 0 <= now - self._passed < REPEAT:
             return False
         self._passed = now
@@ -44,12 +49,14 @@ class FreezeCheck:
     @property
     def held(self) -> bool:
         """Whether the pose has thawed on the spot, so that it was the body that stood still."""
-        here, thawed = self._pose, self._alive_at
+        here = self._pose
+        thawed = self._alive_at
         return bool(here and thawed and here.distance(thawed) < SAME_PLACE)
 
     def excuse(self, now: float) -> None:
         """Count only the commands from now on."""
-        self._since, self.problem = now, ""
+        self._since = now
+        self.problem = ""
 
     def check(self, now: float) -> None:
         """Compare the last pose with the commands."""
@@ -59,7 +66,8 @@ class FreezeCheck:
             return
         delay = min(self._predictor.delay.seconds, LONGEST_DELAY)
         told = self._predictor.told(self._since - delay, now - delay)
-        way, turn = math.hypot(told.forward, told.left), abs(told.turn)
+        way = math.hypot(told.forward, told.left)
+        turn = abs(told.turn)
         slow = math.hypot(*self._predictor.told(now - delay - 0.1, now - delay)[:2]) < SLOW * 0.1
         if way > MOST_WAY * (2 if slow else 1) or turn > MOST_TURN:
             self.problem = (

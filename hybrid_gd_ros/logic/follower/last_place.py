@@ -22,7 +22,8 @@ class LastPlace:
     """
 
     def __init__(self, scenario: Scenario, robot: int) -> None:
-        self._robot, self._name = robot, scenario.team.names[robot]
+        self._robot = robot
+        self._name = scenario.team.names[robot]
         self._base = scenario.bases[robot]
         self._slack = max(2 * scenario.limits.margin, LEAST_SLACK)
         self._boot_poses = [self._base.start, ORIGIN]
@@ -59,7 +60,8 @@ class LastPlace:
 
     def on_trigger(self, trigger: Trigger) -> None:
         """Take a trigger of the timer in charge."""
-        self._under_way, self._stopped = bool(trigger.round), trigger.phase is Phase.STOPPED
+        self._under_way = bool(trigger.round)
+        self._stopped = trigger.phase is Phase.STOPPED
         if not self._under_way:  # before a run, robots are carried and brought up at will
             self._accept()
         elif not self.located and self._robot in trigger.unlocated:
@@ -72,7 +74,8 @@ class LastPlace:
 
     def judge(self, pose: Pose, restarted: bool = False) -> None:
         """Take a pose. `restarted` says that the odometry beneath it was reset."""
-        old, self._latest = self._latest, pose
+        old = self._latest
+        self._latest = pose
         if not _near(pose, [self._shown], *EXACTLY):
             self._shown = pose
         if not old:
@@ -84,7 +87,9 @@ class LastPlace:
     def confirm(self, pose: Pose) -> None:
         """Take the operator's word for a pose."""
         self._latest = self.vouched = pose
-        self._expected, self.located, self.warning = None, True, ""
+        self._expected = None
+        self.located = True
+        self.warning = ""
 
     def _compare(self) -> None:
         if not self._expected:
@@ -114,13 +119,15 @@ class LastPlace:
         return away < max(self._slack, stale + self._slack / 2)
 
     def _accept(self) -> None:
-        expected, pose = self._expected, self._latest
+        expected = self._expected
+        pose = self._latest
         if expected and pose and pose.distance(expected) > self._base.max_jump + self._slack:
             self.warning = (
                 f"its pose went at once from {self._known()} to {pose}; that is right if it was "
                 "carried there, but if not, correct its pose before you start"
             )
-        self._expected, self.located = None, True
+        self._expected = None
+        self.located = True
 
     def _known(self) -> str:
         assert self._expected

@@ -7,7 +7,8 @@ from hybrid_gd_ros.problem.bases.base import Pose
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 LONGEST_SHOVE = 1.0  # [m] that a robot may be moved unseen
-SETTLING, STEADY = 0.5, 0.05  # [s] for which a new pose must stay within [m]
+SETTLING = 0.5  # [s] for which a new pose must stay steady
+STEADY = 0.05  # [m] by which a steady pose may move
 FIRST_WAIT = 3.0  # [s] that a restarted follower waits for the others' blocks
 
 
@@ -18,7 +19,9 @@ class LeapCheck:
     """
 
     def __init__(self, scenario: Scenario, robot: int) -> None:
-        self._names, self._robot, self._base = scenario.team.names, robot, scenario.bases[robot]
+        self._names = scenario.team.names
+        self._robot = robot
+        self._base = scenario.bases[robot]
         self._near = 2 * scenario.limits.margin
         self._trusted: Pose | None = None
         self._time = self._since = -math.inf
@@ -42,20 +45,25 @@ class LeapCheck:
 
     def trust(self, pose: Pose, now: float) -> None:
         """Believe a pose, whatever came before."""
-        self._trusted, self._time, self._refusal, self.problem = pose, now, "", ""
+        self._trusted = pose
+        self._time = now
+        self._refusal = ""
+        self.problem = ""
         self._latest = self._steady = Pose(math.inf)
         self._blocks.clear()
 
     def judge(self, pose: Pose, now: float, restarted: bool = False) -> None:
         """Believe a pose, or set `problem`. `restarted` says that odometry beneath it was reset."""
-        old, elapsed = self._trusted, min(abs(now - self._time), self._base.pose_timeout)
+        old = self._trusted
+        elapsed = min(abs(now - self._time), self._base.pose_timeout)
         if not self._base.leaps(old, pose, elapsed) if old else not self.problem:
             self.trust(pose, now)
             return
         if self._base.leaps(self._latest, pose, self._base.pose_timeout):  # another leap
             self._refusal = "its base seems to have restarted" if restarted else ""
         if pose.distance(self._steady) > STEADY:
-            self._steady, self._since = pose, now
+            self._steady = pose
+            self._since = now
         self._refusal = self._refusal or self._objection(pose, now)
         self._latest = pose
         others = [i for i in range(len(self._names)) if i != self._robot]

@@ -48,7 +48,8 @@ class Localiser:
                 )
         self._history.append((stamp, odometry))
         if self._fix:
-            (when, pose), self._fix = self._fix, None
+            (when, pose) = self._fix
+            self._fix = None
             self._odometry_at_fix = self._odometry_at(when, pose)
             self._origin = pose.then(self._odometry_at_fix.inverse())
             self.placing = Placing(self._origin, self._odometry_at_fix, 0.0, when)

@@ -12,7 +12,8 @@ from hybrid_gd_ros.problem.bases.base import Base, Command, Pose, wrap
 STRIDE = 0.1  # [s] at least, over which motion is compared with the commands
 KEPT = 3.0  # [s] of commands
 LONGEST_HOLD = 0.35  # [s]; by then the agent has stopped a base whose follower stalls
-SMOOTHING, SMOOTHING_AT_REST = 0.08, 0.35  # [s] over which noise is averaged
+SMOOTHING = 0.08  # [s] over which noise is averaged
+SMOOTHING_AT_REST = 0.35  # [s], likewise for a robot that stands
 CREEPING = 0.04  # [m/s] below which a position is averaged for longer
 SURPRISE = 0.02  # [m]; a reading this far from the expected one is no noise
 
@@ -36,19 +37,24 @@ class Predictor:
     """Adds to the measured pose the commands that it cannot show yet. Every `now` is in [s]."""
 
     def __init__(self, base: Base) -> None:
-        self._base, self.delay = base, DelayEstimate()
+        self._base = base
+        self.delay = DelayEstimate()
         self._times: list[float] = []
         self._log: list[_Entry] = []
         self._velocity = Command()
-        self._pose, self._pose_time = Pose(), -math.inf  # smoothed
-        self._stride_from, self._stride_time = Pose(), -math.inf
+        self._pose = Pose()  # smoothed
+        self._pose_time = -math.inf
+        self._stride_from = Pose()
+        self._stride_time = -math.inf
         self._driven = -math.inf  # when a command last was not zero
 
     def on_command(self, command: Command, now: float) -> None:
         """Take the command that is sent now."""
         if not self._times or now < self._times[-1]:  # a simulated clock may go back
-            self._times, self._log = [now], [_Entry(Pose(), Command(), Command())]
-        last, elapsed = self._log[-1], min(now - self._times[-1], LONGEST_HOLD)
+            self._times = [now]
+            self._log = [_Entry(Pose(), Command(), Command())]
+        last = self._log[-1]
+        elapsed = min(now - self._times[-1], LONGEST_HOLD)
         self._velocity = self._base.reachable(self._velocity, last.command, elapsed)
         way = Command(*(a + b * elapsed for a, b in zip(last.way, self._velocity, strict=True)))
         pose = last.pose.driven(self._velocity, elapsed)
@@ -62,7 +68,8 @@ class Predictor:
 
     def on_pose(self, pose: Pose, now: float) -> Stride | None:
         """Take a believed pose. Return the stride that it ends, if one is due."""
-        expected, elapsed = self._carried(now - self.delay.seconds), now - self._pose_time
+        expected = self._carried(now - self.delay.seconds)
+        elapsed = now - self._pose_time
         if elapsed >= 0 and pose.distance(expected) < SURPRISE:
             told = self.told(now - self.delay.seconds - SMOOTHING_AT_REST, now)
             speed = math.hypot(*told[:2]) / (self.delay.seconds + SMOOTHING_AT_REST)
@@ -73,11 +80,14 @@ class Predictor:
             )
         else:
             expected = pose
-        self._pose, self._pose_time = expected, now
-        origin, began = self._stride_from, self._stride_time
+        self._pose = expected
+        self._pose_time = now
+        origin = self._stride_from
+        began = self._stride_time
         if 0 <= now - began < STRIDE - 1e-6:
             return None
-        self._stride_from, self._stride_time = pose, now
+        self._stride_from = pose
+        self._stride_time = now
         return (
             self._stride(origin, pose, began, now) if self._times and 0 < now - began < 1 else None
         )
@@ -111,7 +121,8 @@ class Predictor:
         return self._pose.then(self.motion(self._pose_time - self.delay.seconds, until))
 
     def _model(self, time: float) -> Pose:
-        times, after = self._times, bisect_right(self._times, time)
+        times = self._times
+        after = bisect_right(self._times, time)
         if not after:
             return self._log[0].pose
         if after == len(times):
@@ -125,7 +136,8 @@ class Predictor:
         seen = Command(*midway.inverse().then(pose)[:2], turn)
         if began - self._driven > CANDIDATES[-1] + 1:
             return Stride(Command(), seen, Command(), now - began)
-        times, ways = np.array(self._times), np.array([entry.way for entry in self._log]).T
+        times = np.array(self._times)
+        ways = np.array([entry.way for entry in self._log]).T
         ends = np.array([began - CANDIDATES, now - CANDIDATES])
         told = np.transpose([np.diff(np.interp(ends, times, way), axis=0)[0] for way in ways])
         self.delay.on_stride(told, np.array(seen))

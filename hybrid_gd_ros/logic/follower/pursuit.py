@@ -8,13 +8,16 @@ from hybrid_gd_ros.logic.follower.reversing import Reversing
 from hybrid_gd_ros.problem.bases import DRIVES
 from hybrid_gd_ros.problem.bases.base import Aim, Base, Command, Pose, clamp
 
-RESPONSE, CAUTION = 0.2, 0.35  # [s] in which it corrects an error, plus this share of the delay
+RESPONSE = 0.2  # [s] in which it corrects an error
+CAUTION = 0.35  # the share of the delay that is added to that
 SMOOTHING = 0.04  # [s]; a setpoint's velocity changes at every round, and may pause between two
 BRAKING = 0.9  # the share of the base's acceleration that it counts on
 SLUGGISH = 0.2  # [s], the longest time constant of motors that is allowed for
-LEAST_AHEAD, AHEAD = 0.012, 2.0  # [m] and responses' way beyond the setpoint that it steers for
+LEAST_AHEAD = 0.012  # [m] beyond the setpoint that it steers for
+AHEAD = 2.0  # and further by the way that it drives in so many response times
 STANDING = 0.0005  # [m/s] below which a setpoint has no direction
-ARRIVED, DEPARTED = 0.002, 0.007  # [m] a dead band with hysteresis, so noise turns no wheel
+ARRIVED = 0.002  # [m] within which it comes to rest
+DEPARTED = 0.007  # [m] beyond which it sets out again, so that noise turns no wheel
 PRECISE = 0.02  # [m] of scatter, up to which a robot steers for the very setpoint
 OVERSHOT = 0.0095  # [m] beyond the setpoint at which a base without reverse turns round
 
@@ -27,7 +30,8 @@ class Pursuit:
 
     def __init__(self, base: Base, margin: float) -> None:
         self.reversing = Reversing()
-        self._base, self._most_slack = base, margin / 3
+        self._base = base
+        self._most_slack = margin / 3
         self._slack = 0.0  # [m] to the side of the setpoint that are not worth a turn
         self.rest()
 
@@ -44,7 +48,9 @@ class Pursuit:
 
     def rest(self) -> None:
         """Start the next motion from rest."""
-        self._velocity, self._recent, self._resting = 0j, 0j, True
+        self._velocity = 0j
+        self._recent = 0j
+        self._resting = True
 
     def wanted(
         self, pose: Pose, position: complex, velocity: complex, elapsed: float, delay: float
@@ -57,9 +63,11 @@ class Pursuit:
         self._velocity += (velocity - self._velocity) * -math.expm1(-elapsed / SMOOTHING)
         self._recent += (self._velocity - self._recent) * -math.expm1(-elapsed / (delay + 0.1))
         to_body = cmath.rect(1, -pose.heading)
-        error, velocity = (position - complex(pose.x, pose.y)) * to_body, self._velocity * to_body
+        error = (position - complex(pose.x, pose.y)) * to_body
+        velocity = self._velocity * to_body
         error -= 1j * clamp(error.imag, self._slack)
-        speed, braking = abs(velocity), BRAKING * self._base.max_acceleration
+        speed = abs(velocity)
+        braking = BRAKING * self._base.max_acceleration
         self._resting = speed < STANDING and self._near(error)
         if self._resting:
             return Command()
@@ -71,7 +79,8 @@ class Pursuit:
             wanted *= stoppable / abs(wanted)
         passed = max(-(error * direction.conjugate()).real, 0.0)  # no reason to turn round
         ahead = error + direction * (passed + LEAST_AHEAD + AHEAD * response * speed)
-        base, aim = self._base, Aim(wanted, ahead, response)
+        base = self._base
+        aim = Aim(wanted, ahead, response)
         if base.drive == "differential" and not self.reversing.allowed(base, aim, speed):
             base = replace(base, reverse=False)
         return DRIVES[base.drive](base, aim)

@@ -25,7 +25,8 @@ class Reversing:
         """Tell whether to reverse towards a setpoint that moves at this speed [m/s]."""
         if aim.ahead.real >= 0:
             if self._turning_round:
-                self._turning_round, self._reversed = False, 0.0
+                self._turning_round = False
+                self._reversed = 0.0
             return True
         most = SHORT_WAY + (LAST_STRETCH if speed < ARRIVING else 0.0)
         aslant = speed > HURRYING * base.max_speed and abs(cmath.phase(-aim.ahead)) > STRAIGHT

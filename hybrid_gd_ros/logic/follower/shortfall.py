@@ -8,7 +8,8 @@ from typing import NamedTuple
 from hybrid_gd_ros.logic.follower.predictor import Stride
 from hybrid_gd_ros.problem.bases.base import Pose
 
-MOST_WAY, MOST_TURN = 0.08, 2.5  # [m], [rad] of commands that may come to nothing
+MOST_WAY = 0.08  # [m] of commands that may come to nothing
+MOST_TURN = 2.5  # [rad], likewise
 WARY_WAY = 0.015  # [m] of them on a second try, once the body has lost any ground
 CREDIT = 2.5  # a body that makes good one part in this many of its commands follows them
 CRAWL = 0.08  # the share of its commands that a body with a speed limit still makes good
@@ -16,7 +17,8 @@ BACKWARDS = 0.005  # [m] that one stride in the wrong direction adds to a shortf
 APPROACH = 0.005  # [m] gained beyond the noise, which show that the heading is right
 JUMP = 0.08  # [m]; no reflex moves a body so far in one stride
 STEADY = 1.2  # [s] of commands in one direction, after which no delay explains moving against them
-JITTER_MEMORY, MOST_JITTER = 0.95, 0.02  # the share that outlasts a stride, and its bound [m]
+JITTER_MEMORY = 0.95  # the share of the measured jitter that outlasts a stride
+MOST_JITTER = 0.02  # [m] that count as jitter
 
 
 class Kind(Enum):
@@ -88,7 +90,8 @@ class Shortfall:
 
     def excuse(self) -> None:
         """Forget the commands that have come to nothing so far."""
-        self._drive, self._turn = _Account(MOST_WAY), _Account(MOST_TURN)
+        self._drive = _Account(MOST_WAY)
+        self._turn = _Account(MOST_TURN)
         self._setback = self._lost = 0.0  # [m]: the debt with all lost ground, and that ground
 
     def on_stride(self, stride: Stride, pose: Pose) -> Lapse | None:
@@ -141,11 +144,13 @@ class Shortfall:
                 self._approached = self._new = True
             if self._steady > STEADY:
                 self._setback = max(self._setback + way - CREDIT * gained, 0.0)
-        self._pose, self._driving = pose, way > BACKWARDS
+        self._pose = pose
+        self._driving = way > BACKWARDS
         self._steady += stride.elapsed
 
     def _turn_lapse(self, pose: Pose) -> Lapse | None:
-        told, seen = self._turn.told, self._turn.seen.real
+        told = self._turn.told
+        seen = self._turn.seen.real
         evidence = f"told to turn {told:.1f} rad, it turned {round(seen, 1) + 0.0:.1f} rad"
         if self._turn.crawls(0.0):
             self.slow = evidence
@@ -154,7 +159,8 @@ class Shortfall:
         return Lapse(kind, evidence, complex(pose.x, pose.y), 0j)
 
     def _drive_lapse(self, pose: Pose) -> Lapse | None:
-        told, (distance, angle) = self._drive.told, cmath.polar(self._drive.seen)
+        told = self._drive.told
+        (distance, angle) = cmath.polar(self._drive.seen)
         kind = Kind.FORWARD if self._heading.real > 0 else Kind.REVERSE
         if abs(self._heading.imag) > abs(self._heading.real):
             kind = Kind.SIDEWAYS
@@ -173,5 +179,6 @@ class Shortfall:
         direction = self._heading * cmath.rect(1, pose.heading)
         spot = complex(pose.x, pose.y) + direction * self._lost
         lapse = Lapse(kind, evidence, spot, direction, new=self._new)
-        self._gained, self._new = 0.0, False
+        self._gained = 0.0
+        self._new = False
         return lapse

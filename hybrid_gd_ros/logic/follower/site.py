@@ -18,7 +18,8 @@ class Site:
     """The ground within the walls, and round the starts and goals, wherever their origin is."""
 
     def __init__(self, scenario: Scenario, robot: int) -> None:
-        self._scenario, self._name = scenario, scenario.team.names[robot]
+        self._scenario = scenario
+        self._name = scenario.team.names[robot]
         self._start = scenario.bases[robot].start
         self._on_odometry = scenario.bases[robot].pose == "odometry"
 

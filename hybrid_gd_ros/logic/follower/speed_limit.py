@@ -33,7 +33,8 @@ class SpeedLimit:
             return  # its speed is not steady
         if self.most == math.inf:
             if seen < SHORT * told and seen_before < SHORT * told_before:
-                self._first, self.most = seen, HEADROOM * seen
+                self._first = seen
+                self.most = HEADROOM * seen
         elif min(told, told_before) > SHORT * self.most:
             self._scales = seen < SAGGED * self._first
             lifted = self._scales or HEADROOM * seen > self._top_speed

@@ -9,7 +9,8 @@ PAUSE = 1.5  # [s] for which the pose must rest before the second try
 WAITS = 10.0, 20.0, 27.0  # [s] before the third, the fourth and each later try
 COASTING = 0.6  # [s] after a stop, in which motion may still be the body's own
 PUSH = 0.025  # [m] of motion at rest, which only a hand or a reflex of the base can cause
-RECOIL, LONGEST_RECOIL = 0.01, 0.6  # [m] by which a reflex backs a base off
+RECOIL = 0.01  # [m] by which a reflex backs a base off, at least
+LONGEST_RECOIL = 0.6  # [m], at most
 REFLEX = 2.5  # [s] of rest, after which motion is no reflex
 SHOWN = 1.0  # [s] after which a trial turn must have shown in the pose
 
@@ -22,7 +23,8 @@ class Standstill:
     """
 
     def __init__(self, lapse: Lapse, tries: int) -> None:
-        self.lapse, self.tries = lapse, tries
+        self.lapse = lapse
+        self.tries = tries
         self.pushed = self.over = False
         self._still = 0.0  # [s] since it last moved
         self._moved = 0j  # [m] since then
@@ -61,7 +63,9 @@ class Standstill:
             self.tries = 0
         elif self.tries:
             self._blame_a_reflex(here)
-        self.pushed, self._still, self._moved = True, 0.0, 0j
+        self.pushed = True
+        self._still = 0.0
+        self._moved = 0j
 
     def _recoiled(self, here: complex) -> bool:
         way = here - self.lapse.spot

@@ -5,7 +5,8 @@ import math
 from hybrid_gd_ros.problem.bases.base import Base, Command
 
 PERIOD = 3.3  # [s] before the first turn, and between two
-ANGLE, RATE = 0.3, 1.0  # [rad], [rad/s]; faster than any dead band that is allowed for
+ANGLE = 0.3  # [rad] of one turn
+RATE = 1.0  # [rad/s]; faster than any dead band that is allowed for
 
 
 class TrialTurns:

@@ -9,7 +9,8 @@ from hybrid_gd_ros.logic.follower.standstill import Standstill
 from hybrid_gd_ros.logic.follower.workarounds import Workarounds
 from hybrid_gd_ros.problem.bases.base import Base, Command, Pose
 
-PROVEN, PASSED = 0.1, 0.05  # [m] of sound driving, and beyond the spot, which show that it is free
+PROVEN = 0.1  # [m] of sound driving that show that the robot is free
+PASSED = 0.05  # [m] beyond the spot where it was held, likewise
 ELSEWHERE = 0.6  # [m] from the spot at which it was held up
 ARRIVED = 1.0  # [s] at rest on its setpoint, which shows that too
 GENTLE = 0.06  # [m/s] at which it feels for an obstacle
@@ -48,7 +49,8 @@ class Watchdog:
         standstill = self.standstill
         if not self._lapse or not (standstill or self._tries > 1):
             return ""
-        kind, evidence = self._lapse.kind, self._lapse.evidence
+        kind = self._lapse.kind
+        evidence = self._lapse.evidence
         if standstill and standstill.pushed and self._tries < 2:
             return "it is being pushed, or its base backs off; it goes on once it is left alone"
         found = f"its pose does not follow its commands: {evidence}, so {kind.value}"
@@ -89,7 +91,8 @@ class Watchdog:
 
     def on_stride(self, stride: Stride, pose: Pose, idle: float, *, arrived: bool) -> None:
         """Take a stride to a pose, of a body that has been told to stand for `idle` [s]."""
-        here, last = complex(pose.x, pose.y), self._lapse
+        here = complex(pose.x, pose.y)
+        last = self._lapse
         bump = last if last and last.kind is Kind.BACKED_OFF and self._tries else None
         self._close = bool(bump and abs(here - bump.spot) < CLOSE)
         if self.standstill:
@@ -99,7 +102,8 @@ class Watchdog:
         if lapse := self._shortfall.on_stride(stride, pose):
             self._on_lapse(lapse)
         elif self._lapse and (self._is_past(self._lapse, here) or (arrived and idle > ARRIVED)):
-            self._lapse, self._tries = None, 0
+            self._lapse = None
+            self._tries = 0
 
     def _on_lapse(self, lapse: Lapse) -> None:
         last = self._lapse
@@ -121,7 +125,8 @@ class Watchdog:
 
     def _stand(self, standstill: Standstill, stride: Stride, here: complex, idle: float) -> None:
         standstill.on_stride(stride, here, idle)
-        self._lapse, self._tries = standstill.lapse, standstill.tries
+        self._lapse = standstill.lapse
+        self._tries = standstill.tries
         if standstill.over:
             self.standstill = None
             self._shortfall.begin(wary=self._tries > 0)

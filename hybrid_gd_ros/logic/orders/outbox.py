@@ -67,7 +67,8 @@ class Outbox:
         elif self._under_way and self._under_way[1].id == report.id:
             self._under_way = None
         if ticket := self._open.get(report.id):
-            ticket.report, ticket.heard = report, now
+            ticket.report = report
+            ticket.heard = now
             if report.final:
                 del self._open[report.id]
 

@@ -63,7 +63,8 @@ def _offsets_fault(order: Form, names: Sequence[str]) -> str:
     if order.robots and (missing := [name for name in names if name not in order.robots]):
         return f"it has no offset for {listed(missing)}"
     if len(order.offsets) != len(names):
-        offsets, robots = counted(len(order.offsets), "offset"), counted(len(names), "robot")
+        offsets = counted(len(order.offsets), "offset")
+        robots = counted(len(names), "robot")
         return f"it has {offsets} for {robots}"
     if not all(_length(offset) <= LARGEST_OFFSET for offset in order.offsets):
         return f"an offset is not finite, or is over the limit of {LARGEST_OFFSET:,.0f} m"

@@ -20,7 +20,8 @@ def round_task(scenario: Scenario, decisions: Decisions, absent: Absent) -> Task
 
 def absent_discs(scenario: Scenario, decisions: Decisions, absent: Absent) -> tuple[Disc, ...]:
     """Return a disc round all the spots at which each absent robot may stand."""
-    limits, names = scenario.limits, scenario.team.names
+    limits = scenario.limits
+    names = scenario.team.names
     if not (absent and limits.radius and limits.rules.absent_obstacles):
         return ()
     step = limits.reach(scenario.schedule.tau_max)

@@ -72,7 +72,8 @@ class Pipeline:
 
     def __init__(self, scenario: Scenario, robot: int | None = None) -> None:
         team = scenario.team
-        self._scenario, self._robot = scenario, robot
+        self._scenario = scenario
+        self._robot = robot
         self._limits = scenario.limits
         self._stages = stages_for(scenario.limits)
         self._robots = np.arange(len(team)) if robot is None else np.array([robot])
@@ -176,7 +177,8 @@ class Pipeline:
 
     def _run_stages(self, world: Surroundings, u: Array, moved: TeamState, marks: Array) -> None:
         """Step each robot for which a stage may do more than cap the speed."""
-        limits, blocks = world.task.limits, as_complex(moved.x)
+        limits = world.task.limits
+        blocks = as_complex(moved.x)
         affected = np.arange(len(u))
         if not (limits.radius or world.keeps_points):
             depths = limits.depth(as_pairs(world.points[self._robots] + u))

@@ -30,7 +30,8 @@ class Snapshot:
         entries = np.zeros(len(points), ENTRY)
         entries["x"], entries["y"] = np.rint(local.real / quantum), np.rint(local.imag / quantum)
         turns = np.rint(np.angle(courses) * (255 / math.tau)) % 255
-        entries["course"], entries["age"] = (turns + 1) * (courses != 0), np.minimum(ages, UNKNOWN)
+        entries["course"] = (turns + 1) * (courses != 0)
+        entries["age"] = np.minimum(ages, UNKNOWN)
         return cls(corner, quantum, entries.tobytes())
 
     @property

@@ -140,7 +140,8 @@ class Arrival:
 
 def _without(absent: Absent, task: Task, state: TeamState) -> TeamState:
     """Put the absent robots where they were last heard, neither behind the frame nor pushing."""
-    x, intents = state.x.copy(), state.intents[:]
+    x = state.x.copy()
+    intents = state.intents[:]
     for robot, last_heard in absent.items():
         block = task.objective.team.block(robot)
         x[block] = last_heard

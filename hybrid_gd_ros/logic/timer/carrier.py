@@ -36,7 +36,8 @@ class Carrier:
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self._limits = scenario, scenario.limits
+        self._scenario = scenario
+        self._limits = scenario.limits
         self._tau_max = scenario.schedule.tau_max
         self._far = SCATTERED * self._limits.reach(self._tau_max)
         self._navigator = Navigator(scenario.mission)
@@ -48,7 +49,8 @@ class Carrier:
         self, decisions: Decisions, heard: TeamState, period: float, absent: Absent
     ) -> Decisions:
         """Move the frame on for one round, if it has a goal."""
-        frame, goal = decisions.frame, decisions.goal
+        frame = decisions.frame
+        goal = decisions.goal
         self.stragglers = []
         if not (frame and goal):
             self._forming = 0
@@ -98,14 +100,16 @@ class Carrier:
         return not scattered and task.can_be_carried(heard.placed(decisions.frame))
 
     def _follow_route(self, task: Task, heard: TeamState, period: float) -> Decisions:
-        decisions, frame = task.decisions, task.decisions.frame
+        decisions = task.decisions
+        frame = task.decisions.frame
         assert frame
         route = self._navigator.route(task, lambda: self._leader(task, heard), period)
         if not route:
             return decisions._replace(route=())
         target = Goal(route[0].centre, route[0].heading)
         if route[0].apart:
-            after, self._forming = frame.at(target), FORMING
+            after = frame.at(target)
+            self._forming = FORMING
         elif self._forming:
             return self._form(task, decisions._replace(route=route), heard)
         else:

@@ -27,7 +27,8 @@ class Composer:
         self, trigger: Trigger, coordinator: Coordinator, velocity: Velocity | None, now: float
     ) -> None:
         """Make it the lease for a round."""
-        number, heard = trigger.round, self.roster.heard()
+        number = trigger.round
+        heard = self.roster.heard()
         trigger.period = self.scenario.schedule.period(number)
         trigger.absent = self.attendance.absent(number, now)
         trigger.benched = self.attendance.benched(number)

@@ -25,7 +25,8 @@ class Coordinator:
 
     def __init__(self, scenario: Scenario, decisions: Decisions | None = None) -> None:
         """Begin a run, or go on from the decisions that another timer made."""
-        self._scenario, self._mission = scenario, scenario.mission
+        self._scenario = scenario
+        self._mission = scenario.mission
         self._arrival = Arrival(scenario)
         self._carrier = Carrier(scenario)
         self._dispatcher = Dispatcher(decisions.leads if decisions else ())
@@ -179,7 +180,8 @@ class Coordinator:
 
     def details(self, *, fresh: bool) -> dict[str, str]:
         """Say how the run stands, for people. L and the error are a whole team's, if fresh."""
-        mission, decisions = self._mission, self.decisions
+        mission = self._mission
+        decisions = self.decisions
         details = self._arrival.in_words() if fresh and not self.absent else {}
         if not (decisions and mission.steerable):
             return details

@@ -140,7 +140,9 @@ class Dispatcher:
             self._job.advance(STEPS_PER_SECOND * period)
             if self._job.done:
                 self._job = None
-                self._rounds, self._elapsed, self._driven = 0, 0.0, 0.0
+                self._rounds = 0
+                self._elapsed = 0.0
+                self._driven = 0.0
 
     def _drop_plan(self) -> None:
         """Give up the plan that is being made or driven. Its robots wait for the next."""
@@ -152,7 +154,8 @@ class Dispatcher:
 
     def _survey(self, points: Array) -> Work[None]:
         """Look for groups that are jammed, or will be, and plan for them."""
-        traffic, first = self._traffic, not self._surveyed
+        traffic = self._traffic
+        first = not self._surveyed
         assert traffic
         self._resting = max(self._resting - 1, 0)
         if not (first or self._suspects or self._stalls.begin_survey()):
@@ -169,14 +172,16 @@ class Dispatcher:
             known = group in stalled or group & self._suspects
             if known or (first and (yield from traffic.foresees_jam(group, routes))):
                 jammed.append(group)
-        self._surveyed, self._suspects = True, frozenset()
+        self._surveyed = True
+        self._suspects = frozenset()
         if jammed:
             yield from traffic.solve(jammed, routes, self._solution, seed=self._plans)
             yield sum(map(len, self._solution.legs.values()))  # the price of their waypoints
             self._adopt(traffic)
 
     def _adopt(self, planned_on: Traffic) -> None:
-        solution, self._solution = self._solution, Solution()
+        solution = self._solution
+        self._solution = Solution()
         self._plans += 1
         self._stalls = Stalls(len(planned_on.insets))
         self._unsolved = solution.unsolved

@@ -14,7 +14,8 @@ class Election:
     """What a timer knows of other timers, from their heartbeats and from the agents'."""
 
     def __init__(self, instance: str, fingerprint: str) -> None:
-        self._instance, self._fingerprint = instance, fingerprint
+        self._instance = instance
+        self._fingerprint = fingerprint
         self._heard = self._outranked = -math.inf
         self._obeyed: dict[str, tuple[float, str]] = {}  # when a robot last spoke, and of whom
 
@@ -46,5 +47,6 @@ class Election:
         obeyed = {
             instance for when, instance in self._obeyed.values() if instance and recent(when, now)
         }
-        mine, others = self._instance in obeyed, bool(obeyed - {self._instance})
+        mine = self._instance in obeyed
+        others = bool(obeyed - {self._instance})
         return others if mine != others else recent(self._outranked, now)

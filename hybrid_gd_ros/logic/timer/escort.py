@@ -56,7 +56,8 @@ class Escort:
 
     def obstructed(self, traffic: Traffic) -> bool:
         """Tell whether a temporary obstacle stands on what is left of the plan."""
-        discs, pad = traffic.floor.space.discs, traffic.task.limits.pad
+        discs = traffic.floor.space.discs
+        pad = traffic.task.limits.pad
         return any(
             (discs.depth(self._passage.rest(robot)) < traffic.insets[robot] - pad).any()
             for robot in self.robots

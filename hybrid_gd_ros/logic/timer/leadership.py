@@ -20,7 +20,8 @@ class Leadership:
     """Holds the `run` that this timer leads, if any."""
 
     def __init__(self, scenario: Scenario, instance: str) -> None:
-        self._scenario, self._instance = scenario, instance
+        self._scenario = scenario
+        self._instance = instance
         self.run: Run | None = None
         self._leaders: set[str] = set()  # this timer, and those that it took its run over from
         self._runs = 0

@@ -18,7 +18,8 @@ class Ledger:
     """Follows the one order that is under way, and keeps the final reports of the others."""
 
     def __init__(self, scenario: Scenario, roster: Roster) -> None:
-        self._scenario, self._roster = scenario, roster
+        self._scenario = scenario
+        self._roster = roster
         self._final: dict[str, Report] = {}
         self._active: Report | None = None
         self._progress = Progress(scenario)
@@ -79,7 +80,8 @@ class Ledger:
         if not (active := self._active):
             return None
         assert coordinator.decisions
-        progress, x = self._progress, self._roster.heard().x
+        progress = self._progress
+        x = self._roster.heard().x
         if self._roster.all_heard:
             progress.measure(coordinator.decisions, coordinator.absent, x, now)
         delay = "; ".join(filter(None, [*hindrances, coordinator.obstruction]))

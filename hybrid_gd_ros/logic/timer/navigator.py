@@ -36,7 +36,8 @@ class Navigator:
             leader: Tells where the leading robot is, if most robots are far from their points.
             period: The length [s] of the coming round.
         """
-        decisions, discs = task.decisions, task.limits.ground.discs
+        decisions = task.decisions
+        discs = task.limits.ground.discs
         route = decisions.route
         purpose = decisions.stage, decisions.goal, task.absent
         if purpose != self._purpose:
@@ -51,7 +52,8 @@ class Navigator:
         found = self._planner.advance(WORK_RATE * period)
         if found is None:
             return ()
-        self._planner, self._no_way = None, not found
+        self._planner = None
+        self._no_way = not found
         return found
 
     def _outdated(self, task: Task, route: Route) -> bool:

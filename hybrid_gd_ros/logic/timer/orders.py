@@ -36,7 +36,9 @@ class OrderDesk:
     """Accepts or refuses orders. Every `now` is the timer's clock [s]."""
 
     def __init__(self, scenario: Scenario, roster: Roster, dropped: Counter[str]) -> None:
-        self._scenario, self._roster, self._dropped = scenario, roster, dropped
+        self._scenario = scenario
+        self._roster = roster
+        self._dropped = dropped
         self.ledger = Ledger(scenario, roster)
         self._forming = ""  # the id of the last Form that was accepted
         self.halting: str | None = None  # the id of the last Cancel that ended an order
@@ -81,7 +83,8 @@ class OrderDesk:
         ordered = coordinator.order not in ("", DRIVEN)
         if phase is Phase.RUNNING and any(velocity) and not (creeps and ordered):
             why = coordinator.refusal()
-            self._velocity, self._velocity_time = velocity, now
+            self._velocity = velocity
+            self._velocity_time = now
             self._ignored = why and f"cmd_vel is ignored: {why}"
 
     def velocity(self, now: float) -> Velocity | None:

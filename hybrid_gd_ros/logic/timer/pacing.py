@@ -11,7 +11,8 @@ from hybrid_gd_ros.problem.limits import Limits
 CRUISE = 0.5  # [m/s] of the outermost robot, where no limit is set
 PACE = 0.85  # of the longest step, so that a robot that has sat out can catch up
 CRAWL = 0.03  # clearances a round, for a shape with no gap to spare
-KEEPS_UP, LEFT_BEHIND = 1.2, 2.4  # steps behind at which the frame begins to slow, and stands
+KEEPS_UP = 1.2  # steps by which a robot lags when the frame begins to slow
+LEFT_BEHIND = 2.4  # and when the frame stands
 
 
 def frame_steps(limits: Limits, points: Array, *periods: float) -> list[float]:

@@ -27,8 +27,10 @@ class Reshaping:
     def __init__(
         self, scenario: Scenario, before: Decisions, heard: TeamState, absent: Absent
     ) -> None:
-        self._scenario, self._absent = scenario, absent
-        self._mission, self._limits = scenario.mission, scenario.limits
+        self._scenario = scenario
+        self._absent = absent
+        self._mission = scenario.mission
+        self._limits = scenario.limits
         self._placed = heard.placed(before.frame)
         x = as_complex(heard.x).copy()
         x[list(absent)] = as_complex(self._placed)[list(absent)]  # so that they keep their slots
@@ -37,7 +39,8 @@ class Reshaping:
             if abs(point - x[robot]) <= self._limits.max_speed * scenario.schedule.longest(robot):
                 x[robot] = point
         heard = replace(heard, x=x.view(float))
-        self._before, self._heard = before, heard
+        self._before = before
+        self._heard = heard
         self._frame = self._task(before).framed(self._placed)
         behind = np.abs(as_complex(self._placed - heard.x)).max()
         self._in_ranks = behind <= OUT_OF_RANKS * self._limits.reach(scenario.schedule.tau_max)
@@ -109,7 +112,8 @@ class Reshaping:
         return self._task(first).arrived()
 
     def _with_room(self, heading: float) -> Task:
-        points, floor = as_complex(self._heard.x), self._limits.floor
+        points = as_complex(self._heard.x)
+        floor = self._limits.floor
         centre = complex(points.mean())
         task = self._at(Goal(centre, heading))
         if not floor:
@@ -119,5 +123,6 @@ class Reshaping:
 
     def _fitted_heading(self) -> float:
         """Return the heading at which the shape lies nearest to the robots."""
-        points, blocks = as_complex(self._heard.local()), as_complex(self._heard.x)
+        points = as_complex(self._heard.local())
+        blocks = as_complex(self._heard.x)
         return cmath.phase(np.vdot(points - points.mean(), blocks - blocks.mean()))

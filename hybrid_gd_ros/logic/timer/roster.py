@@ -61,14 +61,16 @@ class Roster:
             return
         newcomer = not member.beat or member.beat.instance != beat.instance
         if foreign:
-            member.mismatch, member.foreign = now, foreign
+            member.mismatch = now
+            member.foreign = foreign
         elif newcomer and recent(member.heard, now):
             member.duplicate = now
         else:
             if newcomer:
                 member.incarnation += 1
                 member.duplicate = member.mismatch = -math.inf
-            member.beat, member.heard = beat, now
+            member.beat = beat
+            member.heard = now
 
     def free_team(self, now: float) -> list[Heartbeat]:
         """Return every robot's heartbeat, once all are up and none follows a living timer."""
@@ -80,7 +82,9 @@ class Roster:
 
     def is_wild(self, robot: int, block: Block) -> bool:
         """Tell whether a robot with a speed limit has leapt so far that no plan could hold it."""
-        last, team, limits = self.members[robot].block, self._scenario.team, self._scenario.limits
+        last = self.members[robot].block
+        team = self._scenario.team
+        limits = self._scenario.limits
         if not last or limits.unbounded or not limits.confine:
             return False
         known = last.x, team.start[team.block(robot)]
@@ -96,13 +100,16 @@ class Roster:
     def forget_blocks(self) -> None:
         """Forget every answer, since the run is no longer this timer's."""
         for member in self.members:
-            member.block, member.answered = None, -math.inf
-            member.excused, member.excused_round = -math.inf, -1
+            member.block = None
+            member.answered = -math.inf
+            member.excused = -math.inf
+            member.excused_round = -1
 
     def excuse(self, robot: int, number: int, now: float) -> None:
         """Note that a robot owes no block in this round, so that it is not taken for lost."""
         member = self.members[robot]
-        member.excused, member.excused_round = now, number
+        member.excused = now
+        member.excused_round = number
 
     def in_doubt(self, unlocated: Collection[int], now: float) -> list[int]:
         """Return the robots that send no heartbeat, or whose followers must check their poses."""
@@ -130,7 +137,9 @@ class Roster:
 
     def hindrances(self, now: float, excused: set[int]) -> list[str]:
         """Say who is missing or cannot move."""
-        missing, causes, effects = [], [], []
+        missing = []
+        causes = []
+        effects = []
         for robot, name in enumerate(self._scenario.team.names):
             member = self.members[robot]
             if robot in excused:

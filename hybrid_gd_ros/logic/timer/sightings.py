@@ -69,7 +69,8 @@ class Sightings:
             self._add(x)
             self._reports.clear()
             if tuple(self._entries) != self._seen:
-                self._seen, self._changed = tuple(self._entries), self._clock
+                self._seen = tuple(self._entries)
+                self._changed = self._clock
         return self._seen
 
     def _drop(self) -> None:

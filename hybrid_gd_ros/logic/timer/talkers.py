@@ -35,7 +35,8 @@ class Talkers:
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        self._schedule, self._limits = scenario.schedule, scenario.limits
+        self._schedule = scenario.schedule
+        self._limits = scenario.limits
         self._count = len(scenario.team)
         self._patience = (scenario.peer_timeout or SILENCE) / CALLS
         self._turns: dict[int, Turn] = {}
@@ -51,7 +52,8 @@ class Talkers:
             called: Robots that must talk, whatever their timers say.
             together: Whether all are to talk when the slowest robot next does.
         """
-        number, period = round.number, round.period
+        number = round.number
+        period = round.period
         if number != self._round + 1:  # rounds that another timer led
             self._turns.clear()
         self._round = number

@@ -43,7 +43,8 @@ class Timer:
     def __init__(
         self, scenario: Scenario, instance: str, *, autostart: bool, wait_for: Collection[str] = ()
     ) -> None:
-        self.scenario, self.instance = scenario, instance
+        self.scenario = scenario
+        self.instance = instance
         self.dropped: Counter[str] = Counter()
         self.phase = Phase.WAITING
         self.next_round = 0
@@ -270,7 +271,8 @@ class Timer:
             self.stop(now)  # another timer stopped the team while this one was cut off
         admission = Admission(self.run, member.beat.instance, member.incarnation, self.next_round)
         if member.block:
-            admission.x, admission.x_round = member.block.x, member.block.round
+            admission.x = member.block.x
+            admission.x_round = member.block.round
         return admission
 
     def _causes(self, now: float) -> list[str]:
@@ -281,7 +283,8 @@ class Timer:
         if not self.run:
             return
         self._leadership.run = None
-        self.phase, self.end = Phase.WAITING, None
+        self.phase = Phase.WAITING
+        self.end = None
         self._cadence.abandon_round()
         self._roster.forget_blocks()
         self._rounds = RoundCollector(self.scenario)

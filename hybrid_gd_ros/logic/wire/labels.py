@@ -151,7 +151,8 @@ def read_trigger(message: Any, team: Team) -> Trigger:
     """Read a sensor_msgs/TimeReference."""
     run, words = _words(message.source)
     trigger = Trigger(run, _count(words["n"]), _count(words["round"]), Phase(words["phase"]))
-    trigger.period, trigger.copy = seconds(message.time_ref), _count(words.get("copy", "0"))
+    trigger.period = seconds(message.time_ref)
+    trigger.copy = _count(words.get("copy", "0"))
     trigger.benched = _robots(words.get("benched"), team)
     trigger.unlocated = _robots(words.get("unlocated"), team)
     trigger.places = read_places(words.get("places", ""))
@@ -238,7 +239,8 @@ def read_admission(message: Any, size: int) -> Admission:
     """Read a sensor_msgs/JointState from a robot's `admission` topic."""
     run, words = _words(message.header.frame_id)
     x = _vector(message.position, size) if len(message.position) else None
-    incarnation, number = _count(words["life"]), _count(words["round"])
+    incarnation = _count(words["life"])
+    number = _count(words["round"])
     return Admission(run, words["boot"], incarnation, number, x, _count(words["x_round"]))
 
 

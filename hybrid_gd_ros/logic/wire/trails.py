@@ -69,7 +69,8 @@ def read_trail(word: str, numbers: Sequence[float], block: Block, team: Team) ->
     """Read the trail that came with a block. It ends in the round that the block accounts for."""
     if not (block.account and all(abs(number) < LARGEST for number in numbers)):
         raise ValueError(word)
-    rest, trail = list(numbers), []
+    rest = list(numbers)
+    trail = []
     number = block.account.round
     for entry in reversed(_entries(word)):
         point = None

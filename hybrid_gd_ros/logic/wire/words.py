@@ -31,10 +31,10 @@ def decisions_words(decisions: Decisions) -> dict[str, str]:
     """Write decisions. The default ones need no word."""
     values: dict[str, Sequence[complex]] = {
         "slots": decisions.slots,
-        "stage": [decisions.stage] * bool(decisions.stage),
+        "stage": [decisions.stage] if decisions.stage else (),
         "frame": decisions.frame or (),
         "goal": [value for value in decisions.goal or () if value is not None],
-        "waited": [decisions.waited] * bool(decisions.waited),
+        "waited": [decisions.waited] if decisions.waited else (),
         "route": [value for waypoint in decisions.route for value in waypoint],
         "quiet_steps": [number for pair in decisions.quiet_steps for number in pair],
     }
@@ -120,7 +120,8 @@ def snapshot_word(snapshot: Snapshot) -> str:
 def read_snapshot(word: str, count: int) -> Snapshot:
     """Read the snapshot of `count` robots."""
     head, _, tail = word.partition(":")
-    (x, y, quantum), entries = _numbers(head), base64.b64decode(tail, validate=True)
+    (x, y, quantum) = _numbers(head)
+    entries = base64.b64decode(tail, validate=True)
     if len(entries) != count * ENTRY.itemsize or quantum <= 0:
         raise ValueError(word)
     return Snapshot(complex(x, y), quantum, entries)

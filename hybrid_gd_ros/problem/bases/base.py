@@ -39,11 +39,9 @@ class Pose(NamedTuple):
 
     def driven(self, velocity: "Command", elapsed: float) -> "Pose":
         """Return the pose after `elapsed` [s] at a velocity."""
-        forward, left, half = (
-            velocity[0] * elapsed,
-            velocity[1] * elapsed,
-            velocity[2] * elapsed / 2,
-        )
+        forward = velocity[0] * elapsed
+        left = velocity[1] * elapsed
+        half = velocity[2] * elapsed / 2
         return Pose(self.x, self.y, self.heading + half).then(Pose(forward, left, half))
 
     def towards(self, other: "Pose", share: float) -> "Pose":
@@ -124,7 +122,8 @@ class Base:
     def reachable(self, now: Command, wanted: Command, elapsed: float) -> Command:
         """Return the velocity nearest to `wanted` that the limits allow after `elapsed` [s]."""
         share = self.max_speed / max(math.hypot(wanted.forward, wanted.left), self.max_speed)
-        forward, left = wanted.forward * share - now.forward, wanted.left * share - now.left
+        forward = wanted.forward * share - now.forward
+        left = wanted.left * share - now.left
         most = self.max_acceleration * elapsed
         share = most / max(math.hypot(forward, left), most, 1e-12)
         turn = clamp(wanted.turn, self.max_turn_rate) - now.turn

@@ -5,7 +5,8 @@ import math
 
 from hybrid_gd_ros.problem.bases.base import Aim, Base, Command, clamp
 
-GENTLE, BRISK = 0.2, 0.04  # the share of the gain at rest, and the speed [m/s] that has all of it
+GENTLE = 0.2  # the share of the gain that it has at rest
+BRISK = 0.04  # [m/s] of speed that add the whole gain
 
 
 def steer(base: Base, aim: Aim) -> Command:

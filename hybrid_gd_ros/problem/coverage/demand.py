@@ -84,7 +84,8 @@ class Density(Demand):
     def split(self, axis: int, share: float) -> tuple[Demand, Demand]:
         from scipy.optimize import brentq
 
-        normal, corner = np.eye(2)[axis], self.outline[0]
+        normal = np.eye(2)[axis]
+        corner = self.outline[0]
         wanted = share * self.moments(corner).mass
         low, high = self.outline[:, axis].min(), self.outline[:, axis].max()
         at = brentq(lambda a: self.cut(normal, a).moments(corner).mass - wanted, low, high)
@@ -107,7 +108,8 @@ def _standard_normal(corners: Array) -> Moments:
     edges = polygon.following(corners) - corners
     lengths = np.hypot(*edges.T)
     real = lengths > 0
-    corners, lengths = corners[real], lengths[real]
+    corners = corners[real]
+    lengths = lengths[real]
     tangents = edges[real] / lengths[:, None]
     normals = np.column_stack([tangents[:, 1], -tangents[:, 0]])
     height = (corners * normals).sum(axis=1)
@@ -139,10 +141,12 @@ class Points(Demand):
 
     def split(self, axis: int, share: float) -> tuple[Demand, Demand]:
         order = np.lexsort((self.points[:, 1 - axis], self.points[:, axis]))
-        points, weights = self.points[order], self.weights[order]
+        points = self.points[order]
+        weights = self.weights[order]
         before = np.cumsum(weights) - weights
         lower = np.clip(share * weights.sum() - before, 0, weights)  # one point may be shared
-        normal, at = np.eye(2)[axis], points[lower > 0][-1, axis]
+        normal = np.eye(2)[axis]
+        at = points[lower > 0][-1, axis]
 
         def side(sign: int, part: Array) -> Points:
             outline = polygon.clip(self.outline, sign * normal, sign * at)

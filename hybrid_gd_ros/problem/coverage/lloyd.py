@@ -90,9 +90,11 @@ class LloydObjective(Objective):
         """Return a robot's coverage cost and its direction, given the convex part's gradient."""
         if robot not in self._place:
             return 0.0, np.zeros(2)
-        coverage, K = self.coverage, self.spectrum.K
+        coverage = self.coverage
+        K = self.spectrum.K
         mass, first, second = voronoi_cell(coverage.demand, sites, self._place[robot]).moments(x)
-        mass, cost = mass * coverage.scale, 0.5 * second * coverage.scale
+        mass = mass * coverage.scale
+        cost = 0.5 * second * coverage.scale
         if mass < EMPTY * coverage.mass and not self._convex_K[robot]:
             lure = coverage.demand.lure(x, sites)  # it serves nobody, so any move is free
             return cost, K * (x - lure)
@@ -109,7 +111,8 @@ class LloydObjective(Objective):
 
     def idle(self, x: Array) -> list[int]:
         """Return the robots whose cells are empty."""
-        coverage, sites = self.coverage, self.coverage.sites(x)
+        coverage = self.coverage
+        sites = self.coverage.sites(x)
         return [
             robot
             for robot, place in self._place.items()
@@ -118,7 +121,8 @@ class LloydObjective(Objective):
         ]
 
     def block_direction(self, robot: int) -> Callable[[Array], Array]:
-        convex, block = super().block_direction(robot), self.team.block(robot)
+        convex = super().block_direction(robot)
+        block = self.team.block(robot)
         return lambda eta: self._cover(robot, eta[block], self.coverage.sites(eta), convex(eta))[1]
 
     @cached_property

@@ -22,7 +22,9 @@ class Medoids:
     """
 
     def __init__(self, costs: Array, weights: Array, clash: Array) -> None:
-        self._costs, self._weights, self._clash = costs, weights, clash
+        self._costs = costs
+        self._weights = weights
+        self._clash = clash
         self._alone = costs @ weights
 
     def cost(self, chosen: Array) -> float:
@@ -31,7 +33,8 @@ class Medoids:
 
     def best(self, allowed: Array) -> "Array | None":
         """Choose a site for each row of `allowed`, from several starts. None if they do not fit."""
-        found, draw = [], random.Random(1).random
+        found = []
+        draw = random.Random(1).random
         for _ in range(min(max(WORK // (3 * len(allowed) * self._costs.size), 1), 8)):
             chosen: list[int] = []
             for row in allowed:
@@ -44,7 +47,9 @@ class Medoids:
 
     def improve(self, chosen: Array, allowed: Array, sweeps: int = 6) -> Array:
         """Move each chosen site in turn to the best that it is allowed, until none moves."""
-        chosen, costs, weights = chosen.copy(), self._costs, self._weights
+        chosen = chosen.copy()
+        costs = self._costs
+        weights = self._weights
         for _ in range(sweeps):
             before = chosen.copy()
             for k in range(len(chosen)):

@@ -40,7 +40,8 @@ class Link:
     """
 
     def __init__(self, topics: Topics, patience: float, domain_id: int | None = None) -> None:
-        self.topics, self.patience = topics, patience
+        self.topics = topics
+        self.patience = patience
         self._context = rclpy.Context()
         self._context.init([], initialize_logging=False, domain_id=domain_id)
         self.domain_id = self._context.get_domain_id()
@@ -104,9 +105,13 @@ class Link:
 
     def follow_positions(self, timer: Heartbeat) -> None:
         """Listen to the bodies of this timer's robots, or to their setpoints if they have none."""
-        kind, name, read = JointState, THIN["setpoint"], _read_setpoint
+        kind = JointState
+        name = THIN["setpoint"]
+        read = _read_setpoint
         if "follower" in timer.roles:
-            kind, name, read = PoseStamped, THIN["body"], labels.read_body
+            kind = PoseStamped
+            name = THIN["body"]
+            read = labels.read_body
         for robot in timer.team:
             if (topic := self.topics.robot(robot, name)) not in self._followed:
                 take = partial(self._on_position, robot, read)

@@ -36,7 +36,8 @@ def connect(
     Raises:
         NoTimerError: No timer was heard.
     """
-    topics, patience = Topics(team_namespace(namespace)), seconds_of(timeout)
+    topics = Topics(team_namespace(namespace))
+    patience = seconds_of(timeout)
     require("rclpy")
     from hybrid_gd_ros.ros.client.link import Link
 
@@ -126,7 +127,8 @@ class TeamClient:
         Raises:
             RunError: Some robot sends no position.
         """
-        link, timer = self._link, self._timer()
+        link = self._link
+        timer = self._timer()
 
         def unheard() -> list[str]:
             fresh = {name for name, (when, _) in link.positions.items() if when > asked}

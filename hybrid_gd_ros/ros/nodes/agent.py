@@ -30,7 +30,9 @@ class AgentNode(RobotNode):
 
     def __init__(self, namespace: str | None = None) -> None:
         super().__init__(namespace)
-        scenario, team, size = self.scenario, self.team, int(self.team.sizes[self.robot])
+        scenario = self.scenario
+        team = self.team
+        size = int(self.team.sizes[self.robot])
         self._agent = Agent(scenario, self.robot, self.instance, embodied=bool(scenario.bases))
         self.dropped = self._agent.dropped
         self._memory = MemoryFile(self.own("memory"), size)
@@ -88,7 +90,8 @@ class AgentNode(RobotNode):
         self._agent.on_block(robot, block, self.now())
 
     def _read_body(self, message: Any) -> Array:
-        position, self._thin.body = labels.read_body(message), message
+        position = labels.read_body(message)
+        self._thin.body = message
         return position
 
     def _on_body(self, position: Array) -> None:

@@ -34,8 +34,12 @@ class SimulatedBase:
 
     def __init__(self, node: TeamNode, name: str, body: Body, ahead: Callable[[], float]) -> None:
         """`ahead` tells how far [s] the node's clock is ahead of the world's."""
-        self._node, self._name, self._body, self._ahead = node, name, body, ahead
-        base, frame = body.base, node.scenario.frame
+        self._node = node
+        self._name = name
+        self._body = body
+        self._ahead = ahead
+        base = body.base
+        frame = node.scenario.frame
 
         def advertise(kind: Any, topic: str, frame: str, how: Any) -> tuple[Any, Any]:
             message = kind()
@@ -67,7 +71,9 @@ class SimulatedBase:
 
     def publish(self) -> None:
         """Publish what the body's sensors read."""
-        body, source, send = self._body, self._body.base.pose, self._node.send
+        body = self._body
+        source = self._body.base.pose
+        send = self._node.send
         set_pose(self._truth[1].pose, body.pose)
         send(*self._truth)
         reading = body.read()
@@ -89,15 +95,18 @@ class SimulatedBase:
     def publish_scan(self, scan: Scan) -> None:
         """Publish what the body's lidar reads."""
         message = self._scan[1]
-        message.angle_min, message.angle_increment = scan.angle_min, scan.angle_increment
+        message.angle_min = scan.angle_min
+        message.angle_increment = scan.angle_increment
         message.angle_max = scan.angle_min + scan.angle_increment * (len(scan.ranges) - 1)
-        message.range_min, message.range_max = scan.range_min, scan.range_max
+        message.range_min = scan.range_min
+        message.range_max = scan.range_max
         message.scan_time = lidar.PERIOD
         message.ranges[:] = array("f", scan.ranges.tolist())
         self._node.send(*self._scan)
 
     def _publish_tf(self, reading: Reading) -> None:
-        odom, base = f"{self._name}/odom", f"{self._name}/{self._body.base.base_frame}"
+        odom = f"{self._name}/odom"
+        base = f"{self._name}/{self._body.base.base_frame}"
         correction = reading.tracked.then(reading.odometry.inverse())
         links = [
             self._link(self._node.scenario.frame, odom, correction),
@@ -139,7 +148,8 @@ class BasesNode(TeamNode):
         return min(max(self.now() - self._time, 0), LONGEST_STEP)
 
     def _on_tick(self) -> None:
-        elapsed, self._time = self._ahead(), self.now()
+        elapsed = self._ahead()
+        self._time = self.now()
         self._world.advance(elapsed)
         for base in self._bases:
             base.publish()

@@ -23,13 +23,17 @@ class ClockNode(BareNode):
         step = self.parameter("step", 0.01, "Simulated time [s] between messages.")
         if not (0 < speed < 1e6 and 1e-9 <= step < 1e6) or self.get_parameter("use_sim_time").value:
             raise InputError("The clock needs a speed and a step above 0, and use_sim_time false.")
-        self._step, self._time, self._paused = round(step * 1e9), 0, False
-        self._ticks, self._tick = self.create_publisher(Clock, "/clock", qos.NEWEST), Clock()
+        self._step = round(step * 1e9)
+        self._time = 0
+        self._paused = False
+        self._ticks = self.create_publisher(Clock, "/clock", qos.NEWEST)
+        self._tick = Clock()
         self.create_service(SetBool, Topics.under(self.get_namespace()).team("pause"), self._pause)
         self.every(step / speed, self._on_tick)
 
     def _pause(self, request: Any, response: Any) -> Any:
-        self._paused, response.success = request.data, True
+        self._paused = request.data
+        response.success = True
         return response
 
     def _on_tick(self) -> None:

@@ -45,7 +45,8 @@ class FollowerNode(RobotNode):
         self._bodies = self.create_publisher(PoseStamped, self.own("body"), qos.NEWEST)
         self._body = PoseStamped()
         self._body.header.frame_id = self.scenario.frame
-        self._bag_playing, self._warned = False, ""
+        self._bag_playing = False
+        self._warned = ""
         self._blocks: list[Any] = []  # subscriptions
 
         self.subscribe(JointState, self.own("setpoint"), self._on_setpoint, qos.NEWEST)
@@ -109,7 +110,8 @@ class FollowerNode(RobotNode):
         self._bag_playing = any(info.node_name.startswith("rosbag2_player") for info in leaders)
         replayed = BAG_PLAYING if self._bag_playing else ""
         if fault := self._wheels.connect() or replayed:
-            beat.problem, beat.ready = fault, False
+            beat.problem = fault
+            beat.ready = False
         beat.warning = "; ".join(filter(None, (beat.warning, self._wheels.warning())))
         if beat.warning and not self._warned:
             self.get_logger().warning(beat.warning)

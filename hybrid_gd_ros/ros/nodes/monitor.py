@@ -40,9 +40,12 @@ class MonitorNode(Listener):
         self._patience = self.parameter(
             "patience", 0.0, "Fail if no round has begun after this long [s]; 0 waits for ever."
         )
-        self._status, self._progress = TeamStatus(), Progress(quiet=0)
+        self._status = TeamStatus()
+        self._progress = Progress(quiet=0)
         self._builder: RecordBuilder | None = None
-        self._closest, self._ended, self._waited = math.inf, math.inf, 0.0
+        self._closest = math.inf
+        self._ended = math.inf
+        self._waited = 0.0
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.RELIABLE)
         status = self.topics.team("status")
         self.listen(DiagnosticArray, status, labels.read_heartbeat, self._on_beat, qos.LISTENER)
@@ -71,7 +74,8 @@ class MonitorNode(Listener):
     def close(self) -> None:
         """Sum up the run, as far as it went."""
         self._progress.clear()
-        record, self._builder = self._builder and self._builder.close(), None
+        record = self._builder and self._builder.close()
+        self._builder = None
         if not record:
             return
         summary: dict[str, Any] = record.summary() | beliefs(self.scenario)

@@ -29,7 +29,8 @@ class TimerNode(TeamNode):
 
     def __init__(self, namespace: str | None = None) -> None:
         super().__init__(namespace)
-        team, topics = self.team, self.topics
+        team = self.team
+        topics = self.topics
         autostart = self.parameter(
             "autostart",
             not self.scenario.bases,
@@ -91,7 +92,8 @@ class TimerNode(TeamNode):
                 self.destroy_service(self._offered.pop())
         elif not self._offered:
             for name, action in (("start", self._timer.start), ("stop", self._timer.stop)):
-                topic, serve = self.topics.team(name), partial(self._serve, action)
+                topic = self.topics.team(name)
+                serve = partial(self._serve, action)
                 self._offered.append(self.create_service(TriggerService, topic, serve))
             self._offered.append(
                 self.create_service(GOTO, self.topics.team("goto"), self._goals.serve)

@@ -40,10 +40,12 @@ class ViewNode(BareNode):
         require("aiohttp")
         from hybrid_gd_ros.views.page.server import Server
 
-        self._board, self._status = Board(), TeamStatus()
+        self._board = Board()
+        self._status = TeamStatus()
         self._onlooker: Onlooker | None = None
         self._offered = self.named_scenario()  # the next one to draw
-        self._note, topics = "", Topics.under(self.get_namespace())
+        self._note = ""
+        topics = Topics.under(self.get_namespace())
         self.subscribe(String, topics.team("scenario"), self._on_scenario, qos.LATCHED)
         self.subscribe(DiagnosticArray, topics.team("status"), self._on_status, qos.LISTENER)
         self._relay = Relay(self, topics)
@@ -77,7 +79,8 @@ class ViewNode(BareNode):
         if self._onlooker:
             self.executor.remove_node(self._onlooker)
             self._onlooker.destroy_node()
-        self._onlooker, self._offered = Onlooker(self.get_namespace(), scenario), None
+        self._onlooker = Onlooker(self.get_namespace(), scenario)
+        self._offered = None
         self.executor.add_node(self._onlooker)
         self._board.set_scenario(scenario)
 
@@ -87,10 +90,12 @@ class ViewNode(BareNode):
             self._follow(self._offered)
         onlooker = self._onlooker
         if onlooker and (not timer or timer.scenario == onlooker.scenario.fingerprint):
-            sight, note = onlooker.sight(), ""
+            sight = onlooker.sight()
+            note = ""
             last = onlooker.trigger  # `run` may exit before a heartbeat tells of the end
             if timer and last and last.end and last.run.id == timer.run:
                 timer.details["end"] = last.end.value
         else:
-            sight, note = None, self._note or "Waiting for the team's scenario."
+            sight = None
+            note = self._note or "Waiting for the team's scenario."
         self._board.update(timer, self._status.rows(self.now()), sight, note, self._relay.report)

@@ -15,7 +15,8 @@ class Call:
     """One call to a std_srvs/Trigger service. Times are seconds of one clock."""
 
     def __init__(self, client: Any, deadline: float) -> None:
-        self._client, self._deadline = client, deadline
+        self._client = client
+        self._deadline = deadline
         self._futures: list[Any] = []
         self._sent = -math.inf
         self.reply: Reply | None = None

@@ -78,7 +78,8 @@ def mark(topics: Topics, robots: list[str], timeout: float) -> dict[str, tuple[b
 
 def survey(topics: Topics, timeout: float) -> list[Row]:
     """Listen to the heartbeats until the picture is whole, or time is up."""
-    status, heard = TeamStatus(), []
+    status = TeamStatus()
+    heard = []
 
     def on_status(message: Any) -> None:
         with suppress(Malformed):
@@ -100,13 +101,17 @@ def survey(topics: Topics, timeout: float) -> list[Row]:
 
 def show(record: Record, topics: Topics, rate: float) -> None:
     """Publish a record as markers, at `rate` times its own speed. Nothing else is published."""
-    scene, first, last = Scene(record.scenario), record.jumps[0].t, record.jumps[-1].t
+    scene = Scene(record.scenario)
+    first = record.jumps[0].t
+    last = record.jumps[-1].t
     with _visit() as (node, wait):
         markers = node.create_publisher(MarkerArray, topics.team("markers"), qos.RELIABLE)
         wait(lambda: markers.get_subscription_count() > 0, 3)
-        began, t = time.monotonic(), first
+        began = time.monotonic()
+        t = first
         while t < last:
             t = min(first + rate * (time.monotonic() - began), last)
-            (_, x, eta), round_ = record.at(t), record.under_way(t)
+            (_, x, eta) = record.at(t)
+            round_ = record.under_way(t)
             markers.publish(scene.draw(Sight(round_.decisions, tuple(round_.absent), eta, x, x)))
             wait(lambda: False, 0.05 if t < last else 0.3)

@@ -24,7 +24,8 @@ class GoalInputs:
     """Hands orders and velocities to the timer's logic, and publishes and logs its reports."""
 
     def __init__(self, node: TeamNode, timer: Timer) -> None:
-        self._node, self._timer = node, timer
+        self._node = node
+        self._timer = timer
         self._teleop: tuple[Any, Any] | None = None  # a type, and the subscription in it
         self._logged: deque[tuple[str, OrderState]] = deque(maxlen=100)
         self._followed = ""  # the id of the order that was last reported as under way
@@ -50,7 +51,8 @@ class GoalInputs:
         return response
 
     def _on_pose(self, message: Any) -> None:
-        pose, q = read_pose(message.pose), message.pose.orientation
+        pose = read_pose(message.pose)
+        q = message.pose.orientation
         turned = any((q.x, q.y, q.z, q.w))
         goal = Goal(complex(pose.x, pose.y), pose.heading if turned else None)
         self._on_order(GoTo(goal, message.header.frame_id))

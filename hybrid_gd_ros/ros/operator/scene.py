@@ -18,8 +18,10 @@ from hybrid_gd_ros.views.drawing.layers import Overlay, Overlays, Sight, colours
 
 POINT_SIZE = 0.15  # [m] across a robot that has no radius
 TRAIL_POINTS = 3000  # for the whole team
-LARGE, RESEND = 500, 30  # points of a marker, and the pictures after which it is sent again
-_GREY, _DARK = (0.6, 0.6, 0.6), (0.25, 0.25, 0.25)
+LARGE = 500  # points of a marker that is not sent with every picture
+RESEND = 30  # pictures after which such a marker is sent again
+_GREY = (0.6, 0.6, 0.6)
+_DARK = (0.25, 0.25, 0.25)
 _SEEN = (0.79, 0.63, 0.42)
 SEEN_HEIGHT = 0.2  # [m]; a planar lidar cannot tell
 
@@ -28,10 +30,12 @@ class Scene:
     """Draws bodies, names, setpoints, η, edges, cells, walls, obstacles, the goal and trails."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario, count = scenario, len(scenario.team)
+        self._scenario = scenario
+        count = len(scenario.team)
         self._sizes = [2 * radius or POINT_SIZE for radius in scenario.limits.radii.tolist()]
         self._colours = [tuple(colour) for colour in colours(count).tolist()]
-        self._overlays, self._draws = Overlays(scenario), 0
+        self._overlays = Overlays(scenario)
+        self._draws = 0
         self._most_seen = 0
         self._cells: tuple[Overlay, Any] | None = None
         name = "walls" if scenario.limits.floor else "workspace"
@@ -48,7 +52,9 @@ class Scene:
         markers += self._ground(overlay) + self._goal(decisions) + self._seen(decisions)
         for robot, name in enumerate(scenario.team.names):
             here = _point(placed[robot])
-            size, trail, colour = self._sizes[robot], self._trails[robot], self._colours[robot]
+            size = self._sizes[robot]
+            trail = self._trails[robot]
+            colour = self._colours[robot]
             if not trail or abs(trail[-1].x - here.x) + abs(trail[-1].y - here.y) > size / 8:
                 trail.append(here)
             above = np.array([0, 0, size / 2])
@@ -67,7 +73,8 @@ class Scene:
 
     def _ground(self, overlay: Overlay) -> list[Any]:
         """Return cells and walls. Large ones are sent only on a change, and now and then."""
-        due, self._draws = not self._draws % RESEND, self._draws + 1
+        due = not self._draws % RESEND
+        self._draws = self._draws + 1
         if changed := not self._cells or self._cells[0] is not overlay:
             self._cells = overlay, self._lines("cells", _outlines(overlay.cells), _GREY)
         assert self._cells

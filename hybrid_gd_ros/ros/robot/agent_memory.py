@@ -13,7 +13,8 @@ class MemoryFile:
     """Outlives the process but not a reboot. Where it cannot be had, the timer stands in."""
 
     def __init__(self, topic: str, size: int) -> None:
-        self._layout, self._size = struct.Struct(f"<16sq{2 * size}d"), size
+        self._layout = struct.Struct(f"<16sq{2 * size}d")
+        self._size = size
         self._map: mmap.mmap | bytearray = bytearray(self._layout.size)
         domain = os.environ.get("ROS_DOMAIN_ID", "0")
         path = f"/dev/shm/hybrid_gd.{os.getuid()}.{domain}{topic.replace('/', '.')}"

@@ -48,9 +48,11 @@ class Poses:
     """Hands a robot's readings to its follower, from whichever source its base names."""
 
     def __init__(self, node: RobotNode, follower: Follower) -> None:
-        self._node, self._follower = node, follower
+        self._node = node
+        self._follower = follower
         self._base = base = node.scenario.bases[node.robot]
-        self._stamp, self._repeats = 0.0, False
+        self._stamp = 0.0
+        self._repeats = False
         self._types: dict[str, list[str]] = {}  # that each topic may have
         self._seen: dict[str, float] = {}  # when each was first found to have a publisher
         self._trees: dict[str, Frames] = {}
@@ -93,7 +95,8 @@ class Poses:
 
     def _quiet(self, topic: str) -> str:
         """Explain a publisher's silence. It is no fault until it has lasted."""
-        now, heard = self._node.now(), self._follower.belief.heard
+        now = self._node.now()
+        heard = self._follower.belief.heard
         if heard == -math.inf:
             if recent(self._seen.setdefault(topic, now), now, CONNECTING):
                 return f"{topic} has a publisher, and the follower waits for its first message"
@@ -112,13 +115,16 @@ class Poses:
         if not self._found and (
             found := [kind for kind in self._published(topic) if kind in kinds]
         ):
-            self._found, self._types[topic] = True, found[:1]
+            self._found = True
+            self._types[topic] = found[:1]
             self._node.subscribe(TRACKED[found[0]], topic, self._on_tracked, qos.NEWEST)
 
     def _hear_tf(self) -> None:
         """Nav2 gives each robot a tree of its own. On a shared one, frames bear robots' names."""
-        node, base = self._node, self._base
-        name, frame = node.team.names[node.robot], base.base_frame
+        node = self._node
+        base = self._base
+        name = node.team.names[node.robot]
+        frame = base.base_frame
         alone = [other.base_frame for other in node.scenario.bases].count(frame) == 1
         for given in [base.pose_topic] if base.pose_topic else ["tf", "/tf"]:
             topic = node.own(given)
@@ -132,7 +138,8 @@ class Poses:
 
     def _is_new(self, message: Any) -> bool:
         stamp = seconds(message.header.stamp)
-        self._repeats, self._stamp = bool(stamp) and stamp == self._stamp, stamp
+        self._repeats = bool(stamp) and stamp == self._stamp
+        self._stamp = stamp
         return not self._repeats
 
     def _on_odometry(self, message: Any) -> None:
@@ -140,7 +147,8 @@ class Poses:
             self._follower.on_odometry(read_pose(message), self._stamp, self._node.now())
 
     def _on_amcl(self, message: Any) -> None:
-        pose, stamp = read_pose(message), seconds(message.header.stamp)
+        pose = read_pose(message)
+        stamp = seconds(message.header.stamp)
         self._follower.belief.on_amcl(pose, stamp, self._node.now())
 
     def _on_tracked(self, message: Any) -> None:
@@ -150,7 +158,8 @@ class Poses:
     def _on_tf(self, tree: Frames, static: bool, message: Any) -> None:
         now = self._node.now()
         for link in message.transforms:
-            stamp, heard = seconds(link.header.stamp), math.inf if static else now
+            stamp = seconds(link.header.stamp)
+            heard = math.inf if static else now
             tree.put(
                 link.child_frame_id, Link(link.header.frame_id, read_transform(link), stamp, heard)
             )

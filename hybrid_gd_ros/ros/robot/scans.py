@@ -21,10 +21,12 @@ class Scans:
     """Hands a robot's scans to its follower. Best effort hears both kinds of publisher."""
 
     def __init__(self, node: RobotNode, follower: Follower) -> None:
-        self._node, self._follower = node, follower
+        self._node = node
+        self._follower = follower
         self._topic = node.own(node.scenario.bases[node.robot].scan_topic)
         self._clock = BaseClock()
-        self._stamp, self._repeats = 0.0, False
+        self._stamp = 0.0
+        self._repeats = False
         node.subscribe(LaserScan, self._topic, self._on_scan, qos.NEWEST)
 
     def silence(self) -> str:

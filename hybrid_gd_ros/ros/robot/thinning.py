@@ -14,7 +14,8 @@ class ThinCopies:
     """Publishes both at every so many control ticks, so that they come in pairs."""
 
     def __init__(self, node: RobotNode) -> None:
-        self._stride, self._ticks = max(round(node.scenario.control_rate / THIN_RATE), 1), 0
+        self._stride = max(round(node.scenario.control_rate / THIN_RATE), 1)
+        self._ticks = 0
         self._setpoints = node.create_publisher(JointState, node.own(THIN["setpoint"]), qos.NEWEST)
         if node.scenario.bases:
             self._bodies = node.create_publisher(PoseStamped, node.own(THIN["body"]), qos.NEWEST)

@@ -24,8 +24,11 @@ class Wheels:
     """Finds the type from the base's subscription, since a base ignores the wrong one silently."""
 
     def __init__(self, node: BareNode, topic: str, base: Base) -> None:
-        self._node, self._topic, self._base = node, topic, base
-        self._kind, self._clock = "", BaseClock()
+        self._node = node
+        self._topic = topic
+        self._base = base
+        self._kind = ""
+        self._clock = BaseClock()
         self._publisher: Any = None
         self._message = TwistStamped()
         self._message.header.frame_id = base.base_frame
@@ -98,7 +101,8 @@ class Brake:
 
     def __init__(self, node: RobotNode) -> None:
         base = node.scenario.bases[node.robot]
-        self._node, self._backstop = node, Backstop()
+        self._node = node
+        self._backstop = Backstop()
         self._wheels = Wheels(node, node.own(base.cmd_vel_topic), base)
         node.every(HEARTBEAT, self._connect)
         node.every(REPEAT / 2, self._on_tick)

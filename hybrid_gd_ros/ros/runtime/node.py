@@ -124,7 +124,8 @@ class TeamNode(BareNode):
         )
         self.instance = secrets.token_hex(3)
         self.dropped: Counter[str] = Counter()
-        self._said, self._since = "", 0.0
+        self._said = ""
+        self._since = 0.0
 
     def _team_namespace(self) -> str:
         return self.get_namespace()
@@ -161,7 +162,8 @@ class TeamNode(BareNode):
             message.status = [status_of(state, state.problem)]
             self.send(publisher, message)
             if state.problem != self._said:
-                self._said, self._since = state.problem, self.now()
+                self._said = state.problem
+                self._since = self.now()
             elif state.problem and self.now() - self._since > patience:
                 self.get_logger().warning(state.problem)
                 self._since = float("inf")

@@ -15,12 +15,14 @@ class Radio:
     """Loses and delays messages as the scenario says. Without `faults` it is not in the way."""
 
     def __init__(self, node: TeamNode, receiver: int) -> None:
-        faults, self._node = node.scenario.faults, node
+        faults = node.scenario.faults
+        self._node = node
         self._link = FaultyLink(faults, node.scenario.schedule, receiver) if faults else None
 
     def hear(self, sender: int, take: Take) -> Take:
         """Put the faults in front of a callback."""
-        link, node = self._link, self._node
+        link = self._link
+        node = self._node
         if link is None:
             return take
 

@@ -15,7 +15,8 @@ class Scheduler:
     """The alarms on one clock [s]."""
 
     def __init__(self, clock: Callable[[], float]) -> None:
-        self.clock, self._read = clock, -math.inf
+        self.clock = clock
+        self._read = -math.inf
         self._queue: list[tuple[float, int, Alarm]] = []
         self._tickets = itertools.count()
 
@@ -27,7 +28,8 @@ class Scheduler:
 
     def ring(self) -> float:
         """Ring the alarm that is due first, if any is. Return the time until the next."""
-        now, queue = self.clock(), self._queue
+        now = self.clock()
+        queue = self._queue
         if now < self._read:  # a simulation was reset, so everything is due
             queue[:] = sorted((now, ticket, alarm) for _, ticket, alarm in queue)
         self._read = now
@@ -46,7 +48,10 @@ class Alarm:
     def __init__(
         self, scheduler: Scheduler, callback: Callable[[], None], period: float = 0.0
     ) -> None:
-        self._scheduler, self.callback, self.period, self.ticket = scheduler, callback, period, -1
+        self._scheduler = scheduler
+        self.callback = callback
+        self.period = period
+        self.ticket = -1
         if period:
             self.set(scheduler.clock() + period)
 

@@ -126,7 +126,8 @@ class _Summary:
     """Shows the monitor's summary once the last process has gone, so that it stays in view."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self._folder = scenario, TemporaryDirectory()
+        self._scenario = scenario
+        self._folder = TemporaryDirectory()
         self._running: set[int] = set()
         self.file = Path(self._folder.name) / "result.json"
 

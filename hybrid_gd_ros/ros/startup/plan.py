@@ -67,7 +67,8 @@ class Plan:
                 f"{scenario.source.name}: robots: {len(scenario.team):,} is over the limit of "
                 f"{MAX_LIVE} for a run over ROS. Use `hybrid-gd simulate`."
             )
-        self.scenario, self.namespace = scenario, team_namespace(namespace)
+        self.scenario = scenario
+        self.namespace = team_namespace(namespace)
         path = os.path.abspath(scenario.source.name)
         self._common: dict[str, str | bool | float] = {"scenario": path, "use_sim_time": sim_time}
         if scenario.source.changes:
@@ -78,7 +79,8 @@ class Plan:
 
     def robot(self, name: str) -> list[Process]:
         """Return what runs on a real robot."""
-        names, bases = self.scenario.team.names, self.scenario.bases
+        names = self.scenario.team.names
+        bases = self.scenario.bases
         if name not in names:
             raise InputError(f"'{name}' is no robot. {suggest(name, names)}.")
         if bases and bases[names.index(name)].made_up:
@@ -132,7 +134,8 @@ class Plan:
             respawn: Whether agents, followers and the timer are restarted when they die.
             result: A file for the monitor's summary.
         """
-        scenario, names = self.scenario, self.scenario.team.names
+        scenario = self.scenario
+        names = self.scenario.team.names
         if not 0 <= speed < 1e6 or not 0 <= processes * (2 if scenario.bases else 1) <= 24:
             raise InputError("Give a speed above 0, and at most 24 agent and follower processes.")
         fits = len(names) * (2 if scenario.bases else 1) <= MOST_ROBOT_PROCESSES

@@ -31,7 +31,9 @@ class Field:
     """A value and the key that it stands under. Reading it adds it to the fingerprint."""
 
     def __init__(self, source: Source, key: str, value: Any, *, given: bool = True) -> None:
-        self.source, self.key, self.value = source, key, value
+        self.source = source
+        self.key = key
+        self.value = value
         self.given = given and value is not None
 
     def error(self, problem: str, remedy: str) -> ScenarioError:

@@ -95,11 +95,13 @@ def read_table(data: bytes) -> Table:
     line, last = rows[-1]
     if re.fullmatch(r"(grand )?(totals?|sum|mean|average):?", last[0].lower()):
         raise DataError(f"line {line} is a row of '{last[0]}'", "Remove it")
-    written, header = header, [_title(name) for name in header]
+    written = header
+    header = [_title(name) for name in header]
     plain = not any(";" in line for _, line in lines[-50:])
     table = Table(header, rows, decimal_mark(rows, plain), titles, written)
     if header and not header[0] and not table.is_text(0):  # the row numbers that pandas writes
-        table.header, table.written = header[1:], written[1:]
+        table.header = header[1:]
+        table.written = written[1:]
         table.rows = [(line, cells[1:]) for line, cells in rows]
     return table
 

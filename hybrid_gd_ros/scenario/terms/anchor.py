@@ -34,7 +34,8 @@ class Anchor(Term):
     def _read_at(self, field: Field) -> Array:
         if not field.get("at").given:
             raise field.get("at").expected("a point, a point for each robot, start, or a `shape`")
-        at, sizes = field.keys(*self.KEYS, "at").get("at"), self.team.sizes[self._members]
+        at = field.keys(*self.KEYS, "at").get("at")
+        sizes = self.team.sizes[self._members]
         if at.is_word("start"):
             return self.team.start[self._where]
         if isinstance(at.value, dict) or np.ptp(sizes):

@@ -34,14 +34,17 @@ class Consensus(Term):
 
     def part(self, present: Array) -> Quadratic:
         kept = present[self.edges].all(axis=1)
-        edges, size = self.edges[kept], len(self.offset)
-        i, k = self.team.coordinates(edges[:, 0]), self.team.coordinates(edges[:, 1])
+        edges = self.edges[kept]
+        size = len(self.offset)
+        i = self.team.coordinates(edges[:, 0])
+        k = self.team.coordinates(edges[:, 1])
         w = np.repeat(self._weights[kept], self.team.sizes[edges[:, 0]])
         adjacency = sparse.csr_matrix((w, (i, k)), shape=(size, size))
         degrees = np.bincount(i, w, size) + np.bincount(k, w, size)
         laplacian = (sparse.diags(degrees.astype(float)) - adjacency - adjacency.T).tocsr()
         apart = self.offset[i] - self.offset[k]
-        offset, origin = self.offset, self.team.origin
+        offset = self.offset
+        origin = self.team.origin
         if origin is not None:  # the shape may stand anywhere, so put it there
             first = np.resize(offset[self.team.block(self.members[0])], size)
             offset = offset - first + origin

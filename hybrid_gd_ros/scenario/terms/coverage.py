@@ -39,7 +39,8 @@ class Coverage(Term):
         self._cells = [] if self.repartition else divide(self.demand, team.start.reshape(-1, 2))
 
     def part(self, present: Array) -> Quadratic | Repartition:
-        robots, size = np.flatnonzero(present), len(self.team.start)
+        robots = np.flatnonzero(present)
+        size = len(self.team.start)
         if self.repartition:
             return Repartition(self.demand, self._weight * len(robots), robots)
         centroids, variance = self._centroids(self._divided(present))

@@ -22,7 +22,8 @@ def read_density(field: Field, area: Array, robots: int) -> Demand:
     spots = []
     for spot in field.get("hot_spots").items("hot spots, such as {at: [1, 1], sigma: 0.5}"):
         spot.keys("at", "sigma", "weight")
-        at, sigma = spot.get("at").vector(2), spot.get("sigma").positive()
+        at = spot.get("at").vector(2)
+        sigma = spot.get("sigma").positive()
         spots.append([*at, sigma, spot.get("weight", 1).positive()])
     density = Density(area, field.get("background", 0).number(0), np.array(spots))
     whole = sum(2 * np.pi * sigma**2 * peak for _, _, sigma, peak in spots)

@@ -19,7 +19,8 @@ from hybrid_gd_ros.scenario.files.geometry import read_polygon
 from hybrid_gd_ros.scenario.terms.coverage import Coverage
 from hybrid_gd_ros.scenario.terms.density import read_density
 
-SITES, SITES_A_ROBOT = 240, 5  # among which places are chosen; there are three samples to a site
+SITES = 240  # among which places are chosen; there are three samples to a site
+SITES_A_ROBOT = 5  # at least, in a large team
 LEVELS = 2047  # into which ways are rounded, so that sums of their squares are exact
 SNAP = 1.0  # [m] beyond the inset, from which a demand point is served at the nearest free spot
 APART = 1.5  # clearances between two places, where there is room
@@ -74,7 +75,8 @@ class FloorCoverage(Term):
         """Return a whole weight for each of the lattice's points."""
         from scipy.spatial import cKDTree
 
-        demand, points = self.demand, self._lattice.points
+        demand = self.demand
+        points = self._lattice.points
         if isinstance(demand, Points):
             gaps, nearest = cKDTree(points).query(demand.points)
             if gaps.max() > SNAP + self._limits.inset:
@@ -96,18 +98,21 @@ class FloorCoverage(Term):
 
     def _prepare(self, weights: Array, starts: Array) -> None:
         """Measure the ways from the sites to samples of the demand."""
-        lattice, count = self._lattice, max(SITES, SITES_A_ROBOT * len(starts))
+        lattice = self._lattice
+        count = max(SITES, SITES_A_ROBOT * len(starts))
         samples, mass = lattice.sample(weights, 3 * count)
         sites = lattice.sample(weights, count)[0]
         if np.ptp(weights):  # the best place may be where there is little demand
             sites = np.union1d(sites, lattice.sample(np.ones(len(weights)), count // 2)[0])
-        self._sites, self._points = sites, lattice.points[sites]
+        self._sites = sites
+        self._points = lattice.points[sites]
         ends = np.concatenate([lattice.points[samples], self._points])
         ways = self._smallest.router.lengths(self._points, ends, rough=True)
         ways, self._between = np.split(ways, [len(samples)], axis=1)
         self._unit = (ways[np.isfinite(ways)].max(initial=0) or 1) / LEVELS
         mass = np.rint(mass * (2**24 / mass.sum())) * np.isfinite(ways).any(axis=0)
-        self._costs, self._mass = np.minimum(np.rint(ways / self._unit), LEVELS) ** 2, mass
+        self._costs = np.minimum(np.rint(ways / self._unit), LEVELS) ** 2
+        self._mass = mass
 
     def _choose(self, allowed: Array) -> "Array | None":
         gaps = straight_ways(self._points, self._points)
@@ -123,9 +128,11 @@ class FloorCoverage(Term):
         return term
 
     def part(self, present: Array) -> Quadratic:
-        robots, chosen = np.flatnonzero(present), self._shared_out(present)
+        robots = np.flatnonzero(present)
+        chosen = self._shared_out(present)
         mean = self._medoids.cost(chosen) / self._mass.sum() * self._unit**2
-        where, weights = self.team.coordinates(robots), np.full(2 * len(robots), self._weight)
+        where = self.team.coordinates(robots)
+        weights = np.full(2 * len(robots), self._weight)
         rest = self._weight * len(robots) * mean / 2
         return Quadratic.pull(
             len(self.team.start), where, weights, self._points[chosen].ravel(), rest

@@ -29,7 +29,8 @@ class Formation(Consensus):
         self.slots = read_slots(field.get("assign"), self.members, offsets, team)
 
     def assigned(self, slots: Array) -> "Formation":
-        term, where = copy(self), self.team.coordinates
+        term = copy(self)
+        where = self.team.coordinates
         if self.slots:
             term.offset = self.offset.copy()
             term.offset[where(self.members)] = self.offset[where(slots[self.members])]

@@ -14,7 +14,8 @@ GRAPHS = ("ring", "line", "star", "complete")
 
 
 def _named(field: Field, count: int) -> Array:
-    name, k = field.choice(GRAPHS), np.arange(count)
+    name = field.choice(GRAPHS)
+    k = np.arange(count)
     if name == "complete":
         _require_size(field, count * (count - 1) // 2)
         return np.column_stack(np.triu_indices(count, 1))
@@ -33,7 +34,9 @@ def _require_size(field: Field, edges: int) -> None:
 
 def _numbered(numbers: Array, first: int | None, members: Array) -> Array:
     """Turn nodes' numbers into the members. Only a 0 or the last tells where they begin."""
-    count, least, most = len(members), numbers.min(initial=1), numbers.max(initial=0)
+    count = len(members)
+    least = numbers.min(initial=1)
+    most = numbers.max(initial=0)
     if first is None and 0 < least <= most < count:
         raise DataError(
             f"has neither a node 0 nor a node {count}, so it may count from 0 or from 1",
@@ -54,7 +57,8 @@ def _from_list(field: Field, count: int) -> Edges:
         matrix = all(type(row.value[0]) is not str for row in rows)
         if matrix and is_adjacency((len(rows), count), rows[-1].value[-1], count):
             return from_adjacency(field.rows(), count)
-    ends, weights = [], []
+    ends = []
+    weights = []
     for edge in rows:
         if not isinstance(edge.value, list) or len(edge.value) not in (2, 3):
             raise edge.expected("[robot, robot] or [robot, robot, weight]")

@@ -33,7 +33,8 @@ class PythonTerm(Term):
         beta = field.get("beta").number(0)
         K = field.get("K").number(max(beta, 1e-30))
         weight = field.get("weight", 1).positive()
-        depends, params = field.get("depends"), field.get("params", {})
+        depends = field.get("depends")
+        params = field.get("params", {})
         if not depends.given:
             raise depends.expected("the graph of robots whose gradients read each other, or none")
         if not depends.is_word("none"):
@@ -50,7 +51,8 @@ class PythonTerm(Term):
         def gradient(x: Array) -> Array:
             return self._guarded(lambda: np.array(made.gradient(x.copy()), dtype=float))
 
-        self._entry, self._claim = field, Smooth(value, gradient, beta, K, self.edges)
+        self._entry = field
+        self._claim = Smooth(value, gradient, beta, K, self.edges)
         with field.blamed():  # alone first, so that no other term is blamed for its faults
             verify(self._claim, team, lambda x: gradient(x) / K)
         self._part = Smooth(

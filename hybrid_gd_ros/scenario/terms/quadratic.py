@@ -16,7 +16,8 @@ class QuadraticTerm(Term):
     def __init__(self, field: Field, team: Team) -> None:
         super().__init__(team)
         field.keys("Q", "b", "weight")
-        size, weight = len(team.start), field.get("weight", 1).positive()
+        size = len(team.start)
+        weight = field.get("weight", 1).positive()
         Q = read_matrix(field.get("Q"), size)
         b = read_vector(field.get("b"), size) if field.get("b").given else np.zeros(size)
         skew = abs(Q - Q.T)

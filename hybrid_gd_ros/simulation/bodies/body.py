@@ -8,7 +8,8 @@ from typing import NamedTuple
 from hybrid_gd_ros.problem.bases.base import Base, Command, Pose, wrap
 from hybrid_gd_ros.problem.bases.physics import Physics
 
-AMCL_DISTANCE, AMCL_TURN = 0.25, 0.2  # [m], [rad] of motion before AMCL speaks again
+AMCL_DISTANCE = 0.25  # [m] of motion before AMCL speaks again
+AMCL_TURN = 0.2  # [rad], likewise
 
 
 class Reading(NamedTuple):
@@ -27,12 +28,16 @@ class Body:
     """Commands in, readings out. A world moves it, and sets `pose`, which is the truth."""
 
     def __init__(self, base: Base, physics: Physics, robot: int) -> None:
-        self.base, self.pose, self.velocity = base, base.start, Command()
+        self.base = base
+        self.pose = base.start
+        self.velocity = Command()
         self.odometry = base.odom_origin.inverse().then(base.start)
         self.mismatch = physics.wheel_mismatch * (-1) ** robot  # above 0, it veers to the left
-        self._physics, self._random = physics, random.Random(f"{physics.seed}/{robot}")
+        self._physics = physics
+        self._random = random.Random(f"{physics.seed}/{robot}")
         self._clock = self._commanded = 0.0
-        self._command, self._last_fix = Command(), (Pose(math.inf), Pose(math.inf))
+        self._command = Command()
+        self._last_fix = (Pose(math.inf), Pose(math.inf))
         self._on_the_way: deque[tuple[float, Command]] = deque()
         self._past: deque[tuple[float, Pose, Pose]] = deque()
 

@@ -7,7 +7,8 @@ from scipy.spatial.distance import pdist
 
 from hybrid_gd_ros.common.arrays import Array
 
-TOUCHING, PARTED = 0.001, 0.01  # [m] of gap, so that one long scrape counts once
+TOUCHING = 0.001  # [m] of gap under which a contact begins
+PARTED = 0.01  # [m] of gap that end it, so that one long scrape counts once
 
 
 class Contacts:
@@ -17,10 +18,14 @@ class Contacts:
         self.between_bodies = self.with_walls = 0
         self.closest = math.inf  # [m] between two centres
         first, second = np.triu_indices(len(radii), 1)
-        self._radii, self._sums = radii, radii[first] + radii[second]
-        self._starts, self._spans = walls[:, 0], walls[:, 1] - walls[:, 0]
-        self._pairs, self._at_wall = np.zeros(len(first), bool), np.zeros(len(radii), bool)
-        self._checked, self._gaps = np.zeros((len(radii), 2)), np.zeros(len(radii))
+        self._radii = radii
+        self._sums = radii[first] + radii[second]
+        self._starts = walls[:, 0]
+        self._spans = walls[:, 1] - walls[:, 0]
+        self._pairs = np.zeros(len(first), bool)
+        self._at_wall = np.zeros(len(radii), bool)
+        self._checked = np.zeros((len(radii), 2))
+        self._gaps = np.zeros(len(radii))
 
     def observe(self, points: Array) -> None:
         """Take the bodies' true centres."""
@@ -36,7 +41,8 @@ class Contacts:
             self.with_walls += newly_touching(self._at_wall, self._gaps)
 
     def _to_walls(self, point: Array) -> float:
-        offsets, spans = point - self._starts, self._spans
+        offsets = point - self._starts
+        spans = self._spans
         along = (offsets * spans).sum(axis=1) / np.maximum((spans**2).sum(axis=1), 1e-18)
         return float(np.hypot(*(offsets - np.clip(along, 0, 1)[:, None] * spans).T).min())
 

@@ -11,7 +11,8 @@ from hybrid_gd_ros.problem.bases.base import Pose
 
 PERIOD = 0.2  # [s] between scans
 BEAMS = 360
-NEAREST, FARTHEST = 0.12, 3.5  # [m]
+NEAREST = 0.12  # [m]
+FARTHEST = 3.5  # [m]
 NOISE = 0.01  # [m], the deviation of a range
 MAST = 0.04  # [m] to a part of the robot that the middle beams hit, as on a TurtleBot 4
 MAST_BEAMS = slice(BEAMS // 2 - 1, BEAMS // 2 + 1)
@@ -22,7 +23,8 @@ def cast(lidar: Pose, edges: Array, centres: Array, radii: Array, beams: int = B
 
     The beams sweep one turn anticlockwise, from the lidar's heading on.
     """
-    here, unturn = complex(lidar.x, lidar.y), cmath.rect(1, -lidar.heading)
+    here = complex(lidar.x, lidar.y)
+    unturn = cmath.rect(1, -lidar.heading)
     rays = np.exp(1j * math.tau * np.arange(beams) / beams)
     ranges = _to_edges(rays, (edges - here) * unturn)
     for centre, radius in zip((centres - here) * unturn, radii, strict=True):

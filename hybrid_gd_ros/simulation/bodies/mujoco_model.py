@@ -14,7 +14,9 @@ from hybrid_gd_ros.problem.bases.base import Base
 from hybrid_gd_ros.problem.bases.physics import WALKER_RADIUS
 from hybrid_gd_ros.simulation.bodies.body import Body
 
-TRACK, WHEEL_RADIUS, MASS = 0.16, 0.033, 1.0  # [m], [m], [kg] of a Burger
+TRACK = 0.16  # [m] of a Burger
+WHEEL_RADIUS = 0.033  # [m]
+MASS = 1.0  # [kg]
 GRIP = 0.9  # the friction coefficient of a tyre on the floor
 WALL_THICKNESS = 0.001  # [m] on either side of a segment
 _PERSON = (
@@ -37,15 +39,19 @@ def wheel_matrix(base: Base) -> Array:
 
 def _robot(name: str, body: Body, radius: float) -> tuple[str, str, str]:
     """Return a robot's body, its contacts with the floor, and its motors."""
-    base, scale = body.base, body.base.track / TRACK
-    size, mass, differential = WHEEL_RADIUS * scale, MASS * scale**3, base.drive == "differential"
+    base = body.base
+    scale = body.base.track / TRACK
+    size = WHEEL_RADIUS * scale
+    mass = MASS * scale**3
+    differential = base.drive == "differential"
     behind = 0.01 * scale * differential  # its weight rests on the rear caster too
     parts = [
         f'<freejoint/><geom type="cylinder" size="{radius} {0.06 * scale}" mass="{0.1 * mass}" '
         f'pos="0 0 {0.04 * scale}" contype="1" conaffinity="1" friction="0.3"/>'
         f'<geom size="{0.05 * scale}" pos="{-behind} 0 0" mass="{0.8 * mass}"/>'
     ]
-    pairs, motors = [], []
+    pairs = []
+    motors = []
     for side, lift in ((-1, 0.0), (1, 0.0005)) if differential else ():
         caster = f"{name}_caster{side}"
         parts.append(
@@ -54,7 +60,9 @@ def _robot(name: str, body: Body, radius: float) -> tuple[str, str, str]:
         )
         pairs.append(f'<pair geom1="floor" geom2="{caster}" condim="1"/>')
     for number, bearing in enumerate(_wheel_bearings(base)):
-        wheel, x, y = f"{name}_wheel{number}", math.cos(bearing), math.sin(bearing)
+        wheel = f"{name}_wheel{number}"
+        x = math.cos(bearing)
+        y = math.sin(bearing)
         true = size * (1 - math.copysign(0.5, y) * body.mismatch)
         shape = f'size="{true}"' if differential else f'type="capsule" size="{true} 0.001"'
         parts.append(
@@ -73,7 +81,8 @@ def _robot(name: str, body: Body, radius: float) -> tuple[str, str, str]:
 
 
 def _wall(start: Array, end: Array) -> str:
-    (x, y), (dx, dy) = (start + end) / 2, end - start
+    (x, y) = (start + end) / 2
+    (dx, dy) = end - start
     return (
         f'<geom type="box" size="{math.hypot(dx, dy) / 2 + 1e-6} {WALL_THICKNESS} 0.5" '
         f'pos="{x} {y} 0.5" euler="0 0 {math.atan2(dy, dx)}" conaffinity="1" friction="0.3"/>'

@@ -42,8 +42,10 @@ class MujocoWorld(World):
 
     def place(self, robot: int, pose: Pose) -> None:
         super().place(robot, pose)
-        joints, half = self._joints[robot], pose.heading / 2
-        joints[:2], joints[3:7] = pose[:2], (math.cos(half), 0, 0, math.sin(half))
+        joints = self._joints[robot]
+        half = pose.heading / 2
+        joints[:2] = pose[:2]
+        joints[3:7] = (math.cos(half), 0, 0, math.sin(half))
 
     def _move(self, velocities: list[Command], elapsed: float) -> None:
         pairs = zip(self._to_wheels, velocities, strict=True)

@@ -12,14 +12,16 @@ from hybrid_gd_ros.problem.limits import SafeSet
 from hybrid_gd_ros.simulation.bodies.contacts import newly_touching
 
 COURTESY = 0.15  # [m] from a robot's body, nearer than which nobody steps
-SQUEEZING, CORNERED = 0.03, 6.0  # [m] instead, for one who has been held up for so long [s]
+SQUEEZING = 0.03  # [m] instead, for a walker who is cornered
+CORNERED = 6.0  # [s] of being held up, after which a walker is cornered
 LEAD = 1.0  # [m] along the path that somebody looks, to step round a robot
 PATIENCE = 1.0  # [s] for which somebody who cannot waits, and then turns back
 
 
 class _Person:
     def __init__(self, walker: Walker) -> None:
-        self._corners, self._speed = np.array(walker.path), walker.speed
+        self._corners = np.array(walker.path)
+        self._speed = walker.speed
         self._marks = np.append(0, np.cumsum(np.abs(np.diff(self._corners))))
         self._along = self._waited = self._held_up = 0.0
         self._direction = 1
@@ -44,11 +46,13 @@ class _Person:
         wanted = self._along + self._direction * (stride if behind < TOUCH else stride / 2)
         along = min(max(wanted, 0.0), self._marks[-1])
         if abs(self._at(along) - self.position) < max(LEAD, behind):
-            self._along, self._waited = along, 0.0
+            self._along = along
+            self._waited = 0.0
         else:
             self._waited += elapsed
         if along != wanted or self._waited > PATIENCE:
-            self._direction, self._waited = -self._direction, 0.0
+            self._direction = -self._direction
+            self._waited = 0.0
         return self._at(self._along)
 
     def _at(self, along: float) -> complex:
@@ -59,7 +63,8 @@ class Walkers:
     """People who walk their paths to and fro. They cross a robot's way, but step round it."""
 
     def __init__(self, walkers: Sequence[Walker], radii: Array) -> None:
-        self._people, self._radii = [_Person(walker) for walker in walkers], radii
+        self._people = [_Person(walker) for walker in walkers]
+        self._radii = radii
         self._touching = np.zeros((len(walkers), len(radii)), bool)
         self.contacts = 0
 

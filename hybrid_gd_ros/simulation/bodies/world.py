@@ -103,7 +103,8 @@ class World:
 
     def _move(self, velocities: list[Command], elapsed: float) -> None:
         for body, velocity in zip(self.bodies, velocities, strict=True):
-            (forward, left, turn), track = velocity, body.base.track
+            (forward, left, turn) = velocity
+            track = body.base.track
             true = Command(
                 forward + body.mismatch * turn * track / 4,
                 left,

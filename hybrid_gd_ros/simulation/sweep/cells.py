@@ -65,7 +65,8 @@ def as_table(cells: Sequence[Cell], keys: Sequence[str]) -> str:
         others = ", ".join(f"{count} {end}" for end, count in ends.items())
         share = f"{cell.converged} of {len(cell.results)}"
         rows.append((*map(cell.values.__getitem__, keys), share, *figures, others))
-    return "\n".join([table(rows), *[""] * bool(notes), *(f"[{n}] {r}" for r, n in notes.items())])
+    footnotes = "\n".join(f"[{number}] {reason}" for reason, number in notes.items())
+    return f"{table(rows)}\n\n{footnotes}" if footnotes else table(rows)
 
 
 def _inert(text: str) -> str:

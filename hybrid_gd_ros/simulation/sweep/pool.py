@@ -80,7 +80,8 @@ def run_all(
 ) -> list[Result]:
     """Return the results in the order of the runs. After a signal, only those that are done."""
     signals: list[int] = []
-    restore_handlers, workers = note_signals(signals), _Workers(source)
+    restore_handlers = note_signals(signals)
+    workers = _Workers(source)
     waiting = list(reversed(range(len(runs))))
     idle: list[Connection] = []
     busy: dict[Connection, int] = {}

@@ -17,7 +17,8 @@ class Sheet:
     """A plane view that holds these x. Scalar blocks get a lane each."""
 
     def __init__(self, scenario: Scenario, xs: Array) -> None:
-        self._scenario, team = scenario, scenario.team
+        self._scenario = scenario
+        team = scenario.team
         self._box = bounds(scenario, team.points(xs, 2).reshape(-1, 2))
         self._lanes = np.zeros((len(team), 2))
         if team.dimension == 1:
@@ -26,7 +27,8 @@ class Sheet:
 
     def ground(self) -> dict[str, Any]:
         """Return what never changes."""
-        scenario, floor = self._scenario, self._scenario.limits.floor
+        scenario = self._scenario
+        floor = self._scenario.limits.floor
         shades = np.rint(255 * colours(len(scenario.team))).astype(np.uint8)
         return {
             "names": scenario.team.names,

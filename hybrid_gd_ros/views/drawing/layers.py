@@ -13,7 +13,8 @@ from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
 from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.scenario.scenario import Scenario
 
-MOST_CELLS, MOST_EDGES = 2000, 5000
+MOST_CELLS = 2000
+MOST_EDGES = 5000
 _TEN = (
     "1f77b4",
     "ff7f0e",
@@ -91,7 +92,8 @@ class Overlays:
         return self._last[1]
 
     def _draw(self, decisions: Decisions, eta: Array, absent: Collection[int]) -> Overlay:
-        task, count = self._scenario.mission.task(decisions), len(self._scenario.team)
+        task = self._scenario.mission.task(decisions)
+        count = len(self._scenario.team)
         terms = [term for term in task.optimisation.assigned(decisions.slots) if term.demand]
         present = ~np.isin(np.arange(count), list(absent))
         cells = [

@@ -29,7 +29,8 @@ class Board:
         self._scene: tuple[Sheet, Overlays, Course | None] | None = None
         self._overlay: Overlay | None = None
         self._history: deque[tuple[int, float]] = deque(maxlen=HISTORY)
-        self._run, self._serial = "", 0
+        self._run = ""
+        self._serial = 0
 
     def set_scenario(self, scenario: Scenario) -> None:
         """Begin to draw this scenario."""
@@ -116,7 +117,8 @@ def _robots(rows: list[Row], timer: Heartbeat | None) -> list[dict[str, Any]]:
     for row in rows:
         if row.name:
             nodes.setdefault(row.name, []).append(row)
-    running, found = timer and timer.phase is Phase.RUNNING, []
+    running = timer and timer.phase is Phase.RUNNING
+    found = []
     for name, own in nodes.items():
         problems = [f"its {r.role} is {r.problem}" for r in own if not r.beat]
         problems += [row.problem for row in own if row.beat and row.problem]

@@ -107,7 +107,8 @@ class Course:
 
 def _legs(task: Task, blocks: Array) -> list[Leg]:
     """Return the stretches that lie ahead of the team. There are none if no place is known."""
-    frame, goal = task.decisions.frame, task.decisions.goal
+    frame = task.decisions.frame
+    goal = task.decisions.goal
     if not task.objective.convex:  # a goal carries the team as it stands
         if not (frame and goal):
             return []

@@ -54,7 +54,9 @@ class Server:
     """
 
     def __init__(self, documents: Mapping[str, bytes], command: Command, host: str, port: int):
-        self._documents, self._command, self._token = documents, command, secrets.token_urlsafe(16)
+        self._documents = documents
+        self._command = command
+        self._token = secrets.token_urlsafe(16)
         try:
             family = socket.AF_INET6 if ":" in host else socket.AF_INET
             listener = socket.create_server((host, port), family=family)
@@ -121,7 +123,8 @@ class Server:
         return web.Response(body=body, content_type="application/json")
 
     async def _order(self, request: web.Request) -> web.Response:
-        given, name = request.headers.get("Authorization", ""), request.match_info["name"]
+        given = request.headers.get("Authorization", "")
+        name = request.match_info["name"]
         if not (given.isascii() and secrets.compare_digest(given, f"Bearer {self._token}")):
             raise web.HTTPForbidden(text="Commands need the token. Open the URL that was printed.")
         body = await _body(request)

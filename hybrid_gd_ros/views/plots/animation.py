@@ -12,7 +12,8 @@ from PIL import Image
 from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.views.plots.paths import PathView
 
-FRAMES, FRAME_MS = 80, 60
+FRAMES = 80
+FRAME_MS = 60
 
 
 def frame_times(record: Record, count: int) -> list[float]:
@@ -27,7 +28,9 @@ def animate(record: Record, path: Path, progress: Callable[[str], None]) -> None
     """Write the GIF. It rests on the last frame for a second."""
     figure = Figure(figsize=(6.4, 4.8), dpi=90)
     figure.subplots_adjust(left=0.11, right=0.97, bottom=0.11, top=0.93)
-    canvas, view, frames = FigureCanvasAgg(figure), PathView(figure, 111, record), []
+    canvas = FigureCanvasAgg(figure)
+    view = PathView(figure, 111, record)
+    frames = []
     for number, t in enumerate(frame_times(record, FRAMES), 1):
         progress(f"drawing frame {number} of {FRAMES}")
         view.show(t)

@@ -15,7 +15,8 @@ from hybrid_gd_ros.views.drawing.layers import walls
 def draw_ground(axes: Any, scenario: Scenario, box: Array) -> None:
     """Set the axes to a box [m], and draw what never moves."""
     axes.set(xlim=box[:, 0], ylim=box[:, 1], aspect="equal", xlabel="x [m]", ylabel="y [m]")
-    rings, floor = walls(scenario), scenario.limits.floor
+    rings = walls(scenario)
+    floor = scenario.limits.floor
     if rings and (not floor or floor.bounded):  # clockwise, so that the free floor is a hole
         (left, bottom), (right, top) = box + [[-1], [1]] * np.ptp(box, axis=0)
         rings = [*rings, np.array([[left, bottom], [left, top], [right, top], [right, bottom]])]

@@ -35,7 +35,8 @@ def _decay(axes: Any, t: Array, label: str, measured: Array, **envelopes: "Array
 
 def overview(record: Record, study: Convergence | None = None) -> Figure:
     """Draw the paths, from hollow starts to full ends, and the convergence."""
-    study, scenario = study or study_convergence(record), record.scenario
+    study = study or study_convergence(record)
+    scenario = record.scenario
     figure = Figure(figsize=(11, 4.8), constrained_layout=True)
     grid = figure.add_gridspec(1, 2, width_ratios=(1.25, 1))
     PathView(figure, grid[0], record).show(record.jumps[-1].t)
@@ -68,12 +69,10 @@ def evidence(record: Record, study: Convergence) -> Figure:
     """Draw L with its rises, V, the periods, and who sat out when."""
     figure = Figure(figsize=(11, 6.5), constrained_layout=True)
     (cost, lyapunov), (periods, idle) = figure.subplots(2, 2)
-    jumps, t, values, scenario = (
-        record.jumps,
-        record.t,
-        np.array(list(map(record.energy, record.jumps))),
-        record.scenario,
-    )
+    jumps = record.jumps
+    t = record.t
+    values = np.array(list(map(record.energy, record.jumps)))
+    scenario = record.scenario
     name = scenario.law.ENERGY
     cost.plot(t, values)
     rises = find_rises(record)
@@ -92,7 +91,8 @@ def evidence(record: Record, study: Convergence) -> Figure:
 
 
 def _draw_idle(figure: Figure, axes: Any, record: Record) -> None:
-    names, jumps = record.scenario.team.names, record.jumps
+    names = record.scenario.team.names
+    jumps = record.jumps
     marks = [jump.marks >= Mark.WAITED for jump in jumps if jump.marks is not None]
     if marks:
         bins = np.array_split(np.array(marks), min(len(marks), 400))

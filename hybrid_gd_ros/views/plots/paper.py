@@ -28,7 +28,9 @@ def initialisations(rows: Rows) -> Figure:
     figure, axes = _sheet("Two initialisations, five agents", xlabel="t [s]", ylabel=_DISTANCE)
     starts = {1: ("η = x", "Proposition 1"), 2: ("η = x*", "Theorem 1")}
     for trial, arc in _series(rows, "trial"):
-        t, distance, colour = arc["t"], arc["distance"], f"C{trial - 1}"
+        t = arc["t"]
+        distance = arc["distance"]
+        colour = f"C{trial - 1}"
         jumps = np.flatnonzero(np.diff(arc["j"])) + 1
         gapped = (np.insert(series, jumps, np.nan) for series in (t, distance))
         axes.plot(*gapped, color=colour, label=f"Trial {trial}: {starts[trial][0]} at the start")

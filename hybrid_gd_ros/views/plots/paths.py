@@ -17,9 +17,11 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.views.drawing.layers import Overlay, Overlays, bounds, colours
 from hybrid_gd_ros.views.plots.ground import draw_ground
 
-MOST_PATHS, MOST_NAMES = 300, 12
+MOST_PATHS = 300
+MOST_NAMES = 12
 GREY = "#aab0ba"
-SEEN, FORGOTTEN = "#c9a06b", "#f1e7d8"
+SEEN = "#c9a06b"
+FORGOTTEN = "#f1e7d8"
 
 
 class PathView:
@@ -27,11 +29,14 @@ class PathView:
 
     def __init__(self, figure: Any, place: Any, record: Record) -> None:
         team = record.scenario.team
-        self._record, self._team, self._size = record, team, team.dimension
+        self._record = record
+        self._team = team
+        self._size = team.dimension
         self.axes = figure.add_subplot(place, projection="3d" if self._size == 3 else None)
         self._colours = colours(len(team))
         self._shown = np.unique(np.linspace(0, len(team) - 1, MOST_PATHS).astype(int))
-        self._t, self._x = record.t, record.x
+        self._t = record.t
+        self._x = record.x
         self._drawn: list[Any] = []
         self._first_seen = {
             disc: jump.t for jump in reversed(record.jumps) for disc in jump.decisions.seen
@@ -42,7 +47,8 @@ class PathView:
             draw_ground(self.axes, record.scenario, bounds(record.scenario, extremes))
         elif self._size == 3:
             points = self._x.reshape(-1, 3)
-            middle, half = (points.min(0) + points.max(0)) / 2, np.ptp(points, 0).max() / 2 or 1
+            middle = (points.min(0) + points.max(0)) / 2
+            half = np.ptp(points, 0).max() / 2 or 1
             x, y, z = np.column_stack([middle - half, middle + half])
             self.axes.set(xlim=x, ylim=y, zlim=z, xlabel="x [m]", ylabel="y [m]", zlabel="z [m]")
             self.axes.set_box_aspect((1, 1, 1), zoom=0.88)
@@ -71,7 +77,8 @@ class PathView:
                 self._drawn += self.axes.plot(goal.centre.real, goal.centre.imag, "k+", ms=10)
             return
         columns = self._team.coordinates(self._shown)[:MOST_PATHS]
-        times, values = np.append(self._t[past], t), np.vstack([self._x[past], x])[:, columns]
+        times = np.append(self._t[past], t)
+        values = np.vstack([self._x[past], x])[:, columns]
         lines = [np.column_stack([times, column]) for column in values.T]
         colour = self._colours[self._team.owner[columns]]
         self._drawn = [self.axes.add_collection(LineCollection(lines, colors=colour))]
@@ -88,14 +95,18 @@ class PathView:
         return drawn
 
     def _draw_paths(self, past: Array, x: Array, overlay: Overlay) -> list[Any]:
-        scenario, axes, count = self._record.scenario, self.axes, len(self._team)
-        now, colour = x.reshape(count, -1), self._colours[self._shown]
+        scenario = self._record.scenario
+        axes = self.axes
+        count = len(self._team)
+        now = x.reshape(count, -1)
+        colour = self._colours[self._shown]
         trails = (
             np.vstack([past, x]).reshape(len(past) + 1, count, -1)[:, self._shown].swapaxes(0, 1)
         )
         edges = now[overlay.edges]
         crowd = count > 30  # its paths fade, so that the robots show
-        dot, width = np.clip(8000 / count, 1, 45), 0.4 if crowd else 1.4
+        dot = np.clip(8000 / count, 1, 45)
+        width = 0.4 if crowd else 1.4
         drawn = [
             axes.scatter(
                 *trails[:, 0].T, s=dot / 2, facecolors="white", edgecolors=colour, zorder=4

@@ -29,12 +29,17 @@ def _picture(figure: Figure) -> str:
 
 def _film(record: Record) -> dict[str, Any]:
     """Sample the arc for the page's animation."""
-    scenario, x, frames = record.scenario, record.x, []
+    scenario = record.scenario
+    x = record.x
+    frames = []
     overlays: list[Overlay] = []
-    sheet, layers = Sheet(scenario, np.array([x.min(axis=0), x.max(axis=0)])), Overlays(scenario)
+    sheet = Sheet(scenario, np.array([x.min(axis=0), x.max(axis=0)]))
+    layers = Overlays(scenario)
     for t in frame_times(record, min(400, FILM_POINTS // len(scenario.team))):
-        (j, x, eta), round_ = record.at(t), record.under_way(t)
-        overlay, marks = layers.at(round_.decisions, eta, round_.absent), round_.marks
+        (j, x, eta) = record.at(t)
+        round_ = record.under_way(t)
+        overlay = layers.at(round_.decisions, eta, round_.absent)
+        marks = round_.marks
         if not overlays or overlay is not overlays[-1]:
             overlays.append(overlay)
         frames.append(

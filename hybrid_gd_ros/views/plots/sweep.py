@@ -50,7 +50,8 @@ def draw_sweep(name: str, cells: Sequence[Cell], keys: Sequence[str]) -> Figure:
             points.sort(key=lambda point: point[0])
             aside = 0 if numeric else 0.4 * ((number + 0.5) / len(lines) - 0.5)
             dashes = ("-", "--", ":")[number // 10 % 3] if numeric else ""
-            x, members = [at + aside for at, _ in points], [cell for _, cell in points]
+            x = [at + aside for at, _ in points]
+            members = [cell for _, cell in points]
             _draw_line(axes, members, x, figure, color=f"C{number}", linestyle=dashes, label=line)
         axes.set(xlabel=_plain(keys[0]) if keys else "", ylabel=label)
         axes.grid(alpha=0.3)
@@ -67,7 +68,10 @@ def draw_sweep(name: str, cells: Sequence[Cell], keys: Sequence[str]) -> Figure:
     if 1 < len(lines) <= MOST_LABELS:
         axes.legend(title=_plain(", ".join(keys[1:])), loc="upper left", bbox_to_anchor=(1, 1))
     seeds = len(cells[0].results)
-    title = _plain(name) + f": median and range of {seeds} seeds" * (seeds > 1)
-    short = any(cell.converged < len(cell.results) for cell in cells)
-    sheet.suptitle(title + "; a cross marks runs that did not converge" * short)
+    title = _plain(name)
+    if seeds > 1:
+        title += f": median and range of {seeds} seeds"
+    if any(cell.converged < len(cell.results) for cell in cells):
+        title += "; a cross marks runs that did not converge"
+    sheet.suptitle(title)
     return sheet

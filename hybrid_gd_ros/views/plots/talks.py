@@ -12,7 +12,8 @@ SHOWN_TURNS = 60  # of the robot that talked least; more would merge into a bar
 def draw_talks(axes: Any, record: Record) -> None:
     """Draw a tick for each turn of each robot with its own timer, and one row for all the rest."""
     scenario = record.scenario
-    names, own = scenario.team.names, scenario.schedule.own
+    names = scenario.team.names
+    own = scenario.schedule.own
     slowest = sorted(own, key=lambda robot: -own[robot].tau_max)[:SHOWN_ROWS]
     rows = {names[robot]: talk_times(record, robot) for robot in sorted(slowest)}
     if rest := [robot for robot in range(len(names)) if robot not in own]:

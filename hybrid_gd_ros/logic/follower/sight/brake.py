@@ -85,7 +85,8 @@ class Brake:
         ahead = (points.real > 0) & (np.abs(points.imag) < self._radius + FROM_STRANGERS.imag)
         if not ahead.any():
             return FreeWay()
-        points, gaps = points[ahead], self._gaps[ahead]
+        points = points[ahead]
+        gaps = self._gaps[ahead]
         widths = np.clip(GRAZING * np.abs(points), self._radius, self._radius + gaps.imag)
         chords = widths**2 - points.imag**2
         ways = points.real - np.sqrt(np.abs(chords)) - gaps.real

@@ -23,7 +23,8 @@ def cover(outline: Array, view: View) -> Iterator[Disc]:
     A disc's centre lies behind the outline, where the rest of the thing must be. So the disc takes
     little of the free floor in front, and a door beside the thing stays open.
     """
-    chord, middle = outline[-1] - outline[0], (outline[-1] + outline[0]) / 2
+    chord = outline[-1] - outline[0]
+    middle = (outline[-1] + outline[0]) / 2
     behind = 1j * chord
     if (behind * (middle - view.lidar).conjugate()).real < 0:
         behind = -behind

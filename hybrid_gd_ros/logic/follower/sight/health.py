@@ -10,9 +10,11 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.logic.follower.sight.scan import LEAST_BEAMS, Returns, Scan
 from hybrid_gd_ros.logic.messages import recent
 
-NO_SCAN, STALE_SCAN = "no scan has ever been heard", "its scan is stale"
+NO_SCAN = "no scan has ever been heard"
+STALE_SCAN = "its scan is stale"
 TIMEOUT = 0.7  # [s]; a slow robot may go on for so long, and a fast one stops sooner
-OVERDUE, LONGEST_PERIOD = 1.5, 0.25  # times the usual time between scans; and at most this [s]
+OVERDUE = 1.5  # times the usual time between scans, after which one is overdue
+LONGEST_PERIOD = 0.25  # [s] that the usual time may be
 FEWEST_BEAMS = 8
 COVERED = 0.6  # the share of the beams that end on the robot itself, when something covers it
 VANISHING = 0.8  # [m] across what can leave a lidar's view from one scan to the next
@@ -25,7 +27,8 @@ FROZEN = 0.02  # [m] of driving, after which no real scan is exactly the same
 
 def malformed(scan: Scan) -> str:
     """Say why a message cannot be a scan."""
-    count, step = len(scan.ranges), scan.angle_increment
+    count = len(scan.ranges)
+    step = scan.angle_increment
     if count < FEWEST_BEAMS:
         return f"its scan has only {count} beams; check the lidar's driver"
     if not (abs(scan.angle_min) < 2 * math.tau and FINEST < abs(step) < 2 * math.tau / count):
@@ -55,7 +58,8 @@ class LidarCheck:
 
     def refuse(self, reason: str, now: float) -> None:
         """Take a message that cannot be used."""
-        self._heard, self._fault = now, reason
+        self._heard = now
+        self._fault = reason
 
     def believes(
         self, scan: Scan, returns: Returns, driven: float, walls: bool | None, now: float
@@ -72,7 +76,8 @@ class LidarCheck:
         same = np.array_equal(scan.ranges, self._ranges, equal_nan=True) and len(returns.points)
         self._unchanged = self._unchanged + driven if same else 0.0
         self._ranges = np.array(scan.ranges)
-        self._heard, self._fault = now, self._objection(scan, returns, walls)
+        self._heard = now
+        self._fault = self._objection(scan, returns, walls)
         if self._fault:
             return False
         if returns.echoes:

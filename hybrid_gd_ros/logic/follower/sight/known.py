@@ -24,7 +24,8 @@ class KnownThings:
     def __init__(self, scenario: Scenario, robot: int) -> None:
         from scipy.spatial import cKDTree
 
-        self._limits, self._robot = scenario.limits, robot
+        self._limits = scenario.limits
+        self._robot = robot
         self._schedule = scenario.schedule
         self._walls: Any = None
         if floor := scenario.limits.floor:
@@ -48,7 +49,8 @@ class KnownThings:
             self._unheard = tuple(self._range_of(other, snapshot) for other in others)
 
     def _range_of(self, other: int, snapshot: Snapshot) -> Disc:
-        limits, schedule = self._limits, self._schedule
+        limits = self._limits
+        schedule = self._schedule
         steps = int(snapshot.ages[other]) * limits.reach(schedule.tau_max)
         driven = min(steps, limits.max_speed * schedule.longest(other))
         centre = snapshot.corner + complex(snapshot.offsets[other])

@@ -48,7 +48,8 @@ class Lookout:
         doubted = {disc for disc in seen if evidence[disc] is Evidence.GONE}
         there = tuple(disc for disc in seen if evidence[disc] is Evidence.THERE)
         gone = tuple(disc for disc in seen if disc in doubted and disc in self._doubted)
-        self._known, self._doubted = Sighting(there, gone), doubted
+        self._known = Sighting(there, gone)
+        self._doubted = doubted
 
         standing = tuple(disc for disc in seen if disc not in gone)
         new = np.flatnonzero(strange)
@@ -56,7 +57,8 @@ class Lookout:
         covers = (cover(outline, view) for outline in self._outlines(view, new))
         self._new = tuple(islice(chain.from_iterable(covers), MOST_NEW))
         self._earlier.append(cKDTree(as_pairs(view.points), balanced_tree=False))
-        self._seen, self._time = seen, now
+        self._seen = seen
+        self._time = now
 
     def sighting(self, seen: tuple[Disc, ...], now: float) -> Sighting:
         """Return what to report, now that the team knows these obstacles."""

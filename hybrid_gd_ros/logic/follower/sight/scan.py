@@ -15,9 +15,11 @@ from hybrid_gd_ros.problem.bases.base import Pose
 
 FARTHEST = 100.0  # [m]; a longer range is a driver's way to say that nothing came back
 BLIND = 0.17  # [m] within which a lidar may see nothing, whatever its `range_min` says
-LINK, LINK_BEAMS = 0.06, 3  # [m], plus the width of so many beams, between returns of one thing
+LINK = 0.06  # [m] between two returns of one thing
+LINK_BEAMS = 3  # plus the width of so many beams
 DROPOUTS = 3  # beams in a row that may bring nothing back from amid one thing
-THINNEST, LEAST_BEAMS = 0.01, 3  # [m] across, and beams; a thing with less of either is a speck
+THINNEST = 0.01  # [m] across; a thinner thing is a speck
+LEAST_BEAMS = 3  # and so is a thing that fewer beams hit
 SEAM = 0.1  # [rad] that a sweep may fall short of a turn, and still count as a whole one
 WIDE_PAIR = 0.04  # [m] across which two beams will do, so that a coarse lidar sees too
 
@@ -67,9 +69,11 @@ class Returns:
         self.depths = np.full(len(ranges), math.inf)
         self.depths[beams[own]] = 0
 
-        beams, rays = beams[~own], rays[~own]
+        beams = beams[~own]
+        rays = rays[~own]
         kept, self.things = self._group(beams, ranges[beams], rays)
-        beams, rays = beams[kept], rays[kept]
+        beams = beams[kept]
+        rays = rays[kept]
         self.depths[beams] = ranges[beams]
         self.points = self.origin + _smoothed(ranges[beams], self.things) * rays
 

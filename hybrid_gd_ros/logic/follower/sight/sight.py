@@ -24,7 +24,8 @@ SWEEP = 0.1  # [s] on each side of a scan's time, in which its beams may have be
 BLURRED = 0.2  # [rad] of turning round that time, which misplaces returns too far for a survey
 ASTRAY = 0.02  # [m] outside a seen obstacle, within which a return is not yet a stranger
 PAUSE = 0.5  # [s] without being stopped, which ends a wait
-WORTH_SAYING, STUCK = 0.3, 1.0  # [s] of waiting
+WORTH_SAYING = 0.3  # [s] of waiting before the status says so
+STUCK = 1.0  # [s] of waiting after which the robot counts as stuck
 STUCK_ON = 0.08  # [m] round the return that stops it, which is reported even as part of a wall
 
 
@@ -32,10 +33,13 @@ class Sight:
     """Every `now` is the robot's own clock [s]."""
 
     def __init__(self, scenario: Scenario, robot: int, predictor: Predictor) -> None:
-        self._base, self._predictor = scenario.bases[robot], predictor
+        self._base = scenario.bases[robot]
+        self._predictor = predictor
         self._radius = scenario.limits.of(robot).radius
-        self._check, self._brake = LidarCheck(), Brake(self._base, self._radius)
-        self._known, self._lookout = KnownThings(scenario, robot), Lookout()
+        self._check = LidarCheck()
+        self._brake = Brake(self._base, self._radius)
+        self._known = KnownThings(scenario, robot)
+        self._lookout = Lookout()
         self._taken = -math.inf  # the last scan shows what the commands until then had done
         self._last_taken = -math.inf  # likewise for a scan that was not believed
         self._stopped_since = self._stopped = -math.inf
@@ -70,7 +74,8 @@ class Sight:
 
         The delay is partly the commands' and partly the pose's. Each is taken to have half.
         """
-        delay, seen = self._predictor.delay.seconds, self._known.seen
+        delay = self._predictor.delay.seconds
+        seen = self._known.seen
         turned = abs(self._predictor.told(taken - SWEEP, taken + delay + SWEEP).turn)
         view = View(returns, self._predictor.pose(taken + delay / 2), turned)
         lasting = self._known.lasting(view.points, view.slack)

@@ -35,7 +35,8 @@ class View:
     """
 
     def __init__(self, returns: Returns, pose: Pose, turned: float) -> None:
-        self._returns, self._turn = returns, cmath.rect(1, pose.heading)
+        self._returns = returns
+        self._turn = cmath.rect(1, pose.heading)
         self.here = complex(pose.x, pose.y)
         self.lidar = self.here + self._turn * returns.origin
         self.spacing = returns.spacing

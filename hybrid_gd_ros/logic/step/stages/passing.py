@@ -72,7 +72,8 @@ def _traffic(move: Move, world: Surroundings, snapshot: Snapshot) -> tuple[Array
 
     The snapshot is a round old. At speed that matters, so the near robots' own blocks count.
     """
-    apart, courses = snapshot.offsets - snapshot.offsets[move.robot], snapshot.courses
+    apart = snapshot.offsets - snapshot.offsets[move.robot]
+    courses = snapshot.courses
     if move.stride:
         courses = courses.copy()
         apart[move.near] = world.points[move.near] - move.here

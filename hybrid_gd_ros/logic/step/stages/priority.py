@@ -20,7 +20,8 @@ def set_course(move: Move, world: Surroundings) -> None:
     A robot with no place of its own has no course. So it does not pass or sidestep, which would
     keep it from ever coming to rest.
     """
-    limits, last = move.limits, move.last_intent
+    limits = move.limits
+    last = move.last_intent
     move.pace = min(world.reach, limits.clearance)
     by_route = world.task.lasting.floor or move.routed
     move.way = move.wanted if by_route else move.walls.project(move.wanted)

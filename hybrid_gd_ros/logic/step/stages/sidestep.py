@@ -17,13 +17,15 @@ def sidestep(move: Move, world: Surroundings) -> None:
     """Take a safe step across the course, holding to one side, if little of the step is left."""
     if not (move.cut and move.course) or move.yields:
         return
-    tried, blocked = attempt(move), move.last_intent.blocked
+    tried = attempt(move)
+    blocked = move.last_intent.blocked
     if abs(move.step) >= (STILL_STUCK if blocked else STUCK) * abs(tried):
         return
     sliding = cross(tried, move.step) - RIGHT_BIAS * abs(tried) ** 2
     side = math.copysign(1, blocked or sliding)
     if abs(blocked) >= PATIENCE:
-        side, blocked = -side, 0
+        side = -side
+        blocked = 0
     aside = move.safe_set.project(tried * 1j * side)
     move.step = max(move.step, aside, key=abs)
     move.mark = Mark.SIDESTEP

@@ -23,7 +23,8 @@ def project_then_cap(move: Move, world: Surroundings) -> None:
     if move.mark and move.has_place and abs(step) < STUCK * stride:
         aside = move.safe_set.project(-1j * alone * (stride / abs(alone)))
         if abs(aside) > abs(step):
-            step, move.mark = aside, Mark.SIDESTEP
+            step = aside
+            move.mark = Mark.SIDESTEP
     if abs(step) > world.reach:
         move.mark = max(move.mark, Mark.CAPPED)
     move.step = capped(step, world.reach)

@@ -11,7 +11,7 @@ import numpy as np
 
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.step.state import TeamState
-from hybrid_gd_ros.logic.timer.dispatcher import Dispatcher
+from hybrid_gd_ros.logic.timer.plans.dispatcher import Dispatcher
 from hybrid_gd_ros.problem.decisions import Lead
 from hybrid_gd_ros.scenario.scenario import Scenario
 from support.puzzles import CELL, RADIUS, SPEED, arrival_time, instances, on_map, puzzle

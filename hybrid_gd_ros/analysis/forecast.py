@@ -6,7 +6,7 @@ from typing import NamedTuple
 from hybrid_gd_ros.analysis.itinerary import itinerary
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.laws import Law
-from hybrid_gd_ros.logic.timer.pacing import frame_steps
+from hybrid_gd_ros.logic.timer.frame.pacing import frame_steps
 from hybrid_gd_ros.problem.mission import MissionStage
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.scenario.scenario import Scenario

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable
 
-from hybrid_gd_ros.logic.follower.corrections import Corrections
-from hybrid_gd_ros.logic.follower.dead_band import DeadBand
-from hybrid_gd_ros.logic.follower.freeze import FreezeCheck
-from hybrid_gd_ros.logic.follower.predictor import Predictor, Stride
-from hybrid_gd_ros.logic.follower.pursuit import Pursuit
-from hybrid_gd_ros.logic.follower.trial_turns import TrialTurns
-from hybrid_gd_ros.logic.follower.watchdog import Watchdog
+from hybrid_gd_ros.logic.follower.control.dead_band import DeadBand
+from hybrid_gd_ros.logic.follower.control.predictor import Predictor, Stride
+from hybrid_gd_ros.logic.follower.control.pursuit import Pursuit
+from hybrid_gd_ros.logic.follower.obedience.freeze import FreezeCheck
+from hybrid_gd_ros.logic.follower.obedience.trial_turns import TrialTurns
+from hybrid_gd_ros.logic.follower.obedience.watchdog import Watchdog
+from hybrid_gd_ros.logic.follower.pose.corrections import Corrections
 from hybrid_gd_ros.problem.bases.base import Base, Command, Pose
 
 LONGEST_TICK = 0.1  # [s] that count between two commands, however long the follower stalled

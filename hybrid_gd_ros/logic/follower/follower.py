@@ -2,10 +2,10 @@
 
 import math
 
-from hybrid_gd_ros.logic.follower.belief import Belief
-from hybrid_gd_ros.logic.follower.dead_reckoning import Placing
 from hybrid_gd_ros.logic.follower.driver import Driver
-from hybrid_gd_ros.logic.follower.readings import Transform, objection
+from hybrid_gd_ros.logic.follower.pose.belief import Belief
+from hybrid_gd_ros.logic.follower.pose.dead_reckoning import Placing
+from hybrid_gd_ros.logic.follower.pose.readings import Transform, objection
 from hybrid_gd_ros.logic.follower.sight.scan import Scan
 from hybrid_gd_ros.logic.follower.sight.sight import Sight
 from hybrid_gd_ros.logic.messages import SILENCE, TIMER_SILENCE, Heartbeat, Phase, Trigger, recent

@@ -7,9 +7,9 @@ from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.logic.step.obstacles import Absent, absent_discs, round_task
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.arrival import WAY_EVERY, Arrival
-from hybrid_gd_ros.logic.timer.carrier import Carrier
-from hybrid_gd_ros.logic.timer.dispatcher import Dispatcher
-from hybrid_gd_ros.logic.timer.reshaping import Reshaping
+from hybrid_gd_ros.logic.timer.frame.carrier import Carrier
+from hybrid_gd_ros.logic.timer.frame.reshaping import Reshaping
+from hybrid_gd_ros.logic.timer.plans.dispatcher import Dispatcher
 from hybrid_gd_ros.logic.timer.sightings import Sightings
 from hybrid_gd_ros.problem.decisions import DRIVEN, Decisions, Goal, Velocity
 from hybrid_gd_ros.problem.jams import find_blockers, jam_in_words

@@ -22,10 +22,10 @@ from hybrid_gd_ros.logic.timer.autostart import Autostart
 from hybrid_gd_ros.logic.timer.cadence import Cadence
 from hybrid_gd_ros.logic.timer.composer import Composer
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
+from hybrid_gd_ros.logic.timer.desk.orders import OrderDesk
 from hybrid_gd_ros.logic.timer.election import Election
 from hybrid_gd_ros.logic.timer.hindrances import Hindrances
 from hybrid_gd_ros.logic.timer.leadership import Leadership
-from hybrid_gd_ros.logic.timer.orders import OrderDesk
 from hybrid_gd_ros.logic.timer.roster import Roster
 from hybrid_gd_ros.logic.timer.rounds import RoundCollector
 from hybrid_gd_ros.logic.timer.state import TimerState

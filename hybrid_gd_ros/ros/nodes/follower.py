@@ -8,8 +8,8 @@ from sensor_msgs.msg import JointState, TimeReference
 from std_srvs.srv import Trigger as TriggerService
 
 from hybrid_gd_ros.common.errors import InputError
-from hybrid_gd_ros.logic.follower.belief import NEVER_HEARD, STALE
 from hybrid_gd_ros.logic.follower.follower import Follower
+from hybrid_gd_ros.logic.follower.pose.belief import NEVER_HEARD, STALE
 from hybrid_gd_ros.logic.follower.sight.health import NO_SCAN, STALE_SCAN
 from hybrid_gd_ros.logic.messages import Block, Heartbeat, Trigger
 from hybrid_gd_ros.logic.wire.labels import read_block, read_trigger

@@ -5,7 +5,7 @@ import math
 import os
 from contextlib import suppress
 
-from hybrid_gd_ros.logic.follower.dead_reckoning import Placing
+from hybrid_gd_ros.logic.follower.pose.dead_reckoning import Placing
 from hybrid_gd_ros.problem.bases.base import Base, Pose
 
 LENGTH = 512  # [bytes], so that one write replaces it all

@@ -11,7 +11,7 @@ from nav_msgs.msg import Odometry
 from hybrid_gd_ros.common.errors import RunError
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.logic.follower.follower import Follower
-from hybrid_gd_ros.logic.follower.frames import Frames, Link
+from hybrid_gd_ros.logic.follower.pose.frames import Frames, Link
 from hybrid_gd_ros.logic.messages import recent
 from hybrid_gd_ros.logic.wire.labels import seconds
 from hybrid_gd_ros.ros.runtime import qos

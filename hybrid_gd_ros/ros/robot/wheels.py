@@ -8,7 +8,7 @@ from nav_msgs.msg import Odometry
 from rclpy.duration import Duration
 
 from hybrid_gd_ros.logic.agent.backstop import REPEAT, Backstop
-from hybrid_gd_ros.logic.follower.base_clock import BaseClock
+from hybrid_gd_ros.logic.follower.pose.base_clock import BaseClock
 from hybrid_gd_ros.logic.messages import HEARTBEAT
 from hybrid_gd_ros.problem.bases.base import Base, Command
 from hybrid_gd_ros.ros.runtime import qos

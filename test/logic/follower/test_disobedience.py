@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from hybrid_gd_ros.logic.follower.corrections import Corrections
+from hybrid_gd_ros.logic.follower.pose.corrections import Corrections
 from hybrid_gd_ros.problem.bases.base import Command, Pose
 from support.driving import LATE, floor_of, trip
 from support.floor import TICK

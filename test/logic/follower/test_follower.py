@@ -7,7 +7,7 @@ from scipy.spatial.distance import pdist
 
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.follower.follower import Follower
-from hybrid_gd_ros.logic.follower.localiser import Localiser
+from hybrid_gd_ros.logic.follower.pose.localiser import Localiser
 from hybrid_gd_ros.logic.messages import Phase, Run, Trigger
 from hybrid_gd_ros.problem.bases import PRESETS
 from hybrid_gd_ros.problem.bases.base import Command, Pose

@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from hybrid_gd_ros.logic.follower.frames import Frames, Link
-from hybrid_gd_ros.logic.follower.readings import Transform
+from hybrid_gd_ros.logic.follower.pose.frames import Frames, Link
+from hybrid_gd_ros.logic.follower.pose.readings import Transform
 from hybrid_gd_ros.problem.bases.base import Base, Pose
 
 STATIC = math.inf

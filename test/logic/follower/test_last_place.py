@@ -7,7 +7,7 @@ import pytest
 
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.follower.follower import Follower
-from hybrid_gd_ros.logic.follower.localiser import Localiser
+from hybrid_gd_ros.logic.follower.pose.localiser import Localiser
 from hybrid_gd_ros.logic.messages import Phase, Run, Trigger
 from hybrid_gd_ros.logic.wire.labels import Malformed, read_trigger, trigger_label
 from hybrid_gd_ros.problem.bases import PRESETS

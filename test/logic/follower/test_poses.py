@@ -6,10 +6,10 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from hybrid_gd_ros.logic.agent.backstop import Backstop
-from hybrid_gd_ros.logic.follower.base_clock import BaseClock
-from hybrid_gd_ros.logic.follower.dead_reckoning import Placing
 from hybrid_gd_ros.logic.follower.follower import Follower
-from hybrid_gd_ros.logic.follower.readings import Transform, objection
+from hybrid_gd_ros.logic.follower.pose.base_clock import BaseClock
+from hybrid_gd_ros.logic.follower.pose.dead_reckoning import Placing
+from hybrid_gd_ros.logic.follower.pose.readings import Transform, objection
 from hybrid_gd_ros.problem.bases.base import Pose
 from support.driving import LATE, abreast, blind_way, floor_of, trip
 

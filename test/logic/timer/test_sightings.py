@@ -10,8 +10,8 @@ from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.replay import Replay
 from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.step.state import TeamState
+from hybrid_gd_ros.logic.timer.plans.stalls import Stalls
 from hybrid_gd_ros.logic.timer.sightings import MEMORY, Sightings
-from hybrid_gd_ros.logic.timer.stalls import Stalls
 from hybrid_gd_ros.logic.wire.words import decisions_words, read_decisions
 from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.problem.seen import MOST_SEEN, Sighting, seen_disc

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.logic.follower.predictor import Predictor
+from hybrid_gd_ros.logic.follower.control.predictor import Predictor
 from hybrid_gd_ros.logic.follower.sight.brake import FROM_SEEN, FROM_STRANGERS, FROM_WALLS, Brake
 from hybrid_gd_ros.logic.follower.sight.health import LidarCheck, malformed
 from hybrid_gd_ros.logic.follower.sight.known import KnownThings, covered

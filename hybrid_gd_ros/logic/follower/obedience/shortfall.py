@@ -5,7 +5,7 @@ import math
 from enum import Enum
 from typing import NamedTuple
 
-from hybrid_gd_ros.logic.follower.predictor import Stride
+from hybrid_gd_ros.logic.follower.control.predictor import Stride
 from hybrid_gd_ros.problem.bases.base import Pose
 
 MOST_WAY = 0.08  # [m] of commands that may come to nothing

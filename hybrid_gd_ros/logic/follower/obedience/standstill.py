@@ -2,8 +2,8 @@
 
 import math
 
-from hybrid_gd_ros.logic.follower.predictor import Stride
-from hybrid_gd_ros.logic.follower.shortfall import Kind, Lapse
+from hybrid_gd_ros.logic.follower.control.predictor import Stride
+from hybrid_gd_ros.logic.follower.obedience.shortfall import Kind, Lapse
 
 PAUSE = 1.5  # [s] for which the pose must rest before the second try
 WAITS = 10.0, 20.0, 27.0  # [s] before the third, the fourth and each later try

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from hybrid_gd_ros.logic.follower.shortfall import Kind
+from hybrid_gd_ros.logic.follower.obedience.shortfall import Kind
 from hybrid_gd_ros.problem.bases.base import Base
 
 

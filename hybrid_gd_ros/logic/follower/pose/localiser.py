@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from hybrid_gd_ros.logic.follower.dead_reckoning import RESTART, Placing, was_reset
+from hybrid_gd_ros.logic.follower.pose.dead_reckoning import RESTART, Placing, was_reset
 from hybrid_gd_ros.problem.bases.base import Base, Pose
 
 UNCORRECTED = 1.0  # [m] of odometry without a word from AMCL, after which the pose is stale

@@ -2,7 +2,7 @@
 
 import math
 
-from hybrid_gd_ros.logic.follower.predictor import Stride
+from hybrid_gd_ros.logic.follower.control.predictor import Stride
 from hybrid_gd_ros.problem.bases.base import Base, Command
 
 MOST_SPEED = 0.1  # [m/s]; motors that ignore more are at fault

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from statistics import median
 
-from hybrid_gd_ros.logic.follower.predictor import Predictor
+from hybrid_gd_ros.logic.follower.control.predictor import Predictor
 from hybrid_gd_ros.problem.bases.base import Pose
 
 MOST_WAY = 0.025  # [m]; more than any tracker rounds away

@@ -11,8 +11,8 @@ from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.geometry.plane import in_words
 from hybrid_gd_ros.geometry.planning.work import Job, Work
 from hybrid_gd_ros.logic.step.state import TeamState
-from hybrid_gd_ros.logic.timer.escort import Escort
-from hybrid_gd_ros.logic.timer.stalls import Stalls
+from hybrid_gd_ros.logic.timer.plans.escort import Escort
+from hybrid_gd_ros.logic.timer.plans.stalls import Stalls
 from hybrid_gd_ros.problem.decisions import Deadlock, Decisions, Lead
 from hybrid_gd_ros.problem.jams import deadlock_in_words
 from hybrid_gd_ros.problem.task import Task

@@ -4,7 +4,7 @@ import cmath
 import math
 from dataclasses import replace
 
-from hybrid_gd_ros.logic.follower.reversing import Reversing
+from hybrid_gd_ros.logic.follower.control.reversing import Reversing
 from hybrid_gd_ros.problem.bases import DRIVES
 from hybrid_gd_ros.problem.bases.base import Aim, Base, Command, Pose, clamp
 

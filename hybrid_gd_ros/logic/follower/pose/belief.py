@@ -3,11 +3,11 @@
 import math
 from collections import Counter
 
-from hybrid_gd_ros.logic.follower.dead_reckoning import DeadReckoning, Placing
-from hybrid_gd_ros.logic.follower.last_place import LastPlace
-from hybrid_gd_ros.logic.follower.leaps import LONGEST_SHOVE, LeapCheck
-from hybrid_gd_ros.logic.follower.localiser import Localiser
-from hybrid_gd_ros.logic.follower.site import Site
+from hybrid_gd_ros.logic.follower.pose.dead_reckoning import DeadReckoning, Placing
+from hybrid_gd_ros.logic.follower.pose.last_place import LastPlace
+from hybrid_gd_ros.logic.follower.pose.leaps import LONGEST_SHOVE, LeapCheck
+from hybrid_gd_ros.logic.follower.pose.localiser import Localiser
+from hybrid_gd_ros.logic.follower.pose.site import Site
 from hybrid_gd_ros.logic.messages import Phase, Trigger, recent
 from hybrid_gd_ros.problem.bases.base import Pose
 from hybrid_gd_ros.scenario.scenario import Scenario

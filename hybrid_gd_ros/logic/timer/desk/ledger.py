@@ -6,7 +6,7 @@ from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.logic.messages import Phase
 from hybrid_gd_ros.logic.orders.order import OrderState, Report
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
-from hybrid_gd_ros.logic.timer.progress import Progress
+from hybrid_gd_ros.logic.timer.desk.progress import Progress
 from hybrid_gd_ros.logic.timer.roster import Roster
 from hybrid_gd_ros.problem.decisions import DRIVEN
 from hybrid_gd_ros.scenario.scenario import Scenario

@@ -2,11 +2,11 @@
 
 import math
 
-from hybrid_gd_ros.logic.follower.predictor import Stride
-from hybrid_gd_ros.logic.follower.shortfall import Kind, Lapse, Shortfall
-from hybrid_gd_ros.logic.follower.speed_limit import SpeedLimit
-from hybrid_gd_ros.logic.follower.standstill import Standstill
-from hybrid_gd_ros.logic.follower.workarounds import Workarounds
+from hybrid_gd_ros.logic.follower.control.predictor import Stride
+from hybrid_gd_ros.logic.follower.obedience.shortfall import Kind, Lapse, Shortfall
+from hybrid_gd_ros.logic.follower.obedience.speed_limit import SpeedLimit
+from hybrid_gd_ros.logic.follower.obedience.standstill import Standstill
+from hybrid_gd_ros.logic.follower.obedience.workarounds import Workarounds
 from hybrid_gd_ros.problem.bases.base import Base, Command, Pose
 
 PROVEN = 0.1  # [m] of sound driving that show that the robot is free

@@ -8,8 +8,8 @@ from scipy.spatial.transform import Rotation
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
-from hybrid_gd_ros.logic.follower.dead_reckoning import was_reset
-from hybrid_gd_ros.logic.follower.readings import Transform
+from hybrid_gd_ros.logic.follower.pose.dead_reckoning import was_reset
+from hybrid_gd_ros.logic.follower.pose.readings import Transform
 from hybrid_gd_ros.logic.messages import recent
 from hybrid_gd_ros.problem.bases.base import Base, Pose
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_gd_ros.logic.follower.delay import CANDIDATES, DelayEstimate
+from hybrid_gd_ros.logic.follower.control.delay import CANDIDATES, DelayEstimate
 from hybrid_gd_ros.problem.bases.base import Base, Command, Pose, wrap
 
 STRIDE = 0.1  # [s] at least, over which motion is compared with the commands

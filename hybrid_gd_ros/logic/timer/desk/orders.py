@@ -17,8 +17,8 @@ from hybrid_gd_ros.logic.orders.order import (
     Unreadable,
 )
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
-from hybrid_gd_ros.logic.timer.ledger import Ledger
-from hybrid_gd_ros.logic.timer.reshaping import Reshaping
+from hybrid_gd_ros.logic.timer.desk.ledger import Ledger
+from hybrid_gd_ros.logic.timer.frame.reshaping import Reshaping
 from hybrid_gd_ros.logic.timer.roster import Roster
 from hybrid_gd_ros.problem.decisions import DRIVEN, Velocity
 from hybrid_gd_ros.problem.mission import goal_in_words, shape_in_words

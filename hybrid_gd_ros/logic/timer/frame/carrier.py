@@ -9,8 +9,8 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.plane import as_complex
 from hybrid_gd_ros.logic.step.obstacles import Absent, round_task
 from hybrid_gd_ros.logic.step.state import TeamState
-from hybrid_gd_ros.logic.timer.navigator import Navigator
-from hybrid_gd_ros.logic.timer.pacing import KEEPS_UP, advance, frame_steps
+from hybrid_gd_ros.logic.timer.frame.navigator import Navigator
+from hybrid_gd_ros.logic.timer.frame.pacing import KEEPS_UP, advance, frame_steps
 from hybrid_gd_ros.problem.decisions import Decisions, Goal, TeamFrame, Velocity
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.problem.trip import needs_route, pose_of

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 
-from hybrid_gd_ros.logic.follower.predictor import Stride
+from hybrid_gd_ros.logic.follower.control.predictor import Stride
 
 STRIDES = 8  # over which a speed is measured; longer than a sluggish motor takes to reach it
 SHORT = 0.75  # the share of its commands below which a body is limited

@@ -2,7 +2,7 @@
 
 import math
 
-from hybrid_gd_ros.logic.follower.leaps import LONGEST_SHOVE
+from hybrid_gd_ros.logic.follower.pose.leaps import LONGEST_SHOVE
 from hybrid_gd_ros.logic.messages import Phase, Trigger
 from hybrid_gd_ros.problem.bases.base import ORIGIN, Pose, wrap
 from hybrid_gd_ros.scenario.scenario import Scenario

@@ -1,0 +1,1 @@
+"""How a follower steers a body after its setpoint, through delay and a dead band."""

@@ -1,0 +1,1 @@
+"""Which pose a follower believes, from a tracker, odometry, AMCL or TF."""

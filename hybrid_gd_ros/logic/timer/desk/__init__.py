@@ -1,0 +1,1 @@
+"""How the timer takes orders, and follows each to its end."""

@@ -1,0 +1,1 @@
+"""How the timer moves the team frame, and changes the shape that it carries."""

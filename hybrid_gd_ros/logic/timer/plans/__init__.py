@@ -1,0 +1,1 @@
+"""When the timer plans for robots in a narrow place, and how it leads them."""

@@ -11,6 +11,7 @@ from hybrid_gd_ros.problem.decisions import Deadlock
 from hybrid_gd_ros.problem.task import Task
 
 NEAR = 1.5  # times the least distance, since a stuck robot may be in the midst of a sidestep
+MOST_NAMED = 6  # blocked robots in one message
 
 
 def find_blockers(task: Task, x: Array, deadlocks: Sequence[Deadlock] = ()) -> dict[str, list[str]]:

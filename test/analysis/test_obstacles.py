@@ -4,6 +4,7 @@ import numpy as np
 
 from hybrid_gd_ros.logic.messages import Block, Heartbeat, Trigger
 from hybrid_gd_ros.logic.wire import labels
+from hybrid_gd_ros.logic.wire.heartbeats import heartbeat_values
 from support.bags import EPOCH, TYPES, joint_state, time, write_ours
 from support.seeing import Lab, errand
 
@@ -29,7 +30,7 @@ class TapedLab(Lab):
             self.tape.append((now, "/hybrid_gd/trigger", trigger))
         elif isinstance(message, Heartbeat):
             pair = TYPES["diagnostic_msgs/msg/KeyValue"]
-            values = [pair(*item) for item in labels.heartbeat_values(message).items()]
+            values = [pair(*item) for item in heartbeat_values(message).items()]
             status = TYPES["diagnostic_msgs/msg/DiagnosticStatus"](0, "", "", message.name, values)
             beat = TYPES["diagnostic_msgs/msg/DiagnosticArray"](header, [status])
             self.tape.append((now, "/hybrid_gd/status", beat))

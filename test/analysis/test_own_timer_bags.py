@@ -11,6 +11,7 @@ from hybrid_gd_ros import load_scenario, simulate
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.logic.wire import labels
+from hybrid_gd_ros.logic.wire.fields import Malformed
 from support.bags import tape, write_ours
 from support.scenarios import assert_same_summary, ring, save, wedge
 
@@ -107,7 +108,7 @@ def test_a_bad_trail_is_malformed(run, trail, numbers):
     label = f"v=1 run=a scenario=b timer=c life=1 n=1 round=5 last=4:step trail={trail}"
     header = SimpleNamespace(frame_id=label)
     message = SimpleNamespace(header=header, position=[0, 0], velocity=[], effort=numbers)
-    with pytest.raises(labels.Malformed):
+    with pytest.raises(Malformed):
         labels.read_block(message, 1, run[0].scenario.team)
 
 

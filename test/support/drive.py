@@ -6,7 +6,7 @@ from geometry_msgs.msg import TwistStamped
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import SetBool
 
-from hybrid_gd_ros.logic.wire.labels import seconds
+from hybrid_gd_ros.logic.wire.fields import seconds
 from support.scenarios import journey
 
 FAR = journey([[0, 0]], [[50, 0]], base="turtlebot3")

@@ -15,7 +15,7 @@ from std_srvs.srv import Trigger
 
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.messages import Phase
-from hybrid_gd_ros.logic.wire.labels import read_heartbeat
+from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
 from hybrid_gd_ros.ros.startup.isolation import isolated_environment
 from hybrid_gd_ros.ros.startup.plan import Plan
 from hybrid_gd_ros.ros.startup.supervisor import command_line, end, spawn

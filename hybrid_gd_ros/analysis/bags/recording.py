@@ -28,6 +28,8 @@ from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.geometry.polygon import least_separation
 from hybrid_gd_ros.logic.messages import HEARTBEAT, Phase
 from hybrid_gd_ros.logic.wire import labels
+from hybrid_gd_ros.logic.wire.fields import Malformed, seconds
+from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 _STAMPS = (struct.Struct(">iI"), struct.Struct("<iI"))  # by CDR's byte-order flag
@@ -126,7 +128,7 @@ class Recording:
             del self._triggers[next(iter(self._triggers))]
         if not trigger.copy:
             number, timer, stamp, period = self._last_trigger
-            now = labels.seconds(message.header.stamp)
+            now = seconds(message.header.stamp)
             if (number + 1, timer) == (trigger.round, trigger.run.timer):
                 self.overshoot.append(now - stamp - period)
             self._last_trigger = trigger.round, trigger.run.timer, now, trigger.period
@@ -149,7 +151,7 @@ class Recording:
         """A follower tells of braking up to a heartbeat late, and its body lags for as long."""
         if not self.run.first <= nanoseconds <= self.run.last or b"braked" not in expand(data):
             return
-        beat = labels.read_heartbeat(decode(topic, data))
+        beat = read_heartbeat(decode(topic, data))
         if beat.sighting.braked:
             robot = self.scenario.team.index[beat.name]
             now = self.robots[robot].round
@@ -175,7 +177,7 @@ class Recording:
         timing = self.robots[robot]
         self._bodies[robot] = body = labels.read_body(decode(topic, data))
         if timing.setpoint and nanoseconds - timing.setpoint[1] < 2e8:
-            with suppress(labels.Malformed):
+            with suppress(Malformed):
                 setpoint = labels.read_setpoint(decode(*timing.setpoint[::2]), 2)
                 timing.tracking.append(math.dist(body, setpoint))
             timing.setpoint = None

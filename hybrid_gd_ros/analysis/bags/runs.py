@@ -13,7 +13,8 @@ from hybrid_gd_ros.analysis.bags.storage import Topic
 from hybrid_gd_ros.analysis.bags.typestore import typestore
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.phrases import counted, listed
-from hybrid_gd_ros.logic.wire.labels import Malformed, read_run
+from hybrid_gd_ros.logic.wire.fields import Malformed
+from hybrid_gd_ros.logic.wire.labels import read_run
 from hybrid_gd_ros.logic.wire.topics import TEAM_TOPICS, Topics
 from hybrid_gd_ros.problem.rules import RULES
 from hybrid_gd_ros.scenario.files.source import Source

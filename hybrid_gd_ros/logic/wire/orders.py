@@ -16,7 +16,7 @@ from hybrid_gd_ros.logic.orders.order import (
     Report,
     Unreadable,
 )
-from hybrid_gd_ros.logic.wire.labels import Malformed
+from hybrid_gd_ros.logic.wire.fields import Malformed
 from hybrid_gd_ros.problem.decisions import ORDER_ID, Goal
 
 LONGEST = 100_000  # characters; 200 robots' names and offsets take a fifth of it

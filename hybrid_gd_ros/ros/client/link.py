@@ -24,6 +24,8 @@ from hybrid_gd_ros.common.errors import RunError
 from hybrid_gd_ros.logic.messages import Heartbeat
 from hybrid_gd_ros.logic.team_status import TeamStatus
 from hybrid_gd_ros.logic.wire import labels
+from hybrid_gd_ros.logic.wire.fields import Malformed
+from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
 from hybrid_gd_ros.logic.wire.topics import THIN, Topics
 from hybrid_gd_ros.ros.operator.calls import Call, Reply
 from hybrid_gd_ros.ros.operator.orders import OrderSender
@@ -119,12 +121,12 @@ class Link:
                 self._followed.add(topic)
 
     def _on_position(self, robot: str, read: Callable[[Any], Array], message: Any) -> None:
-        with suppress(labels.Malformed):
+        with suppress(Malformed):
             self.positions[robot] = time.monotonic(), read(message)
 
     def _on_status(self, message: Any) -> None:
-        with suppress(labels.Malformed):
-            self.status.on_heartbeat(labels.read_heartbeat(message), time.monotonic())
+        with suppress(Malformed):
+            self.status.on_heartbeat(read_heartbeat(message), time.monotonic())
 
     def _spin(self) -> None:
         executor = SingleThreadedExecutor(context=self._context)

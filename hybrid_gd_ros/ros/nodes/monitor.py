@@ -19,7 +19,7 @@ from hybrid_gd_ros.common.progress import Progress
 from hybrid_gd_ros.geometry.polygon import least_separation
 from hybrid_gd_ros.logic.messages import Block, Heartbeat, Phase, Trigger
 from hybrid_gd_ros.logic.team_status import TeamStatus, progress_line
-from hybrid_gd_ros.logic.wire import labels
+from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.listener import Listener
 from hybrid_gd_ros.ros.runtime.messages import status_of
@@ -48,7 +48,7 @@ class MonitorNode(Listener):
         self._waited = 0.0
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.RELIABLE)
         status = self.topics.team("status")
-        self.listen(DiagnosticArray, status, labels.read_heartbeat, self._on_beat, qos.LISTENER)
+        self.listen(DiagnosticArray, status, read_heartbeat, self._on_beat, qos.LISTENER)
         self._truth = String()  # of simulated bases
         self._warnings: dict[str, str] = {}
         if self.scenario.bases:

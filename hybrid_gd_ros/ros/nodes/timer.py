@@ -13,6 +13,7 @@ from hybrid_gd_ros.logic.faulty_link import TIMER
 from hybrid_gd_ros.logic.messages import Block, Heartbeat
 from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.logic.wire import labels
+from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
 from hybrid_gd_ros.ros.operator.calls import GOTO
 from hybrid_gd_ros.ros.operator.goals import GoalInputs
 from hybrid_gd_ros.ros.runtime import qos
@@ -59,7 +60,7 @@ class TimerNode(TeamNode):
             take = radio.hear(robot, partial(self._on_block, robot))
             self.listen(JointState, topics.robot(name, "block"), read, take, qos.ROUND)
         self.listen(
-            DiagnosticArray, topics.team("status"), labels.read_heartbeat, self._hear, qos.LISTENER
+            DiagnosticArray, topics.team("status"), read_heartbeat, self._hear, qos.LISTENER
         )
 
         self._offered: list[Any] = []

@@ -13,7 +13,8 @@ from std_msgs.msg import String
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.failure import require
 from hybrid_gd_ros.logic.team_status import TeamStatus
-from hybrid_gd_ros.logic.wire.labels import Malformed, read_heartbeat
+from hybrid_gd_ros.logic.wire.fields import Malformed
+from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
 from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.ros.operator.relay import Relay
 from hybrid_gd_ros.ros.runtime import qos

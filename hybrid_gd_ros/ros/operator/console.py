@@ -16,7 +16,8 @@ from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.common.errors import NoTimerError
 from hybrid_gd_ros.logic.messages import HEARTBEAT
 from hybrid_gd_ros.logic.team_status import Row, TeamStatus
-from hybrid_gd_ros.logic.wire.labels import Malformed, read_heartbeat
+from hybrid_gd_ros.logic.wire.fields import Malformed
+from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
 from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.ros.operator.calls import Call, Reply
 from hybrid_gd_ros.ros.operator.scene import Scene

@@ -8,7 +8,7 @@ from std_msgs.msg import String
 
 from hybrid_gd_ros.logic.orders.order import Order, Report
 from hybrid_gd_ros.logic.orders.outbox import Outbox, Ticket
-from hybrid_gd_ros.logic.wire.labels import Malformed
+from hybrid_gd_ros.logic.wire.fields import Malformed
 from hybrid_gd_ros.logic.wire.orders import order_text, read_report
 from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.ros.runtime import qos

@@ -13,7 +13,7 @@ from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.logic.follower.follower import Follower
 from hybrid_gd_ros.logic.follower.pose.frames import Frames, Link
 from hybrid_gd_ros.logic.messages import recent
-from hybrid_gd_ros.logic.wire.labels import seconds
+from hybrid_gd_ros.logic.wire.fields import seconds
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import read_pose, read_transform
 from hybrid_gd_ros.ros.runtime.node import RobotNode

@@ -9,7 +9,7 @@ from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.logic.follower.follower import Follower
 from hybrid_gd_ros.logic.follower.pose.base_clock import BaseClock
 from hybrid_gd_ros.logic.follower.sight.scan import Scan
-from hybrid_gd_ros.logic.wire.labels import seconds
+from hybrid_gd_ros.logic.wire.fields import seconds
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.node import RobotNode
 

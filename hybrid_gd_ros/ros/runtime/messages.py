@@ -7,7 +7,7 @@ from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 from hybrid_gd_ros.logic.follower.pose.readings import Transform
 from hybrid_gd_ros.logic.messages import Heartbeat
-from hybrid_gd_ros.logic.wire.labels import heartbeat_values
+from hybrid_gd_ros.logic.wire.heartbeats import heartbeat_values
 from hybrid_gd_ros.problem.bases.base import Pose
 
 LATEST = 2**31 * 10**9 - 1  # [ns]

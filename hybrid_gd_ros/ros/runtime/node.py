@@ -15,7 +15,7 @@ from rosgraph_msgs.msg import Clock
 
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.logic.messages import HEARTBEAT, Heartbeat
-from hybrid_gd_ros.logic.wire.labels import Malformed
+from hybrid_gd_ros.logic.wire.fields import Malformed
 from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import set_time, status_of

@@ -9,7 +9,8 @@ from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.follower.follower import Follower
 from hybrid_gd_ros.logic.follower.pose.localiser import Localiser
 from hybrid_gd_ros.logic.messages import Phase, Run, Trigger
-from hybrid_gd_ros.logic.wire.labels import Malformed, read_trigger, trigger_label
+from hybrid_gd_ros.logic.wire.fields import Malformed
+from hybrid_gd_ros.logic.wire.labels import read_trigger, trigger_label
 from hybrid_gd_ros.problem.bases import PRESETS
 from hybrid_gd_ros.problem.bases.base import Pose
 from support.driving import abreast, floor_of, trip

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from hybrid_gd_ros.logic.orders.order import Cancel, Form, GoTo, Query, Unreadable
-from hybrid_gd_ros.logic.wire.labels import Malformed
+from hybrid_gd_ros.logic.wire.fields import Malformed
 from hybrid_gd_ros.logic.wire.orders import order_text, read_order, read_report
 
 

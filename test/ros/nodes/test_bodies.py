@@ -13,7 +13,8 @@ pytest.importorskip("rclpy")
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from sensor_msgs.msg import JointState, TimeReference
 
-from hybrid_gd_ros.logic.wire.labels import read_body, seconds
+from hybrid_gd_ros.logic.wire.fields import seconds
+from hybrid_gd_ros.logic.wire.labels import read_body
 from support.drive import FAR, Drive, SimulatedClock
 from support.driving import abreast
 from support.scenarios import journey, save

@@ -14,7 +14,7 @@ from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformS
 from nav_msgs.msg import Odometry
 from std_msgs.msg import String
 
-from hybrid_gd_ros.logic.wire.labels import seconds
+from hybrid_gd_ros.logic.wire.fields import seconds
 from hybrid_gd_ros.problem.bases.base import Command, Pose
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import set_pose, set_time

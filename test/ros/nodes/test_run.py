@@ -13,7 +13,7 @@ from sensor_msgs.msg import JointState
 from visualization_msgs.msg import MarkerArray
 
 from hybrid_gd_ros import load_scenario
-from hybrid_gd_ros.logic.wire.labels import seconds
+from hybrid_gd_ros.logic.wire.fields import seconds
 from support.scenarios import SQUARE, assert_same_summary, reference, ring, save, solve
 from support.stage import COMMAND, alive, children_of, words_of
 

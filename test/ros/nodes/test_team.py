@@ -13,7 +13,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from sensor_msgs.msg import JointState, TimeReference
 
 from hybrid_gd_ros.logic.messages import Phase
-from hybrid_gd_ros.logic.wire.labels import seconds
+from hybrid_gd_ros.logic.wire.fields import seconds
 from hybrid_gd_ros.ros.startup.supervisor import command_line, end
 from support.scenarios import journey, ring
 

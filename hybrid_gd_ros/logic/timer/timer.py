@@ -200,7 +200,7 @@ class Timer:
         self._orders.ledger.reconcile(self._coordinator.order)
         details = self._coordinator.details(fresh=self._rounds.is_fresh(self.next_round))
         details["state"] = self.state(now).value
-        if self._coordinator.order == self._orders.halting:
+        if self._coordinator.order == self._orders.ledger.halting:
             details["cancelled"] = "True"
         if self.end:
             details["end"] = self.end.value

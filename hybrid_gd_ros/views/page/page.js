@@ -40,10 +40,9 @@ async function command(name, body) {
 function tellNews(before, now) {
   const {order, timer} = now, warning = timer?.warning;
   if (answer?.kind === "refused") return;
-  const halted = order?.state === "arrived" && timer?.details.cancelled;
   const changed = order && (order.id !== before.order?.id || order.state !== before.order.state);
   const ended = changed && !["accepted", "refused"].includes(order.state);
-  if (ended) tell(halted ? "The team has halted." : order.message, order.state === "arrived" || order.state === "cancelled");
+  if (ended) tell(order.message, order.state === "arrived" || order.state === "cancelled");
   else if (warning && before.timer && warning !== before.timer.warning) tell(`Note: ${warning}.`, false);
 }
 

@@ -184,7 +184,8 @@ def test_a_cancel_on_the_way_round_a_wall_halts_nearby_in_shape(seconds):
     sender.send(go(3))
     sender.wait(seconds)
     centre = sender.blocks.mean(axis=0)
-    assert sender.do(Cancel()).state is OrderState.ARRIVED
+    report = sender.do(Cancel())
+    assert (report.state, report.message) == (OrderState.ARRIVED, "The team has halted.")
     assert math.dist(sender.blocks.mean(axis=0), centre) < 0.6
     assert sides(sender.blocks) == pytest.approx(shape, abs=0.01)
 

@@ -25,6 +25,7 @@ class Ledger:
         self._progress = Progress(scenario)
         self._standing = ""  # the order that the decisions named last
         self.overruled = False  # whether cmd_vel took over from the last order
+        self.halting: str | None = None  # the id of the last Cancel that ended an order
 
     def get(self, order_id: str) -> Report | None:
         """Return the report on an order that is known."""
@@ -87,9 +88,7 @@ class Ledger:
         delay = "; ".join(filter(None, [*hindrances, coordinator.obstruction]))
         if coordinator.arrived:
             if not (trailing := progress.trailing(self._roster.members, coordinator.absent, now)):
-                left = listed(self._scenario.team.names[robot] for robot in coordinator.absent)
-                message = f"Arrived without {left}." if left else "Arrived."
-                return self.close(active.id, OrderState.ARRIVED, message)
+                return self.close(active.id, OrderState.ARRIVED, self._last_word(coordinator))
             delay = delay or f"bodies are still on their way: {listed(trailing)}"
         running = phase is Phase.RUNNING
         failure = ""
@@ -107,3 +106,9 @@ class Ledger:
             delay=delay if running else "the team is stopped",
         )
         return self._active
+
+    def _last_word(self, coordinator: Coordinator) -> str:
+        if coordinator.order == self.halting:
+            return "The team has halted."
+        left = listed(self._scenario.team.names[robot] for robot in coordinator.absent)
+        return f"Arrived without {left}." if left else "Arrived."

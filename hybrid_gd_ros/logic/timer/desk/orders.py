@@ -41,7 +41,6 @@ class OrderDesk:
         self._dropped = dropped
         self.ledger = Ledger(scenario, roster)
         self._forming = ""  # the id of the last Form that was accepted
-        self.halting: str | None = None  # the id of the last Cancel that ended an order
         self._velocity = Velocity(0j)
         self._velocity_time = -math.inf
         self._ignored = ""  # why the last order or velocity was not followed
@@ -139,7 +138,7 @@ class OrderDesk:
         reshaping = self._reshaping(coordinator)
         between_shapes = bool(self._forming) and self._forming == coordinator.order
         coordinator.obey(reshaping.freeze() if between_shapes else reshaping.halt())
-        self.halting = order.id
+        self.ledger.halting = order.id
         return self._accept(order, "Cancelled. The team halts, and waits.", coordinator)
 
     def _reshaping(self, coordinator: Coordinator) -> Reshaping:

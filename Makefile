@@ -16,6 +16,8 @@ export ROS_AUTOMATIC_DISCOVERY_RANGE = LOCALHOST
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
 # The wheels set this in a Python that may have called us; it would stop ours from finding ROS.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
+# Containers often set this. Each node that a test starts would then compile the package anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-quick lint test-oldest test-humble-executor bench
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.descent.own_timers import OwnCertificate
@@ -50,6 +49,8 @@ def unsimulated(physics: Physics) -> Iterator[str]:
 def _disconnected(task: Task) -> Iterator[str]:
     if not any(isinstance(term, Consensus) for term in task.optimisation.terms):
         return
+    from scipy.sparse.csgraph import connected_components  # a third of a node's time to start
+
     count, labels = connected_components(task.objective.coupling, directed=False)
     if count == 1:
         return

@@ -91,7 +91,9 @@ def test_a_queue_behind_an_obstacle_or_a_detour_is_no_jam(excuse):
             stalls.note_obstacles()
         stalls.begin_survey()
         stalls.note_survey([np.array([0, way], complex)] * 2)
-    assert stalls.stalled(frozenset({0, 1}), traffic, traffic.points(heard.x), 0.05) != bool(excuse)
+    pair = frozenset({0, 1})
+    stalled = stalls.stalled([pair], traffic, traffic.points(heard.x), 0.05)
+    assert stalled == ([] if excuse else [pair])
 
 
 def test_a_bin_is_passed_in_good_time_and_the_run_replays():

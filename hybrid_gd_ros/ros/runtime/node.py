@@ -6,6 +6,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from functools import lru_cache, partial
+from importlib import import_module
 from typing import Any, ClassVar, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -25,8 +26,17 @@ from hybrid_gd_ros.scenario.load import load_scenario
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 Value = TypeVar("Value", str, bool, float)
-_load = lru_cache(maxsize=1)(load_scenario)  # nodes that share a process share the scenario
 REAL_TIME = Scheduler(time.monotonic)  # of all the nodes in this process
+
+
+@lru_cache(maxsize=1)  # nodes that share a process share the scenario
+def _load(path: str, changes: tuple[str, ...]) -> Scenario:
+    scenario = load_scenario(path, changes)
+    if any(base.scan_topic for base in scenario.bases):
+        # Routes round the first seen obstacle need these. To import them then would cost rounds.
+        import_module("scipy.spatial")
+        import_module("scipy.sparse.csgraph")
+    return scenario
 
 
 def _unless_negative(set_clock: Callable[[Any], None], message: Any) -> None:

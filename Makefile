@@ -42,14 +42,14 @@ lint: $(READY)
 	.venv/bin/lint-imports --no-cache
 
 # The Jazzy wheels, with the Python, numpy and scipy of Humble's system. Its pip is the old one
-# that installs in another way, so the command is started from there too. Of the slow tests, it repeats
-# those that lean on a library in a way that the quick ones do not.
+# that installs in another way, so the command is started from there too.
+# test/conftest.py chooses the tests that it repeats.
 test-oldest:
 	@if [ -z "$(PYTHON310)" ] || [ -n "$(ROS_DISTRO)" ]; then \
 		echo "SKIPPED: test-oldest needs python3.10, and a shell with no ROS sourced"; \
 	else \
 		$(MAKE) .venv-oldest/ready && .venv-oldest/bin/hybrid-gd check formation && \
-		.venv-oldest/bin/python $(PYTEST) -m "versions or not slow" $(ARGS); \
+		.venv-oldest/bin/python $(PYTEST) -m versions $(ARGS); \
 	fi
 
 bench: .venv/ready-bench
@@ -66,6 +66,6 @@ $(READY): setup.py
 
 .venv-oldest/ready: setup.py
 	"$(PYTHON310)" -m venv --clear .venv-oldest
-	.venv-oldest/bin/python -m pip install --quiet --editable ".[ros-jazzy,tools,physics,test]" \
-		"numpy==1.21.*" "scipy==1.8.*"
+	.venv-oldest/bin/python -m pip install --quiet --no-compile \
+		--editable ".[ros-jazzy,tools,physics,test]" "numpy==1.21.*" "scipy==1.8.*"
 	touch $@

@@ -33,16 +33,29 @@ _VERSIONS = re.compile(
     r"|markers_are_drawn|discovery_server|ros/nodes/test_(goals|scheduler|spin)"
 )
 
+# Here the cases of one test drive the same code with other numbers, so one shows what can differ.
+_ONE_CASE = re.compile(r"test/(logic|geometry|problem|simulation)/(?!test_maps|wire/)")
+
 
 def pytest_itemcollected(item):
     if _SLOW.search(item.nodeid):
         item.add_marker(pytest.mark.slow)
-    if _VERSIONS.search(item.nodeid):
-        item.add_marker(pytest.mark.versions)
 
 
+def _mark_for_oldest(items):
+    repeated = set()
+    for item in items:
+        test = item.nodeid.partition("[")[0]
+        further_case = test in repeated and _ONE_CASE.match(test)
+        if _VERSIONS.search(item.nodeid) or not (item.get_closest_marker("slow") or further_case):
+            item.add_marker(pytest.mark.versions)
+            repeated.add(test)
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
 def pytest_collection_modifyitems(items):
     """Run the node tests together, so that long computations do not starve their nodes."""
+    _mark_for_oldest(items)
     items.sort(key=lambda item: "ros/nodes/" not in item.nodeid)
 
 

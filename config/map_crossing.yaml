@@ -1,4 +1,4 @@
-# A wedge crosses a flat. It breaks ranks for the doors, and forms again in the far room.
+# A wedge crosses a flat. It breaks ranks for each of two doors, and forms again beyond it.
 map: maps/flat.yaml
 robots: {count: 5, layout: wedge, spacing: 0.45, centre: [1.2, 1]}
 objective:

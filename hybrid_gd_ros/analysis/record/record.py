@@ -215,12 +215,10 @@ class Record:
         if last.decisions.deadlocks and not summary["converged"]:
             names = scenario.team.names
             summary["deadlocks"] = [deadlock_in_words(d, names) for d in last.decisions.deadlocks]
-        if (
-            obstruction := round_task(scenario, last.decisions, last.absent)
-            .arrived()
-            .obstruction(last.x)
-        ):
-            summary["obstruction"] = obstruction
+        if not summary["converged"]:
+            at_goal = round_task(scenario, last.decisions, last.absent).arrived()
+            if obstruction := at_goal.obstruction(last.x):
+                summary["obstruction"] = obstruction
         if edge := [scenario.team.names[robot] for robot in self.task().hemmed_in]:
             summary["held_by_workspace"] = edge
         return summary

@@ -148,7 +148,7 @@ class Coordinator:
             marks = None
         end = self._arrival.observe(j, decisions, self.absent, state, marks, known)
         task = round_task(self._scenario, decisions, self.absent)
-        if task.limits is task.lasting:
+        if self.arrived or task.limits is task.lasting:
             self.obstruction = ""
         elif not j % WAY_EVERY:
             self.obstruction = task.arrived().obstruction(state.x)

@@ -133,6 +133,17 @@ def test_a_robot_waits_for_what_shuts_it_out_and_goes_on_once_that_is_gone(thing
     assert lab.finish(20)["converged"]
 
 
+def test_what_stands_beside_a_robot_that_has_arrived_is_not_said_to_be_in_its_way():
+    lab = Lab(errand(goal=(0.3, 0)) | {"stop": {"tolerance": 0.005, "stay": True}})
+    lab.wait(8)
+    lab.things.append((0.3 + 0.24j, 0.1))
+    lab.wait(6)
+    record = lab.run()
+    assert record.task().covered.all()
+    assert lab.status() == ""
+    assert record.summary()["converged"] and "obstruction" not in record.summary()
+
+
 @pytest.mark.slow
 def test_a_formation_passes_a_bin_in_shape():
     document = wedge(3, anchored=False, mission=[{"go": [3, 0]}], stop={"tolerance": 0.01})

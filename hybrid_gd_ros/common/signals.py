@@ -1,7 +1,8 @@
 """The signals that ask a process to end."""
 
 import signal
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 
 def note_signals(heard: list[int]) -> Callable[[], None]:
@@ -19,3 +20,16 @@ def note_signals(heard: list[int]) -> Callable[[], None]:
             signal.signal(number, handler)
 
     return restore
+
+
+@contextmanager
+def ending_within(seconds: int) -> Iterator[None]:
+    """Have the kernel end this process by SIGALRM, if the block takes longer than this.
+
+    That works even inside a library call that never returns, where no Python code can run.
+    """
+    signal.alarm(seconds)
+    try:
+        yield
+    finally:
+        signal.alarm(0)

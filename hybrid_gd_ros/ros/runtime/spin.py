@@ -14,9 +14,11 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import remove_ros_args
 
 from hybrid_gd_ros.common.errors import InputError
+from hybrid_gd_ros.common.signals import ending_within
 from hybrid_gd_ros.ros.runtime.node import REAL_TIME, BareNode
 
 POLL = 0.005  # [s]; the wait where rclpy lets us use only one
+TEARDOWN = 30  # [s]; Fast DDS can spin for ever while it destroys a process's last node
 
 
 def executor_type() -> Any:
@@ -63,13 +65,14 @@ def ros(arguments: list[str]) -> Iterator[Any]:
     try:
         yield executor
     finally:
-        nodes = list(executor.get_nodes())
-        for node in nodes:
-            executor.remove_node(node)
-        executor.shutdown()
-        for node in nodes:
-            node.destroy_node()
-        rclpy.shutdown()
+        with ending_within(TEARDOWN):
+            nodes = list(executor.get_nodes())
+            for node in nodes:
+                executor.remove_node(node)
+            executor.shutdown()
+            for node in nodes:
+                node.destroy_node()
+            rclpy.shutdown()
 
 
 def serve(

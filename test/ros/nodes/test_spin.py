@@ -1,6 +1,8 @@
-"""The executors."""
+"""The executors, and how a process leaves ROS."""
 
 import itertools
+import signal
+import sys
 
 import pytest
 
@@ -10,7 +12,22 @@ from rclpy.executors import SingleThreadedExecutor
 from std_msgs.msg import Empty
 
 from hybrid_gd_ros.common.errors import InputError
-from hybrid_gd_ros.ros.runtime.spin import executor_type, spinner
+from hybrid_gd_ros.ros.runtime.spin import executor_type, ros, spinner
+
+STUCK = """
+import itertools
+from rclpy.node import Node
+from hybrid_gd_ros.ros.runtime import spin
+
+class Stuck(Node):
+    def destroy_node(self):
+        any(itertools.repeat(False))  # like Fast DDS, it spins in C and keeps Python's lock
+
+spin.TEARDOWN = 1
+with spin.ros([]) as executor:
+    node = Stuck("stuck")
+    executor.add_node(node)
+"""
 
 
 def test_a_busy_subscription_starves_no_later_one_on_humbles_executor(stage):
@@ -46,3 +63,14 @@ def test_the_environment_selects_humbles_executor(monkeypatch):
     monkeypatch.setenv("HYBRID_GD_EXECUTOR", "fast")
     with pytest.raises(InputError, match=r"'fast'.*single_threaded"):
         executor_type()
+
+
+def test_a_process_that_hangs_as_it_leaves_ros_is_ended(stage):
+    result = stage.finish(stage.open([sys.executable, "-c", STUCK]))
+    assert result.code == -signal.SIGALRM
+
+
+def test_a_process_that_has_left_ros_keeps_no_deadline():
+    with ros([]):
+        pass
+    assert signal.alarm(0) == 0

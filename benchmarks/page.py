@@ -18,6 +18,10 @@ const done = arguments[0], times = [], first = state.serial;
   done([gaps.length / 10, gaps[Math.floor(0.95 * gaps.length)], (state.serial - first) / 10]);
 })();
 """
+_STOP = """
+const done = arguments[0], began = performance.now();
+command("stop").then(() => done((performance.now() - began) / 1000));
+"""
 
 
 def page() -> Iterator[str]:
@@ -32,5 +36,7 @@ def page() -> Iterator[str]:
         frames, slow, states = browser.execute_async_script(_FRAMES)
         yield f"{frames:.0f} frames a second, 95% within {slow:.0f} ms; {states:.1f} states"
         began = time.monotonic()
-        browser.execute_async_script("command('stop').then(arguments[0])")
-        yield f"'{text(browser, 'answer')}' after {time.monotonic() - began:.2f} s"
+        seconds = browser.execute_async_script(_STOP)
+        answer = text(browser, "answer")
+        in_all = time.monotonic() - began
+        yield f"'{answer}' after {seconds:.2f} s; {in_all:.2f} s with the browser driver's calls"

@@ -72,6 +72,7 @@ class Trigger:
     unlocated: tuple[int, ...] = ()  # robots whose followers have yet to check their poses
     places: Places = field(default_factory=dict)  # of those, and of any that the snapshot lacks
     quiet: dict[int, int] = field(default_factory=dict)  # with the rounds of their held blocks
+    stop: str = ""  # the name of the stop that stands
 
 
 @dataclass(slots=True)
@@ -147,5 +148,7 @@ class Heartbeat:
     rules: int = RULES
     decisions: Decisions = field(default_factory=Decisions)  # the last that an agent obeyed
     sighting: Sighting = field(default_factory=Sighting)  # a follower's, from its lidar
+    stop: str = ""  # the name of the stop that stands, as a timer says and an agent echoes
+    stop_age: float = 0.0  # [s] of real time for which a timer has known that name
     warning: str = ""  # what an operator should know, though it stops nothing
     details: dict[str, str] = field(default_factory=dict)  # for people only

@@ -203,6 +203,7 @@ class Agent:
             beat.timer_silent = self._membership.timer_silent(now)
             beat.round = self._next_round
             beat.phase = Phase.ENDED if self._trigger.end else self._trigger.phase
+            beat.stop = self._trigger.stop
         beat.decisions = self._trigger.decisions  # a stopped team may have been told to cancel
         beat.strayed = bool(self._body and self._body.strayed)
         beat.body = self._last_body if self._body and self._body.fresh(now) else ()

@@ -10,6 +10,7 @@ from hybrid_gd_ros.scenario.files.geometry import SHAPES
 
 SHAPE_NAMES = tuple(SHAPES)
 DEFAULT_SPACING = 1.0  # [m], as in a scenario
+OUTDATED_START = "Not started: a stop came after this start. Start again to lift it."
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,21 @@ class Cancel(Order):
     """Halt in shape. With a `target`, only if the team still follows the order with that id."""
 
     target: str = ""
+
+
+@dataclass(frozen=True)
+class Start(Order):
+    """Start or resume. A stopped team starts only if `lifts` is the `stop` in its heartbeats.
+
+    A session fills in None with the last stop that came before this order was given.
+    """
+
+    lifts: str | None = None
+
+
+@dataclass(frozen=True)
+class Stop(Order):
+    """Halt every robot at once. It has arrived when every robot has confirmed it."""
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,16 @@ from hybrid_gd_ros.logic.messages import (
     Run,
     Trigger,
 )
-from hybrid_gd_ros.logic.orders.order import GoTo, Order, OrderState, Query, Report
+from hybrid_gd_ros.logic.orders.order import (
+    OUTDATED_START,
+    GoTo,
+    Order,
+    OrderState,
+    Query,
+    Report,
+    Start,
+    Stop,
+)
 from hybrid_gd_ros.logic.timer.attendance import Attendance
 from hybrid_gd_ros.logic.timer.autostart import Autostart
 from hybrid_gd_ros.logic.timer.cadence import Cadence
@@ -28,6 +37,7 @@ from hybrid_gd_ros.logic.timer.hindrances import Hindrances
 from hybrid_gd_ros.logic.timer.leadership import Leadership
 from hybrid_gd_ros.logic.timer.roster import Roster
 from hybrid_gd_ros.logic.timer.rounds import RoundCollector
+from hybrid_gd_ros.logic.timer.standing_stop import StandingStop, stop_report
 from hybrid_gd_ros.logic.timer.state import TimerState
 from hybrid_gd_ros.logic.timer.talkers import Talkers
 from hybrid_gd_ros.logic.timer.whereabouts import Whereabouts
@@ -47,6 +57,7 @@ class Timer:
         self.instance = instance
         self.dropped: Counter[str] = Counter()
         self.phase = Phase.WAITING
+        self.standing_stop = StandingStop(instance)
         self.next_round = 0
         self.end: End | None = None
         self.offline = False  # in a simulation no goal will come, so a team that stays may end
@@ -102,18 +113,43 @@ class Timer:
                 return False, f"Not started: {'; '.join(hindrances[:SHOWN_PROBLEMS])}."
             self.phase = Phase.RUNNING
             self._cadence.deadline = now
+            for stop in self.standing_stop.orders:
+                self._orders.ledger.close(stop, OrderState.REPLACED, "Lifted by a later start.")
+            self.standing_stop = self.standing_stop.lifted()
         warnings = "".join(f"\nWarning: {warning}." for warning in self._roster.warnings())
         return True, f"Running from round {self.next_round}.{warnings}"
 
-    def stop(self, now: float) -> tuple[bool, str]:
+    def stop(self, now: float, order_id: str = "") -> tuple[bool, str]:
         """Halt everyone. A run that has ended stays so."""
         if self._election.lost(now):
             return False, "Not stopped: another timer is in charge. Ask again."
         self.phase = Phase.STOPPED
+        self.standing_stop = self.standing_stop.renewed(order_id)
         self._autostart.enabled = False
         self._orders.end_drive()
         self._cadence.interrupt(now)
-        return True, f"Stopped before round {self.next_round}."
+        return True, self.stop_report().message
+
+    def stop_report(self, order_id: str = "") -> Report:
+        """Say what is known of the robots under the stop that stands."""
+        named = zip(self.scenario.team.names, self._roster.members, strict=True)
+        stop = self.standing_stop.name
+        unconfirmed = [name for name, m in named if not (m.beat and m.beat.stop == stop)]
+        return stop_report(order_id, self.next_round, unconfirmed)
+
+    def command(self, order: Order, now: float) -> Report:
+        """Answer any order that this timer `answers`, a start or a stop too."""
+        if known := self.report(order.id):
+            return known
+        if isinstance(order, Stop):
+            self.stop(now, order.id)
+            return self.stop_report(order.id)
+        if isinstance(order, Start):
+            current = self.standing_stop.yields_to(order.lifts)
+            done, message = self.start(now) if current else (False, OUTDATED_START)
+            state = OrderState.ARRIVED if done else OrderState.REFUSED
+            return self._orders.ledger.close(order.id, state, message)
+        return self.on_order(order)
 
     def on_goal(self, goal: Goal, frame: str = "") -> tuple[bool, str]:
         """Send a running team to a goal, given in the frame of this name."""
@@ -135,6 +171,8 @@ class Timer:
 
     def report(self, order_id: str) -> Report | None:
         """Return the last report on an order, if it is known."""
+        if order_id in self.standing_stop.orders:
+            return self.stop_report(order_id)
         return self._orders.ledger.get(order_id)
 
     def on_velocity(self, velocity: Velocity, now: float) -> None:
@@ -217,6 +255,7 @@ class Timer:
             phase=self.phase,
             team=self.scenario.team.names,
             roles=ROBOT_ROLES if self.scenario.bases else ("agent",),
+            stop=self.standing_stop.name,
             warning=self._orders.warning,
             details=details,
         )
@@ -226,6 +265,7 @@ class Timer:
         self._update_phase(now)
         run = self.run or Run("", self.scenario.fingerprint, self.instance)
         trigger = Trigger(run, 0, self.next_round, self.phase, end=self.end)
+        trigger.stop = self.standing_stop.name
         if self.phase is Phase.RUNNING:
             self._composer.fill_round(trigger, self._coordinator, self._orders.velocity(now), now)
             self._rounds.expect(trigger.round, trigger.quiet)
@@ -244,6 +284,7 @@ class Timer:
             self._coordinator = Coordinator(self.scenario, handover.decisions)
             if handover.stopped:
                 self.phase = Phase.STOPPED
+                self.standing_stop = self.standing_stop.inherited(beat.stop for beat in beats)
         unasked = self._autostart.enabled and self.phase is Phase.WAITING
         if unasked and not self._causes(now) and self._autostart.due(now):
             self.phase = Phase.RUNNING
@@ -284,6 +325,7 @@ class Timer:
             return
         self._leadership.run = None
         self.phase = Phase.WAITING
+        self.standing_stop = self.standing_stop.lifted()
         self.end = None
         self._cadence.abandon_round()
         self._roster.forget_blocks()

@@ -14,6 +14,8 @@ from hybrid_gd_ros.logic.orders.order import (
     OrderState,
     Query,
     Report,
+    Start,
+    Stop,
     Unreadable,
 )
 from hybrid_gd_ros.logic.wire.fields import Malformed
@@ -24,6 +26,8 @@ _KEYS = {
     "goto": ("x", "y", "heading", "frame"),
     "form": ("shape", "spacing", "offsets"),
     "cancel": ("target",),
+    "start": ("lifts",),
+    "stop": (),
     "query": (),
 }
 
@@ -41,6 +45,10 @@ def order_text(order: Order) -> str:
         fields["offsets"] = dict(zip(order.robots, points, strict=True)) if order.robots else points
     elif isinstance(order, Cancel):
         fields = {"kind": "cancel", "target": order.target}
+    elif isinstance(order, Start):
+        fields = {"kind": "start", "lifts": order.lifts}
+    elif isinstance(order, Stop):
+        fields = {"kind": "stop"}
     return json.dumps({"id": order.id, **fields})
 
 
@@ -75,7 +83,9 @@ def order_from(fields: Mapping[str, Any]) -> Order:
         return Form(shape, spacing, *_offsets(fields.get("offsets", [])), **identity)
     if kind == "cancel":
         return Cancel(_text(fields.get("target", ""), "target"), **identity)
-    return Query(**identity)
+    if kind == "start":
+        return Start(_text(fields["lifts"], "lifts") if "lifts" in fields else None, **identity)
+    return Stop(**identity) if kind == "stop" else Query(**identity)
 
 
 def report_text(report: Report) -> str:

@@ -59,7 +59,7 @@ class GoalInputs:
 
     def _on_order(self, order: Order) -> None:
         if self._timer.answers(order, self._node.now()):
-            self._publish(self._timer.on_order(order))
+            self._publish(self._timer.command(order, self._node.now()))
 
     def _follow_order(self) -> None:
         """Report on the order under way, and once more on one that has just ended."""

@@ -67,6 +67,11 @@ class Agent:
         self._reset = self._lossy = False
         self._unplaced = False  # its block was set anew, and it has yet to learn the team frame
 
+    @property
+    def stop(self) -> str:
+        """The name of the stop that it obeys, if any."""
+        return self._trigger.stop
+
     def on_admission(self, admission: Admission, memory: Memory | None, now: float) -> None:
         """Join a run, or stand down for another agent of this name."""
         old = self._membership.admission
@@ -203,7 +208,7 @@ class Agent:
             beat.timer_silent = self._membership.timer_silent(now)
             beat.round = self._next_round
             beat.phase = Phase.ENDED if self._trigger.end else self._trigger.phase
-            beat.stop = self._trigger.stop
+            beat.stop = self.stop
         beat.decisions = self._trigger.decisions  # a stopped team may have been told to cancel
         beat.strayed = bool(self._body and self._body.strayed)
         beat.body = self._last_body if self._body and self._body.fresh(now) else ()

@@ -9,7 +9,14 @@ from hybrid_gd_ros.logic.messages import (
 )
 from hybrid_gd_ros.logic.wire import words as motion
 from hybrid_gd_ros.logic.wire.discs import discs_word, read_discs
-from hybrid_gd_ros.logic.wire.fields import joined, read_count, read_pairs, read_vector, strict
+from hybrid_gd_ros.logic.wire.fields import (
+    joined,
+    read_amount,
+    read_count,
+    read_pairs,
+    read_vector,
+    strict,
+)
 from hybrid_gd_ros.logic.wire.places import places_word, read_places
 from hybrid_gd_ros.problem.rules import FIRST_RULES
 from hybrid_gd_ros.problem.seen import Sighting
@@ -29,6 +36,10 @@ def heartbeat_values(beat: Heartbeat) -> dict[str, str]:
         values["located"] = "False"
     if beat.places:
         values["places"] = places_word(beat.places)
+    if beat.stop:
+        values["stop"] = beat.stop
+    if beat.stop_age:
+        values["stop_age"] = f"{beat.stop_age:.3f}"
     if beat.warning:
         values["warning"] = beat.warning
     if words := motion.decisions_words(beat.decisions):
@@ -68,6 +79,8 @@ def read_heartbeat(message: Any) -> Heartbeat:
         team=tuple(values.pop("team", "").split()),
         roles=tuple(values.pop("roles", "").split()[: len(ROBOT_ROLES)]),
         rules=read_count(values.pop("rules", str(FIRST_RULES))),
+        stop=values.pop("stop", ""),
+        stop_age=read_amount(values.pop("stop_age", "0")),
         warning=values.pop("warning", ""),
         decisions=motion.read_decisions(read_pairs(values.pop("orders", ""))),
         sighting=Sighting(there, gone, values.pop("braked", "") == "True"),

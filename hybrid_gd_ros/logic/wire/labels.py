@@ -90,6 +90,8 @@ def trigger_label(trigger: Trigger, team: Team) -> str:
     label += joined(motion.decisions_words(trigger.decisions))
     if trigger.snapshot:
         label += f" team={motion.snapshot_word(trigger.snapshot)}"
+    if trigger.stop:
+        label += f" stop={trigger.stop}"
     return label + (f" end={trigger.end.value}" if trigger.end else "")
 
 
@@ -106,6 +108,7 @@ def read_trigger(message: Any, team: Team) -> Trigger:
     trigger.unlocated = _robots(words.get("unlocated"), team)
     trigger.places = read_places(words.get("places", ""))
     trigger.end = End(words["end"]) if "end" in words else None
+    trigger.stop = words.get("stop", "")
     trigger.decisions = motion.read_decisions(words, len(team))
     if "quiet" in words:
         trigger.quiet = trails.read_quiet(words["quiet"], trigger.round, team)

@@ -60,7 +60,7 @@ class AgentNode(RobotNode):
             self.listen(PoseStamped, self.own("body"), self._read_body, self._on_body, qos.NEWEST)
 
         self.every(1 / scenario.control_rate, self._on_tick)
-        self.keep_beating(self._agent.heartbeat)
+        self._beat = self.keep_beating(self._agent.heartbeat)
 
     def _tune_in(self) -> None:
         """Listen to just the robots that are neighbours, or may soon be near."""
@@ -77,6 +77,7 @@ class AgentNode(RobotNode):
         self._agent.on_admission(admission, self._memory.load(), self.now())
 
     def _on_trigger(self, trigger: Trigger) -> None:
+        stop = self._agent.stop
         if block := self._agent.on_trigger(trigger, self.now()):
             memory = self._agent.memory(self._position or block.x.tolist())
             self._memory.save(memory)  # first, since others rely on a block once it is out
@@ -85,6 +86,8 @@ class AgentNode(RobotNode):
             self._block.velocity[:] = array("d", () if block.move is None else block.move)
             self._block.effort[:] = array("d", trail_numbers(block.trail))
             self.send(self._blocks, self._block)
+        if self._agent.stop not in ("", stop):
+            self._beat()  # the operator waits for this echo
 
     def _on_block(self, robot: int, block: Block) -> None:
         self._agent.on_block(robot, block, self.now())

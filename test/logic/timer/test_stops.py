@@ -1,9 +1,13 @@
 """A stop wins over every earlier start."""
 
+from types import SimpleNamespace as Message
+
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.messages import Phase
 from hybrid_gd_ros.logic.orders.order import OrderState, Start, Stop
 from hybrid_gd_ros.logic.timer.standing_stop import StandingStop
+from hybrid_gd_ros.logic.wire.heartbeats import heartbeat_values, read_heartbeat
+from hybrid_gd_ros.logic.wire.labels import read_trigger, trigger_label
 from hybrid_gd_ros.simulation.network import Network
 from support.chaos import run_until
 from support.scenarios import wedge
@@ -57,7 +61,8 @@ def test_late_copies_of_an_old_stop_and_its_start_do_not_lift_a_newer_stop():
 def test_a_stop_names_the_robots_that_have_not_confirmed_it():
     network, timer = running_team()
     network.agents[1].clear()
-    assert timer.command(order := Stop(), network.now).message.startswith("Stopping")
+    order = Stop()
+    assert timer.command(order, network.now).message.startswith("Stopping")
     network.wake(timer)
     until = network.now + 3
     run_until(network, lambda: network.now > until)
@@ -70,3 +75,16 @@ def test_a_new_timer_trusts_no_name_that_the_agents_dispute_or_that_would_break_
     assert fresh.inherited(["s.1.a", "", "s.1.a"]).name == "s.1.a"
     for echoes in (["s.1.a", "s.2.b"], ["a b=c"], [""]):
         assert fresh.inherited(echoes).name == fresh.renewed().name
+
+
+def test_triggers_and_heartbeats_carry_the_stop():
+    network, timer = running_team()
+    name, team = stop(network, Stop()), network.scenario.team
+    label = trigger_label(timer.poll(timer.deadline), team)
+    trigger = read_trigger(Message(source=label, time_ref=Message(sec=0, nanosec=0)), team)
+    assert trigger.stop == name
+    beat = timer.heartbeat(network.now)
+    beat.stop_age = 1.5
+    values = [Message(key=key, value=value) for key, value in heartbeat_values(beat).items()]
+    read = read_heartbeat(Message(status=[Message(values=values, hardware_id="", message="ok")]))
+    assert (read.stop, read.stop_age) == (name, 1.5)

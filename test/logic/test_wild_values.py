@@ -6,7 +6,7 @@ import pytest
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.follower.follower import Follower
 from hybrid_gd_ros.logic.messages import Phase, Run, Trigger
-from hybrid_gd_ros.logic.wire.words import read_decisions
+from hybrid_gd_ros.logic.wire.decisions import DECISIONS
 from hybrid_gd_ros.simulation.network import Network
 from support.chaos import run_until
 from support.scenarios import wedge
@@ -48,7 +48,7 @@ def test_a_follower_drops_a_setpoint_of_absurd_speed():
 
 def test_a_stage_too_large_to_write_again_is_not_read():
     with pytest.raises(ValueError, match="1000"):
-        read_decisions({"stage": str(10**400)})
+        DECISIONS.read({"stage": str(10**400)})
 
 
 def test_a_route_to_a_place_far_off_ends():

@@ -8,8 +8,8 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.logic.wire.words import LARGEST
 
+LARGEST = 1e100  # a block's square must stay finite
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
@@ -39,8 +39,8 @@ def strict(read: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]
 
 
 def joined(words: dict[str, str]) -> str:
-    """Write `key=value` words, each after a space."""
-    return "".join(f" {key}={value}" for key, value in words.items())
+    """Write `key=value` words."""
+    return " ".join(map("=".join, words.items()))
 
 
 def read_pairs(label: str) -> dict[str, str]:

@@ -1,45 +1,62 @@
 """Heartbeats, as the values of a DiagnosticStatus. The reader raises Malformed."""
 
+from operator import not_
 from typing import Any
 
-from hybrid_gd_ros.logic.messages import (
-    ROBOT_ROLES,
-    Heartbeat,
-    Phase,
-)
-from hybrid_gd_ros.logic.wire import words as motion
+from hybrid_gd_ros.logic.messages import ROBOT_ROLES, Heartbeat, Phase
+from hybrid_gd_ros.logic.wire.codecs import COUNT, PLACES, TEXT, member_of
+from hybrid_gd_ros.logic.wire.decisions import DECISIONS
 from hybrid_gd_ros.logic.wire.discs import discs_word, read_discs
-from hybrid_gd_ros.logic.wire.fields import joined, read_count, read_pairs, read_vector, strict
-from hybrid_gd_ros.logic.wire.places import places_word, read_places
+from hybrid_gd_ros.logic.wire.fields import joined, read_pairs, read_vector, strict
+from hybrid_gd_ros.logic.wire.table import Codec, Part, Table, Word
 from hybrid_gd_ros.problem.rules import FIRST_RULES
 from hybrid_gd_ros.problem.seen import Sighting
 
-_BEAT_KEYS = ("role", "scenario", "ready", "run", "timer", "timer_silent", "round", "rules")
+
+def _read_body(text: str) -> tuple[float, ...]:
+    body = [float(part) for part in text.split()]
+    return tuple(read_vector(body, 2).tolist()) if body else ()
+
+
+_TRUTH = Codec(str, lambda text: text == "True")
+_BODY = Codec(lambda body: " ".join(f"{value:.4f}" for value in body), _read_body)
+_NAMES = Codec(" ".join, lambda text: tuple(text.split()))
+_ROLES = Codec(" ".join, lambda text: tuple(text.split()[: len(ROBOT_ROLES)]))
+_ORDERS = Codec(lambda made: joined(DECISIONS.write(made)), lambda t: DECISIONS.read(read_pairs(t)))
+_DISCS = Codec(lambda two: ",".join(map(discs_word, two)), lambda t: map(read_discs, t.split(",")))
+
+SIGHTING = Table(
+    Sighting,
+    Word("sighting", _DISCS, "there gone", when=any),
+    Word("braked", _TRUTH),
+)
+HEARTBEAT = Table(
+    Heartbeat,
+    Word("role", TEXT, required=True),
+    Word("scenario", TEXT, required=True),
+    Word("ready", _TRUTH, required=True),
+    Word("run", TEXT, required=True),
+    Word("timer", TEXT, required=True),
+    Word("timer_silent", _TRUTH, required=True),
+    Word("round", COUNT, required=True),
+    Word("rules", COUNT),
+    Word("boot", TEXT, "instance", required=True),
+    Word("strayed", _TRUTH),
+    Word("body", _BODY),
+    Word("located", Codec(str, lambda text: text != "False"), when=not_),
+    Word("places", PLACES),
+    Word("warning", TEXT),
+    Word("orders", _ORDERS, "decisions", when=any),
+    Part("sighting", SIGHTING),
+    Word("team", _NAMES),
+    Word("roles", _ROLES),
+    Word("phase", member_of(Phase), required=True),
+)
 
 
 def heartbeat_values(beat: Heartbeat) -> dict[str, str]:
     """Write all of a heartbeat but its name and problem, as a DiagnosticStatus's values."""
-    values = {key: str(getattr(beat, key)) for key in _BEAT_KEYS}
-    values["boot"] = beat.instance
-    if beat.strayed:
-        values["strayed"] = "True"
-    if beat.body:
-        values["body"] = " ".join(f"{value:.4f}" for value in beat.body)
-    if not beat.located:
-        values["located"] = "False"
-    if beat.places:
-        values["places"] = places_word(beat.places)
-    if beat.warning:
-        values["warning"] = beat.warning
-    if words := motion.decisions_words(beat.decisions):
-        values["orders"] = joined(words).strip()
-    if beat.sighting.there or beat.sighting.gone:
-        values["sighting"] = f"{discs_word(beat.sighting.there)},{discs_word(beat.sighting.gone)}"
-    if beat.sighting.braked:
-        values["braked"] = "True"
-    if beat.team:
-        values.update(team=" ".join(beat.team), roles=" ".join(beat.roles))
-    return {**beat.details, **values, "phase": beat.phase.value}
+    return beat.details | HEARTBEAT.write(beat)
 
 
 @strict
@@ -47,29 +64,10 @@ def read_heartbeat(message: Any) -> Heartbeat:
     """Read a diagnostic_msgs/DiagnosticArray from the `status` topic."""
     (status,) = message.status
     values = {pair.key: pair.value for pair in status.values}
-    body = [float(part) for part in values.pop("body", "").split()]
-    there, gone = map(read_discs, values.pop("sighting", ",").split(","))
-    return Heartbeat(
-        role=values.pop("role"),
+    return HEARTBEAT.read(
+        values,
         name=status.hardware_id,
-        instance=values.pop("boot"),
-        scenario=values.pop("scenario"),
-        ready=values.pop("ready") == "True",
         problem="" if status.message == "ok" else status.message,
-        run=values.pop("run"),
-        timer=values.pop("timer"),
-        timer_silent=values.pop("timer_silent") == "True",
-        round=read_count(values.pop("round")),
-        phase=Phase(values.pop("phase")),
-        strayed=values.pop("strayed", "") == "True",
-        body=tuple(read_vector(body, 2).tolist()) if body else (),
-        located=values.pop("located", "") != "False",
-        places=read_places(values.pop("places", "")),
-        team=tuple(values.pop("team", "").split()),
-        roles=tuple(values.pop("roles", "").split()[: len(ROBOT_ROLES)]),
-        rules=read_count(values.pop("rules", str(FIRST_RULES))),
-        warning=values.pop("warning", ""),
-        decisions=motion.read_decisions(read_pairs(values.pop("orders", ""))),
-        sighting=Sighting(there, gone, values.pop("braked", "") == "True"),
-        details=values,
+        rules=FIRST_RULES,
+        details={key: value for key, value in values.items() if key not in HEARTBEAT.keys},
     )

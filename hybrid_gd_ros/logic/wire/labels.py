@@ -4,38 +4,92 @@ They stand in a TimeReference's `source` and a JointState's `header.frame_id`. R
 rclpy's messages and rosbags' alike, ignore keys they do not know, and raise Malformed.
 """
 
+from dataclasses import replace
+from functools import lru_cache
+from operator import not_
 from typing import Any
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.descent.team import Team
-from hybrid_gd_ros.logic.messages import (
-    Account,
-    Admission,
-    Block,
-    Phase,
-    Run,
-    Trigger,
-)
-from hybrid_gd_ros.logic.wire import trails
-from hybrid_gd_ros.logic.wire import words as motion
+from hybrid_gd_ros.logic.messages import Account, Admission, Block, Phase, Run, Trigger
+from hybrid_gd_ros.logic.step.intent import Intent
+from hybrid_gd_ros.logic.wire import codecs
+from hybrid_gd_ros.logic.wire.codecs import COUNT, FLAG, ROBOTS, TEXT, member_of
+from hybrid_gd_ros.logic.wire.decisions import DECISIONS
 from hybrid_gd_ros.logic.wire.fields import (
     Malformed,
     joined,
     read_amount,
-    read_count,
     read_pairs,
     read_vector,
     seconds,
     strict,
 )
-from hybrid_gd_ros.logic.wire.places import places_word, read_places
+from hybrid_gd_ros.logic.wire.table import Codec, Part, Table, Word, Words
+from hybrid_gd_ros.logic.wire.trails import read_trail, trail_word
 from hybrid_gd_ros.problem.rules import FIRST_RULES
 
 FORMAT = "1"
-_MARKS = {mark.name.lower(): mark for mark in Mark}
-_MARK_NAMES = {mark: name for name, mark in _MARKS.items()}
+
+_BLOCK = Codec(lambda x: ",".join(map(repr, x)), lambda text: tuple(map(float, text.split(","))))
+_TRAIL = Codec(trail_word, lambda *_: (), needs_team=True)  # `read_block` has its numbers too
+
+RUN = Table(
+    Run,
+    Word("run", TEXT, "id", required=True),
+    Word("scenario", TEXT, required=True),
+    Word("timer", TEXT, required=True),
+    Word("rules", Codec(str, int)),
+)
+TRIGGER = Table(
+    Trigger,
+    Word("n", COUNT, "serial", required=True),
+    Word("round", COUNT, required=True),
+    Word("phase", member_of(Phase), required=True),
+    Word("copy", COUNT),
+    Word("benched", ROBOTS),
+    Word("quiet", codecs.AGES),
+    Word("unlocated", ROBOTS),
+    Word("places", codecs.PLACES),
+    Word("absent.", _BLOCK, "absent"),
+    Word("life.", COUNT, "incarnations"),
+    Part("decisions", DECISIONS),
+    Word("team", codecs.SNAPSHOT, "snapshot"),
+    Word("end", member_of(End)),
+)
+ACCOUNT = Table(
+    Account,
+    Word("last", codecs.LAST, "round mark", required=True),
+    Word("waited", ROBOTS),
+    Word("delay", Codec("{:.4f}".format, read_amount), when=lambda delay: delay is not None),
+)
+INTENT = Table(
+    Intent,
+    Word("intent", codecs.COURSE, "course push since veer blocked yields", when=any),
+    Word("point", codecs.POINT, when=lambda point: point is not None),
+)
+BLOCK = Table(
+    Block,
+    Word("life", COUNT, "incarnation", required=True),
+    Word("n", COUNT, "serial", required=True),
+    Word("round", COUNT, required=True),
+    Word("resting", Codec(FLAG.write, lambda _: False), "running", when=not_),
+    Word("copy", COUNT),
+    Word("seated", FLAG, "reset"),
+    Word("lossy", FLAG),
+    Word("unasked", FLAG),
+    Part("account", ACCOUNT),
+    Word("trail", _TRAIL),
+    Part("intent", INTENT),
+)
+ADMISSION = Table(
+    Admission,
+    Word("boot", TEXT, "instance", required=True),
+    Word("life", COUNT, "incarnation", required=True),
+    Word("round", COUNT, required=True),
+    Word("x_round", COUNT, required=True),
+)
 
 
 def axis_names(size: int) -> list[str]:
@@ -43,16 +97,16 @@ def axis_names(size: int) -> list[str]:
     return list("xyz"[:size]) if size <= 3 else [f"x{axis}" for axis in range(size)]
 
 
+@lru_cache(maxsize=8)
 def _prefix(run: Run) -> str:
-    return f"v={FORMAT} run={run.id} scenario={run.scenario} timer={run.timer} rules={run.rules}"
+    return f"v={FORMAT} {joined(RUN.write(run))} "
 
 
-def _words(label: str) -> tuple[Run, dict[str, str]]:
+def _words(label: str) -> tuple[Run, Words]:
     words = read_pairs(label)
     if words["v"] != FORMAT:
         raise Malformed("other_format")
-    rules = int(words.get("rules", FIRST_RULES))
-    return Run(words["run"], words["scenario"], words["timer"], rules), words
+    return RUN.read(words, rules=FIRST_RULES), words
 
 
 @strict
@@ -61,126 +115,52 @@ def read_run(label: str) -> Run:
     return _words(label)[0]
 
 
-def _names(robots: tuple[int, ...], team: Team) -> str:
-    return ",".join(team.names[robot] for robot in robots)
-
-
-def _robots(names: str | None, team: Team) -> tuple[int, ...]:
-    return tuple(team.index[name] for name in names.split(",")) if names else ()
+def _counted_back(trigger: Trigger) -> dict[int, int]:
+    """Turn the rounds in which quiet robots talked into the ages that travel, or the reverse."""
+    return {robot: trigger.round - number for robot, number in trigger.quiet.items()}
 
 
 def trigger_label(trigger: Trigger, team: Team) -> str:
     """Write all of a trigger but its period."""
-    label = f"{_prefix(trigger.run)} n={trigger.serial} round={trigger.round}"
-    label += f" phase={trigger.phase.value}"
-    if trigger.copy:
-        label += f" copy={trigger.copy}"
-    if trigger.benched:
-        label += f" benched={_names(trigger.benched, team)}"
     if trigger.quiet:
-        label += f" quiet={trails.quiet_word(trigger.quiet, trigger.round, team)}"
-    if trigger.unlocated:
-        label += f" unlocated={_names(trigger.unlocated, team)}"
-    if trigger.places:
-        label += f" places={places_word(trigger.places)}"
-    for robot, block in trigger.absent.items():
-        label += f" absent.{team.names[robot]}={','.join(map(repr, block))}"
-    for robot, incarnation in trigger.incarnations.items():
-        label += f" life.{team.names[robot]}={incarnation}"
-    label += joined(motion.decisions_words(trigger.decisions))
-    if trigger.snapshot:
-        label += f" team={motion.snapshot_word(trigger.snapshot)}"
-    return label + (f" end={trigger.end.value}" if trigger.end else "")
+        trigger = replace(trigger, quiet=_counted_back(trigger))
+    return _prefix(trigger.run) + joined(TRIGGER.write(trigger, team))
 
 
 @strict
 def read_trigger(message: Any, team: Team) -> Trigger:
     """Read a sensor_msgs/TimeReference."""
     run, words = _words(message.source)
-    trigger = Trigger(
-        run, read_count(words["n"]), read_count(words["round"]), Phase(words["phase"])
-    )
-    trigger.period = seconds(message.time_ref)
-    trigger.copy = read_count(words.get("copy", "0"))
-    trigger.benched = _robots(words.get("benched"), team)
-    trigger.unlocated = _robots(words.get("unlocated"), team)
-    trigger.places = read_places(words.get("places", ""))
-    trigger.end = End(words["end"]) if "end" in words else None
-    trigger.decisions = motion.read_decisions(words, len(team))
-    if "quiet" in words:
-        trigger.quiet = trails.read_quiet(words["quiet"], trigger.round, team)
-    if "team" in words:
-        trigger.snapshot = motion.read_snapshot(words["team"], len(team))
-    for key, value in words.items():
-        if key.startswith("absent."):
-            robot = team.index[key.removeprefix("absent.")]
-            block = read_vector([float(part) for part in value.split(",")], team.sizes[robot])
-            trigger.absent[robot] = tuple(block.tolist())
-        elif key.startswith("life."):
-            trigger.incarnations[team.index[key.removeprefix("life.")]] = read_count(value)
-    if len(trigger.absent) == len(team):
+    trigger = TRIGGER.read(words, team, run=run, period=seconds(message.time_ref))
+    trigger.quiet = _counted_back(trigger)
+    for robot, block in trigger.absent.items():
+        read_vector(block, team.sizes[robot])
+    talked = all(0 <= number < trigger.round for number in trigger.quiet.values())
+    if not talked or len(trigger.absent) == len(team):
         raise Malformed("malformed")
     return trigger
 
 
 def block_label(block: Block, team: Team) -> str:
     """Write all of a block but x, its last move and the numbers of its trail."""
-    label = f"{_prefix(block.run)} life={block.incarnation} n={block.serial} round={block.round}"
-    for key, value in (
-        ("resting", not block.running),
-        ("copy", block.copy),
-        ("seated", block.reset),
-        ("lossy", block.lossy),
-        ("unasked", block.unasked),
-    ):
-        if value:
-            label += f" {key}={value:d}"
-    if account := block.account:
-        label += f" last={account.round}:{_MARK_NAMES[account.mark]}"
-        if account.waited:
-            label += f" waited={_names(account.waited, team)}"
-        if account.delay is not None:
-            label += f" delay={account.delay:.4f}"
-    if block.trail:
-        label += f" trail={trails.trail_word(block.trail, team)}"
-    return label + joined(motion.intent_words(block.intent))
+    return _prefix(block.run) + joined(BLOCK.write(block, team))
 
 
 @strict
 def read_block(message: Any, robot: int, team: Team) -> Block:
     """Read a sensor_msgs/JointState from a robot's `block` topic."""
     run, words = _words(message.header.frame_id)
-    account = None
-    if "last" in words:
-        number, mark = words["last"].split(":")
-        account = Account(read_count(number), _MARKS[mark], _robots(words.get("waited"), team))
-        account.delay = read_amount(words["delay"]) if "delay" in words else None
-    block = Block(
-        run,
-        read_count(words["life"]),
-        read_count(words["n"]),
-        read_count(words["round"]),
-        "resting" not in words,
-        read_vector(message.position, team.sizes[robot]),
-        read_count(words["copy"]) if "copy" in words else 0,
-        account,
-        "seated" in words,
-        "lossy" in words,
-        motion.read_intent(words),
-        read_vector(message.velocity, team.sizes[robot]) if len(message.velocity) else None,
-        unasked="unasked" in words,
-    )
+    x = read_vector(message.position, team.sizes[robot])
+    move = read_vector(message.velocity, len(x)) if len(message.velocity) else None
+    block = BLOCK.read(words, team, run=run, running=True, x=x, move=move)
     if "trail" not in words:
         return block
-    return block._replace(trail=trails.read_trail(words["trail"], message.effort, block, team))
+    return block._replace(trail=read_trail(words["trail"], message.effort, block, team))
 
 
 def admission_label(admission: Admission) -> str:
     """Write all of an admission but x."""
-    return (
-        f"{_prefix(admission.run)} boot={admission.instance} life={admission.incarnation} "
-        f"round={admission.round} x_round={admission.x_round}"
-    )
+    return _prefix(admission.run) + joined(ADMISSION.write(admission))
 
 
 @strict
@@ -188,9 +168,7 @@ def read_admission(message: Any, size: int) -> Admission:
     """Read a sensor_msgs/JointState from a robot's `admission` topic."""
     run, words = _words(message.header.frame_id)
     x = read_vector(message.position, size) if len(message.position) else None
-    incarnation = read_count(words["life"])
-    number = read_count(words["round"])
-    return Admission(run, words["boot"], incarnation, number, x, read_count(words["x_round"]))
+    return ADMISSION.read(words, run=run, x=x)
 
 
 def read_body(message: Any) -> Array:

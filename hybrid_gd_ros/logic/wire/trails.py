@@ -1,4 +1,4 @@
-"""How own timers travel: who is quiet in a round, and a quiet robot's trail.
+"""How a quiet robot's trail travels.
 
 A trail's word says what the robot did before each of its entries, such as
 `step*7,waited:r2+r3,step@2`. `*7` repeats an entry, and `@2` says that the robot then missed two
@@ -7,7 +7,7 @@ the point in the team frame if the entry has a `^`. Readers raise ValueError or 
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
@@ -17,25 +17,11 @@ from hybrid_gd_ros.descent.schedule import MOST_QUIET
 from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.logic.messages import Account, Block
 from hybrid_gd_ros.logic.step.intent import Intent
-from hybrid_gd_ros.logic.wire.words import LARGEST
+from hybrid_gd_ros.logic.wire.fields import LARGEST
 
 _ENTRY = re.compile(
     r"(?P<mark>\w+)(?::(?P<waited>[\w+]+))?(?:@(?P<missed>\d+))?(?P<point>\^)?(?:\*(?P<count>\d+))?"
 )
-
-
-def quiet_word(quiet: Mapping[int, int], number: int, team: Team) -> str:
-    """Write who is quiet in round `number`, and how many rounds ago each talked: `r5:3,r7:1`."""
-    return ",".join(f"{team.names[robot]}:{number - sent}" for robot, sent in quiet.items())
-
-
-def read_quiet(word: str, number: int, team: Team) -> dict[int, int]:
-    """Read the quiet robots of round `number`, each with the round in which it talked."""
-    entries = (entry.split(":") for entry in word.split(","))
-    quiet = {team.index[name]: number - int(age) for name, age in entries}
-    if not all(0 <= sent < number for sent in quiet.values()):
-        raise ValueError(word)
-    return quiet
 
 
 def trail_word(trail: Sequence[Block], team: Team) -> str:

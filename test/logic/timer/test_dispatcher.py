@@ -9,7 +9,7 @@ from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.replay import Replay
 from hybrid_gd_ros.geometry.planning import planner
 from hybrid_gd_ros.logic.timer.plans.dispatcher import STEPS_PER_SECOND
-from hybrid_gd_ros.logic.wire.words import decisions_words, read_decisions
+from hybrid_gd_ros.logic.wire.decisions import DECISIONS
 from hybrid_gd_ros.problem.decisions import Deadlock, Decisions, Lead
 from hybrid_gd_ros.problem.traffic import Traffic
 from hybrid_gd_ros.simulation.network import Network
@@ -186,12 +186,16 @@ def test_two_bodies_swap_by_a_niche_with_150_ms_of_delay():
 def test_leads_and_deadlocks_travel_as_short_words():
     leads = Lead(0, 1.25 - 0.75j), Lead(1, 0j), Lead(3)
     decisions = Decisions(leads=leads, deadlocks=(Deadlock(2, 4, 1e6 + 0.001j),))
-    words = decisions_words(decisions)
-    assert words["leads"] == "0:1.25,-0.75;1:0.0,0.0;3" and read_decisions(words, 5) == decisions
+    words = DECISIONS.write(decisions)
+    assert (
+        words["leads"] == "0:1.25,-0.75;1:0.0,0.0;3"
+       
+    assert DECISIONS.read(words, range(5)) == decisions
+    )
 
 
 @pytest.mark.parametrize("word", ["5", "-1", "0:nan,0", "0:1e300,0", "0:1", "x", "", "0:1,2,3"])
 def test_a_malformed_lead_or_deadlock_is_refused(word):
     for words in ({"leads": word}, {"deadlocks": f"1:{word}"}):
         with pytest.raises(ValueError):
-            read_decisions(words, 5)
+            DECISIONS.read(words, range(5))

@@ -14,7 +14,7 @@ from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.logic.step.pipeline import Pipeline
 from hybrid_gd_ros.logic.step.state import Round, TeamState
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
-from hybrid_gd_ros.logic.wire.words import decisions_words, read_decisions
+from hybrid_gd_ros.logic.wire.decisions import DECISIONS
 from hybrid_gd_ros.problem.decisions import Goal
 from hybrid_gd_ros.simulation.network import Network
 from support.chaos import run_until
@@ -76,7 +76,7 @@ def test_a_restarted_timer_keeps_the_route_and_the_run_replays():
     network = Network(load_scenario(BOX.document(faults={"loss": 0.1})))
     run_until(network, lambda: network.timers[0].next_round > 20)
     decisions = network.agents[0][0].heartbeat(network.now).decisions
-    assert len(decisions.route) > 1 and read_decisions(decisions_words(decisions)) == decisions
+    assert len(decisions.route) > 1 and DECISIONS.read(DECISIONS.write(decisions)) == decisions
     network.timers.clear()
     network.add_timer()
     record = network.run()
@@ -88,7 +88,7 @@ def test_a_restarted_timer_keeps_the_route_and_the_run_replays():
 @pytest.mark.parametrize("word", ["1,2,3", "1,2,3,nan", "a", ""])
 def test_a_malformed_route_is_refused(word):
     with pytest.raises(ValueError):
-        read_decisions({"route": word})
+        DECISIONS.read({"route": word})
 
 
 def run_among(course, discs_in_round, rounds=400):

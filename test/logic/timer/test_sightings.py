@@ -12,7 +12,7 @@ from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.plans.stalls import Stalls
 from hybrid_gd_ros.logic.timer.sightings import MEMORY, Sightings
-from hybrid_gd_ros.logic.wire.words import decisions_words, read_decisions
+from hybrid_gd_ros.logic.wire.decisions import DECISIONS
 from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.problem.seen import MOST_SEEN, Sighting, seen_disc
 from hybrid_gd_ros.problem.traffic import Traffic
@@ -68,14 +68,14 @@ def test_the_longest_list_travels_exactly_in_under_a_kilobyte(origin):
     rng = np.random.default_rng(0)
     rows = rng.uniform((-30, -30, 0.03), (30, 30, 0.4), (MOST_SEEN, 3))
     decisions = Decisions(seen=tuple(seen_disc(origin + complex(x, y), r) for x, y, r in rows))
-    words = decisions_words(decisions)
-    assert read_decisions(words) == decisions and len(f" seen={words['seen']}") < 1000
+    words = DECISIONS.write(decisions)
+    assert DECISIONS.read(words) == decisions and len(f" seen={words['seen']}") < 1000
 
 
 @pytest.mark.parametrize("word", ["AAAA", "!" * 12, "A" * 12, "/" * 12, "AAAAAAAAAAAB" * 200])
 def test_a_malformed_list_is_refused(word):
     with pytest.raises(ValueError):
-        read_decisions({"seen": word})
+        DECISIONS.read({"seen": word})
 
 
 @pytest.mark.parametrize("excuse", ["", "braking", "detour"])

@@ -1,0 +1,143 @@
+"""The words that carry the timer's decisions. Readers raise ValueError."""
+
+from collections.abc import Iterable, Sized
+from itertools import chain
+
+from hybrid_gd_ros.geometry.shape.poses import Waypoint
+from hybrid_gd_ros.logic.wire.codecs import NUMBER, numbers_text, read_numbers
+from hybrid_gd_ros.logic.wire.discs import discs_word, read_discs
+from hybrid_gd_ros.logic.wire.table import Codec, Table, Word
+from hybrid_gd_ros.problem.decisions import (
+    DRIVEN,
+    ORDER_ID,
+    Deadlock,
+    Decisions,
+    Goal,
+    Lead,
+    Shape,
+    TeamFrame,
+)
+
+FURTHEST = 1e15  # [m]; no floor is larger
+
+
+def _read_slots(text: str, team: Sized | None) -> tuple[int, ...]:
+    slots = tuple(map(int, text.split(",")))
+    if sorted(slots) != list(range(len(team or slots))):
+        raise ValueError(text)
+    return slots
+
+
+def _read_stage(text: str) -> int:
+    if abs(stage := int(text)) >= 2**53:
+        raise ValueError(text)
+    return stage
+
+
+def _read_frame(text: str) -> TeamFrame:
+    px, py, x, y, heading = read_numbers(text)
+    return TeamFrame(complex(px, py), complex(x, y), heading)
+
+
+def _goal_text(goal: Goal) -> str:
+    return numbers_text(value for value in goal if value is not None)
+
+
+def _read_goal(text: str) -> Goal:
+    x, y, *turn = read_numbers(text)
+    return Goal(complex(x, y), *turn[:1])
+
+
+def _rows_text(rows: Iterable[Iterable[complex]]) -> str:
+    return numbers_text(chain.from_iterable(rows))
+
+
+def _read_route(text: str) -> tuple[Waypoint, ...]:
+    numbers = read_numbers(text)
+    rows = zip(*(numbers[column::4] for column in range(4)), strict=True)
+    return tuple(Waypoint(complex(x, y), heading, bool(apart)) for x, y, heading, apart in rows)
+
+
+def _read_quiet_steps(text: str) -> tuple[tuple[int, int], ...]:
+    numbers = [int(part) for part in text.split(",") if text]
+    if not all(0 <= number < 2**31 for number in numbers):
+        raise ValueError(text)
+    return tuple(zip(numbers[::2], numbers[1::2], strict=True))
+
+
+def _shape_text(shape: Shape) -> str:
+    size = [shape.spacing] if shape.name else shape.offsets
+    return f"{shape.name}:{numbers_text([shape.centre, *size])}"
+
+
+def _read_shape(text: str) -> Shape:
+    name, numbers = text.split(":")
+    x, y, *size = read_numbers(numbers)
+    if name:
+        (spacing,) = size
+        return Shape(complex(x, y), name, spacing)
+    pairs = zip(size[::2], size[1::2], strict=True)
+    return Shape(complex(x, y), offsets=tuple(complex(*pair) for pair in pairs))
+
+
+def _read_order(text: str) -> str:
+    if text not in ("", DRIVEN) and not ORDER_ID.fullmatch(text):
+        raise ValueError(text)
+    return text
+
+
+def _place_text(place: complex) -> str:
+    return f"{place.real + 0.0!r},{place.imag + 0.0!r}"
+
+
+def _read_place(text: str) -> complex:
+    x, y = map(float, text.split(","))
+    if not abs(x) + abs(y) < FURTHEST:
+        raise ValueError(text)
+    return complex(x, y)
+
+
+def _read_robot(text: str, team: Sized | None) -> int:
+    robot = int(text)
+    if robot < 0 or (team is not None and robot >= len(team)):
+        raise ValueError(text)
+    return robot
+
+
+def _leads_text(leads: tuple[Lead, ...], _: Sized | None) -> str:
+    """Write leads as `0:1.25,0.75;3`. A robot with no point is to stand still."""
+    return ";".join(f"{r}" if point is None else f"{r}:{_place_text(point)}" for r, point in leads)
+
+
+def _read_leads(text: str, team: Sized | None) -> tuple[Lead, ...]:
+    parts = (part.partition(":") for part in text.split(";"))
+    return tuple(Lead(_read_robot(r, team), _read_place(xy) if xy else None) for r, _, xy in parts)
+
+
+def _deadlocks_text(deadlocks: tuple[Deadlock, ...], _: Sized | None) -> str:
+    """Write deadlocks as `0:1:2.5,0.25`: two robots, and where they would meet."""
+    return ";".join(f"{first}:{second}:{_place_text(place)}" for first, second, place in deadlocks)
+
+
+def _read_deadlocks(text: str, team: Sized | None) -> tuple[Deadlock, ...]:
+    parts = (part.split(":") for part in text.split(";"))
+    return tuple(
+        Deadlock(_read_robot(a, team), _read_robot(b, team), _read_place(xy)) for a, b, xy in parts
+    )
+
+
+DECISIONS = Table(
+    Decisions,
+    Word("slots", Codec(lambda slots, _: numbers_text(slots), _read_slots, needs_team=True)),
+    Word("stage", Codec(str, _read_stage)),
+    Word("frame", Codec(numbers_text, _read_frame)),
+    Word("goal", Codec(_goal_text, _read_goal)),
+    Word("waited", NUMBER),
+    Word("route", Codec(_rows_text, _read_route)),
+    Word("quiet_steps", Codec(_rows_text, _read_quiet_steps)),
+    Word("shape", Codec(_shape_text, _read_shape)),
+    Word("order", Codec(str, _read_order)),
+    Word("seen", Codec(discs_word, read_discs)),
+    Word("leads", Codec(_leads_text, _read_leads, needs_team=True)),
+    Word("deadlocks", Codec(_deadlocks_text, _read_deadlocks, needs_team=True)),
+)

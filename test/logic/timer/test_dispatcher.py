@@ -187,11 +187,8 @@ def test_leads_and_deadlocks_travel_as_short_words():
     leads = Lead(0, 1.25 - 0.75j), Lead(1, 0j), Lead(3)
     decisions = Decisions(leads=leads, deadlocks=(Deadlock(2, 4, 1e6 + 0.001j),))
     words = DECISIONS.write(decisions)
-    assert (
-        words["leads"] == "0:1.25,-0.75;1:0.0,0.0;3"
-       
+    assert words["leads"] == "0:1.25,-0.75;1:0.0,0.0;3"
     assert DECISIONS.read(words, range(5)) == decisions
-    )
 
 
 @pytest.mark.parametrize("word", ["5", "-1", "0:nan,0", "0:1e300,0", "0:1", "x", "", "0:1,2,3"])

@@ -42,7 +42,7 @@ class Word:
         self.key, self.required, self.when = key, required, when
         self.write, self.read, self.needs_team = codec
         self.field, *self.others = (field or key).split()
-        self.value = attrgetter(self.field, *self.others)
+        self.value: Callable[[Any], Any] = attrgetter(self.field, *self.others)
         self.per_robot = key.endswith(".")
 
 

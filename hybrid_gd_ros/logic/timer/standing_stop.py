@@ -20,17 +20,17 @@ class StandingStop(NamedTuple):
 
     timer: str  # this timer's instance
     name: str = ""  # empty while no stop stands. It ends with the id of its order, if it has one
-    count: int = 0  # of the names that this timer has made
+    made: int = 0  # how many names this timer has made
     orders: tuple[str, ...] = ()  # the ids of the Stop orders since the last start
 
     def renewed(self, order_id: str = "") -> "StandingStop":
         """Take a stop. A copy of one that stands changes nothing."""
         if order_id in self.orders:
             return self
-        count = self.count + 1
-        name = f"{self.timer}.{count}.{order_id}"
+        made = self.made + 1
+        name = f"{self.timer}.{made}.{order_id}"
         orders = (*self.orders, order_id)[-KEPT_STOPS:] if order_id else self.orders
-        return StandingStop(self.timer, name, count, orders)
+        return StandingStop(self.timer, name, made, orders)
 
     def inherited(self, echoes: Iterable[str]) -> "StandingStop":
         """Take over a stopped team. Where its agents name different stops, none is trusted."""
@@ -43,7 +43,7 @@ class StandingStop(NamedTuple):
 
     def lifted(self) -> "StandingStop":
         """Let no stop stand."""
-        return StandingStop(self.timer, count=self.count)
+        return StandingStop(self.timer, made=self.made)
 
     def yields_to(self, lifts: str | None) -> bool:
         """Tell whether a start that names this stop may be carried out."""

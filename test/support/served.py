@@ -10,8 +10,8 @@ from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.messages import Heartbeat, Trigger
 from hybrid_gd_ros.logic.orders.order import Order, OrderState
 from hybrid_gd_ros.logic.team_status import TeamStatus
-from hybrid_gd_ros.views.drawing.layers import Sight
-from hybrid_gd_ros.views.page.board import Board
+from hybrid_gd_ros.views.drawing.layers import Moment
+from hybrid_gd_ros.views.page.documents import PageDocuments
 from hybrid_gd_ros.views.page.server import Server
 from support.floor import Floor
 
@@ -69,7 +69,7 @@ class WatchedFloor(Floor):
         elif isinstance(message, Trigger):
             self.trigger = message
 
-    def sight(self):
+    def moment(self):
         blocks = self.scenario.team.start.reshape(-1, 2).copy()
         for robot, agents in enumerate(self.agents):
             blocks[robot] = agents[0].x if agents else self.bodies[robot].pose[:2]
@@ -77,18 +77,18 @@ class WatchedFloor(Floor):
         headings = dict(enumerate(poses[:, 2].tolist()))
         x = blocks.ravel()
         absent = tuple(self.trigger.absent)
-        return Sight(self.trigger.decisions, absent, x, x, poses[:, :2].ravel(), headings)
+        return Moment(self.trigger.decisions, absent, x, x, poses[:, :2].ravel(), headings)
 
 
 class TeamSite(Site):
     """Shows a simulated team and commands its timer. Time passes only in `wait`."""
 
     def __init__(self, document):
-        self.board = Board()
+        self.page = PageDocuments()
         self._order = ""  # the id of the last
         self.floor = WatchedFloor(load_scenario(document))
-        self.board.set_scenario(self.floor.scenario)
-        super().__init__(self.board.documents)
+        self.page.set_scenario(self.floor.scenario)
+        super().__init__(self.page.documents)
         self.wait(3)
 
     def wait(self, seconds):
@@ -97,7 +97,7 @@ class TeamSite(Site):
             floor.wait(step)
             timer.follow_order(floor.now)
         heard = floor.status.timer(floor.now), floor.status.rows(floor.now)
-        self.board.update(*heard, floor.sight(), "", timer.report(self._order))
+        self.page.update(*heard, floor.moment(), "", timer.report(self._order))
 
     def answer(self, command):
         timer = self.floor.timers[0]

@@ -7,7 +7,7 @@ from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.problem.seen import seen_disc
 from hybrid_gd_ros.views.drawing.browser import overlay_data
-from hybrid_gd_ros.views.drawing.layers import Overlays, Sight
+from hybrid_gd_ros.views.drawing.layers import Moment, Overlays
 from support.seeing import errand
 
 SEEN = Decisions(seen=(seen_disc(1 + 0.5j, 0.2),))
@@ -28,7 +28,7 @@ def test_a_marker_is_deleted_once_its_obstacle_is_forgotten():
     shown, gone = (
         marker
         for decisions in (SEEN, Decisions())
-        for marker in scene.draw(Sight(decisions, (), X, X, X)).markers
+        for marker in scene.draw(Moment(decisions, (), X, X, X)).markers
         if marker.ns == "seen"
     )
     assert (shown.action, shown.pose.position.y, shown.scale.x) == (shown.ADD, 0.5, 0.4)

@@ -16,4 +16,4 @@ class MarkersNode(Onlooker):
         super().__init__(namespace)
         scene = Scene(self.scenario)
         markers = self.create_publisher(MarkerArray, self.topics.team("markers"), qos.RELIABLE)
-        self.every(0.1, lambda: markers.publish(scene.draw(self.sight())))
+        self.every(0.1, lambda: markers.publish(scene.draw(self.moment())))

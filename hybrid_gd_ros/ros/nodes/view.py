@@ -23,7 +23,7 @@ from hybrid_gd_ros.ros.runtime.node import BareNode
 from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.parse import from_source
 from hybrid_gd_ros.scenario.scenario import Scenario
-from hybrid_gd_ros.views.page.board import Board
+from hybrid_gd_ros.views.page.documents import PageDocuments
 
 
 class ViewNode(BareNode):
@@ -41,7 +41,7 @@ class ViewNode(BareNode):
         require("aiohttp")
         from hybrid_gd_ros.views.page.server import Server
 
-        self._board = Board()
+        self._page = PageDocuments()
         self._status = TeamStatus()
         self._onlooker: Onlooker | None = None
         self._offered = self.named_scenario()  # the next one to draw
@@ -53,7 +53,7 @@ class ViewNode(BareNode):
         self.every(0.01, self._relay.poll)
         self.every(0.1, self._post)
 
-        self._server = Server(self._board.documents, self._relay.ask, host, port)
+        self._server = Server(self._page.documents, self._relay.ask, host, port)
         url = self._server.url
         (announce or (lambda url: self.get_logger().info(f"The live page is at {url}")))(url)
         if browser and (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
@@ -83,7 +83,7 @@ class ViewNode(BareNode):
         self._onlooker = Onlooker(self.get_namespace(), scenario)
         self._offered = None
         self.executor.add_node(self._onlooker)
-        self._board.set_scenario(scenario)
+        self._page.set_scenario(scenario)
 
     def _post(self) -> None:
         timer = self._status.timer(self.now())
@@ -91,12 +91,12 @@ class ViewNode(BareNode):
             self._follow(self._offered)
         onlooker = self._onlooker
         if onlooker and (not timer or timer.scenario == onlooker.scenario.fingerprint):
-            sight = onlooker.sight()
+            moment = onlooker.moment()
             note = ""
             last = onlooker.trigger  # `run` may exit before a heartbeat tells of the end
             if timer and last and last.end and last.run.id == timer.run:
                 timer.details["end"] = last.end.value
         else:
-            sight = None
+            moment = None
             note = self._note or "Waiting for the team's scenario."
-        self._board.update(timer, self._status.rows(self.now()), sight, note, self._relay.report)
+        self._page.update(timer, self._status.rows(self.now()), moment, note, self._relay.report)

@@ -23,7 +23,7 @@ from hybrid_gd_ros.ros.operator.calls import Call, Reply
 from hybrid_gd_ros.ros.operator.scene import Scene
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.spin import ros
-from hybrid_gd_ros.views.drawing.layers import Sight
+from hybrid_gd_ros.views.drawing.layers import Moment
 
 Wait = Callable[[Callable[[], bool], float], bool]
 
@@ -114,5 +114,5 @@ def show(record: Record, topics: Topics, rate: float) -> None:
             t = min(first + rate * (time.monotonic() - began), last)
             (_, x, eta) = record.at(t)
             round_ = record.under_way(t)
-            markers.publish(scene.draw(Sight(round_.decisions, tuple(round_.absent), eta, x, x)))
+            markers.publish(scene.draw(Moment(round_.decisions, tuple(round_.absent), eta, x, x)))
             wait(lambda: False, 0.05 if t < last else 0.3)

@@ -14,7 +14,7 @@ from hybrid_gd_ros.geometry.plane import as_pairs
 from hybrid_gd_ros.geometry.polygon import following
 from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.scenario.scenario import Scenario
-from hybrid_gd_ros.views.drawing.layers import Overlay, Overlays, Sight, colours, walls
+from hybrid_gd_ros.views.drawing.layers import Moment, Overlay, Overlays, colours, walls
 
 POINT_SIZE = 0.15  # [m] across a robot that has no radius
 TRAIL_POINTS = 3000  # for the whole team
@@ -42,9 +42,9 @@ class Scene:
         self._walls = self._lines(name, _outlines(walls(scenario)), _DARK)
         self._trails = [deque[Any](maxlen=max(TRAIL_POINTS // count, 10)) for _ in range(count)]
 
-    def draw(self, sight: Sight) -> Any:
+    def draw(self, moment: Moment) -> Any:
         """Return a MarkerArray."""
-        decisions, absent, eta, setpoints, bodies = sight[:5]
+        decisions, absent, eta, setpoints, bodies = moment[:5]
         scenario = self._scenario
         held, aimed, placed = (scenario.team.points(x, 3) for x in (eta, setpoints, bodies))
         overlay = self._overlays.at(decisions, eta, absent)

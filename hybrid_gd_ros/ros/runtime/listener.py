@@ -14,7 +14,7 @@ from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import read_pose
 from hybrid_gd_ros.ros.runtime.node import TeamNode
 from hybrid_gd_ros.scenario.scenario import Scenario
-from hybrid_gd_ros.views.drawing.layers import Sight
+from hybrid_gd_ros.views.drawing.layers import Moment
 
 
 def _read_body(message: Any) -> tuple[Array, float]:
@@ -73,7 +73,7 @@ class Onlooker(Listener):
             topic = self.topics.robot(name, THIN["setpoint"])
             self.listen(JointState, topic, read, keep, qos.NEWEST)
 
-    def sight(self) -> Sight:
+    def moment(self) -> Moment:
         """Return the team as it was last heard. What was never heard is at its start."""
         layers = [self.team.start]
         for heard in (self.blocks, self._setpoints, self.bodies):
@@ -83,7 +83,7 @@ class Onlooker(Listener):
         eta, setpoints, bodies = layers[1:]
         trigger = self.trigger
         if trigger and self.scenario.mission.admits(trigger.decisions):
-            return Sight(
+            return Moment(
                 trigger.decisions, tuple(trigger.absent), eta, setpoints, bodies, self.headings
             )
-        return Sight(self.scenario.mission.opening, (), eta, setpoints, bodies, self.headings)
+        return Moment(self.scenario.mission.opening, (), eta, setpoints, bodies, self.headings)

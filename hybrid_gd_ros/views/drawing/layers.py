@@ -52,7 +52,7 @@ def bounds(scenario: Scenario, points: Array) -> Array:
     return np.array([points.min(axis=0) - pad, points.max(axis=0) + pad])
 
 
-class Sight(NamedTuple):
+class Moment(NamedTuple):
     """A team at one moment. The arrays are shaped like x."""
 
     decisions: Decisions

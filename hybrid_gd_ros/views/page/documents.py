@@ -14,19 +14,19 @@ from hybrid_gd_ros.logic.orders.order import DEFAULT_SPACING, Report
 from hybrid_gd_ros.logic.team_status import Row
 from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.views.drawing.browser import Sheet, overlay_data
-from hybrid_gd_ros.views.drawing.layers import Overlay, Overlays, Sight
-from hybrid_gd_ros.views.page.course import Course, named_shapes
+from hybrid_gd_ros.views.drawing.layers import Moment, Overlay, Overlays
+from hybrid_gd_ros.views.page.routes import DrawnRoutes, named_shapes
 
 HISTORY = 240  # values of L, one to a heartbeat
 
 
-class Board:
+class PageDocuments:
     """`documents` holds `state`, and the `ground` and `overlay` that it names by their ids."""
 
     def __init__(self) -> None:
         self.documents: dict[str, bytes] = {}
         self._ids: dict[str, str] = {}
-        self._scene: tuple[Sheet, Overlays, Course | None] | None = None
+        self._scene: tuple[Sheet, Overlays, DrawnRoutes | None] | None = None
         self._overlay: Overlay | None = None
         self._history: deque[tuple[int, float]] = deque(maxlen=HISTORY)
         self._run = ""
@@ -37,7 +37,7 @@ class Board:
         ends = [task.optimum for task, _ in scenario.mission.stage_ends() if task.objective.convex]
         sheet = Sheet(scenario, np.array([scenario.team.start, *ends]))
         planar = scenario.team.dimension == 2
-        self._scene = sheet, Overlays(scenario), Course(scenario) if planar else None
+        self._scene = sheet, Overlays(scenario), DrawnRoutes(scenario) if planar else None
         ground = sheet.ground()
         ground["title"] = Path(scenario.source.name).stem
         ground["steers"] = scenario.stop.stay and planar
@@ -49,7 +49,7 @@ class Board:
         self,
         timer: Heartbeat | None,
         rows: list[Row],
-        sight: Sight | None,
+        moment: Moment | None,
         note: str,
         report: Report | None,
     ) -> None:
@@ -72,18 +72,18 @@ class Board:
             "details": timer.details,
         }
         state["history"] = self._remember(timer)
-        if self._scene and sight:
-            sheet, overlays, course = self._scene
-            overlay = overlays.at(sight.decisions, sight.eta, sight.absent)
+        if self._scene and moment:
+            sheet, overlays, routes = self._scene
+            overlay = overlays.at(moment.decisions, moment.eta, moment.absent)
             if overlay is not self._overlay:
                 self._overlay = overlay
                 self._post("overlay", overlay_data(overlay))
-            state |= self._ids | {"goal": sheet.goal(sight.decisions)}
-            state["bodies"] = sheet.points(sight.bodies)
-            state["setpoints"] = sheet.points(sight.setpoints)
-            headings = [sight.headings.get(k, math.nan) for k in range(len(state["bodies"]))]
+            state |= self._ids | {"goal": sheet.goal(moment.decisions)}
+            state["bodies"] = sheet.points(moment.bodies)
+            state["setpoints"] = sheet.points(moment.setpoints)
+            headings = [moment.headings.get(k, math.nan) for k in range(len(state["bodies"]))]
             state["headings"] = [round(h, 3) if math.isfinite(h) else None for h in headings]
-            state |= course.describe(sight) if course else {"routes": []}
+            state |= routes.describe(moment) if routes else {"routes": []}
         self.documents["state"] = json.dumps(state).encode()
 
     def _post(self, name: str, document: dict[str, Any]) -> None:

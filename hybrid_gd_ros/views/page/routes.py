@@ -16,21 +16,21 @@ from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.files.geometry import read_shape
 from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.scenario import Scenario
-from hybrid_gd_ros.views.drawing.layers import Sight
+from hybrid_gd_ros.views.drawing.layers import Moment
 
 THERE = 0.02  # [m] from its place, within which a robot's route is too short to draw
 TURN_STEP = 0.3  # [rad] that the shape may turn between two drawn points
 SEARCH_TIME = 0.01  # [s] an update may search for routes; the same thread passes on Stop
 
 
-class Leg(NamedTuple):
+class DrawnLeg(NamedTuple):
     """Each robot's point at the end of a stretch, as complex numbers."""
 
     ends: Array
     apart: bool  # each robot finds its own way there
 
 
-class Way(NamedTuple):
+class DrawnWay(NamedTuple):
     """The corners of one robot's way along a leg, and what they were found for."""
 
     start: complex
@@ -38,27 +38,27 @@ class Way(NamedTuple):
     corners: Array
 
 
-class Course:
+class DrawnRoutes:
     """Among walls, the robots take turns to have their ways found anew."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._ways: dict[tuple[int, complex], Way] = {}  # by robot and end; the oldest first
+        self._ways: dict[tuple[int, complex], DrawnWay] = {}  # by robot and end; the oldest first
 
-    def describe(self, sight: Sight) -> dict[str, Any]:
+    def describe(self, moment: Moment) -> dict[str, Any]:
         """Return the page's data.
 
         `offsets` [m] are the robots' places about their centre at heading 0. Each of the `routes`
         leads on from a body, and the longest is `left` [m] long.
         """
-        task = self._scenario.mission.task(sight.decisions)
-        frame = task.framed(sight.eta)
-        shape = task.minimiser if task.objective.convex else sight.eta
+        task = self._scenario.mission.task(moment.decisions)
+        frame = task.framed(moment.eta)
+        shape = task.minimiser if task.objective.convex else moment.eta
         offsets = frame.to_team(as_complex(shape))
-        routes = self._routes(sight)
+        routes = self._routes(moment)
         lengths = [
             np.abs(np.diff(route, prepend=body)).sum()
-            for body, route in zip(as_complex(sight.bodies), routes, strict=True)
+            for body, route in zip(as_complex(moment.bodies), routes, strict=True)
         ]
         return {
             "heading": frame.heading,
@@ -67,14 +67,14 @@ class Course:
             "left": round(float(max(lengths)), 3),
         }
 
-    def _routes(self, sight: Sight) -> list[Array]:
-        blocks = as_complex(sight.eta)
-        absent = {robot: as_pairs(blocks)[robot].tolist() for robot in sight.absent}
-        task = round_task(self._scenario, sight.decisions, absent)
+    def _routes(self, moment: Moment) -> list[Array]:
+        blocks = as_complex(moment.eta)
+        absent = {robot: as_pairs(blocks)[robot].tolist() for robot in moment.absent}
+        task = round_task(self._scenario, moment.decisions, absent)
         routes = [np.empty(0, complex)] * len(blocks)
         if not (legs := _legs(task, blocks)):
             return routes
-        away = np.abs(legs[-1].ends - as_complex(sight.bodies)) > THERE
+        away = np.abs(legs[-1].ends - as_complex(moment.bodies)) > THERE
         robots = task.present[away[task.present]].tolist()
         starts = [blocks, *(leg.ends for leg in legs[:-1])]
         wanted = {
@@ -100,30 +100,32 @@ class Course:
         for key in missing + outdated:
             robot, end = key
             ways.pop(key, None)
-            ways[key] = Way(starts[key], limits, _corners(limits.of(robot), starts[key], end))
+            ways[key] = DrawnWay(starts[key], limits, _corners(limits.of(robot), starts[key], end))
             if time.monotonic() > deadline:
                 break
 
 
-def _legs(task: Task, blocks: Array) -> list[Leg]:
+def _legs(task: Task, blocks: Array) -> list[DrawnLeg]:
     """Return the stretches that lie ahead of the team. There are none if no place is known."""
     frame = task.decisions.frame
     goal = task.decisions.goal
     if not task.objective.convex:  # a goal carries the team as it stands
         if not (frame and goal):
             return []
-        return [Leg(frame.at(goal).to_shared(frame.to_team(blocks)), apart=False)]
+        return [DrawnLeg(frame.at(goal).to_shared(frame.to_team(blocks)), apart=False)]
     if not (frame and task.decisions.route):
         end = task.arrived()
         places = end.places if end.has_routes or end.absent else as_complex(end.optimum)
-        return [Leg(places, apart=end.has_routes)]
-    legs = [Leg(task.places, apart=task.has_routes)]
+        return [DrawnLeg(places, apart=end.has_routes)]
+    legs = [DrawnLeg(task.places, apart=task.has_routes)]
     points = frame.to_team(task.places)
     for waypoint in task.decisions.route:
         after = frame.at(Goal(waypoint.centre, waypoint.heading))
         steps = 1 if waypoint.apart else 1 + int(abs(frame.turn_to(after)) / TURN_STEP)
         poses = [frame.towards(after, (step + 1) / steps) for step in range(steps)]
-        legs += [Leg(pose.to_shared(points), waypoint.apart and task.has_routes) for pose in poses]
+        legs += [
+            DrawnLeg(pose.to_shared(points), waypoint.apart and task.has_routes) for pose in poses
+        ]
         frame = after
     return legs
 

@@ -1,6 +1,7 @@
 """Feeds a record's triggers and losses through the agents' own logic."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Collection
 from functools import cached_property
 from itertools import zip_longest
@@ -25,6 +26,7 @@ from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 TOLERANCE = 1e-9
+MOST_UNCHECKED = 0.1  # the share of the blocks beyond which finding no difference proves little
 
 
 class Difference(NamedTuple):
@@ -49,7 +51,9 @@ class Replay:
         self.record = Record(scenario, keep=10**9)
         self.first_difference: Difference | None = None
         self.max_difference = 0.0
-        self.unchecked = 0
+        self.checked = 0  # blocks that were compared
+        self.unchecked = 0  # blocks that the record lacks, or that rest on something which it lacks
+        self.silent: Counter[str] = Counter()  # rounds in which each robot was gone, with no block
         self._recorded = recorded
         self._scenario = scenario
         old, new = recorded.scenario.team, scenario.team
@@ -102,6 +106,12 @@ class Replay:
                 self.record.end = End.DIVERGED
                 break
         return self
+
+    @property
+    def conclusive(self) -> bool:
+        """Whether a difference was found, or enough was checked to say that there is none."""
+        blocks = self.checked + self.unchecked
+        return bool(self.first_difference) or self.unchecked <= MOST_UNCHECKED * blocks
 
     @cached_property
     def arrival(self) -> int | None:
@@ -162,7 +172,7 @@ class Replay:
                     account.mark if account and account.round == trigger.round else Mark.WAITED
                 )
         if not self.changed:
-            self._spread_doubt(jump, trigger)
+            self._spread_doubt(jump, trigger, marks)
         return marks
 
     def _choose_talkers(self, trigger: Trigger) -> None:
@@ -172,17 +182,24 @@ class Replay:
         called = {*coordinator.watched, *trigger.absent}
         trigger.quiet = self._talkers.choose(round, called, together=coordinator.needs_everyone)
 
-    def _spread_doubt(self, jump: Jump, trigger: Trigger) -> None:
-        """Find the robots whose steps in a round rested on something unrecorded."""
+    def _spread_doubt(self, jump: Jump, trigger: Trigger, replayed: Array) -> None:
+        """Find the robots whose steps in a round rested on something unrecorded.
+
+        A robot that sat the round out, in the record and in the `replayed` marks, read no block.
+        Nobody reads an absent robot's block either, since the trigger says where it is.
+        """
         assert jump.marks is not None
         everyone = set(range(len(self._agents)))
         talkers = everyone - trigger.quiet.keys()
         self._sure_held = (self._sure_held - talkers) | (talkers - self._unsure)
-        doubted = everyone - self._sure_held
-        self._unsure |= doubted | set(np.flatnonzero(jump.marks == Mark.UNSEEN).tolist())
-        self._unsure |= {i for i in everyone if doubted & set(self._agents[i].neighbourhood.needed)}
-        if jump.guessed and (trigger.snapshot or self._scenario.mission.steerable):
-            self._unsure = everyone
+        doubted = everyone - self._sure_held - jump.absent.keys()
+        anyone_absent = jump.absent or Mark.ABSENT in jump.marks
+        trigger_matters = trigger.snapshot or self._scenario.mission.steerable or anyone_absent
+        for robot in np.flatnonzero(np.minimum(jump.marks, replayed) < Mark.WAITED).tolist():
+            read = {robot, *self._agents[robot].neighbourhood.needed}
+            unseen = jump.marks[robot] == Mark.UNSEEN
+            if unseen or doubted & read or (jump.guessed and trigger_matters):
+                self._unsure.add(robot)
 
     def _state(self, number: int) -> TeamState:
         """Return what the agents would send in a round."""
@@ -202,7 +219,10 @@ class Replay:
         team = self._scenario.team
         for robot, agent in enumerate(self._agents):
             recorded = jump.x[team.block(robot)]
-            if robot in jump.unknown:
+            gone = jump.marks is not None and jump.marks[robot] in (Mark.ABSENT, Mark.SILENT)
+            if robot in jump.unknown and gone:
+                self.silent[team.names[robot]] += 1
+            elif robot in jump.unknown:
                 self.unchecked += 1
             elif not self.changed and robot in quiet and robot in {*self._unsure, *jump.reset}:
                 self.unchecked += 1
@@ -212,6 +232,7 @@ class Replay:
                 self._unsure.discard(robot)
                 self._restore(robot, recorded, jump)
             else:
+                self.checked += 1
                 distance = math.dist(recorded, agent.x)
                 self.max_difference = max(self.max_difference, distance)
                 if distance > TOLERANCE and not self.first_difference:

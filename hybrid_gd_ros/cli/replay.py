@@ -43,12 +43,11 @@ def execute(arguments: Namespace) -> Answer:
             f"{first.round}, by {first.distance:.3g}."
         )
     else:
-        blocks = len(recording.record.jumps) * len(scenario.team)
-        text = (
-            f"The recording matches the replay up to round {summary['rounds']:,}: "
-            f"{blocks - replay.unchecked:,} of {blocks:,} blocks could be checked, and none "
-            f"differs by more than {replay.max_difference:.1g}."
-        )
+        text = _agreement(replay, summary["rounds"])
+        notes += [
+            f"{name} was silent in {rounds:,} of the rounds, so it has no block to check there."
+            for name, rounds in replay.silent.items()
+        ]
     write_outputs(arguments, replay.record)
     if arguments.publish:
         from hybrid_gd_ros.ros.operator.console import show
@@ -58,14 +57,30 @@ def execute(arguments: Namespace) -> Answer:
     data = summary | {
         "changed_scenario": replay.changed,
         "matches": first is None,
+        "conclusive": replay.conclusive,
         "max_difference": replay.max_difference,
         "first_difference": first and first._asdict(),
+        "checked_blocks": replay.checked,
         "unchecked_blocks": replay.unchecked,
         "within_tolerance_at": replay.arrival,
         "recorded": recorded,
         "notes": notes,
     }
     return Answer(data, "\n".join([text, *notes]), int(bool(first) and not replay.changed))
+
+
+def _agreement(replay: Replay, rounds: int) -> str:
+    """Say that no difference was found, and how much that is worth."""
+    share = f"{replay.checked:,} of {replay.checked + replay.unchecked:,} blocks could be checked"
+    if replay.conclusive:
+        return (
+            f"The recording matches the replay up to round {rounds:,}: {share}, "
+            f"and none differs by more than {replay.max_difference:.1g}."
+        )
+    return (
+        f"The replay is INCONCLUSIVE: up to round {rounds:,}, only {share}. None of those differs. "
+        "The others are not in the bag, were set anew, or rest on a message that the bag lacks."
+    )
 
 
 def _arrival(replay: Replay) -> str:

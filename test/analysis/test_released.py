@@ -92,7 +92,7 @@ def test_a_bag_holds_orders_a_stop_and_a_start():
     assert list(orders) == ["cancel", "far", "form", "go", ""]
     assert orders["go"].goal and orders["form"].shape.name == "line"
     with Bag(BAGS / "orders.mcap") as bag:
-        triggers = [data for topic, _, data in bag.messages() if topic == "/hybrid_gd/trigger"]
+        triggers = [data for topic, _, data in bag.messages() if topic.name.endswith("trigger")]
     stopped = [phase for phase, _ in groupby(b"stopped" in data for data in triggers)]
     assert stopped == [False, True, False]
 

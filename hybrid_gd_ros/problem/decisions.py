@@ -108,3 +108,4 @@ class Decisions(NamedTuple):
     route: tuple[Waypoint, ...] = ()  # the frame's way on to its goal among walls, once it is known
     leads: tuple[Lead, ...] = ()  # of the robots that follow a plan, or wait for one
     deadlocks: tuple[Deadlock, ...] = ()
+    spread: tuple[complex, ...] = ()  # [m] that each place has floated, in a graph of several parts

@@ -241,12 +241,27 @@ class Limits:
             gap = math.dist(centre, x)
             bearing = math.atan2(*(centre - x)[::-1])
             free = gap - (self.inset + inset) - doubt - self.pad
+            touch = self.radius + inset - self.margin if self.rules.leaves_absent else 0.0
             if free >= 0:
                 angles = [bearing]
-            elif gap > doubt:  # only moves that lead away from every place where it may be
-                angles = [bearing + side * math.asin(doubt / gap) for side in (-1, 1)]
+            elif (half := _half_angle(gap, doubt, touch - 2 * self.pad)) is not None:
+                angles = [bearing - half, bearing + half]  # it leads away from all of those spots
             else:
                 angles = [0, math.pi / 2, math.pi, -math.pi / 2]
             normals = np.concatenate([normals, np.column_stack([np.cos(angles), np.sin(angles)])])
             room = np.concatenate([room, np.full(len(angles), max(free, 0))])
         return SafeSet(normals, room)
+
+
+def _half_angle(gap: float, doubt: float, touch: float) -> float | None:
+    """Return how far [rad] to either side an absent robot may stand; None if it may be behind.
+
+    It is within `doubt` [m] of a spot that is `gap` away, and no nearer than `touch`.
+    """
+    touch = max(touch, 0)
+    beyond = gap**2 + touch**2 - doubt**2
+    if beyond <= 0 or not gap:
+        return None
+    if beyond >= 2 * touch**2:  # the tangents to the disc are longer than `touch`
+        return math.asin(doubt / gap)
+    return math.acos(min(beyond / (2 * gap * touch), 1))

@@ -100,6 +100,16 @@ class Mission:
         end = decisions.frame.at(decisions.goal) if decisions.goal else decisions.frame
         return Goal(end.centre, end.heading)
 
+    def holds_centre(self, decisions: Decisions) -> bool:
+        """Tell whether a team that settles beside its frame's centre is to be sent back to it.
+
+        That moves the frame, and any anchors with it. So only a goal may ask it of anchored robots.
+        """
+        task = self.task(decisions)
+        if not (decisions.frame and decisions.stage and task.has_many_minimisers):
+            return False
+        return task.floats or self.goal(decisions) is not None
+
     def begin(
         self,
         number: int,
@@ -113,12 +123,11 @@ class Mission:
         """Return the first decisions of a stage, for robots that stand at x. See also `task`."""
         stage = self.stage(number)
         if goal := goal or stage.goal:
-            frame = self.task(before, absent).framed(x)
-            return Decisions(
-                before.slots, number, frame, goal, shape=before.shape, order=before.order
-            )
+            task = self.task(before, absent)
+            sent = Decisions(before.slots, number, task.framed(x), goal, spread=task.spread(x))
+            return sent._replace(shape=before.shape, order=before.order)
         if stage.wait:
-            return Decisions(before.slots, number, before.frame)
+            return Decisions(before.slots, number, before.frame, spread=before.spread)
         return self.task(Decisions((), number, before.frame), absent, discs).settled(x)
 
     def first_decisions(self, x: Array) -> Decisions:
@@ -135,6 +144,8 @@ class Mission:
         if decisions.stage < 0 or (decisions.goal and not decisions.frame):
             return False
         if (decisions.seen or decisions.leads) and not self.limits.radius:
+            return False
+        if len(decisions.spread) not in (0, len(self.team)):
             return False
         carried = decisions.frame and not self.limits.floor
         if (decisions.stage or decisions.goal or carried) and not self.steerable:

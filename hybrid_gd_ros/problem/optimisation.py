@@ -11,6 +11,7 @@ from hybrid_gd_ros.descent.objective import Objective
 from hybrid_gd_ros.descent.parts import Quadratic, Smooth
 from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.problem.coverage.lloyd import LloydObjective, Repartition
+from hybrid_gd_ros.problem.freedom import Freedom
 from hybrid_gd_ros.problem.slots import Slots, Ways, assign
 from hybrid_gd_ros.problem.term import Term
 
@@ -36,6 +37,7 @@ class Optimisation:
         self.written = written
         self.law = law
         self.certificate = law.certificate
+        self.freedom = Freedom(written)
         self._team = written.team
         self.objective = lru_cache(maxsize=8)(self._objective)
 

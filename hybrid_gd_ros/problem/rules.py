@@ -11,7 +11,7 @@ import math
 from dataclasses import dataclass, replace
 
 FIRST_RULES = 1  # of labels and heartbeats that name no version
-RULES = 3  # the newest
+RULES = 4  # the newest
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,13 @@ class Rules:
     jazzy_maps: bool = True  # False: a map's colours and threshold are read as on Humble
     nav2_ignores_yaw: bool = True  # False: a map is turned by its origin's yaw even under AMCL
     medial_routes: bool = True  # False: routes are the shortest even on a map full of specks
+    leaves_absent: bool = True  # False: a robot that an absent one may have reached stands for good
+    partial_anchors: bool = True  # False: with β = 0, places lie as if the team floated as one
 
 
-_SECOND = Rules(
+_THIRD = Rules(version=3, leaves_absent=False, partial_anchors=False)
+_SECOND = replace(
+    _THIRD,
     version=2,
     own_radii=False,
     absent_obstacles=False,
@@ -52,7 +56,7 @@ _FIRST = replace(
     fitted_places=False,
     snapshots=False,
 )
-_OLDER = {1: _FIRST, 2: _SECOND}
+_OLDER = {1: _FIRST, 2: _SECOND, 3: _THIRD}
 
 
 def rules_of(version: int) -> Rules:

@@ -40,6 +40,23 @@ class Task:
         self.limits = limits.among(discs + decisions.seen)  # with temporary obstacles as walls
 
     @property
+    def has_obstacles(self) -> bool:
+        """Whether there is any temporary obstacle: an absent robot, or something seen."""
+        return bool(self._discs or self.decisions.seen)
+
+    @property
+    def has_many_minimisers(self) -> bool:
+        """Whether the objective is convex, and leaves some robots free to stand anywhere."""
+        return self.objective.convex and not self.certificate.beta
+
+    @property
+    def floats(self) -> bool:
+        """Whether no robot is anchored, so that the team may stand anywhere."""
+        if self.certificate.beta or not self.objective.convex:
+            return not self.certificate.beta
+        return not self.lasting.rules.partial_anchors or self.optimisation.freedom.floats
+
+    @property
     def has_routes(self) -> bool:
         """Whether robots are routed to their `places`.
 
@@ -92,10 +109,22 @@ class Task:
         """Each robot's place under a convex objective. Of many, that round the frame's pivot."""
         x = self.objective.minimiser
         frame = self.decisions.frame
-        if frame and not self.certificate.beta:
+        if not frame or self.certificate.beta:
+            return self.shared(x)
+        if not self.lasting.rules.partial_anchors:
             shift = np.full(len(x) // 2, frame.pivot - as_complex(x).mean()).view(float)
-            x = x + self.optimisation.written.quadratic.solver.flat_part(shift)
-        return self.shared(x)
+            return self.shared(x + self.optimisation.written.quadratic.solver.flat_part(shift))
+        freedom = self.optimisation.freedom
+        places = as_complex(x)
+        if self.decisions.spread:
+            places = places + freedom.free_part(np.array(self.decisions.spread))
+        return self.shared((places + freedom.slide(frame.pivot - places.mean())).view(float))
+
+    def spread(self, x: Array) -> tuple[complex, ...]:
+        """Return the `spread` that leaves each part of the graph where it stands at x."""
+        if not (self.has_many_minimisers and self.lasting.rules.partial_anchors):
+            return ()
+        return self.optimisation.freedom.spread(self.local(x), self.absent)
 
     @cached_property
     def places(self) -> Array:
@@ -108,7 +137,9 @@ class Task:
 
     def settled(self, x: Array) -> Decisions:
         """Return these decisions with slots for robots at x, and with room on a floor."""
-        task = self._under(self.decisions._replace(frame=self._frame_at_rest(x)))
+        spread = self.spread(x) if self.decisions.frame or self.has_routes else ()
+        task = self._under(self.decisions._replace(spread=spread))
+        task = task._under(task.decisions._replace(frame=task._frame_at_rest(x)))
         choice = task._assigned(x)
         if self.limits.mixed and choice.crowded:  # the shape as written may suit the robots' sizes
             by_size = task._assigned(x, self.limits.radii)
@@ -129,8 +160,11 @@ class Task:
         places = self._under(self.decisions._replace(frame=frame)).places
         robots = as_complex(x).copy()
         robots[list(self.absent)] = robots[self.present[0]]  # it is no reason to choose a room
-        centre = frame.centre + find_room(floor, self.limits.insets, places, robots)
-        return frame.about(frame.to_team(centre))
+        loose = np.arange(len(robots)) if self.floats else self.optimisation.freedom.loose
+        if not len(loose):
+            return frame
+        shift = find_room(floor, self.limits.insets[loose], places[loose], robots[loose])
+        return frame.about(frame.to_team(frame.centre + shift * (len(loose) / len(robots))))
 
     def _assigned(self, x: Array, kinds: "Array | None" = None) -> "Task":
         if self.lasting.floor:
@@ -150,14 +184,17 @@ class Task:
         )
 
     def _centre(self, points: Array) -> complex:
-        """Return the centre in the team frame. An absent robot counts as being in its slot."""
+        """Return the centre of the nearest minimiser, in the team frame."""
         if not self.objective.convex:
             return complex(points[self.present].mean())
-        if not (self.certificate.beta or self.absent):
+        unknown = self.objective.smooth and not self.certificate.beta  # which moves are free
+        if (self.floats or unknown) and not self.absent:
             return complex(points.mean())
         slots = as_complex(self.optimisation.objective(self.decisions.slots, frozenset()).minimiser)
-        drift = 0 if self.certificate.beta else (points - slots)[self.present].mean()
-        return complex(slots.mean() + drift)
+        if self.certificate.beta:
+            return complex(slots.mean())
+        drift = self.optimisation.freedom.free_part(points - slots, self.absent)
+        return complex(slots.mean() + drift.mean())
 
     def arrived(self) -> "Task":
         """Return the task as it is once the frame is at its goal."""
@@ -176,13 +213,13 @@ class Task:
     @cached_property
     def covered(self) -> Array:
         """Whether a temporary obstacle is too near the place of each robot that is present."""
-        if self.limits is self.lasting or not self.has_routes:
+        if not (self.has_obstacles and self.has_routes):
             return np.zeros(len(self.objective.team), bool)
         return self._destinations(self.limits).covered
 
     def obstruction(self, x: Array) -> str:
         """Say which temporary obstacles keep robots that are now at x from their places."""
-        if self.limits is self.lasting or not self.has_routes:
+        if not (self.has_obstacles and self.has_routes):
             return ""
         return self._destinations(self.limits).obstruction(x)
 

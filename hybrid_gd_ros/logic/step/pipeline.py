@@ -104,7 +104,7 @@ class Pipeline:
         """
         task = round_task(self._scenario, round.decisions, round.absent)
         local = eta.local()
-        keeps_points = bool(round.decisions.frame or task.has_routes or local is not eta.x)
+        keeps_points = bool(round.decisions.frame or task.has_routes or eta.has_points)
         x = local[self._own]
         if held and held.quiet:
             direction = self._gradient(task.objective, held.local())

@@ -56,6 +56,11 @@ class TeamState:
                 eta.intents[robot] = earlier.intents[robot]
         return eta
 
+    @property
+    def has_points(self) -> bool:
+        """Whether any robot keeps a point in the team frame, apart from its block."""
+        return any(intent.point is not None for intent in self.intents)
+
     def local(self) -> Array:
         """Return the robots' points in the team frame. It is `x` itself where none has one."""
         points = [
@@ -74,9 +79,10 @@ class TeamState:
 
     def behind(self, frame: TeamFrame | None, pad: float) -> tuple[int, ...]:
         """Return the robots whose blocks are over `pad` [m] from their points."""
-        if (placed := self.placed(frame)) is self.x:
+        if not (frame or self.has_points):
             return ()
-        return tuple(np.flatnonzero(np.abs(as_complex(placed - self.x)) > pad).tolist())
+        lags = np.abs(as_complex(self.placed(frame) - self.x))
+        return tuple(np.flatnonzero(lags > pad).tolist())
 
     def snapshot(self, limits: Limits, ages: "Array | int") -> Snapshot | None:
         """Return what a trigger says of a team whose blocks are so many rounds old, if anything."""

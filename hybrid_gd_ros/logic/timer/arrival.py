@@ -130,7 +130,7 @@ class Arrival:
     def _drifted(self, task: Task, x: Array) -> Goal | None:
         """A team that no anchor holds may settle beside its goal, after robots have given way."""
         frame = task.decisions.frame
-        if not (frame and task.decisions.stage and task.objective.convex) or task.certificate.beta:
+        if not (frame and self._scenario.mission.holds_centre(task.decisions)):
             return None
         off = abs(task.framed(x).centre - frame.centre)
         if off <= self._scenario.stop.near or task.misfit(x):

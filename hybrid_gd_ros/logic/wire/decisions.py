@@ -76,8 +76,11 @@ def _read_shape(text: str) -> Shape:
     if name:
         (spacing,) = size
         return Shape(complex(x, y), name, spacing)
-    pairs = zip(size[::2], size[1::2], strict=True)
-    return Shape(complex(x, y), offsets=tuple(complex(*pair) for pair in pairs))
+    return Shape(complex(x, y), offsets=_points(size))
+
+
+def _points(numbers: list[float]) -> tuple[complex, ...]:
+    return tuple(complex(*pair) for pair in zip(numbers[::2], numbers[1::2], strict=True))
 
 
 def _read_order(text: str) -> str:
@@ -140,4 +143,5 @@ DECISIONS = Table(
     Word("seen", Codec(discs_word, read_discs)),
     Word("leads", Codec(_leads_text, _read_leads, needs_team=True)),
     Word("deadlocks", Codec(_deadlocks_text, _read_deadlocks, needs_team=True)),
+    Word("spread", Codec(numbers_text, lambda text: _points(read_numbers(text)))),
 )

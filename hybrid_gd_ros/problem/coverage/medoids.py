@@ -4,10 +4,12 @@ Costs and weights are whole numbers, so every sum is exact and all machines choo
 """
 
 import random
+from collections.abc import Callable
 
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.problem.slots import straight_ways
 
 WORK = 60_000_000  # entries of the cost matrix that restarts may read in all
 
@@ -15,37 +17,58 @@ WORK = 60_000_000  # entries of the cost matrix that restarts may read in all
 class Medoids:
     """Searches by swaps of one chosen site for another.
 
+    Each row of `allowed` is a robot, and says which sites it may take. Two robots' sites are
+    further apart than the sum of their `sizes` [m].
+
     Args:
         costs: By site and sample.
         weights: Of the samples.
-        clash: By site and site, whether the two may not both be chosen.
+        points: Of the sites [m], one a row.
     """
 
-    def __init__(self, costs: Array, weights: Array, clash: Array) -> None:
+    def __init__(self, costs: Array, weights: Array, points: Array) -> None:
         self._costs = costs
         self._weights = weights
-        self._clash = clash
+        self._gaps = straight_ways(points, points)
+        self._sweep = np.lexsort(points.T)
         self._alone = costs @ weights
 
     def cost(self, chosen: Array) -> float:
         """Return the weighted cost of a choice."""
         return float(self._costs[chosen].min(axis=0) @ self._weights)
 
-    def best(self, allowed: Array) -> "Array | None":
-        """Choose a site for each row of `allowed`, from several starts. None if they do not fit."""
-        found = []
+    def best(self, allowed: Array, sizes: Array) -> "Array | None":
+        """Choose a site for each robot, from several random starts. None if they do not fit."""
         draw = random.Random(1).random
-        for _ in range(min(max(WORK // (3 * len(allowed) * self._costs.size), 1), 8)):
-            chosen: list[int] = []
-            for row in allowed:
-                free = np.flatnonzero(row & ~self._clash[chosen].any(axis=0))
-                if len(free):
-                    chosen.append(int(free[int(draw() * len(free))]))
-            if len(chosen) == len(allowed):
-                found.append(self.improve(np.array(chosen), allowed))
+        tries = min(max(WORK // (3 * len(allowed) * self._costs.size), 1), 8)
+        starts = (
+            self._fill(allowed, sizes, lambda free: free[int(draw() * len(free))])
+            for _ in range(tries)
+        )
+        found = [self.improve(start, allowed, sizes) for start in starts if start is not None]
         return min(found, key=self.cost, default=None)
 
-    def improve(self, chosen: Array, allowed: Array, sweeps: int = 6) -> Array:
+    def packed(self, allowed: Array, sizes: Array) -> "Array | None":
+        """Choose from a start that fills the sites row by row, which holds more robots."""
+        start = self._fill(allowed, sizes, lambda free: self._sweep[np.isin(self._sweep, free)][0])
+        return None if start is None else self.improve(start, allowed, sizes)
+
+    def _fill(self, allowed: Array, sizes: Array, pick: Callable[[Array], int]) -> "Array | None":
+        """Give each robot a free site, the largest first."""
+        chosen = np.zeros(len(sizes), int)
+        order = np.argsort(-sizes, kind="stable")
+        for count, k in enumerate(order):
+            free = np.flatnonzero(allowed[k] & self._clear(chosen, sizes, k, order[:count]))
+            if not len(free):
+                return None
+            chosen[k] = pick(free)
+        return chosen
+
+    def _clear(self, chosen: Array, sizes: Array, k: int, others: Array) -> Array:
+        """Tell at which sites robot k would be clear of some others."""
+        return (self._gaps[chosen[others]] > sizes[others, None] + sizes[k]).all(axis=0)
+
+    def improve(self, chosen: Array, allowed: Array, sizes: Array, sweeps: int = 6) -> Array:
         """Move each chosen site in turn to the best that it is allowed, until none moves."""
         chosen = chosen.copy()
         costs = self._costs
@@ -53,10 +76,13 @@ class Medoids:
         for _ in range(sweeps):
             before = chosen.copy()
             for k in range(len(chosen)):
-                others = np.delete(chosen, k)
-                rest = costs[others].min(axis=0, initial=np.inf)
+                others = np.delete(np.arange(len(chosen)), k)
+                free = allowed[k] & self._clear(chosen, sizes, k, others)
+                if not free.any():
+                    continue
+                rest = costs[chosen[others]].min(axis=0, initial=np.inf)
                 totals = np.minimum(costs, rest) @ weights
-                totals[~allowed[k] | self._clash[others].any(axis=0)] = np.inf
+                totals[~free] = np.inf
                 best = np.flatnonzero(totals == totals.min())
                 chosen[k] = best[self._alone[best].argmin()]  # a spare one stays near the demand
             if (before == chosen).all():

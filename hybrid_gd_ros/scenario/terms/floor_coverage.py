@@ -5,13 +5,16 @@ from copy import copy
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.errors import ScenarioError
+from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.descent.parts import Quadratic
 from hybrid_gd_ros.descent.team import Team
+from hybrid_gd_ros.geometry.floor.boundary import ring_edges, winding
 from hybrid_gd_ros.geometry.floor.lattice import Lattice
-from hybrid_gd_ros.geometry.plane import in_words
+from hybrid_gd_ros.geometry.plane import as_complex, in_words
 from hybrid_gd_ros.problem.coverage.demand import Demand, Density, Points
 from hybrid_gd_ros.problem.coverage.medoids import Medoids
-from hybrid_gd_ros.problem.limits import Limits
+from hybrid_gd_ros.problem.limits import PAD, Limits
 from hybrid_gd_ros.problem.slots import Slots, match, straight_ways
 from hybrid_gd_ros.problem.term import Term
 from hybrid_gd_ros.scenario.files.fields import Field
@@ -24,6 +27,7 @@ SITES_A_ROBOT = 5  # at least, in a large team
 LEVELS = 2047  # into which ways are rounded, so that sums of their squares are exact
 SNAP = 1.0  # [m] beyond the inset, from which a demand point is served at the nearest free spot
 APART = 1.5  # clearances between two places, where there is room
+TIGHT = 1.05  # where there is little
 
 
 class FloorCoverage(Term):
@@ -53,14 +57,15 @@ class FloorCoverage(Term):
         self._lattice = lattice = Lattice(limits.floor, self._smallest.inset, area, starts)
         if len(lattice.points) < len(team):
             raise field.get("area").error("has no floor that the team can reach", "Widen it")
-        self._prepare(self._weigh(field.get("density")), starts)
-        everyone = np.arange(len(team))
-        self._reachable = np.isfinite(limits.route_lengths(everyone, starts, self._points))
-        chosen = self._choose(self._reachable)
+        weights = self._weigh(field.get("density"))
+        self._prepare(weights, starts)
+        chosen = self._choose()
         if chosen is None:
-            raise field.get("area").error("has no room for so many robots", "Use fewer")
+            chosen = self._choose_from_starts(weights, starts, area)
+        if chosen is None:
+            raise self._no_room(field.get("area"))
         self._chosen = chosen
-        self.slots = Slots(everyone, self._points[chosen])
+        self.slots = Slots(np.arange(len(team)), self._points[chosen])
 
     def _read_area(self, field: Field) -> Array:
         floor = self._limits.floor
@@ -96,8 +101,8 @@ class FloorCoverage(Term):
                 )
         return np.rint(weights * (2**20 / weights.max()))
 
-    def _prepare(self, weights: Array, starts: Array) -> None:
-        """Measure the ways from the sites to samples of the demand."""
+    def _prepare(self, weights: Array, starts: Array, *, with_starts: bool = False) -> None:
+        """Measure the ways from the sites to samples of the demand. Starts are the last sites."""
         lattice = self._lattice
         count = max(SITES, SITES_A_ROBOT * len(starts))
         samples, mass = lattice.sample(weights, 3 * count)
@@ -106,21 +111,46 @@ class FloorCoverage(Term):
             sites = np.union1d(sites, lattice.sample(np.ones(len(weights)), count // 2)[0])
         self._sites = sites
         self._points = lattice.points[sites]
+        if with_starts:
+            self._sites = np.append(sites, straight_ways(starts, lattice.points).argmin(axis=1))
+            self._points = np.concatenate([self._points, starts])
         ends = np.concatenate([lattice.points[samples], self._points])
         ways = self._smallest.router.lengths(self._points, ends, rough=True)
         ways, self._between = np.split(ways, [len(samples)], axis=1)
         self._unit = (ways[np.isfinite(ways)].max(initial=0) or 1) / LEVELS
         mass = np.rint(mass * (2**24 / mass.sum())) * np.isfinite(ways).any(axis=0)
-        self._costs = np.minimum(np.rint(ways / self._unit), LEVELS) ** 2
+        costs = np.minimum(np.rint(ways / self._unit), LEVELS) ** 2
         self._mass = mass
+        self._medoids = Medoids(costs, mass, self._points)
+        everyone = np.arange(len(starts))
+        self._reachable = np.isfinite(self._limits.route_lengths(everyone, starts, self._points))
 
-    def _choose(self, allowed: Array) -> "Array | None":
-        gaps = straight_ways(self._points, self._points)
-        for apart in (APART, 1.05):
-            self._medoids = Medoids(self._costs, self._mass, gaps <= apart * self._limits.clearance)
-            if (chosen := self._medoids.best(allowed)) is not None:
+    def _choose(self) -> "Array | None":
+        """Leave room for the largest robot at every place, or else for the one that takes it."""
+        insets = self._limits.insets
+        largest = np.full(len(insets), self._limits.inset)
+        for self._sizes in (APART * largest, TIGHT * largest, APART * insets, TIGHT * insets):
+            if (chosen := self._medoids.best(self._reachable, self._sizes)) is not None:
                 return chosen
-        return None
+        return self._medoids.packed(self._reachable, self._sizes)
+
+    def _choose_from_starts(self, weights: Array, starts: Array, area: Array) -> "Array | None":
+        """Try the starts as sites too. A team that stands in the area has room in it."""
+        self._prepare(weights, starts, with_starts=True)
+        count = len(starts)
+        inside = winding(ring_edges(as_complex(area.ravel())), as_complex(starts.ravel())) != 0
+        self._reachable[:, -count:] &= inside
+        self._sizes = self._limits.insets - self._limits.pad
+        own = np.arange(len(self._points))[-count:]
+        if self._reachable[:, own].diagonal().all() and not self._limits.crowded(starts, -2 * PAD):
+            return self._medoids.improve(own, self._reachable, self._sizes)
+        return self._medoids.packed(self._reachable, self._sizes)
+
+    def _no_room(self, area: Field) -> ScenarioError:
+        shut_out = np.flatnonzero(~self._reachable.any(axis=1))
+        if names := listed(self.team.names[robot] for robot in shut_out):
+            return area.error(f"has no floor that {names} can reach and stand on", "Widen it")
+        return area.error("has no room for so many robots", "Use fewer")
 
     def assigned(self, slots: Array) -> "FloorCoverage":
         term = copy(self)
@@ -146,8 +176,9 @@ class FloorCoverage(Term):
         ways = self._between[held]
         if self._limits.mixed:
             ways = np.where(self._reachable[present], ways, np.inf)
-        chosen = self._medoids.improve(held, np.isfinite(ways), sweeps=3)
-        return chosen[match(ways[:, chosen])]
+        sizes = self._sizes[present]
+        chosen = self._medoids.improve(held, np.isfinite(ways), sizes, sweeps=3)
+        return chosen[match(np.where(sizes[:, None] == sizes, ways[:, chosen], np.inf))]
 
     def cells(self, x: Array, present: Array) -> list[Array]:
         return self._lattice.cells(self._sites[self._shared_out(present)])

@@ -18,7 +18,7 @@ def route_round_walls(move: Move, world: Surroundings) -> None:
         return
     place = complex(task.places[move.robot])
     ahead, length = move.limits.router.way(move.here, place)
-    if length == math.inf and task.limits is not task.lasting:
+    if length == math.inf and task.has_obstacles:
         router = task.lasting.ground.router(move.limits.inset)
         _queue(move, router.way(move.here, place), world.reach)
         return

@@ -89,7 +89,9 @@ class Replay:
         self._heard = self._state(jumps[0].j)
         self._decisions = jumps[0].decisions
         if self.changed:
-            self._decisions = Decisions(self._scenario.mission.optimisation.assign(self._heard.x))
+            self._decisions = Decisions.of(
+                slots=self._scenario.mission.optimisation.assign(self._heard.x)
+            )
         self._coordinator = Coordinator(self._scenario, self._decisions)
         self._unsure = set() if given else set(jumps[0].unknown)
         if given:

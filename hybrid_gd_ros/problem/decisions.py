@@ -3,7 +3,7 @@
 import cmath
 import math
 import re
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.discs import Disc
@@ -93,8 +93,19 @@ class Deadlock(NamedTuple):
     place: complex
 
 
-class Decisions(NamedTuple):
-    """Every trigger carries them, so loss cannot split the team and a restart cannot lose them."""
+class GroupStatus(NamedTuple):
+    """How far a group has got. Only a timer reads this, so it is no part of any task."""
+
+    arrived: bool = False  # its blocks have finished the stage
+    halting: bool = False  # its order is a cancel
+    outcome: str = ""  # how its order ended; empty while that is under way
+    forming: bool = False  # its robots have yet to take up the shape that was ordered
+    frozen: bool = False  # its shape is only where a cancel left its robots
+    regrouping: int = 0  # [rounds] that its frame will yet wait for robots that broke ranks
+
+
+class Group(NamedTuple):
+    """Robots that share a frame, a goal and an order."""
 
     slots: tuple[int, ...] = ()  # for each robot, the robot whose written slot it takes
     stage: int = 0  # 0 is `objective`; then the mission's stages; then each order
@@ -103,8 +114,79 @@ class Decisions(NamedTuple):
     waited: float = 0.0  # [s] of a `wait` stage
     shape: Shape | None = None  # replaces the objective of the scenario's last stage
     order: str = ""  # the id of the order that began this stage, or DRIVEN
+    route: tuple[Waypoint, ...] = ()  # the frame's way on to its goal among walls, once it is known
+    status: GroupStatus = GroupStatus()
+
+
+class Decisions(NamedTuple):
+    """The timer's whole state. Every trigger carries it, and agents hand it to the next timer.
+
+    So loss cannot split the team, and a restart loses nothing. The first group is the team itself,
+    and its fields can be read here.
+    """
+
+    groups: tuple[Group, ...] = (Group(),)
     seen: tuple[Disc, ...] = ()  # what the lidars have found, and no map shows
     quiet_steps: tuple[tuple[int, int], ...] = ()  # absent robots, and steps that each took unheard
-    route: tuple[Waypoint, ...] = ()  # the frame's way on to its goal among walls, once it is known
     leads: tuple[Lead, ...] = ()  # of the robots that follow a plan, or wait for one
     deadlocks: tuple[Deadlock, ...] = ()
+    ended: tuple[tuple[str, str], ...] = ()  # a digest of each recent order's id, and its outcome
+
+    @classmethod
+    def of(cls, **fields: Any) -> "Decisions":
+        """Make decisions from their own fields and those of the first group."""
+        return cls().changed(**fields)
+
+    def changed(self, **fields: Any) -> "Decisions":
+        """Return a copy with other values, for its own fields or those of the first group."""
+        own = {name: fields.pop(name) for name in self._fields if name in fields}
+        if fields:
+            own["groups"] = (self.groups[0]._replace(**fields), *self.groups[1:])
+        return self._replace(**own)
+
+    def with_status(self, **fields: Any) -> "Decisions":
+        """Return a copy with other values in the first group's status."""
+        return self.changed(status=self.status._replace(**fields))
+
+    def for_task(self) -> "Decisions":
+        """Leave out what no task depends on, so that one task serves for many rounds."""
+        if not (self.leads or self.deadlocks or self.ended or any(self.status)):
+            return self
+        groups = tuple(group._replace(status=GroupStatus()) for group in self.groups)
+        return Decisions(groups, self.seen, self.quiet_steps)
+
+    @property
+    def slots(self) -> tuple[int, ...]:
+        return self.groups[0].slots
+
+    @property
+    def stage(self) -> int:
+        return self.groups[0].stage
+
+    @property
+    def frame(self) -> TeamFrame | None:
+        return self.groups[0].frame
+
+    @property
+    def goal(self) -> Goal | None:
+        return self.groups[0].goal
+
+    @property
+    def waited(self) -> float:
+        return self.groups[0].waited
+
+    @property
+    def shape(self) -> Shape | None:
+        return self.groups[0].shape
+
+    @property
+    def order(self) -> str:
+        return self.groups[0].order
+
+    @property
+    def route(self) -> tuple[Waypoint, ...]:
+        return self.groups[0].route
+
+    @property
+    def status(self) -> GroupStatus:
+        return self.groups[0].status

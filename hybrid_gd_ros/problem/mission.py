@@ -8,7 +8,7 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.errors import ScenarioError
 from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.plane import in_words
-from hybrid_gd_ros.problem.decisions import Decisions, Goal, Shape
+from hybrid_gd_ros.problem.decisions import Decisions, Goal, Group, Shape
 from hybrid_gd_ros.problem.limits import Limits
 from hybrid_gd_ros.problem.optimisation import Optimisation
 from hybrid_gd_ros.problem.task import Task
@@ -114,12 +114,13 @@ class Mission:
         stage = self.stage(number)
         if goal := goal or stage.goal:
             frame = self.task(before, absent).framed(x)
-            return Decisions(
-                before.slots, number, frame, goal, shape=before.shape, order=before.order
-            )
-        if stage.wait:
-            return Decisions(before.slots, number, before.frame)
-        return self.task(Decisions((), number, before.frame), absent, discs).settled(x)
+            group = Group(before.slots, number, frame, goal, shape=before.shape, order=before.order)
+        elif stage.wait:
+            group = Group(before.slots, number, before.frame)
+        else:
+            unsettled = before._replace(groups=(Group((), number, before.frame),))
+            (group,) = self.task(unsettled, absent, discs).settled(x).groups
+        return before._replace(groups=(group,))
 
     def first_decisions(self, x: Array) -> Decisions:
         """Return the first decisions of a run, for robots that stand at x."""
@@ -156,9 +157,7 @@ class Mission:
 
         `discs` are temporary obstacles, besides any that the decisions hold.
         """
-        if decisions.leads or decisions.deadlocks:  # they change in every round, but no task
-            decisions = decisions._replace(leads=(), deadlocks=())
-        return self._task(decisions, absent, discs)
+        return self._task(decisions.for_task(), absent, discs)
 
     def _make_task(
         self, decisions: Decisions, absent: frozenset[int], discs: tuple[Disc, ...]

@@ -108,7 +108,7 @@ class Task:
 
     def settled(self, x: Array) -> Decisions:
         """Return these decisions with slots for robots at x, and with room on a floor."""
-        task = self._under(self.decisions._replace(frame=self._frame_at_rest(x)))
+        task = self._under(self.decisions.changed(frame=self._frame_at_rest(x)))
         choice = task._assigned(x)
         if self.limits.mixed and choice.crowded:  # the shape as written may suit the robots' sizes
             by_size = task._assigned(x, self.limits.radii)
@@ -126,7 +126,7 @@ class Task:
         frame = self.framed(x)
         if not floor:
             return frame
-        places = self._under(self.decisions._replace(frame=frame)).places
+        places = self._under(self.decisions.changed(frame=frame)).places
         robots = as_complex(x).copy()
         robots[list(self.absent)] = robots[self.present[0]]  # it is no reason to choose a room
         centre = frame.centre + find_room(floor, self.limits.insets, places, robots)
@@ -137,7 +137,7 @@ class Task:
             slots = self.optimisation.assign(x, self.minimiser, self.lasting.route_lengths, kinds)
         else:
             slots = self.optimisation.assign(self.local(x), kinds=kinds)
-        return self._under(self.decisions._replace(slots=slots))
+        return self._under(self.decisions.changed(slots=slots))
 
     def _under(self, decisions: Decisions) -> "Task":
         return Task(self.optimisation, decisions, self.absent, self.lasting, self._discs)
@@ -165,7 +165,7 @@ class Task:
         goal = self.decisions.goal
         if not (frame and goal):
             return self
-        return self._under(self.decisions._replace(frame=frame.at(goal), goal=None, route=()))
+        return self._under(self.decisions.changed(frame=frame.at(goal), goal=None, route=()))
 
     def ways(self, x: Array) -> Array:
         """Return how far [m] each robot has to go from x to its place; 0 if it is absent."""

@@ -26,7 +26,7 @@ TEAM = load_scenario(
 ).team
 RUN = Run("a1", "f00d", "t9", 3)
 DISCS = seen_disc(1.25 - 2j, 0.2), seen_disc(-3 + 0.5j, 0.4)
-DECIDED = Decisions(
+DECIDED = Decisions.of(
     slots=(2, 0, 1),
     stage=4,
     frame=TeamFrame(0.5j, 1 / 3 + 2j, -0.25),
@@ -40,7 +40,7 @@ DECIDED = Decisions(
     leads=(Lead(0, 1.25 - 0.75j), Lead(2)),
     deadlocks=(Deadlock(0, 2, 2.5 + 0j),),
 )
-DRIVEN = Decisions(goal=Goal(0j), shape=Shape(0j, offsets=(0j, 1 + 0j, 0.5j)), order="/cmd_vel")
+DRIVEN = Decisions.of(goal=Goal(0j), shape=Shape(0j, offsets=(0j, 1 + 0j, 0.5j)), order="/cmd_vel")
 SNAPSHOT = Snapshot.of(np.array([0, 1 + 1j, 2.5]), np.array([1, 0, 1j]), 1, 0.3)
 X = np.array([0.1, -2.0])
 MOVING = Intent(0.6 + 0.8j, 0.1j, 12.5, -0.3, -2, True, 0.25 + 1j)

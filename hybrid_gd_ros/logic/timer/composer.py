@@ -59,7 +59,7 @@ class Composer:
         called = {*coordinator.watched, *self.roster.in_doubt(trigger.unlocated, now)}
         trigger.quiet = self.talkers.choose(round, called, together=coordinator.needs_everyone)
         steps = self.attendance.quiet_steps(trigger.absent)
-        trigger.decisions = trigger.decisions._replace(quiet_steps=steps)
+        trigger.decisions = trigger.decisions.changed(quiet_steps=steps)
         coordinator.decisions = trigger.decisions  # so that its plans allow for them too
         for robot in filter(self.talkers.answered, trigger.quiet):
             self.roster.excuse(robot, number, now)

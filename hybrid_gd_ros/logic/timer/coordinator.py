@@ -81,11 +81,11 @@ class Coordinator:
         driven = None if self.refusal() else velocity
         if driven and decisions.order not in ("", DRIVEN):
             decisions = self.reshaping(decisions, heard).halt()  # a new stage, and no arrival
-        before = decisions._replace(seen=self.sightings.next_seen(heard.x, period))
+        before = decisions.changed(seen=self.sightings.next_seen(heard.x, period))
         if self.decisions and before.seen != self.decisions.seen and not self.arrived:
             self._restart()  # the ways are no longer those by which progress was judged
         if driven:
-            before = before._replace(order=DRIVEN)
+            before = before.changed(order=DRIVEN)
             decisions, self.problem = self._carrier.drive(
                 before, heard, driven, period, self.absent
             )
@@ -94,7 +94,7 @@ class Coordinator:
         if decisions.frame != before.frame:
             self._arrival.restart()
         if wait := self._mission.stage(decisions.stage).wait:
-            decisions = decisions._replace(waited=min(decisions.waited + period, wait))
+            decisions = decisions.changed(waited=min(decisions.waited + period, wait))
         task = round_task(self._scenario, decisions, self.absent)
         self._dispatcher.note_braking(self.sightings.braking)
         self.decisions = self._dispatcher.decide(task, decisions, heard, period)

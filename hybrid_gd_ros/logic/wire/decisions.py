@@ -1,24 +1,37 @@
 """The words that carry the timer's decisions. Readers raise ValueError."""
 
+import re
 from collections.abc import Iterable, Sized
 from itertools import chain
 
 from hybrid_gd_ros.geometry.shape.poses import Waypoint
-from hybrid_gd_ros.logic.wire.codecs import NUMBER, numbers_text, read_numbers
+from hybrid_gd_ros.logic.orders.order import OrderState
+from hybrid_gd_ros.logic.orders.outcomes import DIGEST, REMEMBERED
+from hybrid_gd_ros.logic.wire.codecs import COUNT, FLAG, NUMBER, numbers_text, read_numbers
 from hybrid_gd_ros.logic.wire.discs import discs_word, read_discs
-from hybrid_gd_ros.logic.wire.table import Codec, Table, Word
+from hybrid_gd_ros.logic.wire.table import Codec, Part, Table, Word
 from hybrid_gd_ros.problem.decisions import (
     DRIVEN,
     ORDER_ID,
     Deadlock,
     Decisions,
     Goal,
+    GroupStatus,
     Lead,
     Shape,
     TeamFrame,
 )
 
 FURTHEST = 1e15  # [m]; no floor is larger
+_OUTCOMES = (
+    "accepted",
+    "refused",
+    "arrived",
+    "cancelled",
+    "replaced",
+    "failed",
+)  # bags number them
+_ENDED = re.compile(rf"([\w-]{{{DIGEST}}}[1-9]){{,{REMEMBERED}}}", re.ASCII)
 
 
 def _read_slots(text: str, team: Sized | None) -> tuple[int, ...]:
@@ -126,8 +139,33 @@ def _read_deadlocks(text: str, team: Sized | None) -> tuple[Deadlock, ...]:
     )
 
 
+def _read_outcome(text: str) -> str:
+    return OrderState(text).value
+
+
+def _ended_text(ended: tuple[tuple[str, str], ...]) -> str:
+    """Write each order's digest, and then the number of its outcome."""
+    return "".join(f"{digest}{_OUTCOMES.index(outcome)}" for digest, outcome in ended)
+
+
+def _read_ended(text: str) -> tuple[tuple[str, str], ...]:
+    if not _ENDED.fullmatch(text):
+        raise ValueError(text)
+    entries = (text[first : first + DIGEST + 1] for first in range(0, len(text), DIGEST + 1))
+    return tuple((entry[:-1], _OUTCOMES[int(entry[-1])]) for entry in entries)
+
+
+STATUS = Table(
+    GroupStatus,
+    Word("arrived", FLAG),
+    Word("halting", FLAG),
+    Word("outcome", Codec(str, _read_outcome)),
+    Word("forming", FLAG),
+    Word("frozen", FLAG),
+    Word("regrouping", COUNT),
+)
 DECISIONS = Table(
-    Decisions,
+    Decisions.of,
     Word("slots", Codec(lambda slots, _: numbers_text(slots), _read_slots, needs_team=True)),
     Word("stage", Codec(str, _read_stage)),
     Word("frame", Codec(numbers_text, _read_frame)),
@@ -140,4 +178,6 @@ DECISIONS = Table(
     Word("seen", Codec(discs_word, read_discs)),
     Word("leads", Codec(_leads_text, _read_leads, needs_team=True)),
     Word("deadlocks", Codec(_deadlocks_text, _read_deadlocks, needs_team=True)),
+    Part("status", STATUS),
+    Word("ended", Codec(_ended_text, _read_ended)),
 )

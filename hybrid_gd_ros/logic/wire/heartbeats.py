@@ -9,6 +9,7 @@ from hybrid_gd_ros.logic.wire.decisions import DECISIONS
 from hybrid_gd_ros.logic.wire.discs import discs_word, read_discs
 from hybrid_gd_ros.logic.wire.fields import joined, read_amount, read_pairs, read_vector, strict
 from hybrid_gd_ros.logic.wire.table import Codec, Part, Table, Word
+from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.problem.rules import FIRST_RULES
 from hybrid_gd_ros.problem.seen import Sighting
 
@@ -48,7 +49,7 @@ HEARTBEAT = Table(
     Word("stop", TEXT),
     Word("stop_age", Codec("{:.3f}".format, read_amount)),
     Word("warning", TEXT),
-    Word("orders", _ORDERS, "decisions", when=any),
+    Word("orders", _ORDERS, "decisions", when=Decisions().__ne__),
     Part("sighting", SIGHTING),
     Word("team", _NAMES),
     Word("roles", _ROLES),

@@ -64,8 +64,8 @@ class Table(Generic[_Message]):
         self._per_robot = {row.key: row for row in own if row.per_robot}
         self._parts = [row for row in rows if isinstance(row, Part)]
         self._required = {row.key for row in own if row.required}
-        self._signs = self._required or set(self._own)  # one of these shows that a part is there
         self.keys: set[str] = set(self._own).union(*(part.table.keys for part in self._parts))
+        self._signs = self._required or self.keys  # one of these shows that a part is there
 
     def write(self, message: _Message, team: Team | None = None) -> Words:
         """Return a message's words."""

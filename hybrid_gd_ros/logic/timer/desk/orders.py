@@ -147,7 +147,7 @@ class OrderDesk:
 
     def _accept(self, order: Order, message: str, coordinator: Coordinator) -> Report:
         assert coordinator.decisions
-        coordinator.decisions = coordinator.decisions._replace(order=order.id)
+        coordinator.decisions = coordinator.decisions.changed(order=order.id)
         self.end_drive()
         return self.ledger.open(order.id, message)
 

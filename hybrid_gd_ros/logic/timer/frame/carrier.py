@@ -54,17 +54,17 @@ class Carrier:
         self.stragglers = []
         if not (frame and goal):
             self._forming = 0
-            return decisions._replace(route=())
+            return decisions.changed(route=())
         task = round_task(self._scenario, decisions, absent)
         if needs_route(task):
             goal = Goal(goal.centre, frame.at(goal).heading)  # whatever turns the route takes
-            task = round_task(self._scenario, decisions._replace(goal=goal), absent)
+            task = round_task(self._scenario, decisions.changed(goal=goal), absent)
             return self._follow_route(task, heard, period)
         if not self._may_go_straight(task, heard):
             return task.arrived().decisions
         after = self._towards(frame, goal, heard, period, absent)
         arrived = after == frame.at(goal)
-        return decisions._replace(frame=after, goal=None if arrived else goal, route=())
+        return decisions.changed(frame=after, goal=None if arrived else goal, route=())
 
     def drive(
         self,
@@ -80,11 +80,11 @@ class Carrier:
         centre = frame.centre + frame.turn * velocity.linear * period
         goal = Goal(centre, frame.heading + velocity.turn * period)
         stage = max(decisions.stage, len(self._scenario.mission.stages))
-        driven = decisions._replace(stage=stage, frame=frame, goal=None, route=(), waited=0.0)
-        task = round_task(self._scenario, driven._replace(goal=goal), absent)
+        driven = decisions.changed(stage=stage, frame=frame, goal=None, route=(), waited=0.0)
+        task = round_task(self._scenario, driven.changed(goal=goal), absent)
         self.stragglers = []
         if task.can_be_carried(x):
-            return driven._replace(frame=self._towards(frame, goal, heard, period, absent)), ""
+            return driven.changed(frame=self._towards(frame, goal, heard, period, absent)), ""
         why = task.arrived().misfit(x) or "a wall is in the way"
         return driven, f"cmd_vel is held back: {why}"
 
@@ -105,18 +105,18 @@ class Carrier:
         assert frame
         route = self._navigator.route(task, lambda: self._leader(task, heard), period)
         if not route:
-            return decisions._replace(route=())
+            return decisions.changed(route=())
         target = Goal(route[0].centre, route[0].heading)
         if route[0].apart:
             after = frame.at(target)
             self._forming = FORMING
         elif self._forming:
-            return self._form(task, decisions._replace(route=route), heard)
+            return self._form(task, decisions.changed(route=route), heard)
         else:
             after = self._towards(frame, target, heard, period, task.absent)
         if after == frame.at(target):
             route = route[1:]
-        return decisions._replace(frame=after, goal=decisions.goal if route else None, route=route)
+        return decisions.changed(frame=after, goal=decisions.goal if route else None, route=route)
 
     def _form(self, task: Task, decisions: Decisions, heard: TeamState) -> Decisions:
         """Wait for the shape. If no anchor holds it, it may form a little beside the route."""
@@ -131,7 +131,7 @@ class Carrier:
             self._forming -= 1
         if self._forming:
             return decisions
-        return decisions._replace(frame=frame, route=(pose_of(decisions.frame), *decisions.route))
+        return decisions.changed(frame=frame, route=(pose_of(decisions.frame), *decisions.route))
 
     def _leader(self, task: Task, heard: TeamState) -> complex | None:
         """If most robots are far from their points, return the block that is nearest its goal."""

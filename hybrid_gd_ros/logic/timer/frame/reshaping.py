@@ -63,13 +63,13 @@ class Reshaping:
         x = self._placed if self._in_ranks else self._heard.x
         points = decisions.frame.to_team(as_complex(x))
         centre = complex(points.mean())
-        return decisions._replace(slots=(), shape=Shape(centre, offsets=tuple(points - centre)))
+        return decisions.changed(slots=(), shape=Shape(centre, offsets=tuple(points - centre)))
 
     def form(self, order: Form) -> tuple[Decisions, str]:
         """Take up a shape round the team's centre. Also say why it cannot, if so."""
         decisions = self._here().decisions
         assert decisions.frame
-        decisions = decisions._replace(slots=(), shape=self._shape(order, decisions.frame.pivot))
+        decisions = decisions.changed(slots=(), shape=self._shape(order, decisions.frame.pivot))
         try:
             task = self._task(decisions)
         except ScenarioError as error:

@@ -4,10 +4,10 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-from hybrid_gd_ros.geometry.shape.planner import Route
+from hybrid_gd_ros.geometry.shape.planner import ShapeRoute
+from hybrid_gd_ros.logic.timer.frame.trip import Gap, Trip, needs_route
 from hybrid_gd_ros.problem.limits import Limits
 from hybrid_gd_ros.problem.mission import Mission
-from hybrid_gd_ros.problem.trip import Gap, Trip, needs_route
 
 # [look-ups of a depth] for a trip on a floor with too many corners for shortest ways, where the
 # whole search can take over ten seconds. This is about one second.
@@ -18,7 +18,7 @@ SEGMENT = 40  # [look-ups] of those that loading one piece of wall has already u
 class Leg(NamedTuple):
     """The trip of one stage."""
 
-    route: Route
+    route: ShapeRoute
     gaps: list[Gap]
     carried: float  # [m] that the robot which sets the pace goes in shape
     apart: float  # [m] that it goes out of ranks

@@ -15,7 +15,7 @@ from hybrid_gd_ros.geometry.plane import as_complex
 from hybrid_gd_ros.geometry.planning.clearance import Clearance
 from hybrid_gd_ros.geometry.planning.lines import length_of, subdivided
 from hybrid_gd_ros.geometry.planning.meetings import narrow_meetings, touching
-from hybrid_gd_ros.geometry.planning.planner import FEW, Plan, find_plan
+from hybrid_gd_ros.geometry.planning.planner import FEW, PassingPlan, find_plan
 from hybrid_gd_ros.geometry.planning.work import Job, Work
 from hybrid_gd_ros.problem.decisions import Deadlock
 from hybrid_gd_ros.problem.task import Task
@@ -145,17 +145,17 @@ class Traffic:
             solution.starts |= {robot: routes[robot][0] for robot in disturbed}
         return solution
 
-    def _plan(self, robots: list[int], routes: list[Array], seed: int) -> Work[Plan]:
+    def _plan(self, robots: list[int], routes: list[Array], seed: int) -> Work[PassingPlan]:
         own = [routes[robot] for robot in robots]
         insets = self.insets[robots]
         goals = np.array([route[-1] for route in own])
         gaps = np.abs(goals[:, None] - goals) - insets[:, None] - insets
         if (np.triu(gaps, 1) < -self.task.limits.pad).any():
-            return Plan()  # a robot with no way stands on another's place
+            return PassingPlan()  # a robot with no way stands on another's place
         return (yield from find_plan(self.clearance, own, insets, seed))
 
     def _note_failure(
-        self, robots: list[int], plan: Plan, routes: list[Array], solution: Solution
+        self, robots: list[int], plan: PassingPlan, routes: list[Array], solution: Solution
     ) -> None:
         if any(len(routes[robot]) < 2 for robot in robots):
             return  # the cause is a place that cannot be had, which others report

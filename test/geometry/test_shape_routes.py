@@ -12,7 +12,7 @@ from hybrid_gd_ros.geometry.floor.floor import Floor
 from hybrid_gd_ros.geometry.plane import as_pairs
 from hybrid_gd_ros.geometry.shape.fit import Fit
 from hybrid_gd_ros.geometry.shape.planner import Planner
-from hybrid_gd_ros.geometry.shape.poses import Poses, Waypoint
+from hybrid_gd_ros.geometry.shape.poses import ShapePoses, Waypoint
 
 WEDGE = np.array([0, -0.52 + 0.3j, -0.52 - 0.3j, -1.04 + 0.6j, -1.04 - 0.6j]) + 0.624
 SMALL = np.full(5, 0.15)
@@ -33,14 +33,18 @@ def plan(walls, insets=SMALL, turn=1, shift=0, work=math.inf):
     room, *obstacles = (as_pairs(ring * turn + shift) for ring in (box(0, 0, 6, 6), *walls))
     heading, scale = float(np.angle(turn)), abs(turn)
     start, goal = (Waypoint(at * turn + shift, heading) for at in (1.2 + 1.5j, 4.8 + 1.5j))
-    fit = Fit(Floor(None, obstacles, room), WEDGE * scale, insets * scale, Poses.of(start, goal))
+    fit = Fit(
+        Floor(None, obstacles, room), WEDGE * scale, insets * scale, ShapePoses.of(start, goal)
+    )
     planner = Planner(fit, start, goal)
     while (route := planner.advance(work)) is None:
         pass
     assert route[-1][:2] == goal[:2]
     edge = Polygon(room).difference(unary_union([Polygon(ring) for ring in obstacles])).boundary
     for begin, end in pairwise((start, *route)):
-        moves = Poses.of(end if end.apart else begin).towards(Poses.of(end), np.linspace(0, 1, 80))
+        moves = ShapePoses.of(end if end.apart else begin).towards(
+            ShapePoses.of(end), np.linspace(0, 1, 80)
+        )
         for path, inset in zip(moves.place(fit.arms).T, fit.insets, strict=True):
             line = (MultiPoint if end.apart else LineString)(as_pairs(path))
             assert line.distance(edge) >= inset

@@ -40,7 +40,7 @@ DETAILS = (
 )
 
 
-class Plan(NamedTuple):
+class PassingPlan(NamedTuple):
     """Each leg is a robot and the corners of a line for it to drive, in order of passage.
 
     With no legs, no plan was found. An `impasse` then says that none exists on the finest graph.
@@ -52,13 +52,13 @@ class Plan(NamedTuple):
 
 def find_plan(
     clearance: Clearance, routes: list[Array], insets: Array, seed: int = 0
-) -> Work[Plan]:
+) -> Work[PassingPlan]:
     """Plan for robots that have these insets [m], and would take these routes if alone."""
     plan = yield from within(BUDGET, _plan(clearance, routes, insets, seed))
-    return plan or Plan()
+    return plan or PassingPlan()
 
 
-def _plan(clearance: Clearance, routes: list[Array], insets: Array, seed: int) -> Work[Plan]:
+def _plan(clearance: Clearance, routes: list[Array], insets: Array, seed: int) -> Work[PassingPlan]:
     impasse: Meeting | None = None
     enough = math.inf  # the least reach that has covered all the floor that the robots can get to
     for number, written in enumerate(DETAILS, 1):
@@ -82,9 +82,9 @@ def _plan(clearance: Clearance, routes: list[Array], insets: Array, seed: int) -
         found = yield from _solve(puzzle, detail.budget, seed)
         if found.moves is not None:
             moves = yield from refined(puzzle, found.moves, seed)
-            return Plan([(robot, puzzle.board.line(edge)) for robot, edge in moves])
+            return PassingPlan([(robot, puzzle.board.line(edge)) for robot, edge in moves])
         impasse = meetings[0] if found.exhausted and meetings else None
-    return Plan(impasse=impasse)
+    return PassingPlan(impasse=impasse)
 
 
 def _puzzle(

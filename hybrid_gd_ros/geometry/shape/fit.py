@@ -14,7 +14,7 @@ from hybrid_gd_ros.geometry.floor.floor import Floor
 from hybrid_gd_ros.geometry.plane import as_pairs
 from hybrid_gd_ros.geometry.shape import outline
 from hybrid_gd_ros.geometry.shape.depth_map import DepthMap
-from hybrid_gd_ros.geometry.shape.poses import Poses, Waypoint
+from hybrid_gd_ros.geometry.shape.poses import ShapePoses, Waypoint
 
 # A grain is the smallest robot's inset. It sets every length here, so that scale does not matter.
 POINT_GRAIN = 0.08  # [m] for robots that have no radius
@@ -42,7 +42,7 @@ class Fit:
         ends: Its start and its goal, where a robot may stand nearer than that.
     """
 
-    def __init__(self, floor: Floor, arms: Array, insets: Array, ends: Poses) -> None:
+    def __init__(self, floor: Floor, arms: Array, insets: Array, ends: ShapePoses) -> None:
         self.floor = floor
         self.arms = arms
         self.insets = insets
@@ -86,7 +86,7 @@ class Fit:
         """Tell round which centres the shape can turn freely, with this much [m] to spare."""
         return self.depth(centres) > self._sweep + spare
 
-    def penalties(self, poses: Poses) -> Array:
+    def penalties(self, poses: ShapePoses) -> Array:
         """Return the factor on the cost at each pose, for what stands between the robots there.
 
         It is infinite for a wall, except near a start or a goal that is astride one itself.
@@ -98,17 +98,17 @@ class Fit:
         factors = np.where(touches.any(axis=1), STRADDLING, 1.0)
         return np.where(walls.any(axis=1) & ~excused, math.inf, factors)
 
-    def _touches(self, poses: Poses) -> tuple[Array, Array]:
+    def _touches(self, poses: ShapePoses) -> tuple[Array, Array]:
         points = poses.place(self._probes)
         return points, self.depth(points) < outline.TOUCHES * self.grain
 
-    def lengths(self, starts: Poses, ends: Poses) -> Array:
+    def lengths(self, starts: ShapePoses, ends: ShapePoses) -> Array:
         """Return each robot's way [m] (columns) in each straight move (rows)."""
         arms = np.exp(1j * starts.headings)[:, None] * self.arms
         swings = 1j * starts.turns_to(ends)[:, None] * arms
         return np.abs((ends.centres - starts.centres)[:, None] + swings)
 
-    def tightest(self, starts: Poses, ends: Poses) -> tuple[Array, Array, Array]:
+    def tightest(self, starts: ShapePoses, ends: ShapePoses) -> tuple[Array, Array, Array]:
         """Find where short moves are tightest. Return the room [m], robot and share of the way."""
         rooms = self.room(ends.place(self.arms), np.arange(len(self.arms)))
         shares = np.ones(rooms.shape)
@@ -125,13 +125,13 @@ class Fit:
         worst = np.arange(len(rooms)), rooms.argmin(axis=1)
         return rooms[worst], worst[1], shares[worst]
 
-    def costs(self, starts: Poses, ends: Poses) -> Array:
+    def costs(self, starts: ShapePoses, ends: ShapePoses) -> Array:
         """Return the cost of short moves on which every slot is known to be clear."""
         return self.lengths(starts, ends).max(axis=1) * self.penalties(ends)
 
     def cost(self, start: Waypoint, end: Waypoint) -> Steps[float]:
         """Work out the cost of one straight move of any length; infinity if it meets a wall."""
-        first, last = Poses.of(start), Poses.of(end)
+        first, last = ShapePoses.of(start), ShapePoses.of(end)
         begins, share = self._pieces_near_walls(start, end)
         extra = 0.0
         for at in range(0, len(begins), PIECES):
@@ -162,7 +162,7 @@ class Fit:
 
     def length(self, start: Waypoint, end: Waypoint) -> float:
         """Return the cost that a straight move would have with no wall near."""
-        pieces = Poses.of(start).towards(Poses.of(end), np.linspace(0, 1, 9))
+        pieces = ShapePoses.of(start).towards(ShapePoses.of(end), np.linspace(0, 1, 9))
         return float(
             self.lengths(pieces.take(slice(-1)), pieces.take(slice(1, None))).max(axis=1).sum()
         )

@@ -6,7 +6,7 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.shape.fit import Fit
-from hybrid_gd_ros.geometry.shape.poses import Poses, Waypoint
+from hybrid_gd_ros.geometry.shape.poses import ShapePoses, Waypoint
 
 CELL = 2  # [steps]; the route is followed from one point of each cell, and extrapolated within it
 FOLLOW = 3000  # [look-ups] that take as long as following it once
@@ -19,15 +19,15 @@ class Guide:
         robot = int(np.abs(fit.arms).argmin())
         self._fit = fit
         self._arm = fit.arms[robot : robot + 1]
-        place = complex(self.points(Poses.of(goal))[0])
+        place = complex(self.points(ShapePoses.of(goal))[0])
         self.route = fit.floor.router(float(fit.insets[robot])).route(place)
         self._known: dict[complex, tuple[complex, complex, float]] = {}  # point, course, way
 
-    def points(self, poses: Poses) -> Array:
+    def points(self, poses: ShapePoses) -> Array:
         """Return where the robot stands in each pose."""
         return poses.place(self._arm)[:, 0]
 
-    def ways(self, poses: Poses) -> Array:
+    def ways(self, poses: ShapePoses) -> Array:
         """Return about how far [m] it has to go from each pose; infinity if it has no way."""
         points = self.points(poses)
         cells = np.round((points - self.route.place) / (CELL * self._fit.step)).tolist()

@@ -4,13 +4,15 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.shape.fit import Fit
-from hybrid_gd_ros.geometry.shape.poses import Poses
+from hybrid_gd_ros.geometry.shape.poses import ShapePoses
 
 OVERSHOOT = 0.05  # [grains] beyond what is needed, so that a few pushes are enough
 PROBE = 0.2 * np.array([1, -1, 1j, -1j])  # [grains]; where the slope of the depth is measured
 
 
-def nudge(fit: Fit, starts: Poses | None, ends: Poses, *, most: float, pushes: int) -> Array:
+def nudge(
+    fit: Fit, starts: ShapePoses | None, ends: ShapePoses, *, most: float, pushes: int
+) -> Array:
     """Shift and turn the `ends` in place until they fit. Return which of them do.
 
     Args:
@@ -41,7 +43,7 @@ def nudge(fit: Fit, starts: Poses | None, ends: Poses, *, most: float, pushes: i
     return fits
 
 
-def _away(fit: Fit, poses: Poses, robots: Array) -> tuple[Array, Array]:
+def _away(fit: Fit, poses: ShapePoses, robots: Array) -> tuple[Array, Array]:
     """Return the least shift [m] and turn [rad] that take a robot of each pose 1 m off its wall."""
     arms = np.exp(1j * poses.headings) * fit.arms[robots]
     probes = (poses.centres + arms)[:, None] + PROBE * fit.grain

@@ -9,7 +9,7 @@ from hybrid_gd_ros.geometry.plane import as_pairs
 from hybrid_gd_ros.geometry.shape.fit import Fit, Steps
 from hybrid_gd_ros.geometry.shape.guide import Guide
 from hybrid_gd_ros.geometry.shape.nudging import nudge
-from hybrid_gd_ros.geometry.shape.poses import Poses, Waypoint
+from hybrid_gd_ros.geometry.shape.poses import ShapePoses, Waypoint
 from hybrid_gd_ros.geometry.shape.search import BUDGET, Search
 
 HEADINGS = 24  # that are tried where the shape is to form again
@@ -18,7 +18,7 @@ WORTH_FORMING = 1.0  # [sizes]; for a shorter stretch than this, the team does n
 REORDERING = 2.0  # [sizes] further on that the team forms again, to spare it a turn of 1 rad
 DIGITS = 4  # of a waypoint, in metres and radians, so that triggers stay short
 
-Route = tuple[Waypoint, ...]  # it leaves out the start, and ends with the goal
+ShapeRoute = tuple[Waypoint, ...]  # it leaves out the start, and ends with the goal
 
 
 class Planner:
@@ -39,14 +39,14 @@ class Planner:
         goal: Waypoint,
         *,
         scattered_at: complex | None = None,
-        known: Route = (),
+        known: ShapeRoute = (),
     ) -> None:
         self._fit = fit
         self._goal = goal
         self._steps = self._plan(start, scattered_at, known)
-        self._route: Route | None = None
+        self._route: ShapeRoute | None = None
 
-    def advance(self, work: float = math.inf) -> Route | None:
+    def advance(self, work: float = math.inf) -> ShapeRoute | None:
         """Go on for about so many look-ups of a depth. Return the route, once it is known.
 
         It is empty if even a single robot has no way to the goal.
@@ -59,7 +59,9 @@ class Planner:
                 self._route = done.value
         return self._route
 
-    def _plan(self, start: Waypoint, scattered_at: complex | None, known: Route) -> Steps[Route]:
+    def _plan(
+        self, start: Waypoint, scattered_at: complex | None, known: ShapeRoute
+    ) -> Steps[ShapeRoute]:
         fit = self._fit
         goal = self._goal
         if known and (yield from _follow(fit, start, known)):
@@ -69,7 +71,9 @@ class Planner:
             return (goal,)
         guide = Guide(fit, goal)
         route = []
-        here = complex(guide.points(Poses.of(start))[0]) if scattered_at is None else scattered_at
+        here = (
+            complex(guide.points(ShapePoses.of(start))[0]) if scattered_at is None else scattered_at
+        )
         if not len(guide.route.corners(here)):
             return ()
         if not whole:
@@ -85,7 +89,7 @@ class Planner:
             if not arrived and fit.work >= BUDGET:
                 route.append(goal._replace(apart=True))
             elif not arrived:
-                here = complex(guide.points(Poses.of(path[-1].pose))[0])
+                here = complex(guide.points(ShapePoses.of(path[-1].pose))[0])
                 heading = (route[-1] if route else start).heading
                 route.append((yield from self._form_again(guide, here, heading, search.nearest)))
         return (*map(_rounded, route[:-1]), route[-1])
@@ -111,7 +115,7 @@ class Planner:
         distance = max(along[-1] - reached, 0.0)
         while distance < least:
             centre = np.interp(distance, along, corners)
-            poses = Poses(np.full(HEADINGS, centre), heading + turns)
+            poses = ShapePoses(np.full(HEADINGS, centre), heading + turns)
             fits = nudge(fit, None, poses, most=2 * fit.size, pushes=FORMING_PUSHES)
             penalties = fit.penalties(poses)
             found = np.flatnonzero(fits & (penalties < math.inf))
@@ -126,7 +130,7 @@ class Planner:
 
     def _straightened(self, path: list[Waypoint]) -> Steps[list[Waypoint]]:
         """Cut the corners that a search leaves. Return the path without its first pose."""
-        poses = Poses.of(*path)
+        poses = ShapePoses.of(*path)
         costs = self._fit.costs(poses.take(slice(-1)), poses.take(slice(1, None)))
         costs[-1] = yield from self._fit.cost(path[-2], path[-1])  # that move may be long
         spent = np.append(0, np.cumsum(costs))
@@ -147,7 +151,7 @@ class Planner:
         return [path[k] for k in kept[1:]]
 
 
-def is_clear(fit: Fit, start: Waypoint, route: Route) -> bool:
+def is_clear(fit: Fit, start: Waypoint, route: ShapeRoute) -> bool:
     """Tell whether a shape can still follow a route, though the floor or the shape has changed."""
     steps = _follow(fit, start, route)
     try:
@@ -157,7 +161,7 @@ def is_clear(fit: Fit, start: Waypoint, route: Route) -> bool:
         return bool(done.value)
 
 
-def _follow(fit: Fit, start: Waypoint, route: Route) -> Steps[bool]:
+def _follow(fit: Fit, start: Waypoint, route: ShapeRoute) -> Steps[bool]:
     for begin, end in pairwise((start, *route)):
         if (yield from fit.cost(end if end.apart else begin, end)) == math.inf:
             return False
@@ -166,7 +170,7 @@ def _follow(fit: Fit, start: Waypoint, route: Route) -> Steps[bool]:
 
 def _stands(fit: Fit, pose: Waypoint) -> bool:
     """Tell whether the lasting walls leave room for every slot, or very nearly."""
-    depths = fit.floor.lasting.depth(as_pairs(Poses.of(pose).place(fit.arms)))
+    depths = fit.floor.lasting.depth(as_pairs(ShapePoses.of(pose).place(fit.arms)))
     return bool((depths > fit.insets - fit.grain / 4).all())
 
 

@@ -16,21 +16,21 @@ class Waypoint(NamedTuple):
     apart: bool = False  # the robots break ranks to get here, and each finds its own way
 
 
-class Poses(NamedTuple):
+class ShapePoses(NamedTuple):
     """Many poses, as an array of centres [m] and one of headings [rad]."""
 
     centres: Array
     headings: Array
 
     @classmethod
-    def of(cls, *waypoints: Waypoint) -> "Poses":
+    def of(cls, *waypoints: Waypoint) -> "ShapePoses":
         """Gather single poses."""
         centres = np.array([waypoint.centre for waypoint in waypoints], complex)
         return cls(centres, np.array([waypoint.heading for waypoint in waypoints], float))
 
-    def take(self, which: Any) -> "Poses":
+    def take(self, which: Any) -> "ShapePoses":
         """Return those that an index array or a mask selects."""
-        return Poses(self.centres[which], self.headings[which])
+        return ShapePoses(self.centres[which], self.headings[which])
 
     def one(self, index: int) -> Waypoint:
         """Return a single pose."""
@@ -40,12 +40,12 @@ class Poses(NamedTuple):
         """Return where each pose (rows) puts these offsets from the centre (columns)."""
         return self.centres[:, None] + np.exp(1j * self.headings)[:, None] * arms
 
-    def turns_to(self, ends: "Poses") -> Array:
+    def turns_to(self, ends: "ShapePoses") -> Array:
         """Return the shorter turn [rad] to each end."""
         turns = ends.headings - self.headings
         return turns - math.tau * np.round(turns / math.tau)
 
-    def towards(self, ends: "Poses", shares: Array) -> "Poses":
+    def towards(self, ends: "ShapePoses", shares: Array) -> "ShapePoses":
         """Return the poses at these shares of the straight ways."""
         centres = self.centres + shares * (ends.centres - self.centres)
-        return Poses(centres, self.headings + shares * self.turns_to(ends))
+        return ShapePoses(centres, self.headings + shares * self.turns_to(ends))

@@ -14,7 +14,7 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.shape.fit import Fit, Steps
 from hybrid_gd_ros.geometry.shape.guide import Guide
 from hybrid_gd_ros.geometry.shape.nudging import nudge
-from hybrid_gd_ros.geometry.shape.poses import Poses, Waypoint
+from hybrid_gd_ros.geometry.shape.poses import ShapePoses, Waypoint
 
 BATCH = 320  # [robots] in all the poses that are expanded together
 GREED = (
@@ -51,9 +51,9 @@ class Search:
         self._start = start
         self._goal = goal
         self._headings = int(np.clip(4 * math.ceil(math.tau * fit.size / fit.step / 4), 12, 72))
-        self.nearest = float(guide.ways(Poses.of(start))[0])  # [m]; the least way left so far
+        self.nearest = float(guide.ways(ShapePoses.of(start))[0])  # [m]; the least way left so far
         self._longest = LONGEST * self.nearest + LONGEST_EXTRA * fit.size
-        first = int(self._cells(Poses.of(start))[0])
+        first = int(self._cells(ShapePoses.of(start))[0])
         self._nodes = [Node(start, 0.0, self.nearest, None, first)]
         self._least = {first: 0.0}  # the cost of each cell
         self._queue = [(0.0, 0)]
@@ -110,9 +110,9 @@ class Search:
         fit = self._fit
         parents = np.repeat(batch, len(_SHIFTS))
         rows = np.repeat(np.arange(len(batch)), len(_SHIFTS))
-        starts = Poses.of(*(self._nodes[number].pose for number in batch)).take(rows)
+        starts = ShapePoses.of(*(self._nodes[number].pose for number in batch)).take(rows)
         before = np.array([self._nodes[number].cost for number in batch])[rows]
-        ends = Poses(
+        ends = ShapePoses(
             starts.centres + np.tile(_SHIFTS, len(batch)) * fit.step,
             starts.headings + np.tile(_TURNS, len(batch)) * math.tau / self._headings,
         )
@@ -124,10 +124,10 @@ class Search:
         new = new[clear]
         self._add(ends, before[new] + fit.costs(starts, ends), parents[new])
 
-    def _add(self, poses: Poses, costs: Array, parents: Array) -> None:
+    def _add(self, poses: ShapePoses, costs: Array, parents: Array) -> None:
         ways = self._guide.ways(poses)
         cells = self._cells(poses)
-        turns = np.abs(poses.turns_to(Poses.of(self._goal)))
+        turns = np.abs(poses.turns_to(ShapePoses.of(self._goal)))
         ranks = costs + GREED * ways + TURNING * self._fit.size * turns
         useful = np.flatnonzero(self._improve(cells, costs) & (costs + ways < self._longest))
         useful = useful[np.argsort(costs[useful], kind="stable")]
@@ -146,7 +146,7 @@ class Search:
         known = np.array([self._least.get(cell, math.inf) for cell in cells.tolist()])
         return costs < known - 2 * self._fit.step
 
-    def _cells(self, poses: Poses) -> Array:
+    def _cells(self, poses: ShapePoses) -> Array:
         """Number each pose's cell. Where the shape can turn freely, all headings share one."""
         fit = self._fit
         count = self._headings

@@ -11,9 +11,9 @@ from hybrid_gd_ros.logic.step.obstacles import Absent, round_task
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.frame.navigator import Navigator
 from hybrid_gd_ros.logic.timer.frame.pacing import KEEPS_UP, advance, frame_steps
+from hybrid_gd_ros.logic.timer.frame.trip import needs_route, pose_of
 from hybrid_gd_ros.problem.decisions import Decisions, Goal, TeamFrame, Velocity
 from hybrid_gd_ros.problem.task import Task
-from hybrid_gd_ros.problem.trip import needs_route, pose_of
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 SCATTERED = 10  # [steps] between a robot and its point, beyond which the shape is not whole

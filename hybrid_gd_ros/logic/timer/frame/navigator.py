@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from hybrid_gd_ros.geometry.floor.discs import Disc
-from hybrid_gd_ros.geometry.shape.planner import Planner, Route
+from hybrid_gd_ros.geometry.shape.planner import Planner, ShapeRoute
+from hybrid_gd_ros.logic.timer.frame.trip import Trip
 from hybrid_gd_ros.problem.mission import Mission
 from hybrid_gd_ros.problem.task import Task
-from hybrid_gd_ros.problem.trip import Trip
 
 # [look-ups of a depth] for each second of a round. That is a third of what a 2 GHz core manages.
 # Counting work and not time keeps runs reproducible.
@@ -28,7 +28,7 @@ class Navigator:
         self._discs: tuple[Disc, ...] = ()  # that the route was last tested against
         self._detours: list[Disc] = []  # those that it goes round
 
-    def route(self, task: Task, leader: Callable[[], complex | None], period: float) -> Route:
+    def route(self, task: Task, leader: Callable[[], complex | None], period: float) -> ShapeRoute:
         """Return the frame's route. It is empty while the frame must stand.
 
         Args:
@@ -56,14 +56,14 @@ class Navigator:
         self._no_way = not found
         return found
 
-    def _outdated(self, task: Task, route: Route) -> bool:
+    def _outdated(self, task: Task, route: ShapeRoute) -> bool:
         discs = task.limits.ground.discs
         if discs == self._discs:
             return not (route or self._no_way)
         gone = any(not any(_overlap(old, new) for new in discs) for old in self._detours)
         return gone or not route or Trip(task).is_shut(route)
 
-    def _plan(self, task: Task, scattered_at: complex | None, known: Route = ()) -> None:
+    def _plan(self, task: Task, scattered_at: complex | None, known: ShapeRoute = ()) -> None:
         trip = Trip(task)
         self._planner = trip.planner(scattered_at=scattered_at, known=known)
         self._discs = task.limits.ground.discs

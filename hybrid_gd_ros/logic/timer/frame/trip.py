@@ -10,8 +10,8 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.floor.floor import Floor
 from hybrid_gd_ros.geometry.shape.fit import Fit
-from hybrid_gd_ros.geometry.shape.planner import Planner, Route, is_clear
-from hybrid_gd_ros.geometry.shape.poses import Poses, Waypoint
+from hybrid_gd_ros.geometry.shape.planner import Planner, ShapeRoute, is_clear
+from hybrid_gd_ros.geometry.shape.poses import ShapePoses, Waypoint
 from hybrid_gd_ros.problem.decisions import TeamFrame
 from hybrid_gd_ros.problem.task import Task
 
@@ -53,12 +53,12 @@ class Trip:
         self._arms = frame.to_team(task.places[task.present]) - frame.pivot
         self._insets = task.limits.insets[task.present]
 
-    def planner(self, *, scattered_at: complex | None = None, known: Route = ()) -> Planner:
+    def planner(self, *, scattered_at: complex | None = None, known: ShapeRoute = ()) -> Planner:
         """Begin to plan. See `Planner`."""
         fit = self._fit(self._floor, self._insets)
         return Planner(fit, self.start, self.goal, scattered_at=scattered_at, known=known)
 
-    def is_shut(self, route: Route) -> bool:
+    def is_shut(self, route: ShapeRoute) -> bool:
         """Tell whether a temporary obstacle stands on a route."""
         discs = self._floor.discs
         if not discs:
@@ -72,22 +72,24 @@ class Trip:
         inset = float(self._insets.min())
         if not floor.discs:
             return []
-        ends = Poses.of(self.start, self.goal).place(self._arms)[:, np.abs(self._arms).argmin()]
+        ends = ShapePoses.of(self.start, self.goal).place(self._arms)[
+            :, np.abs(self._arms).argmin()
+        ]
         here, place = ends.tolist()
         return floor.blockers(here, place, inset, spare=2 * float(np.abs(self._arms).max()))
 
-    def gaps(self, route: Route) -> list[Gap]:
+    def gaps(self, route: ShapeRoute) -> list[Gap]:
         """Return where a route has the team break ranks."""
         legs = pairwise((self.start, *route))
         return [Gap(begin.centre, end.centre) for begin, end in legs if end.apart]
 
-    def lengths(self, route: Route) -> tuple[float, float]:
+    def lengths(self, route: ShapeRoute) -> tuple[float, float]:
         """Return how far [m] the robot that sets the pace goes in shape, and how far apart."""
         fit = self._fit(self._floor, self._insets)
         carried = apart = 0.0
         for begin, end in pairwise((self.start, *route)):
             if end.apart:
-                apart += self._longest_way(*Poses.of(begin, end).place(self._arms))
+                apart += self._longest_way(*ShapePoses.of(begin, end).place(self._arms))
             else:
                 carried += fit.length(begin, end)
         return carried, apart
@@ -98,4 +100,4 @@ class Trip:
         return max((way for way in ways if way < math.inf), default=0.0)
 
     def _fit(self, floor: Floor, insets: Array) -> Fit:
-        return Fit(floor, self._arms, insets, Poses.of(self.start, self.goal))
+        return Fit(floor, self._arms, insets, ShapePoses.of(self.start, self.goal))

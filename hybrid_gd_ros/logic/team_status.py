@@ -1,6 +1,5 @@
 """The team as its heartbeats show it, for the monitor and for `hybrid-gd status`."""
 
-from contextlib import suppress
 from typing import NamedTuple
 
 from hybrid_gd_ros.logic.messages import MOST_NODES, OTHER_VERSION, Heartbeat, recent
@@ -9,17 +8,15 @@ from hybrid_gd_ros.logic.timer.election import rank
 
 def progress_line(number: int, timer: Heartbeat) -> str:
     """Say in one line how a run stands in this round: what the team does, and how far it is."""
-    details = timer.details
     parts = [f"round {number}"]
-    if "stage" in details:
-        parts.append(f"stage {details['stage']}")
-    elif "goal" in details:
-        parts.append(f"going to {details['goal']}")
-    if details.get("arrived") == "True":
-        parts.append("halted" if "cancelled" in details else "arrived")
-    elif "error" in details and "goal" not in details:  # under way it is only the lag
-        with suppress(ValueError):
-            parts.append(f"error {float(details['error']):.3f} m")
+    if timer.stage:
+        parts.append(f"stage {timer.stage}")
+    elif timer.goal:
+        parts.append(f"going to {timer.goal}")
+    if timer.arrived:
+        parts.append("halted" if timer.halted else "arrived")
+    elif timer.error is not None and not timer.goal:  # under way it is only the lag
+        parts.append(f"error {timer.error:.3f} m")
     return "   ".join([*parts, timer.problem]).strip()
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from hybrid_gd_ros.common.phrases import table
 from hybrid_gd_ros.logic.team_status import Row
+from hybrid_gd_ros.logic.wire.heartbeats import shown_values
 
 _PHRASES = {  # for a node's facts; any other is shown as its key and value
     "phase": "{}",
@@ -80,7 +81,7 @@ def _node(row: Row) -> dict[str, Any]:
     if row.beat and row.role == "timer":
         facts = {"phase": row.beat.phase.value, "round": row.beat.round}
     fixed = dict(zip(_FIXED_KEYS, values, strict=True))
-    return fixed | facts | (row.beat.details if row.beat else {}) | fixed
+    return fixed | facts | (shown_values(row.beat) if row.beat else {}) | fixed
 
 
 def _title(node: dict[str, Any]) -> str:

@@ -91,7 +91,7 @@ MESSAGES = {
         decisions=DECIDED,
         sighting=Sighting((), DISCS, True),
         warning="slow, a=b",
-        details={"state": "driving"},
+        state="driving",
     ),
 }
 

@@ -216,7 +216,7 @@ class Agent:
             beat.places = last_places(self._trigger)
             if self._body.placed:
                 beat.places[self.robot] = complex(*self.x)
-        beat.details["state"] = self.state.value
+        beat.state = self.state.value
         beat.details["block"] = " ".join(f"{value:.3f}" for value in self.x[:6])
         return beat
 

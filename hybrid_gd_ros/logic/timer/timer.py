@@ -237,11 +237,6 @@ class Timer:
         remarks = self._coordinator.remarks + self._hindrances.remarks(self.next_round, now)
         self._orders.ledger.reconcile(self._coordinator.order)
         details = self._coordinator.details(fresh=self._rounds.is_fresh(self.next_round))
-        details["state"] = self.state(now).value
-        if self._coordinator.order == self._orders.ledger.halting:
-            details["cancelled"] = "True"
-        if self.end:
-            details["end"] = self.end.value
         return Heartbeat(
             role="timer",
             name="",
@@ -257,7 +252,15 @@ class Timer:
             roles=ROBOT_ROLES if self.scenario.bases else ("agent",),
             stop=self.standing_stop.name,
             warning=self._orders.warning,
-            details=details,
+            state=self.state(now).value,
+            end=self.end,
+            L=float(details["L"]) if "L" in details else None,
+            error=float(details["error"]) if "error" in details else None,
+            stage=details.get("stage", ""),
+            goal=details.get("goal", ""),
+            shape=details.get("shape", ""),
+            arrived=details["arrived"] == "True" if "arrived" in details else None,
+            halted=self._coordinator.order == self._orders.ledger.halting,
         )
 
     def _next_trigger(self, now: float) -> Trigger:

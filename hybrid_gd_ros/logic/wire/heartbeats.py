@@ -3,6 +3,7 @@
 from operator import not_
 from typing import Any
 
+from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.logic.messages import ROBOT_ROLES, Heartbeat, Phase
 from hybrid_gd_ros.logic.wire.codecs import COUNT, PLACES, TEXT, member_of
 from hybrid_gd_ros.logic.wire.decisions import DECISIONS
@@ -18,6 +19,10 @@ def _read_body(text: str) -> tuple[float, ...]:
     return tuple(read_vector(body, 2).tolist()) if body else ()
 
 
+def _known(value: object) -> bool:
+    return value is not None
+
+
 _TRUTH = Codec(str, lambda text: text == "True")
 _BODY = Codec(lambda body: " ".join(f"{value:.4f}" for value in body), _read_body)
 _NAMES = Codec(" ".join, lambda text: tuple(text.split()))
@@ -29,6 +34,18 @@ SIGHTING = Table(
     Sighting,
     Word("sighting", _DISCS, "there gone", when=any),
     Word("braked", _TRUTH),
+)
+FACTS: Table[Any] = Table(  # the fields that `status` shows to people too
+    dict,
+    Word("L", Codec("{:.6g}".format, float), when=_known),
+    Word("error", Codec("{:.3g}".format, float), when=_known),
+    Word("stage", TEXT),
+    Word("goal", TEXT),
+    Word("shape", TEXT),
+    Word("arrived", _TRUTH, when=_known),
+    Word("state", TEXT),
+    Word("cancelled", _TRUTH, "halted"),
+    Word("end", member_of(End)),
 )
 HEARTBEAT = Table(
     Heartbeat,
@@ -54,11 +71,17 @@ HEARTBEAT = Table(
     Word("roles", _ROLES),
     Word("phase", member_of(Phase), required=True),
 )
+_TYPED = HEARTBEAT.keys | FACTS.keys
+
+
+def shown_values(beat: Heartbeat) -> dict[str, str]:
+    """Write the facts and details that people are shown."""
+    return FACTS.write(beat) | beat.details
 
 
 def heartbeat_values(beat: Heartbeat) -> dict[str, str]:
     """Write all of a heartbeat but its name and problem, as a DiagnosticStatus's values."""
-    return beat.details | HEARTBEAT.write(beat)
+    return shown_values(beat) | HEARTBEAT.write(beat)
 
 
 @strict
@@ -71,5 +94,6 @@ def read_heartbeat(message: Any) -> Heartbeat:
         name=status.hardware_id,
         problem="" if status.message == "ok" else status.message,
         rules=FIRST_RULES,
-        details={key: value for key, value in values.items() if key not in HEARTBEAT.keys},
+        details={key: value for key, value in values.items() if key not in _TYPED},
+        **FACTS.read(values),
     )

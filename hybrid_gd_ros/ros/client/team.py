@@ -76,7 +76,7 @@ class TeamClient:
         """
         deadline = time.monotonic() + self._link.patience
         while why := self._call("start"):
-            if time.monotonic() > deadline or "end" in self._timer().details:
+            if time.monotonic() > deadline or self._timer().end:
                 raise OrderRefusedError(why)
             time.sleep(HEARTBEAT)
 

@@ -95,7 +95,7 @@ class ViewNode(BareNode):
             note = ""
             last = onlooker.trigger  # `run` may exit before a heartbeat tells of the end
             if timer and last and last.end and last.run.id == timer.run:
-                timer.details["end"] = last.end.value
+                timer.end = last.end
         else:
             moment = None
             note = self._note or "Waiting for the team's scenario."

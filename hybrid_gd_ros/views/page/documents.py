@@ -12,6 +12,7 @@ import numpy as np
 from hybrid_gd_ros.logic.messages import Heartbeat, Phase
 from hybrid_gd_ros.logic.orders.order import DEFAULT_SPACING, Report
 from hybrid_gd_ros.logic.team_status import Row
+from hybrid_gd_ros.logic.wire.heartbeats import shown_values
 from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.views.drawing.browser import Sheet, overlay_data
 from hybrid_gd_ros.views.drawing.layers import Moment, Overlay, Overlays
@@ -69,7 +70,7 @@ class PageDocuments:
             "phase": timer.phase.value,
             "round": timer.round,
             "warning": timer.warning,
-            "details": timer.details,
+            "details": shown_values(timer),
         }
         state["history"] = self._remember(timer)
         if self._scene and moment:
@@ -95,10 +96,7 @@ class PageDocuments:
         if timer and timer.run != self._run:
             self._run = timer.run
             history.clear()
-        try:
-            value = float(timer.details["L"]) if timer else math.nan
-        except (KeyError, ValueError):
-            value = math.nan
+        value = timer.L if timer and timer.L is not None else math.nan
         if timer and math.isfinite(value) and not (history and history[-1][0] == timer.round):
             history.append((timer.round, value))
         return list(history)

@@ -116,7 +116,7 @@ def test_an_agent_passes_through_its_states():
     pair.trigger(1, 0.2, 0, phase=Phase.STOPPED)
     assert pair.agent.state == "resting"
     pair.agent.on_admission(Admission(pair.run, "another", 2, 1), None, 0.3)
-    assert pair.agent.heartbeat(0.3).details["state"] == "joining"
+    assert pair.agent.heartbeat(0.3).state == "joining"
 
 
 def test_an_agent_obeys_no_timer_of_another_version():

@@ -186,7 +186,7 @@ def test_a_goal_survives_loss_and_a_restart(victim):
         team.add_agent(2)
     team.wait(50)
     assert team.centre == pytest.approx([2, 1], abs=2e-3) and not team.timers[0].end
-    assert team.timers[0].heartbeat(team.now).details["arrived"] == "True"
+    assert team.timers[0].heartbeat(team.now).arrived
 
 
 @pytest.mark.parametrize(

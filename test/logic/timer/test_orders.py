@@ -222,7 +222,7 @@ def test_a_real_velocity_takes_over_and_the_goal_is_not_reached():
     assert report.state is OrderState.REPLACED and "cmd_vel" in report.message
     sender.wait(3)
     beat = network.timers[0].heartbeat(network.now)
-    assert beat.details["arrived"] == "False" and "cmd_vel took over" in beat.warning
+    assert beat.arrived is False and "cmd_vel took over" in beat.warning
     _, goal, drive = judge_stages(network.run(offline=False), [])
     assert (goal["what"], goal["reached"]) == ("live: to (3, 0) at 0 rad", False)
     assert "cmd_vel" in drive["what"]

@@ -239,10 +239,10 @@ def test_no_stale_cost_is_shown_while_a_robot_is_unheard():
     network = Network(load_scenario({**ENDLESS, "on_peer_lost": "continue"}))
     (timer,) = network.timers
     wait(network, 3)
-    assert "L" in timer.heartbeat(network.now).details
+    assert timer.heartbeat(network.now).L is not None
     network.agents[0].clear()
     wait(network, 3)
-    assert "L" not in timer.heartbeat(network.now).details
+    assert timer.heartbeat(network.now).L is None
 
 
 @pytest.mark.parametrize("role", ["agent", "follower"])
@@ -263,4 +263,4 @@ def test_a_timer_passes_through_its_states():
         seen.append(timer.state(network.now).value)
         network.step()
     assert list(dict.fromkeys(seen)) == ["gathering", "waiting", "running"]
-    assert timer.heartbeat(network.now).details["state"] == "ended"
+    assert timer.heartbeat(network.now).state == "ended"

@@ -30,7 +30,7 @@ class Team:
 
     def until_at(self, x, y):
         self.stage.until(lambda: np.abs(self.points().mean(axis=0) - (x, y)).max() < 2e-3)
-        self.stage.until(lambda: self.stage.beats["timer"].details["arrived"] == "True")
+        self.stage.until(lambda: self.stage.beats["timer"].arrived)
 
     def publisher(self, kind, topic):
         publisher = self.stage.node.create_publisher(kind, f"/hybrid_gd/{topic}", 5)

@@ -77,7 +77,7 @@ def test_robots_and_a_station_wait_for_the_operator(stage):
         stage.until(lambda: stage.beats["timer"].ready)
         assert stage.beats["timer"].round == 0 and stage.client("start")().success
         stage.until_ended()
-        assert stage.beats["timer"].details["end"] == "converged"
+        assert stage.beats["timer"].end.value == "converged"
     finally:
         for running in launches:
             running.send_signal(signal.SIGINT)

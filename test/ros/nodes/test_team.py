@@ -175,7 +175,7 @@ def test_robots_listen_only_to_those_that_are_near(stage):
     stage.until(lambda: listeners("r2") == {"/r1"})
     stage.until_ended()
     stage.until(lambda: not listeners("r2"))
-    assert stage.beats["timer"].details["end"] == "converged" and not listeners("r3")
+    assert stage.beats["timer"].end.value == "converged" and not listeners("r3")
     assert all(node.poll() is None for node in nodes.values())
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from hybrid_gd_ros.cli.outputs import check_outputs
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.failure import require
-from hybrid_gd_ros.common.progress import Progress
+from hybrid_gd_ros.common.progress import ProgressLine
 from hybrid_gd_ros.scenario.load import load_scenario
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -24,7 +24,7 @@ def open_bag(arguments: Namespace) -> tuple["Recording", Scenario | None]:
         raise InputError("--set changes the scenario of --scenario. Give that too.")
     given = load_scenario(arguments.scenario, arguments.set) if arguments.scenario else None
     check_outputs(arguments, given.source if given else None)
-    with Progress() as progress:
+    with ProgressLine() as progress:
         recording = read_recording(Path(arguments.bag), given, arguments.run, progress.show)
     used = recording.scenario
     if given and (given.source.text, given.source.files) == (used.source.text, used.source.files):

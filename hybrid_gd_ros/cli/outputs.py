@@ -8,7 +8,7 @@ from hybrid_gd_ros.analysis.record.export import write_csv
 from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.failure import require
-from hybrid_gd_ros.common.progress import Progress
+from hybrid_gd_ros.common.progress import ProgressLine
 from hybrid_gd_ros.scenario.files.source import Source
 
 _KINDS = {  # flag: endings, libraries
@@ -45,5 +45,5 @@ def write_outputs(arguments: Namespace, record: Record) -> None:
     if arguments.animate:
         from hybrid_gd_ros.views.plots.animation import animate
 
-        with Progress() as progress:
+        with ProgressLine() as progress:
             animate(record, Path(arguments.animate), progress.show)

@@ -7,7 +7,7 @@ from pathlib import Path
 from hybrid_gd_ros.cli.answer import Answer
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.failure import require
-from hybrid_gd_ros.common.progress import Progress
+from hybrid_gd_ros.common.progress import ProgressLine
 from hybrid_gd_ros.common.sizes import MAX_DENSE
 from hybrid_gd_ros.simulation import paper as experiments
 
@@ -25,7 +25,7 @@ def execute(arguments: Namespace) -> Answer:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"--out {folder}: cannot be made ({error.strerror}).") from None
-    with Progress(quiet=0) as progress:
+    with ProgressLine(quiet=0) as progress:
         tables = {
             "initialisations": experiments.initialisations(),
             "network_sizes": [r for n in sizes for r in experiments.network_size(n, progress.show)],

@@ -10,7 +10,7 @@ from hybrid_gd_ros.cli.answer import Answer
 from hybrid_gd_ros.cli.bag import open_bag
 from hybrid_gd_ros.cli.outputs import write_outputs
 from hybrid_gd_ros.common.failure import require
-from hybrid_gd_ros.common.progress import Progress
+from hybrid_gd_ros.common.progress import ProgressLine
 from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.ros.startup.isolation import isolated_environment
 
@@ -25,7 +25,7 @@ def execute(arguments: Namespace) -> Answer:
             os.environ.update(environment)
     recording, given = open_bag(arguments)
     scenario = given or recording.scenario
-    with Progress() as progress:
+    with ProgressLine() as progress:
         replay = Replay(recording.record, scenario, foreign=recording.foreign).run(progress.show)
     summary = replay.record.summary()
     recorded = recording.record.summary()

@@ -14,7 +14,7 @@ from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
 from hybrid_gd_ros.common.errors import InputError, RunError
 from hybrid_gd_ros.common.failure import require
 from hybrid_gd_ros.ros.startup.isolation import isolated_environment
-from hybrid_gd_ros.ros.startup.plan import Plan, team_namespace
+from hybrid_gd_ros.ros.startup.plan import LaunchPlan, team_namespace
 from hybrid_gd_ros.ros.startup.supervisor import supervise
 
 
@@ -26,7 +26,7 @@ def execute(arguments: Namespace) -> Answer:
     with tempfile.TemporaryDirectory() as folder, socket.socket(socket.AF_UNIX) as claim:
         result = Path(folder) / "result.json"
         namespace = _claim(claim, team_namespace(arguments.namespace))
-        processes = Plan(scenario, namespace, sim_time=arguments.speed > 0).simulation(
+        processes = LaunchPlan(scenario, namespace, sim_time=arguments.speed > 0).simulation(
             record=arguments.record,
             markers=arguments.markers,
             view=arguments.view,

@@ -10,7 +10,7 @@ from hybrid_gd_ros.cli.answer import Answer
 from hybrid_gd_ros.cli.outputs import check_outputs
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.phrases import counted, printable
-from hybrid_gd_ros.common.progress import Progress
+from hybrid_gd_ros.common.progress import ProgressLine
 from hybrid_gd_ros.scenario.files import documents
 from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.load import changed, load_source, open_source
@@ -33,7 +33,7 @@ def execute(arguments: Namespace) -> Answer:
     runs = plan_runs(axes, arguments.seeds)
     changed(source, runs[0].changes)  # a key that leads nowhere is no cell's own fault
     _spare_inputs(arguments, open_source(arguments.scenario), runs)
-    with Progress() as progress:
+    with ProgressLine() as progress:
         of = f"of {counted(len(runs), 'run')} done, {min(jobs, len(runs))} at a time"
         results = run_all(source, runs, jobs, lambda done: progress.show(f"{done:,} {of}"))
     if not results:

@@ -7,7 +7,7 @@ import time
 from hybrid_gd_ros.common.phrases import printable
 
 
-class Progress:
+class ProgressLine:
     """Rewrites one line on a terminal, and prints a line now and then elsewhere.
 
     Work that is over within `quiet` [s] prints nothing.
@@ -29,7 +29,7 @@ class Progress:
         sys.stderr.write(f"\r\x1b[K{text[:width]}\r" if self._terminal else f"{text}\n")
         sys.stderr.flush()
 
-    def __enter__(self) -> "Progress":
+    def __enter__(self) -> "ProgressLine":
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -28,7 +28,7 @@ class End(str, Enum):
 
 
 @dataclass(frozen=True)
-class Stop:
+class StopCriteria:
     """End within `tolerance` [m] of the minimiser, or after `rounds`. Tolerance 0 ends nothing."""
 
     tolerance: float
@@ -48,7 +48,7 @@ class StoppingRule:
     η is known only once its round is under way, so a verdict ends the run after that round.
     """
 
-    def __init__(self, objective: Objective, stop: Stop) -> None:
+    def __init__(self, objective: Objective, stop: StopCriteria) -> None:
         self._objective = objective
         self._tolerance = stop.tolerance
         self._first_judged = stop.first_judged

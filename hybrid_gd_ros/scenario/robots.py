@@ -19,7 +19,7 @@ from hybrid_gd_ros.scenario.files.cells import read_cell
 from hybrid_gd_ros.scenario.files.fields import LARGEST, Field
 from hybrid_gd_ros.scenario.files.geometry import SHAPES, read_shape
 from hybrid_gd_ros.scenario.files.places import refuse_degrees
-from hybrid_gd_ros.scenario.files.tables import Table, read_table
+from hybrid_gd_ros.scenario.files.tables import DataTable, read_table
 
 _NAME = re.compile(r"(?!.*__)[A-Za-z][A-Za-z0-9_]{0,63}")
 _ANGLE = re.compile(r"(angle|orientation|bearing|direction|rotation|hdg|th|phi|psi|[θφψ])0?")
@@ -174,7 +174,7 @@ def _from_file(field: Field, rules: Rules) -> Robots:
     return Robots(team, headings, [], radii=radii)
 
 
-def _radius_column(field: Field, table: Table) -> "Array | None":
+def _radius_column(field: Field, table: DataTable) -> "Array | None":
     """Read the radii. What cannot be read is no error, since the column used to be ignored."""
     columns = [k for k, title in enumerate(table.written) if _IN_METRES.fullmatch(title)]
     if not columns:

@@ -8,7 +8,7 @@ from hybrid_gd_ros.descent.certificate import Certificate
 from hybrid_gd_ros.descent.laws import Law
 from hybrid_gd_ros.descent.objective import Objective
 from hybrid_gd_ros.descent.schedule import Schedule
-from hybrid_gd_ros.descent.stopping import Stop
+from hybrid_gd_ros.descent.stopping import StopCriteria
 from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.problem.bases.base import Base
 from hybrid_gd_ros.problem.bases.physics import Physics
@@ -29,7 +29,7 @@ class Scenario:
     team: Team
     mission: Mission
     schedule: Schedule
-    stop: Stop
+    stop: StopCriteria
     initial_eta: "Array | None"
     control_rate: float  # [Hz]
     limits: Limits

@@ -4,7 +4,7 @@ from hybrid_gd_ros.descent.certificate import Certificate, paper_period
 from hybrid_gd_ros.descent.objective import Objective
 from hybrid_gd_ros.descent.schedule import Schedule
 from hybrid_gd_ros.descent.spectrum import Spectrum
-from hybrid_gd_ros.descent.stopping import DEFAULT_TOLERANCE, Stop
+from hybrid_gd_ros.descent.stopping import DEFAULT_TOLERANCE, StopCriteria
 from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.own_timers import certify_own_timers, fastest_own, read_own_timers
 
@@ -86,7 +86,7 @@ def _paper_gain(gain: Field, longest: Field, spectrum: Spectrum) -> float:
     return gain.positive()
 
 
-def read_stop(root: Field, schedule: Schedule) -> Stop:
+def read_stop(root: Field, schedule: Schedule) -> StopCriteria:
     """Read when a run ends. Listed periods are all run, unless a tolerance is given."""
     field = root.get("stop").keys("tolerance", "rounds", "stay")
     stay = field.get("stay").given and field.get("stay").boolean()
@@ -94,4 +94,6 @@ def read_stop(root: Field, schedule: Schedule) -> Stop:
     limit = field.get("rounds", len(schedule.periods) or (MOST_ROUNDS if stay else DEFAULT_ROUNDS))
     rounds = limit.integer(1, MOST_ROUNDS)
     rounds = min(rounds, len(schedule.periods) or rounds)
-    return Stop(tolerance, rounds, first_judged=int(root.get("initial_eta").given), stay=stay)
+    return StopCriteria(
+        tolerance, rounds, first_judged=int(root.get("initial_eta").given), stay=stay
+    )

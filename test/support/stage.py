@@ -17,7 +17,7 @@ from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.messages import Phase
 from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
 from hybrid_gd_ros.ros.startup.isolation import isolated_environment
-from hybrid_gd_ros.ros.startup.plan import Plan
+from hybrid_gd_ros.ros.startup.plan import LaunchPlan
 from hybrid_gd_ros.ros.startup.supervisor import command_line, end, spawn
 from support.scenarios import Result, save
 
@@ -95,7 +95,7 @@ class Stage:
         """Return a simulation's processes by kind and robot, such as "timer" and "agent r1"."""
         path = document if isinstance(document, str) else save(self.folder, document, name)
         self.scenario = load_scenario(path)
-        plan = Plan(self.scenario, namespace, sim_time="speed" in options)
+        plan = LaunchPlan(self.scenario, namespace, sim_time="speed" in options)
         processes = plan.simulation(result=str(self.folder / "result.json"), **options)
         return {" ".join([p.kind, *p.robots[:1]]): p for p in processes}
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.marks import Mark
-from hybrid_gd_ros.descent.stopping import End, Stop, StoppingRule
+from hybrid_gd_ros.descent.stopping import End, StopCriteria, StoppingRule
 from hybrid_gd_ros.logic.step.intent import placed_in
 from hybrid_gd_ros.logic.step.obstacles import Absent, round_task
 from hybrid_gd_ros.logic.step.state import TeamState
@@ -107,7 +107,7 @@ class Arrival:
         self._rule = self._rule or StoppingRule(task.optimisation.written, self._stop(task))
         return self._rule
 
-    def _stop(self, task: Task) -> Stop:
+    def _stop(self, task: Task) -> StopCriteria:
         """A stage that others follow must end, even where no tolerance ends the run."""
         stop = self._scenario.stop
         final = task.decisions.stage + 1 == len(self._scenario.mission.stages) and not stop.stay

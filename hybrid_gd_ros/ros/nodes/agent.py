@@ -15,7 +15,7 @@ from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.logic.wire.trails import trail_numbers
 from hybrid_gd_ros.ros.robot.agent_memory import MemoryFile
 from hybrid_gd_ros.ros.robot.thinning import ThinCopies
-from hybrid_gd_ros.ros.robot.wheels import Brake
+from hybrid_gd_ros.ros.robot.wheels import BackstopLine
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.node import RobotNode
 from hybrid_gd_ros.ros.runtime.radio import Radio
@@ -56,7 +56,7 @@ class AgentNode(RobotNode):
         admit = partial(labels.read_admission, size=size)
         self.listen(JointState, self.own("admission"), admit, self._on_admission, qos.ROUND)
         if scenario.bases:
-            self._brake = Brake(self)
+            self._brake = BackstopLine(self)
             self.listen(PoseStamped, self.own("body"), self._read_body, self._on_body, qos.NEWEST)
 
         self.every(1 / scenario.control_rate, self._on_tick)

@@ -14,7 +14,7 @@ from hybrid_gd_ros.logic.follower.sight.health import NO_SCAN, STALE_SCAN
 from hybrid_gd_ros.logic.messages import Block, Heartbeat, Trigger
 from hybrid_gd_ros.logic.wire.labels import read_block, read_trigger
 from hybrid_gd_ros.ros.robot.mark_memory import PlacingFile
-from hybrid_gd_ros.ros.robot.poses import Poses
+from hybrid_gd_ros.ros.robot.poses import PoseListener
 from hybrid_gd_ros.ros.robot.scans import Scans
 from hybrid_gd_ros.ros.robot.wheels import Wheels
 from hybrid_gd_ros.ros.runtime import qos
@@ -38,7 +38,7 @@ class FollowerNode(RobotNode):
         self._placing = PlacingFile(self.own("placing"), base)
         self._follower = Follower(self.scenario, self.robot, self._placing.load())
         self.dropped = self._follower.dropped
-        self._poses = Poses(self, self._follower)
+        self._poses = PoseListener(self, self._follower)
         self._scans = Scans(self, self._follower) if base.scan_topic else None
         self._wheels = Wheels(self, self.own(base.cmd_vel_topic), base)
         self._wheels.follow_clock(self.own(base.odom_topic))

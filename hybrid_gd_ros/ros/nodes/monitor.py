@@ -15,7 +15,7 @@ from hybrid_gd_ros.analysis.record.builder import RecordBuilder
 from hybrid_gd_ros.analysis.record.outcome import describe
 from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.common.errors import RunError
-from hybrid_gd_ros.common.progress import Progress
+from hybrid_gd_ros.common.progress import ProgressLine
 from hybrid_gd_ros.geometry.polygon import least_separation
 from hybrid_gd_ros.logic.messages import Block, Heartbeat, Phase, Trigger
 from hybrid_gd_ros.logic.team_status import TeamStatus, progress_line
@@ -41,7 +41,7 @@ class MonitorNode(Listener):
             "patience", 0.0, "Fail if no round has begun after this long [s]; 0 waits for ever."
         )
         self._status = TeamStatus()
-        self._progress = Progress(quiet=0)
+        self._progress = ProgressLine(quiet=0)
         self._builder: RecordBuilder | None = None
         self._closest = math.inf
         self._ended = math.inf

@@ -11,7 +11,7 @@ from nav_msgs.msg import Odometry
 from hybrid_gd_ros.common.errors import RunError
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.logic.follower.follower import Follower
-from hybrid_gd_ros.logic.follower.pose.frames import Frames, Link
+from hybrid_gd_ros.logic.follower.pose.frames import FrameLink, Frames
 from hybrid_gd_ros.logic.messages import recent
 from hybrid_gd_ros.logic.wire.fields import seconds
 from hybrid_gd_ros.ros.runtime import qos
@@ -44,7 +44,7 @@ def tf_message() -> Any:
     return TFMessage
 
 
-class Poses:
+class PoseListener:
     """Hands a robot's readings to its follower, from whichever source its base names."""
 
     def __init__(self, node: RobotNode, follower: Follower) -> None:
@@ -161,7 +161,8 @@ class Poses:
             stamp = seconds(link.header.stamp)
             heard = math.inf if static else now
             tree.put(
-                link.child_frame_id, Link(link.header.frame_id, read_transform(link), stamp, heard)
+                link.child_frame_id,
+                FrameLink(link.header.frame_id, read_transform(link), stamp, heard),
             )
         reading = tree.news(now) if self._tree in (None, tree) else None
         if reading:

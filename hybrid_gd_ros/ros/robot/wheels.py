@@ -96,7 +96,7 @@ class Wheels:
             self._publisher.wait_for_all_acked(Duration(seconds=1))
 
 
-class Brake:
+class BackstopLine:
     """An agent's own line to its base, on which it commands zero while its follower is silent."""
 
     def __init__(self, node: RobotNode) -> None:

@@ -25,7 +25,7 @@ from hybrid_gd_ros.analysis.record.outcome import describe
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.ros.startup.isolation import localhost_only
-from hybrid_gd_ros.ros.startup.plan import Plan, Process
+from hybrid_gd_ros.ros.startup.plan import LaunchPlan, Process
 from hybrid_gd_ros.scenario.files.changes import separate_changes
 from hybrid_gd_ros.scenario.load import load_scenario
 from hybrid_gd_ros.scenario.scenario import Scenario
@@ -104,7 +104,7 @@ def _node(process: Process, *, vital: bool) -> Any:
     )
 
 
-def _actions(plan: Plan, processes: list[Process], rviz: bool, *, vital: bool) -> list[Any]:
+def _actions(plan: LaunchPlan, processes: list[Process], rviz: bool, *, vital: bool) -> list[Any]:
     actions = [LogInfo(msg=f"warning: {caution}") for caution in plan.scenario.warnings]
     actions += [_node(process, vital=vital and process.vital) for process in processes]
     if rviz:
@@ -154,7 +154,7 @@ def simulation() -> Any:
     """Describe a whole simulated team."""
 
     def build(scenario: Scenario, given: Given) -> list[Any]:
-        plan = Plan(
+        plan = LaunchPlan(
             scenario, given["namespace"], sim_time=given["use_sim_time"] or given["speed"] > 0
         )
         summary = _Summary(scenario)
@@ -182,7 +182,7 @@ def robot() -> Any:
     """Describe what runs on one robot."""
 
     def build(scenario: Scenario, given: Given) -> list[Any]:
-        plan = Plan(scenario, given["namespace"], sim_time=given["use_sim_time"])
+        plan = LaunchPlan(scenario, given["namespace"], sim_time=given["use_sim_time"])
         return _actions(plan, plan.robot(given["robot"]), False, vital=False)
 
     return _describe(build, "scenario", "set", "robot", "namespace", "use_sim_time")
@@ -192,7 +192,7 @@ def station() -> Any:
     """Describe what runs at the operator's station."""
 
     def build(scenario: Scenario, given: Given) -> list[Any]:
-        plan = Plan(scenario, given["namespace"], sim_time=given["use_sim_time"])
+        plan = LaunchPlan(scenario, given["namespace"], sim_time=given["use_sim_time"])
         processes = plan.station(record=given["record"], markers=given["rviz"], view=given["view"])
         return _actions(plan, processes, given["rviz"], vital=False)
 

@@ -58,7 +58,7 @@ def team_namespace(text: str) -> str:
     return namespace
 
 
-class Plan:
+class LaunchPlan:
     """Lists the processes of a robot, of the station, or of a whole simulation."""
 
     def __init__(self, scenario: Scenario, namespace: str = "", *, sim_time: bool = False) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from hybrid_gd_ros.common.errors import DataError
 from hybrid_gd_ros.scenario.files.cells import is_numeric
 from hybrid_gd_ros.scenario.files.fields import Field
-from hybrid_gd_ros.scenario.files.tables import Table
+from hybrid_gd_ros.scenario.files.tables import DataTable
 
 END_TITLE = re.compile(
     r"from|to|source|target|src|dst|dest(ination)?|start|end|first|second|head|tail|[abijkstuv]"
@@ -15,7 +15,7 @@ END_TITLE = re.compile(
 )
 
 
-def part_header_from_edges(field: Field, table: Table, names: Collection[str]) -> None:
+def part_header_from_edges(field: Field, table: DataTable, names: Collection[str]) -> None:
     """Take a header out of the table's rows, and see that no edge is dropped in silence.
 
     Where edges name their robots, a line above them is surely an edge only if it names two.
@@ -49,7 +49,7 @@ def part_header_from_edges(field: Field, table: Table, names: Collection[str]) -
         )
 
 
-def _header_rows(table: Table, names: set[str], by_name: bool) -> int:
+def _header_rows(table: DataTable, names: set[str], by_name: bool) -> int:
     """Count the rows at the top that are no edges. Among names alone, `read_table` cannot."""
     first = table.rows[0][1]
     if by_name and not _count_names(first, names):

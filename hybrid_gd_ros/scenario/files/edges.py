@@ -16,7 +16,7 @@ from hybrid_gd_ros.scenario.files.cells import is_numeric, read_cell
 from hybrid_gd_ros.scenario.files.edge_headers import END_TITLE, part_header_from_edges
 from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.files.matrices import read_array, text_of
-from hybrid_gd_ros.scenario.files.tables import Table, read_table
+from hybrid_gd_ros.scenario.files.tables import DataTable, read_table
 
 _WEIGHT = ("weight", "weights", "w")
 _FORMS = "Give rows of two robots and optionally a weight, or an adjacency matrix"
@@ -79,7 +79,7 @@ def _weight_in(attributes: re.Match[str]) -> str:
     return found[1] if found else "1"
 
 
-def _matrix_in(table: Table, names: Collection[str], count: int) -> Edges | None:
+def _matrix_in(table: DataTable, names: Collection[str], count: int) -> Edges | None:
     """Read an adjacency matrix, with or without labels above it and beside it."""
     above, table = _under_its_labels(table, count)
     rows = table.rows
@@ -102,7 +102,7 @@ def _matrix_in(table: Table, names: Collection[str], count: int) -> Edges | None
     return _relabelled(edges, labels, count) if labels else edges
 
 
-def _under_its_labels(table: Table, count: int) -> tuple[list[str], Table]:
+def _under_its_labels(table: DataTable, count: int) -> tuple[list[str], DataTable]:
     """Return the cells above a matrix, and the matrix with its columns in the order of its rows."""
     rows = table.rows
     above = table.heading[-1][1] if table.heading else []
@@ -114,7 +114,7 @@ def _under_its_labels(table: Table, count: int) -> tuple[list[str], Table]:
         order = [0, *(above.index(label, 1) for label in beside)]  # and no other columns
         above = beside
         rows = [(line, [cells[column] for column in order]) for line, cells in rows]
-    return above, Table(table.header, rows, table.decimal, [])
+    return above, DataTable(table.header, rows, table.decimal, [])
 
 
 def _relabelled(edges: Edges, labels: list[str], count: int) -> Edges:
@@ -126,7 +126,7 @@ def _relabelled(edges: Edges, labels: list[str], count: int) -> Edges:
     return Edges(numbers[edges.ends], edges.weights, min(int(numbers.min()), 1))
 
 
-def _list_in(field: Field, table: Table, names: Collection[str]) -> Edges:
+def _list_in(field: Field, table: DataTable, names: Collection[str]) -> Edges:
     part_header_from_edges(field, table, names)
     if not table.rows:
         raise DataError("has no edges", _FORMS)

@@ -15,13 +15,13 @@ from hybrid_gd_ros.scenario.files.source import Source
 MOST_INLINE = 200  # rows of a square array; YAML takes seconds for more
 
 
-class _Dumper(yaml.SafeDumper):
+class _ArrayDumper(yaml.SafeDumper):
     """Writes numpy's arrays and numbers, and paths, as plain YAML."""
 
 
 for _type in (np.ndarray, np.generic):
-    _Dumper.add_multi_representer(_type, lambda dumper, it: dumper.represent_data(it.tolist()))
-_Dumper.add_multi_representer(Path, lambda dumper, path: dumper.represent_data(str(path)))
+    _ArrayDumper.add_multi_representer(_type, lambda dumper, it: dumper.represent_data(it.tolist()))
+_ArrayDumper.add_multi_representer(Path, lambda dumper, path: dumper.represent_data(str(path)))
 
 
 def from_mapping(scenario: Mapping[str, Any]) -> Source:
@@ -29,7 +29,7 @@ def from_mapping(scenario: Mapping[str, Any]) -> Source:
     source = Source("scenario", "", Path.cwd())
     try:
         plain = _set_aside(source.files, "", scenario)
-        source.text = yaml.dump(plain, Dumper=_Dumper, default_flow_style=None)
+        source.text = yaml.dump(plain, Dumper=_ArrayDumper, default_flow_style=None)
     except (yaml.YAMLError, RecursionError) as error:
         held = (
             f"a {type(error.args[-1]).__name__}" if isinstance(error, yaml.YAMLError) else "itself"

@@ -11,7 +11,7 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.errors import DataError
 from hybrid_gd_ros.common.phrases import quoted
 from hybrid_gd_ros.scenario.files.places import PROJECT, like_degrees, plane_columns
-from hybrid_gd_ros.scenario.files.tables import Table, read_table
+from hybrid_gd_ros.scenario.files.tables import DataTable, read_table
 from hybrid_gd_ros.scenario.files.text import decode, is_text
 
 SPECK = 0.02  # 2 cm is no floor, but 0.02° is 2 km
@@ -32,7 +32,7 @@ def read_outlines(data: bytes) -> list[Array]:
     return [c[:-1] if len(c) > 1 and (c[0] == c[-1]).all() else c for c in outlines]
 
 
-def _from_table(table: Table) -> list[Array]:
+def _from_table(table: DataTable) -> list[Array]:
     plane, numeric = plane_columns(table)
     corners = table.numbers(plane)
     others = [c for c in range(table.width) if c not in (*plane, table.find("z"))]

@@ -7,7 +7,7 @@ import numpy as np
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.errors import DataError
 from hybrid_gd_ros.scenario.files.fields import Field
-from hybrid_gd_ros.scenario.files.tables import Table
+from hybrid_gd_ros.scenario.files.tables import DataTable
 
 PROJECT = (
     "Project them to metres in the robots' frame, for example to UTM with "
@@ -19,7 +19,7 @@ _ID = r"(.*[ _])?(id|no\.?|nr|index)|#|fid|objectid|"
 _HEIGHT = r"z|height|alt(itude)?|elev(ation)?"
 
 
-def refuse_degrees(table: Table) -> None:
+def refuse_degrees(table: DataTable) -> None:
     """Refuse a table whose only places are headed as latitude and longitude."""
     if table.find("x") is None and any(re.fullmatch(_DEGREES, title) for title in table.header):
         raise DataError("gives degrees of latitude and longitude", PROJECT)
@@ -32,7 +32,7 @@ def like_degrees(points: Array, within: float) -> bool:
     return bool(0 < extent < min(within, far.max() / 20) and far.min() <= 90 and far.max() <= 180)
 
 
-def plane_columns(table: Table) -> tuple[list[int], list[int]]:
+def plane_columns(table: DataTable) -> tuple[list[int], list[int]]:
     """Return the columns x and y, and the other columns of numbers.
 
     With no header, x and y are the first two.
@@ -47,7 +47,7 @@ def plane_columns(table: Table) -> tuple[list[int], list[int]]:
     raise DataError("has no clear columns x and y", "Head them with those names")
 
 
-def demand_columns(field: Field, table: Table) -> list[int]:
+def demand_columns(field: Field, table: DataTable) -> list[int]:
     """Return the columns x, y and any weight. No id or height is taken for a weight."""
     plane, rest = plane_columns(table)
     if (weight := table.find("weight", "weights", "w")) is not None:

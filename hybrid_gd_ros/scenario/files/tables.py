@@ -22,7 +22,7 @@ _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A)")  # #REF! is no comment
 
 
 @dataclass
-class Table:
+class DataTable:
     """Rows of data, under the header where the file has one."""
 
     header: list[str]
@@ -74,7 +74,7 @@ class Table:
         return value
 
 
-def read_table(data: bytes) -> Table:
+def read_table(data: bytes) -> DataTable:
     """Read a CSV file, whatever its encoding, separator, decimal mark, title and blank rows.
 
     Raises:
@@ -98,7 +98,7 @@ def read_table(data: bytes) -> Table:
     written = header
     header = [_title(name) for name in header]
     plain = not any(";" in line for _, line in lines[-50:])
-    table = Table(header, rows, decimal_mark(rows, plain), titles, written)
+    table = DataTable(header, rows, decimal_mark(rows, plain), titles, written)
     if header and not header[0] and not table.is_text(0):  # the row numbers that pandas writes
         table.header = header[1:]
         table.written = written[1:]

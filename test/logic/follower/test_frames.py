@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from hybrid_gd_ros.logic.follower.pose.frames import Frames, Link
+from hybrid_gd_ros.logic.follower.pose.frames import FrameLink, Frames
 from hybrid_gd_ros.logic.follower.pose.readings import Transform
 from hybrid_gd_ros.problem.bases.base import Base, Pose
 
@@ -14,7 +14,7 @@ STATIC = math.inf
 def link(parent, pose, heard, stamp=None):
     x, y, heading = pose
     transform = Transform((x, y, 0), (0, 0, math.sin(heading / 2), math.cos(heading / 2)))
-    return Link(parent, transform, heard + 100 if stamp is None else stamp, heard)
+    return FrameLink(parent, transform, heard + 100 if stamp is None else stamp, heard)
 
 
 def nav2_tree():
@@ -67,5 +67,5 @@ def test_a_broken_tree_gives_no_pose():
     assert frames.news(0) is None and "odom, which nothing joins to map" in frames.problem(0)
     frames.put("odom", link("base_link", (1, 0, 0), 0))
     assert frames.news(0) is None
-    frames.put("odom", Link("map", Transform(rotation=(0, 0, 0, 0)), 1, 0))
+    frames.put("odom", FrameLink("map", Transform(rotation=(0, 0, 0, 0)), 1, 0))
     assert math.isnan(frames.news(0).flat().x)

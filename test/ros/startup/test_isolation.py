@@ -7,7 +7,7 @@ import pytest
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.ros.startup.isolation import isolated_environment
-from hybrid_gd_ros.ros.startup.plan import Plan
+from hybrid_gd_ros.ros.startup.plan import LaunchPlan
 from support.scenarios import ring
 
 
@@ -38,6 +38,6 @@ def test_cyclone_on_humble_has_an_index_for_every_process_and_no_peer(monkeypatc
     monkeypatch.setenv("ROS_DISTRO", "humble")
     environment = isolated_environment()
     (setting,) = ElementTree.fromstring(environment["CYCLONEDDS_URI"]).find("Domain/Discovery")
-    most = Plan(load_scenario(ring(24))).simulation(processes=24, markers=True, speed=1)
+    most = LaunchPlan(load_scenario(ring(24))).simulation(processes=24, markers=True, speed=1)
     assert setting.tag == "MaxAutoParticipantIndex" and int(setting.text) > len(most)
     assert environment["ROS_LOCALHOST_ONLY"] == "1"

@@ -27,7 +27,7 @@ class Stride(NamedTuple):
     elapsed: float  # [s]
 
 
-class _Entry(NamedTuple):
+class _Sent(NamedTuple):
     pose: Pose  # of a body that obeys at once, in a frame of its own
     way: Command  # the integral of its velocity
     command: Command
@@ -40,7 +40,7 @@ class Predictor:
         self._base = base
         self.delay = DelayEstimate()
         self._times: list[float] = []
-        self._log: list[_Entry] = []
+        self._log: list[_Sent] = []
         self._velocity = Command()
         self._pose = Pose()  # smoothed
         self._pose_time = -math.inf
@@ -52,14 +52,14 @@ class Predictor:
         """Take the command that is sent now."""
         if not self._times or now < self._times[-1]:  # a simulated clock may go back
             self._times = [now]
-            self._log = [_Entry(Pose(), Command(), Command())]
+            self._log = [_Sent(Pose(), Command(), Command())]
         last = self._log[-1]
         elapsed = min(now - self._times[-1], LONGEST_HOLD)
         self._velocity = self._base.reachable(self._velocity, last.command, elapsed)
         way = Command(*(a + b * elapsed for a, b in zip(last.way, self._velocity, strict=True)))
         pose = last.pose.driven(self._velocity, elapsed)
         self._times.append(now)
-        self._log.append(_Entry(pose, way, self._base.truncated(command)))
+        self._log.append(_Sent(pose, way, self._base.truncated(command)))
         if any(command):
             self._driven = now
         if now - self._times[0] > KEPT + 1:

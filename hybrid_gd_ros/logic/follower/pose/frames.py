@@ -17,7 +17,7 @@ LINK_TIMEOUT = 3.0  # [s]; a localiser repeats its correction only with each sca
 MOST_FRAMES = 5000
 
 
-class Link(NamedTuple):
+class FrameLink(NamedTuple):
     """The newest transform from a frame's parent to the frame."""
 
     parent: str
@@ -43,12 +43,12 @@ class Frames:
         self._base = base
         self._shared = shared.lstrip("/")
         self._names = [name.lstrip("/") for name in names]
-        self._links: dict[str, Link] = {}
-        self._pace: Link | None = None
+        self._links: dict[str, FrameLink] = {}
+        self._pace: FrameLink | None = None
         self.restarted = False  # whether odometry went back to zero with the last pose
         self.odometry: Pose | None = None  # beneath the last pose, if a localiser corrects any
 
-    def put(self, child: str, link: Link) -> None:
+    def put(self, child: str, link: FrameLink) -> None:
         """Take a transform."""
         child = child.lstrip("/")
         if child in self._links or len(self._links) < MOST_FRAMES:

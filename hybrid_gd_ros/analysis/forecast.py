@@ -11,6 +11,17 @@ from hybrid_gd_ros.problem.mission import MissionStage
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.scenario.scenario import Scenario
 
+OMITTED = {
+    "queues": "robots that pass or queue for each other",
+    "plans": "the waits and detours of a plan for a narrow place",
+    "walls": "walls that shorten or turn a step",
+    "routes": "the time for which the team stands to find its route or to form again",
+    "turns": "the arcs that robots drive while the team turns",
+    "bases": "the time that the bases take to turn and speed up",
+    "obstacles": "obstacles that the lidars find",
+    "faults": "the loss, delay and outages in `faults`",
+}
+
 
 class Forecast(NamedTuple):
     """Of one stage. Infinity means that there is none."""
@@ -31,6 +42,28 @@ def forecast(scenario: Scenario, kind: type[Law] | None = None) -> list[Forecast
         rounds, most = _rounds(scenario, stage, task, law, x, period)
         found.append(Forecast(rounds, most, rounds * period))
     return found
+
+
+def omissions(scenario: Scenario) -> dict[str, str]:
+    """Return what may slow this scenario and is in no forecast: a key and words for each."""
+    limits = scenario.limits
+    meet = bool(limits.radius) and len(scenario.team) > 1
+    legs = itinerary(scenario.mission)
+    turns = any(
+        stage.goal and stage.goal.heading is not None and not legs.get(number)
+        for number, stage in enumerate(scenario.mission.stages)
+    )
+    applies = {
+        "queues": meet,
+        "plans": meet and limits.walled,
+        "walls": limits.walled and not limits.floor,
+        "routes": legs,
+        "turns": turns,
+        "bases": scenario.bases,
+        "obstacles": any(base.scan_topic for base in scenario.bases),
+        "faults": scenario.faults,
+    }
+    return {key: words for key, words in OMITTED.items() if applies[key]}
 
 
 def _rounds(

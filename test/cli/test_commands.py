@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from hybrid_gd_ros import load_scenario
-from support.scenarios import ROOT, random_quadratic, ring, save, solve
+from support.scenarios import ROOT, SQUARE, journey, random_quadratic, ring, save, solve, wedge
 
 
 def test_check_gives_the_constants_without_the_gain(tmp_path, cli):
@@ -157,3 +157,36 @@ def test_check_prints_the_dimension(cli):
         "in 2-D" in cli("check", "swap").out
         and cli("check", "paper", "--json").json["dimension"] == 1
     )
+
+
+LANE = {"radius": 0.15, "max_speed": 0.2}
+LANE["workspace"] = [[0, 0], [7, 0], [7, 0.5], [1, 0.5], [1, 1.5], [0, 1.5]]
+ENDS = [[6.3, 0.25], [6.8, 0.25]]
+
+
+@pytest.mark.parametrize(
+    ("document", "omitted", "words"),
+    [
+        (ring(), [], ""),
+        (journey(ENDS, ENDS[::-1], limits=LANE), ["queues", "plans"], "a plan for a narrow place"),
+        (
+            journey([[0.2, 0.2]], [[0.5, 2]], limits={"workspace": SQUARE}),
+            ["walls"],
+            "walls",
+        ),
+        (ring(faults={"loss": 0.2}), ["faults"], "loss"),
+        (wedge(mission=[{"go": [0, 0, 3]}]), ["turns"], "arcs"),
+        (journey([[0, 0]], [[1, 0]], base="turtlebot3"), ["bases"], "bases"),
+    ],
+)
+def test_check_says_what_its_forecast_leaves_out(tmp_path, cli, document, omitted, words):
+    path = save(tmp_path, document)
+    assert cli("check", path, "--json").json["expected_leaves_out"] == omitted
+    said = " ".join(cli("check", path).out.split()).partition("Not counted")[2]
+    assert words in said.partition("Update laws")[0] and bool(said) == bool(omitted)
+
+
+def test_a_later_stage_with_only_local_optima_is_not_called_uncertified(tmp_path, cli):
+    later = [{"coverage": {"area": SQUARE, "repartition": True}}]
+    out = cli("check", save(tmp_path, ring(mission=[{"objective": later}]))).out
+    assert "A local optimum only" in out and "not certified" not in out

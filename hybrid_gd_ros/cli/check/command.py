@@ -1,8 +1,9 @@
 """Puts together the answer of `hybrid-gd check`."""
 
+import math
 from argparse import Namespace
 
-from hybrid_gd_ros.analysis.forecast import forecast
+from hybrid_gd_ros.analysis.forecast import forecast, omissions
 from hybrid_gd_ros.analysis.record.outcome import SHOWN_ROBOTS, slots_in_words
 from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
 from hybrid_gd_ros.cli.check.bounds import detours, paper_bound_in_words, sharp_bound_in_words
@@ -10,6 +11,7 @@ from hybrid_gd_ros.cli.check.limits import lidars_in_words, limits_in_words
 from hybrid_gd_ros.cli.check.outlook import (
     expectation_in_words,
     laws_in_words,
+    omissions_in_words,
     rounds_by_law,
     stage_in_words,
     stages_data,
@@ -30,6 +32,7 @@ def execute(arguments: Namespace) -> Answer:
     team = scenario.team
     stages = forecast(scenario)
     rounds, most, seconds = map(sum, zip(*stages, strict=True))
+    omitted = omissions(scenario) if rounds < math.inf else {}
     laws = rounds_by_law(scenario, rounds)
     reads = {
         name: [team.names[other] for other in scenario.mission.neighbours(robot)]
@@ -55,6 +58,7 @@ def execute(arguments: Namespace) -> Answer:
         "expected_rounds": rounds,
         "expected_rounds_by_law": laws,
         "expected_seconds": seconds,
+        "expected_leaves_out": list(omitted),
         "radii": dict(zip(reads, scenario.limits.radii.tolist(), strict=False)),
         "depends_on": reads,
         "slots": slots,
@@ -75,6 +79,7 @@ def execute(arguments: Namespace) -> Answer:
         "Sharp bound": sharp_bound_in_words(scenario),
         "Paper's bound": paper_bound_in_words(scenario),
         "Expect": expectation_in_words(scenario, rounds, most, seconds),
+        "Not counted": omissions_in_words(omitted),
         "Update laws": laws_in_words(scenario, laws),
         "Limits": limits_in_words(scenario),
         "Lidars": lidars_in_words(scenario),

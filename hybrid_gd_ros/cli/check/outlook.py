@@ -32,7 +32,7 @@ def laws_in_words(scenario: Scenario, rounds: dict[str, float]) -> str:
 
 def expectation_in_words(scenario: Scenario, rounds: float, most: float, seconds: float) -> str:
     """Say how long the run should take."""
-    if not scenario.objective.convex:
+    if not all(stage.optimisation.written.convex for stage in scenario.mission.stages):
         return "A local optimum only, which depends on the start. `simulate` shows which, and when."
     if rounds == math.inf:
         return "No forecast, since the periods are not certified."
@@ -50,6 +50,16 @@ def expectation_in_words(scenario: Scenario, rounds: float, most: float, seconds
     if rounds > scenario.stop.rounds:
         text += f" `stop.rounds` ends the run before that, after {scenario.stop.rounds:,} rounds."
     return text
+
+
+def omissions_in_words(omitted: dict[str, str]) -> str:
+    """Say what the time to expect leaves out."""
+    if not omitted:
+        return ""
+    return (
+        f"That time leaves out {'; '.join(omitted.values())}. "
+        "So the run may take many times as long. Try it with `simulate`, or with `run` for bases."
+    )
 
 
 def stages_data(scenario: Scenario, forecasts: list[Forecast]) -> list[dict[str, Any]]:

@@ -9,9 +9,9 @@ REPEAT = 0.1  # [s] between commands of zero, and the most that one tick adds to
 class Backstop:
     """Tells when the agent must command zero. Every `now` is the robot's own clock [s].
 
-    A follower that drives also publishes its body. So when that ceases, the follower either
-    commands zero itself or commands nothing. Time in which the agent stalled hardly counts, since
-    the follower's messages may be waiting for it.
+    A follower that lives publishes its body, or else says that it has none to publish. So when
+    both cease, it commands nothing. Time in which the agent stalled hardly counts, since the
+    follower's messages may be waiting for it.
     """
 
     def __init__(self) -> None:

@@ -13,6 +13,7 @@ TEAM_TOPICS = {
 }
 ROBOT_TOPICS = {"block": JOINT_STATE, "setpoint": JOINT_STATE}
 BODY_TOPICS = {"body": "geometry_msgs/msg/PoseStamped"}
+NO_BODY = "no_body"  # a follower's sign of life while it has no pose that it trusts
 THIN = {"setpoint": "thin/setpoint", "body": "thin/body"}  # copies for the station
 THIN_RATE = 5.0  # [Hz]
 

@@ -56,13 +56,13 @@ class Medoids:
     def _fill(self, allowed: Array, sizes: Array, pick: Callable[[Array], int]) -> "Array | None":
         """Give each robot a free site, the largest first."""
         chosen = np.zeros(len(sizes), int)
-        order = np.argsort(-sizes, kind="stable")
-        for count, k in enumerate(order):
-            free = np.flatnonzero(allowed[k] & self._clear(chosen, sizes, k, order[:count]))
-            if not len(free):
-                return None
-            chosen[k] = pick(free)
-        return chosen
+        placed: list[int] = []
+        for k in np.argsort(-sizes, kind="stable").tolist():
+            free = np.flatnonzero(allowed[k] & self._clear(chosen, sizes, k, np.array(placed, int)))
+            if len(free):
+                chosen[k] = pick(free)
+                placed.append(k)
+        return chosen if len(placed) == len(sizes) else None
 
     def _clear(self, chosen: Array, sizes: Array, k: int, others: Array) -> Array:
         """Tell at which sites robot k would be clear of some others."""

@@ -5,6 +5,7 @@ from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import JointState, TimeReference
+from std_msgs.msg import Empty
 from std_srvs.srv import Trigger as TriggerService
 
 from hybrid_gd_ros.common.errors import InputError
@@ -13,6 +14,7 @@ from hybrid_gd_ros.logic.follower.pose.belief import NEVER_HEARD, STALE
 from hybrid_gd_ros.logic.follower.sight.health import NO_SCAN, STALE_SCAN
 from hybrid_gd_ros.logic.messages import Block, Heartbeat, Trigger
 from hybrid_gd_ros.logic.wire.labels import read_block, read_trigger
+from hybrid_gd_ros.logic.wire.topics import NO_BODY
 from hybrid_gd_ros.ros.robot.mark_memory import PlacingFile
 from hybrid_gd_ros.ros.robot.poses import PoseListener
 from hybrid_gd_ros.ros.robot.scans import Scans
@@ -43,6 +45,7 @@ class FollowerNode(RobotNode):
         self._wheels = Wheels(self, self.own(base.cmd_vel_topic), base)
         self._wheels.follow_clock(self.own(base.odom_topic))
         self._bodies = self.create_publisher(PoseStamped, self.own("body"), qos.NEWEST)
+        self._no_body = self.create_publisher(Empty, self.own(NO_BODY), qos.NEWEST)
         self._body = PoseStamped()
         self._body.header.frame_id = self.scenario.frame
         self._bag_playing = False
@@ -85,6 +88,8 @@ class FollowerNode(RobotNode):
         if pose := self._follower.body(self.now()):
             set_pose(self._body.pose, pose)
             self.send(self._bodies, self._body)
+        else:  # or its agent would command zero against its trial turns
+            self._no_body.publish(Empty())
 
     def _hear_blocks(self, wanted: bool) -> None:
         """Hear the team's blocks only while a leap is judged, since they cross the radio."""

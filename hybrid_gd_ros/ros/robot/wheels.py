@@ -6,10 +6,12 @@ from typing import Any
 from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.duration import Duration
+from std_msgs.msg import Empty
 
 from hybrid_gd_ros.logic.agent.backstop import REPEAT, Backstop
 from hybrid_gd_ros.logic.follower.pose.base_clock import BaseClock
 from hybrid_gd_ros.logic.messages import HEARTBEAT
+from hybrid_gd_ros.logic.wire.topics import NO_BODY
 from hybrid_gd_ros.problem.bases.base import Base, Command
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import set_time
@@ -104,6 +106,7 @@ class BackstopLine:
         self._node = node
         self._backstop = Backstop()
         self._wheels = Wheels(node, node.own(base.cmd_vel_topic), base)
+        node.subscribe(Empty, node.own(NO_BODY), lambda _: self.on_body(), qos.NEWEST)
         node.every(HEARTBEAT, self._connect)
         node.every(REPEAT / 2, self._on_tick)
 

@@ -14,6 +14,7 @@ from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformS
 from nav_msgs.msg import Odometry
 from std_msgs.msg import String
 
+from hybrid_gd_ros.logic.agent.backstop import REPEAT
 from hybrid_gd_ros.logic.wire.fields import seconds
 from hybrid_gd_ros.problem.bases.base import Command, Pose
 from hybrid_gd_ros.ros.runtime import qos
@@ -161,6 +162,22 @@ def test_a_robot_that_boots_with_amcl_at_its_start_stays_put_until_it_is_localis
     localise(body.pose)
     stage.until_ended()
     stage.until(lambda: body.pose.distance(Pose(0.8)) < 0.015)
+
+
+def test_an_agent_sends_no_zero_into_the_trial_turns_of_a_follower_with_a_frozen_pose(stage):
+    base = {"preset": "turtlebot3", "pose": "mocap"}
+    lab = Lab(stage, {**trip(0.8), "base": base}, PoseStamped, "pose")
+    lab.spoil = lambda _, message: set_pose(message, Pose())
+    start(stage)
+    stage.until_says("follower r1", "its pose is frozen")
+    turn = []  # the stamps of the commands since the last zero
+
+    def take(message):
+        turn[:] = [*turn, seconds(message.header.stamp)] if message.twist.angular.z else []
+        return turn[-1] - turn[0] if turn else 0
+
+    unbroken = stage.collect(TwistStamped, "/r1/cmd_vel", take)
+    assert stage.until(lambda: max(unbroken, default=0) > 2.5 * REPEAT)
 
 
 def test_a_silent_pose_topic_says_why(stage):

@@ -107,3 +107,36 @@ def test_a_mission_covers_the_floor_where_it_is_wherever_the_team_has_gone(tmp_p
 def test_what_cannot_be_covered_is_refused(tmp_path, more, words):
     with pytest.raises(ScenarioError, match=words):
         cover(tmp_path, **more)
+
+
+def big_and_small(big, area="map"):
+    small = [[x, y] for y in (0.4, 0.8) for x in (1.4, 1.7, 2.0, 2.3)]
+    team = robots([[0.6, 0.6], *small])
+    team[0]["radius"] = big
+    room = [[0, 0], [3, 0], [3, 1.6], [2.6, 1.6], [2.6, 2], [0, 2]]
+    limits = {"radius": 0.1, "max_speed": 0.5, "workspace": room}
+    return {"robots": team, "objective": [{"coverage": {"area": area}}], "limits": limits}
+
+
+@pytest.mark.parametrize("big", [0.3, 0.45, 0.59])
+def test_each_robot_needs_room_only_for_its_own_size(big):
+    scenario = load_scenario(big_and_small(big))
+    record = simulate(scenario)
+    assert record.summary()["converged"] and not find_violations(record, find_rises(record))
+    for absent in ((), (0,), (3,)):
+        spots = places(scenario, absent)
+        assert not [p for p in scenario.limits.crowded(spots) if not set(p) & set(absent)]
+
+
+def test_a_team_that_stands_in_the_area_has_room_in_it():
+    starts = [[0.155 + 0.31 * i, 0.155 + 0.31 * k] for i in range(4) for k in range(3)]
+    room = [[0, 0], [1.24, 0], [1.24, 0.93], [0.1, 0.93], [0.1, 1], [0, 1]]
+    limits = {"radius": 0.15, "workspace": room}
+    terms = [{"coverage": {"area": "map"}}]
+    scenario = load_scenario({"robots": robots(starts), "objective": terms, "limits": limits})
+    assert not scenario.limits.crowded(places(scenario), -1e-6)
+
+
+def test_an_area_that_is_too_small_is_still_refused():
+    with pytest.raises(ScenarioError, match="no room for so many robots"):
+        load_scenario(big_and_small(0.45, [[0.3, 1.2], [0.9, 1.2], [0.9, 1.7], [0.3, 1.7]]))

@@ -36,6 +36,7 @@ class Sheet:
             "radii": scenario.limits.radii.tolist(),
             "walls": _rings(walls(scenario)),
             "bounded": floor.bounded if floor else scenario.limits.walled,
+            "planar": scenario.team.dimension > 1,  # or else y only tells the lanes apart
             "box": self._box.tolist(),
         }
 

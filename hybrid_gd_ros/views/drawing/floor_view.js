@@ -1,10 +1,12 @@
 "use strict";
 
-const INK = "#1c2330", RED = "#c53030", GREEN = "#2f855a", SEEN = "#c9a06b";
+const INK = "#1c2330", RED = "#c53030", GREEN = "#2f855a", SEEN = "#a8762f";
 const CROWD = 30;  // robots, beyond which their names would hide them
 const ARROW = 48;  // [CSS px]; long enough for a finger to tell its tip from its foot
 const MANY_CORNERS = 5000;  // of the walls; more take over a frame to paint
 const REST_FRAMES = 8;  // without a move, after which a pan or a zoom has ended
+const GRID_GAP = 40;  // [CSS px] at least between grid lines, which leaves room for their numbers
+const HATCH = 7;  // [CSS px] between the stripes of a seen obstacle
 const DASHED_REACH = 5000;  // [CSS px] beyond the border
 
 // Draws a team on a canvas. `ground` and `overlay` are what drawing/browser.py makes.
@@ -156,35 +158,64 @@ class FloorView {
     const pen = backdrop.getContext("2d"), walls = this.path(ground.walls, true), solid = new Path2D(walls);
     pen.fillStyle = "white";
     pen.fillRect(0, 0, width, height);
-    const step = 10 ** Math.ceil(Math.log10(25 * this.ratio / this.scale));
-    this.drawGrid(pen, step);
+    const grid = this.grid();
+    this.drawGrid(pen, grid);
     this.stroke(pen, this.path(overlay.cells, true), "#9db4d6", 1.2);
     this.stroke(pen, this.path(overlay.areas, true), "#5b7db1", 2);
     if (ground.bounded) solid.rect(0, 0, width, height);
     pen.fillStyle = "#d9dde3";
     pen.fill(solid, "evenodd");
     this.stroke(pen, walls, "#444b57", 1.2);
-    Object.assign(pen, {fillStyle: "#5a6474", font: `${12 * this.ratio}px system-ui, sans-serif`});
-    pen.fillText(`grid: ${Number(step.toPrecision(1))} m`, 8 * this.ratio, height - 8 * this.ratio);
+    this.drawAxes(pen, grid);
   }
 
-  // What the lidars have found: x, y and a radius each [m].
+  // What the lidars have found: x, y and a radius each [m]. Stripes tell it from a robot.
   drawSeen(pen, seen = []) {
-    const discs = new Path2D();
-    for (const [x, y, radius] of seen) discs.addPath(this.circle([x, y], Math.max(radius * this.scale, 2 * this.ratio)));
-    pen.fillStyle = SEEN;
-    pen.fill(discs);
+    if (!seen.length) return;
+    const {ratio, canvas: {width, height}} = this, discs = new Path2D(), stripes = new Path2D();
+    for (const [x, y, radius] of seen) discs.addPath(this.circle([x, y], Math.max(radius * this.scale, 2 * ratio)));
+    for (let u = 0; u < width + height; u += HATCH * ratio) {
+      stripes.moveTo(u, 0);
+      stripes.lineTo(u - height, height);
+    }
+    this.stroke(pen, discs, SEEN, 1.2);
+    pen.save();
+    pen.clip(discs);
+    this.stroke(pen, stripes, SEEN, 1);
+    pen.restore();
   }
 
-  drawGrid(pen, step) {
+  // The x and the y [m] of the grid lines in view. They are 1, 2 or 5 times a power of ten apart.
+  grid() {
+    const least = GRID_GAP * this.ratio / this.scale, power = 10 ** Math.floor(Math.log10(least));
+    const step = power * [1, 2, 5, 10].find(factor => factor * power >= least);
     const [left, top] = this.toFloor([0, 0]), [right, bottom] = this.toFloor([this.canvas.width, this.canvas.height]);
     const marks = (from, to) => Array.from(
       {length: Math.min((to - from) / step + 1, 500) || 0}, (_, k) => (Math.ceil(from / step) + k) * step);
-    const lines = [
-      ...marks(left, right).map(x => [[x, bottom], [x, top]]),
-      ...marks(bottom, top).map(y => [[left, y], [right, y]]),
-    ];
+    return {xs: marks(left, right), ys: marks(bottom, top), left, top, right, bottom};
+  }
+
+  drawGrid(pen, {xs, ys, left, top, right, bottom}) {
+    const lines = [...xs.map(x => [[x, bottom], [x, top]]), ...ys.map(y => [[left, y], [right, y]])];
     this.stroke(pen, this.path(lines), "#edeff2", 1);
+  }
+
+  // Numbers the grid along the bottom and the left border, clear of the axes' names.
+  drawAxes(pen, {xs, ys}) {
+    const {ratio, canvas: {width, height}} = this, inset = 4 * ratio, clear = GRID_GAP * ratio;
+    const number = value => String(Number(value.toPrecision(9)));
+    Object.assign(pen, {fillStyle: "#5a6474", font: `${11 * ratio}px system-ui, sans-serif`, textAlign: "left"});
+    pen.fillText("x [m]", inset, height - inset);
+    if (this.ground.planar) pen.fillText("y [m]", inset, 3 * inset);
+    for (const y of this.ground.planar ? ys : []) {
+      const v = this.toPixels([0, y])[1];
+      if (v > clear / 1.5 && v < height - clear / 1.5) pen.fillText(number(y), inset, v + inset);
+    }
+    pen.textAlign = "center";
+    for (const x of xs) {
+      const u = this.toPixels([x, 0])[0];
+      if (u > 1.25 * clear && u < width - clear / 3) pen.fillText(number(x), u, height - inset);
+    }
   }
 
   drawGoal(goal, colour) {

@@ -1,69 +1,40 @@
 "use strict";
 
 const POLL = 100, FRAME = 30, STALE = 1500, EASING = 120;  // [ms]
-const ANSWER_SHOWN = 6000, REFUSAL_SHOWN = 12000;  // [ms]
+const ANSWER_SHOWN = 6000, REFUSAL_SHOWN = 12000, REDIAL = 1000;  // [ms]
 const TRAIL_POINTS = 6000;  // for the whole team
-const token = new URLSearchParams(location.search).get("token");
 const floor = byId("floor");
 
 let state = null, ground = null, overlay = null, view = null, camera = null;
-let fresh = performance.now(), drawn = 0;
+let fresh = performance.now(), drawn = 0, listed = null;
 let bodies = [], setpoints = [], trails = [];
-let commands = 0;  // sent so far
-let lastStart = 0;  // its number among them
-let answer = null;  // to the last of them: its `text`, its `kind`, and whether it `stands`
+let remark = null;  // the timer's last warning, with when it `changed`
+let farewell = null;  // the server's last word: whether the run has `ended`
 
-const steering = new Steering(floor, scene, goal => command("goto", goal));
+const commands = new Commands(new URLSearchParams(location.search).get("token"));
+const steering = new Steering(floor, scene, goal => command(...goTo(goal)));
 
 function scene() {
   return bodies.length ? {view, camera, bodies, heading: state.heading, steers: steers()} : null;
 }
 
 function steers() {
-  return Boolean(token && ground?.steers && !staleness());
+  return Boolean(commands.allowed && ground?.steers && !staleness() && !state.busy);
 }
 
-async function command(name, body) {
-  const number = ++commands;
-  if (name === "start") lastStart = number;
+function command(name, label, body) {
   discard();
-  say("Sending…", "", () => true);
-  const {success, message} = await post(name, body);
-  if (name === "stop" && !success && number > lastStart) {
-    say(message, "refused", () => state?.timer?.phase !== "stopped");
-  } else if (number === commands) {
-    tell(message, success);
-  }
+  return commands.send(name, label, body);
 }
 
-// Tell once how an order from here has ended, and why the timer did not follow one from elsewhere.
-function tellNews(before, now) {
-  const {order, timer} = now, warning = timer?.warning;
-  if (answer?.kind === "refused") return;
-  const changed = order && (order.id !== before.order?.id || order.state !== before.order.state);
-  const ended = changed && !["accepted", "refused"].includes(order.state);
-  if (ended) tell(order.message, order.state === "arrived" || order.state === "cancelled");
-  else if (warning && before.timer && warning !== before.timer.warning) tell(`Note: ${warning}.`, false);
+// It sends the very figures that it shows: whole centimetres and degrees.
+function goTo([x, y, ...turn]) {
+  const goal = [...[x, y].map(value => Math.round(100 * value) / 100), ...turn.map(wholeDegrees)];
+  return ["goto", `Go to ${goalInWords(goal)}`, goal];
 }
 
-function tell(text, good) {
-  const until = performance.now() + (good ? ANSWER_SHOWN : REFUSAL_SHOWN);
-  say(text, good ? "done" : "refused", () => performance.now() < until);
-}
-
-async function post(name, body) {
-  try {
-    const request = {method: "POST", headers: {Authorization: `Bearer ${token}`}, body: JSON.stringify(body)};
-    const response = await fetch(name, {...request, signal: AbortSignal.timeout(6000)});
-    return response.ok ? await response.json() : {message: await response.text()};
-  } catch {
-    return {message: "NOT DONE: the page's server does not answer."};
-  }
-}
-
-function say(text, kind, stands) {
-  answer = {text, kind, stands};
-  showDialogue();
+function wholeDegrees(angle) {
+  return Math.round(angle * 180 / Math.PI) * Math.PI / 180;
 }
 
 function discard() {
@@ -82,14 +53,26 @@ async function poll() {
     if (next.ground && next.ground !== ground?.id) setGround(await load("ground"));
     if (next.overlay && next.overlay !== overlay?.id) overlay = await load("overlay");
     if (next.serial !== state?.serial) fresh = performance.now();
-    if (state) tellNews(state, next);
+    heed(next);
     state = next;
-    showProgress(state);
-    listRobots(state.robots, ground);
   } catch {
     // It shows as stale.
   }
   setTimeout(poll, POLL);
+}
+
+function heed({timer}) {
+  if (timer && timer.warning !== remark?.text) remark = {text: timer.warning, changed: remark ? performance.now() : -Infinity};
+  const halted = timer?.phase === "stopped" || timer?.phase === "ended";
+  if (halted && commands.stop?.state !== "sending") commands.stop = null;
+}
+
+// A socket hears the last word even in a hidden tab, where polls are rare.
+function awaitFarewell() {
+  const socket = new WebSocket(location.origin.replace("http", "ws") + "/farewell");
+  socket.onopen = () => { farewell = null; };
+  socket.onmessage = ({data}) => { farewell = JSON.parse(data); };
+  socket.onclose = () => setTimeout(awaitFarewell, REDIAL);
 }
 
 function setGround(next) {
@@ -104,39 +87,56 @@ function setGround(next) {
   document.title = byId("title").textContent = ground.title;
   byId("shape").length = 1;
   byId("shape").append(...Object.keys(ground.shapes).map(name => new Option(name)));
-  byId("spacing").value = ground.spacing;
-  write(byId("hint"), "Discs are bodies, and dots their setpoints. Dashes lead to each robot's place.");
+  byId("spacing").value ||= ground.spacing;
+  for (const entry of document.querySelectorAll("#key [data-of]")) entry.hidden = !ground.shows[entry.dataset.of];
 }
 
+function ended() {
+  return Boolean(farewell?.ended || state?.end);
+}
+
+// Why the picture is not live, or nothing.
 function staleness() {
-  const age = performance.now() - fresh, end = state?.timer?.details.end;
-  if (age > STALE && end) return `The run has ended (${end}), and the page's server has closed.`;
+  const age = performance.now() - fresh;
+  if (ended()) return `The run has ended${state?.end ? ` (${state.end})` : ""}.`;
+  if (farewell) return "The page's server was closed, but the team may go on. `hybrid-gd stop` stops it.";
   if (age > STALE) return `Stale: nothing from the page's server for ${Math.round(age / 1000)} s. Robots may still be moving.`;
-  if (state && !state.timer) return "Stale: no timer is heard. Robots stand still without one.";
+  if (state && !state.timer) return "Stale: no timer is heard. It has ended or is out of reach. Robots stand still without one.";
   return state?.note ?? "";
 }
 
+function status() {
+  if (ended()) return state?.end ? `ended: ${state.end}` : "ended";
+  if (farewell || performance.now() - fresh > STALE) return "Not connected";
+  return state ? headline(state) : "Connecting…";
+}
+
 function instructions() {
-  if (!token) return "This page only watches. To command the team, open the printed URL with its token.";
+  if (commands.access === "none") return "This page only watches. To command the team, open the printed URL with its token.";
+  if (commands.access === "denied") return "This page only watches, since its token is wrong. Open the URL that was printed last.";
   if (!ground || staleness()) return "";
   if (!ground.steers) return "To send the team from here, give its scenario `stop: {stay: true}`.";
+  if (state.busy) return state.busy;
   if (matchMedia("(pointer: coarse)").matches) return "Tap the floor to propose a goal. Swipe to pan, and pinch to zoom.";
   return "Click to send the team. Drag for a heading, or drag a robot; Esc aborts. Right-drag pans, and the wheel zooms.";
 }
 
+// A length as people type it, with a point or a comma. NaN if it is none.
+function readMetres(text) {
+  const figure = /^\s*(\d+[.,]?\d*|[.,]\d+)\s*m?\s*$/.exec(text.normalize("NFKC"));
+  return Number(figure?.[1].replace(",", "."));
+}
+
 // The order that waits for Send, if any: its question, its command, and the places that it leads to.
 function proposal() {
-  const shape = byId("shape").value, spacing = byId("spacing").valueAsNumber, goal = steering.proposal;
-  if (goal) {
-    const turn = goal.length > 2 ? `, facing ${Math.round(goal[2] * 180 / Math.PI)}°` : "";
-    const question = `Go to (${goal[0].toFixed(2)}, ${goal[1].toFixed(2)})${turn}?`;
-    return {question, command: ["goto", goal], ghost: {...ghostAt(goal), handle: true}};
-  }
+  const shape = byId("shape").value, spacing = readMetres(byId("spacing").value), goal = steering.proposal;
+  if (goal) return {question: `${goTo(goal)[1]}?`, command: goTo(goal), ghost: {...ghostAt(goal), handle: true}};
   if (!shape || !bodies.length) return null;
+  if (!(spacing > 0)) return {question: "Give a spacing above 0, in metres, such as 0.6."};
+  const label = `Form a ${shape}, ${spacing} m apart`;
   const offsets = ground.shapes[shape].map(offset => offset.map(value => value * spacing));
-  const question = spacing > 0 ? `Form a ${shape}, ${spacing} m apart?` : "Give a spacing above 0 m.";
-  if (!(spacing > 0)) return {question};
-  return {question, command: ["form", {shape, spacing}], ghost: {places: placed(offsets, [...mean(bodies), state.heading])}};
+  const places = placed(offsets, [...mean(bodies), state.heading]);
+  return {question: `${label}?`, command: ["form", label, {shape, spacing}], ghost: {places}};
 }
 
 function ghostAt([x, y, heading = state.heading]) {
@@ -155,19 +155,49 @@ function ghost() {
   return proposal()?.ghost ?? hover;
 }
 
-function showDialogue() {
+// The tab's order has a place of its own, where its end stays until the team takes the next.
+// The answers to other commands fade, and so does a warning that none of these has told.
+function showOutcomes() {
+  const {order, recent, stop} = commands, age = ({changed}) => performance.now() - changed;
+  const stands = command => unanswered(command) || age(command) < (miscarried(command) ? REFUSAL_SHOWN : ANSWER_SHOWN);
+  const failed = stop && !ended() && (stop.state === "unknown" || miscarried(stop));
+  const answers = recent.filter(command => command !== order && !(failed && command === stop) && stands(command));
+  const past = order && (ended() || (order.id !== state.order && age(order) > REFUSAL_SHOWN));
+  const told = [order, ...recent].some(command => command?.message.includes(remark?.text.replace(/^.*?: /, "")));
+  const warnings = remark?.text && !told && age(remark) < REFUSAL_SHOWN ? [{text: `Note: ${remark.text}.`, tone: "unsure"}] : [];
+  showNotices(byId("order"), order ? [{...noticeOn(order), ...(past && {tone: "quiet"})}] : []);
+  showNotices(byId("answer"), [...answers.map(noticeOn), ...warnings]);
+  const verdict = stop?.state === "unknown" ? "STOP NOT CONFIRMED" : "STOP FAILED";
+  write(byId("alarm"), failed ? `${verdict}. Robots may still be moving. ${stop.message}` : "");
+}
+
+// Only Send needs a live picture. A field that was disabled in a gap would lose the focus, and the typing.
+function showControls() {
   if (steering.proposal) byId("shape").value = "";
-  if (!answer?.stands()) answer = null;
-  const proposed = proposal();
-  write(byId("answer"), answer?.text ?? instructions());
-  byId("answer").className = answer?.kind ?? "";
+  const proposed = proposal(), open = commands.allowed && !ended();
+  write(byId("hint"), instructions());
+  byId("hint").classList.toggle("unsure", commands.access === "denied");
   write(byId("question"), proposed?.question ?? "");
   byId("proposal").hidden = !proposed;
   byId("send").disabled = !proposed?.command || !steers();
-  byId("shape").disabled = byId("spacing").disabled = !steers();
-  byId("cancel").disabled = !token || !ground?.steers;
-  byId("start").disabled = !token || !["waiting", "stopped"].includes(state?.timer?.phase);
+  byId("shape").disabled = byId("spacing").disabled = !open || !ground?.steers;
+  byId("cancel").disabled = !open || !ground?.steers || state?.mission;
+  byId("start").disabled = !open || !["waiting", "stopped"].includes(state?.timer?.phase);
+  byId("stop").disabled = !open;
   document.body.classList.toggle("steers", steers());
+  const pointed = steering.aim ?? (steering.mouse && view.toFloor(steering.mouse));
+  write(byId("pointer"), pointed && ground.planar ? goalInWords(pointed) : "");
+}
+
+// Once the server has gone, what it last said of the robots is no longer known to hold.
+function showTeam() {
+  write(byId("headline"), status());
+  const known = farewell ? {...state, robots: [], problems: []} : state;
+  showHealth(known, staleness());
+  if (!state || known === listed) return;
+  listed = known;
+  showProgress(known);
+  listRobots(known, ground);
 }
 
 // Positions come five times a second, so the picture eases towards them.
@@ -183,8 +213,9 @@ function frame(now) {
   if (now - drawn < FRAME) return;
   const share = 1 - Math.exp((drawn - now) / EASING);
   drawn = now;
-  showHealth(state, staleness());
-  showDialogue();
+  showTeam();
+  showOutcomes();
+  showControls();
   if (!overlay || state?.ground !== ground.id) return;
   bodies = eased(bodies, state.bodies, share);
   setpoints = eased(setpoints, state.setpoints, share);
@@ -199,28 +230,40 @@ function frame(now) {
   view.draw({overlay, bodies, headings, setpoints, trails, routes, hollow, troubled: those(troubled), goal, ghost: ghost()});
 }
 
+function stopTeam() {
+  if (!byId("stop").disabled) return command("stop", "Stop");
+}
+
+function sendProposal() {
+  const proposed = proposal();
+  if (proposed?.command && steers()) command(...proposed.command);
+  else if (!proposed && document.activeElement === byId("spacing")) byId("shape").focus();
+}
+
 // Space is Stop wherever the focus is, so it must never press another button.
+// Enter is Send, except on a button, which it presses.
 function onKey(event) {
   if (event.key === "Escape") discard();
-  if (event.key !== " ") return;
+  const sends = event.key === "Enter" && !event.target.closest?.("button") && (proposal() || event.target === byId("spacing"));
+  const action = event.key === " " ? stopTeam : sends && sendProposal;
+  if (!action) return;
   event.preventDefault();
-  if (event.type === "keydown" && !event.repeat && token) command("stop");
+  if (event.type === "keydown" && !event.repeat) action();
 }
 
 // Stop acts on the press, since a finger that slips makes no click.
 let stopPressed = false;
 byId("stop").onpointerdown = () => {
   stopPressed = true;
-  if (token) command("stop");
+  stopTeam();
 };
 byId("stop").onclick = event => {
-  if (!(stopPressed && event.detail)) command("stop");
+  if (!(stopPressed && event.detail)) stopTeam();
   stopPressed = false;
 };
-byId("stop").disabled = byId("start").disabled = !token;
-byId("start").onclick = () => command("start");
-byId("cancel").onclick = () => command("cancel");
-byId("send").onclick = () => command(...proposal().command);
+byId("start").onclick = () => command("start", "Start");
+byId("cancel").onclick = () => command("cancel", "Cancel");
+byId("send").onclick = sendProposal;
 byId("discard").onclick = discard;
 byId("shape").onchange = () => steering.abort();
 byId("nearer").onclick = () => camera?.step(2, bodies);
@@ -229,4 +272,5 @@ byId("fit").onclick = () => camera?.fit();
 addEventListener("keydown", onKey, {capture: true});
 addEventListener("keyup", onKey, {capture: true});
 poll();
+awaitFarewell();
 requestAnimationFrame(frame);

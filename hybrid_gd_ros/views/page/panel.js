@@ -24,6 +24,33 @@ function metres(length) {
   return `${length < 100 ? length.toFixed(length < 1 ? 2 : 1) : Math.round(length)} m`;
 }
 
+function coordinates([x, y]) {
+  return `(${[x, y].map(value => value.toFixed(2).replace(/^-(?=0.00)/, "")).join(", ")})`;
+}
+
+function goalInWords(goal) {
+  return coordinates(goal) + (goal.length > 2 ? `, facing ${Math.round(goal[2] * 180 / Math.PI)}°` : "");
+}
+
+// Each notice has a `text` and a `tone`. One that is new comes into view.
+function showNotices(element, notices) {
+  if (notices.length > element.children.length) byId("scroll").scrollTop = 0;
+  while (element.children.length > notices.length) element.lastChild.remove();
+  notices.forEach(({text, tone}, place) => {
+    const line = element.children[place] ?? element.appendChild(document.createElement("p"));
+    write(line, text);
+    line.className = tone;
+  });
+}
+
+function noticeOn(command) {
+  const {label, state, message, delay} = command;
+  if (state === "unknown") return {text: `${label} · Outcome unknown. ${message}`, tone: "unsure"};
+  const text = `${label} · ${message}${delay && ` Held up: ${delay}.`}`;
+  if (miscarried(command)) return {text, tone: "bad"};
+  return {text, tone: state === "sending" ? "quiet" : state === "replaced" || delay ? "unsure" : ""};
+}
+
 // The strip under the header names the worst that is amiss. `stale` says why the picture is old.
 function showHealth(state, stale) {
   const robots = state?.robots ?? [], faulty = robots.filter(troubled);
@@ -37,30 +64,32 @@ function showHealth(state, stale) {
   document.body.classList.toggle("stale", Boolean(stale));
 }
 
-function showProgress({timer, problems, history, left}) {
-  const details = timer?.details ?? {};
-  const arrived = details.arrived === "True" && timer.phase === "running";
-  const atRest = details.cancelled ? "cancelled, at rest" : "arrived";
-  const phase = details.end ?? (arrived ? atRest : timer?.phase ?? "No timer");
-  const underWay = timer && left && !arrived && !details.end;
-  write(byId("headline"), underWay ? `${phase} · ${metres(left)} left` : phase);
+function headline({timer, left}) {
+  if (!timer) return "No timer";
+  if (timer.end) return timer.end;
+  if (timer.arrived && timer.phase === "running") return timer.cancelled ? "cancelled, at rest" : "arrived";
+  return left ? `${timer.phase} · ${metres(left)} left` : timer.phase;
+}
+
+function showProgress({timer, problems, history, goal}) {
   write(byId("progress"), [
-    timer && `round ${timer.round}`, details.stage && `stage ${details.stage}`, details.shape && `in ${details.shape}`,
-    details.goal && `going to ${details.goal}`,
+    timer && `round ${timer.round}`, timer?.stage && `stage ${timer.stage}`, timer?.shape && `in ${timer.shape}`,
+    goal && `goal ${goalInWords(goal)}`,
   ].filter(Boolean).join(" · "));
   write(byId("problem"), problems.join("; "));
-  write(byId("value"), details.L ? `= ${Number(Number(details.L).toPrecision(3))}` : "");
+  write(byId("value"), Number.isFinite(timer?.L) ? `= ${Number(timer.L.toPrecision(3))}` : "");
   drawChart(history);
 }
 
-function listRobots(robots, ground) {
+function listRobots({robots, bodies}, ground) {
   const table = byId("robots");
   while (table.rows.length > robots.length) table.deleteRow(-1);
   [...robots.filter(troubled), ...robots.filter(robot => !troubled(robot))].forEach((robot, place) => {
-    const row = table.rows[place] ?? table.insertRow();
-    [robot.name, robot.state, robot.words].forEach((text, column) => write(row.cells[column] ?? row.insertCell(), text));
+    const row = table.rows[place] ?? table.insertRow(), index = ground?.names.indexOf(robot.name);
+    const texts = [robot.name, robot.state, robot.words, bodies?.[index] && ground.planar ? coordinates(bodies[index]) : ""];
+    texts.forEach((text, column) => write(row.cells[column] ?? row.insertCell(), text));
     row.className = robot.state;
-    row.cells[0].style.borderLeftColor = ground?.colours[ground.names.indexOf(robot.name)] ?? "";
+    row.cells[0].style.borderLeftColor = ground?.colours[index] ?? "";
   });
 }
 

@@ -15,12 +15,13 @@ class Steering {
     this.gesture = null;  // has `move(pixel)`, and may have `finish(pixel)`
     this.aim = null;  // the goal that the mouse would send on letting go
     this.hover = null;  // the goal that a click would send
+    this.mouse = null;  // its pixel
     this.proposal = null;
     canvas.onpointerdown = event => this.press(event);
     canvas.onpointermove = event => this.move(event);
     canvas.onpointerup = event => this.release(event);
     canvas.onpointercancel = event => this.forget(event);
-    canvas.onpointerleave = () => { this.hover = null; };
+    canvas.onpointerleave = () => { this.hover = this.mouse = null; };
     canvas.oncontextmenu = event => event.preventDefault();
     canvas.addEventListener("wheel", event => this.wheel(event), {passive: false});
     // Or Chromium takes a quick swipe for a fling, and swallows the next tap on a button to end it.
@@ -58,6 +59,7 @@ class Steering {
 
   move(event) {
     const scene = this.scene(), pixel = this.pixel(event);
+    if (event.pointerType === "mouse") this.mouse = pixel;
     if (this.pointers.has(event.pointerId)) {
       this.pointers.set(event.pointerId, pixel);
       if (event.pointerType === "mouse" && event.button > 0) this.endGesture();  // a second button
@@ -143,6 +145,7 @@ class Steering {
     const finish = pixel => {
       move(pixel);
       if (this.aim && this.scene()?.steers) this.send(this.aim);
+      else this.proposal = this.aim;  // it waits for Send
     };
     this.proposal = null;
     move(start);

@@ -1,0 +1,79 @@
+"use strict";
+
+const ANSWER_WAIT = 6000, FOLLOW = 200;  // [ms]
+const UNREACHED = "The page's server did not answer, so this may or may not have been done.";
+
+// The commands of this tab, each followed by its own id to its end.
+// A command has a `name`, a `label` for people, and the `state`, `message` and `delay` last heard of it.
+// Its state is "sending", "unknown", or one of an order's.
+class Commands {
+  constructor(token) {
+    this.headers = {Authorization: `Bearer ${token}`};
+    this.access = token ? "unchecked" : "none";  // and then "granted" or "denied"
+    this.tab = crypto.getRandomValues(new Uint32Array(2)).join("");
+    this.count = 0;
+    this.recent = [];  // the last, and earlier ones whose outcome is still open; newest first
+    this.order = null;  // the last goal, shape or cancel that the team took up
+    this.stop = null;  // the last Stop
+    this.follow();
+  }
+
+  get allowed() {
+    return this.access === "granted" || this.access === "unchecked";
+  }
+
+  async send(name, label, body) {
+    if (!this.allowed) return;
+    const number = ++this.count;
+    const command = {name, label, number, id: `${this.tab}-${number}`};
+    this.learn(command, {state: "sending", message: "Sending…"});
+    this.recent = [command, ...this.recent.filter(earlier => unanswered(earlier) && earlier.name !== name)];
+    if (name === "stop") this.stop = command;
+    this.learn(command, await this.post(command, body));
+  }
+
+  async post({name, id}, body) {
+    try {
+      const response = await this.request(`${name}?id=${id}`, {method: "POST", body: JSON.stringify(body)});
+      return response.ok ? await response.json() : {state: "refused", message: await response.text()};
+    } catch {
+      return {state: "unknown", message: UNREACHED};
+    }
+  }
+
+  // It asks even about nothing, since that tells whether the token is right.
+  async follow() {
+    if (!this.allowed) return;
+    const open = [...this.recent, this.order].filter(command => ["unknown", "accepted"].includes(command?.state));
+    try {
+      const response = await this.request(`outcomes?${open.map(({id}) => `id=${id}`).join("&")}`);
+      if (response.status === 403) this.access = "denied";
+      const outcomes = await response.json();
+      this.access = "granted";
+      open.forEach(command => this.learn(command, outcomes[command.id]));
+    } catch {
+      // What was last heard stands.
+    }
+    setTimeout(() => this.follow(), FOLLOW);
+  }
+
+  request(path, options) {
+    return fetch(path, {...options, headers: this.headers, signal: AbortSignal.timeout(ANSWER_WAIT)});
+  }
+
+  learn(command, {state, message, delay = ""}) {
+    if (state !== command.state) command.changed = performance.now();
+    Object.assign(command, {state, message, delay});
+    const moves = command.name !== "start" && command.name !== "stop";
+    const taken = !unanswered(command) && state !== "refused";
+    if (moves && taken && command.number > (this.order?.number ?? 0)) this.order = command;
+  }
+}
+
+function unanswered({state}) {
+  return state === "sending" || state === "unknown";
+}
+
+function miscarried({state}) {
+  return state === "refused" || state === "failed";
+}

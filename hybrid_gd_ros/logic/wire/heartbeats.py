@@ -7,7 +7,7 @@ from hybrid_gd_ros.logic.messages import ROBOT_ROLES, Heartbeat, Phase
 from hybrid_gd_ros.logic.wire.codecs import COUNT, PLACES, TEXT, member_of
 from hybrid_gd_ros.logic.wire.decisions import DECISIONS
 from hybrid_gd_ros.logic.wire.discs import discs_word, read_discs
-from hybrid_gd_ros.logic.wire.fields import joined, read_pairs, read_vector, strict
+from hybrid_gd_ros.logic.wire.fields import joined, read_amount, read_pairs, read_vector, strict
 from hybrid_gd_ros.logic.wire.table import Codec, Part, Table, Word
 from hybrid_gd_ros.problem.rules import FIRST_RULES
 from hybrid_gd_ros.problem.seen import Sighting
@@ -45,6 +45,8 @@ HEARTBEAT = Table(
     Word("body", _BODY),
     Word("located", Codec(str, lambda text: text != "False"), when=not_),
     Word("places", PLACES),
+    Word("stop", TEXT),
+    Word("stop_age", Codec("{:.3f}".format, read_amount)),
     Word("warning", TEXT),
     Word("orders", _ORDERS, "decisions", when=any),
     Part("sighting", SIGHTING),

@@ -57,6 +57,7 @@ TRIGGER = Table(
     Part("decisions", DECISIONS),
     Word("team", codecs.SNAPSHOT, "snapshot"),
     Word("end", member_of(End)),
+    Word("stop", TEXT),
 )
 ACCOUNT = Table(
     Account,

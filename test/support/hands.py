@@ -75,8 +75,16 @@ class Operator:
 
     def commands(self):
         """Return what the page has sent, once all of it has arrived."""
-        self.until(lambda: len(self.site.commands) == self.read("commands"))
+        self.until(lambda: len(self.site.commands) == self.read("commands.count"))
         return self.site.commands
+
+    def kinds(self):
+        """Return the kind of each command that the page has sent."""
+        return [type(order).__name__ for order in self.commands()]
+
+    def sees(self, name, words):
+        """Wait until an element holds these words."""
+        self.until(lambda: words in self.text(name))
 
     def mouse(self, action, pixel, button="left", **more):
         """Do one of Pressed, Moved, Released and Wheel."""

@@ -1,16 +1,17 @@
 """The live page's server on loopback, with no ROS behind it."""
 
 import http.client
-from concurrent.futures import Future
+from dataclasses import replace
 from urllib.parse import urlsplit
 
 import numpy as np
 
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.messages import Heartbeat, Trigger
-from hybrid_gd_ros.logic.orders.order import Order, OrderState
+from hybrid_gd_ros.logic.orders.order import Start
 from hybrid_gd_ros.logic.team_status import TeamStatus
 from hybrid_gd_ros.views.drawing.layers import Moment
+from hybrid_gd_ros.views.page.commands import Outcome
 from hybrid_gd_ros.views.page.documents import PageDocuments
 from hybrid_gd_ros.views.page.server import Server
 from support.floor import Floor
@@ -22,7 +23,8 @@ class Site:
     def __init__(self, documents):
         self.documents = documents
         self.commands = []
-        self.server = Server(documents, self._command, "127.0.0.1", 0)
+        self.outcomes = {}
+        self.server = Server(documents, self, "127.0.0.1", 0)
         url = urlsplit(self.server.url)
         self.port = url.port
         self.token = url.query.removeprefix("token=")
@@ -31,16 +33,22 @@ class Site:
         return self
 
     def __exit__(self, *_):
-        self.server.close()
+        self.close()
 
-    def answer(self, command):
-        return True, "Done."
+    def close(self, *, ended=False):
+        if self.server:
+            self.server.close(ended=ended)
+        self.server = None
 
-    def _command(self, command):
-        done = Future()
-        done.set_result(self.answer(command))
-        self.commands.append(command)
-        return done
+    def answer(self, order):
+        return Outcome("arrived", "Done.")
+
+    def send(self, order):
+        self.outcomes[order.id] = self.answer(order)
+        self.commands.append(order)
+
+    def outcome(self, order_id):
+        return self.outcomes.get(order_id)
 
     def ask(self, path, body=None, **headers):
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
@@ -85,7 +93,6 @@ class TeamSite(Site):
 
     def __init__(self, document):
         self.page = PageDocuments()
-        self._order = ""  # the id of the last
         self.floor = WatchedFloor(load_scenario(document))
         self.page.set_scenario(self.floor.scenario)
         super().__init__(self.page.documents)
@@ -97,14 +104,15 @@ class TeamSite(Site):
             floor.wait(step)
             timer.follow_order(floor.now)
         heard = floor.status.timer(floor.now), floor.status.rows(floor.now)
-        self.page.update(*heard, floor.moment(), "", timer.report(self._order))
+        self.page.update(*heard, floor.moment(), "")
+        for order in list(self.commands):
+            if report := timer.report(order.id):
+                self.outcomes[order.id] = Outcome.of(report)
 
-    def answer(self, command):
+    def answer(self, order):
         timer = self.floor.timers[0]
-        if isinstance(command, Order):
-            self._order = command.id
-            report = timer.on_order(command)
-            return report.state is not OrderState.REFUSED, report.message
-        answer = getattr(timer, command)(self.floor.now)
+        if isinstance(order, Start) and order.lifts is None:
+            order = replace(order, lifts=timer.standing_stop.name)
+        report = timer.command(order, self.floor.now)
         self.floor.wake(timer)
-        return answer
+        return Outcome.of(report)

@@ -1,6 +1,7 @@
 """The live page in real Chromium, as an operator uses it. The team is simulated, with no ROS."""
 
 import math
+import re
 from contextlib import ExitStack
 
 import numpy as np
@@ -8,7 +9,9 @@ import pytest
 
 pytest.importorskip("aiohttp")
 
+from hybrid_gd_ros.logic.orders.order import GoTo, Stop
 from hybrid_gd_ros.problem.decisions import Goal
+from hybrid_gd_ros.views.page.commands import Outcome
 from support.browser import chromium
 from support.hands import DESKTOP, PHONE, PHONE_SIDEWAYS, Operator
 from support.scenarios import wedge
@@ -18,6 +21,7 @@ pytestmark = pytest.mark.slow
 
 ESCAPE = "\ue00c"
 BACKSPACE = "\ue003"
+ENTER = "\ue007"
 SHIFT = 8  # among the modifiers of a mouse event
 TEAM = wedge(
     3,
@@ -62,7 +66,9 @@ def test_no_message_moves_stop_or_hides_a_fault_or_the_team(open_page, size):
     assert page.text("fault") == "No faults"
 
     page.read("void write(byId('title'), 'a_very_long_name_'.repeat(9))")
-    page.read("void say('A long refusal. '.repeat(40), 'refused', () => true)")
+    page.site.answer = lambda _: Outcome("refused", "A long refusal. " * 40)
+    page.press("cancel")
+    page.sees("answer", "refusal")
     page.site.floor.agents[1].clear()
     page.wait(3)
     for clock in (0, 5000):  # [ms]; the picture is stale at the second
@@ -86,7 +92,7 @@ def test_space_stops_the_team_even_when_start_has_the_focus(open_page):
     page.read("byId('start').focus()")
     assert page.read("document.activeElement.id") == "start"
     page.key(" ")
-    assert page.commands() == ["stop", "stop"]
+    assert page.kinds() == ["Stop", "Stop"]
 
 
 def test_a_finger_pans_and_pinches_and_sends_nothing(open_page):
@@ -116,7 +122,7 @@ def test_a_tap_shows_the_shape_and_only_send_sends_it_there(open_page):
     page.commands()
     page.wait(1)
     page.press("start")
-    assert page.commands() == ["stop", "start"]
+    assert page.kinds() == ["Stop", "Start"]
 
     page.wait(1)
     page.fingers([page.pixel((1, 1))])
@@ -129,7 +135,9 @@ def test_a_tap_shows_the_shape_and_only_send_sends_it_there(open_page):
     page.wait(1)
     assert page.text("headline").endswith("m left")
     page.wait(20)
-    assert (page.text("headline"), page.text("answer")) == ("arrived", "Arrived.")
+    page.sees("order", "facing 90° · Arrived.")
+    assert page.text("headline") == "arrived"
+    assert "facing 90°" in page.text("progress") and "rad" not in page.text("progress")
     assert page.site.floor.path[-1] == pytest.approx(np.array(shown), abs=0.03)
 
 
@@ -177,49 +185,36 @@ def test_a_shape_is_shown_then_formed_and_cancel_halts_the_team_in_it(open_page)
     moved = page.site.floor.path[-1] - line
     assert 0.1 < moved[0, 1] < 1.2 and np.ptp(moved, axis=0).max() < 0.03
     assert page.text("headline") == "cancelled, at rest" and not any(page.read("state.routes"))
-    assert page.text("answer") == "The team has halted."
+    page.sees("order", "Cancel · The team has halted.")
 
 
 def test_a_refusal_fades_whoever_sent_the_order(open_page):
     page = open_page(DESKTOP)
-    page.read("command('goto', [1, 1, 90])")
+    page.read("command(...goTo([1, 1, 90]))")
     page.until(lambda: "give radians" in page.text("answer"))
     page.wait(1)
     page.read("clock = 13000")
     page.wait(1)
-    assert "refused" not in page.read("document.body.innerText + byId('answer').className")
+    assert "refused" not in page.read("document.body.innerText")
     page.site.floor.timers[0].on_goal(Goal(1j), "<b>odom</b>")
     page.wait(1)
     assert "refused: it is in the frame '<b>odom</b>'" in page.text("answer")
     page.read("clock = 26000")
     page.wait(1)
-    assert "refused" not in page.read("document.body.innerText + byId('answer').className")
+    assert "refused" not in page.read("document.body.innerText")
     assert page.text("value") == "= 0"
-
-
-def test_a_stop_that_failed_is_shown_until_the_team_has_stopped(open_page):
-    page = open_page(DESKTOP)
-    page.site.answer = lambda _: (False, "NOT DONE: no timer answered.")
-    page.key(" ")
-    page.until(lambda: "NOT DONE" in page.text("answer"))
-    page.read("clock = 60000")
-    page.wait(1)
-    assert "NOT DONE" in page.text("answer")
-    TeamSite.answer(page.site, "stop")
-    page.wait(1)
-    assert "NOT DONE" not in page.text("answer")
 
 
 def test_code_in_a_message_is_set_as_code(open_page):
     page = open_page(PHONE, TEAM | {"stop": {"tolerance": 0}})
-    assert page.read("document.querySelector('#answer code').textContent") == "stop: {stay: true}"
+    assert page.read("document.querySelector('#hint code').textContent") == "stop: {stay: true}"
     assert "`" not in page.read("document.body.innerText")
 
 
 def test_a_far_goal_and_a_wild_pose_leave_the_scale_alone(open_page):
     page = open_page(PHONE)
     scale = page.read("view.scale")
-    page.read("command('goto', [900, -400])")
+    page.read("command(...goTo([900, -400]))")
     page.commands()
     page.wait(1)
     assert page.text("headline") == "running · 985 m left"
@@ -229,14 +224,145 @@ def test_a_far_goal_and_a_wild_pose_leave_the_scale_alone(open_page):
     assert page.read("view.scale") == pytest.approx(scale, rel=0.1)
 
 
-def test_without_the_token_the_page_only_watches(browser):
+@pytest.mark.parametrize(("query", "why"), [("", "with its token"), ("?token=x", "token is wrong")])
+def test_without_the_right_token_the_page_only_watches(browser, query, why):
     with TeamSite(TEAM) as site:
-        page = Operator(browser, site, DESKTOP, site.server.url.partition("?")[0])
+        page = Operator(browser, site, DESKTOP, site.server.url.partition("?")[0] + query)
+        page.sees("hint", why)
         start = page.pixel((1, 1))
         page.drag(start, start + 40)
         page.key(" ")
         assert page.pixel((1, 1)) == pytest.approx(start + 40, abs=1)
-        assert "only watches" in page.text("answer") and not page.commands()
+        assert not page.commands()
+        assert page.read("['stop', 'start', 'cancel', 'shape'].every(id => byId(id).disabled)")
+
+
+def test_a_gap_in_updates_eats_no_typing(open_page):
+    page = open_page(DESKTOP)
+    page.browser.find_element("id", "shape").send_keys("line")
+    page.browser.find_element("id", "spacing").send_keys(BACKSPACE, "0")
+    page.read("clock = 5000")
+    page.sees("stale", "Stale")
+    page.key(",6" + ENTER)
+    assert page.text("question") == "Form a line, 0.6 m apart?" and not page.commands()
+    page.wait(0)
+    page.key("5" + ENTER)
+    assert [(order.shape, order.spacing) for order in page.commands()] == [("line", 0.65)]
+
+
+def test_a_spacing_is_read_as_people_type_it_or_not_at_all(open_page):
+    page = open_page(DESKTOP)
+    page.browser.find_element("id", "shape").send_keys("line")
+    good, bad = ("0.6", ",6", "0,6m", "\uff10.\uff16"), ("", "0", "-1", "0,6,", "60cm", "1e9")
+    for typed in good + bad:
+        page.read(f"byId('spacing').value = '{typed}'")
+        page.look()
+        assert ("a line, 0.6 m" if typed in good else "Give a spacing") in page.text("question")
+        assert page.read("byId('send').disabled") == (typed in bad)
+
+
+def test_no_goal_is_invited_during_a_mission_or_a_stop(open_page):
+    page = open_page(DESKTOP, TEAM | {"mission": [{"go": [1, 0]}]})
+    assert "on its mission" in page.text("hint")
+    page.drag(page.pixel((1, 1)), page.pixel((1, 1)))
+    assert not page.commands() and page.read("byId('cancel').disabled")
+    page.wait(25)
+    assert "Click to send" in page.text("hint")
+    page.drag(page.pixel((1, 1)), page.pixel((1, 1)))
+    page.sees("order", "Going to")
+    page.site.answer(Stop())
+    page.wait(1)
+    assert "Press Start" in page.text("hint")
+    page.sees("order", "the team is stopped")
+
+
+def test_the_picture_has_a_key_and_coordinates(open_page):
+    page = open_page(DESKTOP, TEAM | {"base": TEAM["base"] | {"scan_topic": "scan"}})
+    assert "obstacle seen by lidar" in page.text("key") and "wall" not in page.text("key")
+    page.mouse("Moved", page.pixel((1.5, -1)), "none")
+    page.sees("pointer", "(1.50, -1.00)")
+    x, y = page.read("state.bodies[0]")
+    assert f"({x:.2f}, " in page.text("robots") and f"{abs(y):.2f})" in page.text("robots")
+    numbers = page.browser.execute_script("""
+        const written = [];
+        view.drawAxes({fillText: (...label) => written.push(label)}, view.grid());
+        return written.filter(([text]) => text === "1").map(([, u, v]) => view.toFloor([u, v]));""")
+    assert [numbers[0][1], numbers[1][0]] == pytest.approx([1, 1], abs=0.05)
+
+
+def test_a_refused_click_hides_nothing_and_a_tab_learns_that_it_was_replaced(open_page):
+    page = open_page(DESKTOP)
+    for goal, seconds, end in (((0.3, 0), 12, "Arrived."), ((2, 0), 0.5, "Replaced")):
+        page.read(f"command(...goTo({list(goal)}))")
+        page.read("command(...goTo([1e9, 0]))")
+        page.sees("answer", "refused")
+        if end == "Replaced":
+            page.site.order("/goto?id=another-1", "[0, 1]")
+        page.wait(seconds)
+        page.sees("order", f"Go to ({goal[0]:.2f}, 0.00) · {end}")
+        assert in_view(page, "order") and in_view(page, "answer")
+    page.read("clock = 60000")
+    page.wait(20)
+    assert "Replaced" in page.text("order") and not page.text("answer")
+
+
+@pytest.mark.parametrize("size", [DESKTOP, PHONE, PHONE_SIDEWAYS], ids=str)
+def test_a_long_refusal_is_shown_whole(open_page, size):
+    page = open_page(size)
+    page.read("command(...goTo([1, 0]))")
+    refusal = "Shape refused: " + "the robots would be too close, " * 6 + "so give 0.35 m."
+    page.site.answer = lambda _: Outcome("refused", refusal)
+    page.read("byId('scroll').scrollTop = 999")
+    page.press("cancel")
+    page.sees("answer", refusal)
+    assert in_view(page, "order") and in_view(page, "answer")
+
+
+@pytest.mark.parametrize(("state", "name"), [("refused", "FAILED"), ("unknown", "NOT CONFIRMED")])
+def test_a_stop_that_failed_is_shown_until_the_team_has_stopped(open_page, state, name):
+    page = open_page(PHONE)
+    page.site.answer = lambda _: Outcome(state, "No timer answered.")
+    page.press("stop")
+    page.sees("alarm", f"STOP {name}")
+    page.press("cancel")
+    page.fingers([page.pixel((1, 1))])
+    page.read("clock = 60000")
+    page.wait(1)
+    page.read("byId('alarm').style.pointerEvents = 'auto'")  # so that `in_view` can find it
+    assert f"STOP {name}" in page.text("alarm") and in_view(page, "alarm")
+    TeamSite.answer(page.site, Stop())
+    page.wait(1)
+    assert not page.text("alarm")
+
+
+def test_a_command_that_was_given_up_is_unknown_until_it_is_corrected(open_page):
+    page = open_page(DESKTOP)
+    page.site.answer = lambda _: Outcome("unknown", "No timer answered.")
+    page.read("command(...goTo([1, 0]))")
+    page.press("cancel")
+    page.read("clock = 60000")
+    page.wait(1)
+    assert page.text("answer").count("Outcome unknown") == 2
+    goal, cancel = page.commands()
+    assert isinstance(goal, GoTo)
+    TeamSite.answer(page.site, goal)
+    page.wait(1)
+    page.sees("order", "Going to")
+    TeamSite.answer(page.site, cancel)
+    page.wait(1)
+    page.sees("order", "Cancel · ")
+    assert "unknown" not in page.text("answer")
+
+
+@pytest.mark.parametrize(("ended", "words"), [(True, "run has ended"), (False, "team may go on")])
+def test_the_page_says_what_has_ended(open_page, ended, words):
+    page = open_page(DESKTOP)
+    page.until(lambda: page.site.server._tabs)
+    page.site.close(ended=ended)
+    page.read("clock = 60000")
+    page.sees("stale", words)
+    assert not re.search("running|still be moving", page.read("document.body.innerText"))
+    assert page.read("byId('stop').disabled") == ended
 
 
 def test_a_large_map_is_painted_anew_only_once_a_pan_has_ended(open_page):

@@ -11,6 +11,7 @@ import pytest
 
 pytest.importorskip("aiohttp")
 
+from hybrid_gd_ros.logic.orders.order import Start
 from hybrid_gd_ros.logic.orders.values import FARTHEST_GOAL, LARGEST_HEADING
 from support.scenarios import wedge
 from support.served import TeamSite
@@ -87,9 +88,10 @@ def test_no_request_harms_the_server_the_timer_or_the_picture(walls, caplog):
             assert status in (200, 400, 405, 413) and text, (path, body)
             outcomes.add((path, status == 200 and json.loads(text)["success"]))
             if path not in BODIES:
-                assert site.ask(f"{path}?x={rng.choice(EXTREME)}&%ff=%00")[0] == 200
+                status, _ = site.order(f"{path}?id={rng.choice(EXTREME)}&%ff=%00", None)
+                assert status == 200 or (status == 400 and path in ("/outcomes", "/farewell"))
             elif status == 200:
-                site.answer("start")
+                site.answer(Start())
                 site.wait(0.1)
                 state = json.loads(site.documents["state"], parse_constant=reject)
                 x, y, heading = state["goal"] or (0, 0, 0)

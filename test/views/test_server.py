@@ -9,7 +9,7 @@ import pytest
 pytest.importorskip("aiohttp")
 
 from hybrid_gd_ros import InputError
-from hybrid_gd_ros.logic.orders.order import Cancel, Form
+from hybrid_gd_ros.logic.orders.order import Cancel, Form, Stop
 from hybrid_gd_ros.problem.decisions import Goal
 from hybrid_gd_ros.views.page.server import Server
 from support.served import Site
@@ -21,6 +21,7 @@ COMMANDS = {
     "/goto": "[1, 2]",
     "/form": '{"shape": "line"}',
 }
+DONE = {"success": True, "state": "arrived", "message": "Done.", "delay": ""}
 
 
 @pytest.fixture
@@ -31,12 +32,12 @@ def site():
 
 def test_a_command_with_the_token_is_passed_on(site):
     status, answer = site.order("/goto", "[1, 2.5]", Origin=f"http://127.0.0.1:{site.port}")
-    assert (status, json.loads(answer)) == (200, {"success": True, "message": "Done."})
+    assert (status, json.loads(answer)) == (200, DONE)
     assert site.order("/stop", Host="localhost:9000")[0] == 200  # as through an ssh tunnel
     assert site.order("/form", '{"shape": "line", "spacing": 2}')[0] == 200
     assert site.order("/cancel")[0] == 200
     goto, stop, form, cancel = site.commands
-    assert (goto.goal, stop) == (Goal(1 + 2.5j), "stop")
+    assert (goto.goal, stop) == (Goal(1 + 2.5j), Stop(id=stop.id))
     assert (form, cancel) == (Form("line", 2, id=form.id), Cancel(id=cancel.id))
 
 
@@ -59,7 +60,26 @@ def test_a_command_with_the_token_is_passed_on(site):
 def test_a_command_from_elsewhere_is_refused(site, headers):
     for path, body in COMMANDS.items():
         assert site.order(path, body, **headers)[0] == 403
+    assert site.order("/outcomes", None, **headers)[0] == 403
     assert not site.commands
+
+
+def test_a_command_that_the_network_delayed_undoes_no_later_one(site):
+    assert json.loads(site.order("/cancel?id=tab-3")[1]) == DONE
+    for path, body in (("/start?id=tab-1", ""), ("/goto?id=tab-2", "[1, 2]")):
+        assert json.loads(site.order(path, body)[1])["state"] == "refused"
+    for path in ("/cancel?id=tab-3", "/stop?id=tab-2", "/start?id=other-1"):
+        assert json.loads(site.order(path)[1]) == DONE
+    assert [order.id for order in site.commands] == ["tab-3", "tab-2", "other-1"]
+
+
+def test_a_command_that_was_reported_lost_is_not_carried_out_later(site):
+    site.order("/stop?id=tab-1")
+    outcomes = json.loads(site.order("/outcomes?id=tab-1&id=tab-2", None)[1])
+    assert outcomes["tab-1"] == DONE and outcomes["tab-2"]["state"] == "refused"
+    assert json.loads(site.order("/start?id=tab-2")[1]) == outcomes["tab-2"]
+    assert site.order("/start?id=no%20id")[0] == 400
+    assert len(site.commands) == 1
 
 
 def test_another_site_cannot_read_the_state_and_a_link_gives_no_command(site):
@@ -107,4 +127,4 @@ def test_the_page_needs_no_other_host_and_holds_no_token(site):
 
 def test_a_port_that_is_taken_is_named(site):
     with pytest.raises(InputError, match=f"port {site.port}"):
-        Server({}, site._command, "127.0.0.1", site.port)
+        Server({}, site, "127.0.0.1", site.port)

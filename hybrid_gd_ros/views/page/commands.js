@@ -27,7 +27,8 @@ class Commands {
     const number = ++this.count;
     const command = {name, label, number, id: `${this.tab}-${number}`};
     this.learn(command, {state: "sending", message: "Sending…"});
-    this.recent = [command, ...this.recent.filter(earlier => unanswered(earlier) && earlier.name !== name)];
+    const open = earlier => unfinished(earlier) && earlier.name !== name && earlier !== this.order;
+    this.recent = [command, ...this.recent.filter(open)];
     if (name === "stop") this.stop = command;
     this.learn(command, await this.post(command, body));
   }
@@ -72,6 +73,10 @@ class Commands {
 
 function unanswered({state}) {
   return state === "sending" || state === "unknown";
+}
+
+function unfinished(command) {
+  return unanswered(command) || command.state === "accepted";
 }
 
 function miscarried({state}) {

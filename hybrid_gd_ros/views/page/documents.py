@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from hybrid_gd_ros.logic.messages import Heartbeat, Phase
-from hybrid_gd_ros.logic.orders.order import DEFAULT_SPACING, Report
+from hybrid_gd_ros.logic.orders.order import DEFAULT_SPACING
 from hybrid_gd_ros.logic.team_status import Row
+from hybrid_gd_ros.problem.mission import Mission
 from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.views.drawing.browser import Sheet, overlay_data
 from hybrid_gd_ros.views.drawing.layers import Moment, Overlay, Overlays
@@ -26,10 +27,11 @@ class PageDocuments:
     def __init__(self) -> None:
         self.documents: dict[str, bytes] = {}
         self._ids: dict[str, str] = {}
-        self._scene: tuple[Sheet, Overlays, DrawnRoutes | None] | None = None
+        self._scene: tuple[Mission, Sheet, Overlays, DrawnRoutes | None] | None = None
         self._overlay: Overlay | None = None
         self._history: deque[tuple[int, float]] = deque(maxlen=HISTORY)
         self._run = ""
+        self._end = ""  # of that run, which outlasts its timer
         self._serial = 0
 
     def set_scenario(self, scenario: Scenario) -> None:
@@ -37,43 +39,42 @@ class PageDocuments:
         ends = [task.optimum for task, _ in scenario.mission.stage_ends() if task.objective.convex]
         sheet = Sheet(scenario, np.array([scenario.team.start, *ends]))
         planar = scenario.team.dimension == 2
-        self._scene = sheet, Overlays(scenario), DrawnRoutes(scenario) if planar else None
+        routes = DrawnRoutes(scenario) if planar else None
+        self._scene = scenario.mission, sheet, Overlays(scenario), routes
         ground = sheet.ground()
         ground["title"] = Path(scenario.source.name).stem
         ground["steers"] = scenario.stop.stay and planar
         ground["shapes"] = named_shapes(len(scenario.team)) if ground["steers"] else {}
         ground["spacing"] = DEFAULT_SPACING
+        ground["shows"] = {  # the entries that its key needs
+            "goal": scenario.mission.steerable,
+            "proposal": ground["steers"],
+            "wall": bool(ground["walls"]),
+            "area": any(term.demand for term in scenario.terms),
+            "seen": any(base.scan_topic for base in scenario.bases),
+        }
         self._post("ground", ground)
 
     def update(
-        self,
-        timer: Heartbeat | None,
-        rows: list[Row],
-        moment: Moment | None,
-        note: str,
-        report: Report | None,
+        self, timer: Heartbeat | None, rows: list[Row], moment: Moment | None, note: str
     ) -> None:
-        """Post the team's state. `note` says why there is no picture, or nothing.
-
-        `report` is on the last order that was sent from the page.
-        """
+        """Post the team's state. `note` says why there is no picture, or nothing."""
         self._serial += 1
+        if timer:
+            self._end = timer.details.get("end", "")
         state: dict[str, Any] = {
             "serial": self._serial,
             "note": note,
+            "end": self._end,
+            "timer": timer and _timer(timer),
             "robots": _robots(rows, timer),
-            "order": report and {"id": report.id, "state": report.state, "message": report.message},
             "problems": _problems(rows, timer),
+            "history": self._remember(timer),
         }
-        state["timer"] = timer and {
-            "phase": timer.phase.value,
-            "round": timer.round,
-            "warning": timer.warning,
-            "details": timer.details,
-        }
-        state["history"] = self._remember(timer)
         if self._scene and moment:
-            sheet, overlays, routes = self._scene
+            mission, sheet, overlays, routes = self._scene
+            state["order"] = moment.decisions.order
+            state["mission"] = _on_mission(mission, moment.decisions.stage, timer)
             overlay = overlays.at(moment.decisions, moment.eta, moment.absent)
             if overlay is not self._overlay:
                 self._overlay = overlay
@@ -102,6 +103,28 @@ class PageDocuments:
         if timer and math.isfinite(value) and not (history and history[-1][0] == timer.round):
             history.append((timer.round, value))
         return list(history)
+
+
+def _timer(beat: Heartbeat) -> dict[str, Any]:
+    details = beat.details
+    return {
+        "phase": beat.phase.value,
+        "round": beat.round,
+        "stop": beat.stop,
+        "warning": beat.warning,
+        "arrived": details.get("arrived") == "True",
+        "cancelled": "cancelled" in details,
+        "stage": details.get("stage"),
+        "shape": details.get("shape"),
+        "L": details.get("L"),
+    }
+
+
+def _on_mission(mission: Mission, stage: int, timer: Heartbeat | None) -> bool:
+    """Tell whether the scenario's own mission is unfinished, so that the team takes no order."""
+    last = len(mission.stages) - 1
+    arrived = bool(timer and timer.details.get("arrived") == "True")
+    return stage < last or (stage == last > 0 and not arrived)
 
 
 def _problems(rows: list[Row], timer: Heartbeat | None) -> list[str]:

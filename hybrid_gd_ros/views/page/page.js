@@ -19,7 +19,13 @@ function scene() {
 }
 
 function steers() {
-  return Boolean(commands.allowed && ground?.steers && !staleness() && !state.busy);
+  return Boolean(commands.allowed && ground?.steers && state && !staleness() && !busy());
+}
+
+// Why the team takes no goal just now, or nothing.
+function busy() {
+  if (state.timer.phase !== "running") return "The team is not running. Press Start to set it going.";
+  return state.mission ? "The team is on its mission. It takes goals once that is finished." : "";
 }
 
 function command(name, label, body) {
@@ -52,8 +58,7 @@ async function poll() {
     const next = await load("state");
     if (next.ground && next.ground !== ground?.id) setGround(await load("ground"));
     if (next.overlay && next.overlay !== overlay?.id) overlay = await load("overlay");
-    if (next.serial !== state?.serial) fresh = performance.now();
-    heed(next);
+    if (next.serial !== state?.serial) heed(next);
     state = next;
   } catch {
     // It shows as stale.
@@ -62,6 +67,7 @@ async function poll() {
 }
 
 function heed({timer}) {
+  fresh = performance.now();
   if (timer && timer.warning !== remark?.text) remark = {text: timer.warning, changed: remark ? performance.now() : -Infinity};
   const halted = timer?.phase === "stopped" || timer?.phase === "ended";
   if (halted && commands.stop?.state !== "sending") commands.stop = null;
@@ -114,9 +120,9 @@ function status() {
 function instructions() {
   if (commands.access === "none") return "This page only watches. To command the team, open the printed URL with its token.";
   if (commands.access === "denied") return "This page only watches, since its token is wrong. Open the URL that was printed last.";
-  if (!ground || staleness()) return "";
+  if (!ground || !state || staleness()) return "";
   if (!ground.steers) return "To send the team from here, give its scenario `stop: {stay: true}`.";
-  if (state.busy) return state.busy;
+  if (busy()) return busy();
   if (matchMedia("(pointer: coarse)").matches) return "Tap the floor to propose a goal. Swipe to pan, and pinch to zoom.";
   return "Click to send the team. Drag for a heading, or drag a robot; Esc aborts. Right-drag pans, and the wheel zooms.";
 }
@@ -159,10 +165,10 @@ function ghost() {
 // The answers to other commands fade, and so does a warning that none of these has told.
 function showOutcomes() {
   const {order, recent, stop} = commands, age = ({changed}) => performance.now() - changed;
-  const stands = command => unanswered(command) || age(command) < (miscarried(command) ? REFUSAL_SHOWN : ANSWER_SHOWN);
+  const stands = command => unfinished(command) || age(command) < (miscarried(command) ? REFUSAL_SHOWN : ANSWER_SHOWN);
   const failed = stop && !ended() && (stop.state === "unknown" || miscarried(stop));
   const answers = recent.filter(command => command !== order && !(failed && command === stop) && stands(command));
-  const past = order && (ended() || (order.id !== state.order && age(order) > REFUSAL_SHOWN));
+  const past = order && (ended() || (order.id !== state?.order && age(order) > REFUSAL_SHOWN));
   const told = [order, ...recent].some(command => command?.message.includes(remark?.text.replace(/^.*?: /, "")));
   const warnings = remark?.text && !told && age(remark) < REFUSAL_SHOWN ? [{text: `Note: ${remark.text}.`, tone: "unsure"}] : [];
   showNotices(byId("order"), order ? [{...noticeOn(order), ...(past && {tone: "quiet"})}] : []);
@@ -261,7 +267,7 @@ byId("stop").onclick = event => {
   if (!(stopPressed && event.detail)) stopTeam();
   stopPressed = false;
 };
-byId("start").onclick = () => command("start", "Start");
+byId("start").onclick = () => command("start", "Start", {lifts: state.timer?.stop});
 byId("cancel").onclick = () => command("cancel", "Cancel");
 byId("send").onclick = sendProposal;
 byId("discard").onclick = discard;

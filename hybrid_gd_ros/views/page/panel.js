@@ -46,7 +46,7 @@ function showNotices(element, notices) {
 function noticeOn(command) {
   const {label, state, message, delay} = command;
   if (state === "unknown") return {text: `${label} · Outcome unknown. ${message}`, tone: "unsure"};
-  const text = `${label} · ${message}${delay && ` Held up: ${delay}.`}`;
+  const text = `${label} · ${message}${message.includes(delay) ? "" : ` Held up: ${delay}.`}`;
   if (miscarried(command)) return {text, tone: "bad"};
   return {text, tone: state === "sending" ? "quiet" : state === "replaced" || delay ? "unsure" : ""};
 }
@@ -66,7 +66,6 @@ function showHealth(state, stale) {
 
 function headline({timer, left}) {
   if (!timer) return "No timer";
-  if (timer.end) return timer.end;
   if (timer.arrived && timer.phase === "running") return timer.cancelled ? "cancelled, at rest" : "arrived";
   return left ? `${timer.phase} · ${metres(left)} left` : timer.phase;
 }
@@ -77,7 +76,7 @@ function showProgress({timer, problems, history, goal}) {
     goal && `goal ${goalInWords(goal)}`,
   ].filter(Boolean).join(" · "));
   write(byId("problem"), problems.join("; "));
-  write(byId("value"), Number.isFinite(timer?.L) ? `= ${Number(timer.L.toPrecision(3))}` : "");
+  write(byId("value"), timer?.L ? `= ${Number(Number(timer.L).toPrecision(3))}` : "");
   drawChart(history);
 }
 

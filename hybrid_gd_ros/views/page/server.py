@@ -6,9 +6,9 @@ import secrets
 import socket
 import threading
 from collections.abc import Awaitable, Callable, Mapping
-from concurrent.futures import Future
+from contextlib import suppress
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 from urllib.parse import urlsplit
 
 from aiohttp import web
@@ -17,10 +17,11 @@ from aiohttp.http import HttpProcessingError
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.logic.orders.order import Order
 from hybrid_gd_ros.logic.wire.orders import order_from
+from hybrid_gd_ros.problem.decisions import ORDER_ID
 from hybrid_gd_ros.views.drawing.browser import SCRIPT
+from hybrid_gd_ros.views.page.commands import OrderLine, Outcome, TabCommands
 
 MOST_BYTES = 1024  # of a request's body
-Command = Callable[[Order | str], "Future[tuple[bool, str]]"]  # an order, "start" or "stop"
 Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 
 _HERE = Path(__file__).parent
@@ -28,6 +29,7 @@ _FILES = {
     "/": (_HERE / "page.html", "text/html"),
     "/page.css": (_HERE / "page.css", "text/css"),
     "/page.js": (_HERE / "page.js", "text/javascript"),
+    "/commands.js": (_HERE / "commands.js", "text/javascript"),
     "/panel.js": (_HERE / "panel.js", "text/javascript"),
     "/camera.js": (_HERE / "camera.js", "text/javascript"),
     "/steering.js": (_HERE / "steering.js", "text/javascript"),
@@ -37,6 +39,7 @@ _BODIES = {
     "goto": "Give [x, y] or [x, y, heading], as finite numbers.",
     "form": 'Give a shape, such as {"shape": "line", "spacing": 0.8}.',
     "cancel": "A cancel needs no body.",
+    "start": "A start needs no body.",
 }
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",
@@ -53,9 +56,10 @@ class Server:
         InputError: It cannot listen there.
     """
 
-    def __init__(self, documents: Mapping[str, bytes], command: Command, host: str, port: int):
+    def __init__(self, documents: Mapping[str, bytes], line: OrderLine, host: str, port: int):
         self._documents = documents
-        self._command = command
+        self._commands = TabCommands(line)
+        self._tabs: set[web.WebSocketResponse] = set()  # that wait for the farewell
         self._token = secrets.token_urlsafe(16)
         try:
             family = socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -77,12 +81,16 @@ class Server:
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
         self._thread.start()
 
-    def close(self) -> None:
-        """Stop listening, and wait for no browser."""
+    def close(self, *, ended: bool = False) -> None:
+        """Tell each tab whether the run has `ended` too, and stop listening. No tab holds it up."""
+
+        async def take_leave() -> None:
+            farewells = [_bid_farewell(tab, {"ended": ended}) for tab in self._tabs]
+            await asyncio.gather(*farewells, self._runner.cleanup())
 
         async def end() -> None:
             try:
-                await asyncio.wait_for(self._runner.cleanup(), 1)
+                await asyncio.wait_for(take_leave(), 1)
             finally:
                 self._loop.stop()
 
@@ -102,6 +110,8 @@ class Server:
         application.on_response_prepare.append(protect)
         application.add_routes([web.get(path, _file) for path in _FILES])
         application.router.add_get("/{name:state|ground|overlay}", self._document)
+        application.router.add_get("/outcomes", self._outcomes)
+        application.router.add_get("/farewell", self._await_farewell)
         application.router.add_post("/{name:start|stop|goto|form|cancel}", self._order)
         return application
 
@@ -122,15 +132,48 @@ class Server:
         body = self._documents.get(request.match_info["name"], b"null")
         return web.Response(body=body, content_type="application/json")
 
-    async def _order(self, request: web.Request) -> web.Response:
+    async def _await_farewell(self, request: web.Request) -> web.WebSocketResponse:
+        tab = web.WebSocketResponse(max_msg_size=MOST_BYTES, compress=False)
+        await tab.prepare(request)
+        self._tabs.add(tab)
+        try:
+            await tab.receive()  # a tab says nothing, so this waits until either side leaves
+        finally:
+            self._tabs.discard(tab)
+        return tab
+
+    def _require_token(self, request: web.Request) -> None:
         given = request.headers.get("Authorization", "")
-        name = request.match_info["name"]
         if not (given.isascii() and secrets.compare_digest(given, f"Bearer {self._token}")):
             raise web.HTTPForbidden(text="Commands need the token. Open the URL that was printed.")
-        body = await _body(request)
-        command = _read_order(name, body) if name in _BODIES else name
-        done, message = await asyncio.wrap_future(self._command(command))
-        return web.json_response({"success": done, "message": message})
+
+    async def _order(self, request: web.Request) -> web.Response:
+        self._require_token(request)
+        order_id = next(iter(_ids(request)), None)
+        order = _read_order(request.match_info["name"], order_id, await _body(request))
+        return web.json_response(_as_json(await self._commands.carry_out(order)))
+
+    async def _outcomes(self, request: web.Request) -> web.Response:
+        self._require_token(request)
+        outcome = self._commands.outcome
+        return web.json_response({name: _as_json(outcome(name)) for name in _ids(request)})
+
+
+async def _bid_farewell(tab: web.WebSocketResponse, last_word: dict[str, bool]) -> None:
+    with suppress(ConnectionError):
+        await tab.send_json(last_word)
+        await tab.close()
+
+
+def _as_json(outcome: Outcome) -> dict[str, Any]:
+    return {"success": outcome.success, **outcome._asdict()}
+
+
+def _ids(request: web.Request) -> list[str]:
+    ids = request.query.getall("id", [])
+    if not all(map(ORDER_ID.fullmatch, ids)):
+        raise web.HTTPBadRequest(text="An id is 1 to 64 letters, digits, dots and dashes.")
+    return ids
 
 
 async def _file(request: web.Request) -> web.Response:
@@ -147,20 +190,22 @@ async def _body(request: web.Request) -> bytes:
         raise web.HTTPBadRequest(text="The request's body is broken. Send it again.") from None
 
 
-def _read_order(kind: str, body: bytes) -> Order:
+def _read_order(kind: str, order_id: str | None, body: bytes) -> Order:
     """Only the body's form is judged here. The timer checks the values, as it does for all."""
+    if kind == "stop":  # whatever its body
+        return order_from({"kind": kind, "id": order_id})
     try:
         fields = json.loads(body or "null", parse_constant=_no_constant)
     except (ValueError, RecursionError):
         raise web.HTTPBadRequest(text=f"The body is not JSON. {_BODIES[kind]}") from None
     if kind == "goto" and isinstance(fields, list) and len(fields) in (2, 3):
         fields = dict(zip(("x", "y", "heading"), fields, strict=False))
-    elif kind == "cancel" and fields is None:
+    elif kind in ("cancel", "start") and fields is None:
         fields = {}
     if not isinstance(fields, dict) or {"id", "kind"} & set(fields):
         raise web.HTTPBadRequest(text=_BODIES[kind])
     try:
-        return order_from({**fields, "kind": kind})
+        return order_from({**fields, "kind": kind, "id": order_id})
     except ValueError as error:
         raise web.HTTPBadRequest(text=f"Order refused: {error}.") from None
 

@@ -357,7 +357,7 @@ def test_a_command_that_was_given_up_is_unknown_until_it_is_corrected(open_page)
 @pytest.mark.parametrize(("ended", "words"), [(True, "run has ended"), (False, "team may go on")])
 def test_the_page_says_what_has_ended(open_page, ended, words):
     page = open_page(DESKTOP)
-    page.until(lambda: page.site.server._tabs)
+    page.until(lambda: page.site.server.watched)
     page.site.close(ended=ended)
     page.read("clock = 60000")
     page.sees("stale", words)

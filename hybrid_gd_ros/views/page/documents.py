@@ -61,7 +61,7 @@ class PageDocuments:
         """Post the team's state. `note` says why there is no picture, or nothing."""
         self._serial += 1
         if timer:
-            self._end = timer.details.get("end", "")
+            self._end = timer.end.value if timer.end else ""
         state: dict[str, Any] = {
             "serial": self._serial,
             "note": note,
@@ -96,34 +96,34 @@ class PageDocuments:
         if timer and timer.run != self._run:
             self._run = timer.run
             history.clear()
-        try:
-            value = float(timer.details["L"]) if timer else math.nan
-        except (KeyError, ValueError):
-            value = math.nan
-        if timer and math.isfinite(value) and not (history and history[-1][0] == timer.round):
+        value = _objective(timer) if timer else None
+        if timer and value is not None and not (history and history[-1][0] == timer.round):
             history.append((timer.round, value))
         return list(history)
 
 
+def _objective(timer: Heartbeat) -> float | None:
+    return timer.L if timer.L is not None and math.isfinite(timer.L) else None
+
+
 def _timer(beat: Heartbeat) -> dict[str, Any]:
-    details = beat.details
     return {
         "phase": beat.phase.value,
         "round": beat.round,
         "stop": beat.stop,
         "warning": beat.warning,
-        "arrived": details.get("arrived") == "True",
-        "cancelled": "cancelled" in details,
-        "stage": details.get("stage"),
-        "shape": details.get("shape"),
-        "L": details.get("L"),
+        "arrived": beat.arrived,
+        "cancelled": beat.halted,
+        "stage": beat.stage,
+        "shape": beat.shape,
+        "L": _objective(beat),
     }
 
 
 def _on_mission(mission: Mission, stage: int, timer: Heartbeat | None) -> bool:
     """Tell whether the scenario's own mission is unfinished, so that the team takes no order."""
     last = len(mission.stages) - 1
-    arrived = bool(timer and timer.details.get("arrived") == "True")
+    arrived = bool(timer and timer.arrived)
     return stage < last or (stage == last > 0 and not arrived)
 
 

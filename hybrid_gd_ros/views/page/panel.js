@@ -76,7 +76,7 @@ function showProgress({timer, problems, history, goal}) {
     goal && `goal ${goalInWords(goal)}`,
   ].filter(Boolean).join(" · "));
   write(byId("problem"), problems.join("; "));
-  write(byId("value"), timer?.L ? `= ${Number(Number(timer.L).toPrecision(3))}` : "");
+  write(byId("value"), Number.isFinite(timer?.L) ? `= ${Number(timer.L.toPrecision(3))}` : "");
   drawChart(history);
 }
 

@@ -81,6 +81,11 @@ class Server:
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
         self._thread.start()
 
+    @property
+    def watched(self) -> bool:
+        """Whether any tab has the page open."""
+        return bool(self._tabs)
+
     def close(self, *, ended: bool = False) -> None:
         """Tell each tab whether the run has `ended` too, and stop listening. No tab holds it up."""
 

@@ -116,6 +116,7 @@ class Group(NamedTuple):
     order: str = ""  # the id of the order that began this stage, or DRIVEN
     route: tuple[Waypoint, ...] = ()  # the frame's way on to its goal among walls, once it is known
     status: GroupStatus = GroupStatus()
+    spread: tuple[complex, ...] = ()  # [m] that each place has floated, in a graph of several parts
 
 
 class Decisions(NamedTuple):
@@ -186,6 +187,10 @@ class Decisions(NamedTuple):
     @property
     def route(self) -> tuple[Waypoint, ...]:
         return self.groups[0].route
+
+    @property
+    def spread(self) -> tuple[complex, ...]:
+        return self.groups[0].spread
 
     @property
     def status(self) -> GroupStatus:

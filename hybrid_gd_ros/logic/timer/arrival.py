@@ -7,7 +7,7 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.marks import Mark
-from hybrid_gd_ros.descent.stopping import End, Stop, StoppingRule
+from hybrid_gd_ros.descent.stopping import End, StopCriteria, StoppingRule
 from hybrid_gd_ros.logic.step.intent import placed_in
 from hybrid_gd_ros.logic.step.obstacles import Absent, round_task
 from hybrid_gd_ros.logic.step.state import TeamState
@@ -64,7 +64,7 @@ class Arrival:
             state = _without(absent, task, state)
         marks = _heard_marks(marks, [*state.quiet, *absent])
         x = state.placed(decisions.frame)
-        at_blocks = x is state.x
+        at_blocks = not (decisions.frame or state.has_points)
         value, direction = known if known and at_blocks else task.evaluate(x)
         lag = 0.0 if at_blocks else float(np.linalg.norm(x - state.x))
         error = task.error(x, direction) + lag
@@ -107,7 +107,7 @@ class Arrival:
         self._rule = self._rule or StoppingRule(task.optimisation.written, self._stop(task))
         return self._rule
 
-    def _stop(self, task: Task) -> Stop:
+    def _stop(self, task: Task) -> StopCriteria:
         """A stage that others follow must end, even where no tolerance ends the run."""
         stop = self._scenario.stop
         final = task.decisions.stage + 1 == len(self._scenario.mission.stages) and not stop.stay
@@ -115,7 +115,7 @@ class Arrival:
 
     def _held_up(self, task: Task, x: Array, marks: "Array | None") -> End | None:
         """A mission goes on past a place that an absent robot has taken, but never ends so."""
-        if task.limits is task.lasting:
+        if not task.has_obstacles:
             return None
         more = not self._scenario.mission.is_last(task.decisions.stage)
         if more and not task.decisions.goal and self._hold_up.as_near_as_may_be(task, x, marks):
@@ -130,7 +130,7 @@ class Arrival:
     def _drifted(self, task: Task, x: Array) -> Goal | None:
         """A team that no anchor holds may settle beside its goal, after robots have given way."""
         frame = task.decisions.frame
-        if not (frame and task.decisions.stage and task.objective.convex) or task.certificate.beta:
+        if not (frame and self._scenario.mission.holds_centre(task.decisions)):
             return None
         off = abs(task.framed(x).centre - frame.centre)
         if off <= self._scenario.stop.near or task.misfit(x):

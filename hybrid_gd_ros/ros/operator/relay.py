@@ -1,81 +1,56 @@
 """Takes the live page's commands from its server's thread to the timer, and the answers back."""
 
 import time
-from concurrent.futures import Future
+from dataclasses import replace
 from queue import SimpleQueue
 from typing import Any
 
-from std_srvs.srv import Trigger
-
-from hybrid_gd_ros.logic.orders.order import Cancel, Order, OrderState, Report
+from hybrid_gd_ros.logic.orders.order import Order, Start, Stop
 from hybrid_gd_ros.logic.orders.outbox import Ticket
 from hybrid_gd_ros.logic.wire.topics import Topics
-from hybrid_gd_ros.ros.operator import calls
 from hybrid_gd_ros.ros.operator.orders import OrderSender
+from hybrid_gd_ros.views.page.commands import SENDING, UNKNOWN, Outcome
 
 PATIENCE = 3.0  # [s] for the timer's answer
-UNANSWERED = (False, "NOT DONE: no timer answered.")
-OVERTAKEN = (False, "A later command took its place.")
+KEPT_TICKETS = 1000
 
 
 class Relay:
-    """A command is an order, "start" or "stop". Call `poll` often, on the node's thread."""
+    """The page's OrderLine. Call `poll` often, on the node's thread."""
 
     def __init__(self, node: Any, topics: Topics) -> None:
-        self._clients = {
-            name: node.create_client(Trigger, topics.team(name)) for name in ("start", "stop")
-        }
-        self._sender = OrderSender(node, topics, PATIENCE)
-        self._asked: SimpleQueue[tuple[Order | str, Future[calls.Reply]]] = SimpleQueue()
-        self._calls: dict[Future[calls.Reply], tuple[str, calls.Call]] = {}
-        self._tickets: dict[Future[calls.Reply], Ticket] = {}
-        self._last: Ticket | None = None
+        self._orders = OrderSender(node, topics, PATIENCE)
+        self._stops = OrderSender(node, topics, PATIENCE)  # which no other order withdraws
+        self._asked: SimpleQueue[Order] = SimpleQueue()
+        self._tickets: dict[str, Ticket] = {}
+        self.last_stop = ""  # the name of the one that a start lifts, unless it names its own
 
-    @property
-    def report(self) -> Report | None:
-        """How the last order from here stands."""
-        return self._last.report if self._last else None
+    def send(self, order: Order) -> None:
+        """Take an order, on the server's thread."""
+        if isinstance(order, Start) and order.lifts is None:
+            order = replace(order, lifts=self.last_stop)
+        self._tickets[order.id] = Ticket(order, time.monotonic())
+        self._asked.put(order)
+        if len(self._tickets) > KEPT_TICKETS:
+            del self._tickets[min(self._tickets.copy().values(), key=lambda t: t.heard).order.id]
 
-    def ask(self, command: Order | str) -> "Future[calls.Reply]":
-        """Take a command, on any thread."""
-        future: Future[calls.Reply] = Future()
-        future.set_running_or_notify_cancel()  # a browser that leaves does not take it back
-        self._asked.put((command, future))
-        return future
+    def outcome(self, order_id: str) -> Outcome | None:
+        """Return how an order stands, or None if it was never sent."""
+        ticket = self._tickets.get(order_id)
+        if not ticket:
+            return None
+        if ticket.report:
+            return Outcome.of(ticket.report)
+        if ticket.silence(time.monotonic()) > PATIENCE:
+            return Outcome(UNKNOWN, "No timer answered.")
+        return Outcome(SENDING, "Sending…")
 
     def poll(self) -> None:
-        """Send what is due, and hand back each answer."""
-        now = time.monotonic()
+        """Send what is due."""
         while not self._asked.empty():
-            command, future = self._asked.get()
-            self._make_way(command)
-            if isinstance(command, Order):
-                self._tickets[future] = self._last = self._sender.send(command)
-            else:
-                call = calls.Call(self._clients[command], now + PATIENCE)
-                self._calls[future] = command, call
-        self._sender.poll()
-        for future, (_, call) in list(self._calls.items()):
-            if call.poll(now):
-                self._answer(future, call.reply or UNANSWERED)
-        for future, ticket in list(self._tickets.items()):
-            if report := ticket.report:
-                done = report.state not in (OrderState.REFUSED, OrderState.FAILED)
-                self._answer(future, (done, report.message))
-            elif ticket.silence(now) > PATIENCE:
-                self._answer(future, UNANSWERED)
-
-    def _make_way(self, command: Order | str) -> None:
-        """Give up the earlier commands whose repeats could undo this one."""
-        for future, (earlier, _) in list(self._calls.items()):
-            if earlier != "stop" or command == "start":
-                self._answer(future, OVERTAKEN)
-        for future, ticket in list(self._tickets.items()):
-            if isinstance(command, Order) or not isinstance(ticket.order, Cancel):
-                self._sender.withdraw()
-                self._answer(future, OVERTAKEN)
-
-    def _answer(self, future: "Future[calls.Reply]", reply: calls.Reply) -> None:
-        self._calls.pop(future, None)
-        self._tickets.pop(future, None)
-        future.set_result(reply)
+            order = self._asked.get()
+            self._orders.withdraw()
+            sender = self._stops if isinstance(order, Stop) else self._orders
+            self._tickets[order.id] = sender.send(order)
+        self._stops.poll()
+        self._orders.poll()

@@ -21,7 +21,7 @@ from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.step.state import Round, TeamState
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
 from hybrid_gd_ros.logic.timer.rounds import team_state
-from hybrid_gd_ros.logic.timer.talkers import Talkers
+from hybrid_gd_ros.logic.timer.talk_schedule import TalkSchedule
 from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -72,7 +72,7 @@ class Replay:
         self._unsure: set[int] = set()  # robots whose replayed blocks rest on something unrecorded
         self._held: dict[int, Block] = {}  # each robot's, from its last turn to talk
         self._sure_held: set[int] = set()  # robots whose held blocks rest on nothing unrecorded
-        self._talkers = Talkers(scenario)
+        self._talkers = TalkSchedule(scenario)
         self._events = RecordedEvents(recorded.scenario, scenario)
         self.notes = self._events.notes  # on what a changed scenario could not repeat
 

@@ -1,4 +1,4 @@
-"""A task as the planner sees it: robots with routes on a floor, and groups that are in conflict.
+"""A task as the planner sees it: robots with routes on a floor, and the conflicts among them.
 
 Points are complex, in the floor's own frame.
 """
@@ -26,7 +26,7 @@ ROUTE_STEPS = 35  # that of one round walls, besides its corners
 SEARCH_STEPS = 0.1  # the same for each node of the router's roadmap, when a place is new
 FORESIGHT = 200_000  # [steps] that a warning may take; about 2 s
 ROOMY = 2.5  # [insets] from every wall; two robots need 2 to circle each other
-Group = frozenset[int]
+Conflict = frozenset[int]  # two or more robots that are joined by routes that touch
 
 
 @dataclass
@@ -34,9 +34,11 @@ class Solution:
     """What planning has found so far."""
 
     starts: dict[int, complex] = field(default_factory=dict)  # of the robots that must wait for it
-    legs: dict[Group, list[tuple[int, Array]]] = field(default_factory=dict)
-    deadlocks: dict[Group, Deadlock] = field(default_factory=dict)
-    unsolved: dict[Group, complex] = field(default_factory=dict)  # and where; a plan may yet exist
+    legs: dict[Conflict, list[tuple[int, Array]]] = field(default_factory=dict)
+    deadlocks: dict[Conflict, Deadlock] = field(default_factory=dict)
+    unsolved: dict[Conflict, complex] = field(
+        default_factory=dict
+    )  # and where; a plan may yet exist
 
 
 def needs_plans(task: Task) -> bool:
@@ -93,55 +95,55 @@ class Traffic:
     def _in_sight(self, ends: Array, robot: int) -> bool:
         return self.floor.space.in_sight(complex(ends[0]), complex(ends[1]), self.insets[robot])
 
-    def groups(self, routes: list[Array]) -> Work[list[Group]]:
-        """Return the groups of two or more robots that are joined by routes that touch."""
+    def conflicts(self, routes: list[Array]) -> Work[list[Conflict]]:
+        """Return the conflicts among these routes."""
         from scipy.sparse.csgraph import connected_components
 
         count, labels = connected_components((yield from touching(routes, self.insets)))
-        groups = (frozenset(np.flatnonzero(labels == label).tolist()) for label in range(count))
-        return [group for group in groups if len(group) > 1]
+        conflicts = (frozenset(np.flatnonzero(labels == label).tolist()) for label in range(count))
+        return [conflict for conflict in conflicts if len(conflict) > 1]
 
-    def foresees_jam(self, group: Group, routes: list[Array]) -> Work[bool]:
-        """Tell whether two of a group will meet where they cannot pass, so that it needs a plan."""
-        robots = sorted(group)
+    def foresees_jam(self, conflict: Conflict, routes: list[Array]) -> Work[bool]:
+        """Tell whether two of a conflict will meet where they cannot pass, so that it needs a plan."""
+        robots = sorted(conflict)
         own = [routes[robot] for robot in robots]
         far = SHORT_WAY * 2 * self.insets[robots].mean()
-        if len(group) > FEW and max(map(length_of, own)) > far:
+        if len(conflict) > FEW and max(map(length_of, own)) > far:
             return False
         return bool((yield from narrow_meetings(self.clearance, own, self.insets[robots])))
 
-    def has_room(self, group: Group, routes: list[Array]) -> bool:
-        """Tell whether each of a group comes by a spot where any two could circle each other.
+    def has_room(self, conflict: Conflict, routes: list[Array]) -> bool:
+        """Tell whether each of a conflict comes by a spot where any two could circle each other.
 
         No two of them can then be in a deadlock, though they may still need a plan.
         """
-        inset = float(self.insets[sorted(group)].max())
-        spots = (subdivided(routes[robot], inset) for robot in group)
+        inset = float(self.insets[sorted(conflict)].max())
+        spots = (subdivided(routes[robot], inset) for robot in conflict)
         return all(self.clearance.depth(points).max() > ROOMY * inset for points in spots)
 
     def solve(
-        self, jammed: Collection[Group], routes: list[Array], solution: Solution, seed: int = 0
+        self, jammed: Collection[Conflict], routes: list[Array], solution: Solution, seed: int = 0
     ) -> Work[Solution]:
-        """Plan for each group. A group takes in every robot that its plan would disturb."""
+        """Plan for each conflict. A conflict takes in every robot that its plan would disturb."""
         waiting = list(jammed)
-        solution.starts |= {robot: routes[robot][0] for group in jammed for robot in group}
+        solution.starts |= {robot: routes[robot][0] for conflict in jammed for robot in conflict}
         while waiting:
-            group = waiting.pop()
-            robots = sorted(group)
+            conflict = waiting.pop()
+            robots = sorted(conflict)
             plan = yield from self._plan(robots, routes, seed)
             if plan.legs is None:
                 self._note_failure(robots, plan, routes, solution)
                 continue
             legs = [(robots[k], line) for k, line in plan.legs]
-            disturbed = yield from self._disturbed(group, legs, routes, solution)
+            disturbed = yield from self._disturbed(conflict, legs, routes, solution)
             if not disturbed:
-                solution.legs[group] = legs
+                solution.legs[conflict] = legs
                 continue
             merged = [other for other in [*waiting, *solution.legs] if other & disturbed]
             waiting = [other for other in waiting if other not in merged]
             for other in merged:
                 solution.legs.pop(other, None)
-            waiting.append(group.union(disturbed, *merged))
+            waiting.append(conflict.union(disturbed, *merged))
             solution.starts |= {robot: routes[robot][0] for robot in disturbed}
         return solution
 
@@ -170,18 +172,22 @@ class Traffic:
             solution.unsolved[frozenset(robots)] = complex(outward(middle))
 
     def _disturbed(
-        self, group: Group, legs: list[tuple[int, Array]], routes: list[Array], solution: Solution
-    ) -> Work[Group]:
-        """Return the robots outside a group whose routes or plans its plan touches."""
-        if len(group) == len(self.task.present):
+        self,
+        conflict: Conflict,
+        legs: list[tuple[int, Array]],
+        routes: list[Array],
+        solution: Solution,
+    ) -> Work[Conflict]:
+        """Return the robots outside a conflict whose routes or plans its plan touches."""
+        if len(conflict) == len(self.task.present):
             return frozenset()
-        paths = [[route[:1] if robot in group else route] for robot, route in enumerate(routes)]
+        paths = [[route[:1] if robot in conflict else route] for robot, route in enumerate(routes)]
         for other in (robot for planned in solution.legs for robot in planned):
             paths[other] = [routes[other][:1]]
         for robot, line in [*legs, *(leg for part in solution.legs.values() for leg in part)]:
             paths[robot].append(line)
         touches = yield from touching([np.concatenate(path) for path in paths], self.insets)
-        return frozenset(np.flatnonzero(touches[sorted(group)].any(axis=0)).tolist()) - group
+        return frozenset(np.flatnonzero(touches[sorted(conflict)].any(axis=0)).tolist()) - conflict
 
 
 def foreseen_deadlocks(task: Task, x: Array) -> list[Deadlock]:
@@ -195,9 +201,9 @@ def foreseen_deadlocks(task: Task, x: Array) -> list[Deadlock]:
 def _first_plans(traffic: Traffic, x: Array, solution: Solution) -> Work[None]:
     routes = yield from traffic.routes(traffic.points(x))
     jammed = []
-    for group in (yield from traffic.groups(routes)):
-        if traffic.has_room(group, routes):
+    for conflict in (yield from traffic.conflicts(routes)):
+        if traffic.has_room(conflict, routes):
             continue
-        if (yield from traffic.foresees_jam(group, routes)):
-            jammed.append(group)
+        if (yield from traffic.foresees_jam(conflict, routes)):
+            jammed.append(conflict)
     yield from traffic.solve(jammed, routes, solution)

@@ -9,7 +9,7 @@ from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.logic.step.pipeline import Pipeline
 from hybrid_gd_ros.logic.step.state import Round, TeamState
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
-from hybrid_gd_ros.logic.timer.talkers import Talkers
+from hybrid_gd_ros.logic.timer.talk_schedule import TalkSchedule
 from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.simulation.network import Network
 
@@ -35,7 +35,7 @@ def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = Non
     marks = None
     known = scenario.mission.task(scenario.mission.opening).evaluate(state.x)
     record.append(Jump(0, t, state.x, known[0], decisions=scenario.mission.opening))
-    talkers = Talkers(scenario)
+    talkers = TalkSchedule(scenario)
     for j in range(scenario.stop.rounds):
         period = scenario.schedule.period(j)
         before = coordinator.decisions

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from hybrid_gd_ros.logic.messages import Trigger
 from hybrid_gd_ros.logic.step.state import Round
-from hybrid_gd_ros.logic.timer.attendance import Attendance
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
+from hybrid_gd_ros.logic.timer.last_known_places import LastKnownPlaces
+from hybrid_gd_ros.logic.timer.lost_robots import LostRobots
 from hybrid_gd_ros.logic.timer.roster import Roster
-from hybrid_gd_ros.logic.timer.talkers import Talkers
-from hybrid_gd_ros.logic.timer.whereabouts import Whereabouts
+from hybrid_gd_ros.logic.timer.talk_schedule import TalkSchedule
 from hybrid_gd_ros.problem.decisions import Decisions, Velocity
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -19,9 +19,9 @@ class Composer:
 
     scenario: Scenario
     roster: Roster
-    attendance: Attendance
-    whereabouts: Whereabouts
-    talkers: Talkers
+    attendance: LostRobots
+    whereabouts: LastKnownPlaces
+    talkers: TalkSchedule
 
     def fill_round(
         self, trigger: Trigger, coordinator: Coordinator, velocity: Velocity | None, now: float

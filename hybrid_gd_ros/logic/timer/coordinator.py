@@ -6,11 +6,11 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.logic.step.obstacles import Absent, absent_discs, round_task
 from hybrid_gd_ros.logic.step.state import TeamState
-from hybrid_gd_ros.logic.timer.arrival import WAY_EVERY, Arrival
-from hybrid_gd_ros.logic.timer.frame.carrier import Carrier
+from hybrid_gd_ros.logic.timer.frame.motion import FrameMotion
 from hybrid_gd_ros.logic.timer.frame.reshaping import Reshaping
 from hybrid_gd_ros.logic.timer.plans.dispatcher import Dispatcher
 from hybrid_gd_ros.logic.timer.sightings import Sightings
+from hybrid_gd_ros.logic.timer.stage_judge import WAY_EVERY, Arrival
 from hybrid_gd_ros.problem.decisions import DRIVEN, Decisions, Goal, Velocity
 from hybrid_gd_ros.problem.jams import find_blockers, jam_in_words
 from hybrid_gd_ros.problem.mission import goal_in_words, shape_in_words
@@ -28,7 +28,7 @@ class Coordinator:
         self._scenario = scenario
         self._mission = scenario.mission
         self._arrival = Arrival(scenario)
-        self._carrier = Carrier(scenario)
+        self._carrier = FrameMotion(scenario)
         self._dispatcher = Dispatcher(decisions.leads if decisions else ())
         self.sightings = Sightings(scenario.limits, decisions.seen if decisions else ())
         self.decisions = decisions

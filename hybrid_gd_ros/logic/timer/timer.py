@@ -26,21 +26,21 @@ from hybrid_gd_ros.logic.orders.order import (
     Start,
     Stop,
 )
-from hybrid_gd_ros.logic.timer.attendance import Attendance
 from hybrid_gd_ros.logic.timer.autostart import Autostart
-from hybrid_gd_ros.logic.timer.cadence import Cadence
 from hybrid_gd_ros.logic.timer.composer import Composer
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
-from hybrid_gd_ros.logic.timer.desk.orders import OrderDesk
 from hybrid_gd_ros.logic.timer.election import Election
-from hybrid_gd_ros.logic.timer.hindrances import Hindrances
+from hybrid_gd_ros.logic.timer.last_known_places import LastKnownPlaces
 from hybrid_gd_ros.logic.timer.leadership import Leadership
+from hybrid_gd_ros.logic.timer.lost_robots import LostRobots
+from hybrid_gd_ros.logic.timer.orders.intake import OrderIntake
+from hybrid_gd_ros.logic.timer.readiness import Readiness
 from hybrid_gd_ros.logic.timer.roster import Roster
 from hybrid_gd_ros.logic.timer.rounds import RoundCollector
 from hybrid_gd_ros.logic.timer.standing_stop import StandingStop, stop_report
 from hybrid_gd_ros.logic.timer.state import TimerState
-from hybrid_gd_ros.logic.timer.talkers import Talkers
-from hybrid_gd_ros.logic.timer.whereabouts import Whereabouts
+from hybrid_gd_ros.logic.timer.talk_schedule import TalkSchedule
+from hybrid_gd_ros.logic.timer.trigger_clock import TriggerClock
 from hybrid_gd_ros.problem.decisions import Goal, Velocity
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -67,18 +67,16 @@ class Timer:
         self._election = Election(instance, scenario.fingerprint)
         self._leadership = Leadership(scenario, instance)
         self._roster = Roster(scenario)
-        attendance = Attendance(scenario, self._roster)
-        self._whereabouts = Whereabouts(scenario, self._roster)
+        lost = LostRobots(scenario, self._roster)
+        self._places = LastKnownPlaces(scenario, self._roster)
         self._autostart = Autostart(enabled=autostart, wait_for=wait_for)
-        self._cadence = Cadence(scenario)
-        self._talkers = Talkers(scenario)
-        self._composer = Composer(
-            scenario, self._roster, attendance, self._whereabouts, self._talkers
-        )
-        self._hindrances = Hindrances(scenario, self._roster, attendance, self._election)
+        self._clock = TriggerClock(scenario)
+        self._talkers = TalkSchedule(scenario)
+        self._composer = Composer(scenario, self._roster, lost, self._places, self._talkers)
+        self._readiness = Readiness(scenario, self._roster, lost, self._election)
         self._rounds = RoundCollector(scenario)
         self._coordinator = Coordinator(scenario)
-        self._orders = OrderDesk(scenario, self._roster, self.dropped)
+        self._orders = OrderIntake(scenario, self._roster, self.dropped)
 
     @property
     def run(self) -> Run | None:
@@ -88,7 +86,7 @@ class Timer:
     @property
     def deadline(self) -> float:
         """When `poll` is next due."""
-        return self._cadence.deadline
+        return self._clock.deadline
 
     @property
     def _final_phase(self) -> Phase:
@@ -112,7 +110,7 @@ class Timer:
             if hindrances := self._causes(now):
                 return False, f"Not started: {'; '.join(hindrances[:SHOWN_PROBLEMS])}."
             self.phase = Phase.RUNNING
-            self._cadence.deadline = now
+            self._clock.deadline = now
             for stop in self.standing_stop.orders:
                 self._orders.ledger.close(stop, OrderState.REPLACED, "Lifted by a later start.")
             self.standing_stop = self.standing_stop.lifted()
@@ -127,7 +125,7 @@ class Timer:
         self.standing_stop = self.standing_stop.renewed(order_id)
         self._autostart.enabled = False
         self._orders.end_drive()
-        self._cadence.interrupt(now)
+        self._clock.interrupt(now)
         return True, self.stop_report().message
 
     def stop_report(self, order_id: str = "") -> Report:
@@ -192,7 +190,7 @@ class Timer:
             return None
         self._roster.on_heartbeat(robot, beat, now)
         if beat.role == "follower" and beat.scenario == self.scenario.fingerprint:
-            self._whereabouts.on_follower(robot, beat, now)
+            self._places.on_follower(robot, beat, now)
             self._coordinator.sightings.on_sighting(robot, beat.sighting)
         admission = self._admit(robot, beat, now) if beat.role == "agent" else None
         return (robot, admission) if admission else None
@@ -209,32 +207,32 @@ class Timer:
         self._roster.on_block(robot, block, now)
         self._talkers.on_block(robot, block)
         age = self.next_round - 1 - block.round
-        self._cadence.repairs.on_block(block.lossy, age, self.next_round)
+        self._clock.repairs.on_block(block.lossy, age, self.next_round)
         absent = self._coordinator.absent
         if block.running and (whole := self._rounds.on_block(robot, block, absent)):
             self._coordinator.observe(block.round, *whole)
 
     def poll(self, now: float) -> Trigger | None:
         """Return the trigger that is due, and set the next deadline."""
-        if not self._cadence.due(now):
+        if not self._clock.due(now):
             return None
         self._born = min(self._born, now)
         if self._election.lost(now):
             self._resign()
-            self._cadence.rest(now)
+            self._clock.rest(now)
             return None
-        trigger = self._cadence.repeat(now) or self._next_trigger(now)
+        trigger = self._clock.repeat(now) or self._next_trigger(now)
         self._serial += 1
         return replace(trigger, serial=self._serial, incarnations=self._roster.incarnations())
 
     def postpone(self, seconds: float) -> None:
         """Let a round last its whole period, though planning held its trigger up for this long."""
-        self._cadence.postpone(seconds)
+        self._clock.postpone(seconds)
 
     def heartbeat(self, now: float) -> Heartbeat:
         """Say how the run stands, and who holds it up."""
         hindrances = [] if self.end else self._causes(now)
-        remarks = self._coordinator.remarks + self._hindrances.remarks(self.next_round, now)
+        remarks = self._coordinator.remarks + self._readiness.remarks(self.next_round, now)
         self._orders.ledger.reconcile(self._coordinator.order)
         details = self._coordinator.details(fresh=self._rounds.is_fresh(self.next_round))
         return Heartbeat(
@@ -272,17 +270,17 @@ class Timer:
         if self.phase is Phase.RUNNING:
             self._composer.fill_round(trigger, self._coordinator, self._orders.velocity(now), now)
             self._rounds.expect(trigger.round, trigger.quiet)
-            self._cadence.begin_round(trigger, now)
+            self._clock.begin_round(trigger, now)
             self.next_round += 1
         else:
             self._composer.fill_call(trigger, self._coordinator, now)
-            self._cadence.rest(now)
+            self._clock.rest(now)
         return trigger
 
     def _update_phase(self, now: float) -> None:
         if not self.run and (beats := self._roster.free_team(now)):
             handover = self._leadership.take_up(beats)
-            self._whereabouts.take_up(beats)
+            self._places.take_up(beats)
             self.next_round = handover.round
             self._coordinator = Coordinator(self.scenario, handover.decisions)
             if handover.stopped:
@@ -320,7 +318,7 @@ class Timer:
         return admission
 
     def _causes(self, now: float) -> list[str]:
-        return self._hindrances.causes(self.phase, self.next_round, now)
+        return self._readiness.causes(self.phase, self.next_round, now)
 
     def _resign(self) -> None:
         """Give up the run. To lead again, this timer must take it up as a restarted one would."""
@@ -330,7 +328,7 @@ class Timer:
         self.phase = Phase.WAITING
         self.standing_stop = self.standing_stop.lifted()
         self.end = None
-        self._cadence.abandon_round()
+        self._clock.abandon_round()
         self._roster.forget_blocks()
         self._rounds = RoundCollector(self.scenario)
         self._coordinator = Coordinator(self.scenario)

@@ -11,12 +11,12 @@ from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.geometry.plane import in_words
 from hybrid_gd_ros.geometry.planning.work import Job, Work
 from hybrid_gd_ros.logic.step.state import TeamState
-from hybrid_gd_ros.logic.timer.plans.escort import Escort
+from hybrid_gd_ros.logic.timer.plans.executor import PlanExecutor
 from hybrid_gd_ros.logic.timer.plans.stalls import Stalls
 from hybrid_gd_ros.problem.decisions import Deadlock, Decisions, Lead
 from hybrid_gd_ros.problem.jams import deadlock_in_words
 from hybrid_gd_ros.problem.task import Task
-from hybrid_gd_ros.problem.traffic import Group, Solution, Traffic, needs_plans
+from hybrid_gd_ros.problem.traffic import Conflict, Solution, Traffic, needs_plans
 
 STEPS_PER_SECOND = 30_000  # of the period; about a quarter of it on the machine of the benchmarks
 SURVEY_ROUNDS = 5  # between two surveys of the routes, at least
@@ -39,10 +39,10 @@ class Dispatcher:
         self._stalls = Stalls(count)
         self._job: Job[None] | None = None
         self._solution = Solution()  # that the job is working on
-        self._escort: Escort | None = None
-        self._deadlocks: dict[Group, Deadlock] = {}
-        self._unsolved: dict[Group, complex] = {}
-        self._suspects: Group = frozenset()  # robots to plan for, whatever the survey shows
+        self._executor: PlanExecutor | None = None
+        self._deadlocks: dict[Conflict, Deadlock] = {}
+        self._unsolved: dict[Conflict, complex] = {}
+        self._suspects: Conflict = frozenset()  # robots to plan for, whatever the survey shows
         self._surveyed = False
         self._plans = self._failures = self._resting = self._rounds = 0
         self._elapsed = self._driven = 0.0
@@ -50,14 +50,14 @@ class Dispatcher:
     @property
     def hopeful(self) -> bool:
         """Whether a plan is being made or driven, so that a lack of progress is no jam."""
-        return bool(self._escort or self._solution.starts) and self._plans <= HOPEFUL_PLANS
+        return bool(self._executor or self._solution.starts) and self._plans <= HOPEFUL_PLANS
 
     def deadlock(self, x: Array, near: float) -> str:
         """Say who is in a lasting deadlock, once the rest are within `near` [m] of their places."""
         traffic = self._traffic
         if not (traffic and self._deadlocks) or traffic.floor.discs:
             return ""
-        stuck = [robot for group in self._deadlocks for robot in group]
+        stuck = [robot for conflict in self._deadlocks for robot in conflict]
         away = np.delete(np.abs(traffic.points(x) - traffic.places), stuck)
         return self.remarks[0] if (away <= near).all() else ""
 
@@ -66,8 +66,8 @@ class Dispatcher:
         """Say for whom there is no plan."""
         names = self._traffic.task.objective.team.names if self._traffic else ()
         found = [deadlock_in_words(deadlock, names) for deadlock in self._deadlocks.values()]
-        for group, place in self._unsolved.items():
-            robots = listed(names[robot] for robot in sorted(group))
+        for conflict, place in self._unsolved.items():
+            robots = listed(names[robot] for robot in sorted(conflict))
             found.append(
                 f"{robots} are in each other's way near {in_words(place)}, with no plan yet"
             )
@@ -108,8 +108,8 @@ class Dispatcher:
             self._deadlocks = {}
             if task.absent != old.task.absent:
                 self._drop_plan()
-            elif self._escort and self._escort.obstructed(new):
-                self._escort = self._job = None  # waiting for each new plan would cost more
+            elif self._executor and self._executor.obstructed(new):
+                self._executor = self._job = None  # waiting for each new plan would cost more
         return True
 
     def _work(self, heard: TeamState, period: float) -> None:
@@ -122,19 +122,21 @@ class Dispatcher:
         self._driven += traffic.task.limits.reach(period)
         home = np.abs(points - traffic.places) < traffic.insets  # someone may have carried them
         self._deadlocks = {
-            group: pair
-            for group, pair in self._deadlocks.items()
+            conflict: pair
+            for conflict, pair in self._deadlocks.items()
             if not (home[pair.first] and home[pair.second])
         }
         starts = self._solution.starts.items()
         moved = any(abs(points[k] - start) > MOVED * traffic.insets[k] for k, start in starts)
-        if moved or (self._escort and self._escort.stalled):
+        if moved or (self._executor and self._executor.stalled):
             self._drop_plan()
-        elif self._escort and self._escort.done:
-            self._escort = self._job = None
+        elif self._executor and self._executor.done:
+            self._executor = self._job = None
         due = self._rounds >= SURVEY_ROUNDS and self._elapsed >= SURVEY_TIME
         if not self._job and (due or self._suspects or not self._surveyed):
-            work = self._escort.review(traffic, points) if self._escort else self._survey(points)
+            work = (
+                self._executor.review(traffic, points) if self._executor else self._survey(points)
+            )
             self._job = Job(work)
         if self._job:
             self._job.advance(STEPS_PER_SECOND * period)
@@ -147,13 +149,13 @@ class Dispatcher:
     def _drop_plan(self) -> None:
         """Give up the plan that is being made or driven. Its robots wait for the next."""
         self._suspects = self._suspects.union(
-            self._solution.starts, self._escort.robots if self._escort else ()
+            self._solution.starts, self._executor.robots if self._executor else ()
         )
-        self._escort = self._job = None
+        self._executor = self._job = None
         self._solution = Solution()
 
     def _survey(self, points: Array) -> Work[None]:
-        """Look for groups that are jammed, or will be, and plan for them."""
+        """Look for conflicts that are jammed, or will be, and plan for them."""
         traffic = self._traffic
         first = not self._surveyed
         assert traffic
@@ -164,14 +166,18 @@ class Dispatcher:
         least_gain = LEAST_GAIN * min(self._driven, 2 * traffic.insets.mean())
         routes = yield from traffic.routes(points)
         self._stalls.note_survey(routes)
-        groups = yield from traffic.groups(routes)
-        groups = [group for group in groups if not any(group & old for old in self._deadlocks)]
-        stalled = [] if self._resting else self._stalls.stalled(groups, traffic, points, least_gain)
+        conflicts = yield from traffic.conflicts(routes)
+        conflicts = [
+            conflict for conflict in conflicts if not any(conflict & old for old in self._deadlocks)
+        ]
+        stalled = (
+            [] if self._resting else self._stalls.stalled(conflicts, traffic, points, least_gain)
+        )
         jammed = []
-        for group in groups:
-            known = group in stalled or group & self._suspects
-            if known or (first and (yield from traffic.foresees_jam(group, routes))):
-                jammed.append(group)
+        for conflict in conflicts:
+            known = conflict in stalled or conflict & self._suspects
+            if known or (first and (yield from traffic.foresees_jam(conflict, routes))):
+                jammed.append(conflict)
         self._surveyed = True
         self._suspects = frozenset()
         if jammed:
@@ -192,14 +198,14 @@ class Dispatcher:
         if planned_on.floor is self._traffic.floor:
             self._deadlocks |= solution.deadlocks
         if solution.legs:
-            self._escort = Escort(solution, planned_on.insets)
-            if planned_on.floor is not self._traffic.floor and self._escort.obstructed(
+            self._executor = PlanExecutor(solution, planned_on.insets)
+            if planned_on.floor is not self._traffic.floor and self._executor.obstructed(
                 self._traffic
             ):
-                self._suspects = frozenset(self._escort.robots)
-                self._escort = None
+                self._suspects = frozenset(self._executor.robots)
+                self._executor = None
 
     def _leads(self, heard: TeamState, period: float) -> tuple[Lead, ...]:
-        if self._traffic and self._escort:
-            return self._escort.leads(self._traffic, self._traffic.points(heard.x), period)
+        if self._traffic and self._executor:
+            return self._executor.leads(self._traffic, self._traffic.points(heard.x), period)
         return tuple(Lead(robot) for robot in sorted({*self._solution.starts, *self._suspects}))

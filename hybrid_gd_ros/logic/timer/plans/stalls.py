@@ -1,4 +1,4 @@
-"""Which groups of robots are getting nowhere under the local rules."""
+"""Which conflicts of robots are getting nowhere under the local rules."""
 
 import math
 from collections import deque
@@ -9,7 +9,7 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.planning.lines import length_of
 from hybrid_gd_ros.geometry.planning.planner import FEW
 from hybrid_gd_ros.logic.step.state import TeamState
-from hybrid_gd_ros.problem.traffic import Group, Traffic
+from hybrid_gd_ros.problem.traffic import Conflict, Traffic
 
 PATIENCE = 2  # [surveys] without progress, for a small team in a narrow place
 CROWD_PATIENCE = 8  # the same in a large team, whose many short queues clear faster with no plan
@@ -58,28 +58,36 @@ class Stalls:
         self._ways.append(ways)
 
     def stalled(
-        self, groups: list[Group], traffic: Traffic, points: Array, least_gain: float
-    ) -> list[Group]:
-        """Return the groups whose routes have not shrunk by `least_gain` [m] in all, of late.
+        self, conflicts: list[Conflict], traffic: Traffic, points: Array, least_gain: float
+    ) -> list[Conflict]:
+        """Return the conflicts whose routes have not shrunk by `least_gain` [m] in all, of late.
 
         None counts while a crowd is still getting on. A plan would draw that in, and slow it.
         """
-        found = [group for group in groups if self._stalled(group, traffic, points, least_gain)]
-        flowing = [group for group in groups if len(group) > FEW and group not in found]
+        found = [
+            conflict
+            for conflict in conflicts
+            if self._stalled(conflict, traffic, points, least_gain)
+        ]
+        flowing = [
+            conflict for conflict in conflicts if len(conflict) > FEW and conflict not in found
+        ]
         return (
             []
-            if any(self._gain(group, CROWD_PATIENCE) > least_gain for group in flowing)
+            if any(self._gain(conflict, CROWD_PATIENCE) > least_gain for conflict in flowing)
             else found
         )
 
-    def _gain(self, group: Group, surveys: int) -> float:
-        """Return by how much [m] the last few surveys have bettered a group's least total way."""
-        sums = np.array(self._ways)[:, sorted(group)].sum(axis=1)
+    def _gain(self, conflict: Conflict, surveys: int) -> float:
+        """Return by how much [m] the last few surveys have bettered a conflict's least total way."""
+        sums = np.array(self._ways)[:, sorted(conflict)].sum(axis=1)
         earlier, lately = sums[:-surveys], sums[-surveys:]
         return float(earlier.min() - lately.min()) if len(earlier) else math.inf
 
-    def _stalled(self, group: Group, traffic: Traffic, points: Array, least_gain: float) -> bool:
-        robots = np.array(sorted(group))
+    def _stalled(
+        self, conflict: Conflict, traffic: Traffic, points: Array, least_gain: float
+    ) -> bool:
+        robots = np.array(sorted(conflict))
         hindered = robots[self._unhindered[robots] <= PATIENCE]
         if not len(hindered) or self._unbraked[robots].min() <= CROWD_PATIENCE:
             return False
@@ -87,4 +95,4 @@ class Stalls:
         patience = PATIENCE if len(points) <= FEW else CROWD_PATIENCE
         if traffic.clearance.width(points[hindered], 2 * narrow).min() > narrow:
             patience = OPEN_PATIENCE
-        return self._gain(group, patience) < least_gain
+        return self._gain(conflict, patience) < least_gain

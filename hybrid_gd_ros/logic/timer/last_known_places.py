@@ -8,7 +8,7 @@ from hybrid_gd_ros.logic.timer.roster import Roster
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 
-class Whereabouts:
+class LastKnownPlaces:
     """Tells a follower where its robot stood, so that it can check the pose that it reads.
 
     Agents keep what triggers say of this, and hand it to the next timer. So a robot and the timer

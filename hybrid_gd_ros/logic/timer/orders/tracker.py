@@ -6,7 +6,7 @@ from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.logic.messages import Phase
 from hybrid_gd_ros.logic.orders.order import OrderState, Report
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
-from hybrid_gd_ros.logic.timer.desk.progress import Progress
+from hybrid_gd_ros.logic.timer.orders.progress import Progress
 from hybrid_gd_ros.logic.timer.roster import Roster
 from hybrid_gd_ros.problem.decisions import DRIVEN
 from hybrid_gd_ros.scenario.scenario import Scenario
@@ -14,7 +14,7 @@ from hybrid_gd_ros.scenario.scenario import Scenario
 KEPT = 1000  # final reports; a sender asks for its own within seconds
 
 
-class Ledger:
+class OrderTracker:
     """Follows the one order that is under way, and keeps the final reports of the others."""
 
     def __init__(self, scenario: Scenario, roster: Roster) -> None:

@@ -13,7 +13,7 @@ PLANNING = 0.02  # [s]; more than it takes to decide an ordinary round
 _EARLY = 1e-9  # [s] by which a clock may ring before its time
 
 
-class Cadence:
+class TriggerClock:
     """Keeps the `deadline` of the next trigger. Every `now` is the timer's clock [s]."""
 
     def __init__(self, scenario: Scenario) -> None:

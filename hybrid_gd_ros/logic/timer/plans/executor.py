@@ -15,12 +15,14 @@ PATIENCE_WAY = 4.0  # [insets] that a robot could have driven; the same, for a s
 LEAD_DIGITS = 3  # significant ones of the smallest inset, to which a lead is rounded
 
 
-class Escort:
+class PlanExecutor:
     """Leads the robots of a solution, until the update law can take over."""
 
     def __init__(self, solution: Solution, insets: Array) -> None:
         legs = [leg for part in solution.legs.values() for leg in part]
-        self._passage = Passage(legs, insets, [robot for group in solution.legs for robot in group])
+        self._passage = Passage(
+            legs, insets, [robot for conflict in solution.legs for robot in conflict]
+        )
         self._left = self._passage.left
         self._patience = np.array([PATIENCE, PATIENCE_TIME, PATIENCE_WAY * insets.max()])
         self._idle = np.zeros(3)  # in the same units

@@ -27,7 +27,7 @@ class Turn:
     again: bool = False  # whether somebody needs a new block of it
 
 
-class Talkers:
+class TalkSchedule:
     """Runs every robot's own timer on the grid of rounds. The timer and the simulator share it.
 
     A robot talks in the last round that begins before its timer runs out. It talks sooner where

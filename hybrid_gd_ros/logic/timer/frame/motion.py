@@ -28,7 +28,7 @@ def _lags(heard: TeamState, frame: TeamFrame | None, absent: Collection[int] = (
     return lags
 
 
-class Carrier:
+class FrameMotion:
     """Moves the frame no faster than the robots follow it.
 
     Where the shape cannot be carried, the frame leaps ahead. Each robot then finds its own way to

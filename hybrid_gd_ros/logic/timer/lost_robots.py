@@ -14,7 +14,7 @@ from hybrid_gd_ros.scenario.scenario import Scenario
 CARRIED = 4  # [steps] by which a resting robot may have been moved before its block follows
 
 
-class Attendance:
+class LostRobots:
     """Judges the robots by their answers to triggers. `number` is that of the next round."""
 
     def __init__(self, scenario: Scenario, roster: Roster) -> None:

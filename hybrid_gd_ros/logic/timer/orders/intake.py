@@ -17,8 +17,8 @@ from hybrid_gd_ros.logic.orders.order import (
     Unreadable,
 )
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
-from hybrid_gd_ros.logic.timer.desk.ledger import Ledger
 from hybrid_gd_ros.logic.timer.frame.reshaping import Reshaping
+from hybrid_gd_ros.logic.timer.orders.tracker import OrderTracker
 from hybrid_gd_ros.logic.timer.roster import Roster
 from hybrid_gd_ros.problem.decisions import DRIVEN, Velocity
 from hybrid_gd_ros.problem.mission import goal_in_words, shape_in_words
@@ -32,14 +32,14 @@ OVERRULED = "cmd_vel took over from the last order, which was not finished"
 _NOUNS = {GoTo: "goal", Form: "shape", Cancel: "cancel"}
 
 
-class OrderDesk:
+class OrderIntake:
     """Accepts or refuses orders. Every `now` is the timer's clock [s]."""
 
     def __init__(self, scenario: Scenario, roster: Roster, dropped: Counter[str]) -> None:
         self._scenario = scenario
         self._roster = roster
         self._dropped = dropped
-        self.ledger = Ledger(scenario, roster)
+        self.ledger = OrderTracker(scenario, roster)
         self._forming = ""  # the id of the last Form that was accepted
         self._velocity = Velocity(0j)
         self._velocity_time = -math.inf

@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 import webbrowser
 from collections.abc import Callable
 from contextlib import suppress
@@ -24,6 +25,8 @@ from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.parse import from_source
 from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.views.page.documents import PageDocuments
+
+TIMER_EXIT = 2.0  # [s] in which a timer that got the same Ctrl-C has left
 
 
 class ViewNode(BareNode):
@@ -49,19 +52,31 @@ class ViewNode(BareNode):
         topics = Topics.under(self.get_namespace())
         self.subscribe(String, topics.team("scenario"), self._on_scenario, qos.LATCHED)
         self.subscribe(DiagnosticArray, topics.team("status"), self._on_status, qos.LISTENER)
+        self._triggers = topics.team("trigger")
         self._relay = Relay(self, topics)
         self.every(0.01, self._relay.poll)
         self.every(0.1, self._post)
 
-        self._server = Server(self._page.documents, self._relay.ask, host, port)
+        self._server = Server(self._page.documents, self._relay, host, port)
         url = self._server.url
         (announce or (lambda url: self.get_logger().info(f"The live page is at {url}")))(url)
         if browser and (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
 
     def close(self) -> None:
-        """Stop serving."""
-        self._server.close()
+        """Stop serving, and tell the tabs whether the run has ended too."""
+        self._server.close(ended=self._server.watched and self._timer_leaves())
+
+    def _timer_leaves(self) -> bool:
+        """Wait for the timer to leave DDS. One that was silent already may be out of reach."""
+        if not self._status.timer(self.now()):
+            return False
+        deadline = time.monotonic() + TIMER_EXIT
+        while self.count_publishers(self._triggers):
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(0.02)
+        return True
 
     def _on_status(self, message: Any) -> None:
         with suppress(Malformed):
@@ -87,6 +102,8 @@ class ViewNode(BareNode):
 
     def _post(self) -> None:
         timer = self._status.timer(self.now())
+        if timer:
+            self._relay.last_stop = timer.stop
         if self._offered and (not timer or timer.scenario == self._offered.fingerprint):
             self._follow(self._offered)
         onlooker = self._onlooker
@@ -99,4 +116,4 @@ class ViewNode(BareNode):
         else:
             moment = None
             note = self._note or "Waiting for the team's scenario."
-        self._page.update(timer, self._status.rows(self.now()), moment, note, self._relay.report)
+        self._page.update(timer, self._status.rows(self.now()), moment, note)

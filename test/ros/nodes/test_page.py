@@ -37,8 +37,7 @@ def test_a_click_moves_the_team_stop_stops_it_and_a_killed_agent_shows(stage):
         stage.start(plan["timer"], autostart=False)
         stage.until(lambda: stage.beats["timer"].ready and not text(page, "stale"))
         assert text(page, "title") == "<img src=x onerror=alert(1)>"
-        stroke(page, (2, 1))
-        stage.until(lambda: "not running" in text(page, "answer"))
+        stage.until(lambda: "not running" in text(page, "hint"))
 
         page.find_element("id", "start").click()
         stage.until(lambda: "arrived" in text(page, "headline"))
@@ -55,12 +54,12 @@ def test_a_click_moves_the_team_stop_stops_it_and_a_killed_agent_shows(stage):
         stage.until(page.find_element("id", "send").is_displayed)
         page.find_element("id", "send").click()
         stage.until(lambda: np.ptp(page.execute_script("return state.bodies"), axis=0)[1] > 1.98)
-        page.execute_script("command('goto', [0, 0, 1e308])")
+        page.execute_script("command('goto', 'Go', [0, 0, 1e308])")
         stage.until(lambda: "give radians" in text(page, "answer"))
-        page.execute_script("command('goto', [500, 0])")
+        page.execute_script("command(...goTo([500, 0]))")
         stage.until(lambda: re.search(r"\d{3} m left", text(page, "headline")))
         page.find_element("id", "cancel").click()
-        stage.until(lambda: page.execute_script("return state.order?.state") == "arrived")
+        stage.until(lambda: re.match("Cancel · .*halted", text(page, "order")))
         assert centre(page)[0] < 100
 
         page.find_element("id", "stop").click()
@@ -68,7 +67,7 @@ def test_a_click_moves_the_team_stop_stops_it_and_a_killed_agent_shows(stage):
         nodes["agent r2"].kill()
         stage.until(lambda: re.match(r"r2\s+lost\s+its agent is not heard", text(page, "robots")))
         view.send_signal(signal.SIGINT)
-        stage.until(lambda: "nothing from the page's server" in text(page, "stale"))
+        stage.until(lambda: "the team may go on" in text(page, "stale"))
         assert not [entry for entry in page.get_log("browser") if entry["source"] != "network"]
     assert stage.finish(view).code == 130
 
@@ -84,3 +83,15 @@ def test_a_run_goes_on_without_its_page(stage):
     stage.until(lambda: "goes on without the view" in run.files[1].read_text())
     stage.until_round(stage.beats["timer"].round + 10)
     assert run.poll() is None
+
+
+def test_after_ctrl_c_the_page_says_that_the_run_has_ended(stage):
+    quiet = {k: v for k, v in stage.environment.items() if not k.endswith("DISPLAY")}
+    run = stage.open([*COMMAND, "run", save(stage.folder, STEERED), "--view"], env=quiet)
+    with chromium() as page:
+        page.get(url_of(stage, run, 1))
+        stage.until(lambda: "arrived" in text(page, "headline"))
+        run.send_signal(signal.SIGINT)
+        stage.until(lambda: page.execute_script("return farewell"))
+        stage.until(lambda: text(page, "headline") != "arrived")
+        assert (text(page, "headline"), text(page, "stale")) == ("ended", "The run has ended.")

@@ -12,6 +12,7 @@ import numpy as np
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.plans.dispatcher import Dispatcher
+from hybrid_gd_ros.logic.timer.progress import Progress
 from hybrid_gd_ros.problem.decisions import Lead
 from hybrid_gd_ros.scenario.scenario import Scenario
 from support.puzzles import CELL, RADIUS, SPEED, arrival_time, instances, on_map, puzzle
@@ -77,7 +78,8 @@ def _store(count: int, seed: int) -> Scenario:
 def _rounds_to_plan(scenario: Scenario) -> list[float]:
     """Return the CPU time [s] of each round, from the first survey until robots are led."""
     mission, state = scenario.mission, TeamState.at_start(scenario)
-    dispatcher = Dispatcher(tuple(map(Lead, range(len(scenario.team)))))  # as after a restart
+    leads = tuple(map(Lead, range(len(scenario.team))))  # as after a restart
+    dispatcher = Dispatcher(Progress(scenario), leads)
     task, rounds = mission.task(mission.opening), []
     task.ways(state.x)  # as the timer does in its first round, with or without plans
     gc.freeze()  # as every node does once it has started

@@ -16,12 +16,13 @@ from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.logic.agent.agent import Agent
+from hybrid_gd_ros.logic.arrival import blocks_have_arrived
 from hybrid_gd_ros.logic.messages import Admission, Block, Phase, Run, Trigger
 from hybrid_gd_ros.logic.step.intent import Intent
-from hybrid_gd_ros.logic.step.state import Round, TeamState
+from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
+from hybrid_gd_ros.logic.timer.events import RoundBegins, RoundHeard
 from hybrid_gd_ros.logic.timer.rounds import team_state
-from hybrid_gd_ros.logic.timer.talk_schedule import TalkSchedule
 from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -72,7 +73,6 @@ class Replay:
         self._unsure: set[int] = set()  # robots whose replayed blocks rest on something unrecorded
         self._held: dict[int, Block] = {}  # each robot's, from its last turn to talk
         self._sure_held: set[int] = set()  # robots whose held blocks rest on nothing unrecorded
-        self._talkers = TalkSchedule(scenario)
         self._events = RecordedEvents(recorded.scenario, scenario)
         self.notes = self._events.notes  # on what a changed scenario could not repeat
 
@@ -118,18 +118,16 @@ class Replay:
     @cached_property
     def arrival(self) -> int | None:
         """The first round that begins within the scenario's tolerance."""
-        record = self.record
-        near = self._scenario.stop.near
-        last = len(self._scenario.mission.stages) - 1
-        return next(
-            (p.j for p in record.jumps if p.decisions.stage >= last and record.error(p) <= near),
-            None,
-        )
+        scenario = self._scenario
+        for jump in self.record.jumps:
+            last = scenario.mission.is_last(jump.decisions.stage)
+            if last and blocks_have_arrived(scenario, jump.decisions, self.record.error(jump)):
+                return jump.j
+        return None
 
     def _play(self, jump: Jump) -> Array:
         """Play the round that led to a jump, and return each robot's mark."""
         assert jump.marks is not None
-        team = self._scenario.team
         marks = jump.marks.copy()
         now = jump.t
         held = np.isin(marks, (Mark.BENCHED, Mark.LAGGING, Mark.NO_POSE))  # whatever the gain
@@ -144,15 +142,10 @@ class Replay:
         trigger.quiet = jump.quiet
         heard = self._heard
         self._heard = self._state(trigger.round)
-        if self.changed or jump.guessed:
-            trigger.snapshot = heard.snapshot(self._scenario.limits, self._talkers.ages)
         if self.changed:
-            self._events.repeat(trigger.round, jump.decisions, self._coordinator, heard)
-            trigger.decisions = self._coordinator.next_decisions(heard, jump.period, jump.absent)
-            self._choose_talkers(trigger)
-            self._heard = self._heard.holding(heard, trigger.quiet, team)
-            self._coordinator.observe(trigger.round, self._heard, None)
-            trigger.absent = {robot: tuple(self._agents[robot].x) for robot in jump.absent}
+            self._decide_anew(trigger, heard)
+        elif jump.guessed:
+            trigger.snapshot = heard.snapshot(self._scenario.limits, 1)
         self._decisions = trigger.decisions
         blocks = {}
         for robot, agent in enumerate(self._agents):
@@ -162,7 +155,7 @@ class Replay:
             if block and not block.unasked:
                 self._held[robot] = block
             if block and self.changed:
-                self._talkers.on_block(robot, block)
+                self._coordinator.talk.on_block(robot, block)
         for robot in blocks:
             agent = self._agents[robot]
             for other in agent.neighbourhood.needed:
@@ -177,12 +170,19 @@ class Replay:
             self._spread_doubt(jump, trigger, marks)
         return marks
 
-    def _choose_talkers(self, trigger: Trigger) -> None:
-        """Run the other scenario's own timers, if it has any."""
+    def _decide_anew(self, trigger: Trigger, heard: TeamState) -> None:
+        """Have the other scenario's timer decide a round, from what the recorded one was told."""
         coordinator = self._coordinator
-        round = Round(trigger.round, trigger.period, trigger.decisions, trigger.snapshot)
-        called = {*coordinator.watched, *trigger.absent}
-        trigger.quiet = self._talkers.choose(round, called, together=coordinator.needs_everyone)
+        self._events.repeat(trigger.round, trigger.decisions, coordinator, heard)
+        seen = trigger.decisions.seen if self._scenario.limits.radius else ()
+        told = RoundBegins(trigger.round, trigger.period, heard, absent=trigger.absent, seen=seen)
+        round = coordinator.begin_round(told._replace(called=trigger.absent))
+        trigger.decisions = round.decisions
+        trigger.snapshot = round.snapshot
+        trigger.quiet = dict(round.quiet)
+        trigger.absent = {robot: tuple(self._agents[robot].x) for robot in trigger.absent}
+        self._heard = self._heard.holding(heard, round.quiet, self._scenario.team)
+        coordinator.apply(RoundHeard(trigger.round, self._heard, None))
 
     def _spread_doubt(self, jump: Jump, trigger: Trigger, replayed: Array) -> None:
         """Find the robots whose steps in a round rested on something unrecorded.
@@ -258,6 +258,6 @@ class Replay:
                 decisions=decisions,
                 moves=state.moves,
                 behind=behind,
-                quiet=self._talkers.quiet if self.changed else jump.quiet,
+                quiet=self._coordinator.talk.quiet if self.changed else jump.quiet,
             )
         )

@@ -15,12 +15,14 @@ def judge_stages(record: Record, rises: list[Rise]) -> list[dict[str, Any]]:
     found = []
     if not scenario.mission.steerable:
         return []
-    shape = None  # of the stage before
+    before = Decisions()  # the last of the stage before
     for number, group in groupby(record.jumps, lambda jump: jump.decisions.stage):
         jumps = list(group)
         first, last = max(jumps[0].j - 1, 0), jumps[-1]
-        what = _describe(scenario.mission, last.decisions, shape)
-        shape = last.decisions.shape
+        what = _describe(
+            scenario.mission, last.decisions, ordered_shape(before, jumps[0].decisions)
+        )
+        before = last.decisions
         if scenario.stop.stay and number + 1 >= len(
             scenario.mission.stages
         ):  # leave out its idle time
@@ -41,14 +43,20 @@ def judge_stages(record: Record, rises: list[Rise]) -> list[dict[str, Any]]:
     return found
 
 
-def _describe(mission: Mission, decisions: Decisions, shape_before: Shape | None) -> str:
+def ordered_shape(before: Decisions, after: Decisions) -> Shape | None:
+    """Return the new shape of a stage, unless a goal only loosened one that a cancel had left."""
+    loosened = before.status.frozen and not (after.status.frozen or after.status.forming)
+    return after.shape if after.shape != before.shape and not loosened else None
+
+
+def _describe(mission: Mission, decisions: Decisions, shape: Shape | None) -> str:
     goal = mission.goal(decisions)
     if decisions.stage < len(mission.stages) or not goal:
         return str(mission.stage(decisions.stage))
     if decisions.order == DRIVEN:
         return f"live: driven by cmd_vel to {goal_in_words(goal)}"
-    if decisions.shape and decisions.shape != shape_before:
-        return f"live: form {shape_in_words(decisions.shape)}"
+    if shape:
+        return f"live: form {shape_in_words(shape)}"
     return f"live: to {goal_in_words(goal)}"
 
 

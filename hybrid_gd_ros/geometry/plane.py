@@ -4,6 +4,8 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 
+SPREADING_STEPS = 200
+
 
 def as_complex(x: Array) -> Array:
     """View blocks of two numbers as one complex number each."""
@@ -28,6 +30,20 @@ def cross(u: complex, v: complex) -> float:
 def capped(v: complex, length: float) -> complex:
     """Shorten a vector to at most this length."""
     return v if abs(v) <= length else v * (length / abs(v))
+
+
+def spread_apart(points: Array, radii: Array) -> Array:
+    """Push discs at these points apart until none overlaps. Their centre stays where it is."""
+    needed = radii[:, None] + radii
+    np.fill_diagonal(needed, 0)
+    for _ in range(SPREADING_STEPS):
+        apart = points[:, None] - points
+        distances = np.abs(apart)
+        if (distances >= needed).all():
+            break
+        short = (distances < needed) * (1.001 * needed - distances)
+        points = points + (short * apart / np.maximum(distances, 1e-12)).sum(axis=1) / 3
+    return points
 
 
 def in_words(point: complex) -> str:

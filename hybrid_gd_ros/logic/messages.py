@@ -143,6 +143,7 @@ class Heartbeat:
     body: tuple[float, ...] = ()  # where it is [m], if the agent has a fresh pose
     located: bool = True  # a follower has checked its pose against where the team last knew it
     places: Places = field(default_factory=dict)  # that an agent keeps for the next timer
+    absent: dict[int, tuple[float, ...]] = field(default_factory=dict)  # likewise
     team: tuple[str, ...] = ()  # the robots that a timer expects
     roles: tuple[str, ...] = ()  # and the nodes that it expects on each
     rules: int = RULES

@@ -132,6 +132,7 @@ class Decisions(NamedTuple):
     leads: tuple[Lead, ...] = ()  # of the robots that follow a plan, or wait for one
     deadlocks: tuple[Deadlock, ...] = ()
     ended: tuple[tuple[str, str], ...] = ()  # a digest of each recent order's id, and its outcome
+    edition: int = 0  # counts the times that an order has begun or ended
 
     @classmethod
     def of(cls, **fields: Any) -> "Decisions":
@@ -151,7 +152,7 @@ class Decisions(NamedTuple):
 
     def for_task(self) -> "Decisions":
         """Leave out what no task depends on, so that one task serves for many rounds."""
-        if not (self.leads or self.deadlocks or self.ended or any(self.status)):
+        if not (self.leads or self.deadlocks or self.edition or any(self.status)):
             return self
         groups = tuple(group._replace(status=GroupStatus()) for group in self.groups)
         return Decisions(groups, self.seen, self.quiet_steps)

@@ -104,7 +104,7 @@ class Traffic:
         return [conflict for conflict in conflicts if len(conflict) > 1]
 
     def foresees_jam(self, conflict: Conflict, routes: list[Array]) -> Work[bool]:
-        """Tell whether two of a conflict will meet where they cannot pass, so that it needs a plan."""
+        """Tell whether two robots will meet where they cannot pass, so that they need a plan."""
         robots = sorted(conflict)
         own = [routes[robot] for robot in robots]
         far = SHORT_WAY * 2 * self.insets[robots].mean()
@@ -113,7 +113,7 @@ class Traffic:
         return bool((yield from narrow_meetings(self.clearance, own, self.insets[robots])))
 
     def has_room(self, conflict: Conflict, routes: list[Array]) -> bool:
-        """Tell whether each of a conflict comes by a spot where any two could circle each other.
+        """Tell whether each robot comes by a spot where any two could circle each other.
 
         No two of them can then be in a deadlock, though they may still need a plan.
         """

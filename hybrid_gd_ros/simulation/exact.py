@@ -7,9 +7,9 @@ from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.descent.flow_and_jump import jump
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.logic.step.pipeline import Pipeline
-from hybrid_gd_ros.logic.step.state import Round, TeamState
+from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
-from hybrid_gd_ros.logic.timer.talk_schedule import TalkSchedule
+from hybrid_gd_ros.logic.timer.events import RoundBegins, RoundHeard
 from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.simulation.network import Network
 
@@ -35,19 +35,18 @@ def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = Non
     marks = None
     known = scenario.mission.task(scenario.mission.opening).evaluate(state.x)
     record.append(Jump(0, t, state.x, known[0], decisions=scenario.mission.opening))
-    talkers = TalkSchedule(scenario)
     for j in range(scenario.stop.rounds):
         period = scenario.schedule.period(j)
-        before = coordinator.decisions
-        decisions = coordinator.next_decisions(heard, period)
-        if before and decisions.stage != before.stage:
+        stage = coordinator.decisions.stage
+        round = coordinator.begin_round(RoundBegins(j, period, heard))
+        decisions = round.decisions
+        quiet = dict(round.quiet)
+        if decisions.stage != stage:
             known = scenario.mission.task(decisions).evaluate(state.x)
-        round = Round(j, period, decisions, heard.snapshot(scenario.limits, talkers.ages))
-        quiet = talkers.choose(round, coordinator.watched, together=coordinator.needs_everyone)
-        talkers.hear_all()
+        coordinator.talk.hear_all()
         heard = state.holding(heard, quiet, scenario.team)
         if len(quiet) < len(scenario.team):  # or else the timer hears nothing
-            coordinator.observe(j, heard, marks, None if quiet else known)
+            coordinator.apply(RoundHeard(j, heard, marks, None if quiet else known))
         state, marks = pipeline.step(round, state, direction=known[1], held=heard)
         t += period
         known = scenario.mission.task(decisions).evaluate(jump(state.x))
@@ -67,7 +66,7 @@ def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = Non
         )
         if progress:
             progress(j + 1)
-        if coordinator.ends_offline:
+        if coordinator.ends_offline():
             break
-    record.end = coordinator.ends_offline or End.ROUNDS
+    record.end = coordinator.ends_offline() or End.ROUNDS
     return record

@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -88,8 +89,10 @@ class Network:
         `offline` says that no goal will come, so that a team that stays ends once it has arrived.
         """
         reached = 0
+        outages = self.scenario.faults.outages if self.scenario.faults else ()
         for timer in self.timers:
             timer.offline = offline
+            timer.gone_for_good = {outage.robot for outage in outages if outage.end == math.inf}
         while not any(
             timer.end and self.builder.has_round(timer.next_round) for timer in self.timers
         ):

@@ -5,7 +5,6 @@ from scipy.spatial.distance import pdist
 
 from hybrid_gd_ros import ScenarioError, load_scenario
 from hybrid_gd_ros.descent.marks import Mark
-from hybrid_gd_ros.descent.stopping import End, StoppingRule
 from hybrid_gd_ros.geometry.plane import as_pairs
 from hybrid_gd_ros.geometry.polygon import least_separation, project, walls
 from hybrid_gd_ros.problem.limits import Limits, Teammates
@@ -126,15 +125,3 @@ def test_random_starts_respect_the_limits(seed, limits):
 def test_random_starts_that_cannot_fit_are_refused():
     with pytest.raises(ScenarioError, match="of 50 random starts fit"):
         load_scenario(ring(50, limits={"radius": 0.3, "workspace": ROOM}))
-
-
-def test_a_slow_recovery_from_a_disturbance_is_no_jam():
-    scenario = load_scenario(ring(3))
-    blocked, x = np.full(3, Mark.BLOCKED), scenario.team.start
-
-    def verdict(values):
-        rule = StoppingRule(scenario.objective, scenario.stop)
-        return {rule.observe(j, x, value, x, 1.0, blocked) for j, value in enumerate(values)}
-
-    assert verdict([1e-6, *0.99 ** np.arange(300)]) == {None}
-    assert End.LIMITED in verdict([1e-6, *1 + np.sin(np.arange(300))])

@@ -115,7 +115,9 @@ def read(text, like):
     if isinstance(like, Trigger):
         period = SimpleNamespace(sec=0, nanosec=round(like.period * 1e9))
         return labels.read_trigger(SimpleNamespace(source=text, time_ref=period), TEAM)
-    state = SimpleNamespace(header=SimpleNamespace(frame_id=text), position=like.x.tolist())
+    state = SimpleNamespace(
+        header=SimpleNamespace(frame_id=text), position=[] if like.x is None else like.x.tolist()
+    )
     if isinstance(like, Admission):
         return labels.read_admission(state, 2)
     state.velocity = [] if like.move is None else like.move.tolist()

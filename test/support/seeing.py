@@ -76,7 +76,7 @@ class Lab(Floor):
 
     @property
     def seen(self):
-        return self.timers[0]._coordinator.decisions.seen
+        return self.timers[0].decisions.seen
 
     def status(self):
         return self.timers[0].heartbeat(self.now).problem

@@ -102,7 +102,7 @@ class TeamSite(Site):
         floor, timer = self.floor, self.floor.timers[0]
         for step in np.diff(np.linspace(0, seconds, 2 + int(4 * seconds))):
             floor.wait(step)
-            timer.follow_order(floor.now)
+            timer.follow_orders(floor.now)
         heard = floor.status.timer(floor.now), floor.status.rows(floor.now)
         self.page.update(*heard, floor.moment(), "")
         for order in list(self.commands):

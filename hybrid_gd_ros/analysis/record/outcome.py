@@ -19,6 +19,8 @@ _ENDS = {
     "refuted": "Stopped after {}: the beta or K given for a python term proved false, so nothing "
     "is certified.",
     "rounds": "Not converged after {}, which is all that `stop.rounds` allows.",
+    "absent": "Not converged: after {}, the team can get no further without the robots that "
+    "are gone for good.",
     "unfinished": "Not converged in the {} up to here; the run had not ended.",
 }
 SHOWN_ROBOTS = 12

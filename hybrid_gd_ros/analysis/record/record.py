@@ -3,6 +3,7 @@
 import bisect
 import math
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.geometry.polygon import least_separation
+from hybrid_gd_ros.logic.arrival import blocks_have_arrived
 from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.step.obstacles import round_task
 from hybrid_gd_ros.logic.step.snapshot import Snapshot
@@ -160,14 +162,14 @@ class Record:
         A last round may loosen the bound on the distance, but cannot leave the tolerance.
         """
         task = self.task(jump)
-        near = self.scenario.stop.near
         decisions = jump.decisions
-        if decisions.goal or decisions.waited < self.scenario.mission.stage(decisions.stage).wait:
+        within = partial(blocks_have_arrived, self.scenario, decisions)
+        if not within(0):
             return False
         if jump.absent and not self.scenario.mission.is_last(decisions.stage):
             left = round_task(self.scenario, decisions, jump.absent)
             return decisions.stage < self.jumps[-1].decisions.stage and not left.covered.any()
-        if self.error(jump) <= near and not jump.unknown:
+        if within(self.error(jump)) and not jump.unknown:
             return True
         last = self.jumps[-1].decisions.stage
         if not (
@@ -175,7 +177,7 @@ class Record:
             or (decisions.stage == last and self.end is End.CONVERGED)
         ):
             return False
-        return bool(jump.unknown) or not task.objective.convex or task.distance(jump.x) <= near
+        return bool(jump.unknown) or not task.objective.convex or within(task.distance(jump.x))
 
     def summary(self) -> dict[str, Any]:
         """Return what `--json` prints of a run."""

@@ -212,9 +212,10 @@ class Agent:
         beat.decisions = self._trigger.decisions  # a stopped team may have been told to cancel
         beat.strayed = bool(self._body and self._body.strayed)
         beat.body = self._last_body if self._body and self._body.fresh(now) else ()
-        if self._body and beat.timer_silent:
+        if beat.timer_silent:
+            beat.absent = self._trigger.absent
             beat.places = last_places(self._trigger)
-            if self._body.placed:
+            if self._body and self._body.placed:
                 beat.places[self.robot] = complex(*self.x)
         beat.state = self.state.value
         beat.details["block"] = " ".join(f"{value:.3f}" for value in self.x[:6])

@@ -24,6 +24,7 @@ class Round(NamedTuple):
     decisions: Decisions
     snapshot: Snapshot | None = None
     absent: Mapping[int, Sequence[float]] = {}  # with their last blocks
+    quiet: Mapping[int, int] = {}  # with the rounds of their held blocks
 
 
 @dataclass

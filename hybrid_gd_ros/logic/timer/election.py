@@ -38,6 +38,11 @@ class Election:
             if len(self._obeyed) > MOST_NODES:
                 del self._obeyed[min(self._obeyed, key=self._obeyed.__getitem__)]
 
+    @property
+    def alone(self) -> bool:
+        """Whether no other timer has ever been heard."""
+        return self._heard == -math.inf
+
     def contested(self, now: float) -> bool:
         """Tell whether another timer is up."""
         return recent(self._heard, now)

@@ -30,18 +30,19 @@ class LastKnownPlaces:
         for beat in sorted(beats, key=lambda beat: beat.round):
             self._inherited |= beat.places
 
-    def tell(self, trigger: Trigger, now: float) -> None:
-        """Add to a trigger whose pose is still unchecked, and the places that its snapshot lacks.
+    def unlocated(self, number: int, now: float) -> tuple[int, ...]:
+        """Return the robots whose poses are still unchecked when round `number` is next.
 
         A silent follower counts as unchecked, since a new one may be up and not yet discovered.
         """
-        if not trigger.round:
-            return
-        for robot, member in enumerate(self._members):
-            located = recent(self._located[robot], now)
-            if not located:
-                trigger.unlocated += (robot,)
-            if located and member.block and trigger.snapshot:
+        robots = range(len(self._members) if number else 0)
+        return tuple(robot for robot in robots if not recent(self._located[robot], now))
+
+    def tell(self, trigger: Trigger, now: float) -> None:
+        """Say in a trigger whose pose is unchecked, and give the places that its snapshot lacks."""
+        trigger.unlocated = self.unlocated(trigger.round, now)
+        for robot, member in enumerate(self._members if trigger.round else ()):
+            if robot not in trigger.unlocated and member.block and trigger.snapshot:
                 continue
             if member.block:
                 trigger.places[robot] = complex(*member.block.x)

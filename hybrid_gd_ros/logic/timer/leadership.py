@@ -52,5 +52,9 @@ class Leadership:
     def _last_decisions(self, beats: Sequence[Heartbeat]) -> Decisions | None:
         admits = self._scenario.mission.admits
         known = [beat for beat in beats if beat.decisions != Decisions() and admits(beat.decisions)]
-        newest = max(known, key=lambda beat: (beat.decisions.stage, beat.round), default=None)
+        newest = max(known, key=_recency, default=None)
         return newest.decisions if newest else None
+
+
+def _recency(beat: Heartbeat) -> tuple[int, int, int]:
+    return beat.decisions.edition, beat.decisions.stage, beat.round

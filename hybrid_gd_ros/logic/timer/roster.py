@@ -36,6 +36,12 @@ class Member:
         """When it last did all that a trigger asked of it."""
         return max(self.answered, self.excused)
 
+    def body_gap(self, now: float) -> float:
+        """Return how far [m] its body is from its block. That is infinite if either is unknown."""
+        if not (self.beat and self.beat.body and self.block and recent(self.heard, now)):
+            return math.inf
+        return math.dist(self.beat.body, self.block.x)
+
 
 class Roster:
     """The members of a team. The first agent of a name counts until it falls silent."""
@@ -72,13 +78,11 @@ class Roster:
             member.beat = beat
             member.heard = now
 
-    def free_team(self, now: float) -> list[Heartbeat]:
-        """Return every robot's heartbeat, once all are up and none follows a living timer."""
-        beats = [
-            member.beat for member in self.members if member.beat and recent(member.heard, now)
-        ]
-        whole = len(beats) == len(self.members) and all(beat.timer_silent for beat in beats)
-        return beats if whole else []
+    def free_agents(self, now: float) -> dict[int, Heartbeat]:
+        """Return the heartbeat of each robot that is up, unless one follows a living timer."""
+        members = enumerate(self.members)
+        beats = {robot: m.beat for robot, m in members if m.beat and recent(m.heard, now)}
+        return beats if all(beat.timer_silent for beat in beats.values()) else {}
 
     def is_wild(self, robot: int, block: Block) -> bool:
         """Tell whether a robot with a speed limit has leapt so far that no plan could hold it."""

@@ -1,13 +1,13 @@
 """Puts the blocks that the timer hears together into whole rounds."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.logic.messages import Block
-from hybrid_gd_ros.logic.step.state import TeamState
+from hybrid_gd_ros.logic.step.state import Round, TeamState
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 DEPTH = 4  # rounds that a late block is waited for
@@ -28,7 +28,7 @@ class RoundCollector:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._rounds: dict[int, dict[int, Block]] = {}
-        self._quiet: dict[int, Mapping[int, int]] = {}  # by round, as its trigger said
+        self._told: dict[int, Round] = {}  # what the last few triggers said
         self._held: dict[int, Block] = {}  # each robot's last
         self.last = -1  # the last whole round
 
@@ -36,10 +36,14 @@ class RoundCollector:
         """Tell whether a whole round was heard lately, while round `number` is next."""
         return self.last >= max(number - 2 * DEPTH, 0)
 
-    def expect(self, number: int, quiet: Mapping[int, int]) -> None:
-        """Note who is quiet in a round. It is whole with the blocks that the team holds of them."""
-        self._quiet[number] = quiet
-        self._quiet.pop(number - 2 * DEPTH, None)
+    def expect(self, round: Round) -> None:
+        """Note a round. It is whole with the blocks that the team holds of its quiet robots."""
+        self._told[round.number] = round
+        self._told.pop(round.number - 2 * DEPTH, None)
+
+    def edition(self, number: int) -> int:
+        """Return the edition of the decisions that a robot has, if it answers a round."""
+        return self._told[number].decisions.edition if number in self._told else 0
 
     def on_block(
         self, robot: int, block: Block, absent: Collection[int] = ()
@@ -55,7 +59,7 @@ class RoundCollector:
         heard[robot] = block
         if len(self._rounds) > DEPTH:
             del self._rounds[min(self._rounds)]
-        quiet = self._quiet.get(block.round, {})
+        quiet = self._told[block.round].quiet if block.round in self._told else {}
         for other, sent in quiet.items():
             if other in self._held and self._held[other].round == sent:
                 heard[other] = self._held[other]

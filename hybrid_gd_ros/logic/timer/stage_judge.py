@@ -1,4 +1,4 @@
-"""Whether the team has finished a stage, and if not, whether it ever will."""
+"""Whether a group has finished its stage, and if not, whether it ever will."""
 
 import math
 from dataclasses import replace
@@ -6,121 +6,100 @@ from dataclasses import replace
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.descent.marks import Mark
-from hybrid_gd_ros.descent.stopping import End, StopCriteria, StoppingRule
+from hybrid_gd_ros.descent.stopping import End, StoppingRule
+from hybrid_gd_ros.logic.arrival import blocks_have_arrived
 from hybrid_gd_ros.logic.step.intent import placed_in
 from hybrid_gd_ros.logic.step.obstacles import Absent, round_task
 from hybrid_gd_ros.logic.step.state import TeamState
-from hybrid_gd_ros.logic.timer.hold_ups import HoldUp
+from hybrid_gd_ros.logic.timer import ladder
+from hybrid_gd_ros.logic.timer.events import RoundHeard
+from hybrid_gd_ros.logic.timer.progress import Progress
 from hybrid_gd_ros.problem.decisions import Decisions, Goal
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.scenario.scenario import Scenario
 
-WAY_EVERY = 5  # [rounds] between measurements of the robots' routes, which take time
 
+class StageJudge:
+    """Judges the rounds in which every robot that is present was heard."""
 
-class Arrival:
-    """Judges one stage, from the rounds in which every robot that is present was heard."""
-
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, progress: Progress) -> None:
         self._scenario = scenario
-        self._rule: StoppingRule | None = None
-        self._hold_up = HoldUp()
-        self.arrived = False
-        self.missed_goal: Goal | None = None  # where the team should have settled, and did not
-        self.needs_everyone = False  # the held blocks suggest an end, which all must confirm
+        self._progress = progress
         self._last: tuple[Task, Array, float, float] | None = None  # with x, L and the error
+        self.restart()
 
     def restart(self) -> None:
-        """Judge anew, since the team has been sent on."""
-        self._rule = None
-        self._hold_up = HoldUp()
-        self.arrived = False
-        self.missed_goal = None
-        self.needs_everyone = False
+        """Judge anew, since the group has been sent on."""
+        self._rule: StoppingRule | None = None
+        self.missed_goal: Goal | None = None  # where the group should have settled, and did not
+        self.needs_everyone = False  # the held blocks suggest an end, which all must confirm
+        self.obstruction = ""  # which absent robot or other obstacle keeps whom from its place
 
-    def observe(
-        self,
-        j: int,
-        decisions: Decisions,
-        absent: Absent,
-        state: TeamState,
-        marks: "Array | None",
-        known: tuple[float, Array] | None,
-    ) -> End | None:
-        """Judge jump j, and return how the stage has ended, if it has.
-
-        Args:
-            j: The jump.
-            decisions: Those in force.
-            absent: The robots that the team goes on without.
-            state: The team at that jump.
-            marks: What each robot did in the round before.
-            known: L and ∇L at the blocks, where the caller has them already.
-        """
-        scenario = self._scenario
-        task = round_task(scenario, decisions, absent)
-        if absent:
-            state = _without(absent, task, state)
-        marks = _heard_marks(marks, [*state.quiet, *absent])
+    def judge(self, decisions: Decisions, absent: Absent, round: RoundHeard) -> End | None:
+        """Return how the stage has ended, if it has."""
+        task = round_task(self._scenario, decisions, absent)
+        state = _without(absent, task, round.state) if absent else round.state
         x = state.placed(decisions.frame)
         at_blocks = not (decisions.frame or state.has_points)
-        value, direction = known if known and at_blocks else task.evaluate(x)
+        value, direction = round.known if round.known and at_blocks else task.evaluate(x)
         lag = 0.0 if at_blocks else float(np.linalg.norm(x - state.x))
         error = task.error(x, direction) + lag
         shown = task.evaluate(state.x)[0] if lag and task.has_routes else value
         self._last = task, x, shown, error
 
-        wait = scenario.mission.stage(decisions.stage).wait
-        if wait or self.arrived:
-            end = End.CONVERGED if decisions.waited >= wait else None
-        else:
-            at_worst = error * task.certificate.overrun  # after the round that is under way
-            end = self._stopping_rule(task).observe(
-                j,
-                task.local(x),
-                task.law.energy(value, state.moves),
-                direction,
-                math.hypot(at_worst, task.law.coasting(state.moves), self._pressing(state)),
-                marks if task.limits.confine else None,
-                _way_left(j, task, state.x),
-            )
-            end = self._held_up(task, state.x, marks) or end
-            self.needs_everyone = bool(state.quiet) and end in (End.CONVERGED, End.LIMITED)
-            if self.needs_everyone:
-                return None
-        if end is End.CONVERGED and not (decisions.goal or self.arrived):
-            self.missed_goal = self._drifted(task, x)
-            self.arrived = not self.missed_goal
-        return None if end is End.CONVERGED and not self.arrived else end
+        if decisions.status.arrived or not task.has_obstacles:
+            self.obstruction = ""
+        elif not round.number % self._progress.spacing:
+            self.obstruction = task.arrived().obstruction(state.x)
+        if decisions.status.arrived or self._scenario.mission.stage(decisions.stage).wait:
+            return End.CONVERGED if blocks_have_arrived(self._scenario, decisions, 0) else None
 
-    def in_words(self) -> dict[str, str]:
-        """Return the last L and error [m] for people. What is only rounding reads 0."""
+        at_worst = error * task.certificate.overrun  # after the round that is under way
+        at_worst = math.hypot(at_worst, task.law.coasting(state.moves), self._pressing(state))
+        there = self._may_end(decisions) and blocks_have_arrived(
+            self._scenario, decisions, at_worst
+        )
+        self._rule = self._rule or StoppingRule(task.optimisation.written, self._scenario.stop)
+        end = self._rule.observe(round.number, task.local(x), direction, at_worst, there=there)
+        if not end and self._may_end(decisions) and self._scenario.mission.has_intents:
+            end = self._held(task, state, task.law.energy(value, state.moves), round.marks)
+        self.needs_everyone = bool(state.quiet) and end in (End.CONVERGED, End.LIMITED)
+        if end is End.CONVERGED and not self.needs_everyone:
+            self.missed_goal = self._drifted(task, x)
+        return None if self.needs_everyone or self.missed_goal else end
+
+    def figures(self) -> dict[str, float]:
+        """Return the last L and error [m], if any. What is only rounding reads 0."""
         if not self._last:
             return {}
         task, x, value, error = self._last
-        value = value if abs(value) > task.rounding(x) else 0
-        error = 0 if error < task.limits.pad else error
-        return {"L": f"{value:.6g}", "error": f"{error:.3g}"}
+        return {
+            "L": value if abs(value) > task.rounding(x) else 0.0,
+            "error": 0.0 if error < task.limits.pad else error,
+        }
 
-    def _stopping_rule(self, task: Task) -> StoppingRule:
-        self._rule = self._rule or StoppingRule(task.optimisation.written, self._stop(task))
-        return self._rule
-
-    def _stop(self, task: Task) -> StopCriteria:
+    def _may_end(self, decisions: Decisions) -> bool:
         """A stage that others follow must end, even where no tolerance ends the run."""
         stop = self._scenario.stop
-        final = task.decisions.stage + 1 == len(self._scenario.mission.stages) and not stop.stay
-        return stop if final else replace(stop, tolerance=stop.near)
+        return bool(
+            stop.tolerance or stop.stay or not self._scenario.mission.is_last(decisions.stage)
+        )
 
-    def _held_up(self, task: Task, x: Array, marks: "Array | None") -> End | None:
+    def _held(
+        self, task: Task, state: TeamState, value: float, marks: "Array | None"
+    ) -> End | None:
         """A mission goes on past a place that an absent robot has taken, but never ends so."""
-        if not task.has_obstacles:
-            return None
-        more = not self._scenario.mission.is_last(task.decisions.stage)
-        if more and not task.decisions.goal and self._hold_up.as_near_as_may_be(task, x, marks):
+        progress = self._progress
+        robots = task.present
+        spectrum = task.optimisation.written.spectrum
+        curvature = spectrum.beta_plus or spectrum.K / len(self._scenario.team)
+        least = 0.005 * curvature * self._scenario.stop.near**2
+        progress.note_heard(robots, value, least, marks)
+        more = not (self._scenario.mission.is_last(task.decisions.stage) or task.decisions.goal)
+        if more and ladder.is_as_near_as_may_be(progress, robots, task, state.x):
             return End.CONVERGED
-        return End.LIMITED if self._hold_up.shut_in(task, x) else None
+        jammed = ladder.is_jammed(progress, robots, task, least, shut=bool(self.obstruction))
+        return End.LIMITED if jammed and task.limits.confine else None
 
     def _pressing(self, state: TeamState) -> float:
         """Estimate how far [m] robots may yet give way in the round that follows a verdict."""
@@ -148,18 +127,3 @@ def _without(absent: Absent, task: Task, state: TeamState) -> TeamState:
         if intents:
             intents[robot] = placed_in(task.decisions.frame, x[block])
     return replace(state, x=x, intents=intents)
-
-
-def _heard_marks(marks: "Array | None", unheard: list[int]) -> "Array | None":
-    """Take the quiet and the absent robots to have stepped freely, so they delay no verdict."""
-    if marks is not None and unheard:
-        marks = marks.copy()
-        marks[unheard] = Mark.STEP
-    return marks
-
-
-def _way_left(j: int, task: Task, x: Array) -> float | None:
-    """Sum the robots' routes [m]. It is infinite in rounds that skip the measurement."""
-    if not task.has_routes:
-        return None
-    return math.inf if j % WAY_EVERY else float(task.ways(x).sum())

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.logic.messages import (
@@ -15,9 +16,13 @@ from hybrid_gd_ros.logic.messages import (
     Phase,
     Run,
     Trigger,
+    recent,
 )
+from hybrid_gd_ros.logic.orders import outcomes
 from hybrid_gd_ros.logic.orders.order import (
     OUTDATED_START,
+    Cancel,
+    Form,
     GoTo,
     Order,
     OrderState,
@@ -27,24 +32,28 @@ from hybrid_gd_ros.logic.orders.order import (
     Stop,
 )
 from hybrid_gd_ros.logic.timer.autostart import Autostart
-from hybrid_gd_ros.logic.timer.composer import Composer
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
 from hybrid_gd_ros.logic.timer.election import Election
+from hybrid_gd_ros.logic.timer.events import RoundBegins, RoundHeard
 from hybrid_gd_ros.logic.timer.last_known_places import LastKnownPlaces
 from hybrid_gd_ros.logic.timer.leadership import Leadership
 from hybrid_gd_ros.logic.timer.lost_robots import LostRobots
-from hybrid_gd_ros.logic.timer.orders.intake import OrderIntake
+from hybrid_gd_ros.logic.timer.mission_facts import mission_facts
+from hybrid_gd_ros.logic.timer.orders.reports import ReportBook
+from hybrid_gd_ros.logic.timer.orders.teleop import Teleop
+from hybrid_gd_ros.logic.timer.orders.tracker import OrderTracker
 from hybrid_gd_ros.logic.timer.readiness import Readiness
 from hybrid_gd_ros.logic.timer.roster import Roster
 from hybrid_gd_ros.logic.timer.rounds import RoundCollector
+from hybrid_gd_ros.logic.timer.sightings import Sightings
 from hybrid_gd_ros.logic.timer.standing_stop import StandingStop, stop_report
 from hybrid_gd_ros.logic.timer.state import TimerState
-from hybrid_gd_ros.logic.timer.talk_schedule import TalkSchedule
 from hybrid_gd_ros.logic.timer.trigger_clock import TriggerClock
-from hybrid_gd_ros.problem.decisions import Goal, Velocity
+from hybrid_gd_ros.problem.decisions import Decisions, Goal, Velocity
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 SHOWN_PROBLEMS = 8
+TAKING_UP = 2 * SILENCE  # [s] in which a restarted timer gathers a team that is all there
 
 
 class Timer:
@@ -61,22 +70,34 @@ class Timer:
         self.next_round = 0
         self.end: End | None = None
         self.offline = False  # in a simulation no goal will come, so a team that stays may end
+        self.gone_for_good: Collection[int] = ()  # robots that will not return to a simulation
         self._born = math.inf
         self._serial = 0
 
         self._election = Election(instance, scenario.fingerprint)
         self._leadership = Leadership(scenario, instance)
         self._roster = Roster(scenario)
-        lost = LostRobots(scenario, self._roster)
+        self._lost = LostRobots(scenario, self._roster)
         self._places = LastKnownPlaces(scenario, self._roster)
         self._autostart = Autostart(enabled=autostart, wait_for=wait_for)
         self._clock = TriggerClock(scenario)
-        self._talkers = TalkSchedule(scenario)
-        self._composer = Composer(scenario, self._roster, lost, self._places, self._talkers)
-        self._readiness = Readiness(scenario, self._roster, lost, self._election)
-        self._rounds = RoundCollector(scenario)
-        self._coordinator = Coordinator(scenario)
-        self._orders = OrderIntake(scenario, self._roster, self.dropped)
+        self._readiness = Readiness(scenario, self._roster, self._lost, self._election)
+        self._teleop = Teleop(scenario, self.dropped)
+        self._reports = ReportBook()
+        self._begin(None)
+
+    def _begin(self, decisions: Decisions | None) -> None:
+        """Build all that belongs to one run, from the decisions that were handed over, if any."""
+        self._coordinator = Coordinator(self.scenario, decisions)
+        self._rounds = RoundCollector(self.scenario)
+        self._sightings = Sightings(self.scenario.limits, self.decisions.seen)
+        self._orders = OrderTracker(self.scenario, self._roster, self._coordinator, self._reports)
+        self._reports.take_over(self.decisions)
+
+    @property
+    def decisions(self) -> Decisions:
+        """All that the next timer would need to know."""
+        return self._coordinator.decisions
 
     @property
     def run(self) -> Run | None:
@@ -112,7 +133,7 @@ class Timer:
             self.phase = Phase.RUNNING
             self._clock.deadline = now
             for stop in self.standing_stop.orders:
-                self._orders.ledger.close(stop, OrderState.REPLACED, "Lifted by a later start.")
+                self._reports.put(Report(stop, OrderState.REPLACED, "Lifted by a later start."))
             self.standing_stop = self.standing_stop.lifted()
         warnings = "".join(f"\nWarning: {warning}." for warning in self._roster.warnings())
         return True, f"Running from round {self.next_round}.{warnings}"
@@ -124,7 +145,7 @@ class Timer:
         self.phase = Phase.STOPPED
         self.standing_stop = self.standing_stop.renewed(order_id)
         self._autostart.enabled = False
-        self._orders.end_drive()
+        self._teleop.end_drive()
         self._clock.interrupt(now)
         return True, self.stop_report().message
 
@@ -146,7 +167,7 @@ class Timer:
             current = self.standing_stop.yields_to(order.lifts)
             done, message = self.start(now) if current else (False, OUTDATED_START)
             state = OrderState.ARRIVED if done else OrderState.REFUSED
-            return self._orders.ledger.close(order.id, state, message)
+            return self._reports.put(Report(order.id, state, message, progress=float(done)))
         return self.on_order(order)
 
     def on_goal(self, goal: Goal, frame: str = "") -> tuple[bool, str]:
@@ -155,27 +176,46 @@ class Timer:
         return report.state is OrderState.ACCEPTED, report.message
 
     def answers(self, order: Order, now: float) -> bool:
-        """Tell whether an order is for this timer. Until it leads, it knows of no earlier one."""
+        """Tell whether an order is for this timer. If not, its sender will repeat it.
+
+        Until it leads, it knows of no earlier order. While it takes a run up, it would refuse one.
+        """
+        if isinstance(order, GoTo | Form | Cancel) and recent(self._born, now, TAKING_UP):
+            about_to_start = self._autostart.enabled and self.phase is Phase.WAITING
+            under_way = any(member.beat and member.beat.round for member in self._roster.members)
+            if under_way and (about_to_start or not self._roster.all_heard):
+                return False
         return self.in_charge(now) and bool(self.run or not isinstance(order, Query))
 
     def on_order(self, order: Order) -> Report:
         """Accept or refuse an order, or repeat the report on one that is known."""
-        return self._orders.on_order(order, self._final_phase, self._coordinator)
+        if known := self.report(order.id):
+            return known
+        report = self._orders.answer(order, self._final_phase)
+        if not report.final:
+            self._teleop.end_drive()
+        return report
 
-    def follow_order(self, now: float) -> Report | None:
-        """Judge the order that is under way, and return the report on it."""
-        hindrances = self._causes(now) if self._coordinator.order else []
-        return self._orders.ledger.follow(self._final_phase, self._coordinator, hindrances, now)
+    def may_tell(self, report: Report, now: float) -> bool:
+        """Tell whether a report may be sent now. If not, `follow_orders` returns it later."""
+        return self._reports.may_tell(report, now)
+
+    def follow_orders(self, now: float) -> list[Report]:
+        """Judge the orders that are under way, and return the reports that are due."""
+        if outcomes.is_under_way(self.decisions):
+            self._orders.follow(self._final_phase, self._causes(now), now)
+        return self._reports.news(self.decisions, now)
 
     def report(self, order_id: str) -> Report | None:
         """Return the last report on an order, if it is known."""
         if order_id in self.standing_stop.orders:
             return self.stop_report(order_id)
-        return self._orders.ledger.get(order_id)
+        return self._reports.get(order_id, self.decisions)
 
     def on_velocity(self, velocity: Velocity, now: float) -> None:
         """Take a velocity of the team."""
-        self._orders.on_velocity(velocity, self.phase, self._coordinator, now)
+        if self.phase is Phase.RUNNING:
+            self._teleop.on_velocity(velocity, self.decisions, now)
 
     def on_heartbeat(self, beat: Heartbeat, now: float) -> tuple[int, Admission] | None:
         """Return an admission to publish, and the robot that it is for."""
@@ -191,7 +231,9 @@ class Timer:
         self._roster.on_heartbeat(robot, beat, now)
         if beat.role == "follower" and beat.scenario == self.scenario.fingerprint:
             self._places.on_follower(robot, beat, now)
-            self._coordinator.sightings.on_sighting(robot, beat.sighting)
+            self._sightings.on_sighting(robot, beat.sighting)
+        if beat.timer == self.instance:
+            self._reports.on_echo(min(beat.decisions.edition, self.decisions.edition))
         admission = self._admit(robot, beat, now) if beat.role == "agent" else None
         return (robot, admission) if admission else None
 
@@ -205,12 +247,14 @@ class Timer:
             self.dropped["too_far"] += 1
             return
         self._roster.on_block(robot, block, now)
-        self._talkers.on_block(robot, block)
+        self._coordinator.talk.on_block(robot, block)
         age = self.next_round - 1 - block.round
         self._clock.repairs.on_block(block.lossy, age, self.next_round)
         absent = self._coordinator.absent
-        if block.running and (whole := self._rounds.on_block(robot, block, absent)):
-            self._coordinator.observe(block.round, *whole)
+        if block.running:
+            self._reports.on_echo(self._rounds.edition(block.round))
+            if whole := self._rounds.on_block(robot, block, absent):
+                self._coordinator.apply(RoundHeard(block.round, *whole))
 
     def poll(self, now: float) -> Trigger | None:
         """Return the trigger that is due, and set the next deadline."""
@@ -232,16 +276,22 @@ class Timer:
     def heartbeat(self, now: float) -> Heartbeat:
         """Say how the run stands, and who holds it up."""
         hindrances = [] if self.end else self._causes(now)
-        remarks = self._coordinator.remarks + self._readiness.remarks(self.next_round, now)
-        self._orders.ledger.reconcile(self._coordinator.order)
-        details = self._coordinator.details(fresh=self._rounds.is_fresh(self.next_round))
+        coordinator = self._coordinator
+        held_back = [coordinator.pilot.held_back] if self._teleop.is_in_use(now) else []
+        remarks = [*coordinator.remarks, *held_back, *self._readiness.remarks(self.next_round, now)]
+        facts: dict[str, Any] = {}
+        if self._rounds.is_fresh(self.next_round) and not coordinator.absent:
+            facts |= coordinator.pilot.judge.figures()
+        if coordinator.begun:
+            trailing = bool(self._orders.trailing(now))
+            facts |= mission_facts(self.scenario.mission, self.decisions, bodies_trail=trailing)
         return Heartbeat(
             role="timer",
             name="",
             instance=self.instance,
             scenario=self.scenario.fingerprint,
             ready=not hindrances,
-            problem="; ".join([*hindrances, *remarks][:SHOWN_PROBLEMS]),
+            problem="; ".join(filter(None, [*hindrances, *remarks][:SHOWN_PROBLEMS])),
             run=self._leadership.run_id,
             timer=self.instance,
             round=self.next_round,
@@ -249,16 +299,10 @@ class Timer:
             team=self.scenario.team.names,
             roles=ROBOT_ROLES if self.scenario.bases else ("agent",),
             stop=self.standing_stop.name,
-            warning=self._orders.warning,
+            warning=self._teleop.warning(now) or self._orders.warning,
             state=self.state(now).value,
             end=self.end,
-            L=float(details["L"]) if "L" in details else None,
-            error=float(details["error"]) if "error" in details else None,
-            stage=details.get("stage", ""),
-            goal=details.get("goal", ""),
-            shape=details.get("shape", ""),
-            arrived=details["arrived"] == "True" if "arrived" in details else None,
-            halted=self._coordinator.order == self._orders.ledger.halting,
+            **facts,
         )
 
     def _next_trigger(self, now: float) -> Trigger:
@@ -267,30 +311,77 @@ class Timer:
         run = self.run or Run("", self.scenario.fingerprint, self.instance)
         trigger = Trigger(run, 0, self.next_round, self.phase, end=self.end)
         trigger.stop = self.standing_stop.name
+        trigger.absent = self._lost.absent(trigger.round, now)
         if self.phase is Phase.RUNNING:
-            self._composer.fill_round(trigger, self._coordinator, self._orders.velocity(now), now)
-            self._rounds.expect(trigger.round, trigger.quiet)
+            self._begin_round(trigger, now)
             self._clock.begin_round(trigger, now)
             self.next_round += 1
         else:
-            self._composer.fill_call(trigger, self._coordinator, now)
+            trigger.decisions = self.decisions
+            if self._roster.all_heard:  # or all would listen to all who are unheard
+                ages = self._lost.ages(trigger.round)
+                trigger.snapshot = self._roster.heard().snapshot(self.scenario.limits, ages)
+            self._coordinator.talk.call_all()
             self._clock.rest(now)
+        self._places.tell(trigger, now)
+        self._roster.quiet = trigger.quiet
         return trigger
 
+    def _begin_round(self, trigger: Trigger, now: float) -> None:
+        """Tell the coordinator what has been heard, and make the trigger its round's lease."""
+        number = trigger.round
+        heard = self._roster.heard()
+        trigger.period = self.scenario.schedule.period(number)
+        trigger.benched = self._lost.benched(number)
+        event = RoundBegins(
+            number,
+            trigger.period,
+            heard,
+            ages=self._lost.ages(number),
+            absent=trigger.absent,
+            idle=self._lost.idle(number, trigger.absent),
+            called=self._roster.in_doubt(self._places.unlocated(number, now), now),
+            quiet_steps=self._lost.quiet_steps(trigger.absent),
+            seen=self._sightings.next_seen(heard.x, trigger.period),
+            may_clear=self._sightings.may_go,
+            braking=self._sightings.braking,
+            velocity=self._teleop.velocity(now),
+        )
+        round = self._coordinator.begin_round(event)
+        trigger.decisions = round.decisions
+        trigger.snapshot = round.snapshot
+        trigger.quiet = dict(round.quiet)
+        for robot in filter(self._coordinator.talk.answered, trigger.quiet):
+            self._roster.excuse(robot, number, now)
+        self._rounds.expect(round)
+
+    def _take_up(self, now: float) -> None:
+        """Lead the agents that follow no timer, once all are up or the rest are taken for lost."""
+        beats = self._roster.free_agents(now)
+        if len(beats) < len(self.scenario.team):
+            waited = now - self._born > SILENCE + (self.scenario.peer_timeout or 0)
+            if not (waited and self._lost.may_go_on_without(beats, alone=self._election.alone)):
+                return
+        handover = self._leadership.take_up(list(beats.values()))
+        assert self.run
+        self._places.take_up(list(beats.values()))
+        self.next_round = handover.round
+        self._begin(handover.decisions)
+        self._lost.stand_in(beats, self.run, self.decisions)
+        if handover.stopped:
+            self.phase = Phase.STOPPED
+            self.standing_stop = self.standing_stop.inherited(beat.stop for beat in beats.values())
+
     def _update_phase(self, now: float) -> None:
-        if not self.run and (beats := self._roster.free_team(now)):
-            handover = self._leadership.take_up(beats)
-            self._places.take_up(beats)
-            self.next_round = handover.round
-            self._coordinator = Coordinator(self.scenario, handover.decisions)
-            if handover.stopped:
-                self.phase = Phase.STOPPED
-                self.standing_stop = self.standing_stop.inherited(beat.stop for beat in beats)
+        if not self.run:
+            self._take_up(now)
         unasked = self._autostart.enabled and self.phase is Phase.WAITING
         if unasked and not self._causes(now) and self._autostart.due(now):
             self.phase = Phase.RUNNING
         if self.phase is Phase.RUNNING:
-            verdict = self._coordinator.ends_offline if self.offline else self._coordinator.verdict
+            verdict = self._coordinator.verdict
+            if self.offline:
+                verdict = self._coordinator.ends_offline(self.gone_for_good)
             spent = self.next_round >= self.scenario.stop.rounds
             self.end = verdict or (End.ROUNDS if spent else None)
             if self.end:
@@ -300,7 +391,10 @@ class Timer:
         """Answer an agent's heartbeat, unless it has been admitted already."""
         member = self._roster.members[robot]
         counts = member.beat is beat  # it is no second agent of that name
-        if counts and self._leadership.superseded(beat):
+        left_behind = beat.round <= self.next_round and robot in self._lost.absent(
+            self.next_round, now
+        )
+        if counts and self._leadership.superseded(beat) and not left_behind:
             self._resign()
         if not (self.run and member.beat):
             return None
@@ -309,7 +403,8 @@ class Timer:
             self.next_round = max(self.next_round, beat.round)  # it may remember a later one
         if counts and beat.timer == self.instance:
             return None
-        if in_this_run and beat.phase is Phase.STOPPED and self.phase is Phase.RUNNING:
+        stopped = in_this_run and beat.phase is Phase.STOPPED and not left_behind
+        if stopped and self.phase is Phase.RUNNING:
             self.stop(now)  # another timer stopped the team while this one was cut off
         admission = Admission(self.run, member.beat.instance, member.incarnation, self.next_round)
         if member.block:
@@ -330,5 +425,4 @@ class Timer:
         self.end = None
         self._clock.abandon_round()
         self._roster.forget_blocks()
-        self._rounds = RoundCollector(self.scenario)
-        self._coordinator = Coordinator(self.scenario)
+        self._begin(None)

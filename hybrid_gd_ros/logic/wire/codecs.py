@@ -81,6 +81,15 @@ def _read_places(text: str) -> Places:
     return {int(robot): _read_point(place) for robot, place in entries}
 
 
+def _blocks_text(blocks: dict[int, tuple[float, ...]]) -> str:
+    return ";".join(f"{robot}:{numbers_text(x)}" for robot, x in blocks.items())
+
+
+def _read_blocks(text: str) -> dict[int, tuple[float, ...]]:
+    entries = (entry.split(":") for entry in text.split(";"))
+    return {int(robot): tuple(read_numbers(x)) for robot, x in entries}
+
+
 def _snapshot_text(snapshot: Snapshot, _: Team) -> str:
     entries = base64.b64encode(snapshot.entries).decode()  # six bytes an entry need no padding
     return f"{numbers_text([snapshot.corner, snapshot.quantum])}:{entries}"
@@ -105,4 +114,5 @@ LAST = Codec(lambda last: f"{last[0]}:{last[1].name.lower()}", _read_last)  # 41
 ROBOTS = Codec(_robots_text, _read_robots, needs_team=True)  # r5,r7
 AGES = Codec(_ages_text, _read_ages, needs_team=True)  # r5:3,r7:1
 PLACES = Codec(_places_text, _read_places)  # 0,1.25,0.75;3,2.00,0.50
+BLOCKS = Codec(_blocks_text, _read_blocks)  # 0:1.25,0.75;3:2,0.5
 SNAPSHOT = Codec(_snapshot_text, _read_snapshot, needs_team=True)

@@ -184,4 +184,5 @@ DECISIONS = Table(
     Word("spread", Codec(numbers_text, lambda text: _points(read_numbers(text)))),
     Part("status", STATUS),
     Word("ended", Codec(_ended_text, _read_ended)),
+    Word("edition", COUNT),
 )

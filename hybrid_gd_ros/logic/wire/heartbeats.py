@@ -5,7 +5,7 @@ from typing import Any
 
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.logic.messages import ROBOT_ROLES, Heartbeat, Phase
-from hybrid_gd_ros.logic.wire.codecs import COUNT, PLACES, TEXT, member_of
+from hybrid_gd_ros.logic.wire.codecs import BLOCKS, COUNT, PLACES, TEXT, member_of
 from hybrid_gd_ros.logic.wire.decisions import DECISIONS
 from hybrid_gd_ros.logic.wire.discs import discs_word, read_discs
 from hybrid_gd_ros.logic.wire.fields import joined, read_amount, read_pairs, read_vector, strict
@@ -63,6 +63,7 @@ HEARTBEAT = Table(
     Word("body", _BODY),
     Word("located", Codec(str, lambda text: text != "False"), when=not_),
     Word("places", PLACES),
+    Word("absent", BLOCKS),
     Word("stop", TEXT),
     Word("stop_age", Codec("{:.3f}".format, read_amount)),
     Word("warning", TEXT),

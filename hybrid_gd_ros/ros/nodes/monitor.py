@@ -17,6 +17,7 @@ from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.common.errors import RunError
 from hybrid_gd_ros.common.progress import ProgressLine
 from hybrid_gd_ros.geometry.polygon import least_separation
+from hybrid_gd_ros.logic.arrival import Approach
 from hybrid_gd_ros.logic.messages import Block, Heartbeat, Phase, Trigger
 from hybrid_gd_ros.logic.team_status import TeamStatus, progress_line
 from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
@@ -25,7 +26,6 @@ from hybrid_gd_ros.ros.runtime.listener import Listener
 from hybrid_gd_ros.ros.runtime.messages import status_of
 
 SETTLING = 5.0  # [s] after the end that the last blocks and the bodies are waited for
-ARRIVED = 0.01  # [m] from its block
 
 
 class MonitorNode(Listener):
@@ -46,6 +46,7 @@ class MonitorNode(Listener):
         self._closest = math.inf
         self._ended = math.inf
         self._waited = 0.0
+        self._approach = Approach(self.scenario.limits.margin)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.RELIABLE)
         status = self.topics.team("status")
         self.listen(DiagnosticArray, status, read_heartbeat, self._on_beat, qos.LISTENER)
@@ -61,6 +62,7 @@ class MonitorNode(Listener):
         if not self.trigger or trigger.run.id != self.trigger.run.id:
             self._builder = RecordBuilder(Record(self.scenario, keep=8))
             self._closest = math.inf
+            self._approach = Approach(self.scenario.limits.margin)
             self.blocks.clear()
             self._warnings.clear()
         if self._builder:
@@ -109,8 +111,9 @@ class MonitorNode(Listener):
             bodies = np.array(list(self.bodies.values()))
             self._closest = min(self._closest, least_separation(bodies, bodies))
         if self._builder and self.trigger and self.trigger.end:
-            away = [math.dist(at, self.blocks.get(i, at)) for i, at in self.bodies.items()]
-            settled = self._builder.has_round(self.trigger.round) and max(away, default=0) < ARRIVED
+            gaps = {i: math.dist(at, self.blocks.get(i, at)) for i, at in self.bodies.items()}
+            there = [self._approach.has_arrived(i, gap, self.now()) for i, gap in gaps.items()]
+            settled = self._builder.has_round(self.trigger.round) and all(there)
             rest = 0.3 + self.scenario.physics.command_delay
             if self.now() - self._ended > (rest if settled else SETTLING):
                 self.close()

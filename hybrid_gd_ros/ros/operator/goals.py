@@ -28,14 +28,13 @@ class GoalInputs:
         self._timer = timer
         self._teleop: tuple[Any, Any] | None = None  # a type, and the subscription in it
         self._logged: deque[tuple[str, OrderState]] = deque(maxlen=100)
-        self._followed = ""  # the id of the order that was last reported as under way
         self._reports = node.create_publisher(String, node.topics.team("order_report"), qos.ROUND)
         node.listen(String, node.topics.team("order"), read_order, self._on_order, qos.ROUND)
         node.subscribe(PoseStamped, node.topics.team("goal_pose"), self._on_pose, qos.ROUND)
         if node.scenario.stop.stay:
             self._listen(TYPES["twist"])
             node.every(0.2, self._follow_type)
-            node.every(REPORT_PERIOD, self._follow_order)
+            node.every(REPORT_PERIOD, self._follow_orders)
 
     def serve(self, request: Any, response: Any) -> Any:
         """Answer the goto service."""
@@ -59,16 +58,12 @@ class GoalInputs:
 
     def _on_order(self, order: Order) -> None:
         if self._timer.answers(order, self._node.now()):
-            self._publish(self._timer.command(order, self._node.now()))
+            report = self._timer.command(order, self._node.now())
+            if self._timer.may_tell(report, self._node.now()):
+                self._publish(report)
 
-    def _follow_order(self) -> None:
-        """Report on the order under way, and once more on one that has just ended."""
-        report = self._timer.follow_order(self._node.now())
-        ended = self._followed and not (report and report.id == self._followed)
-        if ended and (last := self._timer.report(self._followed)):
-            self._publish(last)
-        self._followed = report.id if report and not report.final else ""
-        if report:
+    def _follow_orders(self) -> None:
+        for report in self._timer.follow_orders(self._node.now()):
             self._publish(report)
 
     def _publish(self, report: Report) -> Report:

@@ -132,5 +132,5 @@ def test_an_order_says_whom_the_team_arrived_without():
     (timer,) = network.timers
     run_until(network, lambda: network.now > 4)
     assert timer.on_order(GoTo(Goal(1 + 0.5j), id="a")).state is OrderState.ACCEPTED
-    run_until(network, lambda: not timer.follow_order(network.now))
+    run_until(network, lambda: any(report.final for report in timer.follow_orders(network.now)))
     assert timer.report("a").message == "Arrived without r3."

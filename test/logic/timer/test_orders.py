@@ -9,7 +9,9 @@ from scipy.spatial.distance import pdist
 
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.analysis.stages import judge_stages
-from hybrid_gd_ros.logic.orders.order import Cancel, Form, GoTo, OrderState
+from hybrid_gd_ros.geometry.floor.discs import Disc
+from hybrid_gd_ros.logic.orders.order import Cancel, Form, GoTo, OrderState, Start, Stop
+from hybrid_gd_ros.logic.timer.sightings import Sightings
 from hybrid_gd_ros.problem.decisions import Goal, Velocity
 from hybrid_gd_ros.simulation.network import Network
 from support.chaos import run_until
@@ -20,6 +22,7 @@ from support.scenarios import SQUARE, wedge
 ROOM = (8 * np.array(SQUARE) - 4).tolist()
 LIMITS = {"radius": 0.15, "max_speed": 0.5, "workspace": ROOM}
 WALL = [[1.4, -1.5], [1.6, -1.5], [1.6, 1.5], [1.4, 1.5]]
+SLIT = [[[1.4, y], [1.6, y], [1.6, 4 * y / abs(y)], [1.4, 4 * y / abs(y)]] for y in (-0.3, 0.3)]
 LINE = Form("line", 0.8)
 
 
@@ -141,7 +144,7 @@ def test_a_shape_survives_loss_and_a_restart(victim):
     assert sides(sender.blocks) == pytest.approx([1.5, 1.5, 3], abs=0.01)
 
 
-def test_an_order_that_died_with_its_timer_fails():
+def test_the_next_timer_tells_an_outcome_that_was_never_heard():
     network, sender = live()
     ticket = sender.send(go(1))
     (timer,) = network.timers
@@ -150,7 +153,7 @@ def test_an_order_that_died_with_its_timer_fails():
     sender.wait(0.4)
     del sender.outbox.on_report
     restart_timer(network)
-    assert "does not know this order" in sender.finish(ticket).message
+    assert sender.finish(ticket).state is OrderState.REPLACED
 
 
 @pytest.mark.parametrize("restart", [False, True])
@@ -273,3 +276,90 @@ def test_shapes_and_cancels_replay_from_the_bag(cli, tmp_path):
         ("live: form t", True),
     ]
     assert cli("replay", bag, "--json").json["max_difference"] <= 1e-9
+
+
+def form_wide_and_go(sender):
+    sender.send(Form("line", 3))
+    sender.wait(0.5)
+    sender.send(go(0, 1))
+    sender.wait(0.5)
+
+
+def form_wide_stop_and_restart(sender):
+    sender.send(Form("line", 3))
+    sender.wait(1)
+    sender.do(Stop())
+    restart_timer(sender.network)
+
+
+@pytest.mark.parametrize("before", [form_wide_and_go, form_wide_stop_and_restart])
+def test_a_cancel_halts_robots_that_have_yet_to_form_whatever_came_between(before):
+    network, sender = live()
+    before(sender)
+    stood = sender.blocks
+    cancel = sender.send(Cancel())
+    sender.do(Start(network.timers[0].standing_stop.name))
+    assert sender.finish(cancel).message == "The team has halted."
+    sender.wait(3)
+    assert sender.blocks == pytest.approx(stood, abs=0.25) and max(sides(stood)) < 4
+
+
+def test_a_cancel_says_when_the_robots_must_first_form_again():
+    _, sender = live(limits=LIMITS | {"obstacles": SLIT})
+    sender.send(go(3))
+    sender.wait(5.5)
+    assert "must first form again, and drive up to" in sender.send(Cancel()).report.message
+
+
+def test_a_cancel_while_robots_pass_does_not_slow_later_trips():
+    def trip(sender):
+        began = sender.network.now
+        assert sender.do(go(0, 2.5)).state is OrderState.ARRIVED
+        return sender.network.now - began
+
+    _, sender = live()
+    swapped = tuple(complex(*point) for point in sender.blocks[[0, 2, 1]])
+    sender.send(Form(offsets=swapped, robots=("r1", "r2", "r3")))
+    run_until(sender.network, lambda: min(sides(sender.blocks)) < 0.47)
+    sender.do(Cancel())
+    assert min(sides(sender.blocks)) < 0.5
+    assert trip(sender) < 1.15 * trip(live()[1])
+
+
+def test_no_late_copy_revives_a_cancelled_order_after_a_restart():
+    network, sender = live()
+    ticket = sender.send(go(3))
+    sender.do(Cancel())
+    timer = restart_timer(network)
+    sender.wait(5)
+    assert timer.on_order(ticket.order).state is OrderState.CANCELLED
+
+
+def test_a_timer_that_dies_with_a_cancel_has_told_nobody_of_it():
+    network, sender = live()
+    ticket = sender.send(go(1))
+    (timer,) = network.timers
+    report = timer.on_order(Cancel())
+    assert not timer.may_tell(report, network.now) and not timer.follow_orders(network.now)
+    restart_timer(network)
+    assert sender.finish(ticket).state is OrderState.ARRIVED
+
+
+@pytest.mark.parametrize("order", [go(1), LINE, Cancel()])
+def test_an_order_keeps_the_seen_obstacles_and_is_checked_against_them(order, monkeypatch):
+    bin = Disc(-2.5 + 0j, 0.4)
+    monkeypatch.setattr(Sightings, "next_seen", lambda *_: (bin,))
+    network, sender = live(objective=[{"anchor": {"robot": "all", "at": "start"}}])
+    (timer,) = network.timers
+    sender.send(go(0.5))
+    assert timer.on_order(order).state is OrderState.ACCEPTED and timer.decisions.seen == (bin,)
+    assert "an obstacle at (-2.5, 0) stands on the place of" in sender.do(go(-2.5)).message
+
+
+def test_status_forgets_a_velocity_that_was_held_back():
+    network, sender = live()
+    stream(network, Velocity(0.5 + 0j), 12)
+    sender.wait(12)
+    assert "cmd_vel is held back" in network.timers[0].heartbeat(network.now).problem
+    sender.wait(6)
+    assert not network.timers[0].heartbeat(network.now).problem

@@ -13,7 +13,7 @@ from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.problem.rules import RULES
 from hybrid_gd_ros.simulation.network import Network
 from support.chaos import run_until
-from support.scenarios import ring, solve
+from support.scenarios import ring, solve, wedge
 
 ENDLESS = ring(3, stop={"tolerance": 0})
 
@@ -264,3 +264,47 @@ def test_a_timer_passes_through_its_states():
         network.step()
     assert list(dict.fromkeys(seen)) == ["gathering", "waiting", "running"]
     assert timer.heartbeat(network.now).state == "ended"
+
+
+def team_with_a_dead_robot(seconds_before_the_timer, **more):
+    limits = {"radius": 0.1, "max_speed": 0.3}
+    document = wedge(3, limits=limits, on_peer_lost="continue", mission=[{"go": [3, 0]}])
+    network = Network(load_scenario(document | more))
+    wait(network, 2)
+    dead = network.agents[2].pop()
+    wait(network, seconds_before_the_timer)
+    network.timers.clear()
+    return network, dead
+
+
+@pytest.mark.parametrize("seconds", [0, 4])
+@pytest.mark.parametrize("more", [{}, {"limits": {"max_speed": 0.3}}])
+def test_a_restarted_timer_goes_on_with_the_robots_that_are_left(seconds, more):
+    network, dead = team_with_a_dead_robot(seconds, **more)
+    for _ in range(2):
+        network.timers.clear()
+        timer = network.add_timer()
+        run_until(network, lambda timer=timer: timer.phase is Phase.RUNNING)
+        wait(network, 1)
+        assert "going on without r3" in timer.heartbeat(network.now).problem
+    run_until(network, lambda: timer.decisions.status.arrived)
+    assert network.agents[0][0].x[0] > 2.5
+    network.agents[2].append(dead)
+    network._beat(2, dead)
+    record = network.run()
+    assert record.summary()["converged"] and record.min_separation >= 0.2
+
+
+def test_a_restarted_timer_that_holds_still_waits_for_everyone():
+    network, _ = team_with_a_dead_robot(4, on_peer_lost="hold")
+    timer = network.add_timer()
+    wait(network, 20)
+    assert timer.start(network.now) == (False, "Not started: missing r3.")
+
+
+def test_a_timer_that_has_heard_another_leads_no_part_of_the_team():
+    network, _ = team_with_a_dead_robot(0)
+    timer = network.add_timer()
+    timer.on_heartbeat(Heartbeat("timer", "", "other", network.scenario.fingerprint), network.now)
+    wait(network, 20)
+    assert not timer.run

@@ -12,8 +12,9 @@ from hybrid_gd_ros.analysis.itinerary import itinerary
 from hybrid_gd_ros.analysis.replay import Replay
 from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.logic.step.pipeline import Pipeline
-from hybrid_gd_ros.logic.step.state import Round, TeamState
+from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
+from hybrid_gd_ros.logic.timer.events import RoundBegins, RoundHeard
 from hybrid_gd_ros.logic.wire.decisions import DECISIONS
 from hybrid_gd_ros.problem.decisions import Goal
 from hybrid_gd_ros.simulation.network import Network
@@ -97,10 +98,9 @@ def run_among(course, discs_in_round, rounds=400):
     coordinator, pipeline = Coordinator(scenario), Pipeline(scenario)
     states, marks = [TeamState.at_start(scenario)] * 2, None
     for j in range(rounds):
-        coordinator.sightings.next_seen = lambda *_, j=j: discs_in_round(j)
-        decisions = coordinator.next_decisions(states[-2], 0.2)
-        coordinator.observe(j, states[-1], marks)
-        state, marks = pipeline.step(Round(j, 0.2, decisions), states[-1])
+        round = coordinator.begin_round(RoundBegins(j, 0.2, states[-2], seen=discs_in_round(j)))
+        coordinator.apply(RoundHeard(j, states[-1], marks))
+        state, marks = pipeline.step(round._replace(snapshot=None), states[-1])
         states.append(state)
         if coordinator.verdict:
             break
@@ -120,7 +120,7 @@ def test_the_team_waits_in_shape_while_the_only_door_is_shut():
     course, plug = Course(door(1.6) | FAST, [1.2, 2], [6.8, 2]), (Disc(4 + 2j, 0.7),)
     paths, coordinator = run_among(course, lambda j: plug)
     assert coordinator.verdict == "limited" and np.abs(paths - paths[0]).max() < 1e-6
-    assert "an obstacle at (4, 2) blocks the only way for r1" in coordinator.obstruction
+    assert "an obstacle at (4, 2) blocks the only way for r1" in coordinator.remarks[0]
     paths, coordinator = run_among(course, lambda j: plug if j < 20 else ())
     assert coordinator.verdict == "converged" and deviations(paths).max() < IN_SHAPE
 

@@ -10,7 +10,9 @@ from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.replay import Replay
 from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.step.state import TeamState
-from hybrid_gd_ros.logic.timer.plans.stalls import Stalls
+from hybrid_gd_ros.logic.timer import ladder
+from hybrid_gd_ros.logic.timer.events import RoundBegins
+from hybrid_gd_ros.logic.timer.progress import Progress
 from hybrid_gd_ros.logic.timer.sightings import MEMORY, Sightings
 from hybrid_gd_ros.logic.wire.decisions import DECISIONS
 from hybrid_gd_ros.problem.decisions import Decisions
@@ -82,17 +84,17 @@ def test_a_malformed_list_is_refused(word):
 def test_a_queue_behind_an_obstacle_or_a_detour_is_no_jam(excuse):
     scenario = load_scenario(two_rooms([[3, 1], [2.6, 1]], [[5, 1], [4, 1]]))
     traffic = Traffic(scenario.mission.task(Decisions()))
-    heard, stalls = TeamState.at_start(scenario), Stalls(2)
+    heard, progress = TeamState.at_start(scenario), Progress(scenario)
     heard.intents[1] = Intent(blocked=1)
+    round = RoundBegins(0, 0.15, heard, braking=[0] if excuse == "braking" else [])
     for way in (3, 2.8, 2.6, 4.4, 4.2) if excuse == "detour" else (3,) * 5:
-        stalls.note_round(heard)
-        stalls.note_braking([0] if excuse == "braking" else [])
         if way == 4.4:
-            stalls.note_obstacles()
-        stalls.begin_survey()
-        stalls.note_survey([np.array([0, way], complex)] * 2)
+            progress.note_obstacles()
+        traffic.task.ways = lambda _, way=way: np.full(2, way)
+        for _ in range(progress.spacing):
+            progress.note_round(round, traffic.task, ())
     pair = frozenset({0, 1})
-    stalled = stalls.stalled([pair], traffic, traffic.points(heard.x), 0.05)
+    stalled = ladder.needing_plans(progress, [pair], traffic, traffic.points(heard.x))
     assert stalled == ([] if excuse else [pair])
 
 

@@ -13,6 +13,7 @@ from hybrid_gd_ros.analysis.own_timers import talk_times
 from hybrid_gd_ros.analysis.replay import Replay
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.logic.messages import Block, Trigger
+from hybrid_gd_ros.logic.timer.talk_schedule import TalkSchedule
 from hybrid_gd_ros.simulation.network import Network
 from support.chaos import MISSION, PILLAR, Chaos, run_until
 from support.scenarios import SQUARE, journey, random_quadratic, ring, solve, spread, swap, wedge
@@ -154,9 +155,9 @@ def test_the_others_keep_clear_of_wherever_a_robot_drove_unheard():
     assert abs(second.x[1]) < 0.15 and first.x == pytest.approx([3, 0], abs=0.01)
 
 
-def test_a_robot_that_the_timer_wrongly_lets_be_quiet_is_not_approached():
+def test_a_robot_that_the_timer_wrongly_lets_be_quiet_is_not_approached(monkeypatch):
     network = Radio(journey([[0, 0], [1, 0]], [[2, 0], [1, 0]], timer=ONE, limits=LIMITS))
-    network.timers[0]._talkers._may_be_near = lambda *_: False
+    monkeypatch.setattr(TalkSchedule, "_may_be_near", lambda *_: False)
     record = network.run()
     assert record.sat_out[0] > 0 and record.min_separation >= 0.2
 

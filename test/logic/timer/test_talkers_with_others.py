@@ -12,6 +12,7 @@ from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.logic.orders.order import Cancel, Form, GoTo, OrderState
 from hybrid_gd_ros.problem.decisions import Goal
 from hybrid_gd_ros.simulation.network import Network
+from support.chaos import run_until
 from support.orders import Sender
 from support.puzzles import NICHE, puzzle
 from support.scenarios import journey, wedge
@@ -49,7 +50,9 @@ def live(**more):
 def test_a_quiet_robot_keeps_up_with_a_goal_and_halts_in_shape():
     network, sender = live()
     shape, order = pdist(sender.blocks), sender.send(GoTo(Goal(8 + 0j)))
-    sender.wait(5.03)  # every robot has stepped in the round under way
+    run_until(network, lambda: network.timers[0].next_round > 40)
+    network.after(0.01, lambda: None)
+    sender.wait(0.01)  # every robot has stepped in the round under way
     centre = sender.blocks.mean(axis=0)
     assert centre[0] > 1.9 and pdist(sender.blocks) == pytest.approx(shape)
     assert network.timers[0].on_order(Cancel(order.order.id)).state is OrderState.ACCEPTED

@@ -7,18 +7,19 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.plane import as_complex
-from hybrid_gd_ros.logic.step.obstacles import Absent, round_task
+from hybrid_gd_ros.logic.step.obstacles import round_task
 from hybrid_gd_ros.logic.step.state import TeamState
+from hybrid_gd_ros.logic.timer.events import RoundBegins
 from hybrid_gd_ros.logic.timer.frame.navigator import Navigator
 from hybrid_gd_ros.logic.timer.frame.pacing import KEEPS_UP, advance, frame_steps
 from hybrid_gd_ros.logic.timer.frame.trip import needs_route, pose_of
-from hybrid_gd_ros.problem.decisions import Decisions, Goal, TeamFrame, Velocity
+from hybrid_gd_ros.problem.decisions import Decisions, Goal, TeamFrame
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 SCATTERED = 10  # [steps] between a robot and its point, beyond which the shape is not whole
 FORMED = 0.02  # [m] from its slot, within which every robot must be for the shape to go on
-FORMING = 60  # [rounds] that the frame waits for that, once every robot is near its point
+REGROUPING = 60  # [rounds] that the frame waits for that, once every robot is near its point
 
 
 def _lags(heard: TeamState, frame: TeamFrame | None, absent: Collection[int] = ()) -> Array:
@@ -42,39 +43,31 @@ class FrameMotion:
         self._far = SCATTERED * self._limits.reach(self._tau_max)
         self._navigator = Navigator(scenario.mission)
         self._straight: object = None  # the stage, goal and walls of a way that was found clear
-        self._forming = 0  # [rounds] that the frame will yet wait, after a leap
         self.stragglers: list[int] = []  # that held the frame back in the last round
 
-    def advance(
-        self, decisions: Decisions, heard: TeamState, period: float, absent: Absent
-    ) -> Decisions:
+    def advance(self, decisions: Decisions, round: RoundBegins) -> Decisions:
         """Move the frame on for one round, if it has a goal."""
+        heard, period, absent = round.heard, round.period, round.absent
         frame = decisions.frame
         goal = decisions.goal
         self.stragglers = []
         if not (frame and goal):
-            self._forming = 0
-            return decisions.changed(route=())
+            return decisions
         task = round_task(self._scenario, decisions, absent)
         if needs_route(task):
             goal = Goal(goal.centre, frame.at(goal).heading)  # whatever turns the route takes
             task = round_task(self._scenario, decisions.changed(goal=goal), absent)
-            return self._follow_route(task, heard, period)
+            return self._follow_route(task, decisions.changed(goal=goal), heard, period)
         if not self._may_go_straight(task, heard):
-            return task.arrived().decisions
+            return decisions.changed(frame=frame.at(goal), goal=None, route=())
         after = self._towards(frame, goal, heard, period, absent)
         arrived = after == frame.at(goal)
         return decisions.changed(frame=after, goal=None if arrived else goal, route=())
 
-    def drive(
-        self,
-        decisions: Decisions,
-        heard: TeamState,
-        velocity: Velocity,
-        period: float,
-        absent: Absent,
-    ) -> tuple[Decisions, str]:
+    def drive(self, decisions: Decisions, round: RoundBegins) -> tuple[Decisions, str]:
         """Move the frame for one round. Where the team could not stand there, say why instead."""
+        heard, period, absent, velocity = round.heard, round.period, round.absent, round.velocity
+        assert velocity
         x = heard.placed(decisions.frame)
         frame = round_task(self._scenario, decisions, absent).framed(x)
         centre = frame.centre + frame.turn * velocity.linear * period
@@ -99,9 +92,10 @@ class FrameMotion:
         scattered = task.has_routes and lags.max() > self._far
         return not scattered and task.can_be_carried(heard.placed(decisions.frame))
 
-    def _follow_route(self, task: Task, heard: TeamState, period: float) -> Decisions:
-        decisions = task.decisions
-        frame = task.decisions.frame
+    def _follow_route(
+        self, task: Task, decisions: Decisions, heard: TeamState, period: float
+    ) -> Decisions:
+        frame = decisions.frame
         assert frame
         route = self._navigator.route(task, lambda: self._leader(task, heard), period)
         if not route:
@@ -109,28 +103,27 @@ class FrameMotion:
         target = Goal(route[0].centre, route[0].heading)
         if route[0].apart:
             after = frame.at(target)
-            self._forming = FORMING
-        elif self._forming:
-            return self._form(task, decisions.changed(route=route), heard)
+            decisions = decisions.with_status(regrouping=REGROUPING if route[1:] else 0)
+        elif decisions.status.regrouping:
+            return self._regroup(task, decisions.changed(route=route), heard)
         else:
             after = self._towards(frame, target, heard, period, task.absent)
         if after == frame.at(target):
             route = route[1:]
         return decisions.changed(frame=after, goal=decisions.goal if route else None, route=route)
 
-    def _form(self, task: Task, decisions: Decisions, heard: TeamState) -> Decisions:
+    def _regroup(self, task: Task, decisions: Decisions, heard: TeamState) -> Decisions:
         """Wait for the shape. If no anchor holds it, it may form a little beside the route."""
         assert decisions.frame
         lags = _lags(heard, decisions.frame, task.absent)
         self.stragglers = np.flatnonzero(lags > FORMED).tolist()
         frame = task.framed(heard.placed(decisions.frame))
         errors = as_complex(heard.x) - task.places - (frame.centre - decisions.frame.centre)
-        if np.abs(errors[task.present]).max() < FORMED:
-            self._forming = 0
-        elif lags.max() < self._far:
-            self._forming -= 1
-        if self._forming:
-            return decisions
+        left = decisions.status.regrouping - int(lags.max() < self._far)
+        if left and np.abs(errors[task.present]).max() >= FORMED:
+            return decisions.with_status(regrouping=left)
+        decisions = decisions.with_status(regrouping=0)
+        assert decisions.frame
         return decisions.changed(frame=frame, route=(pose_of(decisions.frame), *decisions.route))
 
     def _leader(self, task: Task, heard: TeamState) -> complex | None:

@@ -1,17 +1,19 @@
-"""The decisions with which a running team halts, or takes up a new shape."""
+"""The decisions with which a running team sets out, halts, or takes up a new shape."""
 
 import cmath
 from dataclasses import replace
 
 import numpy as np
 
+from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.errors import ScenarioError
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.geometry.floor.free_spot import find_room
-from hybrid_gd_ros.geometry.plane import as_complex
+from hybrid_gd_ros.geometry.plane import as_complex, spread_apart
 from hybrid_gd_ros.logic.orders.order import DEFAULT_SPACING, Form
-from hybrid_gd_ros.logic.step.obstacles import Absent, round_task
+from hybrid_gd_ros.logic.step.obstacles import Absent, absent_discs, round_task
 from hybrid_gd_ros.logic.step.state import TeamState
+from hybrid_gd_ros.logic.timer.frame.motion import FORMED
 from hybrid_gd_ros.problem.decisions import Decisions, Goal, Shape
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.scenario.scenario import Scenario
@@ -19,6 +21,29 @@ from hybrid_gd_ros.scenario.scenario import Scenario
 OUT_OF_RANKS = 4  # [steps] behind the frame; it waits for a robot that it carries well before
 DIGITS = 6  # decimals of an offset [m], since every trigger carries them all
 TURN_COST = 2.0  # a halt changes the heading only if that shortens the way this many times
+LOOSE = 2.0  # [steps] of spare gap, with which a shape travels at full speed
+
+
+def begin_stage(
+    scenario: Scenario, number: int, before: Decisions, x: Array, goal: Goal | None, absent: Absent
+) -> Decisions:
+    """Return the first decisions of a stage, for robots whose points are at x."""
+    discs = absent_discs(scenario, before, absent)
+    first = scenario.mission.begin(number, before, x, goal, absent=frozenset(absent), discs=discs)
+    return first.changed(status=before.status._replace(arrived=False, regrouping=0))
+
+
+def has_formed(scenario: Scenario, task: Task, state: TeamState) -> bool:
+    """Tell whether every robot has taken its slot, and keeps up with the frame."""
+    placed = as_complex(state.placed(task.decisions.frame))[task.present]
+    behind = np.abs(placed - as_complex(state.x)[task.present]).max()
+    return bool(
+        np.abs(placed - task.places[task.present]).max() < FORMED and behind <= _ranks(scenario)
+    )
+
+
+def _ranks(scenario: Scenario) -> float:
+    return OUT_OF_RANKS * scenario.limits.reach(scenario.schedule.tau_max)
 
 
 class Reshaping:
@@ -43,31 +68,62 @@ class Reshaping:
         self._heard = heard
         self._frame = self._task(before).framed(self._placed)
         behind = np.abs(as_complex(self._placed - heard.x)).max()
-        self._in_ranks = behind <= OUT_OF_RANKS * self._limits.reach(scenario.schedule.tau_max)
+        self._in_ranks = behind <= _ranks(scenario)
+
+    def go(self, goal: Goal) -> tuple[Decisions, str]:
+        """Set out for a goal. Also say why the team cannot, if so."""
+        first = self._begin(goal)
+        for decisions in (self.loosened(first), first):
+            if not (why := self._task(decisions).arrived().misfit(self._placed)):
+                break
+        return decisions, why
+
+    def cancel(self) -> Decisions:
+        """Halt in shape, or where the robots are if they have yet to form it."""
+        return self.freeze() if self._before.status.forming else self.halt()
+
+    def longest_way(self, first: Decisions) -> float:
+        """Return how far [m] any robot must yet drive to stand where a halt puts it."""
+        task = self._task(first)
+        if not task.objective.convex:
+            return 0.0
+        x = self._placed if self._in_ranks else self._heard.x
+        return float(task.ways(x)[task.present].max())
+
+    def loosened(self, decisions: Decisions) -> Decisions:
+        """Make room in a shape that a cancel has left, since a tight one can only crawl."""
+        if not (decisions.status.frozen and decisions.shape):
+            return decisions
+        step = self._limits.reach(self._scenario.schedule.tau_max)
+        points = decisions.shape.centre + np.array(decisions.shape.offsets)
+        spare = 0.0 if self._limits.unbounded else LOOSE * step
+        return decisions.changed(shape=self._shape_at(points, spare)).with_status(frozen=False)
 
     def halt(self) -> Decisions:
         """Halt in shape. Robots that are out of ranks form again as near as there is room."""
         if self._in_ranks:
-            return self._here().decisions
+            return self._decided(self._here())
         ways = {}
         for heading, cost in ((self._frame.heading, 1), (self._fitted_heading(), TURN_COST)):
             task = self._with_room(heading)
             if not task.misfit(self._heard.x):
                 ways[task] = cost * float(task.ways(self._heard.x).max())
-        return min(ways, key=ways.__getitem__).decisions if ways else self.freeze()
+        return self._decided(min(ways, key=ways.__getitem__)) if ways else self.freeze()
 
     def freeze(self) -> Decisions:
         """Halt with each robot where it is. That is the team's shape from now on."""
-        decisions = self._here().decisions
+        decisions = self._decided(self._here())
         assert decisions.frame
         x = self._placed if self._in_ranks else self._heard.x
-        points = decisions.frame.to_team(as_complex(x))
-        centre = complex(points.mean())
-        return decisions.changed(slots=(), shape=Shape(centre, offsets=tuple(points - centre)))
+        shape = self._shape_at(decisions.frame.to_team(as_complex(x)), self._limits.pad)
+        frozen = decisions.changed(slots=(), spread=(), shape=shape)
+        if not self._mission.admits(frozen):  # no shape can be certified under these periods
+            return decisions
+        return frozen.with_status(forming=False, frozen=True)
 
     def form(self, order: Form) -> tuple[Decisions, str]:
         """Take up a shape round the team's centre. Also say why it cannot, if so."""
-        decisions = self._here().decisions
+        decisions = self._decided(self._here())
         assert decisions.frame
         decisions = decisions.changed(slots=(), shape=self._shape(order, decisions.frame.pivot))
         try:
@@ -76,7 +132,8 @@ class Reshaping:
             return decisions, f"it cannot be certified: {error.problem}"
         if not order.robots:
             task = self._task(task.settled(self._heard.x))
-        return task.decisions, self._crowding(task) or task.misfit(self._heard.x)
+        forming = self._decided(task).with_status(forming=True, frozen=False)
+        return forming, self._crowding(task) or task.misfit(self._heard.x)
 
     def _shape(self, order: Form, centre: complex) -> Shape:
         if order.shape:
@@ -85,6 +142,13 @@ class Reshaping:
         if order.robots:
             points = points[[order.robots.index(name) for name in self._mission.team.names]]
         return Shape(centre, offsets=tuple((points - points.mean()).round(DIGITS).tolist()))
+
+    def _shape_at(self, points: Array, spare: float) -> Shape:
+        """Return the shape of these points, with at least `spare` [m] between any two margins."""
+        if self._limits.radius:
+            points = spread_apart(points, self._limits.insets + spare / 2)
+        centre = complex(points.mean())
+        return Shape(centre, offsets=tuple((points - centre).tolist()))
 
     def _crowding(self, task: Task) -> str:
         names = self._mission.team.names
@@ -100,16 +164,24 @@ class Reshaping:
     def _task(self, decisions: Decisions) -> Task:
         return round_task(self._scenario, decisions, self._absent)
 
+    def _decided(self, task: Task) -> Decisions:
+        """Return a task's decisions, with all that is no part of a task."""
+        status = self._before.status._replace(arrived=False, regrouping=0)
+        return self._before._replace(groups=task.decisions.groups).changed(status=status)
+
     def _here(self) -> Task:
         """Return the task of staying where the robots are, in the shape that they have."""
         centre = self._frame.centre if self._in_ranks else as_complex(self._heard.x).mean()
         return self._at(Goal(complex(centre), self._frame.heading))
 
     def _at(self, goal: Goal) -> Task:
-        first = self._mission.begin(
-            self._before.stage + 1, self._before, self._placed, goal, absent=frozenset(self._absent)
+        return self._task(self._begin(goal)).arrived()
+
+    def _begin(self, goal: Goal) -> Decisions:
+        before = self._before
+        return begin_stage(
+            self._scenario, before.stage + 1, before, self._placed, goal, self._absent
         )
-        return self._task(first).arrived()
 
     def _with_room(self, heading: float) -> Task:
         points = as_complex(self._heard.x)

@@ -1,114 +1,180 @@
-"""What has become of each order."""
+"""Answers orders, and follows the one that is under way to its end."""
 
+import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from hybrid_gd_ros.common.phrases import listed
-from hybrid_gd_ros.logic.messages import Phase
-from hybrid_gd_ros.logic.orders.order import OrderState, Report
+from hybrid_gd_ros.geometry.plane import as_complex
+from hybrid_gd_ros.logic.arrival import Approach
+from hybrid_gd_ros.logic.messages import Phase, recent
+from hybrid_gd_ros.logic.orders import outcomes
+from hybrid_gd_ros.logic.orders.order import Cancel, Form, GoTo, Order, OrderState, Query, Report
+from hybrid_gd_ros.logic.step.obstacles import round_task
+from hybrid_gd_ros.logic.timer import ladder
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
-from hybrid_gd_ros.logic.timer.orders.progress import Progress
+from hybrid_gd_ros.logic.timer.events import OrderAccepted, OrderEnded
+from hybrid_gd_ros.logic.timer.orders.intake import Ruling, rule_on
+from hybrid_gd_ros.logic.timer.orders.reports import ReportBook
 from hybrid_gd_ros.logic.timer.roster import Roster
 from hybrid_gd_ros.problem.decisions import DRIVEN
 from hybrid_gd_ros.scenario.scenario import Scenario
 
-KEPT = 1000  # final reports; a sender asks for its own within seconds
+MEASURE_EVERY = 0.4  # [s]; measuring routes takes time
+OVERRULED = "cmd_vel took over from the last order, which was not finished"
+KEEP_TRYING = "The robots keep trying until you cancel, stop, or give another order."
+_NOUNS = {GoTo: "goal", Form: "shape", Cancel: "cancel"}
 
 
 class OrderTracker:
-    """Follows the one order that is under way, and keeps the final reports of the others."""
+    """Tells the coordinator when an order begins or ends. Every `now` is the timer's clock [s]."""
 
-    def __init__(self, scenario: Scenario, roster: Roster) -> None:
+    def __init__(
+        self, scenario: Scenario, roster: Roster, coordinator: Coordinator, book: ReportBook
+    ) -> None:
         self._scenario = scenario
         self._roster = roster
-        self._final: dict[str, Report] = {}
-        self._active: Report | None = None
-        self._progress = Progress(scenario)
-        self._standing = ""  # the order that the decisions named last
-        self.overruled = False  # whether cmd_vel took over from the last order
-        self.halting: str | None = None  # the id of the last Cancel that ended an order
+        self._coordinator = coordinator
+        self._book = book
+        self._warning = ""  # why the last order was refused, or what is amiss with it
+        self._approach = Approach(scenario.limits.margin)
+        self._longest = 0.0  # [m] that was ever left of the order under way
+        self._measured = -math.inf
 
-    def get(self, order_id: str) -> Report | None:
-        """Return the report on an order that is known."""
-        if self._active and self._active.id == order_id:
-            return self._active
-        return self._final.get(order_id)
+    @property
+    def warning(self) -> str:
+        """Why the team does not do as it was last told, if so."""
+        decisions = self._coordinator.decisions
+        replaced = decisions.ended and decisions.ended[-1][1] == OrderState.REPLACED
+        return OVERRULED if replaced and decisions.order == DRIVEN else self._warning
 
-    def open(self, order_id: str, message: str) -> Report:
-        """Enter an accepted order, which replaces the one under way."""
-        self.end_active(OrderState.REPLACED, "Replaced by a later order.")
-        self._active = Report(order_id, OrderState.ACCEPTED, message)
-        self._progress = Progress(self._scenario)
-        self._standing = order_id
-        self.overruled = False
-        return self._active
+    def answer(self, order: Order, phase: Phase) -> Report:
+        """Accept or refuse an order that is not known yet."""
+        if isinstance(order, Query):
+            why = "the timer does not know this order; it was lost, or the timer was restarted"
+            return self._end(Report(order.id, OrderState.FAILED, f"Failed: {why}."))
+        self._warning = ""
+        ruling = self._rule_on(order, phase)
+        if not ruling.first:
+            noun = _NOUNS.get(type(order), "order")
+            self._warning = f"the last {noun} was refused: {ruling.message}"
+            message = f"{noun.title()} refused: {ruling.message}."
+            return self._end(Report(order.id, OrderState.REFUSED, message))
+        if isinstance(order, Cancel) and not self._cancels(order):
+            return self._end(Report(order.id, OrderState.ARRIVED, "Nothing is left to cancel."))
+        self._coordinator.apply(OrderAccepted(order.id, ruling.first, isinstance(order, Cancel)))
+        self._warning = ruling.caution
+        self._longest = 0.0
+        self._measured = -math.inf
+        report = Report(order.id, OrderState.ACCEPTED, ruling.message)
+        return self._book.put(report, self._coordinator.decisions.edition)
 
-    def close(self, order_id: str, state: OrderState, message: str) -> Report:
-        """Give an order its final report."""
-        report = Report(order_id, state, message)
-        if self._active and self._active.id == order_id:
-            report = self._active._replace(state=state, message=message, delay="")
-            self._active = None
-        if state is OrderState.ARRIVED:
-            report = report._replace(distance_left=0.0, progress=1.0)
-        self._final[order_id] = report
-        if len(self._final) > KEPT:
-            del self._final[next(iter(self._final))]
-        return report
-
-    def end_active(self, state: OrderState, message: str) -> None:
-        """Close the order that is under way, if any."""
-        if self._active:
-            self.close(self._active.id, state, message)
-
-    def reconcile(self, standing: str) -> None:
-        """Learn which order the team's decisions name, where that was not this ledger's doing."""
-        if standing == self._standing:
+    def follow(self, phase: Phase, hindrances: Sequence[str], now: float) -> None:
+        """Bring the report on the order under way up to date."""
+        coordinator = self._coordinator
+        decisions = coordinator.decisions
+        report = outcomes.is_under_way(decisions) and self._book.get(decisions.order, decisions)
+        if not report:
             return
-        if standing == DRIVEN:
-            self.overruled = bool(self._active)
-            self.end_active(OrderState.REPLACED, "Replaced: cmd_vel took over on the way.")
-        elif standing:
-            self.open(standing, "Going on with the order that an earlier timer accepted.")
-        else:
-            self.end_active(OrderState.FAILED, "Failed: this timer no longer leads the team.")
-        self._standing = standing
-
-    def follow(
-        self, phase: Phase, coordinator: Coordinator, hindrances: Sequence[str], now: float
-    ) -> Report | None:
-        """Bring the report on the order under way up to date, and return it."""
-        self.reconcile(coordinator.order)
-        if not (active := self._active):
-            return None
-        assert coordinator.decisions
-        progress = self._progress
-        x = self._roster.heard().x
-        if self._roster.all_heard:
-            progress.measure(coordinator.decisions, coordinator.absent, x, now)
-        delay = "; ".join(filter(None, [*hindrances, coordinator.obstruction]))
-        if coordinator.arrived:
-            if not (trailing := progress.trailing(self._roster.members, coordinator.absent, now)):
-                return self.close(active.id, OrderState.ARRIVED, self._last_word(coordinator))
+        report = self._with_way_left(report, now)
+        delay = "; ".join(filter(None, [*hindrances, coordinator.pilot.judge.obstruction]))
+        trailing = self.trailing(now)
+        if decisions.status.arrived and not trailing:
+            self._end(report._replace(state=OrderState.ARRIVED, message=self._last_word()))
+            return
+        if trailing:
             delay = delay or f"bodies are still on their way: {listed(trailing)}"
-        running = phase is Phase.RUNNING
-        failure = ""
-        if phase is Phase.ENDED:
-            failure = "the run has ended"
-        elif coordinator.problem and not coordinator.arrived:
-            failure = f"the team is jammed: {coordinator.problem}"
-        elif progress.stalled(x, now, hindered=running and bool(delay)):
-            failure = f"the team is held up: {delay}"
-        if failure:
-            return self.close(active.id, OrderState.FAILED, f"Failed: {failure}.")
-        self._active = active._replace(
-            distance_left=progress.distance_left,
-            progress=progress.share,
-            delay=delay if running else "the team is stopped",
-        )
-        return self._active
+        if failure := self._failure(phase, delay):
+            self._end(report._replace(state=OrderState.FAILED, message=f"Failed: {failure}"))
+        else:
+            delay = delay if phase is Phase.RUNNING else "the team is stopped"
+            self._book.put(report._replace(delay=delay))
 
-    def _last_word(self, coordinator: Coordinator) -> str:
-        if coordinator.order == self.halting:
-            return "The team has halted."
-        left = listed(self._scenario.team.names[robot] for robot in coordinator.absent)
-        return f"Arrived without {left}." if left else "Arrived."
+    def trailing(self, now: float) -> list[str]:
+        """Name the robots whose bodies have yet to reach their blocks, once those have arrived."""
+        if not (self._scenario.bases and self._coordinator.decisions.status.arrived):
+            self._approach = Approach(self._scenario.limits.margin)
+            return []
+        gaps = enumerate(member.body_gap(now) for member in self._roster.members)
+        return [
+            self._scenario.team.names[robot]
+            for robot, gap in gaps
+            if not (
+                robot in self._coordinator.absent or self._approach.has_arrived(robot, gap, now)
+            )
+        ]
+
+    def _rule_on(self, order: Order, phase: Phase) -> Ruling:
+        coordinator = self._coordinator
+        if phase is Phase.ENDED:
+            return Ruling(None, "the run has ended")
+        if phase is not Phase.RUNNING and isinstance(order, GoTo | Form):
+            return Ruling(None, "the team is not running; start it first")
+        if not coordinator.begun:
+            return Ruling(None, "the team has not started yet")
+        if not self._roster.all_heard:
+            return Ruling(None, "the timer has yet to hear from every robot; try again")
+        heard = self._roster.heard()
+        return rule_on(order, self._scenario, coordinator.decisions, heard, coordinator.absent)
+
+    def _cancels(self, cancel: Cancel) -> bool:
+        """Tell whether the team has anything to halt for."""
+        decisions = self._coordinator.decisions
+        if cancel.target in ("", decisions.order):
+            at_rest = decisions.status.arrived and not outcomes.is_under_way(decisions)
+            return decisions.order == DRIVEN or not at_rest
+        if not self._book.get(cancel.target, decisions):  # a copy of it may yet come
+            self._end(Report(cancel.target, OrderState.CANCELLED, "Cancelled."))
+        return False
+
+    def _end(self, report: Report) -> Report:
+        """Give an order its final report. A new timer would find an arrival again by itself."""
+        arrived = report.state is OrderState.ARRIVED
+        if arrived:
+            report = report._replace(distance_left=0.0, progress=1.0)
+        if not (self._coordinator.begun and self._scenario.stop.stay):
+            return self._book.put(report)
+        self._coordinator.apply(OrderEnded(report.id, report.state))
+        edition = 0 if arrived else self._coordinator.decisions.edition
+        return self._book.put(report._replace(delay=""), edition)
+
+    def _with_way_left(self, report: Report, now: float) -> Report:
+        """Find the longest way that any robot has left."""
+        if recent(self._measured, now, MEASURE_EVERY) or not self._roster.all_heard:
+            return report
+        self._measured = now
+        coordinator = self._coordinator
+        x = self._roster.heard().x
+        task = round_task(self._scenario, coordinator.decisions, coordinator.absent).arrived()
+        if task.objective.convex:
+            left = float(task.ways(x)[task.present].max())
+        else:  # no place is known ahead, but the centre's is
+            frame = task.decisions.frame
+            left = float(abs(frame.centre - as_complex(x).mean())) if frame else 0.0
+        if not math.isfinite(left):
+            return report._replace(distance_left=None, progress=0.0)
+        self._longest = max(self._longest, left)
+        share = 1 - left / self._longest if self._longest else 0.0
+        return report._replace(distance_left=left, progress=share)
+
+    def _failure(self, phase: Phase, delay: str) -> str:
+        """Say why the order under way has failed, if it has."""
+        if phase is not Phase.RUNNING:
+            return "the run has ended." if phase is Phase.ENDED else ""
+        progress = self._coordinator.progress
+        pilot = self._coordinator.pilot
+        if pilot.jam:
+            return f"the team is jammed: {pilot.jam}. {KEEP_TRYING}"
+        present = np.setdiff1d(pilot.robots, list(self._coordinator.absent))
+        tau_max = self._scenario.schedule.tau_max
+        if not ladder.is_held_up(progress, present, tau_max, hindered=bool(delay)):
+            return ""
+        idle = listed(self._scenario.team.names[k] for k in present if progress.unable[k] > tau_max)
+        cause = delay or (f"{idle} cannot step" if idle else "it has long come no nearer")
+        return f"the team is held up: {cause}. {KEEP_TRYING}"
+
+    def _last_word(self) -> str:
+        done = "The team has halted" if self._coordinator.decisions.status.halting else "Arrived"
+        left = listed(self._scenario.team.names[robot] for robot in self._coordinator.absent)
+        return f"{done} without {left}." if left else f"{done}."

@@ -11,32 +11,29 @@ from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.geometry.plane import in_words
 from hybrid_gd_ros.geometry.planning.work import Job, Work
 from hybrid_gd_ros.logic.step.state import TeamState
+from hybrid_gd_ros.logic.timer import ladder
 from hybrid_gd_ros.logic.timer.plans.executor import PlanExecutor
-from hybrid_gd_ros.logic.timer.plans.stalls import Stalls
+from hybrid_gd_ros.logic.timer.progress import Progress
 from hybrid_gd_ros.problem.decisions import Deadlock, Decisions, Lead
 from hybrid_gd_ros.problem.jams import deadlock_in_words
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.problem.traffic import Conflict, Solution, Traffic, needs_plans
 
 STEPS_PER_SECOND = 30_000  # of the period; about a quarter of it on the machine of the benchmarks
-SURVEY_ROUNDS = 5  # between two surveys of the routes, at least
-SURVEY_TIME = 0.7  # [s]; the same
-LEAST_GAIN = 0.25  # of the way that one robot could drive between surveys; less is no progress
 MOVED = 0.2  # [insets] by which a start may move before planning begins again
-HOPEFUL_PLANS = 10  # for one set of places; after them the run may end as jammed during a plan
 RETRY_AFTER = 10  # [surveys] for each search that has failed
 
 
 class Dispatcher:
     """Begins anew whenever the robots' places change. `leads` are those of an earlier timer."""
 
-    def __init__(self, leads: tuple[Lead, ...] = ()) -> None:
+    def __init__(self, progress: Progress, leads: tuple[Lead, ...] = ()) -> None:
+        self._progress = progress
         self._inherited = frozenset(lead.robot for lead in leads)
         self._traffic: Traffic | None = None
-        self._begin(0)
+        self._begin()
 
-    def _begin(self, count: int) -> None:
-        self._stalls = Stalls(count)
+    def _begin(self) -> None:
         self._job: Job[None] | None = None
         self._solution = Solution()  # that the job is working on
         self._executor: PlanExecutor | None = None
@@ -45,12 +42,12 @@ class Dispatcher:
         self._suspects: Conflict = frozenset()  # robots to plan for, whatever the survey shows
         self._surveyed = False
         self._plans = self._failures = self._resting = self._rounds = 0
-        self._elapsed = self._driven = 0.0
+        self._left = 0  # waypoints of the plan, after the last round
 
     @property
     def hopeful(self) -> bool:
         """Whether a plan is being made or driven, so that a lack of progress is no jam."""
-        return bool(self._executor or self._solution.starts) and self._plans <= HOPEFUL_PLANS
+        return bool(self._executor or self._solution.starts) and self._plans <= ladder.HOPEFUL_PLANS
 
     def deadlock(self, x: Array, near: float) -> str:
         """Say who is in a lasting deadlock, once the rest are within `near` [m] of their places."""
@@ -73,11 +70,6 @@ class Dispatcher:
             )
         return found
 
-    def note_braking(self, robots: list[int]) -> None:
-        """Learn who brakes for an obstacle, which no plan can help."""
-        if self._traffic:
-            self._stalls.note_braking(robots)
-
     def decide(
         self, task: Task, decisions: Decisions, heard: TeamState, period: float
     ) -> Decisions:
@@ -86,11 +78,11 @@ class Dispatcher:
             if not (self._traffic or decisions.leads or decisions.deadlocks):
                 return decisions
             self._traffic = None
-            self._begin(0)
+            self._begin()
         elif self._take_up(task):
             self._work(heard, period)
         deadlocks = tuple(self._deadlocks.values())
-        return decisions._replace(leads=self._leads(heard, period), deadlocks=deadlocks)
+        return decisions._replace(leads=self._leads(heard), deadlocks=deadlocks)
 
     def _take_up(self, task: Task) -> bool:
         """Take the round's task. Tell whether its places stand still, so that a plan can last."""
@@ -99,12 +91,11 @@ class Dispatcher:
             return True
         self._traffic = new = Traffic(task)
         if not old or np.abs(new.places - old.places).max() > task.limits.pad:
-            self._begin(len(new.insets))
+            self._begin()
             self._suspects = self._inherited.intersection(task.present.tolist())
             self._inherited = frozenset()
             return not old
         if new.floor is not old.floor:  # a temporary obstacle has come, moved or gone
-            self._stalls.note_obstacles()
             self._deadlocks = {}
             if task.absent != old.task.absent:
                 self._drop_plan()
@@ -116,10 +107,7 @@ class Dispatcher:
         traffic = self._traffic
         assert traffic
         points = traffic.points(heard.x)
-        self._stalls.note_round(heard)
         self._rounds += 1
-        self._elapsed += period
-        self._driven += traffic.task.limits.reach(period)
         home = np.abs(points - traffic.places) < traffic.insets  # someone may have carried them
         self._deadlocks = {
             conflict: pair
@@ -128,11 +116,12 @@ class Dispatcher:
         }
         starts = self._solution.starts.items()
         moved = any(abs(points[k] - start) > MOVED * traffic.insets[k] for k, start in starts)
-        if moved or (self._executor and self._executor.stalled):
+        led = self._executor.robots if self._executor else []
+        if moved or ladder.needs_another_plan(self._progress, led, traffic.insets):
             self._drop_plan()
-        elif self._executor and self._executor.done:
+        elif self._executor and not self._executor.left:
             self._executor = self._job = None
-        due = self._rounds >= SURVEY_ROUNDS and self._elapsed >= SURVEY_TIME
+        due = self._rounds >= self._progress.spacing
         if not self._job and (due or self._suspects or not self._surveyed):
             work = (
                 self._executor.review(traffic, points) if self._executor else self._survey(points)
@@ -143,8 +132,6 @@ class Dispatcher:
             if self._job.done:
                 self._job = None
                 self._rounds = 0
-                self._elapsed = 0.0
-                self._driven = 0.0
 
     def _drop_plan(self) -> None:
         """Give up the plan that is being made or driven. Its robots wait for the next."""
@@ -160,18 +147,18 @@ class Dispatcher:
         first = not self._surveyed
         assert traffic
         self._resting = max(self._resting - 1, 0)
-        if not (first or self._suspects or self._stalls.begin_survey()):
+        if not (first or self._suspects or ladder.anyone_is_hindered(self._progress)):
             self._unsolved = {}
             return
-        least_gain = LEAST_GAIN * min(self._driven, 2 * traffic.insets.mean())
         routes = yield from traffic.routes(points)
-        self._stalls.note_survey(routes)
         conflicts = yield from traffic.conflicts(routes)
         conflicts = [
             conflict for conflict in conflicts if not any(conflict & old for old in self._deadlocks)
         ]
         stalled = (
-            [] if self._resting else self._stalls.stalled(conflicts, traffic, points, least_gain)
+            []
+            if self._resting
+            else ladder.needing_plans(self._progress, conflicts, traffic, points)
         )
         jammed = []
         for conflict in conflicts:
@@ -189,7 +176,7 @@ class Dispatcher:
         solution = self._solution
         self._solution = Solution()
         self._plans += 1
-        self._stalls = Stalls(len(planned_on.insets))
+        self._progress.note_plan()
         self._unsolved = solution.unsolved
         if not solution.legs:
             self._failures += 1
@@ -205,7 +192,11 @@ class Dispatcher:
                 self._suspects = frozenset(self._executor.robots)
                 self._executor = None
 
-    def _leads(self, heard: TeamState, period: float) -> tuple[Lead, ...]:
+    def _leads(self, heard: TeamState) -> tuple[Lead, ...]:
         if self._traffic and self._executor:
-            return self._executor.leads(self._traffic, self._traffic.points(heard.x), period)
+            leads = self._executor.leads(self._traffic, self._traffic.points(heard.x))
+            if self._executor.left != self._left:
+                self._progress.note_waypoint()
+            self._left = self._executor.left
+            return leads
         return tuple(Lead(robot) for robot in sorted({*self._solution.starts, *self._suspects}))

@@ -9,9 +9,6 @@ from hybrid_gd_ros.geometry.planning.work import Work
 from hybrid_gd_ros.problem.decisions import Lead
 from hybrid_gd_ros.problem.traffic import Solution, Traffic
 
-PATIENCE = 30  # [rounds] in which no robot passes a waypoint, before the plan is given up
-PATIENCE_TIME = 4.0  # [s]; the same. A base may need half of it to turn round
-PATIENCE_WAY = 4.0  # [insets] that a robot could have driven; the same, for a slow one
 LEAD_DIGITS = 3  # significant ones of the smallest inset, to which a lead is rounded
 
 
@@ -23,9 +20,6 @@ class PlanExecutor:
         self._passage = Passage(
             legs, insets, [robot for conflict in solution.legs for robot in conflict]
         )
-        self._left = self._passage.left
-        self._patience = np.array([PATIENCE, PATIENCE_TIME, PATIENCE_WAY * insets.max()])
-        self._idle = np.zeros(3)  # in the same units
         self._digits = LEAD_DIGITS - 1 - int(np.floor(np.log10(insets.min())))
 
     @property
@@ -34,26 +28,17 @@ class PlanExecutor:
         return self._passage.robots
 
     @property
-    def done(self) -> bool:
-        """Whether every robot is through."""
-        return not self._left
+    def left(self) -> int:
+        """How many waypoints the robots have yet to pass."""
+        return self._passage.left
 
-    @property
-    def stalled(self) -> bool:
-        """Whether something that the plan did not foresee holds all its robots up."""
-        return bool((self._idle > self._patience).all())
-
-    def leads(self, traffic: Traffic, points: Array, period: float) -> tuple[Lead, ...]:
+    def leads(self, traffic: Traffic, points: Array) -> tuple[Lead, ...]:
         """Take the team's last positions, and return where each robot is to head in this round."""
         leads = []
         for robot, point in self._passage.advance(points).items():
             if point is not None:
                 point = complex(np.round(traffic.floor.frame.outward(point), self._digits))
             leads.append(Lead(robot, point))
-        self._idle += 1, period, traffic.task.limits.reach(period)
-        if self._passage.left < self._left:
-            self._left = self._passage.left
-            self._idle[:] = 0
         return tuple(leads)
 
     def obstructed(self, traffic: Traffic) -> bool:

@@ -6,6 +6,7 @@ import math
 import os
 import re
 import sys
+import time
 from collections.abc import Sequence
 from contextlib import redirect_stdout
 from importlib import import_module
@@ -181,11 +182,13 @@ def _finite(value: Any) -> Any:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Return 0 when the job was done, 1 when it failed, 2 for bad input, 130 when interrupted."""
+    given = time.monotonic()  # before the slow imports, during which someone may stop the team
     try:
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(errors="backslashreplace")  # β on an ASCII terminal
         arguments = _parser().parse_args(argv)
+        arguments.given = given
         with redirect_stdout(sys.stderr):  # a user's own term may print
             answer = import_module(f"hybrid_gd_ros.cli.{arguments.module}").execute(arguments)
         text = json.dumps(_finite(answer.data)) if arguments.json else printable(answer.text)

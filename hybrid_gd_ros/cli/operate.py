@@ -1,39 +1,70 @@
 """`hybrid-gd status`, `start`, `stop` and `mark`."""
 
+import time
 from argparse import Namespace
-from typing import Any
+from contextlib import closing
+from typing import TYPE_CHECKING, Any
 
 from hybrid_gd_ros.cli.answer import Answer
-from hybrid_gd_ros.common.errors import InputError, NoTimerError, RunError
+from hybrid_gd_ros.common.errors import InputError, NoTimerError, OrderError, RunError
 from hybrid_gd_ros.common.failure import explain, require
-from hybrid_gd_ros.logic.orders.order import OrderState
+from hybrid_gd_ros.logic.messages import HEARTBEAT
+from hybrid_gd_ros.logic.orders.order import OrderState, Start
 from hybrid_gd_ros.logic.team_status import Row
 from hybrid_gd_ros.logic.wire.topics import Topics
+from hybrid_gd_ros.ros.client.handle import OrderHandle, stop_team
 from hybrid_gd_ros.ros.startup.plan import team_namespace
 from hybrid_gd_ros.scenario.files.fields import suggest
 from hybrid_gd_ros.views.status import Status
+
+if TYPE_CHECKING:
+    from hybrid_gd_ros.ros.client.session import Session
 
 
 def execute(arguments: Namespace) -> Answer:
     """Ask a live team how it is, start or stop it, or put robots on their marks."""
     topics = Topics(team_namespace(arguments.namespace))
     require("rclpy")
-    from hybrid_gd_ros.ros.operator import console
+    from hybrid_gd_ros.ros.client.session import Session
 
-    if arguments.command in ("start", "stop"):
-        service = topics.team(arguments.command)
-        try:
-            done, message = console.call(service, arguments.timeout)
-        except NoTimerError as error:
-            return unanswered(error, arguments, {})
-        state = OrderState.ACCEPTED if done else OrderState.REFUSED
-        data = {"success": done, "message": message, "state": state.value}
-        return Answer(data, message, int(not done))
-    rows = console.survey(topics, arguments.timeout)
-    if arguments.command == "mark":
-        return _marked(console.mark(topics, _chosen(rows, arguments.robots), arguments.timeout))
+    with closing(Session.open(topics, arguments.timeout)) as session:
+        if arguments.command in ("start", "stop"):
+            return _start_or_stop(session, arguments)
+        rows = _survey(session)
+        if arguments.command == "mark":
+            return _mark(session, _chosen(rows, arguments.robots))
     status = Status.of(rows)
     return Answer({"nodes": status.nodes}, str(status))
+
+
+def _start_or_stop(session: "Session", arguments: Namespace) -> Answer:
+    try:
+        if arguments.command == "stop":
+            handle = stop_team(session)
+        else:
+            handle = OrderHandle(session, Start(), arguments.given)
+            handle.wait()
+        state, message = OrderState.ACCEPTED.value, handle.message
+    except NoTimerError as error:
+        return unanswered(error, arguments, {})
+    except OrderError as error:
+        state, message = error.state, str(error)
+    done = state == OrderState.ACCEPTED
+    return Answer({"success": done, "message": message, "state": state}, message, int(not done))
+
+
+def _survey(session: "Session") -> list[Row]:
+    """Listen to the heartbeats until the picture is whole, or time is up."""
+    deadline = time.monotonic() + session.patience
+    if not session.until(lambda: any(row.beat for row in session.rows()), session.patience):
+        raise session.unheard(f"Nothing was heard on {session.topics.team('status')}")
+    listened = time.monotonic() + 3 * HEARTBEAT
+
+    def whole() -> bool:
+        return time.monotonic() > listened and all(row.beat for row in session.rows())
+
+    session.until(whole, deadline - time.monotonic())
+    return session.rows()
 
 
 def unanswered(error: NoTimerError, arguments: Namespace, more: dict[str, Any]) -> Answer:
@@ -54,7 +85,10 @@ def _chosen(rows: list[Row], names: list[str]) -> list[str]:
     return names or team
 
 
-def _marked(answers: dict[str, tuple[bool, str]]) -> Answer:
+def _mark(session: "Session", names: list[str]) -> Answer:
+    """Tell each robot's follower that it stands on its mark."""
+    unheard = False, f"its follower did not answer in {session.patience:g} s"
+    answers = {name: session.call(session.topics.robot(name, "mark")) or unheard for name in names}
     done = all(success for success, _ in answers.values())
     text = "\n".join(f"{name}: {message}." for name, (_, message) in answers.items())
     robots = {name: {"success": ok, "message": message} for name, (ok, message) in answers.items()}

@@ -26,14 +26,14 @@ def execute(arguments: Namespace) -> Answer:
     topics = Topics(team_namespace(arguments.namespace))
     order = _order(arguments)
     require("rclpy")
-    from hybrid_gd_ros.ros.client.link import Link
+    from hybrid_gd_ros.ros.client.session import Session
 
     data: dict[str, Any] = {"id": order.id, "distance_left": None}
     patience = arguments.timeout or (PATIENCE if arguments.wait else ANSWER_TIME)
-    with closing(Link(topics, patience)) as link:
+    with closing(Session.open(topics, patience)) as session:
         handle = None
         try:
-            handle = OrderHandle(link, order)
+            handle = OrderHandle(session, order)
             lines = [handle.message]
             if arguments.wait or handle.done:
                 handle.wait(arguments.timeout)

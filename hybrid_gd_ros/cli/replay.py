@@ -50,7 +50,7 @@ def execute(arguments: Namespace) -> Answer:
         ]
     write_outputs(arguments, replay.record)
     if arguments.publish:
-        from hybrid_gd_ros.ros.operator.console import show
+        from hybrid_gd_ros.ros.operator.playback import show
 
         print(f"Publishing markers on {Topics().team('markers')}.", file=sys.stderr)
         show(replay.record if replay.changed else recording.record, Topics(), arguments.rate)

@@ -1,5 +1,7 @@
 """The errors this package raises on purpose."""
 
+from typing import Any
+
 from hybrid_gd_ros.common.phrases import shortened
 
 _LONGEST = 1000  # characters of a problem or a remedy, whatever of the input it quotes
@@ -90,6 +92,7 @@ class OrderTimeoutError(OrderError, TimeoutError):
 
 
 class NoTimerError(OrderError):
-    """No timer answers."""
+    """No timer answers. `order` is the handle of an order that had no answer, if any."""
 
     state = "no_timer"
+    order: Any = None

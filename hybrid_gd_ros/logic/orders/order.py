@@ -11,6 +11,7 @@ from hybrid_gd_ros.scenario.files.geometry import SHAPES
 SHAPE_NAMES = tuple(SHAPES)
 DEFAULT_SPACING = 1.0  # [m], as in a scenario
 OUTDATED_START = "Not started: a stop came after this start. Start again to lift it."
+UNKNOWN_OUTCOME = "The outcome is unknown: the timer may have got this command, or not."
 
 
 @dataclass(frozen=True)

@@ -1,28 +1,50 @@
 """The sender's side of an order: repeat it until it is answered, then follow it to its end."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from hybrid_gd_ros.logic.messages import SILENCE, recent
-from hybrid_gd_ros.logic.orders.order import Order, Query, Report
+from hybrid_gd_ros.logic.messages import MOST_NODES, Heartbeat, recent
+from hybrid_gd_ros.logic.orders.order import (
+    OUTDATED_START,
+    Cancel,
+    Order,
+    OrderState,
+    Query,
+    Report,
+    Start,
+    Stop,
+)
 
 REPEAT = 0.1  # [s] between copies of an unanswered order
 QUERY_AFTER = 0.5  # [s] without a report, after which it is asked for
+STOP_PATIENCE = 60.0  # [s] for which a stop is repeated at least, since a late one does no harm
+KEPT_TICKETS = 1000
 
 
 @dataclass
 class Ticket:
-    """An order that was sent, and the newest report on it."""
+    """An order that was handed in, and the newest report on it."""
 
     order: Order
+    given: float  # [s] when the operator gave it
     heard: float  # [s] when that report came, or else when the order was handed in
     report: Report | None = None
     withdrawn: bool = False  # no more copies go out, though one may have arrived
+    overdue: bool = False  # no answer came in time. Until one does, its outcome is unknown
     sent: float = -math.inf  # [s]
+
+    @property
+    def ever_sent(self) -> bool:
+        """Whether a copy of it may have reached the timer."""
+        return self.sent > -math.inf
 
     def silence(self, now: float) -> float:
         """Return how long [s] the timer has said nothing of it."""
         return now - self.heard
+
+    def refuse(self, message: str) -> None:
+        """End an order that was never sent."""
+        self.report = Report(self.order.id, OrderState.REFUSED, message)
 
 
 class Outbox:
@@ -35,52 +57,93 @@ class Outbox:
 
     def __init__(self, patience: float) -> None:
         self._patience = patience
-        self._open: dict[str, Ticket] = {}
-        self._under_way: tuple[float, Report] | None = None
+        self._tickets: dict[str, Ticket] = {}
+        self._open: list[Ticket] = []  # those with no final report
+        self._stop_times: dict[str, float] = {}  # [s] by which each named stop had been made
+        self._own_stop = -math.inf  # [s] when the last Stop was given here
 
-    def send(self, order: Order, now: float) -> Ticket:
-        """Hand an order in."""
-        self.withdraw()
-        self._open[order.id] = Ticket(order, now)
-        return self._open[order.id]
+    @property
+    def idle(self) -> bool:
+        """Whether nothing can become due before the next order."""
+        return not self._open
 
-    def withdraw(self) -> None:
-        """Send no more copies of earlier orders, since one could undo a later command."""
-        for ticket in self._open.values():
-            ticket.withdrawn = True
+    def ticket(self, order_id: str) -> Ticket | None:
+        """Return the ticket of an order that was handed in here."""
+        return self._tickets.get(order_id)
 
-    def due(self, now: float) -> list[Order]:
-        """Return the copies and queries to publish now."""
+    def send(self, order: Order, now: float, given: float | None = None) -> Ticket:
+        """Hand in an order that was given now, or at `given`. A known id is not sent again."""
+        if known := self.ticket(order.id):
+            return known
+        ticket = self._tickets[order.id] = Ticket(order, now if given is None else given, now)
+        if len(self._tickets) > KEPT_TICKETS:
+            del self._tickets[next(iter(self._tickets))]
+        if isinstance(order, Start) and ticket.given < self._own_stop:
+            ticket.refuse(OUTDATED_START)
+            return ticket
+        if isinstance(order, Stop):
+            self._own_stop = ticket.given
+        for earlier in self._open:
+            earlier.withdrawn |= _overtakes(order, earlier.order)
+        self._open = [*self._open[-KEPT_TICKETS:], ticket]
+        return ticket
+
+    def due(self, now: float, timer: Heartbeat | None = None) -> list[Order]:
+        """Return the copies and queries to publish now, given the timer that is heard, if any."""
         messages: list[Order] = []
-        for ticket in list(self._open.values()):
-            if not ticket.report and ticket.silence(now) > self._patience:
-                del self._open[ticket.order.id]
-            elif message := _next_message(ticket, now):
+        for ticket in self._open:
+            if not ticket.report:
+                self._review(ticket, now, timer)
+            if message := _next_message(ticket, now, timer):
                 ticket.sent = now
                 messages.append(message)
+        self._open = [t for t in self._open if not (t.report and t.report.final)]
         return messages
+
+    def on_heartbeat(self, beat: Heartbeat, now: float) -> None:
+        """Learn when the stop that it names was made. Delay on the way only makes that later."""
+        times = self._stop_times
+        times[beat.stop] = min(times.pop(beat.stop, math.inf), now - beat.stop_age)
+        if len(times) > MOST_NODES:
+            del times[next(iter(times))]
 
     def on_report(self, report: Report, now: float) -> None:
         """Take a report on anyone's order."""
-        if not report.final:
-            self._under_way = now, report
-        elif self._under_way and self._under_way[1].id == report.id:
-            self._under_way = None
-        if ticket := self._open.get(report.id):
+        ticket = self.ticket(report.id)
+        if ticket and not (ticket.report and ticket.report.final):
             ticket.report = report
             ticket.heard = now
-            if report.final:
-                del self._open[report.id]
 
-    def under_way(self, now: float) -> Report | None:
-        """Return the report on the order that the team follows, whoever sent it."""
-        heard = self._under_way
-        return heard[1] if heard and recent(heard[0], now, SILENCE) else None
+    def _review(self, ticket: Ticket, now: float, timer: Heartbeat | None) -> None:
+        """Give an unanswered order up when its time is over, and name a start's stop."""
+        order = ticket.order
+        if ticket.silence(now) > self._patience:
+            ticket.overdue = True
+            ticket.withdrawn |= not isinstance(order, Stop) or ticket.silence(now) > STOP_PATIENCE
+        if ticket.withdrawn and not ticket.ever_sent:
+            why = "no timer was heard" if ticket.overdue else "a later command took its place"
+            ticket.refuse(f"Not done: {why}.")
+        elif isinstance(order, Start) and order.lifts is None and timer:
+            if timer.stop and self._stop_times.get(timer.stop, math.inf) > ticket.given:
+                ticket.refuse(OUTDATED_START)
+            else:
+                ticket.order = replace(order, lifts=timer.stop)
 
 
-def _next_message(ticket: Ticket, now: float) -> Order | None:
-    if recent(ticket.sent, now, REPEAT):
+def _overtakes(later: Order, earlier: Order) -> bool:
+    """Tell whether a copy of the earlier order could undo the later one."""
+    if isinstance(earlier, Start | Stop):
+        return isinstance(later, Start) or (isinstance(later, Stop) and type(earlier) is Start)
+    return not (isinstance(earlier, Cancel) and isinstance(later, Start | Stop))
+
+
+def _next_message(ticket: Ticket, now: float, timer: Heartbeat | None) -> Order | None:
+    order = ticket.order
+    if recent(ticket.sent, now, REPEAT) or (ticket.report and ticket.report.final):
         return None
     if not (ticket.report or ticket.withdrawn):
-        return ticket.order
-    return Query(id=ticket.order.id) if ticket.silence(now) > QUERY_AFTER else None
+        return None if isinstance(order, Start) and order.lifts is None else order
+    if not ticket.report and ticket.overdue and not timer:
+        return None
+    unreported = isinstance(order, Stop) or ticket.silence(now) > QUERY_AFTER
+    return Query(id=order.id) if unreported else None

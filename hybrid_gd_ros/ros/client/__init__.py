@@ -1,1 +1,1 @@
-"""The Python client, with which a script commands a running team. Only `link` needs ROS."""
+"""How scripts, shell commands and the live page reach a running team."""

@@ -15,10 +15,10 @@ from hybrid_gd_ros.common.errors import (
 )
 from hybrid_gd_ros.common.phrases import quoted
 from hybrid_gd_ros.logic.messages import SILENCE
-from hybrid_gd_ros.logic.orders.order import Cancel, Order, OrderState, Report
+from hybrid_gd_ros.logic.orders.order import UNKNOWN_OUTCOME, Cancel, Order, OrderState, Report, Stop
 
 if TYPE_CHECKING:
-    from hybrid_gd_ros.ros.client.link import Link
+    from hybrid_gd_ros.ros.client.session import Session
 
 _ERRORS = {
     OrderState.REFUSED: OrderRefusedError,
@@ -38,29 +38,22 @@ def seconds_of(timeout: float | None) -> float:
     raise InputError(f"The timeout is {quoted(timeout)}. Give seconds, 0 or more.")
 
 
-def no_timer(link: "Link") -> NoTimerError:
-    """Build the error for a timer that never answered."""
-    return NoTimerError(
-        f"No timer answered under {link.topics.team('')} in {link.patience:g} s. Is the team up, "
-        f"with this ROS_DOMAIN_ID ({link.domain_id}) and namespace? On simulated time, does /clock "
-        "run?"
-    )
-
-
 class OrderHandle:
-    """An accepted order. Its attributes keep up with the timer's reports by themselves."""
+    """An order that was sent. Its attributes keep up with the timer's reports by themselves."""
 
-    def __init__(self, link: "Link", order: Order) -> None:
+    def __init__(self, session: "Session", order: Order, given: float | None = None) -> None:
         """Send an order, and return once the timer has accepted it."""
-        self._link = link
-        self._ticket = ticket = link.run(lambda: link.orders.send(order))
+        self._session = session
+        self._ticket = ticket = session.send(order, given)
         try:
-            answered = link.until(lambda: ticket.report, link.patience)
-        except KeyboardInterrupt:  # in a notebook the link lives on, and would send it later
-            ticket.withdrawn = True
+            session.until(lambda: ticket.report or ticket.overdue, math.inf)
+        except KeyboardInterrupt:  # in a notebook the session lives on, and would send it later
+            ticket.withdrawn |= not isinstance(order, Stop)
             raise
-        if not answered:
-            raise no_timer(link)
+        if ticket.overdue:
+            error = session.unheard(more=f" {UNKNOWN_OUTCOME}" if ticket.ever_sent else "")
+            error.order = self
+            raise error
         if self._report.state is OrderState.REFUSED:
             raise OrderRefusedError(self.message)
 
@@ -69,8 +62,7 @@ class OrderHandle:
 
     @property
     def _report(self) -> Report:
-        assert self._ticket.report
-        return self._ticket.report
+        return self._ticket.report or Report(self.id, OrderState.ACCEPTED, UNKNOWN_OUTCOME)
 
     @property
     def id(self) -> str:
@@ -79,8 +71,11 @@ class OrderHandle:
 
     @property
     def state(self) -> str:
-        """`accepted` while it is under way; then `arrived`, `cancelled`, `replaced` or `failed`."""
-        return self._report.state.value
+        """`accepted` while it is under way; then `arrived`, `cancelled`, `replaced` or `failed`.
+
+        It is `unknown` while the timer has never answered.
+        """
+        return self._report.state.value if self._ticket.report else "unknown"
 
     @property
     def done(self) -> bool:
@@ -118,13 +113,15 @@ class OrderHandle:
         """
         seconds = seconds_of(timeout)
         if not self.done:
-            self._link.until(lambda: self.done or self._silence() > self._link.patience, seconds)
+            self._session.until(lambda: self.done or self._silence() > self._session.patience, seconds)
         report = self._report
         if report.state in _ERRORS:
             raise _ERRORS[report.state](report.message)
         if report.final:
             return
-        if (silence := self._silence()) > min(SILENCE, self._link.patience):
+        if not self._ticket.report:
+            raise self._session.unheard(more=f" {UNKNOWN_OUTCOME}")
+        if (silence := self._silence()) > min(SILENCE, self._session.patience):
             raise NoTimerError(
                 f"The timer is lost: it has said nothing for {silence:.1f} s. Robots stop without "
                 "it. The order goes on if the timer comes back, or is restarted."
@@ -139,9 +136,19 @@ class OrderHandle:
         Returns:
             The cancel, whose `wait` returns once the robots stand.
         """
-        cancel = OrderHandle(self._link, Cancel(self.id))
-        self._link.until(lambda: self.done, self._link.patience)
+        cancel = OrderHandle(self._session, Cancel(self.id))
+        self._session.until(lambda: self.done, self._session.patience)
         return cancel
 
     def _silence(self) -> float:
-        return self._ticket.silence(time.monotonic())
+        about_to_learn = not self._ticket.report and self._session.timer()
+        return 0.0 if about_to_learn else self._ticket.silence(time.monotonic())
+
+
+def stop_team(session: "Session") -> OrderHandle:
+    """Stop the team, and give its robots a moment to confirm it."""
+    stop = OrderHandle(session, Stop())
+    session.until(lambda: stop.done, SILENCE)
+    if stop.state == OrderState.FAILED:
+        raise OrderFailedError(stop.message)
+    return stop

@@ -9,15 +9,15 @@ from hybrid_gd_ros.common.errors import InputError, OrderRefusedError, RunError
 from hybrid_gd_ros.common.failure import require
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.logic.messages import HEARTBEAT, SILENCE, Heartbeat
-from hybrid_gd_ros.logic.orders.order import SHAPE_NAMES, Cancel
+from hybrid_gd_ros.logic.orders.order import SHAPE_NAMES, Cancel, Start
 from hybrid_gd_ros.logic.wire.orders import order_from
 from hybrid_gd_ros.logic.wire.topics import Topics
-from hybrid_gd_ros.ros.client.handle import OrderHandle, no_timer, seconds_of
+from hybrid_gd_ros.ros.client.handle import OrderHandle, seconds_of, stop_team
 from hybrid_gd_ros.ros.startup.plan import team_namespace
 from hybrid_gd_ros.views.status import Status
 
 if TYPE_CHECKING:
-    from hybrid_gd_ros.ros.client.link import Link
+    from hybrid_gd_ros.ros.client.session import Session
 
 PATIENCE = 10.0  # [s]; long enough for a timer to be restarted
 Offsets = Iterable[Iterable[float]] | Mapping[str, Iterable[float]]
@@ -39,9 +39,9 @@ def connect(
     topics = Topics(team_namespace(namespace))
     patience = seconds_of(timeout)
     require("rclpy")
-    from hybrid_gd_ros.ros.client.link import Link
+    from hybrid_gd_ros.ros.client.session import Session
 
-    team = TeamClient(Link(topics, patience, domain_id))
+    team = TeamClient(Session.open(topics, patience, domain_id))
     try:
         team.status()
     except BaseException:
@@ -55,8 +55,8 @@ class TeamClient:
 
     shapes: tuple[str, ...] = SHAPE_NAMES  # the names that `form` takes
 
-    def __init__(self, link: "Link") -> None:
-        self._link = link
+    def __init__(self, session: "Session") -> None:
+        self._session = session
 
     def __enter__(self) -> "TeamClient":
         return self
@@ -66,24 +66,36 @@ class TeamClient:
 
     def close(self) -> None:
         """Disconnect. The team goes on with its last order."""
-        self._link.close()
+        self._session.close()
 
     def start(self) -> None:
         """Start or resume the team, once it is ready.
 
         Raises:
-            OrderRefusedError: It was not ready within the connection's timeout.
+            OrderRefusedError: It was not ready within the connection's timeout, or someone
+                stopped it after this call began.
         """
-        deadline = time.monotonic() + self._link.patience
-        while why := self._call("start"):
-            if time.monotonic() > deadline or self._timer().end:
-                raise OrderRefusedError(why)
+        session = self._session
+        given = time.monotonic()
+        while True:
+            order = Start()
+            try:
+                OrderHandle(session, order, given).wait()
+                return
+            except OrderRefusedError:
+                ticket = session.ticket(order.id)
+                overtaken = not (ticket and ticket.ever_sent)
+                if overtaken or time.monotonic() > given + session.patience or self._timer().end:
+                    raise
             time.sleep(HEARTBEAT)
 
-    def stop(self) -> None:
-        """Halt every robot at once. `start` resumes the order under way."""
-        if why := self._call("stop"):
-            raise OrderRefusedError(why)
+    def stop(self) -> OrderHandle:
+        """Halt every robot at once. `start` resumes the order under way.
+
+        Returns:
+            The stop. It has `arrived` unless some robot has not confirmed it yet.
+        """
+        return stop_team(self._session)
 
     def go(self, x: float, y: float, heading: float | None = None) -> OrderHandle:
         """Send the team's centre to (x, y) [m], and turn the shape to `heading` [rad].
@@ -117,7 +129,7 @@ class TeamClient:
 
     def cancel(self) -> OrderHandle:
         """Drop the order under way, whoever sent it. The team halts in shape, and waits."""
-        return OrderHandle(self._link, Cancel())
+        return OrderHandle(self._session, Cancel())
 
     def positions(self) -> dict[str, Array]:
         """Return where each robot's body is [m] in the shared frame, or else its setpoint.
@@ -127,43 +139,37 @@ class TeamClient:
         Raises:
             RunError: Some robot sends no position.
         """
-        link = self._link
+        session = self._session
         timer = self._timer()
+        heard = session.positions
 
         def unheard() -> list[str]:
-            fresh = {name for name, (when, _) in link.positions.items() if when > asked}
-            return [name for name in timer.team if name not in fresh]
+            return [name for name in timer.team if name not in heard or heard[name][0] <= asked]
 
         asked = time.monotonic()
-        link.run(lambda: link.follow_positions(timer))
-        if not link.until(lambda: not unheard(), link.patience):
-            names = listed(link.run(unheard))
-            raise RunError(f"No position came from {names} in {link.patience:g} s. See status().")
-        return link.run(lambda: {name: link.positions[name][1].copy() for name in timer.team})
+        session.follow_positions(timer)
+        if not session.until(lambda: not unheard(), session.patience) and (names := unheard()):
+            raise RunError(
+                f"No position came from {listed(names)} in {session.patience:g} s. See status()."
+            )
+        return {name: heard[name][1].copy() for name in timer.team}
 
     def status(self) -> Status:
         """Return what `hybrid-gd status` shows. Print it for the table."""
-        link = self._link
+        session = self._session
         self._timer()
-        link.until(lambda: all(row.beat for row in link.status.rows(time.monotonic())), SILENCE)
-        return Status.of(link.run(lambda: link.status.rows(time.monotonic())))
+        session.until(lambda: all(row.beat for row in session.rows()), SILENCE)
+        return Status.of(session.rows())
 
     def _timer(self) -> Heartbeat:
-        link = self._link
-        if link.until(link.timer, link.patience) and (timer := link.run(link.timer)):
+        session = self._session
+        if session.until(session.timer, session.patience) and (timer := session.timer()):
             return timer
-        raise no_timer(link)
-
-    def _call(self, service: str) -> str:
-        """Return why the timer did not start or stop the team, if so."""
-        if not (reply := self._link.call(service)):
-            raise no_timer(self._link)
-        done, message = reply
-        return "" if done else message
+        raise session.unheard()
 
     def _send(self, **fields: Any) -> OrderHandle:
         try:
             order = order_from(fields)
         except ValueError as error:
             raise InputError(f"The order cannot be sent: {error}.") from None
-        return OrderHandle(self._link, order)
+        return OrderHandle(self._session, order)

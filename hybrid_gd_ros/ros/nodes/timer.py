@@ -1,26 +1,24 @@
 """The timer node."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from sensor_msgs.msg import JointState, TimeReference
 from std_msgs.msg import String
-from std_srvs.srv import Trigger as TriggerService
 
 from hybrid_gd_ros.logic.faulty_link import TIMER
 from hybrid_gd_ros.logic.messages import Block, Heartbeat
 from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
-from hybrid_gd_ros.ros.operator.calls import GOTO
-from hybrid_gd_ros.ros.operator.goals import GoalInputs
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import set_time
 from hybrid_gd_ros.ros.runtime.node import TeamNode
 from hybrid_gd_ros.ros.runtime.radio import Radio
 from hybrid_gd_ros.ros.runtime.scheduler import Alarm
+from hybrid_gd_ros.ros.timer.commands import CommandInputs
+from hybrid_gd_ros.ros.timer.services import TimerServices
 
 
 class TimerNode(TeamNode):
@@ -63,12 +61,20 @@ class TimerNode(TeamNode):
             DiagnosticArray, topics.team("status"), read_heartbeat, self._hear, qos.LISTENER
         )
 
-        self._offered: list[Any] = []
-        self._goals = GoalInputs(self, self._timer)
+        self._inputs = CommandInputs(self, self._timer, self._announce)
+        TimerServices(self, self._timer, self._inputs)
         self._alarm = Alarm(self.scheduler, self._poll)
         self._alarm.set(self.now())
-        self.every(0.1, self._offer_services)
-        self.keep_beating(self._timer.heartbeat)
+        self._beat = self.keep_beating(self._heartbeat)
+
+    def _heartbeat(self, now: float) -> Heartbeat:
+        beat = self._timer.heartbeat(now)
+        beat.stop_age = self._inputs.stop_age()
+        return beat
+
+    def _announce(self) -> None:
+        self._poll()
+        self._beat()
 
     def _on_block(self, robot: int, block: Block) -> None:
         self._timer.on_block(robot, block, self.now())
@@ -86,26 +92,6 @@ class TimerNode(TeamNode):
                 message.position = admission.x.tolist()
             self.send(self._admissions[robot], message)
 
-    def _offer_services(self) -> None:
-        """Serve only while in charge: a client takes the first answer, and may ask no other."""
-        if not self._timer.in_charge(self.now()):
-            while self._offered:
-                self.destroy_service(self._offered.pop())
-        elif not self._offered:
-            for name, action in (("start", self._timer.start), ("stop", self._timer.stop)):
-                topic = self.topics.team(name)
-                serve = partial(self._serve, action)
-                self._offered.append(self.create_service(TriggerService, topic, serve))
-            self._offered.append(
-                self.create_service(GOTO, self.topics.team("goto"), self._goals.serve)
-            )
-
-    def _serve(self, action: Callable[[float], tuple[bool, str]], _: Any, response: Any) -> Any:
-        response.success, response.message = action(self.now())
-        self.get_logger().info(response.message)
-        self._poll()
-        return response
-
     def _poll(self) -> None:
         if trigger := self._timer.poll(began := self.now()):
             self._timer.postpone(self.now() - began)
@@ -113,3 +99,4 @@ class TimerNode(TeamNode):
             set_time(self._trigger.time_ref, round(trigger.period * 1e9))
             self.send(self._triggers, self._trigger)
         self._alarm.set(self._timer.deadline)
+        self._inputs.stop_age()  # a stop that was taken over with the run is known from now

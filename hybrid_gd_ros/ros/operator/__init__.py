@@ -1,1 +1,1 @@
-"""How an operator reaches a live team, and what RViz shows of it."""
+"""What RViz shows an operator of a live team, or of a record."""

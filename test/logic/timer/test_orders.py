@@ -52,7 +52,6 @@ def test_two_senders_under_loss_each_learn_the_fate_of_their_own():
     first = one.send(go(3))
     one.wait(2)
     assert 0 < first.report.progress < 0.5 and 1.5 < first.report.distance_left < 3
-    assert other.outbox.under_way(network.now).id == first.order.id
     assert other.do(go(0, 0.5)).state is OrderState.ARRIVED
     assert one.finish(first).state is OrderState.REPLACED
     late_copy = network.timers[0].on_order(first.order)

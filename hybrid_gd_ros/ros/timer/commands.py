@@ -1,13 +1,16 @@
-"""The ways in which orders reach the timer: our topic, a service, RViz's topic, and cmd_vel."""
+"""The ways in which orders reach the timer: our topic, RViz's topic, and cmd_vel."""
 
+import time
 from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
+from rclpy.task import Future
 from std_msgs.msg import String
 
-from hybrid_gd_ros.logic.orders.order import GoTo, Order, OrderState, Report, Unreadable
+from hybrid_gd_ros.logic.orders.order import GoTo, Order, OrderState, Query, Report, Start, Stop
 from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.logic.wire.orders import read_order, report_text
 from hybrid_gd_ros.problem.decisions import Goal, Velocity
@@ -15,17 +18,26 @@ from hybrid_gd_ros.ros.robot.wheels import TYPES
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import read_pose
 from hybrid_gd_ros.ros.runtime.node import TeamNode
+from hybrid_gd_ros.ros.timer.backlog import Backlog
 
 REPORT_PERIOD = 0.1  # [s]
 _TWISTS = {f"geometry_msgs/msg/{kind.__name__}": kind for kind in TYPES.values()}
 
 
-class GoalInputs:
-    """Hands orders and velocities to the timer's logic, and publishes and logs its reports."""
+class CommandInputs:
+    """Hands orders and velocities to the timer's logic, and publishes and logs its reports.
 
-    def __init__(self, node: TeamNode, timer: Timer) -> None:
+    `announce` tells the team of a start or a stop at once.
+    """
+
+    def __init__(self, node: TeamNode, timer: Timer, announce: Callable[[], None]) -> None:
         self._node = node
         self._timer = timer
+        self._announce = announce
+        self.backlog = Backlog(node)
+        self.stop_settled = Future()  # done once all that came before the last stop has been read
+        self.stop_settled.set_result(None)
+        self._stop = "", time.monotonic()  # the standing stop's name, and since when it is known
         self._teleop: tuple[Any, Any] | None = None  # a type, and the subscription in it
         self._logged: deque[tuple[str, OrderState]] = deque(maxlen=100)
         self._followed = ""  # the id of the order that was last reported as under way
@@ -37,29 +49,41 @@ class GoalInputs:
             node.every(0.2, self._follow_type)
             node.every(REPORT_PERIOD, self._follow_order)
 
-    def serve(self, request: Any, response: Any) -> Any:
-        """Answer the goto service."""
-        numbers = [
-            n for parameter in request.parameters for n in parameter.value.double_array_value
-        ]
-        order: Order = Unreadable("give one array of x, y and optionally a heading")
-        if len(numbers) in (2, 3):
-            order = GoTo(Goal(complex(*numbers[:2]), *numbers[2:]))
-        report = self._publish(self._timer.on_order(order))
-        response.result.successful = report.state is OrderState.ACCEPTED
-        response.result.reason = report.message
-        return response
+    def stop_age(self) -> float:
+        """Return the standing stop's age [s] in real time, from the first call that saw it."""
+        name = self._timer.standing_stop.name
+        if name != self._stop[0]:
+            self._stop = name, time.monotonic()
+        return time.monotonic() - self._stop[1] if name else 0.0
+
+    def carry_out(self, order: Order) -> Report:
+        """Hand an order to the timer, and publish its report."""
+        before = self._timer.standing_stop.name
+        report = self._timer.command(order, self._node.now())
+        stopped = isinstance(order, Stop) and self._timer.standing_stop.name != before
+        if stopped:
+            self.stop_settled = self.backlog.drain()
+        if stopped or isinstance(order, Start):
+            self._announce()
+        unsettled = order.id in self._timer.standing_stop.orders and not self.stop_settled.done()
+        if unsettled and report.final:  # whoever reads "Stopped" may call the start service
+            report = Report(order.id, OrderState.ACCEPTED, "Stopping.")
+        return self._publish(report)
 
     def _on_pose(self, message: Any) -> None:
         pose = read_pose(message.pose)
         q = message.pose.orientation
         turned = any((q.x, q.y, q.z, q.w))
         goal = Goal(complex(pose.x, pose.y), pose.heading if turned else None)
-        self._on_order(GoTo(goal, message.header.frame_id))
+        order = GoTo(goal, message.header.frame_id)
+        if self._timer.answers(order, self._node.now()):
+            self.carry_out(order)
 
     def _on_order(self, order: Order) -> None:
-        if self._timer.answers(order, self._node.now()):
-            self._publish(self._timer.command(order, self._node.now()))
+        """Skip what waited through a stall. A sender that has not given up will repeat it."""
+        stale = self.backlog.after_stall and not isinstance(order, Stop | Query)
+        if not stale and self._timer.answers(order, self._node.now()):
+            self.carry_out(order)
 
     def _follow_order(self) -> None:
         """Report on the order under way, and once more on one that has just ended."""

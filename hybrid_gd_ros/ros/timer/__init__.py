@@ -1,0 +1,1 @@
+"""The parts of the timer's node through which commands reach it."""

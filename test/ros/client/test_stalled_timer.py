@@ -1,0 +1,163 @@
+"""Commands that queue up at a timer whose process is frozen, on real nodes."""
+
+import json
+import re
+import signal
+import time
+from contextlib import closing, contextmanager, suppress
+from urllib.request import ProxyHandler, Request, build_opener
+
+import pytest
+
+pytest.importorskip("rclpy")
+
+from std_srvs.srv import Trigger
+
+from hybrid_gd_ros import NoTimerError, OrderFailedError, connect
+from hybrid_gd_ros.logic.messages import Phase
+from hybrid_gd_ros.logic.orders.order import OUTDATED_START, OrderState, Start, Stop
+from hybrid_gd_ros.logic.wire.topics import Topics
+from hybrid_gd_ros.ros.client.session import Session
+from hybrid_gd_ros.ros.timer.backlog import STALL
+from support.scenarios import wedge
+from support.stage import COMMAND, PATIENCE
+
+pytestmark = pytest.mark.slow
+
+
+class Team:
+    def __init__(self, stage, environment=None):
+        self.stage = stage
+        plan = stage.plan(wedge(3, stop={"stay": True}))
+        stage.watch()
+        stage.start_all(plan, "monitor", "timer")
+        self.timer = stage.start(plan["timer"], environment=environment, wait_for="")
+        stage.until_round(2)
+
+    @contextmanager
+    def stalled(self, seconds=0.0):
+        self.timer.send_signal(signal.SIGSTOP)
+        until = time.monotonic() + seconds
+        try:
+            yield
+            self.stage.until(lambda: time.monotonic() > until)
+        finally:
+            self.timer.send_signal(signal.SIGCONT)
+
+    def phase(self):
+        """As the second heartbeat from now says, since the first may have been on its way."""
+        for _ in range(2):
+            self.stage.beats.pop("timer", None)
+            beat = self.stage.beats["timer"]
+        return beat.phase
+
+    def session(self):
+        session = Session.open(Topics(), PATIENCE, self.stage.domain)
+        session.until(session.timer, PATIENCE)
+        return closing(session)
+
+    def end_of(self, ticket):
+        self.stage.until(lambda: ticket.report and ticket.report.final)
+        return ticket.report
+
+
+@pytest.mark.parametrize("executor", ["", "single_threaded"])
+def test_a_stop_wins_over_a_start_that_is_queued_with_it(stage, executor):
+    team = Team(stage, {"HYBRID_GD_EXECUTOR": executor})
+    start, stop = (stage.node.create_client(Trigger, f"/hybrid_gd/{n}") for n in ("start", "stop"))
+    stage.until(lambda: start.service_is_ready() and stop.service_is_ready())
+
+    def answers(*calls):
+        stage.until(lambda: all(call.done() for call in calls))
+        return [call.result().success for call in calls]
+
+    def call(client):
+        return client.call_async(Trigger.Request())
+
+    for seconds, clients in [(0.2, (start, stop)), (0.2, (stop, start)), (2, (start, stop))]:
+        with team.stalled(seconds):
+            calls = {client: call(client) for client in clients}
+        assert answers(*calls.values())[clients.index(stop)]
+        assert team.phase() is Phase.STOPPED
+    assert answers(call(stop)) == [True]
+    stage.until(lambda: answers(call(start)) == [True])
+
+    with team.session() as one, team.session() as other:
+        for seconds, stopper in [(0.2, one), (0.2, other), (2, other)]:
+            assert team.end_of(other.send(Stop())).state is OrderState.ARRIVED
+            with team.stalled(seconds):
+                started, bare = one.send(Start()), call(start)
+                stage.until(lambda ticket=started: ticket.ever_sent or ticket.report)
+                stopped = stopper.send(Stop())
+            assert team.end_of(stopped).message.startswith("Stopped before round")
+            team.end_of(started), answers(bare)
+            assert team.phase() is Phase.STOPPED
+
+        given = time.monotonic()  # as by a shell command, which takes a while to reach the team
+        assert answers(call(stop)) == [True]
+        with team.session() as late:
+            assert team.end_of(late.send(Start(), given)).message == OUTDATED_START
+            assert team.end_of(late.send(Start())).state is OrderState.ARRIVED
+    assert team.phase() is Phase.RUNNING and team.timer.poll() is None
+
+
+def impatient_script():
+    with suppress(NoTimerError):
+        return connect(timeout=2 * STALL)
+
+
+def is_answered(script):
+    with suppress(NoTimerError):
+        return script.cancel()
+
+
+def test_a_command_that_was_given_up_is_unknown_and_then_corrected(stage, cli, monkeypatch):
+    monkeypatch.setenv("ROS_DOMAIN_ID", str(stage.domain))
+    team = Team(stage)
+    with stage.until(impatient_script) as script:
+        stage.until(lambda: is_answered(script))
+        with team.stalled():
+            with pytest.raises(NoTimerError, match="outcome is unknown") as caught:
+                script.go(5, 0)
+            assert (caught.value.order.state, caught.value.order.done) == ("unknown", False)
+        stage.until(lambda: caught.value.order.done)
+        with pytest.raises(OrderFailedError):
+            caught.value.order.wait()
+        assert team.phase() is Phase.RUNNING and not stage.beats["timer"].goal
+
+        with team.stalled(), pytest.raises(NoTimerError, match="outcome is unknown") as caught:
+            script.stop()
+        stage.until(lambda: caught.value.order.state == "arrived")
+
+    with team.stalled():
+        assert cli("start", "--json", "--timeout", 1).json["state"] == "no_timer"
+    assert team.phase() is Phase.STOPPED
+    assert cli("start", "--timeout", PATIENCE).out.startswith("Running from round")
+    assert cli("stop", "--json", "--timeout", PATIENCE).json["state"] == "accepted"
+    assert team.phase() is Phase.STOPPED
+
+
+def test_the_page_learns_what_became_of_a_start_and_a_stop_that_nobody_answered(stage):
+    pytest.importorskip("aiohttp")
+    view = stage.open([*COMMAND, "view", "--no-browser"])
+    team = Team(stage)
+    url = stage.until(lambda: re.search(r"http://(\S+)/\?token=(\S+)", view.files[0].read_text()))
+    address, token = url.groups()
+
+    def ask(path, body=None):
+        request = Request(f"http://{address}/{path}", body, {"Authorization": f"Bearer {token}"})
+        with build_opener(ProxyHandler({})).open(request, timeout=PATIENCE) as answer:
+            return json.load(answer)
+
+    def state(number):
+        return ask(f"outcomes?id=tab-{number}")[f"tab-{number}"]["state"]
+
+    stage.until(lambda: (ask("state") or {}).get("timer"))
+    ask("stop?id=tab-1", b"")
+    stage.until(lambda: state(1) == "arrived")
+    with team.stalled():
+        assert not ask("start?id=tab-2", b"")["success"]
+        assert ask("stop?id=tab-3", b"")["state"] == "unknown"
+    stage.until(lambda: state(3) == "arrived" and state(2) in ("failed", "refused"))
+    assert team.phase() is Phase.STOPPED
+    assert ask("start?id=tab-4", b"")["success"] and team.phase() is Phase.RUNNING

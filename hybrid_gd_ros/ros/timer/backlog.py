@@ -1,11 +1,11 @@
 """Tells when a command may have lain in the timer's queues while something overtook it.
 
-A call to a service has no id and no time, and ROS keeps no order between two topics or services.
+A call to a service has no id, and ROS keeps no order between two topics or services.
 So after a stop, and after a stall, the timer distrusts commands until it has emptied its queues.
 """
 
+import math
 import time
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -16,13 +16,42 @@ from hybrid_gd_ros.ros.runtime.scheduler import Alarm
 
 DELIVERY = 0.25  # [s] that DDS gets to hand over what has reached this host
 STALL = 1.0  # [s] for which the node did not run, after which a sender may have given up
+RESEND = 10.0  # [s] within which DDS sends a lost call again; Fast DDS checks every 3 s
 TICK = 0.05  # [s]
 
 
-@dataclass(eq=False)
-class _Drain:
-    until: float  # [s]
-    done: Any  # a Future
+class Drain:
+    """A while in which the timer reads all that had come by its beginning."""
+
+    def __init__(self) -> None:
+        self.until = time.monotonic() + DELIVERY
+        self.future = Future()
+        self._ended = -math.inf  # [s since 1970]
+
+    @classmethod
+    def over(cls) -> "Drain":
+        """Return one that ended long ago."""
+        drain = cls()
+        drain.future.set_result(None)
+        return drain
+
+    @property
+    def done(self) -> bool:
+        """Whether it has ended."""
+        return bool(self.future.done())
+
+    def end(self) -> None:
+        """Note that the queues have been read."""
+        self._ended = time.time()
+        self.future.set_result(None)
+
+    def covers(self, sent: float) -> bool:
+        """Tell whether a call that is read now may be from before the end.
+
+        `sent` is by the caller's clock, which may be wrong. So it counts only for as long as a
+        lost call can come again. It is 0 where the middleware does not tell.
+        """
+        return not self.done or 0 < sent < self._ended <= time.time() < self._ended + RESEND
 
 
 class Backlog:
@@ -30,21 +59,20 @@ class Backlog:
 
     def __init__(self, node: Any) -> None:
         self._node = node
-        self._drains: list[_Drain] = []
-        self._stall: Any = None  # the Future of the drain after the last stall
+        self._drains: list[Drain] = []
+        self._stall = Drain.over()
         self._ran = time.monotonic()
         Alarm(REAL_TIME, self._tick, TICK)
 
-    @property
-    def after_stall(self) -> bool:
-        """Whether a command that is read now may have waited through a stall."""
+    def last_stall(self) -> Drain:
+        """Return the drain after the last stall, even if that has only just ended."""
         self._notice_pause()
-        return self._stall is not None and not self._stall.done()
+        return self._stall
 
-    def drain(self) -> Any:
-        """Return a Future that is done once all that has come by now has been read."""
-        self._drains.append(_Drain(time.monotonic() + DELIVERY, Future()))
-        return self._drains[-1].done
+    def drain(self) -> Drain:
+        """Begin a drain."""
+        self._drains.append(Drain())
+        return self._drains[-1]
 
     def _notice_pause(self) -> None:
         now = time.monotonic()
@@ -65,4 +93,4 @@ class Backlog:
     def _finish(self, read_up_to: float) -> None:
         self._notice_pause()
         while self._drains and self._drains[0].until < read_up_to:
-            self._drains.pop(0).done.set_result(None)
+            self._drains.pop(0).end()

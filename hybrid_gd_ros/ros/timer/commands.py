@@ -7,7 +7,6 @@ from contextlib import suppress
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
-from rclpy.task import Future
 from std_msgs.msg import String
 
 from hybrid_gd_ros.logic.orders.order import GoTo, Order, OrderState, Query, Report, Start, Stop
@@ -18,7 +17,7 @@ from hybrid_gd_ros.ros.robot.wheels import TYPES
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import read_pose
 from hybrid_gd_ros.ros.runtime.node import TeamNode
-from hybrid_gd_ros.ros.timer.backlog import Backlog
+from hybrid_gd_ros.ros.timer.backlog import Backlog, Drain
 
 REPORT_PERIOD = 0.1  # [s]
 _TWISTS = {f"geometry_msgs/msg/{kind.__name__}": kind for kind in TYPES.values()}
@@ -35,8 +34,7 @@ class CommandInputs:
         self._timer = timer
         self._announce = announce
         self.backlog = Backlog(node)
-        self.stop_settled = Future()  # done once all that came before the last stop has been read
-        self.stop_settled.set_result(None)
+        self.stop_drain = Drain.over()  # of what came before the last stop was answered
         self._stop = "", time.monotonic()  # the standing stop's name, and since when it is known
         self._teleop: tuple[Any, Any] | None = None  # a type, and the subscription in it
         self._logged: deque[tuple[str, OrderState]] = deque(maxlen=100)
@@ -62,10 +60,10 @@ class CommandInputs:
         report = self._timer.command(order, self._node.now())
         stopped = isinstance(order, Stop) and self._timer.standing_stop.name != before
         if stopped:
-            self.stop_settled = self.backlog.drain()
+            self.stop_drain = self.backlog.drain()
         if stopped or isinstance(order, Start):
             self._announce()
-        unsettled = order.id in self._timer.standing_stop.orders and not self.stop_settled.done()
+        unsettled = order.id in self._timer.standing_stop.orders and not self.stop_drain.done
         if unsettled and report.final:  # whoever reads "Stopped" may call the start service
             report = Report(order.id, OrderState.ACCEPTED, "Stopping.")
         return self._publish(report)
@@ -81,7 +79,7 @@ class CommandInputs:
 
     def _on_order(self, order: Order) -> None:
         """Skip what waited through a stall. A sender that has not given up will repeat it."""
-        stale = self.backlog.after_stall and not isinstance(order, Stop | Query)
+        stale = not (self.backlog.last_stall().done or isinstance(order, Stop | Query))
         if not stale and self._timer.answers(order, self._node.now()):
             self.carry_out(order)
 

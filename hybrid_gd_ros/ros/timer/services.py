@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from typing import Any
 
 from rcl_interfaces.srv import SetParametersAtomically
@@ -45,17 +46,33 @@ class TimerServices:
                 node.destroy_service(self._offered.pop())
         elif not self._offered:
             self._offered = [
-                node.create_service(Trigger, node.topics.team("start"), self._start),
+                self._serve_dated(Trigger, "start", self._start),
                 node.create_service(Trigger, node.topics.team("stop"), self._stop),
-                node.create_service(GOTO, node.topics.team("goto"), self._goto),
+                self._serve_dated(GOTO, "goto", self._goto),
             ]
 
-    def _start(self, _: Any, response: Any) -> Any:
-        if not self._inputs.stop_settled.done():
+    def _serve_dated(self, kind: Any, name: str, serve: Callable[[Any, Any, float], None]) -> Any:
+        """Offer a service whose `serve` is also told when the call was sent [s since 1970].
+
+        rclpy gives a call's header only to `send_response`, so that is where it is served.
+        """
+        service = self._node.create_service(kind, self._node.topics.team(name), lambda *call: call)
+        send = service.send_response
+
+        def answer(call: tuple[Any, Any], header: Any) -> None:
+            request, response = call
+            serve(request, response, header.source_timestamp * 1e-9)
+            send(response, header)
+
+        service.send_response = answer
+        return service
+
+    def _start(self, _: Any, response: Any, sent: float) -> None:
+        if self._inputs.stop_drain.covers(sent):
             response.message = OUTDATED_START
         else:
-            response.success, response.message = self._ask(Start(self._timer.standing_stop.name))
-        return response
+            order = Start(self._timer.standing_stop.name)
+            response.success, response.message = self._ask(order, sent)
 
     async def _stop(self, _: Any, response: Any) -> Any:
         if not self._timer.in_charge(self._node.now()):
@@ -64,25 +81,24 @@ class TimerServices:
         order = Stop()
         report = self._inputs.carry_out(order)
         self._needed_until = math.inf
-        await self._inputs.stop_settled
+        await self._inputs.stop_drain.future
         self._needed_until = time.monotonic() + SENDING_TIME
         report = self._timer.report(order.id) or report
         response.success = report.state in (OrderState.ACCEPTED, OrderState.ARRIVED)
         response.message = report.message
         return response
 
-    def _goto(self, request: Any, response: Any) -> Any:
+    def _goto(self, request: Any, response: Any, sent: float) -> None:
         numbers = [
             n for parameter in request.parameters for n in parameter.value.double_array_value
         ]
         order: Order = Unreadable("give one array of x, y and optionally a heading")
         if len(numbers) in (2, 3):
             order = GoTo(Goal(complex(*numbers[:2]), *numbers[2:]))
-        response.result.successful, response.result.reason = self._ask(order)
-        return response
+        response.result.successful, response.result.reason = self._ask(order, sent)
 
-    def _ask(self, order: Order) -> tuple[bool, str]:
-        if self._inputs.backlog.after_stall:
+    def _ask(self, order: Order, sent: float) -> tuple[bool, str]:
+        if self._inputs.backlog.last_stall().covers(sent):
             return False, STALE
         report = self._inputs.carry_out(order)
         return report.state is not OrderState.REFUSED, report.message

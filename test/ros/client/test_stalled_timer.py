@@ -80,7 +80,7 @@ def test_a_stop_wins_over_a_start_that_is_queued_with_it(stage, executor):
         assert answers(*calls.values())[clients.index(stop)]
         assert team.phase() is Phase.STOPPED
     assert answers(call(stop)) == [True]
-    stage.until(lambda: answers(call(start)) == [True])
+    assert answers(call(start)) == [True]
 
     with team.session() as one, team.session() as other:
         for seconds, stopper in [(0.2, one), (0.2, other), (2, other)]:

@@ -117,17 +117,17 @@ class Outbox:
     def _review(self, ticket: Ticket, now: float, timer: Heartbeat | None) -> None:
         """Give an unanswered order up when its time is over, and name a start's stop."""
         order = ticket.order
-        if ticket.silence(now) > self._patience:
-            ticket.overdue = True
+        if overdue := ticket.silence(now) > self._patience:
             ticket.withdrawn |= not isinstance(order, Stop) or ticket.silence(now) > STOP_PATIENCE
         if ticket.withdrawn and not ticket.ever_sent:
-            why = "no timer was heard" if ticket.overdue else "a later command took its place"
+            why = "no timer was heard" if overdue else "a later command took its place"
             ticket.refuse(f"Not done: {why}.")
         elif isinstance(order, Start) and order.lifts is None and timer:
             if timer.stop and self._stop_times.get(timer.stop, math.inf) > ticket.given:
                 ticket.refuse(OUTDATED_START)
             else:
                 ticket.order = replace(order, lifts=timer.stop)
+        ticket.overdue = overdue  # last, so that no other thread takes a refused order for unknown
 
 
 def _overtakes(later: Order, earlier: Order) -> bool:

@@ -15,7 +15,14 @@ from hybrid_gd_ros.common.errors import (
 )
 from hybrid_gd_ros.common.phrases import quoted
 from hybrid_gd_ros.logic.messages import SILENCE
-from hybrid_gd_ros.logic.orders.order import UNKNOWN_OUTCOME, Cancel, Order, OrderState, Report, Stop
+from hybrid_gd_ros.logic.orders.order import (
+    UNKNOWN_OUTCOME,
+    Cancel,
+    Order,
+    OrderState,
+    Report,
+    Stop,
+)
 
 if TYPE_CHECKING:
     from hybrid_gd_ros.ros.client.session import Session
@@ -113,7 +120,9 @@ class OrderHandle:
         """
         seconds = seconds_of(timeout)
         if not self.done:
-            self._session.until(lambda: self.done or self._silence() > self._session.patience, seconds)
+            self._session.until(
+                lambda: self.done or self._silence() > self._session.patience, seconds
+            )
         report = self._report
         if report.state in _ERRORS:
             raise _ERRORS[report.state](report.message)

@@ -69,6 +69,9 @@ class Query(Order):
     """Ask for the report on the order with this id."""
 
 
+HAIL = Query(id="hail")  # asks for a heartbeat, of which a paused simulation sends none
+
+
 @dataclass(frozen=True)
 class Unreadable(Order):
     """Only its id could be read, which is enough to tell its sender why."""

@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass, replace
 
-from hybrid_gd_ros.logic.messages import MOST_NODES, Heartbeat, recent
+from hybrid_gd_ros.logic.messages import MOST_NODES, SILENCE, Heartbeat, recent
 from hybrid_gd_ros.logic.orders.order import (
+    HAIL,
     OUTDATED_START,
     Cancel,
     Order,
@@ -61,6 +62,7 @@ class Outbox:
         self._open: list[Ticket] = []  # those with no final report
         self._stop_times: dict[str, float] = {}  # [s] by which each named stop had been made
         self._own_stop = -math.inf  # [s] when the last Stop was given here
+        self._hailed = -math.inf  # [s]
 
     @property
     def idle(self) -> bool:
@@ -98,6 +100,9 @@ class Outbox:
                 ticket.sent = now
                 messages.append(message)
         self._open = [t for t in self._open if not (t.report and t.report.final)]
+        if any(_awaits_heartbeat(t.order) for t in self._open) and now > self._hailed + QUERY_AFTER:
+            self._hailed = now
+            messages.append(HAIL)
         return messages
 
     def on_heartbeat(self, beat: Heartbeat, now: float) -> None:
@@ -130,6 +135,10 @@ class Outbox:
         ticket.overdue = overdue  # last, so that no other thread takes a refused order for unknown
 
 
+def _awaits_heartbeat(order: Order) -> bool:
+    return isinstance(order, Start) and order.lifts is None
+
+
 def _overtakes(later: Order, earlier: Order) -> bool:
     """Tell whether a copy of the earlier order could undo the later one."""
     if isinstance(earlier, Start | Stop):
@@ -142,8 +151,8 @@ def _next_message(ticket: Ticket, now: float, timer: Heartbeat | None) -> Order 
     if recent(ticket.sent, now, REPEAT) or (ticket.report and ticket.report.final):
         return None
     if not (ticket.report or ticket.withdrawn):
-        return None if isinstance(order, Start) and order.lifts is None else order
+        return None if _awaits_heartbeat(order) else order
     if not ticket.report and ticket.overdue and not timer:
         return None
-    unreported = isinstance(order, Stop) or ticket.silence(now) > QUERY_AFTER
-    return Query(id=order.id) if unreported else None
+    confirming = isinstance(order, Stop) and recent(ticket.given, now, SILENCE)
+    return Query(id=order.id) if confirming or ticket.silence(now) > QUERY_AFTER else None

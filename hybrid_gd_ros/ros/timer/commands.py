@@ -9,7 +9,16 @@ from typing import Any
 from geometry_msgs.msg import PoseStamped
 from std_msgs.msg import String
 
-from hybrid_gd_ros.logic.orders.order import GoTo, Order, OrderState, Query, Report, Start, Stop
+from hybrid_gd_ros.logic.orders.order import (
+    HAIL,
+    GoTo,
+    Order,
+    OrderState,
+    Query,
+    Report,
+    Start,
+    Stop,
+)
 from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.logic.wire.orders import read_order, report_text
 from hybrid_gd_ros.problem.decisions import Goal, Velocity
@@ -80,7 +89,9 @@ class CommandInputs:
     def _on_order(self, order: Order) -> None:
         """Skip what waited through a stall. A sender that has not given up will repeat it."""
         stale = not (self.backlog.last_stall().done or isinstance(order, Stop | Query))
-        if not stale and self._timer.answers(order, self._node.now()):
+        if order == HAIL:
+            self._announce()
+        elif not stale and self._timer.answers(order, self._node.now()):
             self.carry_out(order)
 
     def _follow_order(self) -> None:

@@ -4,6 +4,7 @@ import pytest
 
 from hybrid_gd_ros.logic.messages import Heartbeat
 from hybrid_gd_ros.logic.orders.order import (
+    HAIL,
     OUTDATED_START,
     Cancel,
     GoTo,
@@ -58,7 +59,7 @@ def test_an_order_is_not_repeated_once_it_could_undo_a_later_one(earlier, later,
 def test_a_start_lifts_only_a_stop_that_is_older(age, lifted):
     outbox = Outbox(patience=10)
     ticket = outbox.send(Start(), now=1, given=0)
-    assert outbox.due(1) == []
+    assert outbox.due(1) == [HAIL]
     outbox.on_heartbeat(beat := timer("t.1.a", age), 2)
     assert outbox.due(2, beat) == ([Start("t.1.a", id=ticket.order.id)] if lifted else [])
     assert lifted or ticket.report.message == OUTDATED_START

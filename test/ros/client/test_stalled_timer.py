@@ -1,4 +1,4 @@
-"""Commands that queue up at a timer whose process is frozen, on real nodes."""
+"""Commands that queue up at a timer whose process or clock is frozen, on real nodes."""
 
 import json
 import re
@@ -11,11 +11,14 @@ import pytest
 
 pytest.importorskip("rclpy")
 
-from std_srvs.srv import Trigger
+from diagnostic_msgs.msg import DiagnosticArray
+from std_srvs.srv import SetBool, Trigger
 
 from hybrid_gd_ros import NoTimerError, OrderFailedError, connect
 from hybrid_gd_ros.logic.messages import Phase
 from hybrid_gd_ros.logic.orders.order import OUTDATED_START, OrderState, Start, Stop
+from hybrid_gd_ros.logic.wire.fields import seconds
+from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
 from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.ros.client.session import Session
 from hybrid_gd_ros.ros.timer.backlog import STALL
@@ -30,14 +33,16 @@ class Team:
         self.stage = stage
         plan = stage.plan(wedge(3, stop={"stay": True}))
         stage.watch()
+        self._beats = []
+        stage.collect(DiagnosticArray, "/hybrid_gd/status", self._keep)
         stage.start_all(plan, "monitor", "timer")
         self.timer = stage.start(plan["timer"], environment=environment, wait_for="")
         stage.until_round(2)
 
     @contextmanager
-    def stalled(self, seconds=0.0):
+    def stalled(self, length=0.0):
         self.timer.send_signal(signal.SIGSTOP)
-        until = time.monotonic() + seconds
+        until = time.monotonic() + length
         try:
             yield
             self.stage.until(lambda: time.monotonic() > until)
@@ -45,11 +50,14 @@ class Team:
             self.timer.send_signal(signal.SIGCONT)
 
     def phase(self):
-        """As the second heartbeat from now says, since the first may have been on its way."""
-        for _ in range(2):
-            self.stage.beats.pop("timer", None)
-            beat = self.stage.beats["timer"]
-        return beat.phase
+        """As a heartbeat that is sent from now on says, since older ones may still be queued."""
+        asked = time.time()
+        self.stage.until(lambda: self._beats and self._beats[-1][0] > asked)
+        return self._beats[-1][1].phase
+
+    def _keep(self, message):
+        if (beat := read_heartbeat(message)).role == "timer":
+            self._beats.append((seconds(message.header.stamp), beat))
 
     def session(self):
         session = Session.open(Topics(), PATIENCE, self.stage.domain)
@@ -74,8 +82,8 @@ def test_a_stop_wins_over_a_start_that_is_queued_with_it(stage, executor):
     def call(client):
         return client.call_async(Trigger.Request())
 
-    for seconds, clients in [(0.2, (start, stop)), (0.2, (stop, start)), (2, (start, stop))]:
-        with team.stalled(seconds):
+    for length, clients in [(0.2, (start, stop)), (0.2, (stop, start)), (2, (start, stop))]:
+        with team.stalled(length):
             calls = {client: call(client) for client in clients}
         assert answers(*calls.values())[clients.index(stop)]
         assert team.phase() is Phase.STOPPED
@@ -83,9 +91,9 @@ def test_a_stop_wins_over_a_start_that_is_queued_with_it(stage, executor):
     assert answers(call(start)) == [True]
 
     with team.session() as one, team.session() as other:
-        for seconds, stopper in [(0.2, one), (0.2, other), (2, other)]:
+        for length, stopper in [(0.2, one), (0.2, other), (2, other)]:
             assert team.end_of(other.send(Stop())).state is OrderState.ARRIVED
-            with team.stalled(seconds):
+            with team.stalled(length):
                 started, bare = one.send(Start()), call(start)
                 stage.until(lambda ticket=started: ticket.ever_sent or ticket.report)
                 stopped = stopper.send(Stop())
@@ -161,3 +169,17 @@ def test_the_page_learns_what_became_of_a_start_and_a_stop_that_nobody_answered(
     stage.until(lambda: state(3) == "arrived" and state(2) in ("failed", "refused"))
     assert team.phase() is Phase.STOPPED
     assert ask("start?id=tab-4", b"")["success"] and team.phase() is Phase.RUNNING
+
+
+def test_a_shell_stops_and_starts_a_team_while_simulated_time_is_paused(stage, cli, monkeypatch):
+    monkeypatch.setenv("ROS_DOMAIN_ID", str(stage.domain))
+    plan = stage.plan(wedge(3, stop={"stay": True}), speed=1)
+    stage.watch()
+    stage.start_all(plan, "monitor", "timer")
+    stage.start(plan["timer"], wait_for="")
+    stage.until_round(2)
+    assert cli("stop", "--timeout", PATIENCE).code == 0
+    stage.until(lambda: stage.beats["timer"].stop and stage.beats["timer"].ready)
+    assert stage.client("pause", SetBool)(data=True).success
+    assert cli("start", "--timeout", PATIENCE).out.startswith("Running from round")
+    assert cli("stop", "--timeout", PATIENCE).out.startswith("Stopped before round")

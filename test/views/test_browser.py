@@ -306,6 +306,17 @@ def test_a_refused_click_hides_nothing_and_a_tab_learns_that_it_was_replaced(ope
     assert "Replaced" in page.text("order") and not page.text("answer")
 
 
+def test_an_order_that_has_ended_is_not_taken_for_what_the_team_does_now(open_page):
+    page = open_page(DESKTOP)
+    page.read("command(...goTo([0.1, 0]))")
+    page.wait(8)
+    page.sees("order", "Arrived.")
+    assert page.text("order").endswith("Arrived.")
+    page.site.order("/goto?id=another-1", "[0, 1]")
+    page.wait(1)
+    assert page.text("order").endswith("Arrived. The team has had another order since.")
+
+
 @pytest.mark.parametrize("size", [DESKTOP, PHONE, PHONE_SIDEWAYS], ids=str)
 def test_a_long_refusal_is_shown_whole(open_page, size):
     page = open_page(size)
@@ -318,6 +329,27 @@ def test_a_long_refusal_is_shown_whole(open_page, size):
     assert in_view(page, "order") and in_view(page, "answer")
 
 
+def test_a_failure_comes_into_view_whole(open_page):
+    page = open_page(PHONE)
+    page.read("command(...goTo([1, 0]))")
+    page.sees("order", "Going to")
+    page.read("byId('scroll').scrollTop = 999")
+    failure = "Failed: " + "r1 is in the way of r2, " * 8 + "and the robots keep trying."
+    page.site.outcomes[page.commands()[0].id] = Outcome("failed", failure)
+    page.sees("order", failure)
+    assert in_view(page, "order")
+
+
+def test_a_refusal_is_not_told_again_as_a_warning(open_page):
+    page = open_page(DESKTOP)
+    page.read("command(...goTo([1e9, 0]))")
+    page.sees("answer", "refused")
+    page.wait(1)
+    page.press("stop")
+    page.sees("answer", "Stop · ")
+    assert page.read("remark.text") and "refused" not in page.text("answer")
+
+
 @pytest.mark.parametrize(("state", "name"), [("refused", "FAILED"), ("unknown", "NOT CONFIRMED")])
 def test_a_stop_that_failed_is_shown_until_the_team_has_stopped(open_page, state, name):
     page = open_page(PHONE)
@@ -326,6 +358,11 @@ def test_a_stop_that_failed_is_shown_until_the_team_has_stopped(open_page, state
     page.sees("alarm", f"STOP {name}")
     page.press("cancel")
     page.fingers([page.pixel((1, 1))])
+    page.commands()
+    page.site.answer = lambda _: Outcome("sending", "Sending…")
+    page.press("stop")
+    assert f"STOP {name}" in page.text("alarm")
+    page.site.outcomes[page.commands()[-1].id] = Outcome(state, "No timer answered.")
     page.read("clock = 60000")
     page.wait(1)
     page.read("byId('alarm').style.pointerEvents = 'auto'")  # so that `in_view` can find it
@@ -357,12 +394,14 @@ def test_a_command_that_was_given_up_is_unknown_until_it_is_corrected(open_page)
 @pytest.mark.parametrize(("ended", "words"), [(True, "run has ended"), (False, "team may go on")])
 def test_the_page_says_what_has_ended(open_page, ended, words):
     page = open_page(DESKTOP)
+    page.read("command(...goTo([1, 0]))")
     page.until(lambda: page.site.server.watched)
     page.site.close(ended=ended)
     page.read("clock = 60000")
     page.sees("stale", words)
     assert not re.search("running|still be moving", page.read("document.body.innerText"))
     assert page.read("byId('stop').disabled") == ended
+    assert ("The run ended first." in page.text("order")) == ended
 
 
 def test_a_large_map_is_painted_anew_only_once_a_pan_has_ended(open_page):

@@ -14,7 +14,7 @@ class Commands {
     this.count = 0;
     this.recent = [];  // the last, and earlier ones whose outcome is still open; newest first
     this.order = null;  // the last goal, shape or cancel that the team took up
-    this.stop = null;  // the last Stop
+    this.stop = null;  // the last Stop that was answered or given up, until the team has stopped
     this.follow();
   }
 
@@ -29,8 +29,8 @@ class Commands {
     this.learn(command, {state: "sending", message: "Sending…"});
     const open = earlier => unfinished(earlier) && earlier.name !== name && earlier !== this.order;
     this.recent = [command, ...this.recent.filter(open)];
-    if (name === "stop") this.stop = command;
     this.learn(command, await this.post(command, body));
+    if (name === "stop") this.stop = command;
   }
 
   async post({name, id}, body) {
@@ -56,6 +56,15 @@ class Commands {
       // What was last heard stands.
     }
     setTimeout(() => this.follow(), FOLLOW);
+  }
+
+  // Takes the timer's phase, and the id of the order that the team follows, whoever sent it.
+  heed(phase, followed) {
+    if (phase === "stopped" || phase === "ended") this.stop = null;
+    const {order} = this;
+    if (!order || !followed) return;
+    order.followed ||= order.id === followed;
+    order.superseded = order.followed && order.id !== followed;
   }
 
   request(path, options) {

@@ -8,7 +8,7 @@ const floor = byId("floor");
 let state = null, ground = null, overlay = null, view = null, camera = null;
 let fresh = performance.now(), drawn = 0, listed = null;
 let bodies = [], setpoints = [], trails = [];
-let remark = null;  // the timer's last warning, with when it `changed`
+let remark = null;  // the timer's last warning, when it `changed`, and whether an answer has `told` it
 let farewell = null;  // the server's last word: whether the run has `ended`
 
 const commands = new Commands(new URLSearchParams(location.search).get("token"));
@@ -66,11 +66,10 @@ async function poll() {
   setTimeout(poll, POLL);
 }
 
-function heed({timer}) {
+function heed({timer, order}) {
   fresh = performance.now();
   if (timer && timer.warning !== remark?.text) remark = {text: timer.warning, changed: remark ? performance.now() : -Infinity};
-  const halted = timer?.phase === "stopped" || timer?.phase === "ended";
-  if (halted && commands.stop?.state !== "sending") commands.stop = null;
+  commands.heed(timer?.phase, order);
 }
 
 // A socket hears the last word even in a hidden tab, where polls are rare.
@@ -107,7 +106,7 @@ function staleness() {
   if (ended()) return `The run has ended${state?.end ? ` (${state.end})` : ""}.`;
   if (farewell) return "The page's server was closed, but the team may go on. `hybrid-gd stop` stops it.";
   if (age > STALE) return `Stale: nothing from the page's server for ${Math.round(age / 1000)} s. Robots may still be moving.`;
-  if (state && !state.timer) return "Stale: no timer is heard. It has ended or is out of reach. Robots stand still without one.";
+  if (state && !state.timer) return "Stale: no timer is heard. The run has ended, or goes on out of reach.";
   return state?.note ?? "";
 }
 
@@ -161,6 +160,17 @@ function ghost() {
   return proposal()?.ghost ?? hover;
 }
 
+function noticeOn(command) {
+  const {label, state, message, delay, superseded} = command, notice = (words, tone) => ({text: `${label} · ${words}`, tone});
+  if (state === "unknown") return notice(`Outcome unknown. ${message}`, "unsure");
+  if (state === "accepted" && ended()) return notice("The run ended first.", "quiet");
+  if (state === "replaced") return notice(message, "unsure");
+  if (superseded && !unfinished(command)) return notice(`${message} The team has had another order since.`, "quiet");
+  if (miscarried(command)) return notice(message, "bad");
+  if (delay) return notice(message.includes(delay) ? message : `${message} Held up: ${delay}.`, "unsure");
+  return notice(message, state === "sending" ? "quiet" : "");
+}
+
 // The tab's order has a place of its own, where its end stays until the team takes the next.
 // The answers to other commands fade, and so does a warning that none of these has told.
 function showOutcomes() {
@@ -168,10 +178,9 @@ function showOutcomes() {
   const stands = command => unfinished(command) || age(command) < (miscarried(command) ? REFUSAL_SHOWN : ANSWER_SHOWN);
   const failed = stop && !ended() && (stop.state === "unknown" || miscarried(stop));
   const answers = recent.filter(command => command !== order && !(failed && command === stop) && stands(command));
-  const past = order && (ended() || (order.id !== state?.order && age(order) > REFUSAL_SHOWN));
-  const told = [order, ...recent].some(command => command?.message.includes(remark?.text.replace(/^.*?: /, "")));
-  const warnings = remark?.text && !told && age(remark) < REFUSAL_SHOWN ? [{text: `Note: ${remark.text}.`, tone: "unsure"}] : [];
-  showNotices(byId("order"), order ? [{...noticeOn(order), ...(past && {tone: "quiet"})}] : []);
+  if (remark) remark.told ||= [order, ...recent].some(command => command?.message.includes(remark.text.replace(/^.*?: /, "")));
+  const warnings = remark?.text && !remark.told && age(remark) < REFUSAL_SHOWN ? [{text: `Note: ${remark.text}.`, tone: "unsure"}] : [];
+  showNotices(byId("order"), order ? [noticeOn(order)] : []);
   showNotices(byId("answer"), [...answers.map(noticeOn), ...warnings]);
   const verdict = stop?.state === "unknown" ? "STOP NOT CONFIRMED" : "STOP FAILED";
   write(byId("alarm"), failed ? `${verdict}. Robots may still be moving. ${stop.message}` : "");

@@ -32,23 +32,16 @@ function goalInWords(goal) {
   return coordinates(goal) + (goal.length > 2 ? `, facing ${Math.round(goal[2] * 180 / Math.PI)}°` : "");
 }
 
-// Each notice has a `text` and a `tone`. One that is new comes into view.
+// Each notice has a `text` and a `tone`. One that is new, or has turned bad, comes into view.
 function showNotices(element, notices) {
-  if (notices.length > element.children.length) byId("scroll").scrollTop = 0;
   while (element.children.length > notices.length) element.lastChild.remove();
   notices.forEach(({text, tone}, place) => {
-    const line = element.children[place] ?? element.appendChild(document.createElement("p"));
+    const shown = element.children[place];
+    if (!shown || (tone === "bad" && shown.className !== tone)) byId("scroll").scrollTop = 0;
+    const line = shown ?? element.appendChild(document.createElement("p"));
     write(line, text);
     line.className = tone;
   });
-}
-
-function noticeOn(command) {
-  const {label, state, message, delay} = command;
-  if (state === "unknown") return {text: `${label} · Outcome unknown. ${message}`, tone: "unsure"};
-  const text = `${label} · ${message}${message.includes(delay) ? "" : ` Held up: ${delay}.`}`;
-  if (miscarried(command)) return {text, tone: "bad"};
-  return {text, tone: state === "sending" ? "quiet" : state === "replaced" || delay ? "unsure" : ""};
 }
 
 // The strip under the header names the worst that is amiss. `stale` says why the picture is old.

@@ -33,7 +33,7 @@ from hybrid_gd_ros.ros.nodes.timer import TimerNode
 from hybrid_gd_ros.ros.nodes.view import ViewNode
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import set_time
-from hybrid_gd_ros.ros.runtime.node import BareNode
+from hybrid_gd_ros.ros.runtime.node import REAL_TIME, BareNode
 from hybrid_gd_ros.ros.runtime.spin import spinner
 
 TICK = 0.1  # [s] of simulated time
@@ -104,6 +104,7 @@ class Storm:
             )
         }
         self._tapped = set()
+        self._clients, self._calls = {}, []
 
     def close(self):
         for node in self.nodes:
@@ -134,6 +135,11 @@ class Storm:
                 node.get_clock().set_ros_time_override(Time(seconds=self._now))
             self._operate()
             self._settle()
+        while self._calls:  # a timer that has lost the lead withdraws its services unanswered
+            self._settle()
+            self._calls = [
+                (c, call) for c, call in self._calls if c.service_is_ready() and not call.done()
+            ]
 
     def _subscriptions(self):
         return [sub for node in self._executor.get_nodes() for sub in node.subscriptions]
@@ -188,15 +194,23 @@ class Storm:
                     numbers = [x, y, 0.5][: rng.randrange(1, 4)]
                     request.parameters[0].value.double_array_value = numbers
                 self.spoilt[target] += 1
-                serialize_message(
-                    service.callback(self._spoil(request, rng), service.srv_type.Response())
-                )
+                self._call(service, self._spoil(request, rng))
+
+    def _call(self, service, request):
+        name = service.srv_name
+        if name not in self._clients:
+            self._clients[name] = self.timer.create_client(service.srv_type, name)
+        while not self._clients[name].service_is_ready():
+            self._spin(0.01)
+        self._calls.append((self._clients[name], self._clients[name].call_async(request)))
 
     def _settle(self):
         """Ring every alarm that is due, and handle every message that has come."""
         for node in self._executor.get_nodes():
             while node.scheduler.ring() <= 0:
                 pass
+        while REAL_TIME.ring() <= 0:
+            pass
         before = None
         while before != self._handled:
             before = self._handled

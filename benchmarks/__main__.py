@@ -26,6 +26,7 @@ BENCHMARKS = {
     "doors": "rooms",
     "warehouse": "rooms",
     "specks": "specks",
+    "orders": "orders",
     "near": "neighbours",
     "traffic": "neighbours",
     "page": "page",

@@ -4,15 +4,16 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
+from hybrid_gd_ros.geometry.planning.work import Job
 from hybrid_gd_ros.geometry.shape.planner import ShapeRoute
 from hybrid_gd_ros.logic.timer.frame.trip import Gap, Trip, needs_route
 from hybrid_gd_ros.problem.limits import Limits
 from hybrid_gd_ros.problem.mission import Mission
 
-# [look-ups of a depth] for a trip on a floor with too many corners for shortest ways, where the
+# [steps of work] for a trip on a floor with too many corners for shortest ways, where the
 # whole search can take over ten seconds. This is about one second.
-FORESIGHT = 4_000_000
-SEGMENT = 40  # [look-ups] of those that loading one piece of wall has already used up
+FORESIGHT = 80_000
+SEGMENT = 0.8  # [steps] of those that loading one piece of wall has already used up
 
 
 class Leg(NamedTuple):
@@ -38,7 +39,7 @@ def itinerary(mission: Mission) -> dict[int, Leg | None]:
             if needs_route(task):
                 trip = Trip(task)
                 work = _allowed_work(task.limits)
-                route = trip.planner().advance(work) if work > 0 else None
+                route = Job(trip.route()).advance(work)
                 if route is None:
                     legs[number] = None
                 elif route:
@@ -48,7 +49,7 @@ def itinerary(mission: Mission) -> dict[int, Leg | None]:
 
 
 def _allowed_work(limits: Limits) -> float:
-    """Return how many look-ups the search for one route may take."""
+    """Return how many steps the search for one route may take."""
     if not (limits.floor and limits.router.roadmap.medial):
         return math.inf
     return FORESIGHT - SEGMENT * len(limits.floor.segments)

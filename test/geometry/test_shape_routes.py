@@ -11,7 +11,8 @@ from shapely.ops import unary_union
 from hybrid_gd_ros.geometry.floor.floor import Floor
 from hybrid_gd_ros.geometry.plane import as_pairs
 from hybrid_gd_ros.geometry.shape.fit import Fit
-from hybrid_gd_ros.geometry.shape.planner import Planner
+from hybrid_gd_ros.geometry.planning.work import Job
+from hybrid_gd_ros.geometry.shape.planner import find_route
 from hybrid_gd_ros.geometry.shape.poses import ShapePoses, Waypoint
 
 WEDGE = np.array([0, -0.52 + 0.3j, -0.52 - 0.3j, -1.04 + 0.6j, -1.04 - 0.6j]) + 0.624
@@ -36,8 +37,8 @@ def plan(walls, insets=SMALL, turn=1, shift=0, work=math.inf):
     fit = Fit(
         Floor(None, obstacles, room), WEDGE * scale, insets * scale, ShapePoses.of(start, goal)
     )
-    planner = Planner(fit, start, goal)
-    while (route := planner.advance(work)) is None:
+    job = Job(find_route(fit, start, goal))
+    while (route := job.advance(work)) is None:
         pass
     assert route[-1][:2] == goal[:2]
     edge = Polygon(room).difference(unary_union([Polygon(ring) for ring in obstacles])).boundary

@@ -1,6 +1,7 @@
 """The free space in a floor's own frame. All points are complex."""
 
 import copy
+import math
 
 import numpy as np
 
@@ -45,9 +46,9 @@ class Space:
         depths = self.wall_depth(points)
         return np.minimum(depths, self.discs.depth(points)) if self.discs else depths
 
-    def wall_depth(self, points: Array) -> Array:
-        """Return the same for the lasting walls alone."""
-        return np.where(self.contains(points), 1, -1) * self.walls.distance(points)
+    def wall_depth(self, points: Array, exact_within: float = math.inf) -> Array:
+        """Return the same for the lasting walls alone. See also `Walls.distance`."""
+        return np.where(self.contains(points), 1, -1) * self.walls.distance(points, exact_within)
 
     def near(self, here: complex, within: float) -> tuple[Array, Array]:
         """Return the direction and the distance [m] to each segment and disc within a distance."""

@@ -115,8 +115,11 @@ class Walls(Segments):
         middles, owner = self.sample(spacing)
         return cKDTree(as_pairs(middles), balanced_tree=False), owner, spacing
 
-    def distance(self, points: Array) -> Array:
-        """Return how far [m] each point is from the nearest segment."""
+    def distance(self, points: Array, exact_within: float = math.inf) -> Array:
+        """Return how far [m] each point is from the nearest segment.
+
+        A distance beyond `exact_within` [m] may be underrated by half a piece, which saves time.
+        """
         if len(points) * len(self.start) <= MOST_PAIRS:
             return np.abs(self.offsets(points[:, None])).min(axis=1, initial=math.inf)
         tree, owner, spacing = self.pieces
@@ -129,7 +132,10 @@ class Walls(Segments):
             for batch in np.array_split(left, min(len(left) * count // MOST_PAIRS + 1, len(left))):
                 gaps, pieces = tree.query(as_pairs(points[batch]), range(1, count + 1))
                 found[batch] = np.abs(self.offsets(points[batch, None], owner[pieces])).min(axis=1)
-                unsure.append(batch[gaps[:, -1] < found[batch] + spacing * 0.501])
+                least = gaps[:, -1] - spacing * 0.501  # to any piece that was not tried
+                far = batch[least > exact_within]
+                found[far] = np.minimum(found[far], least[least > exact_within])
+                unsure.append(batch[least < np.minimum(found[batch], exact_within)])
             left = np.concatenate(unsure) if count < tree.n else left[:0]
             count = 4 * count
         return found

@@ -32,6 +32,15 @@ class Job(Generic[Result]):
         return self.result
 
 
+def finish(work: Work[Result]) -> Result:
+    """Do all of some work at once."""
+    try:
+        while True:
+            next(work)
+    except StopIteration as stop:
+        return stop.value
+
+
 def within(budget: float, work: Work[Result]) -> Work[Result | None]:
     """Do some work, but give it up after this many steps."""
     try:

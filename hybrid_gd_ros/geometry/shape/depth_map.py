@@ -5,14 +5,18 @@ import numpy as np
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.space import Space
 
-SIDE = 16  # [cells] of a tile. Only the tiles that a search visits are ever computed
+SIDE = 8  # [cells] of a tile. Only the tiles that a search visits are ever computed
 
 
 class DepthMap:
-    """Interpolates `Space.wall_depth`. All points are complex, in the floor's own frame."""
+    """Interpolates `Space.wall_depth`. All points are complex, in the floor's own frame.
 
-    def __init__(self, space: Space, cell: float) -> None:
+    Its samples are a `cell` [m] apart, and may be a little low beyond `exact_within` [m].
+    """
+
+    def __init__(self, space: Space, cell: float, exact_within: float) -> None:
         self._space = space
+        self._exact_within = exact_within
         self.cell = cell
         self._keys = np.array([np.iinfo(np.int64).max])  # sorted, and ending in a sentinel
         self._rows = np.zeros(1, int)  # of `_tiles`, for each key
@@ -55,7 +59,8 @@ class DepthMap:
         rows = len(self._keys) + np.arange(len(keys))
         if rows[-1] >= len(self._tiles):
             self._tiles = np.resize(self._tiles, (2 * rows[-1], SIDE + 1, SIDE + 1))
-        self._tiles[rows] = self._space.wall_depth(points.ravel()).reshape(points.shape)
+        depths = self._space.wall_depth(points.ravel(), self._exact_within)
+        self._tiles[rows] = depths.reshape(points.shape)
         at = np.searchsorted(self._keys, keys)
         self._keys = np.insert(self._keys, at, keys)
         self._rows = np.insert(self._rows, at, rows)

@@ -4,14 +4,12 @@ The cost of a move is the way [m] of the robot that goes furthest, since that ro
 """
 
 import math
-from collections.abc import Generator
-from typing import TypeVar
 
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.floor import Floor
-from hybrid_gd_ros.geometry.plane import as_pairs
+from hybrid_gd_ros.geometry.planning.work import Work
 from hybrid_gd_ros.geometry.shape import outline
 from hybrid_gd_ros.geometry.shape.depth_map import DepthMap
 from hybrid_gd_ros.geometry.shape.poses import ShapePoses, Waypoint
@@ -24,16 +22,15 @@ SPARE = 0.05  # [grains] that a slot keeps beyond its inset, to cover those two 
 EASING = 0.2  # [m/m] at which a slot that begins or ends too near a wall must move away from it
 STRADDLING = 4.0  # times the cost, while a pillar is between the robots
 PIECES = 16  # of a long move, that are tested at a time
-MOST_EXACT = 25  # [look-ups] that take as long as an exact depth on a large map
-CALL = 600  # [look-ups] that take as long as the fixed cost of asking for any
 
-
-Result = TypeVar("Result")
-Steps = Generator[None, None, Result]  # a computation that pauses now and then
+# Prices [steps of work]
+LOOK_UP_STEPS = 0.01  # of one interpolated depth
+EXACT_STEPS = 0.3  # of an exact one on a large map
+CALL_STEPS = 15  # the fixed cost of asking for any
 
 
 class Fit:
-    """A shape on a floor, on its way between two poses. `work` counts the depths looked up.
+    """A shape on a floor, on its way between two poses. `steps` counts the work done on it.
 
     Args:
         floor: With any temporary obstacles.
@@ -49,16 +46,23 @@ class Fit:
         self.size = float(np.abs(arms).max())  # [m]
         self.grain = max(float(insets.min()), min(self.size / 12, POINT_GRAIN))
         self.step = float(np.clip(self.size / 4, 1.5 * self.grain, 4 * self.grain))  # of a search
-        self.work = 0
-        self._map = DepthMap(floor.space, MAP_CELL * self.grain)
-        self._exact = min(1 + len(floor.segments) // 8, MOST_EXACT)  # [look-ups] for one depth
+        self.steps = 0.0
+        self._billed = 0.0
+        self._exact = min(LOOK_UP_STEPS * (1 + len(floor.segments) / 8), EXACT_STEPS)
         self._needs = np.maximum(insets, self.grain) + SPARE * self.grain
         self._sweep = self.size + float(self._needs.max())  # [m] that it needs to turn freely
+        self._map = DepthMap(floor.space, MAP_CELL * self.grain, self._needs.max() + self.grain)
         self._probes = outline.probes(arms, self.grain)
         self._pillars = outline.Pillars(floor, self.size)
         self._ends = ends.place(arms)
         self._end_depths = self.depth(self._ends) - SPARE * self.grain / 2
         self._astride = ends.centres[self._touches(ends)[1].any(axis=1)]
+
+    def bill(self) -> float:
+        """Return the steps taken since the last call, for work that pauses to yield."""
+        steps = self.steps - self._billed
+        self._billed = self.steps
+        return steps
 
     def depth(self, points: Array) -> Array:
         """Return how far [m] complex points are from the nearest wall or disc."""
@@ -66,9 +70,9 @@ class Fit:
         discs = self.floor.space.discs
         known = self._map.samples
         depths = self._map.depth(inner)
-        self.work += CALL + points.size + (self._map.samples - known) * self._exact
+        self.steps += CALL_STEPS + LOOK_UP_STEPS * points.size * (1 + len(discs) / 8)
+        self.steps += (self._map.samples - known) * self._exact
         if discs:
-            self.work += points.size * len(discs) // 8
             depths = np.minimum(depths, discs.depth(inner))
         return depths.reshape(points.shape)
 
@@ -85,6 +89,16 @@ class Fit:
     def in_the_open(self, centres: Array, spare: float) -> Array:
         """Tell round which centres the shape can turn freely, with this much [m] to spare."""
         return self.depth(centres) > self._sweep + spare
+
+    def spare(self, centres: Array) -> Array:
+        """Return how much more room [m] the shape has round each centre than it needs to turn.
+
+        It does not sample the floor round them, so it is the cheaper test along a new way.
+        """
+        inner = self.floor.frame.inward(centres)
+        space = self.floor.space
+        self.steps += CALL_STEPS + 2 * len(centres) * self._exact
+        return np.minimum(space.wall_depth(inner, 0), space.discs.depth(inner)) - self._sweep
 
     def penalties(self, poses: ShapePoses) -> Array:
         """Return the factor on the cost at each pose, for what stands between the robots there.
@@ -129,7 +143,7 @@ class Fit:
         """Return the cost of short moves on which every slot is known to be clear."""
         return self.lengths(starts, ends).max(axis=1) * self.penalties(ends)
 
-    def cost(self, start: Waypoint, end: Waypoint) -> Steps[float]:
+    def cost(self, start: Waypoint, end: Waypoint) -> Work[float]:
         """Work out the cost of one straight move of any length; infinity if it meets a wall."""
         first, last = ShapePoses.of(start), ShapePoses.of(end)
         begins, share = self._pieces_near_walls(start, end)
@@ -138,27 +152,24 @@ class Fit:
             starts = first.towards(last, begins[at : at + PIECES])
             ends = first.towards(last, begins[at : at + PIECES] + share)
             extra += share * float((self.penalties(ends) - 1).sum())
-            if extra == math.inf or (self.tightest(starts, ends)[0] < 0).any():
+            blocked = extra == math.inf or (self.tightest(starts, ends)[0] < 0).any()
+            yield self.bill()
+            if blocked:
                 return math.inf
-            yield
         return self.length(start, end) * (1 + extra)
 
     def _pieces_near_walls(self, start: Waypoint, end: Waypoint) -> tuple[Array, float]:
-        """Halve a move down to steps. Return where those begin, and their length, as shares."""
+        """Cut a move into steps. Return where those near walls begin, and their length, as shares.
+
+        The nearest to a wall come first, so that a move that is blocked is soon found out.
+        """
         shift = end.centre - start.centre
-        longest = abs(shift) + self.size * abs(
-            math.remainder(end.heading - start.heading, math.tau)
-        )
-        begins = np.zeros(1)
-        share = 1.0
-        while len(begins) and share * longest > self.step:
-            share /= 2
-            begins = np.append(begins, begins + share)
-            if share * abs(shift) > self.size:
-                depths = self.floor.depth(as_pairs(start.centre + (begins + share / 2) * shift))
-                begins = begins[depths < self._sweep + share * abs(shift) / 2]
-                self.work += CALL + len(depths) * self._exact
-        return np.sort(begins), share
+        turn = abs(math.remainder(end.heading - start.heading, math.tau))
+        count = max(math.ceil((abs(shift) + self.size * turn) / self.step), 1)
+        begins = np.arange(count) / count
+        spare = self.spare(start.centre + (begins + 0.5 / count) * shift)
+        near = np.flatnonzero(spare < abs(shift) / count / 2)
+        return begins[near[np.argsort(spare[near], kind="stable")]], 1 / count
 
     def length(self, start: Waypoint, end: Waypoint) -> float:
         """Return the cost that a straight move would have with no wall near."""

@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.planning.work import Work
 from hybrid_gd_ros.geometry.shape.fit import Fit
 from hybrid_gd_ros.geometry.shape.poses import ShapePoses, Waypoint
 
 CELL = 2  # [steps]; the route is followed from one point of each cell, and extrapolated within it
-FOLLOW = 3000  # [look-ups] that take as long as following it once
+FOLLOW_STEPS = 40  # the price of following it once
+NODE_STEPS = 0.04  # that of finding it, for each node of the roadmap
 
 
 class Guide:
@@ -20,26 +22,36 @@ class Guide:
         self._fit = fit
         self._arm = fit.arms[robot : robot + 1]
         place = complex(self.points(ShapePoses.of(goal))[0])
-        self.route = fit.floor.router(float(fit.insets[robot])).route(place)
+        router = fit.floor.router(float(fit.insets[robot]))
+        self.route = router.route(place)
+        fit.steps += NODE_STEPS * len(router.roadmap.points)
         self._known: dict[complex, tuple[complex, complex, float]] = {}  # point, course, way
 
     def points(self, poses: ShapePoses) -> Array:
         """Return where the robot stands in each pose."""
         return poses.place(self._arm)[:, 0]
 
-    def ways(self, poses: ShapePoses) -> Array:
+    def ways(self, poses: ShapePoses) -> Work[Array]:
         """Return about how far [m] it has to go from each pose; infinity if it has no way."""
         points = self.points(poses)
-        cells = np.round((points - self.route.place) / (CELL * self._fit.step)).tolist()
+        cells = self._cells(points)
         for cell, point in zip(cells, points.tolist(), strict=True):
             if cell not in self._known or self._known[cell][2] == math.inf:
                 self._known[cell] = self._follow(point)
+                yield self._fit.bill()
         known = np.array([self._known[cell] for cell in cells], complex).reshape(-1, 3)
         origins, courses, ways = known.T
         ways = ways.real - ((points - origins) * courses.conj()).real
         return np.maximum(ways, np.abs(self.route.place - points))
 
+    def course(self, pose: Waypoint) -> complex:
+        """Return the direction in which it would set out from a pose whose way is known."""
+        return self._known[self._cells(self.points(ShapePoses.of(pose)))[0]][1]
+
+    def _cells(self, points: Array) -> list[complex]:
+        return np.round((points - self.route.place) / (CELL * self._fit.step)).tolist()
+
     def _follow(self, point: complex) -> tuple[complex, complex, float]:
-        self._fit.work += FOLLOW
+        self._fit.steps += FOLLOW_STEPS
         ahead, way = self.route.follow(point)
         return point, (ahead - point) / (abs(ahead - point) or 1), way

@@ -3,6 +3,7 @@
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.planning.work import Work
 from hybrid_gd_ros.geometry.shape.fit import Fit
 from hybrid_gd_ros.geometry.shape.poses import ShapePoses
 
@@ -12,7 +13,7 @@ PROBE = 0.2 * np.array([1, -1, 1j, -1j])  # [grains]; where the slope of the dep
 
 def nudge(
     fit: Fit, starts: ShapePoses | None, ends: ShapePoses, *, most: float, pushes: int
-) -> Array:
+) -> Work[Array]:
     """Shift and turn the `ends` in place until they fit. Return which of them do.
 
     Args:
@@ -29,6 +30,7 @@ def nudge(
         lasts = ends.take(left)
         firsts = starts.take(left) if starts else lasts
         rooms, robots, shares = fit.tightest(firsts, lasts)
+        yield fit.bill()
         fits[left] = rooms >= 0
         depths = (OVERSHOOT * fit.grain - rooms) / shares  # the start of a move stays put
         pushed[left] += depths

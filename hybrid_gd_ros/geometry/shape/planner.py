@@ -6,11 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from hybrid_gd_ros.geometry.plane import as_pairs
-from hybrid_gd_ros.geometry.shape.fit import Fit, Steps
+from hybrid_gd_ros.geometry.planning.work import Work
+from hybrid_gd_ros.geometry.shape.fit import Fit
 from hybrid_gd_ros.geometry.shape.guide import Guide
 from hybrid_gd_ros.geometry.shape.nudging import nudge
 from hybrid_gd_ros.geometry.shape.poses import ShapePoses, Waypoint
-from hybrid_gd_ros.geometry.shape.search import BUDGET, Search
+from hybrid_gd_ros.geometry.shape.search import BUDGET, Node, Search
 
 HEADINGS = 24  # that are tried where the shape is to form again
 FORMING_PUSHES = 12
@@ -21,8 +22,15 @@ DIGITS = 4  # of a waypoint, in metres and radians, so that triggers stay short
 ShapeRoute = tuple[Waypoint, ...]  # it leaves out the start, and ends with the goal
 
 
-class Planner:
-    """Plans one trip, in as many instalments as its caller likes. The result is the same.
+def find_route(
+    fit: Fit,
+    start: Waypoint,
+    goal: Waypoint,
+    *,
+    scattered_at: complex | None = None,
+    known: ShapeRoute = (),
+) -> Work[ShapeRoute]:
+    """Plan one trip. The route is empty if even a single robot has no way to the goal.
 
     Args:
         fit: The shape and the floor.
@@ -31,141 +39,107 @@ class Planner:
         scattered_at: Where its leading robot is, if the team is not in shape at the start.
         known: A route to keep, if it is still clear.
     """
-
-    def __init__(
-        self,
-        fit: Fit,
-        start: Waypoint,
-        goal: Waypoint,
-        *,
-        scattered_at: complex | None = None,
-        known: ShapeRoute = (),
-    ) -> None:
-        self._fit = fit
-        self._goal = goal
-        self._steps = self._plan(start, scattered_at, known)
-        self._route: ShapeRoute | None = None
-
-    def advance(self, work: float = math.inf) -> ShapeRoute | None:
-        """Go on for about so many look-ups of a depth. Return the route, once it is known.
-
-        It is empty if even a single robot has no way to the goal.
-        """
-        enough = self._fit.work + work
-        while self._route is None and self._fit.work < enough:
-            try:
-                next(self._steps)
-            except StopIteration as done:
-                self._route = done.value
-        return self._route
-
-    def _plan(
-        self, start: Waypoint, scattered_at: complex | None, known: ShapeRoute
-    ) -> Steps[ShapeRoute]:
-        fit = self._fit
-        goal = self._goal
-        if known and (yield from _follow(fit, start, known)):
-            return known
-        whole = scattered_at is None and _stands(fit, start)
-        if whole and (yield from fit.cost(start, goal)) <= fit.length(start, goal):
-            return (goal,)
-        guide = Guide(fit, goal)
-        route = []
-        here = (
-            complex(guide.points(ShapePoses.of(start))[0]) if scattered_at is None else scattered_at
-        )
-        if not len(guide.route.corners(here)):
-            return ()
-        if not whole:
-            route = [(yield from self._form_again(guide, here, start.heading, math.inf))]
-        while not route or route[-1][:2] != goal[:2]:
-            first = route[-1] if route else start
-            search = Search(fit, guide, first._replace(apart=False), goal)
-            path, arrived = yield from search.run()
-            if arrived or path[0].way - path[-1].way > WORTH_FORMING * fit.size:
-                route += yield from self._straightened([node.pose for node in path])
-            elif route:
-                route.pop()
-            if not arrived and fit.work >= BUDGET:
-                route.append(goal._replace(apart=True))
-            elif not arrived:
-                here = complex(guide.points(ShapePoses.of(path[-1].pose))[0])
-                heading = (route[-1] if route else start).heading
-                route.append((yield from self._form_again(guide, here, heading, search.nearest)))
-        return (*map(_rounded, route[:-1]), route[-1])
-
-    def _form_again(
-        self, guide: Guide, here: complex, heading: float, reached: float
-    ) -> Steps[Waypoint]:
-        """Find the first pose past a gap that has the whole shape on one side of the walls.
-
-        Before the gap, the guide could come to within `reached` [m] of its place, and the
-        shape had this `heading`. With any other, robots must overtake each other beside the gap.
-        """
-        fit = self._fit
-        goal = self._goal
-        corners = guide.route.corners(here)
-        if not len(corners):
-            return goal._replace(apart=True)
-        along = np.append(0, np.cumsum(np.abs(np.diff(corners))))
-        turns = np.arange(-HEADINGS // 2, HEADINGS // 2) * math.tau / HEADINGS
-        prices = REORDERING * fit.size * np.abs(turns)
-        best = goal
-        least = along[-1] - WORTH_FORMING * fit.size
-        distance = max(along[-1] - reached, 0.0)
-        while distance < least:
-            centre = np.interp(distance, along, corners)
-            poses = ShapePoses(np.full(HEADINGS, centre), heading + turns)
-            fits = nudge(fit, None, poses, most=2 * fit.size, pushes=FORMING_PUSHES)
-            penalties = fit.penalties(poses)
-            found = np.flatnonzero(fits & (penalties < math.inf))
-            found = found[guide.ways(poses.take(found)) < reached - fit.step / 2]
-            totals = distance + prices[found] + (penalties[found] > 1) * fit.size
-            if totals.min(initial=math.inf) < least:
-                best = poses.one(found[totals.argmin()])
-                least = totals.min()
-            distance += fit.step
-            yield
-        return best._replace(apart=True)
-
-    def _straightened(self, path: list[Waypoint]) -> Steps[list[Waypoint]]:
-        """Cut the corners that a search leaves. Return the path without its first pose."""
-        poses = ShapePoses.of(*path)
-        costs = self._fit.costs(poses.take(slice(-1)), poses.take(slice(1, None)))
-        costs[-1] = yield from self._fit.cost(path[-2], path[-1])  # that move may be long
-        spent = np.append(0, np.cumsum(costs))
-        kept = [0]
-        while kept[-1] < len(path) - 1:
-            first = kept[-1]
-            good = first + 1
-            bad = len(path)
-            tried = len(path) - 1
-            while bad - good > 1:
-                cost = yield from self._fit.cost(path[first], path[tried])
-                if cost < math.inf and cost <= spent[tried] - spent[first] + self._fit.grain:
-                    good = tried
-                else:
-                    bad = tried
-                tried = (good + bad) // 2
-            kept.append(good)
-        return [path[k] for k in kept[1:]]
+    if known and (yield from is_clear(fit, start, known)):
+        return known
+    whole = scattered_at is None and _stands(fit, start)
+    if whole and (yield from fit.cost(start, goal)) <= fit.length(start, goal):
+        return (goal,)
+    yield fit.bill()
+    guide = Guide(fit, goal)
+    route = []
+    here = complex(guide.points(ShapePoses.of(start))[0]) if scattered_at is None else scattered_at
+    if not len(guide.route.corners(here)):
+        return ()
+    if not whole:
+        route = [(yield from _form_again(fit, guide, goal, here, start.heading, math.inf))]
+    while not route or route[-1][:2] != goal[:2]:
+        first = route[-1] if route else start
+        search = Search(fit, guide, first._replace(apart=False), goal)
+        path, arrived = yield from search.run()
+        if arrived or path[0].way - path[-1].way > WORTH_FORMING * fit.size:
+            route += yield from _straightened(fit, path)
+        elif route:
+            route.pop()
+        if not arrived and fit.steps >= BUDGET:
+            route.append(goal._replace(apart=True))
+        elif not arrived:
+            here = complex(guide.points(ShapePoses.of(path[-1].pose))[0])
+            heading = (route[-1] if route else start).heading
+            route.append((yield from _form_again(fit, guide, goal, here, heading, search.nearest)))
+    return (*map(_rounded, route[:-1]), route[-1])
 
 
-def is_clear(fit: Fit, start: Waypoint, route: ShapeRoute) -> bool:
+def is_clear(fit: Fit, start: Waypoint, route: ShapeRoute) -> Work[bool]:
     """Tell whether a shape can still follow a route, though the floor or the shape has changed."""
-    steps = _follow(fit, start, route)
-    try:
-        while True:
-            next(steps)
-    except StopIteration as done:
-        return bool(done.value)
-
-
-def _follow(fit: Fit, start: Waypoint, route: ShapeRoute) -> Steps[bool]:
     for begin, end in pairwise((start, *route)):
         if (yield from fit.cost(end if end.apart else begin, end)) == math.inf:
             return False
     return _stands(fit, start)
+
+
+def _form_again(
+    fit: Fit, guide: Guide, goal: Waypoint, here: complex, heading: float, reached: float
+) -> Work[Waypoint]:
+    """Find the first pose past a gap that has the whole shape on one side of the walls.
+
+    Before the gap, the guide could come to within `reached` [m] of its place, and the
+    shape had this `heading`. With any other, robots must overtake each other beside the gap.
+    """
+    corners = guide.route.corners(here)
+    if not len(corners):
+        return goal._replace(apart=True)
+    along = np.append(0, np.cumsum(np.abs(np.diff(corners))))
+    turns = np.arange(-HEADINGS // 2, HEADINGS // 2) * math.tau / HEADINGS
+    prices = REORDERING * fit.size * np.abs(turns)
+    best = goal
+    least = along[-1] - WORTH_FORMING * fit.size
+    distance = max(along[-1] - reached, 0.0)
+    while distance < least:
+        centre = np.interp(distance, along, corners)
+        poses = ShapePoses(np.full(HEADINGS, centre), heading + turns)
+        fits = yield from nudge(fit, None, poses, most=2 * fit.size, pushes=FORMING_PUSHES)
+        penalties = fit.penalties(poses)
+        found = np.flatnonzero(fits & (penalties < math.inf))
+        found = found[(yield from guide.ways(poses.take(found))) < reached - fit.step / 2]
+        totals = distance + prices[found] + (penalties[found] > 1) * fit.size
+        if totals.min(initial=math.inf) < least:
+            best = poses.one(found[totals.argmin()])
+            least = totals.min()
+        distance += fit.step
+    return best._replace(apart=True)
+
+
+def _straightened(fit: Fit, nodes: list[Node]) -> Work[list[Waypoint]]:
+    """Cut the corners that a search leaves. Return the path without its first pose."""
+    path, spent = _subdivided(nodes, 2 * fit.step)
+    kept = [0]
+    while kept[-1] < len(path) - 1:
+        first = kept[-1]
+        good = first + 1
+        bad = len(path)
+        tried = len(path) - 1
+        while bad - good > 1:
+            cost = yield from fit.cost(path[first], path[tried])
+            if cost < math.inf and cost <= spent[tried] - spent[first] + fit.grain:
+                good = tried
+            else:
+                bad = tried
+            tried = (good + bad) // 2
+        kept.append(good)
+    return [path[k] for k in kept[1:]]
+
+
+def _subdivided(nodes: list[Node], longest: float) -> tuple[list[Waypoint], list[float]]:
+    """Cut the long moves of a path into pieces [m]. Return each pose, and its cost so far."""
+    path = [nodes[0].pose]
+    spent = [nodes[0].cost]
+    for begin, end in pairwise(nodes):
+        count = math.ceil(abs(end.pose.centre - begin.pose.centre) / longest)
+        shares = np.arange(1, count) / count
+        between = ShapePoses.of(begin.pose).towards(ShapePoses.of(end.pose), shares)
+        path += [*map(between.one, range(len(shares))), end.pose]
+        spent += [*(begin.cost + shares * (end.cost - begin.cost)), end.cost]
+    return path, spent
 
 
 def _stands(fit: Fit, pose: Waypoint) -> bool:

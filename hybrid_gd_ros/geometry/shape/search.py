@@ -1,7 +1,8 @@
 """A* over a shape's poses (x, y, heading), a batch of poses at a time.
 
 Poses are binned into cells, but keep their own coordinates, as in hybrid A*. A move that grazes a
-wall is nudged off it. So no lattice need line up with the walls.
+wall is nudged off it. So no lattice need line up with the walls. The best pose of each batch also
+takes a long stride along the guide's route, so that open stretches cost little.
 """
 
 import heapq
@@ -11,12 +12,22 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.geometry.shape.fit import Fit, Steps
+from hybrid_gd_ros.geometry.planning.work import Work
+from hybrid_gd_ros.geometry.shape.fit import Fit
 from hybrid_gd_ros.geometry.shape.guide import Guide
 from hybrid_gd_ros.geometry.shape.nudging import nudge
 from hybrid_gd_ros.geometry.shape.poses import ShapePoses, Waypoint
 
-BATCH = 320  # [robots] in all the poses that are expanded together
+BATCH = 320  # [robots] in all the poses that are expanded together, at most
+FEW_POSES = (
+    8  # that are expanded together while the search gets on; twice as many each time it fails
+)
+STRIDE = 24  # [steps] at most
+STRIDE_PART = 8  # [steps] that are tested at a time
+VEERS = np.exp(
+    1j * np.array([0, 0.2, -0.2])
+)  # of strides from the guide's course, which hugs walls
+POSE_STEPS = 0.6  # the price of keeping one pose
 GREED = (
     1.3  # weight of the way that is left; the search is far shorter, and the route hardly longer
 )
@@ -24,8 +35,8 @@ TURNING = 0.4  # weight of the turn that is left
 PUSHES = 4
 LONGEST = 3.0  # times the guide's way, and...
 LONGEST_EXTRA = 12.0  # ...[sizes] more; rather than go further round, the team breaks ranks
-PATIENCE = 15_000_000  # [look-ups] without getting any nearer, after which a search gives up
-BUDGET = 4 * PATIENCE  # [look-ups] for all the searches of one trip
+PATIENCE = 300_000  # [steps of work] without getting any nearer, after which a search gives up
+BUDGET = 4 * PATIENCE  # [steps of work] for all the searches of one trip
 WORTH = 2.0  # [m] of cost that it is worth to carry the shape 1 m nearer to a gap
 GOAL = -1  # in place of a node's number
 _SHIFTS = np.array([1, 1j, -1, -1j, 1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j, 0, 0])
@@ -51,43 +62,60 @@ class Search:
         self._start = start
         self._goal = goal
         self._headings = int(np.clip(4 * math.ceil(math.tau * fit.size / fit.step / 4), 12, 72))
-        self.nearest = float(guide.ways(ShapePoses.of(start))[0])  # [m]; the least way left so far
-        self._longest = LONGEST * self.nearest + LONGEST_EXTRA * fit.size
-        first = int(self._cells(ShapePoses.of(start))[0])
-        self._nodes = [Node(start, 0.0, self.nearest, None, first)]
-        self._least = {first: 0.0}  # the cost of each cell
+        self.nearest = math.inf  # [m]; the least way left so far
+        self._longest = math.inf  # [m] that a way may cost
+        self._nodes: list[Node] = []
+        self._least: dict[int, float] = {}  # the cost of each cell
         self._queue = [(0.0, 0)]
+        self._strode: set[int] = set()  # the nodes from which a stride was tried
+        self._aimed: set[int] = set()  # and those from which the goal was
         self._arrival: Node | None = None
 
-    def run(self) -> Steps[tuple[list[Node], bool]]:
-        """Yield after each batch. Return the way, and whether it ends at the goal or at a gap."""
+    def run(self) -> Work[tuple[list[Node], bool]]:
+        """Return the way, and whether it ends at the goal or at a gap."""
         fit = self._fit
-        gained = self._fit.work
-        while self._queue and fit.work < min(gained + PATIENCE, BUDGET):
+        yield from self._begin()
+        gained = fit.steps
+        size = FEW_POSES
+        while self._queue and fit.steps < min(gained + PATIENCE, BUDGET):
             if self._queue[0][1] == GOAL:
                 break
             nearest = self.nearest
-            if batch := self._next_batch():
+            best = self._queue[0][1]
+            if best not in self._strode:
+                self._strode.add(best)
+                yield from self._try_goal([best])
+                yield from self._stride(best)
+            if self._queue[0][1] == best and (batch := self._next_batch(size)):
                 yield from self._try_goal(batch)
-                self._expand(batch)
+                yield from self._expand(batch)
             if self.nearest < nearest - fit.grain / 10:
-                gained = fit.work
-            yield
+                gained = fit.steps
+                size = FEW_POSES
+            else:
+                size = min(2 * size, max(BATCH // len(fit.arms), 4))
         path = [self._arrival or min(self._nodes, key=lambda node: node.cost + WORTH * node.way)]
         while path[-1].parent is not None:
             path.append(self._nodes[path[-1].parent])
         return path[::-1], self._arrival is not None
 
-    def _next_batch(self) -> list[int]:
+    def _begin(self) -> Work[None]:
+        start = ShapePoses.of(self._start)
+        self.nearest = float((yield from self._guide.ways(start))[0])
+        self._longest = LONGEST * self.nearest + LONGEST_EXTRA * self._fit.size
+        cell = int(self._cells(start)[0])
+        self._nodes.append(Node(self._start, 0.0, self.nearest, None, cell))
+        self._least[cell] = 0.0
+
+    def _next_batch(self, size: int) -> list[int]:
         batch: list[int] = []
-        size = max(BATCH // len(self._fit.arms), 4)
         while self._queue and len(batch) < size and self._queue[0][1] != GOAL:
             number = heapq.heappop(self._queue)[1]
             if self._nodes[number].cost <= self._least[self._nodes[number].cell]:
                 batch.append(number)
         return batch
 
-    def _try_goal(self, batch: list[int]) -> Steps[None]:
+    def _try_goal(self, batch: list[int]) -> Work[None]:
         """Try the straight way to the goal from the best pose, and from the nearest one."""
         goal = self._goal
         size = self._fit.size
@@ -97,7 +125,8 @@ class Search:
             turn = math.remainder(goal.heading - heading, math.tau)
             return abs(goal.centre - centre) + size * abs(turn)
 
-        for number in dict.fromkeys([batch[0], min(batch, key=distance)]):
+        for number in sorted({batch[0], min(batch, key=distance)} - self._aimed):
+            self._aimed.add(number)
             node = self._nodes[number]
             if node.way > abs(goal.centre - node.pose.centre) + 2 * size:
                 continue  # not even the guide sees its place
@@ -106,7 +135,31 @@ class Search:
                 self._arrival = Node(goal, cost, 0.0, number, GOAL)
                 heapq.heappush(self._queue, (cost, GOAL))
 
-    def _expand(self, batch: list[int]) -> None:
+    def _stride(self, number: int) -> Work[None]:
+        """Go straight on from a pose, about as the guide would, for as long as the shape fits."""
+        fit = self._fit
+        node = self._nodes[number]
+        count = int(min(STRIDE, node.way / fit.step))
+        if count < 2:
+            return
+        shifts = fit.step * self._guide.course(node.pose) * VEERS
+        centres = node.pose.centre + shifts[:, None] * np.arange(count + 1)
+        clear = fit.spare(centres[:, 1:].ravel()).reshape(len(shifts), count) > fit.step
+        untested = ~clear
+        while (tried := _first_untested(clear, untested)).any():
+            headings = np.full(tried.sum(), node.pose.heading)
+            starts = ShapePoses(centres[:, :-1][tried], headings)
+            ends = ShapePoses(centres[:, 1:][tried], headings)
+            clear[tried] = (fit.tightest(starts, ends)[0] >= 0) & (fit.penalties(ends) == 1)
+            untested &= ~tried
+            yield fit.bill()
+        taken = clear.cumprod(axis=1).sum(axis=1)
+        far = np.flatnonzero(taken > 1)
+        if len(far):
+            ends = ShapePoses(centres[far, taken[far]], np.full(len(far), node.pose.heading))
+            yield from self._add(ends, node.cost + taken[far] * fit.step, np.full(len(far), number))
+
+    def _expand(self, batch: list[int]) -> Work[None]:
         fit = self._fit
         parents = np.repeat(batch, len(_SHIFTS))
         rows = np.repeat(np.arange(len(batch)), len(_SHIFTS))
@@ -118,14 +171,14 @@ class Search:
         )
         new = np.flatnonzero(self._improve(self._cells(ends), before + fit.step))
         starts, ends = starts.take(new), ends.take(new)
-        clear = nudge(fit, starts, ends, most=1.2 * fit.step, pushes=PUSHES)
+        clear = yield from nudge(fit, starts, ends, most=1.2 * fit.step, pushes=PUSHES)
         starts = starts.take(clear)
         ends = ends.take(clear)
         new = new[clear]
-        self._add(ends, before[new] + fit.costs(starts, ends), parents[new])
+        yield from self._add(ends, before[new] + fit.costs(starts, ends), parents[new])
 
-    def _add(self, poses: ShapePoses, costs: Array, parents: Array) -> None:
-        ways = self._guide.ways(poses)
+    def _add(self, poses: ShapePoses, costs: Array, parents: Array) -> Work[None]:
+        ways = yield from self._guide.ways(poses)
         cells = self._cells(poses)
         turns = np.abs(poses.turns_to(ShapePoses.of(self._goal)))
         ranks = costs + GREED * ways + TURNING * self._fit.size * turns
@@ -139,7 +192,8 @@ class Search:
             self.nearest = min(self.nearest, node.way)
             heapq.heappush(self._queue, (float(ranks[k]), len(self._nodes)))
             self._nodes.append(node)
-        self._fit.work += 40 * len(costs)
+        self._fit.steps += POSE_STEPS * len(costs)
+        yield self._fit.bill()
 
     def _improve(self, cells: Array, costs: Array) -> Array:
         """Tell which costs are well below the least that is known for their cells."""
@@ -155,3 +209,9 @@ class Search:
         turn[fit.in_the_open(poses.centres, 1.5 * fit.step)] = count
         column, row = cell.real.astype(np.int64), cell.imag.astype(np.int64)
         return (((column << 24) + row) << 8) + turn.astype(np.int64)
+
+
+def _first_untested(clear: Array, untested: Array) -> Array:
+    """Mark the next few steps (columns) to test in each stride (rows) that is not yet blocked."""
+    open_so_far = (clear | untested).cumprod(axis=1).astype(bool)
+    return untested & open_so_far & (untested.cumsum(axis=1) <= STRIDE_PART)

@@ -3,14 +3,13 @@
 from collections.abc import Callable
 
 from hybrid_gd_ros.geometry.floor.discs import Disc
-from hybrid_gd_ros.geometry.shape.planner import Planner, ShapeRoute
+from hybrid_gd_ros.geometry.planning.work import Job
+from hybrid_gd_ros.geometry.shape.planner import ShapeRoute
 from hybrid_gd_ros.logic.timer.frame.trip import Trip
 from hybrid_gd_ros.problem.mission import Mission
 from hybrid_gd_ros.problem.task import Task
 
-# [look-ups of a depth] for each second of a round. That is a third of what a 2 GHz core manages.
-# Counting work and not time keeps runs reproducible.
-WORK_RATE = 1_500_000
+STEPS_PER_ROUND = 1300
 
 
 class Navigator:
@@ -23,7 +22,7 @@ class Navigator:
         if mission.steerable and mission.limits.floor:
             _ = mission.limits.floor.outlines  # now, so that no round waits for them
         self._purpose: object = None  # the stage, goal and team that the route is for
-        self._planner: Planner | None = None
+        self._job: Job[ShapeRoute] | None = None
         self._no_way = False  # the last search found that obstacles shut every way
         self._discs: tuple[Disc, ...] = ()  # that the route was last tested against
         self._detours: list[Disc] = []  # those that it goes round
@@ -44,15 +43,15 @@ class Navigator:
             inherited = route if self._purpose is None else ()
             self._purpose = purpose
             self._plan(task, None if inherited else leader(), inherited)
-        elif not self._planner and self._outdated(task, route):
+        elif not self._job and self._outdated(task, route):
             self._plan(task, leader())
-        if not self._planner:
+        if not self._job:
             self._discs = discs
             return route
-        found = self._planner.advance(WORK_RATE * period)
+        found = self._job.advance(STEPS_PER_ROUND)
         if found is None:
             return ()
-        self._planner = None
+        self._job = None
         self._no_way = not found
         return found
 
@@ -65,7 +64,7 @@ class Navigator:
 
     def _plan(self, task: Task, scattered_at: complex | None, known: ShapeRoute = ()) -> None:
         trip = Trip(task)
-        self._planner = trip.planner(scattered_at=scattered_at, known=known)
+        self._job = Job(trip.route(scattered_at=scattered_at, known=known))
         self._discs = task.limits.ground.discs
         self._detours = trip.detours()
 

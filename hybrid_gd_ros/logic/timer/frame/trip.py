@@ -9,8 +9,9 @@ import numpy as np
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.floor.floor import Floor
+from hybrid_gd_ros.geometry.planning.work import Work, finish
 from hybrid_gd_ros.geometry.shape.fit import Fit
-from hybrid_gd_ros.geometry.shape.planner import Planner, ShapeRoute, is_clear
+from hybrid_gd_ros.geometry.shape.planner import ShapeRoute, find_route, is_clear
 from hybrid_gd_ros.geometry.shape.poses import ShapePoses, Waypoint
 from hybrid_gd_ros.problem.decisions import TeamFrame
 from hybrid_gd_ros.problem.task import Task
@@ -53,10 +54,17 @@ class Trip:
         self._arms = frame.to_team(task.places[task.present]) - frame.pivot
         self._insets = task.limits.insets[task.present]
 
-    def planner(self, *, scattered_at: complex | None = None, known: ShapeRoute = ()) -> Planner:
-        """Begin to plan. See `Planner`."""
+    def route(
+        self, *, scattered_at: complex | None = None, known: ShapeRoute = ()
+    ) -> Work[ShapeRoute]:
+        """Plan the trip. See `find_route`."""
         fit = self._fit(self._floor, self._insets)
-        return Planner(fit, self.start, self.goal, scattered_at=scattered_at, known=known)
+        yield fit.bill()
+        return (
+            yield from find_route(
+                fit, self.start, self.goal, scattered_at=scattered_at, known=known
+            )
+        )
 
     def is_shut(self, route: ShapeRoute) -> bool:
         """Tell whether a temporary obstacle stands on a route."""
@@ -64,7 +72,7 @@ class Trip:
         if not discs:
             return False
         fit = self._fit(_NO_WALLS.among(discs), (1 - JITTER) * self._insets)
-        return not is_clear(fit, self.start, route)
+        return not finish(is_clear(fit, self.start, route))
 
     def detours(self) -> list[Disc]:
         """Return the temporary obstacles without which the route might be shorter."""

@@ -1,0 +1,116 @@
+"""The timer's CPU time in each round, while a team follows orders on the largest map."""
+
+import math
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+
+from hybrid_gd_ros import load_scenario
+from hybrid_gd_ros.logic.orders.order import Cancel, Form, GoTo, Order, OrderState
+from hybrid_gd_ros.logic.timer.timer import Timer
+from hybrid_gd_ros.problem.decisions import Goal
+from hybrid_gd_ros.simulation.network import Network
+from support.maps import Pixels, shared_map
+from support.scenarios import wedge
+
+SEEDS = range(8)
+REPEATS = 3  # of each run, which is the same every time; the least time of a call counts
+ROOM = 1.0  # [m] round the team's centre, at its start and at its goals
+CALLS = ("poll", "on_block", "on_order", "follow_order")
+LONGEST_STAND = 30.0  # [s]
+
+
+class Timing(NamedTuple):
+    """What one run of orders cost."""
+
+    seconds: Counter[tuple[int, str]]  # of CPU, by round and by method of the timer
+    stands: list[float]  # [s] from each goal until the team set out
+
+
+class TimedNetwork(Network):
+    """Adds up the CPU time of the timer's methods in each round."""
+
+    def __init__(self, document: dict) -> None:
+        super().__init__(load_scenario(document))
+        self.seconds: Counter[tuple[int, str]] = Counter()
+        self.timer: Timer = self.timers[0]
+        for name in CALLS:
+            setattr(self.timer, name, self._timed(name, getattr(self.timer, name)))
+        for (agent,) in self.agents:  # or they would find the timer's routes for it
+            agent.__init__(load_scenario(document), agent.robot, agent.instance, embodied=False)
+
+    def _timed(self, name: str, method: Callable) -> Callable:
+        def timed(*arguments: object) -> object:
+            began = time.process_time()
+            result = method(*arguments)
+            self.seconds[self.timer.next_round, name] += time.process_time() - began
+            return result
+
+        return timed
+
+    def wait(self, seconds: float, until: Callable[[], bool] = lambda: False) -> float:
+        """Run for so long at most, and return for how long [s] it ran."""
+        began = self.now
+        while self.now < began + seconds and not until():
+            number = self.timer.next_round
+            self.step()
+            if self.timer.next_round > number:
+                self.timer.follow_order(self.now)
+        return self.now - began
+
+    def order(self, order: Order) -> bool:
+        """Give an order, and tell whether it was accepted."""
+        return self.timer.on_order(order).state is OrderState.ACCEPTED
+
+    def stand(self) -> float:
+        """Run until a robot has moved, and return how long [s] that took."""
+        starts = [(agent, agent.x) for (agent,) in self.agents]
+        return self.wait(
+            LONGEST_STAND, lambda: any(math.dist(agent.x, x) > 0.01 for agent, x in starts)
+        )
+
+
+def _follow_orders(seed: int) -> Timing:
+    """Go, cancel, form a line, go, form a wedge and go. Goals are anywhere that has room."""
+    pixels, rng = Pixels.of(shared_map("warehouse"), ROOM), np.random.default_rng(seed)
+    start, *goals = rng.choice(pixels.points, 4).tolist()
+    limits = {"radius": 0.15, "max_speed": 0.5}
+    document = wedge(map=str(pixels.path), limits=limits, timer={"seed": seed}, stop={"stay": True})
+    document["robots"]["centre"] = start
+    network = TimedNetwork(document)
+    network.wait(3)
+    stands = []
+    for goal, then in zip(goals, (Form("line", 0.45), Form("wedge", 0.6), Cancel()), strict=True):
+        if network.order(GoTo(Goal(complex(*goal), rng.uniform(-math.pi, math.pi)))):
+            stands.append(network.stand())
+        network.wait(8)
+        network.order(then)
+        network.wait(6)
+    return Timing(network.seconds, stands)
+
+
+def orders() -> Iterator[str]:
+    """The timer's worst round, its worst in each method, and how long the team stands."""
+    if not shared_map("warehouse").exists():
+        yield "SKIPPED: name the folder of the sample maps in NAV2_MAPS"
+        return
+    rounds: Counter[tuple[int, int]] = Counter()
+    worst = dict.fromkeys(CALLS, 0.0)
+    stands = []
+    for seed in SEEDS:
+        runs = [_follow_orders(seed) for _ in range(REPEATS)]
+        stands += runs[0].stands
+        for number, name in runs[0].seconds:
+            seconds = min(run.seconds[number, name] for run in runs)
+            rounds[seed, number] += seconds
+            worst[name] = max(worst[name], seconds)
+    calls = ", ".join(f"{name} {1000 * seconds:.1f}" for name, seconds in worst.items())
+    yield f"worst of {len(rounds):,} rounds {1000 * max(rounds.values()):.1f} ms; by call: {calls}"
+    yield (
+        f"after {len(stands)} goals the team stands for {median(stands):.1f} s in the median, "
+        f"and {max(stands):.1f} s at most"
+    )

@@ -100,6 +100,16 @@ class Mission:
         end = decisions.frame.at(decisions.goal) if decisions.goal else decisions.frame
         return Goal(end.centre, end.heading)
 
+    def holds_centre(self, decisions: Decisions) -> bool:
+        """Tell whether a team that settles beside its frame's centre is to be sent back to it.
+
+        That moves the frame, and any anchors with it. So only a goal may ask it of anchored robots.
+        """
+        task = self.task(decisions)
+        if not (decisions.frame and decisions.stage and task.has_many_minimisers):
+            return False
+        return task.floats or self.goal(decisions) is not None
+
     def begin(
         self,
         number: int,
@@ -113,10 +123,11 @@ class Mission:
         """Return the first decisions of a stage, for robots that stand at x. See also `task`."""
         stage = self.stage(number)
         if goal := goal or stage.goal:
-            frame = self.task(before, absent).framed(x)
-            group = Group(before.slots, number, frame, goal, shape=before.shape, order=before.order)
+            task = self.task(before, absent)
+            group = Group(before.slots, number, task.framed(x), goal, spread=task.spread(x))
+            group = group._replace(shape=before.shape, order=before.order)
         elif stage.wait:
-            group = Group(before.slots, number, before.frame)
+            group = Group(before.slots, number, before.frame, spread=before.spread)
         else:
             unsettled = before._replace(groups=(Group((), number, before.frame),))
             (group,) = self.task(unsettled, absent, discs).settled(x).groups
@@ -136,6 +147,8 @@ class Mission:
         if decisions.stage < 0 or (decisions.goal and not decisions.frame):
             return False
         if (decisions.seen or decisions.leads) and not self.limits.radius:
+            return False
+        if len(decisions.spread) not in (0, len(self.team)):
             return False
         carried = decisions.frame and not self.limits.floor
         if (decisions.stage or decisions.goal or carried) and not self.steerable:

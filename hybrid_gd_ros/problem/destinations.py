@@ -43,7 +43,7 @@ class Destinations:
         floor = self._floor
         points = as_complex(x).tolist()
         found: dict[str, list[str]] = {}
-        for robot in np.flatnonzero(np.isinf(self.ways(x)) | self.covered).tolist():
+        for robot in np.flatnonzero(self._cut_off(x) | self.covered).tolist():
             name = self._names[robot]
             place = complex(self._places[robot])
             if self.covered[robot]:
@@ -59,12 +59,21 @@ class Destinations:
         depths = limits.depth(as_pairs(self._places))
         if robots := np.flatnonzero(depths < limits.insets - limits.pad).tolist():
             why = self._too_near_a_wall(robots[0], depths[robots[0]])
-        elif robots := np.flatnonzero(np.isinf(self.ways(x))).tolist():
+        elif robots := np.flatnonzero(self._cut_off(x)).tolist():
             why = self._out_of_reach(robots[0], as_complex(x)[robots[0]])
         else:
             return ""
         others = listed(self._names[robot] for robot in robots[1:])
         return f"{why}; likewise for {others}" if others else why
+
+    def _cut_off(self, x: Array) -> Array:
+        """Tell which robots are present, and have no way from x."""
+        points = as_complex(x).tolist()
+        places = self._places.tolist()
+        found = np.zeros(len(points), bool)
+        for robot in self._present.tolist():
+            found[robot] = not self._limits.of(robot).router.reaches(points[robot], places[robot])
+        return found
 
     def _too_near_a_wall(self, robot: int, depth: float) -> str:
         where = "is in a wall, or off the known floor"

@@ -45,6 +45,10 @@ class Router:
             return place, abs(place - here)  # a place that moves needs no search while in sight
         return self.route(place).follow(here)
 
+    def reaches(self, here: complex, place: complex) -> bool:
+        """Tell whether there is any way. Within one region, that takes no search."""
+        return self.region(here) == self.region(place) != -1 or self.way(here, place)[1] < math.inf
+
     def lengths(self, starts: Array, ends: Array, *, rough: bool = False) -> Array:
         """Return the length [m] of the way from each start to each end; infinity for none.
 

@@ -30,7 +30,7 @@ def speckled(tmp_path, monkeypatch):
 
 
 def test_check_says_that_it_has_left_a_long_search_to_the_timer(speckled, cli, monkeypatch):
-    monkeypatch.setattr(itinerary, "FORESIGHT", 200_000)
+    monkeypatch.setattr(itinerary, "FORESIGHT", 4_000)
     assert "too many corners or specks" in " ".join(cli("check", speckled).out.split())
     stage = cli("check", speckled, "--json").json["stages"][1]
     assert stage["route"] is None and 40 < stage["expected_seconds"] < 60
@@ -38,7 +38,7 @@ def test_check_says_that_it_has_left_a_long_search_to_the_timer(speckled, cli, m
 
 def test_a_search_that_uses_up_its_budget_breaks_ranks_for_the_rest(speckled, monkeypatch):
     for module in (planner, search):
-        monkeypatch.setattr(module, "BUDGET", 200_000)
+        monkeypatch.setattr(module, "BUDGET", 4_000)
     leg = itinerary.itinerary(load_scenario(speckled).mission)[1]
     assert [gap.forms_at for gap in leg.gaps] == [13.5 + 2.5j]
 

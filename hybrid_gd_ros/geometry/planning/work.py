@@ -6,6 +6,8 @@ A step is about the work of trying one move of one robot. Work on arrays is pric
 from collections.abc import Generator, Iterator
 from typing import Generic, TypeVar
 
+STEPS_PER_SECOND = 30_000  # of a round; about a quarter of it on the machine of the benchmarks
+
 Result = TypeVar("Result")
 Work = Generator[float, None, Result]  # yields the steps taken since it last yielded
 
@@ -30,15 +32,6 @@ class Job(Generic[Result]):
             self.done = True
             self.result = stop.value
         return self.result
-
-
-def finish(work: Work[Result]) -> Result:
-    """Do all of some work at once."""
-    try:
-        while True:
-            next(work)
-    except StopIteration as stop:
-        return stop.value
 
 
 def within(budget: float, work: Work[Result]) -> Work[Result | None]:

@@ -21,7 +21,8 @@ SAMPLE = 0.5  # [grains] between tests along a move; a corner can cut in by 0.03
 SPARE = 0.05  # [grains] that a slot keeps beyond its inset, to cover those two errors
 EASING = 0.2  # [m/m] at which a slot that begins or ends too near a wall must move away from it
 STRADDLING = 4.0  # times the cost, while a pillar is between the robots
-PIECES = 16  # of a long move, that are tested at a time
+MOST_PARTS = 256  # into which a move is cut at once; only those near walls are cut further
+PIECES = 12  # of a long move, that are tested at a time
 
 # Prices [steps of work]
 LOOK_UP_STEPS = 0.01  # of one interpolated depth
@@ -165,11 +166,18 @@ class Fit:
         """
         shift = end.centre - start.centre
         turn = abs(math.remainder(end.heading - start.heading, math.tau))
-        count = max(math.ceil((abs(shift) + self.size * turn) / self.step), 1)
-        begins = np.arange(count) / count
-        spare = self.spare(start.centre + (begins + 0.5 / count) * shift)
-        near = np.flatnonzero(spare < abs(shift) / count / 2)
-        return begins[near[np.argsort(spare[near], kind="stable")]], 1 / count
+        count = math.ceil((abs(shift) + self.size * turn) / self.step)
+        begins = np.zeros(1)
+        share = 1.0
+        while len(begins) and count > 1:
+            parts = min(count, MOST_PARTS)
+            count = math.ceil(count / parts)
+            share /= parts
+            begins = (begins[:, None] + share * np.arange(parts)).ravel()
+            spare = self.spare(start.centre + (begins + share / 2) * shift)
+            near = np.flatnonzero(spare < share * abs(shift) / 2)
+            begins = begins[near[np.argsort(spare[near], kind="stable")]]
+        return begins, share
 
     def length(self, start: Waypoint, end: Waypoint) -> float:
         """Return the cost that a straight move would have with no wall near."""

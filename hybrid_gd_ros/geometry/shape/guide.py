@@ -5,13 +5,19 @@ import math
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.floor.floor import Floor
 from hybrid_gd_ros.geometry.planning.work import Work
 from hybrid_gd_ros.geometry.shape.fit import Fit
 from hybrid_gd_ros.geometry.shape.poses import ShapePoses, Waypoint
 
 CELL = 2  # [steps]; the route is followed from one point of each cell, and extrapolated within it
-FOLLOW_STEPS = 40  # the price of following it once
-NODE_STEPS = 0.04  # that of finding it, for each node of the roadmap
+FOLLOW_STEPS = 50  # the price of following it once
+NODE_STEPS = 0.06  # that of finding it, for each node of the roadmap
+
+
+def search_steps(floor: Floor, inset: float) -> float:
+    """Return the price of finding the ways to one place, for a robot of this inset [m]."""
+    return NODE_STEPS * len(floor.router(inset).roadmap.points)
 
 
 class Guide:
@@ -22,9 +28,9 @@ class Guide:
         self._fit = fit
         self._arm = fit.arms[robot : robot + 1]
         place = complex(self.points(ShapePoses.of(goal))[0])
-        router = fit.floor.router(float(fit.insets[robot]))
-        self.route = router.route(place)
-        fit.steps += NODE_STEPS * len(router.roadmap.points)
+        inset = float(fit.insets[robot])
+        self.route = fit.floor.router(inset).route(place)
+        fit.steps += search_steps(fit.floor, inset)
         self._known: dict[complex, tuple[complex, complex, float]] = {}  # point, course, way
 
     def points(self, poses: ShapePoses) -> Array:

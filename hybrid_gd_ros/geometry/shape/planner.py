@@ -46,6 +46,7 @@ def find_route(
         return (goal,)
     yield fit.bill()
     guide = Guide(fit, goal)
+    yield fit.bill()
     route = []
     here = complex(guide.points(ShapePoses.of(start))[0]) if scattered_at is None else scattered_at
     if not len(guide.route.corners(here)):

@@ -2,7 +2,7 @@
 
 Poses are binned into cells, but keep their own coordinates, as in hybrid A*. A move that grazes a
 wall is nudged off it. So no lattice need line up with the walls. The best pose of each batch also
-takes a long stride along the guide's route, so that open stretches cost little.
+takes a stride along the guide's route, so that open stretches cost little.
 """
 
 import heapq
@@ -19,24 +19,17 @@ from hybrid_gd_ros.geometry.shape.nudging import nudge
 from hybrid_gd_ros.geometry.shape.poses import ShapePoses, Waypoint
 
 BATCH = 320  # [robots] in all the poses that are expanded together, at most
-FEW_POSES = (
-    8  # that are expanded together while the search gets on; twice as many each time it fails
-)
-STRIDE = 24  # [steps] at most
-STRIDE_PART = 8  # [steps] that are tested at a time
-VEERS = np.exp(
-    1j * np.array([0, 0.2, -0.2])
-)  # of strides from the guide's course, which hugs walls
+FEW_POSES = 8  # that are expanded together while the search gets on; doubled each time it does not
+STRIDE = 8  # [steps] at most
+VEERS = np.exp(1j * np.array([0, 0.2, -0.2]))  # of strides from the guide's wall-hugging course
 POSE_STEPS = 0.6  # the price of keeping one pose
-GREED = (
-    1.3  # weight of the way that is left; the search is far shorter, and the route hardly longer
-)
-TURNING = 0.4  # weight of the turn that is left
+GREED = 1.3  # weight of the way that is left; it shortens the search, and hardly harms the route
+TURNING = 0.8  # weight of the turn that is left
 PUSHES = 4
 LONGEST = 3.0  # times the guide's way, and...
 LONGEST_EXTRA = 12.0  # ...[sizes] more; rather than go further round, the team breaks ranks
-PATIENCE = 300_000  # [steps of work] without getting any nearer, after which a search gives up
-BUDGET = 4 * PATIENCE  # [steps of work] for all the searches of one trip
+PATIENCE = 150_000  # [steps of work] without getting any nearer, after which a search gives up
+BUDGET = 3 * PATIENCE  # [steps of work] for all the searches of one trip
 WORTH = 2.0  # [m] of cost that it is worth to carry the shape 1 m nearer to a gap
 GOAL = -1  # in place of a node's number
 _SHIFTS = np.array([1, 1j, -1, -1j, 1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j, 0, 0])
@@ -82,7 +75,7 @@ class Search:
                 break
             nearest = self.nearest
             best = self._queue[0][1]
-            if best not in self._strode:
+            if best not in self._strode and size <= 2 * FEW_POSES:
                 self._strode.add(best)
                 yield from self._try_goal([best])
                 yield from self._stride(best)
@@ -145,13 +138,11 @@ class Search:
         shifts = fit.step * self._guide.course(node.pose) * VEERS
         centres = node.pose.centre + shifts[:, None] * np.arange(count + 1)
         clear = fit.spare(centres[:, 1:].ravel()).reshape(len(shifts), count) > fit.step
-        untested = ~clear
-        while (tried := _first_untested(clear, untested)).any():
-            headings = np.full(tried.sum(), node.pose.heading)
-            starts = ShapePoses(centres[:, :-1][tried], headings)
-            ends = ShapePoses(centres[:, 1:][tried], headings)
-            clear[tried] = (fit.tightest(starts, ends)[0] >= 0) & (fit.penalties(ends) == 1)
-            untested &= ~tried
+        if (near := ~clear).any():
+            headings = np.full(near.sum(), node.pose.heading)
+            starts = ShapePoses(centres[:, :-1][near], headings)
+            ends = ShapePoses(centres[:, 1:][near], headings)
+            clear[near] = (fit.tightest(starts, ends)[0] >= 0) & (fit.penalties(ends) == 1)
             yield fit.bill()
         taken = clear.cumprod(axis=1).sum(axis=1)
         far = np.flatnonzero(taken > 1)
@@ -209,9 +200,3 @@ class Search:
         turn[fit.in_the_open(poses.centres, 1.5 * fit.step)] = count
         column, row = cell.real.astype(np.int64), cell.imag.astype(np.int64)
         return (((column << 24) + row) << 8) + turn.astype(np.int64)
-
-
-def _first_untested(clear: Array, untested: Array) -> Array:
-    """Mark the next few steps (columns) to test in each stride (rows) that is not yet blocked."""
-    open_so_far = (clear | untested).cumprod(axis=1).astype(bool)
-    return untested & open_so_far & (untested.cumsum(axis=1) <= STRIDE_PART)

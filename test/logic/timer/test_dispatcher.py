@@ -8,7 +8,7 @@ from hybrid_gd_ros import load_scenario, simulate
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.replay import Replay
 from hybrid_gd_ros.geometry.planning import planner
-from hybrid_gd_ros.logic.timer.plans.dispatcher import STEPS_PER_SECOND
+from hybrid_gd_ros.geometry.planning.work import STEPS_PER_SECOND
 from hybrid_gd_ros.logic.wire.decisions import DECISIONS
 from hybrid_gd_ros.problem.decisions import Deadlock, Decisions, Lead
 from hybrid_gd_ros.problem.traffic import Traffic

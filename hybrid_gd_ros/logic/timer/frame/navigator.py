@@ -1,15 +1,18 @@
 """Keeps the team frame's route up to date, a little in each round."""
 
 from collections.abc import Callable
+from importlib import import_module
 
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.geometry.floor.floor import Floor
 from hybrid_gd_ros.geometry.floor.discs import Disc
-from hybrid_gd_ros.geometry.planning.work import Job
+from hybrid_gd_ros.geometry.planning.work import STEPS_PER_SECOND, Job
 from hybrid_gd_ros.geometry.shape.planner import ShapeRoute
 from hybrid_gd_ros.logic.timer.frame.trip import Trip
 from hybrid_gd_ros.problem.mission import Mission
 from hybrid_gd_ros.problem.task import Task
 
-STEPS_PER_ROUND = 1300
+MOST_STEPS = 1400  # of work in a round, however long, so that the timer soon hears a stop
 
 
 class Navigator:
@@ -20,7 +23,7 @@ class Navigator:
 
     def __init__(self, mission: Mission) -> None:
         if mission.steerable and mission.limits.floor:
-            _ = mission.limits.floor.outlines  # now, so that no round waits for them
+            _prepare(mission.limits.floor, mission.limits.insets)
         self._purpose: object = None  # the stage, goal and team that the route is for
         self._job: Job[ShapeRoute] | None = None
         self._no_way = False  # the last search found that obstacles shut every way
@@ -48,7 +51,7 @@ class Navigator:
         if not self._job:
             self._discs = discs
             return route
-        found = self._job.advance(STEPS_PER_ROUND)
+        found = self._job.advance(min(STEPS_PER_SECOND * period, MOST_STEPS))
         if found is None:
             return ()
         self._job = None
@@ -67,6 +70,14 @@ class Navigator:
         self._job = Job(trip.route(scattered_at=scattered_at, known=known))
         self._discs = task.limits.ground.discs
         self._detours = trip.detours()
+
+
+def _prepare(floor: Floor, insets: Array) -> None:
+    """Load and work out what the first order needs, so that no round waits for it."""
+    import_module("scipy.optimize")
+    _ = floor.outlines, floor.space.walls.pieces
+    for inset in set(insets.tolist()):
+        _ = floor.router(inset).roadmap.regions
 
 
 def _overlap(one: Disc, other: Disc) -> bool:

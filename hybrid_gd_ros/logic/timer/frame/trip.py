@@ -9,8 +9,9 @@ import numpy as np
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.floor.floor import Floor
-from hybrid_gd_ros.geometry.planning.work import Work, finish
+from hybrid_gd_ros.geometry.planning.work import Job, Work
 from hybrid_gd_ros.geometry.shape.fit import Fit
+from hybrid_gd_ros.geometry.shape.guide import search_steps
 from hybrid_gd_ros.geometry.shape.planner import ShapeRoute, find_route, is_clear
 from hybrid_gd_ros.geometry.shape.poses import ShapePoses, Waypoint
 from hybrid_gd_ros.problem.decisions import TeamFrame
@@ -59,7 +60,8 @@ class Trip:
     ) -> Work[ShapeRoute]:
         """Plan the trip. See `find_route`."""
         fit = self._fit(self._floor, self._insets)
-        yield fit.bill()
+        # The round that takes a goal also finds each robot's own way there, to report progress.
+        yield fit.bill() + sum(search_steps(self._floor.lasting, inset) for inset in self._insets.tolist())
         return (
             yield from find_route(
                 fit, self.start, self.goal, scattered_at=scattered_at, known=known
@@ -72,7 +74,7 @@ class Trip:
         if not discs:
             return False
         fit = self._fit(_NO_WALLS.among(discs), (1 - JITTER) * self._insets)
-        return not finish(is_clear(fit, self.start, route))
+        return not Job(is_clear(fit, self.start, route)).advance(math.inf)
 
     def detours(self) -> list[Disc]:
         """Return the temporary obstacles without which the route might be shorter."""

@@ -9,7 +9,7 @@ import numpy as np
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.geometry.plane import in_words
-from hybrid_gd_ros.geometry.planning.work import Job, Work
+from hybrid_gd_ros.geometry.planning.work import STEPS_PER_SECOND, Job, Work
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.plans.escort import Escort
 from hybrid_gd_ros.logic.timer.plans.stalls import Stalls
@@ -18,7 +18,6 @@ from hybrid_gd_ros.problem.jams import deadlock_in_words
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.problem.traffic import Group, Solution, Traffic, needs_plans
 
-STEPS_PER_SECOND = 30_000  # of the period; about a quarter of it on the machine of the benchmarks
 SURVEY_ROUNDS = 5  # between two surveys of the routes, at least
 SURVEY_TIME = 0.7  # [s]; the same
 LEAST_GAIN = 0.25  # of the way that one robot could drive between surveys; less is no progress

@@ -10,8 +10,8 @@ from shapely.ops import unary_union
 
 from hybrid_gd_ros.geometry.floor.floor import Floor
 from hybrid_gd_ros.geometry.plane import as_pairs
-from hybrid_gd_ros.geometry.shape.fit import Fit
 from hybrid_gd_ros.geometry.planning.work import Job
+from hybrid_gd_ros.geometry.shape.fit import Fit
 from hybrid_gd_ros.geometry.shape.planner import find_route
 from hybrid_gd_ros.geometry.shape.poses import ShapePoses, Waypoint
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from importlib import import_module
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.geometry.floor.floor import Floor
 from hybrid_gd_ros.geometry.floor.discs import Disc
+from hybrid_gd_ros.geometry.floor.floor import Floor
 from hybrid_gd_ros.geometry.planning.work import STEPS_PER_SECOND, Job
 from hybrid_gd_ros.geometry.shape.planner import ShapeRoute
 from hybrid_gd_ros.logic.timer.frame.trip import Trip

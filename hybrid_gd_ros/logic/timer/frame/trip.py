@@ -61,7 +61,9 @@ class Trip:
         """Plan the trip. See `find_route`."""
         fit = self._fit(self._floor, self._insets)
         # The round that takes a goal also finds each robot's own way there, to report progress.
-        yield fit.bill() + sum(search_steps(self._floor.lasting, inset) for inset in self._insets.tolist())
+        yield fit.bill() + sum(
+            search_steps(self._floor.lasting, inset) for inset in self._insets.tolist()
+        )
         return (
             yield from find_route(
                 fit, self.start, self.goal, scattered_at=scattered_at, known=known

@@ -6,21 +6,24 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from statistics import median
 from typing import NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.orders.order import Cancel, Form, GoTo, Order, OrderState
+from hybrid_gd_ros.logic.timer.frame.navigator import Navigator
 from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.problem.decisions import Goal
 from hybrid_gd_ros.simulation.network import Network
 from support.maps import Pixels, shared_map
 from support.scenarios import wedge
 
-SEEDS = range(8)
-REPEATS = 3  # of each run, which is the same every time; the least time of a call counts
+SEEDS = range(3)
+REPEATS = 2  # of each run, which is the same every time; the least time of a call counts
 ROOM = 1.0  # [m] round the team's centre, at its start and at its goals
-CALLS = ("poll", "on_block", "on_order", "follow_order")
+CALLS = ("poll", "on_block", "on_order", "follow_order")  # all that the timer does
+ROUTING = ("route", "on_order")  # finding a route, which is part of `poll`, and taking an order
 LONGEST_STAND = 30.0  # [s]
 
 
@@ -39,18 +42,20 @@ class TimedNetwork(Network):
         self.seconds: Counter[tuple[int, str]] = Counter()
         self.timer: Timer = self.timers[0]
         for name in CALLS:
-            setattr(self.timer, name, self._timed(name, getattr(self.timer, name)))
+            setattr(self.timer, name, self.timed(name, getattr(self.timer, name)))
         for (agent,) in self.agents:  # or they would find the timer's routes for it
             agent.__init__(load_scenario(document), agent.robot, agent.instance, embodied=False)
 
-    def _timed(self, name: str, method: Callable) -> Callable:
-        def timed(*arguments: object) -> object:
+    def timed(self, name: str, method: Callable) -> Callable:
+        """Return the method, made to add up its time under this name."""
+
+        def call(*arguments: object) -> object:
             began = time.process_time()
             result = method(*arguments)
             self.seconds[self.timer.next_round, name] += time.process_time() - began
             return result
 
-        return timed
+        return call
 
     def wait(self, seconds: float, until: Callable[[], bool] = lambda: False) -> float:
         """Run for so long at most, and return for how long [s] it ran."""
@@ -82,34 +87,37 @@ def _follow_orders(seed: int) -> Timing:
     document = wedge(map=str(pixels.path), limits=limits, timer={"seed": seed}, stop={"stay": True})
     document["robots"]["centre"] = start
     network = TimedNetwork(document)
-    network.wait(3)
+    network.wait(2)
     stands = []
-    for goal, then in zip(goals, (Form("line", 0.45), Form("wedge", 0.6), Cancel()), strict=True):
-        if network.order(GoTo(Goal(complex(*goal), rng.uniform(-math.pi, math.pi)))):
-            stands.append(network.stand())
-        network.wait(8)
-        network.order(then)
-        network.wait(6)
+    sequels = Form("line", 0.45), Form("wedge", 0.6), Cancel()
+    with patch.object(Navigator, "route", network.timed("route", Navigator.route)):
+        for goal, then in zip(goals, sequels, strict=True):
+            if network.order(GoTo(Goal(complex(*goal), rng.uniform(-math.pi, math.pi)))):
+                stands.append(network.stand())
+            network.wait(2)
+            network.order(then)
+            network.wait(4)
     return Timing(network.seconds, stands)
 
 
 def orders() -> Iterator[str]:
-    """The timer's worst round, its worst in each method, and how long the team stands."""
+    """The worst round of routing, the timer's worst in all, and how long the team stands."""
     if not shared_map("warehouse").exists():
         yield "SKIPPED: name the folder of the sample maps in NAV2_MAPS"
         return
-    rounds: Counter[tuple[int, int]] = Counter()
-    worst = dict.fromkeys(CALLS, 0.0)
+    rounds: list[dict[str, float]] = []
     stands = []
     for seed in SEEDS:
         runs = [_follow_orders(seed) for _ in range(REPEATS)]
         stands += runs[0].stands
-        for number, name in runs[0].seconds:
-            seconds = min(run.seconds[number, name] for run in runs)
-            rounds[seed, number] += seconds
-            worst[name] = max(worst[name], seconds)
-    calls = ", ".join(f"{name} {1000 * seconds:.1f}" for name, seconds in worst.items())
-    yield f"worst of {len(rounds):,} rounds {1000 * max(rounds.values()):.1f} ms; by call: {calls}"
+        for number in {number for number, _ in runs[0].seconds}:
+            names = {*CALLS, *ROUTING}
+            rounds.append({name: min(run.seconds[number, name] for run in runs) for name in names})
+    for what, names in (("routes and orders", ROUTING), ("the whole timer", CALLS)):
+        worst = max(rounds, key=lambda seconds: sum(seconds[name] for name in names))
+        parts = " + ".join(f"{name} {1000 * worst[name]:.1f}" for name in names)
+        total = 1000 * sum(worst[name] for name in names)
+        yield f"{what}, in the worst of {len(rounds):,} rounds: {total:.1f} ms = {parts}"
     yield (
         f"after {len(stands)} goals the team stands for {median(stands):.1f} s in the median, "
         f"and {max(stands):.1f} s at most"

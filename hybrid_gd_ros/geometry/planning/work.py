@@ -6,6 +6,8 @@ A step is about the work of trying one move of one robot. Work on arrays is pric
 from collections.abc import Generator, Iterator
 from typing import Generic, TypeVar
 
+STEPS_PER_SECOND = 30_000  # of a round; about a quarter of it on the machine of the benchmarks
+
 Result = TypeVar("Result")
 Work = Generator[float, None, Result]  # yields the steps taken since it last yielded
 

@@ -5,28 +5,46 @@ import threading
 import time
 import webbrowser
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
-from diagnostic_msgs.msg import DiagnosticArray
 from std_msgs.msg import String
 
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.failure import require
-from hybrid_gd_ros.logic.team_status import TeamStatus
-from hybrid_gd_ros.logic.wire.fields import Malformed
-from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
+from hybrid_gd_ros.logic.orders.order import UNKNOWN_OUTCOME, Order
 from hybrid_gd_ros.logic.wire.topics import Topics
-from hybrid_gd_ros.ros.operator.relay import Relay
+from hybrid_gd_ros.ros.client.session import Session
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.listener import Onlooker
-from hybrid_gd_ros.ros.runtime.node import BareNode
+from hybrid_gd_ros.ros.runtime.node import REAL_TIME, BareNode
+from hybrid_gd_ros.ros.runtime.scheduler import Alarm
 from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.parse import from_source
 from hybrid_gd_ros.scenario.scenario import Scenario
+from hybrid_gd_ros.views.page.commands import SENDING, UNKNOWN, Outcome
 from hybrid_gd_ros.views.page.documents import PageDocuments
 
+ANSWER_TIME = 3.0  # [s] after which a command's outcome is shown as unknown
 TIMER_EXIT = 2.0  # [s] in which a timer that got the same Ctrl-C has left
+
+
+class _SessionLine:
+    """The page's OrderLine."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    def send(self, order: Order) -> None:
+        self._session.send(order)
+
+    def outcome(self, order_id: str) -> Outcome | None:
+        if not (ticket := self._session.ticket(order_id)):
+            return None
+        if ticket.report:
+            return Outcome.of(ticket.report)
+        if ticket.overdue:
+            return Outcome(UNKNOWN, f"No timer answered. {UNKNOWN_OUTCOME}")
+        return Outcome(SENDING, "Sending…")
 
 
 class ViewNode(BareNode):
@@ -45,19 +63,17 @@ class ViewNode(BareNode):
         from hybrid_gd_ros.views.page.server import Server
 
         self._page = PageDocuments()
-        self._status = TeamStatus()
         self._onlooker: Onlooker | None = None
         self._offered = self.named_scenario()  # the next one to draw
         self._note = ""
         topics = Topics.under(self.get_namespace())
         self.subscribe(String, topics.team("scenario"), self._on_scenario, qos.LATCHED)
-        self.subscribe(DiagnosticArray, topics.team("status"), self._on_status, qos.LISTENER)
         self._triggers = topics.team("trigger")
-        self._relay = Relay(self, topics)
-        self.every(0.01, self._relay.poll)
+        self._session = Session(self, topics, ANSWER_TIME, self.now)
+        Alarm(REAL_TIME, self._session.poll, 0.01)  # also while simulated time is paused
         self.every(0.1, self._post)
 
-        self._server = Server(self._page.documents, self._relay, host, port)
+        self._server = Server(self._page.documents, _SessionLine(self._session), host, port)
         url = self._server.url
         (announce or (lambda url: self.get_logger().info(f"The live page is at {url}")))(url)
         if browser and (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
@@ -69,7 +85,7 @@ class ViewNode(BareNode):
 
     def _timer_leaves(self) -> bool:
         """Wait for the timer to leave DDS. One that was silent already may be out of reach."""
-        if not self._status.timer(self.now()):
+        if not self._session.timer():
             return False
         deadline = time.monotonic() + TIMER_EXIT
         while self.count_publishers(self._triggers):
@@ -77,10 +93,6 @@ class ViewNode(BareNode):
                 return False
             time.sleep(0.02)
         return True
-
-    def _on_status(self, message: Any) -> None:
-        with suppress(Malformed):
-            self._status.on_heartbeat(read_heartbeat(message), self.now())
 
     def _on_scenario(self, message: Any) -> None:
         drawn = self._offered or (self._onlooker.scenario if self._onlooker else None)
@@ -101,9 +113,7 @@ class ViewNode(BareNode):
         self._page.set_scenario(scenario)
 
     def _post(self) -> None:
-        timer = self._status.timer(self.now())
-        if timer:
-            self._relay.last_stop = timer.stop
+        timer = self._session.timer()
         if self._offered and (not timer or timer.scenario == self._offered.fingerprint):
             self._follow(self._offered)
         onlooker = self._onlooker
@@ -116,4 +126,4 @@ class ViewNode(BareNode):
         else:
             moment = None
             note = self._note or "Waiting for the team's scenario."
-        self._page.update(timer, self._status.rows(self.now()), moment, note)
+        self._page.update(timer, self._session.rows(), moment, note)

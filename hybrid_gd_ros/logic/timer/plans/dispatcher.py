@@ -9,7 +9,7 @@ import numpy as np
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.geometry.plane import in_words
-from hybrid_gd_ros.geometry.planning.work import Job, Work
+from hybrid_gd_ros.geometry.planning.work import STEPS_PER_SECOND, Job, Work
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer import ladder
 from hybrid_gd_ros.logic.timer.plans.executor import PlanExecutor
@@ -19,7 +19,6 @@ from hybrid_gd_ros.problem.jams import deadlock_in_words
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.problem.traffic import Conflict, Solution, Traffic, needs_plans
 
-STEPS_PER_SECOND = 30_000  # of the period; about a quarter of it on the machine of the benchmarks
 MOVED = 0.2  # [insets] by which a start may move before planning begins again
 RETRY_AFTER = 10  # [surveys] for each search that has failed
 

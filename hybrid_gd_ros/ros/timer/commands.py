@@ -1,13 +1,24 @@
-"""The ways in which orders reach the timer: our topic, a service, RViz's topic, and cmd_vel."""
+"""The ways in which orders reach the timer: our topic, RViz's topic, and cmd_vel."""
 
+import time
 from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 from std_msgs.msg import String
 
-from hybrid_gd_ros.logic.orders.order import GoTo, Order, OrderState, Report, Unreadable
+from hybrid_gd_ros.logic.orders.order import (
+    HAIL,
+    GoTo,
+    Order,
+    OrderState,
+    Query,
+    Report,
+    Start,
+    Stop,
+)
 from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.logic.wire.orders import read_order, report_text
 from hybrid_gd_ros.problem.decisions import Goal, Velocity
@@ -15,17 +26,25 @@ from hybrid_gd_ros.ros.robot.wheels import TYPES
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import read_pose
 from hybrid_gd_ros.ros.runtime.node import TeamNode
+from hybrid_gd_ros.ros.timer.backlog import Backlog, Drain
 
 REPORT_PERIOD = 0.1  # [s]
 _TWISTS = {f"geometry_msgs/msg/{kind.__name__}": kind for kind in TYPES.values()}
 
 
-class GoalInputs:
-    """Hands orders and velocities to the timer's logic, and publishes and logs its reports."""
+class CommandInputs:
+    """Hands orders and velocities to the timer's logic, and publishes and logs its reports.
 
-    def __init__(self, node: TeamNode, timer: Timer) -> None:
+    `announce` tells the team of a start or a stop at once.
+    """
+
+    def __init__(self, node: TeamNode, timer: Timer, announce: Callable[[], None]) -> None:
         self._node = node
         self._timer = timer
+        self._announce = announce
+        self.backlog = Backlog(node)
+        self.stop_drain = Drain.over()  # of what came before the last stop was answered
+        self._stop = "", time.monotonic()  # the standing stop's name, and since when it is known
         self._teleop: tuple[Any, Any] | None = None  # a type, and the subscription in it
         self._logged: deque[tuple[str, OrderState]] = deque(maxlen=100)
         self._reports = node.create_publisher(String, node.topics.team("order_report"), qos.ROUND)
@@ -36,42 +55,55 @@ class GoalInputs:
             node.every(0.2, self._follow_type)
             node.every(REPORT_PERIOD, self._follow_orders)
 
-    def serve(self, request: Any, response: Any) -> Any:
-        """Answer the goto service."""
-        numbers = [
-            n for parameter in request.parameters for n in parameter.value.double_array_value
-        ]
-        order: Order = Unreadable("give one array of x, y and optionally a heading")
-        if len(numbers) in (2, 3):
-            order = GoTo(Goal(complex(*numbers[:2]), *numbers[2:]))
-        report = self._publish(self._timer.on_order(order))
-        response.result.successful = report.state is OrderState.ACCEPTED
-        response.result.reason = report.message
-        return response
+    def stop_age(self) -> float:
+        """Return the standing stop's age [s] in real time, from the first call that saw it."""
+        name = self._timer.standing_stop.name
+        if name != self._stop[0]:
+            self._stop = name, time.monotonic()
+        return time.monotonic() - self._stop[1] if name else 0.0
+
+    def carry_out(self, order: Order) -> Report:
+        """Hand an order to the timer, and publish its report."""
+        before = self._timer.standing_stop.name
+        report = self._timer.command(order, self._node.now())
+        stopped = isinstance(order, Stop) and self._timer.standing_stop.name != before
+        if stopped:
+            self.stop_drain = self.backlog.drain()
+        if stopped or isinstance(order, Start):
+            self._announce()
+        unsettled = order.id in self._timer.standing_stop.orders and not self.stop_drain.done
+        if unsettled and report.final:  # whoever reads "Stopped" may call the start service
+            report = Report(order.id, OrderState.ACCEPTED, "Stopping.")
+        if self._timer.may_tell(report, self._node.now()):
+            self._publish(report)
+        return report
 
     def _on_pose(self, message: Any) -> None:
         pose = read_pose(message.pose)
         q = message.pose.orientation
         turned = any((q.x, q.y, q.z, q.w))
         goal = Goal(complex(pose.x, pose.y), pose.heading if turned else None)
-        self._on_order(GoTo(goal, message.header.frame_id))
+        order = GoTo(goal, message.header.frame_id)
+        if self._timer.answers(order, self._node.now()):
+            self.carry_out(order)
 
     def _on_order(self, order: Order) -> None:
-        if self._timer.answers(order, self._node.now()):
-            report = self._timer.command(order, self._node.now())
-            if self._timer.may_tell(report, self._node.now()):
-                self._publish(report)
+        """Skip what waited through a stall. A sender that has not given up will repeat it."""
+        stale = not (self.backlog.last_stall().done or isinstance(order, Stop | Query))
+        if order == HAIL:
+            self._announce()
+        elif not stale and self._timer.answers(order, self._node.now()):
+            self.carry_out(order)
 
     def _follow_orders(self) -> None:
         for report in self._timer.follow_orders(self._node.now()):
             self._publish(report)
 
-    def _publish(self, report: Report) -> Report:
+    def _publish(self, report: Report) -> None:
         self._reports.publish(String(data=report_text(report)))
         if (news := (report.id, report.state)) not in self._logged:
             self._logged.append(news)
             self._node.get_logger().info(report.message)
-        return report
 
     def _follow_type(self) -> None:
         """Subscribe in the type that the teleop node sends. One node cannot take both."""

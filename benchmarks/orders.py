@@ -64,7 +64,7 @@ class TimedNetwork(Network):
             number = self.timer.next_round
             self.step()
             if self.timer.next_round > number:
-                self.timer.follow_order(self.now)
+                self.timer.follow_orders(self.now)
         return self.now - began
 
     def order(self, order: Order) -> bool:

@@ -30,6 +30,7 @@ AT_REST = 0.02  # [clearances] that they may creep in that time, as they slide r
 
 # Fail.
 JAM_ROUNDS = 100  # steps of every robot with no gain; three times as many where routes are long
+MISSES = 3  # times that a group is sent to its goal again, and does not halve its distance
 HOLD_UP_TIME = 30.0  # [s] with no gain, while a robot cannot step or an obstacle is in the way
 HOLD_UP_ROUNDS = 20  # and at least this many of the longest periods
 NO_CAUSE = 3  # times both of those, after which an order fails though nothing seems to hold it
@@ -95,6 +96,11 @@ def is_jammed(progress: Progress, robots: Array, task: Task, least: float, *, sh
         return False
     held = shut or progress.blocked[robots].any()
     return bool(held) and not progress.value_gained(robots, JAM_ROUNDS / 4) > least
+
+
+def keeps_missing(misses: list[float], off: float) -> bool:
+    """Tell whether a group that rests `off` [m] from its goal has been sent there often enough."""
+    return len(misses) >= MISSES and off > misses[-MISSES] / 2
 
 
 def hold_up_time(tau_max: float) -> float:

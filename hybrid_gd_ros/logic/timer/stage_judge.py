@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.descent.stopping import End, StoppingRule
 from hybrid_gd_ros.logic.arrival import blocks_have_arrived
 from hybrid_gd_ros.logic.step.intent import placed_in
@@ -26,6 +27,7 @@ class StageJudge:
         self._scenario = scenario
         self._progress = progress
         self._last: tuple[Task, Array, float, float] | None = None  # with x, L and the error
+        self._misses: dict[object, list[float]] = {}  # how far [m] from its goal it came to rest
         self.restart()
 
     def restart(self) -> None:
@@ -64,9 +66,9 @@ class StageJudge:
         if not end and self._may_end(decisions) and self._scenario.mission.has_intents:
             end = self._held(task, state, task.law.energy(value, state.moves), round.marks)
         self.needs_everyone = bool(state.quiet) and end in (End.CONVERGED, End.LIMITED)
-        if end is End.CONVERGED and not self.needs_everyone:
-            self.missed_goal = self._drifted(task, x)
-        return None if self.needs_everyone or self.missed_goal else end
+        if self.needs_everyone:
+            return None
+        return self._unless_drifted(task, x) if end is End.CONVERGED else end
 
     def figures(self) -> dict[str, float]:
         """Return the last L and error [m], if any. What is only rounding reads 0."""
@@ -106,15 +108,24 @@ class StageJudge:
         pushes = math.hypot(*(abs(intent.push) for intent in state.intents))
         return 2 * pushes * self._scenario.schedule.tau_max
 
-    def _drifted(self, task: Task, x: Array) -> Goal | None:
+    def _unless_drifted(self, task: Task, x: Array) -> End | None:
         """A team that no anchor holds may settle beside its goal, after robots have given way."""
         frame = task.decisions.frame
         if not (frame and self._scenario.mission.holds_centre(task.decisions)):
-            return None
+            return End.CONVERGED
         off = abs(task.framed(x).centre - frame.centre)
         if off <= self._scenario.stop.near or task.misfit(x):
-            return None
-        return Goal(frame.centre, frame.heading)
+            return End.CONVERGED
+        attempt = task.decisions.stage, task.absent, task.decisions.seen
+        misses = self._misses.get(attempt, [])
+        if ladder.keeps_missing(misses, off):
+            lost = listed(self._scenario.team.names[robot] for robot in sorted(task.absent))
+            self.obstruction = f"it comes to rest {off:.2f} m from its goal"
+            self.obstruction += f", and cannot get clear of {lost}" if lost else ""
+            return End.LIMITED
+        self._misses = {attempt: [*misses, off]}
+        self.missed_goal = Goal(frame.centre, frame.heading)
+        return None
 
 
 def _without(absent: Absent, task: Task, state: TeamState) -> TeamState:

@@ -14,6 +14,7 @@ from hybrid_gd_ros.geometry.planning.work import Job
 from hybrid_gd_ros.geometry.shape.fit import Fit
 from hybrid_gd_ros.geometry.shape.planner import find_route
 from hybrid_gd_ros.geometry.shape.poses import ShapePoses, Waypoint
+from hybrid_gd_ros.logic.timer.frame.navigator import MOST_STEPS
 
 WEDGE = np.array([0, -0.52 + 0.3j, -0.52 - 0.3j, -1.04 + 0.6j, -1.04 - 0.6j]) + 0.624
 SMALL = np.full(5, 0.15)
@@ -84,3 +85,10 @@ def test_the_route_is_the_same_in_any_instalments():
 def test_the_shape_goes_round_a_pillar_that_it_could_straddle():
     route = plan([box(2.97, 1.92, 3.03, 1.98)], np.full(5, 0.1))
     assert len(route) > 1 and not gaps(route)
+
+
+def test_the_search_pauses_well_within_a_round_and_a_far_goal_costs_little():
+    start, goal = Waypoint(1.2 + 1.5j, 0), Waypoint(9000 + 1.5j, 0)
+    floor = Floor(None, [as_pairs(box(2.5, 0, 3.5, 3))])
+    pauses = list(find_route(Fit(floor, WEDGE, SMALL, ShapePoses.of(start, goal)), start, goal))
+    assert max(pauses) < MOST_STEPS / 2 and sum(pauses) < 30 * MOST_STEPS

@@ -184,8 +184,8 @@ class Roadmap:
         seen = self.sees(here, self.points[nodes])
         return nodes[seen], lengths[seen]
 
-    def search(self, nodes: Array, lengths: Array) -> Array:
-        """Return the length [m] of each node's way to the place that has these links."""
+    def search(self, nodes: Array, lengths: Array, limit: float = math.inf) -> Array:
+        """Return each node's way [m] to the place that has these links; infinity over `limit`."""
         from scipy.sparse import csr_matrix
         from scipy.sparse.csgraph import dijkstra
 
@@ -194,7 +194,7 @@ class Roadmap:
         rows[-1] += len(nodes)
         columns = np.append(graph.indices, nodes.astype(graph.indices.dtype))
         linked = csr_matrix((np.append(graph.data, lengths), columns, rows), graph.shape)
-        return dijkstra(linked, indices=len(self.points))[:-1]
+        return dijkstra(linked, indices=len(self.points), limit=limit)[:-1]
 
     def next_node(self, node: int, costs: Array) -> int | None:
         """Return the node that follows on the way, or None where the place itself does."""

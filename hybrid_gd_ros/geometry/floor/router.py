@@ -14,6 +14,7 @@ from hybrid_gd_ros.geometry.floor.walls import TOUCH
 from hybrid_gd_ros.geometry.plane import as_complex
 
 KEPT_ROUTES = 256  # more than a live team has robots
+NEARBY = 2.0  # times the span of some points, within which the ways between them are sought first
 
 
 class Router:
@@ -62,8 +63,18 @@ class Router:
         froms, tos = (self._frame.inward(as_complex(points)) for points in (starts, ends))
         if rough and roadmap.medial:
             return rough_lengths(roadmap, froms, tos)
-        found = np.full((len(starts), len(ends)), math.inf)
-        costs = np.array([roadmap.search(*roadmap.links(end)) for end in tos.tolist()])
+        if not (rough or roadmap.medial):
+            limit = NEARBY * np.abs(froms[:, None] - tos).max(initial=0) + roadmap.reach
+            found = self._lengths(froms, tos, limit, rough=False)
+            if (found <= limit).all():
+                return found
+        return self._lengths(froms, tos, math.inf, rough=rough)
+
+    def _lengths(self, froms: Array, tos: Array, limit: float, *, rough: bool) -> Array:
+        """Return the same in the floor's own frame. Ways over `limit` [m] may be overrated."""
+        roadmap = self.roadmap
+        found = np.full((len(froms), len(tos)), math.inf)
+        costs = np.array([roadmap.search(*roadmap.links(end), limit) for end in tos.tolist()])
         free = self._space.wall_depth(froms) > -TOUCH
         for row in np.flatnonzero(free) if len(tos) else ():
             nodes, first = roadmap.links(froms[row])

@@ -374,12 +374,12 @@ def test_a_stop_that_failed_is_shown_until_the_team_has_stopped(open_page, state
 
 def test_a_command_that_was_given_up_is_unknown_until_it_is_corrected(open_page):
     page = open_page(DESKTOP)
-    page.site.answer = lambda _: Outcome("unknown", "No timer answered.")
+    page.site.answer = lambda _: Outcome("unknown", "The outcome is unknown.")
     page.read("command(...goTo([1, 0]))")
     page.press("cancel")
     page.read("clock = 60000")
     page.wait(1)
-    assert page.text("answer").count("Outcome unknown") == 2
+    assert page.text("answer").count("outcome is unknown") == 2
     goal, cancel = page.commands()
     assert isinstance(goal, GoTo)
     TeamSite.answer(page.site, goal)

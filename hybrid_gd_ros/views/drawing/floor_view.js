@@ -200,7 +200,7 @@ class FloorView {
     this.stroke(pen, this.path(lines), "#edeff2", 1);
   }
 
-  // Numbers the grid along the bottom and the left border, clear of the axes' names.
+  // Numbers the grid along the bottom and the left border, clear of the axes' names and the page's buttons.
   drawAxes(pen, {xs, ys}) {
     const {ratio, canvas: {width, height}} = this, inset = 4 * ratio, clear = GRID_GAP * ratio;
     const number = value => String(Number(value.toPrecision(9)));
@@ -214,7 +214,7 @@ class FloorView {
     pen.textAlign = "center";
     for (const x of xs) {
       const u = this.toPixels([x, 0])[0];
-      if (u > 1.25 * clear && u < width - clear / 3) pen.fillText(number(x), u, height - inset);
+      if (u > 1.25 * clear && u < width - 1.5 * clear) pen.fillText(number(x), u, height - inset);
     }
   }
 

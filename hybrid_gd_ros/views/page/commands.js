@@ -1,7 +1,7 @@
 "use strict";
 
 const ANSWER_WAIT = 6000, FOLLOW = 200;  // [ms]
-const UNREACHED = "The page's server did not answer, so this may or may not have been done.";
+const UNREACHED = "The page's server did not answer, so the outcome is unknown.";
 
 // The commands of this tab, each followed by its own id to its end.
 // A command has a `name`, a `label` for people, and the `state`, `message` and `delay` last heard of it.

@@ -106,7 +106,7 @@ function staleness() {
   if (ended()) return `The run has ended${state?.end ? ` (${state.end})` : ""}.`;
   if (farewell) return "The page's server was closed, but the team may go on. `hybrid-gd stop` stops it.";
   if (age > STALE) return `Stale: nothing from the page's server for ${Math.round(age / 1000)} s. Robots may still be moving.`;
-  if (state && !state.timer) return "Stale: no timer is heard. The run has ended, or goes on out of reach.";
+  if (state && !state.timer) return "Stale: no timer is heard. It may be out of reach, or the run may have ended.";
   return state?.note ?? "";
 }
 
@@ -162,9 +162,8 @@ function ghost() {
 
 function noticeOn(command) {
   const {label, state, message, delay, superseded} = command, notice = (words, tone) => ({text: `${label} · ${words}`, tone});
-  if (state === "unknown") return notice(`Outcome unknown. ${message}`, "unsure");
   if (state === "accepted" && ended()) return notice("The run ended first.", "quiet");
-  if (state === "replaced") return notice(message, "unsure");
+  if (state === "unknown" || state === "replaced") return notice(message, "unsure");
   if (superseded && !unfinished(command)) return notice(`${message} The team has had another order since.`, "quiet");
   if (miscarried(command)) return notice(message, "bad");
   if (delay) return notice(message.includes(delay) ? message : `${message} Held up: ${delay}.`, "unsure");

@@ -20,7 +20,7 @@ const done = arguments[0], times = [], first = state.serial;
 """
 _STOP = """
 const done = arguments[0], began = performance.now();
-command("stop").then(() => done((performance.now() - began) / 1000));
+stopTeam().then(() => done([(performance.now() - began) / 1000, commands.recent[0].message]));
 """
 
 
@@ -32,11 +32,10 @@ def page() -> Iterator[str]:
         browser.get(stage.until(lambda: re.search(r"http://\S+", run.files[1].read_text()))[0])
         stage.until(lambda: "arrived" in text(browser, "headline"))
         stroke(browser, (8.5, 7.5))
-        stage.until(lambda: "going to" in text(browser, "progress"))
+        stage.until(lambda: "m left" in text(browser, "headline"))
         frames, slow, states = browser.execute_async_script(_FRAMES)
         yield f"{frames:.0f} frames a second, 95% within {slow:.0f} ms; {states:.1f} states"
         began = time.monotonic()
-        seconds = browser.execute_async_script(_STOP)
-        answer = text(browser, "answer")
+        seconds, answer = browser.execute_async_script(_STOP)
         in_all = time.monotonic() - began
         yield f"'{answer}' after {seconds:.2f} s; {in_all:.2f} s with the browser driver's calls"

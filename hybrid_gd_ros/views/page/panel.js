@@ -93,11 +93,12 @@ function drawChart(history) {
   const values = history.map(([, value]) => value), most = Math.max(...values), least = Math.min(...values);
   const log = least > -1e-9 * most && most > 10 * least, lowest = log ? Math.max(least, most * 1e-8) : least;
   const scaled = value => log ? Math.log(Math.max(value, lowest)) : value;
+  const mark = value => value && Math.abs(value) < 1e-3 ? value.toExponential(1) : value.toPrecision(2);
   const first = history[0][0], last = history.at(-1)[0], left = 110, bottom = height - 34;
   Object.assign(pen, {fillStyle: "#5a6474", font: "22px system-ui, sans-serif", textAlign: "right", lineWidth: 1, strokeStyle: "#d9dde3"});
   pen.strokeRect(left, 8, width - left - 2, bottom - 8);
-  pen.fillText(most.toPrecision(2), left - 8, 26);
-  pen.fillText(lowest < 1e-3 && log ? lowest.toExponential(0) : lowest.toPrecision(2), left - 8, bottom);
+  pen.fillText(mark(most), left - 8, 26);
+  pen.fillText(mark(lowest), left - 8, bottom);
   pen.fillText(`rounds ${first} to ${last}${log ? ", log scale" : ""}`, width - 2, height - 6);
   pen.beginPath();
   history.forEach(([round, value]) => pen.lineTo(

@@ -86,6 +86,7 @@ class Operator:
         for _ in range(commands):
             self._command()
         self._start()
+        self._order(Cancel(), patient=True)
         for ticket in self.tickets:
             self._wait_until(lambda ticket=ticket: ticket.report and ticket.report.final)
         states = [ticket.report.state for ticket in self.tickets]

@@ -306,7 +306,7 @@ def test_a_cancel_halts_robots_that_have_yet_to_form_whatever_came_between(befor
 def test_a_cancel_says_when_the_robots_must_first_form_again():
     _, sender = live(limits=LIMITS | {"obstacles": SLIT})
     sender.send(go(3))
-    sender.wait(5.5)
+    run_until(sender.network, lambda: sender.blocks[:, 0].max() > 2.05)
     assert "must first form again, and drive up to" in sender.send(Cancel()).report.message
 
 

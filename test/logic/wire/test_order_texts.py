@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from hybrid_gd_ros.logic.orders.order import Cancel, Form, GoTo, Query, Unreadable
+from hybrid_gd_ros.logic.orders.order import Cancel, Form, GoTo, Query, Start, Stop, Unreadable
 from hybrid_gd_ros.logic.wire.fields import Malformed
 from hybrid_gd_ros.logic.wire.orders import order_text, read_order, read_report
 
@@ -17,7 +17,7 @@ def test_the_manuals_messages_are_read_and_written_alike():
     page = (Path(__file__).parents[3] / "docs/scripts.md").read_text()
     *texts, report = re.findall(r'\{"id".*\}', page)
     orders = [read(text) for text in texts]
-    assert [type(order) for order in orders] == [GoTo, Form, Form, Cancel, Query]
+    assert [type(order) for order in orders] == [GoTo, Form, Form, Cancel, Stop, Start, Query]
     assert [read(order_text(order)) for order in orders] == orders
     assert read_report(SimpleNamespace(data=report)).distance_left == 1.2
 

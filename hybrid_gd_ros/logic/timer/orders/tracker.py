@@ -52,7 +52,7 @@ class OrderTracker:
     def answer(self, order: Order, phase: Phase) -> Report:
         """Accept or refuse an order that is not known yet."""
         if isinstance(order, Query):
-            why = "the timer does not know this order; it was lost, or the timer was restarted"
+            why = "the timer does not know this order; it was lost, or skipped after a stall"
             return self._end(Report(order.id, OrderState.FAILED, f"Failed: {why}."))
         self._warning = ""
         ruling = self._rule_on(order, phase)

@@ -115,6 +115,7 @@ def _parser() -> argparse.ArgumentParser:
         ("start", "start or resume the team"),
         ("stop", "halt the team"),
         ("mark", "say that robots stand on their marks, or that a refused pose is right"),
+        ("forget", "drop the obstacles that lidars have seen"),
     ):
         option = command(name, purpose, module="operate")
         option("--namespace", **namespace)

@@ -1,4 +1,4 @@
-"""`hybrid-gd status`, `start`, `stop` and `mark`."""
+"""`hybrid-gd status`, `start`, `stop`, `mark` and `forget`."""
 
 import time
 from argparse import Namespace
@@ -9,7 +9,7 @@ from hybrid_gd_ros.cli.answer import Answer
 from hybrid_gd_ros.common.errors import InputError, NoTimerError, OrderError, RunError
 from hybrid_gd_ros.common.failure import explain, require
 from hybrid_gd_ros.logic.messages import HEARTBEAT
-from hybrid_gd_ros.logic.orders.order import OrderState, Start
+from hybrid_gd_ros.logic.orders.order import Forget, OrderState, Start
 from hybrid_gd_ros.logic.team_status import Row
 from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.ros.client.handle import OrderHandle, stop_team
@@ -22,14 +22,14 @@ if TYPE_CHECKING:
 
 
 def execute(arguments: Namespace) -> Answer:
-    """Ask a live team how it is, start or stop it, or put robots on their marks."""
+    """Ask a live team how it is, start or stop it, mark its robots, or clear its obstacles."""
     topics = Topics(team_namespace(arguments.namespace))
     require("rclpy")
     from hybrid_gd_ros.ros.client.session import Session
 
     with closing(Session.open(topics, arguments.timeout)) as session:
-        if arguments.command in ("start", "stop"):
-            return _start_or_stop(session, arguments)
+        if arguments.command in ("start", "stop", "forget"):
+            return _command(session, arguments)
         rows = _survey(session)
         if arguments.command == "mark":
             return _mark(session, _chosen(rows, arguments.robots))
@@ -37,12 +37,13 @@ def execute(arguments: Namespace) -> Answer:
     return Answer({"nodes": status.nodes}, str(status))
 
 
-def _start_or_stop(session: "Session", arguments: Namespace) -> Answer:
+def _command(session: "Session", arguments: Namespace) -> Answer:
     try:
         if arguments.command == "stop":
             handle = stop_team(session)
         else:
-            handle = OrderHandle(session, Start(), arguments.given)
+            order = Start() if arguments.command == "start" else Forget()
+            handle = OrderHandle(session, order, arguments.given)
             handle.wait()
         state, message = OrderState.ACCEPTED.value, handle.message
     except NoTimerError as error:

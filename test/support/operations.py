@@ -7,7 +7,7 @@ import numpy as np
 
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.agent.backstop import Backstop
-from hybrid_gd_ros.logic.orders.order import Cancel, Form, GoTo, OrderState, Start, Stop
+from hybrid_gd_ros.logic.orders.order import Cancel, Forget, Form, GoTo, OrderState, Start, Stop
 from hybrid_gd_ros.problem.decisions import Goal, Velocity
 from hybrid_gd_ros.simulation.network import Network
 from support import messages
@@ -107,6 +107,8 @@ class Operator:
         if self._restarts and self._mishaps.random() < 0.5:
             mishap = self._mishaps.choice([self._restart_timer, self._restart_agent])
             self.network.after(self._mishaps.uniform(0, 1.5), mishap)
+        if goal.heading > 2:  # it must disturb no order
+            self.sender.outbox.send(Forget(), self.network.now)
         if kind == "stop":
             self._stop()
         elif kind == "start":

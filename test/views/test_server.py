@@ -9,7 +9,7 @@ import pytest
 pytest.importorskip("aiohttp")
 
 from hybrid_gd_ros import InputError
-from hybrid_gd_ros.logic.orders.order import Cancel, Form, Stop
+from hybrid_gd_ros.logic.orders.order import Cancel, Forget, Form, Stop
 from hybrid_gd_ros.problem.decisions import Goal
 from hybrid_gd_ros.views.page.server import Server
 from support.served import Site
@@ -18,6 +18,7 @@ COMMANDS = {
     "/start": "",
     "/stop": "",
     "/cancel": "",
+    "/forget": "",
     "/goto": "[1, 2]",
     "/form": '{"shape": "line"}',
 }
@@ -36,7 +37,9 @@ def test_a_command_with_the_token_is_passed_on(site):
     assert site.order("/stop", Host="localhost:9000")[0] == 200  # as through an ssh tunnel
     assert site.order("/form", '{"shape": "line", "spacing": 2}')[0] == 200
     assert site.order("/cancel")[0] == 200
-    goto, stop, form, cancel = site.commands
+    assert site.order("/forget")[0] == 200
+    goto, stop, form, cancel, forget = site.commands
+    assert forget == Forget(id=forget.id)
     assert (goto.goal, stop) == (Goal(1 + 2.5j), Stop(id=stop.id))
     assert (form, cancel) == (Form("line", 2, id=form.id), Cancel(id=cancel.id))
 

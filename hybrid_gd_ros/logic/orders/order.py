@@ -65,6 +65,11 @@ class Stop(Order):
 
 
 @dataclass(frozen=True)
+class Forget(Order):
+    """Drop every seen obstacle. Those that are still there are found again."""
+
+
+@dataclass(frozen=True)
 class Query(Order):
     """Ask for the report on the order with this id."""
 

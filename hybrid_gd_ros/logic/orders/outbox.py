@@ -8,6 +8,7 @@ from hybrid_gd_ros.logic.orders.order import (
     HAIL,
     OUTDATED_START,
     Cancel,
+    Forget,
     Order,
     OrderState,
     Query,
@@ -141,6 +142,8 @@ def _awaits_heartbeat(order: Order) -> bool:
 
 def _overtakes(later: Order, earlier: Order) -> bool:
     """Tell whether a copy of the earlier order could undo the later one."""
+    if Forget in (type(later), type(earlier)):
+        return False
     if isinstance(earlier, Start | Stop):
         return isinstance(later, Start) or (isinstance(later, Stop) and type(earlier) is Start)
     return not (isinstance(earlier, Cancel) and isinstance(later, Start | Stop))

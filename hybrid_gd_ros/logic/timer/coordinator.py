@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection
 
 from hybrid_gd_ros.descent.stopping import End
+from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.logic.orders import outcomes
 from hybrid_gd_ros.logic.orders.order import OrderState
 from hybrid_gd_ros.logic.step.obstacles import Absent, round_task
@@ -11,6 +12,7 @@ from hybrid_gd_ros.logic.step.state import Round
 from hybrid_gd_ros.logic.timer import ladder
 from hybrid_gd_ros.logic.timer.events import (
     Event,
+    ObstaclesForgotten,
     OrderAccepted,
     OrderEnded,
     RoundBegins,
@@ -66,7 +68,9 @@ class Coordinator:
                 after = self._obey(event)
             case OrderEnded():
                 after = outcomes.with_outcome(before, event.id, event.state)
-        if isinstance(event, OrderAccepted | OrderEnded):
+            case ObstaclesForgotten():
+                after = self._seeing(before, ())
+        if isinstance(event, OrderAccepted | OrderEnded | ObstaclesForgotten):
             after = after.changed(edition=before.edition + 1)
         self._decisions = after
 
@@ -116,12 +120,15 @@ class Coordinator:
         if returned or (changed and not before.status.arrived):
             self.pilot.restart()
             before = before.with_status(arrived=False)
-        if event.seen != before.seen and not before.status.arrived:
-            self.progress.note_obstacles()
-            self.pilot.jam = ""
         self.absent = event.absent
         self._may_clear = event.may_clear
-        return before._replace(seen=event.seen, quiet_steps=event.quiet_steps)
+        return self._seeing(before, event.seen)._replace(quiet_steps=event.quiet_steps)
+
+    def _seeing(self, before: Decisions, seen: tuple[Disc, ...]) -> Decisions:
+        if seen != before.seen and not before.status.arrived:
+            self.progress.note_obstacles()
+            self.pilot.jam = ""
+        return before._replace(seen=seen)
 
     def _observe(self, before: Decisions, event: RoundHeard) -> Decisions:
         if event.number < self._first_judged:

@@ -53,4 +53,8 @@ class OrderEnded(NamedTuple):
     state: OrderState
 
 
-Event = RoundBegins | RoundHeard | OrderAccepted | OrderEnded
+class ObstaclesForgotten(NamedTuple):
+    """An operator has emptied the list of seen obstacles."""
+
+
+Event = RoundBegins | RoundHeard | OrderAccepted | OrderEnded | ObstaclesForgotten

@@ -22,6 +22,7 @@ from hybrid_gd_ros.logic.orders import outcomes
 from hybrid_gd_ros.logic.orders.order import (
     OUTDATED_START,
     Cancel,
+    Forget,
     Form,
     GoTo,
     Order,
@@ -34,7 +35,7 @@ from hybrid_gd_ros.logic.orders.order import (
 from hybrid_gd_ros.logic.timer.autostart import Autostart
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
 from hybrid_gd_ros.logic.timer.election import Election
-from hybrid_gd_ros.logic.timer.events import RoundBegins, RoundHeard
+from hybrid_gd_ros.logic.timer.events import ObstaclesForgotten, RoundBegins, RoundHeard
 from hybrid_gd_ros.logic.timer.last_known_places import LastKnownPlaces
 from hybrid_gd_ros.logic.timer.leadership import Leadership
 from hybrid_gd_ros.logic.timer.lost_robots import LostRobots
@@ -168,7 +169,17 @@ class Timer:
             done, message = self.start(now) if current else (False, OUTDATED_START)
             state = OrderState.ARRIVED if done else OrderState.REFUSED
             return self._reports.put(Report(order.id, state, message, progress=float(done)))
-        return self.on_order(order)
+        return self._forget(order) if isinstance(order, Forget) else self.on_order(order)
+
+    def _forget(self, order: Forget) -> Report:
+        """Empty the list of seen obstacles. The order under way goes on."""
+        message = "The team knows of no seen obstacle."
+        if self.decisions.seen:
+            self._coordinator.apply(ObstaclesForgotten())
+            message = "Seen obstacles are forgotten. Robots find those that are still there again."
+        self._sightings = Sightings(self.scenario.limits)
+        report = Report(order.id, OrderState.ARRIVED, message, progress=1.0)
+        return self._reports.put(report, self.decisions.edition)
 
     def on_goal(self, goal: Goal, frame: str = "") -> tuple[bool, str]:
         """Send a running team to a goal, given in the frame of this name."""
@@ -185,7 +196,7 @@ class Timer:
             under_way = any(member.beat and member.beat.round for member in self._roster.members)
             if under_way and (about_to_start or not self._roster.all_heard):
                 return False
-        return self.in_charge(now) and bool(self.run or not isinstance(order, Query))
+        return self.in_charge(now) and bool(self.run or not isinstance(order, Query | Forget))
 
     def on_order(self, order: Order) -> Report:
         """Accept or refuse an order, or repeat the report on one that is known."""

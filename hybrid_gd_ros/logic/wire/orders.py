@@ -8,6 +8,7 @@ from typing import Any
 from hybrid_gd_ros.common.phrases import listed, quoted
 from hybrid_gd_ros.logic.orders.order import (
     Cancel,
+    Forget,
     Form,
     GoTo,
     Order,
@@ -28,13 +29,15 @@ _KEYS = {
     "cancel": ("target",),
     "start": ("lifts",),
     "stop": (),
+    "forget": (),
     "query": (),
 }
+_PLAIN: dict[str, type[Order]] = {"stop": Stop, "forget": Forget, "query": Query}
 
 
 def order_text(order: Order) -> str:
     """Write an order."""
-    fields: dict[str, Any] = {"kind": "query"}
+    fields: dict[str, Any] = {"kind": type(order).__name__.lower()}
     if isinstance(order, GoTo):
         centre, heading = order.goal
         fields = {"kind": "goto", "x": centre.real, "y": centre.imag, "heading": heading}
@@ -47,8 +50,6 @@ def order_text(order: Order) -> str:
         fields = {"kind": "cancel", "target": order.target}
     elif isinstance(order, Start):
         fields = {"kind": "start", "lifts": order.lifts}
-    elif isinstance(order, Stop):
-        fields = {"kind": "stop"}
     return json.dumps({"id": order.id, **fields})
 
 
@@ -85,7 +86,7 @@ def order_from(fields: Mapping[str, Any]) -> Order:
         return Cancel(_text(fields.get("target", ""), "target"), **identity)
     if kind == "start":
         return Start(_text(fields["lifts"], "lifts") if "lifts" in fields else None, **identity)
-    return Stop(**identity) if kind == "stop" else Query(**identity)
+    return _PLAIN[kind](**identity)
 
 
 def report_text(report: Report) -> str:

@@ -9,7 +9,7 @@ from hybrid_gd_ros.common.errors import InputError, OrderRefusedError, RunError
 from hybrid_gd_ros.common.failure import require
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.logic.messages import HEARTBEAT, SILENCE, Heartbeat
-from hybrid_gd_ros.logic.orders.order import SHAPE_NAMES, Cancel, Start
+from hybrid_gd_ros.logic.orders.order import SHAPE_NAMES, Cancel, Forget, Start
 from hybrid_gd_ros.logic.wire.orders import order_from
 from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.ros.client.handle import OrderHandle, seconds_of, stop_team
@@ -130,6 +130,10 @@ class TeamClient:
     def cancel(self) -> OrderHandle:
         """Drop the order under way, whoever sent it. The team halts in shape, and waits."""
         return OrderHandle(self._session, Cancel())
+
+    def forget_obstacles(self) -> None:
+        """Drop every seen obstacle. Robots find those that are still there again."""
+        OrderHandle(self._session, Forget()).wait()
 
     def positions(self) -> dict[str, Array]:
         """Return where each robot's body is [m] in the shared frame, or else its setpoint.

@@ -74,7 +74,7 @@ class Commands {
   learn(command, {state, message, delay = ""}) {
     if (state !== command.state) command.changed = performance.now();
     Object.assign(command, {state, message, delay});
-    const moves = command.name !== "start" && command.name !== "stop";
+    const moves = !["start", "stop", "forget"].includes(command.name);
     const taken = !unanswered(command) && state !== "refused";
     if (moves && taken && command.number > (this.order?.number ?? 0)) this.order = command;
   }

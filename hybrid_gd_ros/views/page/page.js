@@ -93,7 +93,7 @@ function setGround(next) {
   byId("shape").length = 1;
   byId("shape").append(...Object.keys(ground.shapes).map(name => new Option(name)));
   byId("spacing").value ||= ground.spacing;
-  for (const entry of document.querySelectorAll("#key [data-of]")) entry.hidden = !ground.shows[entry.dataset.of];
+  for (const entry of document.querySelectorAll("[data-of]")) entry.hidden = !ground.shows[entry.dataset.of];
 }
 
 function ended() {
@@ -197,7 +197,7 @@ function showControls() {
   byId("shape").disabled = byId("spacing").disabled = !open || !ground?.steers;
   byId("cancel").disabled = !open || !ground?.steers || state?.mission;
   byId("start").disabled = !open || !["waiting", "stopped"].includes(state?.timer?.phase);
-  byId("stop").disabled = !open;
+  byId("stop").disabled = byId("forget").disabled = !open;
   document.body.classList.toggle("steers", steers());
   const pointed = steering.aim ?? (steering.mouse && view.toFloor(steering.mouse));
   write(byId("pointer"), pointed && ground.planar ? goalInWords(pointed) : "");
@@ -277,6 +277,7 @@ byId("stop").onclick = event => {
 };
 byId("start").onclick = () => command("start", "Start", {lifts: state.timer?.stop});
 byId("cancel").onclick = () => command("cancel", "Cancel");
+byId("forget").onclick = () => command("forget", "Forget obstacles");
 byId("send").onclick = sendProposal;
 byId("discard").onclick = discard;
 byId("shape").onchange = () => steering.abort();

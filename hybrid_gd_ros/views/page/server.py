@@ -39,6 +39,7 @@ _BODIES = {
     "goto": "Give [x, y] or [x, y, heading], as finite numbers.",
     "form": 'Give a shape, such as {"shape": "line", "spacing": 0.8}.',
     "cancel": "A cancel needs no body.",
+    "forget": "A forget needs no body.",
     "start": "A start needs no body.",
 }
 _HEADERS = {
@@ -117,7 +118,7 @@ class Server:
         application.router.add_get("/{name:state|ground|overlay}", self._document)
         application.router.add_get("/outcomes", self._outcomes)
         application.router.add_get("/farewell", self._await_farewell)
-        application.router.add_post("/{name:start|stop|goto|form|cancel}", self._order)
+        application.router.add_post("/{name:start|stop|goto|form|cancel|forget}", self._order)
         return application
 
     def _require_own(self, request: web.Request) -> None:
@@ -205,7 +206,7 @@ def _read_order(kind: str, order_id: str | None, body: bytes) -> Order:
         raise web.HTTPBadRequest(text=f"The body is not JSON. {_BODIES[kind]}") from None
     if kind == "goto" and isinstance(fields, list) and len(fields) in (2, 3):
         fields = dict(zip(("x", "y", "heading"), fields, strict=False))
-    elif kind in ("cancel", "start") and fields is None:
+    elif kind in ("cancel", "forget", "start") and fields is None:
         fields = {}
     if not isinstance(fields, dict) or {"id", "kind"} & set(fields):
         raise web.HTTPBadRequest(text=_BODIES[kind])

@@ -8,6 +8,7 @@ import pytest
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.replay import Replay
+from hybrid_gd_ros.logic.orders.order import Forget, GoTo, OrderState, Stop
 from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer import ladder
@@ -15,11 +16,12 @@ from hybrid_gd_ros.logic.timer.events import RoundBegins
 from hybrid_gd_ros.logic.timer.progress import Progress
 from hybrid_gd_ros.logic.timer.sightings import MEMORY, Sightings
 from hybrid_gd_ros.logic.wire.decisions import DECISIONS
-from hybrid_gd_ros.problem.decisions import Decisions
+from hybrid_gd_ros.problem.decisions import Decisions, Goal
 from hybrid_gd_ros.problem.seen import MOST_SEEN, Sighting, seen_disc
 from hybrid_gd_ros.problem.traffic import Traffic
 from support.driving import LATE
 from support.floor import Floor
+from support.orders import Sender
 from support.scenarios import journey, wedge
 from support.seeing import LDS02, Lab, errand, shipped, two_rooms, with_lidars
 
@@ -133,6 +135,21 @@ def test_a_robot_waits_for_what_shuts_it_out_and_goes_on_once_that_is_gone(thing
     assert said in lab.status() and lab.rates()[0][-150:].max() < 0.05
     lab.things.clear()
     assert lab.finish(20)["converged"]
+
+
+def test_forget_empties_the_list_for_good_and_what_is_still_there_is_found_again():
+    lab = Lab(with_lidars(wedge(2, stop={"stay": True})), things=[(-1.5j, 0.2)])
+    sender = Sender(lab)
+    sender.wait(3)
+    order, forget = (sender.outbox.send(order, lab.now) for order in (GoTo(Goal(0.5)), Forget()))
+    assert sender.finish(sender.send(forget.order)).state is OrderState.ARRIVED and not lab.seen
+    sender.wait(2.5)
+    assert lab.seen and order.report.state is OrderState.ACCEPTED
+    sender.do(Stop())
+    assert "are forgotten" in sender.do(Forget()).message
+    lab.timers.clear()
+    lab.add_timer()
+    assert "knows of no" in sender.do(Forget()).message
 
 
 def test_what_stands_beside_a_robot_that_has_arrived_is_not_said_to_be_in_its_way():

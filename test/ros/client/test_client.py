@@ -76,6 +76,8 @@ def test_two_clients_and_a_shell_each_learn_the_fate_of_their_own(stage, cli, mo
             )
 
             far = one.go(500, 0)
+            one.forget_obstacles()
+            assert shell("forget").json["success"] and not far.done
             assert shell("cancel", "--wait").code == 0
             assert stage.until(lambda: far.done) and far.state == "cancelled"
 

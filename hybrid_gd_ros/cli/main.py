@@ -110,6 +110,22 @@ def _parser() -> argparse.ArgumentParser:
     option("--namespace", **namespace)
     option("--network", **network)
 
+    def deployment(name: str, purpose: str) -> Any:
+        option = command(name, purpose, module="deploy")
+        option("scenario", **scenario)
+        changes(option)
+        option("--namespace", **namespace)
+        option("--use-sim-time", action="store_true", help="follow /clock, as from Gazebo")
+        return option
+
+    option = deployment("robot", "run one real robot's nodes, on that robot")
+    option("name", metavar="NAME", help="the robot's, in the scenario")
+
+    option = deployment("station", "run the timer and the monitor of a real team")
+    option("--record", default="", metavar="DIR", help="write a bag to this new folder")
+    option("--view", action="store_true", help="serve the live page, and open it")
+    option("--markers", action="store_true", help="publish markers for RViz")
+
     for name, purpose in (
         ("status", "show who is up, and who waits for whom"),
         ("start", "start or resume the team"),

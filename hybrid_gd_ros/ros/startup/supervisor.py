@@ -17,6 +17,7 @@ from hybrid_gd_ros.ros.startup.plan import Process
 _PR_SET_PDEATHSIG = 1
 _prctl = getattr(ctypes.CDLL(None), "prctl", None)
 GRACE = 10.0  # [s] between SIGTERM and SIGKILL
+BAD_INPUT = 2  # a node's exit code
 
 
 def command_line(process: Process) -> list[str]:
@@ -65,8 +66,13 @@ def end(children: "list[subprocess.Popen[bytes]]") -> None:
             child.wait()
 
 
-def supervise(plan: list[Process], environment: dict[str, str]) -> tuple[bool, list[Process]]:
+def supervise(
+    plan: list[Process], environment: dict[str, str], *, lasting: bool = False
+) -> tuple[bool, list[Process]]:
     """Run until the plan's first process exits, or a signal comes.
+
+    A `lasting` plan drives real robots, so it outlives any of its processes. It ends early only
+    if one that it would restart has refused its input.
 
     Returns:
         Whether a signal came, and the processes that reported a failure as they ended.
@@ -81,17 +87,17 @@ def supervise(plan: list[Process], environment: dict[str, str]) -> tuple[bool, l
     try:
         for process in plan:
             children.append(spawn(command_line(process), environment))
-        while not signals and children[0].poll() != 0:
+        while not signals and (lasting or children[0].poll() != 0):
             for place, process in enumerate(plan):
                 code = children[place].poll()
-                if code is None or code == place == 0 or place in lost:
+                if code is None or (code == place == 0 and not lasting) or place in lost:
                     continue
                 how = f"was ended by signal {-code}" if code < 0 else f"exited with code {code}"
-                if not process.vital:
+                if not (process.respawn if lasting else process.vital):
                     print(f"The run goes on without {process.name}, which {how}.", file=sys.stderr)
                     lost.add(place)
                     continue
-                if not process.respawn or code > 0:
+                if code == BAD_INPUT if lasting else (not process.respawn or code > 0):
                     raise RunError(f"The run was cut short: {process.name} {how}.")
                 print(f"Restarting {process.name}, which {how}.", file=sys.stderr)
                 children[place] = spawn(command_line(process), environment)

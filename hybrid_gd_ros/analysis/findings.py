@@ -104,6 +104,7 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
         "causes": dict(blame.causes.most_common()),
         "triggers_the_recorder_missed": builder.unheard_triggers,
         "robots": robots,
+        "blocks_sent": summary["messages"],  # here `messages` has always counted the whole bag
         "messages": sum(recording.index.counts.values()),
         "bytes": sum(recording.index.sizes.values()),
         "topics": {

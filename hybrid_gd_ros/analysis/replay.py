@@ -259,5 +259,6 @@ class Replay:
                 moves=state.moves,
                 behind=behind,
                 quiet=self._coordinator.talk.quiet if self.changed else jump.quiet,
+                volunteers=() if self.changed else jump.volunteers,
             )
         )

@@ -64,6 +64,7 @@ def facts(findings: dict[str, Any]) -> dict[str, str]:
         )
     lines["Slots"] = slots_in_words(findings.get("slots", {}))
     lines |= separations(findings) | body_facts(findings)
+    lines["Blocks sent"] = f"{findings['blocks_sent']:,}"
     lines["The bag"] = f"{findings['messages']:,} messages, {findings['bytes']:,} bytes"
     return {label: text for label, text in lines.items() if text}
 

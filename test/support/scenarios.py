@@ -86,6 +86,7 @@ def assert_same_summary(found, expected):
 
     LAPACK rounds β and K differently with the number of its threads, and nodes use only one.
     """
+    found = found | {"messages": found.get("blocks_sent", found["messages"])}  # as in `analyze`
     for key, value in expected.items():
         assert found[key] == (pytest.approx(value, rel=1e-9) if type(value) is float else value), (
             key

@@ -35,6 +35,7 @@ class RecordBuilder:
         self._blocks: list[list[Block]] = [[] for _ in record.scenario.team.names]
         self._held: list[Block | None] = [None] * len(self._blocks)
         self._triggers: dict[int, dict[str, Trigger]] = {}  # by round and timer
+        self._volunteers: dict[int, set[int]] = {}  # by round
         self._previous: Jump | None = None
         self._newest = -1
 
@@ -51,11 +52,16 @@ class RecordBuilder:
     def on_block(self, robot: int, block: Block) -> None:
         """Take a block of this run, and those of its trail."""
         for unsent in block.trail:
-            self.on_block(robot, unsent)
+            self._take(robot, unsent, sent=False)
+        self._take(robot, block, sent=True)
+
+    def _take(self, robot: int, block: Block, *, sent: bool) -> None:
         if block.round < self._next or block.round > self._scenario.stop.rounds:
             return
         if self._is_stray(block.round):
             return
+        if sent and block.unasked:
+            self._volunteers.setdefault(block.round, set()).add(robot)
         blocks = self._blocks[robot]
         place = bisect.bisect_left(blocks, block.round, key=lambda kept: kept.round)
         if place == len(blocks) or blocks[place].round != block.round:
@@ -165,6 +171,7 @@ class RecordBuilder:
         jump.absent = (trigger or previous).absent
         jump.marks = np.zeros(size, np.int8)
         jump.guessed = not trigger
+        jump.volunteers = tuple(sorted(self._volunteers.pop(previous.j, ())))
         if trigger:
             jump.decisions = trigger.decisions
             jump.snapshot = trigger.snapshot

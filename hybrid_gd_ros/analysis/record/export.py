@@ -9,7 +9,7 @@ from hybrid_gd_ros.logic.wire.labels import axis_names
 
 
 def _more(record: Record, jump: Jump) -> dict[str, float]:
-    """Return the columns that only some scenarios have."""
+    """Return the columns that follow the marks."""
     law = record.scenario.law
     more = {law.ENERGY: record.energy(jump)} if law.REMEMBERS else {}
     if record.scenario.mission.steerable:
@@ -23,7 +23,7 @@ def _more(record: Record, jump: Jump) -> dict[str, float]:
     for robot in record.scenario.schedule.own:  # in the round before, as with the marks
         talked = robot not in jump.quiet and jump.period > 0
         more[f"{record.scenario.team.names[robot]}.talked"] = int(talked)
-    return more
+    return more | {"messages": jump.messages}
 
 
 def write_csv(record: Record, path: Path) -> None:

@@ -83,6 +83,7 @@ def describe(summary: dict[str, Any], scenario: Scenario) -> str:
         "L": f"{summary['L']:.6g}" if abs(summary["L"]) > NOISE else "0",
         f"From the {goal}": _distance(summary, scenario),
         "Rounds sat out": f"{summary['idle_fraction']:.1%}",
+        "Messages": counted(summary["messages"], "block"),
     }
     if summary["end"] == "refuted":
         del facts[f"From the {goal}"]

@@ -46,6 +46,8 @@ class Jump:
     behind: tuple[int, ...] = ()  # robots whose blocks are not at their points in the team frame
     guessed: bool = False  # the round's trigger was not heard, so its decisions are the last ones
     quiet: dict[int, int] = field(default_factory=dict)  # with the rounds of their held blocks
+    volunteers: tuple[int, ...] = ()  # robots that sent a block which no trigger had asked for
+    messages: int = 0  # blocks sent since the record began; `Record.append` counts them
 
     @property
     def known(self) -> bool:
@@ -78,12 +80,23 @@ class Record:
             self.min_separation = min(self.min_separation, least)
         if jump.quiet:
             self._quiet_rounds[list(jump.quiet)] += 1
+        if self._last:
+            jump.messages = self._last.messages + int(self.senders(jump).sum())
         self._last = jump
         if not self._kept or (jump.j - self._kept[0].j) % self._stride == 0:
             self._kept.append(jump)
             if len(self._kept) > self._keep:
                 self._kept = self._kept[::2]
                 self._stride = 2 * self._stride
+
+    def senders(self, jump: Jump) -> Array:
+        """Tell of each robot whether it sent its block for the round that led to a jump."""
+        sent = np.full(len(self.scenario.team), jump.period > 0)
+        if jump.marks is not None:
+            sent &= (jump.marks != Mark.MISSED) & (jump.marks != Mark.SILENT)
+        sent[[*jump.quiet, *(robot for robot in jump.unknown if robot in jump.absent)]] = False
+        sent[list(jump.volunteers)] = True
+        return sent
 
     @property
     def jumps(self) -> list[Jump]:
@@ -116,6 +129,11 @@ class Record:
     def L(self) -> Array:
         """L at each kept jump."""
         return np.array([jump.L for jump in self.jumps])
+
+    @property
+    def messages(self) -> Array:
+        """How many blocks had been sent before each kept jump. Repeats of one do not count."""
+        return np.array([jump.messages for jump in self.jumps])
 
     def at(self, t: float) -> tuple[int, Array, Array]:
         """Return j, x(t, j) and η(t, j), after any jump at t. Exact where no jump was dropped."""
@@ -197,6 +215,7 @@ class Record:
             "error": self.error(last),
             "idle_fraction": float(self.sat_out.mean()) / max(last.j - first.j, 1),
             "absent": [scenario.team.names[robot] for robot in last.absent],
+            "messages": last.messages,
         }
         loose = summary["converged"] and summary["error"] > scenario.stop.near
         if loose and self.task().objective.convex:  # the distance itself is the better bound

@@ -77,9 +77,17 @@ def _inert(text: str) -> str:
 def write_csv(results: Sequence[Result], path: Path) -> None:
     """Write one row a run: each key's value, the seed, how it ended, and its figures."""
     figures = [key for key in FIGURES if any(key in result.figures for result in results)]
+    columns = ["seed", "converged", "end", *figures, "reason"]
+    columns.sort(key=lambda key: key == "messages")  # programs count on the others' places
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
-        writer.writerow([*results[0].run.values, "seed", "converged", "end", *figures, "reason"])
-        for run, end, converged, found, reason, _ in results:
-            outcome = [run.seed, str(converged).lower(), end, *map(found.get, figures)]
-            writer.writerow([*map(_inert, run.values.values()), *outcome, _inert(reason)])
+        writer.writerow([*results[0].run.values, *columns])
+        for result in results:
+            row = {
+                "seed": result.run.seed,
+                "converged": str(result.converged).lower(),
+                "end": result.end,
+                "reason": _inert(result.reason),
+                **result.figures,
+            }
+            writer.writerow([*map(_inert, result.run.values.values()), *map(row.get, columns)])

@@ -15,7 +15,7 @@ from hybrid_gd_ros.scenario.load import changed, load_source
 from hybrid_gd_ros.scenario.warnings import FAULTS_WARNING, unsimulated
 from hybrid_gd_ros.simulation.exact import simulate
 
-FIGURES = ("rounds", "t", "L", "error", "idle_fraction", "min_separation")
+FIGURES = ("rounds", "t", "L", "error", "idle_fraction", "min_separation", "messages")
 
 
 class Trial(NamedTuple):

@@ -84,7 +84,7 @@ def test_a_lossy_mission_is_judged_by_stage_and_replayed_from_its_bag(cli, tmp_p
     ]
     with (tmp_path / "run.csv").open() as file:
         *_, last = csv.DictReader(file)
-    assert list(last)[-5:] == ["r5.mark", "stage", "team_x", "team_y", "team_heading"]
+    assert list(last)[-6:-1] == ["r5.mark", "stage", "team_x", "team_y", "team_heading"]
     assert float(last["team_y"]) == pytest.approx(1) and record.summary()["idle_fraction"] > 0
 
 

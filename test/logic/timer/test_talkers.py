@@ -65,6 +65,7 @@ def test_the_nodes_equal_the_simulator_and_send_only_in_their_turns(document):
     assert record.summary()["converged"] and np.abs(record.x - expected.x).max() < 1e-9
     assert [jump.quiet for jump in record.jumps] == [jump.quiet for jump in expected.jumps]
     assert [network.blocks[k] for k in range(len(record.turns))] == record.turns.tolist()
+    assert record.summary()["messages"] == expected.messages[-1] == network.blocks.total()
     assert network.blocks[1] < 0.6 * record.j[-1]
     assert record.min_separation >= 0.2
     assert_sound(record)

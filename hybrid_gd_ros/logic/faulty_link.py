@@ -1,10 +1,9 @@
 """A scenario's `faults`, applied to what one node receives."""
 
 from hybrid_gd_ros.descent.schedule import Schedule, draw
-from hybrid_gd_ros.logic.messages import Block, Heartbeat, Phase, Trigger
+from hybrid_gd_ros.logic.messages import Ask, Block, Heartbeat, Phase, Trigger
 from hybrid_gd_ros.scenario.faults import Faults
 
-TIMER = -1  # stands for the timer where a robot's number is expected
 
 
 class FaultyLink:
@@ -21,13 +20,15 @@ class FaultyLink:
         self._time = 0.0
         self._running = False
 
-    def delay(self, sender: int, message: Trigger | Block | Heartbeat) -> float | None:
+    def delay(self, sender: int, message: Trigger | Block | Ask | Heartbeat) -> float | None:
         """Return how long [s] the message takes, or None if it is lost."""
         if isinstance(message, Heartbeat):
             return None if self._running and self._cut(sender) else 0.0
-        running = message.running if isinstance(message, Block) else message.phase is Phase.RUNNING
-        self._running = running
-        if not running:
+        if isinstance(message, Trigger):
+            self._running = message.phase is Phase.RUNNING
+        elif isinstance(message, Block):
+            self._running = message.running
+        if not self._running:
             return 0.0
         faults = self._faults
         while faults.outages and self._round < min(message.round, 10**7):

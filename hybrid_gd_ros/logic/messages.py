@@ -20,6 +20,7 @@ TIMER_SILENCE = 1.0  # [s] beyond τ_max without a trigger, after which another 
 MOST_NODES = 1000  # whose heartbeats are kept
 OTHER_VERSION = "another version of hybrid_gd_ros"
 ROBOT_ROLES = ("agent", "follower")
+TIMER = -1  # stands for the timer where a robot's number is expected
 Places = dict[int, complex]  # where robots were last known to be [m]
 
 
@@ -56,7 +57,7 @@ class Trigger:
     """A lease to move for one period; or, with the team at rest, a call for blocks."""
 
     run: Run
-    serial: int  # counts a timer's triggers, so that their order and any loss show
+    serial: int  # counts a timer's triggers, but not their copies, so that order and loss show
     round: int
     phase: Phase
     period: float = 0.0
@@ -73,6 +74,15 @@ class Trigger:
     places: Places = field(default_factory=dict)  # of those, and of any that the snapshot lacks
     quiet: dict[int, int] = field(default_factory=dict)  # with the rounds of their held blocks
     stop: str = ""  # the name of the stop that stands
+    late: float = 0.0  # [s] after its round began, at which a copy left
+    paused: float = 0.0  # [s] for which this round was held back, since the team was at rest
+    copies: tuple[int, ...] = ()  # of each message, that each robot's link needs unasked
+    to: tuple[int, ...] = ()  # the robots that a copy is for, if not all
+
+    @property
+    def place(self) -> tuple[int, int]:
+        """Where it stands in the order of its timer's triggers."""
+        return self.serial, self.copy
 
 
 @dataclass(slots=True)
@@ -97,11 +107,11 @@ class Block(NamedTuple):
     copy: int = 0
     account: Account | None = None
     reset: bool = False  # x was set anew, after a restart or from the measured pose
-    lossy: bool = False  # the robot has just missed a message
     intent: Intent = Intent()
     move: "Array | None" = None  # of the round before, under a law that remembers it
     unasked: bool = False  # it was not the robot's turn to talk, so nobody may step on it
     trail: tuple["Block", ...] = ()  # those that it did not send since its last
+    to: int | None = None  # the one receiver of a repeat
 
     def write(self, state: TeamState, robot: int, where: slice) -> None:
         """Put this robot's part into a team's state."""
@@ -110,6 +120,15 @@ class Block(NamedTuple):
             state.intents[robot] = self.intent
         if state.moves is not None:
             state.moves[where] = 0 if self.move is None else self.move
+
+
+class Ask(NamedTuple):
+    """A robot lacks a round's block of a neighbour, or its trigger."""
+
+    run: Run
+    round: int
+    copy: int  # tells its asks apart
+    to: int = TIMER
 
 
 @dataclass(slots=True)
@@ -148,6 +167,8 @@ class Heartbeat:
     roles: tuple[str, ...] = ()  # and the nodes that it expects on each
     rules: int = RULES
     decisions: Decisions = field(default_factory=Decisions)  # the last that an agent obeyed
+    loss: float = 0.0  # the share of triggers that an agent has lately missed
+    links: tuple[tuple[float, float], ...] = ()  # a timer's: each robot's loss, and delay [s]
     sighting: Sighting = field(default_factory=Sighting)  # a follower's, from its lidar
     stop: str = ""  # the name of the stop that stands, as a timer says and an agent echoes
     stop_age: float = 0.0  # [s] of real time for which a timer has known that name

@@ -1,52 +1,73 @@
-"""Repair of lost messages within their round.
+"""How lost messages are repaired within their round, and how a link is measured for that.
 
-DDS's own repair comes too late for a round, so topics are best effort. While any robot reports
-a loss, the timer repeats each trigger and robots answer every copy. Mere lateness repeats
-nothing, since more traffic would only make it worse.
+DDS's own repair comes too late for a round, so topics are best effort. Whoever lacks a message
+asks its sender, who repeats it to that one receiver. Only on a link that is too slow for asking
+do copies go out unasked.
 """
 
 from hybrid_gd_ros.descent.schedule import Schedule
 
-COPIES = 5  # the most triggers a round on a lossy network
-MEMORY = 50  # rounds that one reported loss keeps the repeats going
-LEAST_SPACING = 0.005  # [s]; closer copies would overrun the queues, whose losses ask for more
+COPIES = 5  # the most that go out unasked, the original included
+COPY_SPACING = 0.005  # [s]; closer copies would overrun the queues
+ASKS = 6  # the most for one message
+ASK_SPACING = 0.015  # [s]
+TOLERATED = 0.004  # the share of messages that may stay lost
 
-LATE = 3  # rounds by which a block is late
-CONGESTED = 0.5  # the share of late blocks above which the radio is congested
-
-
-def copies(schedule: Schedule) -> int:
-    """Return how many triggers a round has on a lossy network."""
-    return max(1, min(COPIES, int(schedule.tau_min / (2 * LEAST_SPACING) + 1e-9)))
+WINDOW = 100  # messages over which loss is averaged
+LONGEST_GAP = 8  # messages; a longer gap is an outage, which says little of the link after it
 
 
-def copy_spacing(schedule: Schedule) -> float:
-    """Return the time [s] between copies. All of them leave in the first half of τ_min."""
-    return schedule.tau_min / (2 * copies(schedule))
+class LossRate:
+    """The share of one sender's messages that is lost, by their serial numbers. Late is not lost."""
+
+    def __init__(self) -> None:
+        self._serial: int | None = None
+        self._sent = self._heard = 2.0
+
+    def on_serial(self, serial: int) -> None:
+        """Take the number of a message that came. One far behind is a restarted sender's."""
+        if self._serial is None or serial < self._serial - WINDOW // 2:
+            self._serial = serial - 1
+        news = min(max(serial - self._serial, 0), LONGEST_GAP)
+        self._serial = max(self._serial, serial)
+        kept = (1 - 1 / WINDOW) ** news
+        self._sent = self._sent * kept + news
+        self._heard = min(self._heard * kept + 1, self._sent)
+
+    @property
+    def share(self) -> float:
+        """The recent loss, from 0 to 1."""
+        return 1 - self._heard / self._sent
 
 
-class Repairs:
-    """Decides how often the timer sends each trigger.
+class Latency:
+    """How long [s] an answer takes, smoothed as TCP smooths it."""
 
-    Full queues lose messages too, and repeats would keep them full. So while much of the team
-    answers rounds late, and for a while after, nothing is repeated.
-    """
+    def __init__(self) -> None:
+        self.mean = self._deviation = 0.0
+        self._count = 0
 
-    def __init__(self, schedule: Schedule, robots: int) -> None:
-        self._schedule = schedule
-        self._robots = robots
-        self._lossy_until = self._congested_until = -1
-        self._late = 0.0  # the share of recent blocks that were
+    def add(self, seconds: float) -> None:
+        """Take one answer's time."""
+        self._count = min(self._count + 1, 16)
+        error = max(seconds, 0) - self.mean
+        self.mean += error / self._count
+        if self._count > 1:
+            self._deviation += (abs(error) - self._deviation) / self._count
 
-    def on_block(self, lossy: bool, age: int, number: int) -> None:
-        """Take a block that comes `age` rounds after its own, while round `number` is next."""
-        self._late += ((age >= LATE) - self._late) / (2 * self._robots)
-        if lossy:
-            self._lossy_until = number + MEMORY
-        if self._late > CONGESTED:
-            self._congested_until = number + 2 * MEMORY
+    def ask_times(self, period: float, *, hopeful: bool = True) -> list[float]:
+        """Return when [s] in a round to ask for an overdue answer. Slow links are asked less."""
+        first = self.mean + 2 * self._deviation + ASK_SPACING
+        times = (first + ask * ASK_SPACING for ask in range(ASKS if hopeful else 1))
+        return [time for time in times if time < period]
 
-    def copies(self, number: int) -> int:
-        """Return how many triggers to send, while round `number` is next."""
-        wanted = self._congested_until < number <= self._lossy_until
-        return copies(self._schedule) if wanted else 1
+
+def copies_needed(loss: float, round_trip: Latency, schedule: Schedule) -> int:
+    """Return how many copies of each message a link needs, beside the asks that it has time for."""
+    usual = (schedule.tau_min + schedule.tau_max) / 2
+    if round_trip.mean > 2 * schedule.tau_max:  # queues are full, and copies would keep them so
+        return 1
+    asks = len(round_trip.ask_times(usual - round_trip.mean))
+    unrepaired = (1 - (1 - loss) ** 2) ** asks
+    most = max(1, min(COPIES, int(schedule.tau_min / (2 * COPY_SPACING) + 1e-9)))
+    return next((n for n in range(1, most) if loss**n * unrepaired <= TOLERATED), most)

@@ -10,13 +10,13 @@ from hybrid_gd_ros.analysis.record.builder import RecordBuilder
 from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.common.errors import RunError
 from hybrid_gd_ros.logic.agent.agent import Agent, Memory
-from hybrid_gd_ros.logic.faulty_link import TIMER, FaultyLink
-from hybrid_gd_ros.logic.messages import HEARTBEAT, Admission, Block, Heartbeat, Trigger
+from hybrid_gd_ros.logic.faulty_link import FaultyLink
+from hybrid_gd_ros.logic.messages import HEARTBEAT, TIMER, Admission, Ask, Block, Heartbeat, Trigger
 from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.scenario.faults import Faults
 from hybrid_gd_ros.scenario.scenario import Scenario
 
-Message = Trigger | Block | Heartbeat | Admission
+Message = Trigger | Block | Ask | Heartbeat | Admission
 
 
 class Network:
@@ -120,7 +120,7 @@ class Network:
     def _poll(self, timer: Timer, deadline: float) -> None:
         if timer in self.timers and timer.deadline == deadline:
             if trigger := timer.poll(self.now):
-                self._send(TIMER, list(range(len(self.agents))), trigger)
+                self._send(TIMER, list(trigger.to or range(len(self.agents))), trigger)
             self.wake(timer)
 
     def _deliver(self, sender: int, receiver: int, message: Message) -> None:
@@ -128,6 +128,8 @@ class Network:
             for timer in self.timers:
                 if isinstance(message, Block):
                     timer.on_block(sender, message, self.now)
+                elif isinstance(message, Ask) and (copy := timer.on_ask(sender, message, self.now)):
+                    self._send(TIMER, [sender], copy)
                 elif isinstance(message, Heartbeat) and (
                     answer := timer.on_heartbeat(message, self.now)
                 ):
@@ -138,8 +140,28 @@ class Network:
                 agent.on_block(sender, message, self.now)
             elif isinstance(message, Admission):
                 agent.on_admission(message, self.memories.get(receiver), self.now)
-            elif isinstance(message, Trigger) and (block := agent.on_trigger(message, self.now)):
-                self._send(receiver, [TIMER, *self._listeners(receiver)], block)
+            elif isinstance(message, Ask):
+                self._say(receiver, agent.on_ask(sender, message))
+            elif isinstance(message, Trigger):
+                before = agent.repairs.deadline
+                self._say(receiver, agent.on_trigger(message, self.now))
+                if agent.repairs.deadline != before:
+                    self._await_repair(agent)
+
+    def _say(self, robot: int, message: Block | Ask | None) -> None:
+        if message:
+            receivers = [TIMER, *self._listeners(robot)] if message.to is None else [message.to]
+            self._send(robot, receivers, message)
+
+    def _await_repair(self, agent: Agent) -> None:
+        if (deadline := agent.repairs.deadline) < math.inf:
+            self.after(deadline - self.now, partial(self._repair, agent, deadline))
+
+    def _repair(self, agent: Agent, deadline: float) -> None:
+        if agent in self.agents[agent.robot] and agent.repairs.deadline == deadline:
+            for message in agent.repair(max(self.now, deadline)):
+                self._say(agent.robot, message)
+            self._await_repair(agent)
 
     def _listeners(self, sender: int) -> list[int]:
         return [

@@ -12,7 +12,7 @@ from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.replay import Replay
 from hybrid_gd_ros.descent.marks import Mark
-from hybrid_gd_ros.logic.faulty_link import TIMER
+from hybrid_gd_ros.logic.messages import TIMER
 from hybrid_gd_ros.logic.messages import Block, Phase, Trigger
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.problem.decisions import Goal, Velocity

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from hybrid_gd_ros.logic.faulty_link import TIMER
+from hybrid_gd_ros.logic.messages import TIMER
 from hybrid_gd_ros.logic.follower.follower import Follower
 from hybrid_gd_ros.logic.messages import HEARTBEAT, Block, Trigger
 from hybrid_gd_ros.problem.bases.base import Command

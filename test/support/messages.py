@@ -9,7 +9,7 @@ from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.geometry.shape.poses import Waypoint
-from hybrid_gd_ros.logic.messages import Account, Admission, Block, Heartbeat, Phase, Run, Trigger
+from hybrid_gd_ros.logic.messages import Account, Admission, Ask, Block, Heartbeat, Phase, Run, Trigger
 from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.step.snapshot import Snapshot
 from hybrid_gd_ros.logic.wire import labels
@@ -67,7 +67,7 @@ MESSAGES = {
     ),
     "plain block": BLOCK,
     "moving block": BLOCK._replace(intent=MOVING, move=X / 8),
-    "resting block": Block(RUN, 0, 0, 0, False, X, 3, None, True, True, Intent(point=0j)),
+    "resting block": Block(RUN, 0, 0, 0, False, X, 3, None, True, Intent(point=0j)),
     "block with a trail": BLOCK._replace(
         account=Account(40, Mark.WAITED, (0, 2), 0.0), unasked=True, trail=(PAST,)
     ),
@@ -102,6 +102,8 @@ def written(message):
         return [list(pair) for pair in heartbeat_values(message).items()]
     if isinstance(message, Admission):
         return labels.admission_label(message)
+    if isinstance(message, Ask):
+        return labels.repair_label(message, 0, TEAM)
     write = labels.trigger_label if isinstance(message, Trigger) else labels.block_label
     return write(message, TEAM)
 
@@ -115,6 +117,8 @@ def read(text, like):
     if isinstance(like, Trigger):
         period = SimpleNamespace(sec=0, nanosec=round(like.period * 1e9))
         return labels.read_trigger(SimpleNamespace(source=text, time_ref=period), TEAM)
+    if isinstance(like, Ask):
+        return labels.read_repair(SimpleNamespace(header=SimpleNamespace(frame_id=text)), TEAM)[1]
     state = SimpleNamespace(
         header=SimpleNamespace(frame_id=text), position=[] if like.x is None else like.x.tolist()
     )

@@ -130,7 +130,7 @@ class Recording:
             number, timer, stamp, period = self._last_trigger
             now = seconds(message.header.stamp)
             if (number + 1, timer) == (trigger.round, trigger.run.timer):
-                self.overshoot.append(now - stamp - period)
+                self.overshoot.append(now - stamp - period - trigger.paused)
             self._last_trigger = trigger.round, trigger.run.timer, now, trigger.period
 
     def _on_block(self, robot: int, topic: Topic, nanoseconds: int, data: bytes) -> None:

@@ -16,8 +16,9 @@ from hybrid_gd_ros.logic.agent.state import AgentState
 from hybrid_gd_ros.logic.agent.stepper import Stepper
 from hybrid_gd_ros.logic.agent.team_memory import last_places
 from hybrid_gd_ros.logic.agent.trail import Trail
-from hybrid_gd_ros.logic.messages import Account, Admission, Block, Heartbeat, Phase, Run, Trigger
-from hybrid_gd_ros.logic.repeats import copy_spacing
+from hybrid_gd_ros.logic.messages import TIMER, Account, Admission, Ask, Block, Heartbeat, Phase, Run, Trigger
+from hybrid_gd_ros.logic.agent.repairs import Repairs
+from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.logic.step.intent import Intent, placed_in
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -64,7 +65,8 @@ class Agent:
         self._block: Block | None = None
         self._answer: Block | None = None  # that block as it is sent; None while it is quiet
         self._trail = Trail(robot)
-        self._reset = self._lossy = False
+        self.repairs = Repairs(robot)
+        self._reset = False
         self._unplaced = False  # its block was set anew, and it has yet to learn the team frame
 
     @property
@@ -87,12 +89,17 @@ class Agent:
         self._block = None
         self._trigger = replace(self._trigger, serial=0)
         self.neighbourhood.clear()
+        self.repairs = Repairs(self.robot)
 
     def on_trigger(self, trigger: Trigger, now: float) -> Block | None:
         """Return the block to publish in answer, if it is this robot's turn to talk."""
-        if not self._membership.obeys(trigger) or trigger.serial <= self._trigger.serial:
+        if not self._membership.obeys(trigger):
             if not self._membership.admission:
                 self.state = AgentState.JOINING
+            return None
+        if not trigger.copy:
+            self.repairs.loss.on_serial(trigger.serial)
+        if trigger.place <= self._trigger.place:
             return None
         running = trigger.phase is Phase.RUNNING
         schedule = self.scenario.schedule
@@ -100,10 +107,12 @@ class Agent:
             self.dropped["bad_period"] += 1
             return None
         unfit = trigger.quiet.keys() - schedule.own.keys()
-        if unfit or not self.scenario.mission.admits(trigger.decisions):
+        if unfit or trigger.late < 0 or not self.scenario.mission.admits(trigger.decisions):
             self.dropped["malformed"] += 1
             return None
-        self._lossy |= 0 < self._trigger.serial < trigger.serial - 1
+        self._membership.heard = now
+        if running and trigger.late >= trigger.period:  # a sign of life in a pause
+            return None
         if self._body and trigger.round >= self._next_round:
             self._body.unlocated = self.robot in trigger.unlocated
             halted = trigger.phase.halts or self._trigger.phase.halts
@@ -111,11 +120,10 @@ class Agent:
                 self.reset_block(x)
             if (x := self._body.held_back(self.x, trigger.decisions.seen, now)) is not None:
                 self.reset_block(x)
-        self._membership.heard = now
         self._trigger = trigger
         if running and trigger.round < self._next_round:
             repeat = self._block and self._block.running and self._block.round == trigger.round
-            return self._stamp(trigger) if repeat else None
+            return self._stamp(trigger, TIMER) if repeat else None
         self._close()
         self.neighbourhood.update(trigger.snapshot, self.x, trigger.decisions.stage)
         if self._unplaced:
@@ -136,15 +144,26 @@ class Agent:
             incarnation=incarnation, running=running, account=self.account, reset=reset
         )
         self._answer = self._trail.outgoing(self._block, trigger, asks=self._lacks_held(trigger))
+        answer = self._stamp(trigger)
         if running:
             self._reset = False
             self._next_round = trigger.round + 1
             self.state = AgentState.COLLECTING
             self._round = trigger
             self._opened = now
-            self._lease_end = now + trigger.period - trigger.copy * copy_spacing(schedule)
+            self._lease_end = now + trigger.period - trigger.late
+            self.repairs.begin_round(trigger, answer, self.neighbourhood.inboxes, now)
             self._decide(now)
-        return self._stamp(trigger)
+        return answer
+
+    def on_ask(self, robot: int, ask: Ask) -> Block | None:
+        """Return the block that a neighbour asks for, if this agent has sent it."""
+        return self.repairs.answer(robot, ask.round) if self._membership.covers(ask.run) else None
+
+    def repair(self, now: float) -> list[Block | Ask]:
+        """Return the asks and copies that are due. Call it at `repairs.deadline`."""
+        collecting = self.state is AgentState.COLLECTING
+        return self.repairs.due(self.neighbourhood.lost(self._round) if collecting else {}, now)
 
     def block(self, run: Run, number: int) -> Block:
         """Return the robot's state at the start of a round. One that sat out has no move."""
@@ -159,7 +178,8 @@ class Agent:
         if block.incarnation < inbox.incarnation:
             self.dropped["second_agent"] += 1
             return
-        self._lossy |= inbox.put(block)
+        inbox.put(block)
+        self.repairs.on_block(robot, block, now)
         if self.state is AgentState.COLLECTING and now <= self._lease_end:
             self._decide(now)
 
@@ -209,10 +229,12 @@ class Agent:
             beat.round = self._next_round
             beat.phase = Phase.ENDED if self._trigger.end else self._trigger.phase
             beat.stop = self.stop
-        beat.decisions = self._trigger.decisions  # a stopped team may have been told to cancel
+        beat.decisions = Decisions(edition=self._trigger.decisions.edition)
+        beat.loss = self.repairs.loss.share
         beat.strayed = bool(self._body and self._body.strayed)
         beat.body = self._last_body if self._body and self._body.fresh(now) else ()
-        if beat.timer_silent:
+        if beat.timer_silent:  # the next timer goes on from these
+            beat.decisions = self._trigger.decisions
             beat.absent = self._trigger.absent
             beat.places = last_places(self._trigger)
             if self._body and self._body.placed:
@@ -268,19 +290,18 @@ class Agent:
         waited = trigger.quiet.keys() & set(self.account.waited if self.account else ())
         return bool(waited and waited.intersection(self.neighbourhood.missing(trigger)))
 
-    def _stamp(self, trigger: Trigger) -> Block | None:
+    def _stamp(self, trigger: Trigger, to: int | None = None) -> Block | None:
         if not self._answer:
             return None
         self._serial += 1
-        lossy = self._lossy
-        self._lossy = False
-        return self._answer._replace(serial=self._serial, copy=trigger.copy, lossy=lossy)
+        return self._answer._replace(serial=self._serial, copy=trigger.copy, to=to)
 
     def _close(self) -> None:
         """Sit out the open round: a step on older blocks can diverge."""
         if self.state is AgentState.COLLECTING:
             self.account = Account(self._round.round, Mark.WAITED, self._late)
         self.state = AgentState.RESTING
+        self.repairs.close()
 
     def _decide(self, now: float) -> None:
         trigger = self._round

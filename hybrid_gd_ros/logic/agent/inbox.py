@@ -12,20 +12,15 @@ class Inbox:
         self.incarnation = 0
         self.blocks: dict[int, Block] = {}
         self.moved = -1  # the last round in which the neighbour said that its block was set anew
-        self._serial = 0
 
-    def put(self, block: Block) -> bool:
-        """Keep a block. Return whether one before it went missing."""
+    def put(self, block: Block) -> None:
+        """Keep a block."""
         if block.incarnation > self.incarnation:
             self.incarnation = block.incarnation
-            self._serial = block.serial
             self.blocks.clear()
-        gap = block.serial > self._serial + 1
-        self._serial = max(self._serial, block.serial)
         if block.reset:
             self.moved = max(self.moved, block.round)
         if block.running and not block.unasked and block.round not in self.blocks:
             self.blocks[block.round] = block
             if len(self.blocks) > DEPTH:
                 del self.blocks[next(iter(self.blocks))]
-        return gap

@@ -64,6 +64,11 @@ class Neighbourhood:
             if other not in trigger.absent and not self._block(other, trigger)
         )
 
+    def lost(self, trigger: Trigger) -> dict[int, int]:
+        """Return the missing robots that a repeat would help with, and the round of each's block."""
+        wanted = {other: trigger.quiet.get(other, trigger.round) for other in self.missing(trigger)}
+        return {other: n for other, n in wanted.items() if n not in self.inboxes[other].blocks}
+
     def unheard(self, trigger: Trigger) -> list[int]:
         """Return the needed robots that have sent nothing at all."""
         return [i for i in self.needed if not (self.inboxes[i].incarnation or i in trigger.absent)]

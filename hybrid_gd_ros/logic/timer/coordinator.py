@@ -51,6 +51,14 @@ class Coordinator:
         return self._decisions
 
     @property
+    def at_rest(self) -> bool:
+        """Whether every group has arrived and only waits for an order, so that rounds may slow."""
+        decisions = self._decisions
+        busy = decisions.leads or outcomes.is_under_way(decisions)
+        waits = self._scenario.stop.stay and self._mission.is_last(decisions.stage)
+        return waits and decisions.status.arrived and not busy
+
+    @property
     def remarks(self) -> list[str]:
         """Say what keeps robots from their places, though the run goes on."""
         said = [self.pilot.judge.obstruction, *self._dispatcher.remarks, self.pilot.jam]

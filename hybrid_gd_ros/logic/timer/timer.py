@@ -11,6 +11,7 @@ from hybrid_gd_ros.logic.messages import (
     ROBOT_ROLES,
     SILENCE,
     Admission,
+    Ask,
     Block,
     Heartbeat,
     Phase,
@@ -244,6 +245,7 @@ class Timer:
             self._places.on_follower(robot, beat, now)
             self._sightings.on_sighting(robot, beat.sighting)
         if beat.timer == self.instance:
+            self._clock.links.on_loss(robot, beat.loss)
             self._reports.on_echo(min(beat.decisions.edition, self.decisions.edition))
         admission = self._admit(robot, beat, now) if beat.role == "agent" else None
         return (robot, admission) if admission else None
@@ -259,8 +261,7 @@ class Timer:
             return
         self._roster.on_block(robot, block, now)
         self._coordinator.talk.on_block(robot, block)
-        age = self.next_round - 1 - block.round
-        self._clock.repairs.on_block(block.lossy, age, self.next_round)
+        self._clock.links.on_block(robot, block, now)
         absent = self._coordinator.absent
         if block.running:
             self._reports.on_echo(self._rounds.edition(block.round))
@@ -276,9 +277,19 @@ class Timer:
             self._resign()
             self._clock.rest(now)
             return None
-        trigger = self._clock.repeat(now) or self._next_trigger(now)
-        self._serial += 1
-        return replace(trigger, serial=self._serial, incarnations=self._roster.incarnations())
+        if self._clock.round_lasts(now):
+            trigger = self._clock.repeat(now)
+        elif self._clock.pauses(self.decisions, now, at_rest=self._is_at_rest(now)):
+            trigger = self._clock.pause(now)
+        else:
+            trigger = self._next_trigger(now)
+        return trigger and self._sending(trigger, now)
+
+    def on_ask(self, robot: int, ask: Ask, now: float) -> Trigger | None:
+        """Return the trigger that a robot asks for, while its round lasts."""
+        if ask.run == self.run and ask.round + 1 == self.next_round and self._clock.round_lasts(now):
+            return self._sending(self._clock.copy(now, (robot,)), now)
+        return None
 
     def postpone(self, seconds: float) -> None:
         """Let a round last its whole period, though planning held its trigger up for this long."""
@@ -309,6 +320,7 @@ class Timer:
             phase=self.phase,
             team=self.scenario.team.names,
             roles=ROBOT_ROLES if self.scenario.bases else ("agent",),
+            links=self._clock.links.figures() if self._roster.all_heard else (),
             stop=self.standing_stop.name,
             warning=self._teleop.warning(now) or self._orders.warning,
             state=self.state(now).value,
@@ -316,11 +328,24 @@ class Timer:
             **facts,
         )
 
+    def _sending(self, trigger: Trigger, now: float) -> Trigger:
+        self._clock.links.on_sent(trigger, now)
+        return replace(trigger, incarnations=self._roster.incarnations())
+
+    def _is_at_rest(self, now: float) -> bool:
+        """Tell whether the team only waits for an order, with every body at its block."""
+        if self.offline or not self._coordinator.at_rest or self._teleop.velocity(now):
+            return False
+        members = enumerate(self._roster.members if self.scenario.bases else ())
+        gaps = (m.body_gap(now) for robot, m in members if robot not in self._coordinator.absent)
+        return all(gap <= self.scenario.limits.margin / 2 for gap in gaps)
+
     def _next_trigger(self, now: float) -> Trigger:
         """Begin a round, or else call for the blocks of a team that rests."""
         self._update_phase(now)
         run = self.run or Run("", self.scenario.fingerprint, self.instance)
-        trigger = Trigger(run, 0, self.next_round, self.phase, end=self.end)
+        self._serial += 1
+        trigger = Trigger(run, self._serial, self.next_round, self.phase, end=self.end)
         trigger.stop = self.standing_stop.name
         trigger.absent = self._lost.absent(trigger.round, now)
         if self.phase is Phase.RUNNING:
@@ -343,6 +368,7 @@ class Timer:
         number = trigger.round
         heard = self._roster.heard()
         trigger.period = self.scenario.schedule.period(number)
+        trigger.paused = self._clock.paused(now)
         trigger.benched = self._lost.benched(number)
         event = RoundBegins(
             number,
@@ -353,7 +379,7 @@ class Timer:
             idle=self._lost.idle(number, trigger.absent),
             called=self._roster.in_doubt(self._places.unlocated(number, now), now),
             quiet_steps=self._lost.quiet_steps(trigger.absent),
-            seen=self._sightings.next_seen(heard.x, trigger.period),
+            seen=self._sightings.next_seen(heard.x, trigger.period + trigger.paused),
             may_clear=self._sightings.may_go,
             braking=self._sightings.braking,
             velocity=self._teleop.velocity(now),

@@ -20,6 +20,15 @@ def _read_body(text: str) -> tuple[float, ...]:
     return tuple(read_vector(body, 2).tolist()) if body else ()
 
 
+def _links_text(links: tuple[tuple[float, float], ...]) -> str:
+    return " ".join(f"{loss:.2f},{delay:.3f}" for loss, delay in links)
+
+
+def _read_links(text: str) -> tuple[tuple[float, float], ...]:
+    pairs = (link.split(",") for link in text.split())
+    return tuple((read_amount(loss), read_amount(delay)) for loss, delay in pairs)
+
+
 def _known(value: object) -> bool:
     return value is not None
 
@@ -69,6 +78,8 @@ HEARTBEAT = Table(
     Word("warning", TEXT),
     Word("orders", _ORDERS, "decisions", when=Decisions().__ne__),
     Part("sighting", SIGHTING),
+    Word("loss", Codec("{:.3f}".format, read_amount)),
+    Word("links", Codec(_links_text, _read_links)),
     Word("team", _NAMES),
     Word("roles", _ROLES),
     Word("phase", member_of(Phase), required=True),

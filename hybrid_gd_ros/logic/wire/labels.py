@@ -12,7 +12,7 @@ from typing import Any
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.descent.team import Team
-from hybrid_gd_ros.logic.messages import Account, Admission, Block, Phase, Run, Trigger
+from hybrid_gd_ros.logic.messages import Account, Admission, Ask, Block, Phase, Run, Trigger
 from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.wire import codecs
 from hybrid_gd_ros.logic.wire.codecs import COUNT, FLAG, ROBOTS, TEXT, member_of
@@ -33,6 +33,8 @@ from hybrid_gd_ros.problem.rules import FIRST_RULES
 FORMAT = "1"
 
 _BLOCK = Codec(lambda x: ",".join(map(repr, x)), lambda text: tuple(map(float, text.split(","))))
+_SECONDS = Codec("{:.4f}".format, read_amount)
+_DIGITS = Codec(lambda digits: "".join(map(str, digits)), lambda text: tuple(map(int, text)))
 _TRAIL = Codec(trail_word, lambda *_: (), needs_team=True)  # `read_block` has its numbers too
 
 RUN = Table(
@@ -48,6 +50,9 @@ TRIGGER = Table(
     Word("round", COUNT, required=True),
     Word("phase", member_of(Phase), required=True),
     Word("copy", COUNT),
+    Word("late", _SECONDS),
+    Word("paused", _SECONDS),
+    Word("copies", _DIGITS),
     Word("benched", ROBOTS),
     Word("quiet", codecs.AGES),
     Word("unlocated", ROBOTS),
@@ -63,7 +68,7 @@ ACCOUNT = Table(
     Account,
     Word("last", codecs.LAST, "round mark", required=True),
     Word("waited", ROBOTS),
-    Word("delay", Codec("{:.4f}".format, read_amount), when=lambda delay: delay is not None),
+    Word("delay", _SECONDS, when=lambda delay: delay is not None),
 )
 INTENT = Table(
     Intent,
@@ -78,12 +83,12 @@ BLOCK = Table(
     Word("resting", Codec(FLAG.write, lambda _: False), "running", when=not_),
     Word("copy", COUNT),
     Word("seated", FLAG, "reset"),
-    Word("lossy", FLAG),
     Word("unasked", FLAG),
     Part("account", ACCOUNT),
     Word("trail", _TRAIL),
     Part("intent", INTENT),
 )
+ASK = Table(Ask, Word("ask", COUNT, "round", required=True), Word("copy", COUNT))
 ADMISSION = Table(
     Admission,
     Word("boot", TEXT, "instance", required=True),
@@ -157,6 +162,20 @@ def read_block(message: Any, robot: int, team: Team) -> Block:
     if "trail" not in words:
         return block
     return block._replace(trail=read_trail(words["trail"], message.effort, block, team))
+
+
+def repair_label(message: Block | Ask, sender: int, team: Team) -> str:
+    """Write the label of a message for one receiver, whose topic does not name the sender."""
+    words = ASK.write(message) if isinstance(message, Ask) else BLOCK.write(message, team)
+    return _prefix(message.run) + joined(words | {"from": team.names[sender]})
+
+
+@strict
+def read_repair(message: Any, team: Team) -> tuple[int, Block | Ask]:
+    """Read a sensor_msgs/JointState from a `repair` topic. Return its sender too."""
+    run, words = _words(message.header.frame_id)
+    sender = team.index[words["from"]]
+    return sender, ASK.read(words, run=run) if "ask" in words else read_block(message, sender, team)
 
 
 def admission_label(admission: Admission) -> str:

@@ -9,7 +9,7 @@ from sensor_msgs.msg import JointState, TimeReference
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.logic.agent.agent import Agent
-from hybrid_gd_ros.logic.faulty_link import TIMER
+from hybrid_gd_ros.logic.messages import TIMER
 from hybrid_gd_ros.logic.messages import Admission, Block, Trigger
 from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.logic.wire.trails import trail_numbers

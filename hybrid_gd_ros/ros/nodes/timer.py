@@ -6,7 +6,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from sensor_msgs.msg import JointState, TimeReference
 from std_msgs.msg import String
 
-from hybrid_gd_ros.logic.faulty_link import TIMER
+from hybrid_gd_ros.logic.messages import TIMER
 from hybrid_gd_ros.logic.messages import Block, Heartbeat
 from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.logic.wire import labels

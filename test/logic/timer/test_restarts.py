@@ -7,7 +7,7 @@ import pytest
 
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.descent.marks import Mark
-from hybrid_gd_ros.logic.faulty_link import TIMER
+from hybrid_gd_ros.logic.messages import TIMER
 from hybrid_gd_ros.logic.messages import Heartbeat, Phase
 from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.problem.rules import RULES

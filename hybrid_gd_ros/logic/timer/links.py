@@ -1,0 +1,106 @@
+"""What the timer knows of each robot's radio link, and whose block it still lacks."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.logic import channel, repeats
+from hybrid_gd_ros.logic.messages import TIMER_SILENCE, Block, Phase, Trigger, recent
+from hybrid_gd_ros.scenario.scenario import Scenario
+
+FULLEST = 0.75  # the share of a channel up to which copies are sent; the rest is for asks
+REMEMBERED = 200  # triggers whose answers are timed
+
+
+@dataclass
+class Link:
+    """One robot's link to the timer."""
+
+    up: repeats.LossRate = field(default_factory=repeats.LossRate)
+    down: float = 0.0  # the loss, as its agent last told it
+    round_trip: repeats.Latency = field(default_factory=repeats.Latency)
+    incarnation: int = 0
+    heard: float = -math.inf
+
+
+class Links:
+    """Plans the repeats of each round's trigger. Every `now` is the timer's clock [s]."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._links = [Link() for _ in scenario.team.names]
+        self._sent: dict[tuple[int, int, bool], float] = {}  # by round, copy and whether it runs
+        self._round = -1
+        self.owing: set[int] = set()  # whose block of this round has not come
+
+    def on_sent(self, trigger: Trigger, now: float) -> None:
+        """Note that a trigger, or a copy of it, leaves."""
+        self._sent[trigger.round, trigger.copy, trigger.phase is Phase.RUNNING] = now
+        if len(self._sent) > REMEMBERED:
+            del self._sent[next(iter(self._sent))]
+
+    def on_block(self, robot: int, block: Block, now: float) -> None:
+        """Take a robot's answer."""
+        link = self._links[robot]
+        if block.incarnation != link.incarnation:
+            link = self._links[robot] = Link(incarnation=block.incarnation)
+        link.up.on_serial(block.serial)
+        link.heard = now
+        if (sent := self._sent.get((block.round, block.copy, block.running))) is not None:
+            link.round_trip.add(now - sent)
+        if block.running and block.round == self._round:
+            self.owing.discard(robot)
+
+    def on_loss(self, robot: int, share: float) -> None:
+        """Take the share of triggers that an agent says it has missed."""
+        self._links[robot].down = min(max(share, 0), 1)
+
+    def figures(self) -> tuple[tuple[float, float], ...]:
+        """Return each robot's loss, and its delay [s]. Both are means of the two directions."""
+        return tuple(((k.up.share + k.down) / 2, k.round_trip.mean / 2) for k in self._links)
+
+    def plan(self, trigger: Trigger, now: float) -> list[tuple[float, int, bool]]:
+        """Say in a round's trigger how many copies each link needs, and list its repeats.
+
+        Returns:
+            When [s] in the round, to whom, and whether only if that robot is still `owing`.
+        """
+        self._round = trigger.round
+        self.owing = set(range(len(self._links))) - trigger.quiet.keys() - trigger.absent.keys()
+        trigger.copies = self._copies()
+        planned = [
+            (copy * repeats.COPY_SPACING, robot, False)
+            for robot, copies in enumerate(trigger.copies)
+            for copy in range(1, copies)
+        ]
+        for robot in self.owing:
+            link = self._links[robot]
+            hopeful = recent(link.heard, now, TIMER_SILENCE + self._scenario.schedule.tau_max)
+            times = link.round_trip.ask_times(trigger.period, hopeful=hopeful)
+            planned += [(time, robot, True) for time in times]
+        return sorted(planned)
+
+    def _copies(self) -> tuple[int, ...]:
+        """A channel loses more as it fills, so never fill it with copies."""
+        shared = sum(link.up.share for link in self._links) / len(self._links)  # known soonest
+        schedule = self._scenario.schedule
+        needed = [
+            repeats.copies_needed(max(shared, (k.up.share + k.down) / 2), k.round_trip, schedule)
+            for k in self._links
+        ]
+        for most in range(max(needed), 1, -1):
+            copies = np.minimum(needed, most)
+            if (copies - 1) @ self._rates <= self._room:
+                return tuple(copies.tolist())
+        return ()
+
+    @cached_property
+    def _rates(self) -> Array:
+        return channel.packet_rates(self._scenario) - channel.BESIDE_ROUNDS
+
+    @cached_property
+    def _room(self) -> float:
+        return FULLEST * channel.CAPACITY - float((self._rates + channel.BESIDE_ROUNDS).sum())

@@ -79,7 +79,7 @@ def _rounds(
         leg = itinerary(scenario.mission).get(task.decisions.stage)
         way = leg.carried + leg.apart if leg else task.ways(x).max()
         return math.ceil(way / step) + 2, math.inf
-    error = task.objective.error(task.evaluate(x)[1])
+    error = task.objective.error(task.evaluate(x)[1], task.local(x))
     rounds, most = (count + 1 for count in law.rounds_to_shrink(error / scenario.stop.near))
     if not limits.unbounded:
         rounds += math.ceil(task.ways(x).max() / limits.reach(period))

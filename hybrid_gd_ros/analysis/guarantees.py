@@ -13,6 +13,7 @@ from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.geometry.polygon import least_separation
+from hybrid_gd_ros.problem.leash import edge_lengths
 from hybrid_gd_ros.problem.limits import Limits
 
 _MANOEUVRES = {
@@ -51,6 +52,10 @@ def _cause(record: Record, before: Jump, after: Jump) -> str:
         return "a new stage began"
     if after.decisions.slots != before.decisions.slots:
         return "the slots were assigned anew"
+    task = record.task(after)
+    points = record.task(before).local(before.x), task.local(after.x)
+    if any(term.may_rise(*points) for term in task.optimisation.terms):
+        return "an edge of the formation formed or broke"
     manoeuvres = [
         f"{names(robots)} {what}"
         for mark, what in _MANOEUVRES.items()
@@ -99,6 +104,16 @@ def _came_too_near(limits: Limits, old: Array, new: Array) -> bool:
     return least_separation(old, new, limits.insets) < allowed - limits.pad
 
 
+def _stretched(limits: Limits, old: Array, after: Jump) -> bool:
+    """An edge that began too long may stay so, but gets no longer."""
+    if not limits.leash or after.guessed:  # which stage's edges are held is then unknown
+        return False
+    edges, lengths = limits.leash.measure(after.decisions.stage, old)
+    allowed = np.maximum(lengths, limits.leash.length) + limits.pad
+    present = ~np.isin(edges, list(after.absent)).any(axis=1)
+    return bool((edge_lengths(edges, after.x) > allowed)[present].any())
+
+
 def find_violations(record: Record, rises: list[Rise]) -> list[str]:
     """Say which guarantees on L, the periods and the limits the record breaks."""
     scenario = record.scenario
@@ -119,6 +134,7 @@ def find_violations(record: Record, rises: list[Rise]) -> list[str]:
     fast = []
     near = []
     outside = []
+    stretched = []
     for before, after in zip(jumps, jumps[1:] if limits.acts else [], strict=False):
         if before.unknown or after.unknown or after.reset or after.j > before.j + 1:
             continue
@@ -131,11 +147,14 @@ def find_violations(record: Record, rises: list[Rise]) -> list[str]:
                 outside.append(before.j)
             if limits.radius and _came_too_near(limits, old, new):
                 near.append(before.j)
+            if _stretched(limits, before.x, after):
+                stretched.append(before.j)
     clearance = "their radii and margins allow" if limits.mixed else f"{limits.clearance:.3g} m"
     for rounds, what in (
         (fast, "A block moved faster than max_speed"),
         (outside, "A block came too near a wall"),
         (near, f"Two blocks came nearer than {clearance}"),
+        (stretched, "An edge grew past stay_connected"),
     ):
         if rounds:
             found.append(f"{what} in round {listed(rounds)}.")

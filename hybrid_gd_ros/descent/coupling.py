@@ -11,14 +11,14 @@ EXACT_ENTRIES = 250_000  # of one block of Q; the norm of a larger one is bounde
 
 
 def coupling_bounds(objective: Objective) -> Matrix:
-    """Return the symmetric robots × robots matrix of Kᵢₖ ≥ ‖∂∇ᵢL/∂xₖ‖, for a convex objective.
+    """Return the symmetric robots × robots matrix of Kᵢₖ ≥ ‖∂∇ᵢL/∂xₖ‖.
 
     The Hessian of a smooth part lies within (K − β)/2 of a multiple of the identity. So that
     bounds its blocks off the diagonal.
     """
     count = len(objective.team)
     bounds = _block_norms(sparse.csr_matrix(objective.quadratic.Q), objective.team)
-    for part in objective.smooth:
+    for part in objective.smooth if objective.lipschitz else ():  # else own timers are refused
         first, second = part.pairs[part.pairs[:, 0] != part.pairs[:, 1]].T
         joined = sparse.csr_matrix((np.ones(len(first)), (first, second)), (count, count))
         bounds = bounds + (joined + joined.T).sign() * ((part.K - part.beta) / 2)

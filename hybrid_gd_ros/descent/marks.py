@@ -8,7 +8,7 @@ class Mark(IntEnum):
 
     STEP = 0  # the paper's step
     CAPPED = 1  # shortened by the speed limit, or to stay near the body
-    BLOCKED = 2  # bent or stopped by a wall or another robot, so that L still falls
+    BLOCKED = 2  # bent or stopped by a wall, another robot or the leash, so that L still falls
     PASSED = 3  # turned to pass a moving robot; this and the next four may raise L
     GAVE_WAY = 4  # made room for a robot that goes first
     SIDESTEP = 5  # stepped aside out of a deadlock

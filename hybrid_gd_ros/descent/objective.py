@@ -29,6 +29,11 @@ class Objective:
             quadratics or [Quadratic(sparse.csr_matrix((size, size)), np.zeros(size))],
         )
 
+    @property
+    def lipschitz(self) -> bool:
+        """Whether K bounds how fast the gradient changes."""
+        return all(part.beta > -math.inf for part in self.smooth)
+
     def _relative(self, x: Array) -> Array:
         return x if self.team.origin is None else x - self.team.origin
 
@@ -76,8 +81,8 @@ class Objective:
             (np.ones(apart.sum(), bool), (first[apart], second[apart])), (len(self.team),) * 2
         )
 
-    def error(self, direction: Array) -> float:
-        """Bound the distance to the nearest minimiser by ‖∇L‖/β⁺."""
+    def error(self, direction: Array, x: Array) -> float:
+        """Bound the distance from x to the nearest minimiser by ‖∇L‖/β⁺."""
         if not self.spectrum.beta_plus:  # absent robots have left no term, so any x will do
             return 0.0
         return math.sqrt(dot(direction, direction)) / self.spectrum.beta_plus

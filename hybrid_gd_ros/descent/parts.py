@@ -1,4 +1,4 @@
-"""The two kinds of convex function that an objective adds up."""
+"""The two kinds of function that an objective adds up."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -64,13 +64,17 @@ class Quadratic:
 
 @dataclass(frozen=True, eq=False)
 class Smooth:
-    """Any β-strongly convex function with a K-Lipschitz gradient (Assumption 1)."""
+    """A function whose curvature lies in [β, K]. With β > 0 that is Assumption 1.
+
+    With β < 0 it need not be convex, and with β = −∞ its gradient may jump.
+    """
 
     value: Callable[[Array], float]
     gradient: Callable[[Array], Array]
     beta: float
     K: float
     pairs: Array  # robots that depend on each other, a pair a row
+    pl: float = 0.0  # the Polyak-Łojasiewicz constant: ‖∇f‖² ≥ 2·pl·(f − f*)
 
 
 def dot(u: Array, v: Array) -> float:

@@ -10,6 +10,7 @@ from hybrid_gd_ros.descent.parts import Smooth
 from hybrid_gd_ros.descent.team import Team
 
 SLACK = 1e-4  # of K, for the error of finite differences
+PL_STEPS = 60  # down from each sample, to find a stationary point that is no minimiser
 
 
 def verify(part: Smooth, team: Team, descent: Callable[[Array], Array]) -> None:
@@ -23,15 +24,19 @@ def verify(part: Smooth, team: Team, descent: Callable[[Array], Array]) -> None:
     rng = np.random.default_rng(0)
     x = team.start
     spread = max(1.0, float(team.start.std()))
+    samples = []
     for stage in range(6):
         for scale in (0.0, 0.1, 1.0, 10.0):
             point = x + scale * spread * rng.standard_normal(len(x))
+            samples.append(point)
             _verify_gradient(part, point, _unit(rng.standard_normal(len(x))))
             _verify_curvature(part, point, _unit(rng.standard_normal(len(x))))
         if stage < 2:
             _verify_dependencies(part, team, x + spread * rng.standard_normal(len(x)), rng)
         for _ in range(3**stage):
             x = x - descent(x)
+    if part.pl:
+        _verify_pl(part, [team.start, *samples])
 
 
 def _unit(v: Array) -> Array:
@@ -67,16 +72,35 @@ def _verify_curvature(part: Smooth, x: Array, guess: Array) -> None:
             if not np.linalg.norm(bend) <= part.K * (1 + SLACK):
                 raise DataError(
                     f"K is {part.K:g}, but the gradient changes at {np.linalg.norm(bend):.6g}",
-                    "Give a K that bounds the Hessian's eigenvalues from above everywhere",
+                    "Give a K that bounds the Hessian's eigenvalues in size everywhere",
                 )
             if bend @ along < part.beta - SLACK * part.K:
                 raise DataError(
                     f"beta is {part.beta:g}, but the curvature falls to {bend @ along:.6g}",
-                    "Give a beta that bounds the Hessian's eigenvalues from below everywhere",
+                    "Give a beta that bounds the Hessian's eigenvalues from below everywhere, or "
+                    "leave it out if the term is not convex",
                 )
             if np.linalg.norm(bend - shift * along) < 1e-9 * part.K:
                 break
             along = _unit(bend - shift * along)
+
+
+def _verify_pl(part: Smooth, starts: list[Array]) -> None:
+    """Descend from each start. No f − ‖∇f‖²/2·pl may lie above any value of f."""
+    values = []
+    floors = []
+    for x in starts:
+        for _ in range(PL_STEPS):
+            gradient = part.gradient(x)
+            values.append(part.value(x))
+            floors.append(values[-1] - gradient @ gradient / (2 * part.pl * (1 - SLACK)))
+            x = x - gradient / part.K
+    if max(floors) > min(values) + 1e-9 * (part.K + abs(min(values))):
+        raise DataError(
+            f"pl is {part.pl:g}, but the gradient is too small for that where the value is "
+            f"{values[int(np.argmax(floors))]:.6g}, since it can fall to {min(values):.6g}",
+            "Give a pl for which ‖∇f‖² ≥ 2·pl·(f − f*) holds everywhere, or leave it out",
+        )
 
 
 def _verify_dependencies(part: Smooth, team: Team, x: Array, rng: np.random.Generator) -> None:

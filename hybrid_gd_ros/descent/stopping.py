@@ -72,12 +72,13 @@ class StoppingRule:
 
     def _refuted(self, x: Array, gradient: Array) -> bool:
         """Test β and K between two jumps, where they rest on a user's word."""
-        if not (self._objective.smooth and self._objective.convex):
+        objective = self._objective
+        if not (objective.smooth and objective.lipschitz):
             return False
         (x0, gradient0) = self._last or (x, gradient)
         self._last = (x, gradient)
-        beta = self._objective.spectrum.beta
-        K = self._objective.spectrum.K
+        K = objective.spectrum.K
+        beta = objective.spectrum.beta if objective.convex else -K
         move = x - x0
         change = gradient - gradient0
         norm = np.linalg.norm

@@ -11,6 +11,7 @@ from hybrid_gd_ros.problem.decisions import Deadlock
 from hybrid_gd_ros.problem.task import Task
 
 NEAR = 1.5  # times the least distance, since a stuck robot may be in the midst of a sidestep
+LEASH = "its leash"
 MOST_NAMED = 6  # blocked robots in one message
 
 
@@ -35,6 +36,8 @@ def find_blockers(task: Task, x: Array, deadlocks: Sequence[Deadlock] = ()) -> d
         normals, room = own.inside_walls(points[robot], slack)
         if ((room <= slack) & (normals @ (pull.real, pull.imag) > 0)).any():
             blockers.append("a wall")
+        if limits.leash and limits.leash.holds(robot, pull, task.decisions.stage, x):
+            blockers.append(LEASH)
         if blockers:
             found[names[robot]] = blockers
     for first, second, _ in deadlocks:  # the run may have ended before they met

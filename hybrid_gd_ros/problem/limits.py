@@ -16,6 +16,7 @@ from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.floor.floor import Floor
 from hybrid_gd_ros.geometry.floor.router import Router
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
+from hybrid_gd_ros.problem.leash import Leash
 from hybrid_gd_ros.problem.rules import Rules
 
 PAD = 1e-9  # [m] keeps rounding on the safe side of a limit, near the origin
@@ -64,6 +65,7 @@ class Limits:
     rules: Rules = field(default_factory=Rules)
     floor: Floor | None = None
     radii: Array = field(default_factory=lambda: np.empty(0))  # [m] of every robot
+    leash: Leash | None = None
 
     def of(self, robot: int) -> "Limits":
         """Return these limits with one robot's own radius."""
@@ -140,7 +142,7 @@ class Limits:
     @property
     def confine(self) -> bool:
         """Whether a robot has a set C to stay in."""
-        return self.radius > 0 or self.walled
+        return self.radius > 0 or self.walled or self.leash is not None
 
     @cached_property
     def acts(self) -> bool:

@@ -182,7 +182,8 @@ class Mission:
         limits = self.limits
         if limits.radius and (limits.unbounded or not limits.rules.snapshots):
             return [other for other in range(len(self.team)) if other != robot]
-        return self.stage(stage).optimisation.neighbours(robot)
+        leashed = limits.leash.graph(stage).neighbours(robot).tolist() if limits.leash else []
+        return sorted({*self.stage(stage).optimisation.neighbours(robot), *leashed})
 
     def stage_ends(self) -> Iterator[tuple[Task, Array]]:
         """Go through the stages on paper.

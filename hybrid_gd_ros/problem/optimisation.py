@@ -7,11 +7,13 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.laws import Law
+from hybrid_gd_ros.descent.nonconvex import NonconvexObjective
 from hybrid_gd_ros.descent.objective import Objective
 from hybrid_gd_ros.descent.parts import Quadratic, Smooth
 from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.problem.coverage.lloyd import LloydObjective, Repartition
 from hybrid_gd_ros.problem.freedom import Freedom
+from hybrid_gd_ros.problem.graph import TeamGraph
 from hybrid_gd_ros.problem.slots import Slots, Ways, assign
 from hybrid_gd_ros.problem.term import Term
 
@@ -26,7 +28,8 @@ def add_terms(team: Team, terms: Sequence[Term], present: Array, K: float | None
     for part in parts:
         if isinstance(part, Repartition):
             return LloydObjective(team, quadratics, smooth, part, K)
-    return Objective(team, quadratics, smooth)
+    convex = all(part.beta >= 0 for part in smooth)
+    return (Objective if convex else NonconvexObjective)(team, quadratics, smooth)
 
 
 class Optimisation:
@@ -57,9 +60,10 @@ class Optimisation:
         return sorted(graph.indices[graph.indptr[robot] : graph.indptr[robot + 1]].tolist())
 
     @cached_property
-    def edges(self) -> Array:
-        """The pairs of robots that the terms' graphs join."""
-        return np.concatenate([term.edges for term in self.terms])
+    def graph(self) -> TeamGraph:
+        """Which robots the terms' graphs join."""
+        fixed = np.concatenate([term.edges for term in self.terms])
+        return TeamGraph(self._team, fixed, tuple(t.proximity for t in self.terms if t.proximity))
 
     def admits(self, slots: tuple[int, ...]) -> bool:
         """Tell whether these slots could have been assigned."""

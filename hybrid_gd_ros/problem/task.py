@@ -62,8 +62,8 @@ class Task:
 
         Among temporary obstacles alone, they are if the objective and the frame fix those places.
         """
-        fixed = self.objective.convex and (self.certificate.beta or self.decisions.frame)
-        return bool(self.lasting.floor or (self.limits.floor and fixed))
+        fixed = self.certificate.beta or self.decisions.frame
+        return self.objective.convex and bool(self.lasting.floor or (self.limits.floor and fixed))
 
     @cached_property
     def present(self) -> Array:
@@ -102,7 +102,7 @@ class Task:
     def error(self, x: Array, direction: "Array | None" = None) -> float:
         """Bound the distance to the optimum within the workspace, given ∇L(x) if it is at hand."""
         direction = self.evaluate(x)[1] if direction is None else direction
-        return self.objective.error(self.lasting.unopposed(x, self.pull(direction)))
+        return self.objective.error(self.lasting.unopposed(x, self.pull(direction)), self.local(x))
 
     @cached_property
     def minimiser(self) -> Array:
@@ -167,7 +167,7 @@ class Task:
         return frame.about(frame.to_team(frame.centre + shift * (len(loose) / len(robots))))
 
     def _assigned(self, x: Array, kinds: "Array | None" = None) -> "Task":
-        if self.lasting.floor:
+        if self.lasting.floor and self.has_routes:
             slots = self.optimisation.assign(x, self.minimiser, self.lasting.route_lengths, kinds)
         else:
             slots = self.optimisation.assign(self.local(x), kinds=kinds)
@@ -228,7 +228,8 @@ class Task:
         if outside := listed(self.objective.team.names[robot] for robot in self.hemmed_in):
             why = f"{outside} would be outside the workspace, or too near its edge"
             return f"the team cannot stand there: {why}"
-        walls = self._destinations(self.lasting).misfit(x) if self.lasting.floor else ""
+        routed = self.lasting.floor and self.has_routes
+        walls = self._destinations(self.lasting).misfit(x) if routed else ""
         return walls or self.obstruction(x)
 
     def _destinations(self, limits: Limits) -> Destinations:

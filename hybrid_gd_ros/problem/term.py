@@ -10,6 +10,7 @@ from hybrid_gd_ros.descent.parts import Quadratic, Smooth
 from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.problem.coverage.demand import Demand
 from hybrid_gd_ros.problem.coverage.lloyd import Repartition
+from hybrid_gd_ros.problem.graph import Proximity
 from hybrid_gd_ros.problem.slots import Slots
 
 
@@ -20,7 +21,8 @@ class Term(ABC):
 
     def __init__(self, team: Team) -> None:
         self.team = team
-        self.edges: Array = np.empty((0, 2), int)  # pairs of robots that a picture should join
+        self.edges: Array = np.empty((0, 2), int)  # the pairs of robots that it always joins
+        self.proximity: Proximity | None = None  # with `graph: {within: R}`
         self.demand: Demand | None = None  # what a picture should show that it covers
         self.slots: Slots | None = None  # with `assign`
         self.pinned: Array = np.empty(0, int)  # the robots that it ties to points of their own
@@ -35,6 +37,10 @@ class Term(ABC):
     def assigned(self, slots: Array) -> "Term":
         """Return this term with each robot in the written slot of robot `slots[robot]`."""
         return self
+
+    def may_rise(self, before: Array, after: Array) -> bool:
+        """Tell whether its graph has changed, between two values of x, in a way that can raise L."""
+        return False
 
     def verify(self, objective: Objective) -> None:  # noqa: B027
         """Test what the user claims of this term, where the whole objective leads."""

@@ -10,6 +10,7 @@ from hybrid_gd_ros.scenario.radii import read_radii
 from hybrid_gd_ros.scenario.robots import Robots
 from hybrid_gd_ros.scenario.walls import Bounds
 
+KEYS = ("max_speed", "radius", "margin", "workspace", "obstacles", "stay_connected")
 LEAST_MARGIN = 0.04  # [m]; half of it must exceed the follower's dead band
 LEAST_LAG = 0.025  # [m] that a body is expected to trail its block by
 REACTION = 0.1  # [s] before a base begins to brake
@@ -27,7 +28,7 @@ def read_limits(
 ) -> Limits:
     """Read the limits. Bases imply a speed limit, and a margin in which they can stop."""
     team = robots.team
-    field = root.get("limits").keys("max_speed", "radius", "margin", "workspace", "obstacles")
+    field = root.get("limits").keys(*KEYS)
     max_speed = _read_speed(field.get("max_speed"), bases, rules)
     if walls.floor and max_speed == math.inf:
         max_speed = SPEED_AMONG_WALLS

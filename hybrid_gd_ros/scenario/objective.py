@@ -13,6 +13,7 @@ from hybrid_gd_ros.problem.term import Term
 from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.terms import TERMS, read_term
 from hybrid_gd_ros.scenario.terms.coverage import Coverage
+from hybrid_gd_ros.scenario.terms.python import PythonTerm
 from hybrid_gd_ros.scenario.terms.quadratic import QuadraticTerm
 
 
@@ -33,16 +34,26 @@ def read_objective(field: Field, team: Team, limits: Limits) -> tuple[tuple[Term
         objective = add_terms(team, terms, everyone, None)
         spectrum = objective.spectrum
     if objective.convex and objective.smooth and not spectrum.beta:
-        raise field.error("is not strongly convex", "Give the class a beta above 0, or add anchors")
-    if not spectrum.beta and any(isinstance(term, QuadraticTerm) for term in terms):
+        raise field.error(
+            "is not strongly convex", "Give the class a beta above 0 or none at all, or add anchors"
+        )
+    if len(terms) > 1 and any(part.pl for part in objective.smooth):
+        raise field.error(
+            "has other terms beside one with `pl`, and a sum does not keep that constant",
+            "Remove `pl`, or make the other terms part of your class",
+        )
+    may_slope = any(isinstance(term, QuadraticTerm) for term in terms) and not any(
+        isinstance(term, PythonTerm) for term in terms
+    )
+    if not spectrum.beta and may_slope:
         plain = add_terms(replace(team, origin=None), terms, everyone, None) if far else objective
         _require_minimum(field, plain.quadratic)
     if not spectrum.K:
         raise field.error("is constant, so nothing would move", "Add an anchor or a second robot")
-    if objective.convex and len(terms) > 1:
+    if objective.lipschitz and len(terms) > 1:
         for term in terms:
             term.verify(objective)
-        if not spectrum.beta:
+        if objective.convex and not spectrum.beta:
             _require_felt(entries, terms, objective)
     return tuple(terms), objective
 

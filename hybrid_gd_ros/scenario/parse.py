@@ -19,6 +19,7 @@ from hybrid_gd_ros.scenario.files import documents
 from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.files.matrices import read_vector
 from hybrid_gd_ros.scenario.files.source import Source
+from hybrid_gd_ros.scenario.leash import with_leash
 from hybrid_gd_ros.scenario.limits import read_limits
 from hybrid_gd_ros.scenario.live_shapes import read_live_shape
 from hybrid_gd_ros.scenario.mission import read_mission, require_feasible, require_steerable
@@ -53,6 +54,7 @@ def from_source(source: Source) -> Scenario:
     stages = read_mission(root.get("mission"), first, read_later)
     bases = read_bases(root.get("base"), robots)
     limits = read_limits(root, robots, bases, schedule.tau_max, walls, rules)
+    limits = with_leash(root, limits, stages)
     _require_placed(root, team, limits)
     require_bounded_steps(root, schedule, limits)
     stop = read_stop(root, schedule)

@@ -5,6 +5,7 @@ from hybrid_gd_ros.descent.laws import LAWS, Law
 from hybrid_gd_ros.descent.laws.own_gains import OwnGains
 from hybrid_gd_ros.descent.objective import Objective
 from hybrid_gd_ros.descent.own_timers import OwnCertificate
+from hybrid_gd_ros.problem.coverage.lloyd import LloydObjective
 from hybrid_gd_ros.scenario.files.fields import Field
 
 
@@ -13,7 +14,9 @@ def refusal(kind: type[Law], root: Field, objective: Objective) -> tuple[str, st
     words = [root.get("gain", "auto").value, root.get("timer").get("tau_max").value]
     gain, period = (str(word).strip().lower() for word in words)
     used = {
-        "repartition": not objective.convex,
+        "repartition": isinstance(objective, LloydObjective),
+        "graph.within": not objective.lipschitz,
+        "python": not objective.convex,
         "gain": gain != "auto",
         "tau_max: paper": period == "paper",
         "initial_eta": root.get("initial_eta").given,

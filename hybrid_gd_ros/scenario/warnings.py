@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.descent.own_timers import OwnCertificate
 from hybrid_gd_ros.problem.bases.physics import Physics
@@ -114,14 +115,32 @@ def _tight_stages(mission: Mission) -> Iterator[str]:
             why = deadlock_in_words(deadlock, mission.team.names)
             yield f"{prefix}{why}. Give them other places, or room to pass."
         if not (stage.goal or stage.wait):
+            yield from (prefix + text for text in _long_edges(task, x))
             yield from (prefix + text for text in _tight_places(task))
         elif stage.goal and (parted := wall_between(task)):
             yield f"The goal of stage {number} {parted}. Move it, if they must stay together."
 
 
+def _long_edges(task: Task, x: Array) -> Iterator[str]:
+    leash = task.limits.leash
+    if not leash:
+        return
+    stage = task.decisions.stage
+    allowed = f"the {leash.length:.3g} m that stay_connected allows between blocks"
+    if long := listed(leash.longer_than(1 + 1e-6, stage, x)):
+        yield f"These edges begin longer than {allowed}, and can only shrink: {long}."
+    if task.objective.convex and (long := listed(leash.longer_than(1 + 1e-6, stage, task.optimum))):
+        yield f"The minimiser makes {long} longer than {allowed}, so the team will stop short."
+
+
 def _tight_places(task: Task) -> Iterator[str]:
     limits = task.limits
     names = task.objective.team.names
+    if limits.floor and not task.has_routes:
+        yield (
+            "The objective is not convex, so no robot knows where it will end. Robots keep off the "
+            "walls, but find no way round them."
+        )
     if near := listed(f"{names[i]}-{names[k]}" for i, k in task.crowded):
         needed = limits.insets[list(task.crowded[0])].sum()
         yield (

@@ -7,8 +7,9 @@ import numpy as np
 
 from hybrid_gd_ros.analysis.record.bodies import body_facts
 from hybrid_gd_ros.common.phrases import counted, duration, listed
+from hybrid_gd_ros.descent.objective import Objective
 from hybrid_gd_ros.problem.coverage.lloyd import LloydObjective
-from hybrid_gd_ros.problem.jams import jam_in_words
+from hybrid_gd_ros.problem.jams import LEASH, jam_in_words
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 _ENDS = {
@@ -24,24 +25,50 @@ _ENDS = {
     "unfinished": "Not converged in the {} up to here; the run had not ended.",
 }
 SHOWN_ROBOTS = 12
+SHOWN_CLUSTERS = 6
 NOISE = 1e-12  # an L or an error [m] below this is only rounding
 
 
 def headline(summary: dict[str, Any], scenario: Scenario) -> str:
-    """Say in one sentence how a run ended."""
+    """Say how a run ended."""
     length = f"{counted(summary['rounds'], 'round')} ({duration(summary['t'])})"
     if summary["converged"]:
-        if not scenario.objective.convex:
-            return f"Converged to a local optimum in {length}."
-        if summary.get("held_by_workspace"):
-            return f"Converged to the best places in the workspace in {length}."
-        return f"Converged in {length}."
-    jam = f" {jam_in_words(summary['blocked'])}." if summary.get("blocked") else ""
+        return f"Converged{_found(summary, scenario)} in {length}.{_clusters(summary)}"
+    end = _ENDS[summary["end"]].format(length)
+    blocked = summary.get("blocked", {})
+    if any(LEASH in what for what in blocked.values()):
+        taut = listed(summary["taut_edges"])
+        end = f"Not converged: its leash holds the team back at {taut}. It stopped after {length}."
+        blocked = {name: what for name, what in blocked.items() if what != [LEASH]}
+    jam = f" {jam_in_words(blocked)}." if blocked else ""
     for deadlock in summary.get("deadlocks", ()):
         jam += f" {deadlock}."
     if obstruction := summary.get("obstruction"):
         jam = f" In the end, {obstruction}."
-    return _ENDS[summary["end"]].format(length) + jam
+    return end + jam + _clusters(summary)
+
+
+def _last_objective(summary: dict[str, Any], scenario: Scenario) -> Objective:
+    return scenario.mission.stage(summary.get("stage", 0)).optimisation.written
+
+
+def _found(summary: dict[str, Any], scenario: Scenario) -> str:
+    """Say what a team has converged to, unless that is the minimiser."""
+    objective = _last_objective(summary, scenario)
+    if objective.convex:
+        return " to the best places in the workspace" if summary.get("held_by_workspace") else ""
+    if isinstance(objective, LloydObjective):
+        return " to a local optimum"
+    known = objective.spectrum.beta_plus and scenario.limits.workspace is None
+    return " to a global minimum" if known else " to a stationary point"
+
+
+def _clusters(summary: dict[str, Any]) -> str:
+    clusters = summary.get("clusters", ())
+    if len(clusters) < 2:
+        return ""
+    named = listed((f"[{listed(cluster)}]" for cluster in clusters), SHOWN_CLUSTERS)
+    return f" The team is in {len(clusters):,} clusters, out of each other's range: {named}."
 
 
 def slots_in_words(slots: dict[str, str]) -> str:
@@ -54,11 +81,12 @@ def slots_in_words(slots: dict[str, str]) -> str:
 
 
 def separations(summary: dict[str, Any]) -> dict[str, str]:
-    """Say how near blocks and bodies came, where that was measured."""
+    """Say how near blocks and bodies came, and how far edges stretched, where that was measured."""
     return {
         label: f"{summary[key]:.3f} m between {what}"
         for key, label, what in (
             ("min_separation", "Closest blocks", "centres"),
+            ("longest_edge", "Longest edge", "blocks"),
             ("min_body_separation", "Closest bodies", "believed centres"),
         )
         if summary.get(key, math.inf) < math.inf
@@ -71,20 +99,24 @@ def _distance(summary: dict[str, Any], scenario: Scenario) -> str:
         return f"within {near:g} m when the timer last heard every robot"
     if summary["error"] < NOISE:
         return "0 m"
-    proven = scenario.objective.convex and scenario.certificate.spectrum.beta_proven
+    spectrum = _last_objective(summary, scenario).spectrum
+    proven = spectrum.beta_plus and spectrum.beta_proven
     return f"{'at most' if proven else 'about'} {summary['error']:.2g} m"
 
 
 def describe(summary: dict[str, Any], scenario: Scenario) -> str:
     """Give the headline, the figures and the last blocks."""
     edge = summary.get("held_by_workspace")
-    goal = "minimiser" if scenario.objective.convex and not edge else "optimum"
+    objective = _last_objective(summary, scenario)
+    goal = "minimiser" if objective.spectrum.beta_plus and not edge else "optimum"
+    if not (objective.spectrum.beta_plus or isinstance(objective, LloydObjective)):
+        goal = "rest point"
     facts = {
         "L": f"{summary['L']:.6g}" if abs(summary["L"]) > NOISE else "0",
         f"From the {goal}": _distance(summary, scenario),
         "Rounds sat out": f"{summary['idle_fraction']:.1%}",
     }
-    if summary["end"] == "refuted":
+    if summary["end"] == "refuted" or (summary.get("blocked") and not objective.convex):
         del facts[f"From the {goal}"]
     if edge:
         facts["Against the edge"] = listed(edge)
@@ -107,7 +139,7 @@ def describe(summary: dict[str, Any], scenario: Scenario) -> str:
         if idle := listed(scenario.team.names[robot] for robot in scenario.objective.idle(x)):
             facts["With an empty cell"] = idle
     facts |= separations(summary) | body_facts(summary, walls=bool(scenario.limits.floor))
-    lines = [headline(summary, scenario), *(f"  {key:<20}{text}" for key, text in facts.items())]
+    lines = [headline(summary, scenario), *(f"  {key:<19} {text}" for key, text in facts.items())]
     for name, block in list(summary["x"].items())[:SHOWN_ROBOTS]:
         more = " …" if len(block) > 6 else ""
         lines.append(f"  {name:<19}{' '.join(f'{value: 9.4f}' for value in block[:6])}{more}")

@@ -19,6 +19,7 @@ from hybrid_gd_ros.logic.step.obstacles import round_task
 from hybrid_gd_ros.logic.step.snapshot import Snapshot
 from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.problem.jams import deadlock_in_words, find_blockers
+from hybrid_gd_ros.problem.leash import TAUT
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -62,6 +63,7 @@ class Record:
         self.sat_out = np.zeros(len(scenario.team), int)
         self._quiet_rounds = np.zeros(len(scenario.team), int)
         self.min_separation = math.inf
+        self.longest_edge = 0.0  # [m], under a leash
         self._keep = keep or max(8, min(KEPT_NUMBERS // len(scenario.team.start), 200_000))
         self._kept: list[Jump] = []
         self._stride = 1
@@ -76,6 +78,9 @@ class Record:
             before = self._last.x if self._last and straight else jump.x
             least = least_separation(before.reshape(-1, 2), jump.x.reshape(-1, 2))
             self.min_separation = min(self.min_separation, least)
+        if (leash := self.scenario.limits.leash) and not jump.unknown:
+            lengths = leash.measure(jump.decisions.stage, jump.x)[1]
+            self.longest_edge = float(lengths.max(initial=self.longest_edge))
         if jump.quiet:
             self._quiet_rounds[list(jump.quiet)] += 1
         self._last = jump
@@ -203,6 +208,11 @@ class Record:
             summary["error"] = min(summary["error"], self.task().distance(last.x))
         if scenario.limits.radius:
             summary["min_separation"] = self.min_separation
+        if leash := scenario.limits.leash:
+            summary["longest_edge"] = self.longest_edge
+            summary["taut_edges"] = leash.longer_than(TAUT, last.decisions.stage, last.x)
+        if (graph := self.task().optimisation.graph).proximities:
+            summary["clusters"] = graph.clusters(last.x)
         if scenario.mission.steerable:
             frame = scenario.mission.task(last.decisions, frozenset(last.absent)).framed(last.x)
             summary["stage"] = last.decisions.stage

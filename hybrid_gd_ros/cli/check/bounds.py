@@ -3,6 +3,7 @@
 from hybrid_gd_ros.common.phrases import duration
 from hybrid_gd_ros.descent.laws import Gradient, Momentum
 from hybrid_gd_ros.scenario.scenario import Scenario
+from hybrid_gd_ros.scenario.terms.formation import Formation
 
 
 def sharp_bound_in_words(scenario: Scenario) -> str:
@@ -29,9 +30,12 @@ def sharp_bound_in_words(scenario: Scenario) -> str:
 
 def detours(scenario: Scenario) -> str:
     """Say what else may raise L in this scenario, if anything."""
+    text = ""
     if scenario.limits.radius or scenario.limits.floor or scenario.mission.steerable:
-        return " A detour round a wall or a robot can raise it, and so can a new goal."
-    return ""
+        text = " A detour round a wall or a robot can raise it, and so can a new goal."
+    if any(isinstance(term, Formation) and term.proximity for term in scenario.terms):
+        text += " L can rise when an edge of the formation forms or breaks."
+    return text
 
 
 def paper_bound_in_words(scenario: Scenario) -> str:
@@ -41,7 +45,7 @@ def paper_bound_in_words(scenario: Scenario) -> str:
     if not isinstance(scenario.law, Gradient):
         return "The paper's theorem covers only its own update law."
     if not scenario.objective.convex:
-        return "The paper's theorem does not cover repartitioning, which is not convex."
+        return "The paper's theorem does not cover this objective, which need not be convex."
     if not certificate.beta:
         return (
             "The paper's theorem does not cover β = 0, where many positions are equally good. The "

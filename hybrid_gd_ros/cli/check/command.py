@@ -21,6 +21,7 @@ from hybrid_gd_ros.common.phrases import counted, duration, labelled, listed
 from hybrid_gd_ros.descent.laws import Gradient
 from hybrid_gd_ros.descent.own_timers import OwnCertificate
 from hybrid_gd_ros.scenario.scenario import Scenario
+from hybrid_gd_ros.scenario.terms.python import PythonTerm
 
 LISTED_ROBOTS = 1000  # in JSON
 
@@ -54,7 +55,7 @@ def execute(arguments: Namespace) -> Answer:
         "sharp_bound": certificate.sharp_bound,
         "paper_certified": certificate.paper_certified,
         "certified": certificate.certified,
-        "local_optimum_only": not scenario.objective.convex,
+        "local_optimum_only": not certificate.spectrum.beta_plus,
         "expected_rounds": rounds,
         "expected_rounds_by_law": laws,
         "expected_seconds": seconds,
@@ -92,8 +93,10 @@ def execute(arguments: Namespace) -> Answer:
         facts |= timers_facts(certificate, detours(scenario))
         facts = {"Certificate" if key == "Sharp bound" else key: facts[key] for key in facts}
         lines = [timers_table(timers), "", *lines]
-    if scenario.objective.smooth:
-        facts["Your class"] = "Its gradient, β, K and dependencies held at every sampled point."
+    if any(isinstance(term, PythonTerm) for term in scenario.terms):
+        facts["Your class"] = "Its gradient, constants and dependencies held at every sampled point."
+    if not scenario.objective.convex:
+        facts["Curvature"] = f"K = {certificate.K:.4g}, the most that the objective L curves."
     if len(stages) > 1:
         facts |= {
             f"Stage {k}": stage_in_words(stage)

@@ -28,6 +28,8 @@ def limits_in_words(scenario: Scenario) -> str:
         edge = "every wall, and go round them" if limits.floor else "the workspace's edge"
         where = f"{inset} from {edge}" if limits.inset else "on the free floor"
         parts.append(f"Robots keep their centres {where}.")
+    if limits.leash:
+        parts.append(f"No edge grows past {limits.leash.length:.3g} m between planned positions.")
     return " ".join(parts)
 
 

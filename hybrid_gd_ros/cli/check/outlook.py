@@ -8,6 +8,8 @@ from hybrid_gd_ros.analysis.itinerary import itinerary
 from hybrid_gd_ros.cli.check.routes import route_data, route_in_words
 from hybrid_gd_ros.common.phrases import counted, duration
 from hybrid_gd_ros.descent.laws import LAWS
+from hybrid_gd_ros.problem.coverage.lloyd import LloydObjective
+from hybrid_gd_ros.problem.optimisation import Optimisation
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 
@@ -32,8 +34,9 @@ def laws_in_words(scenario: Scenario, rounds: dict[str, float]) -> str:
 
 def expectation_in_words(scenario: Scenario, rounds: float, most: float, seconds: float) -> str:
     """Say how long the run should take."""
-    if not all(stage.optimisation.written.convex for stage in scenario.mission.stages):
-        return "A local optimum only, which depends on the start. `simulate` shows which, and when."
+    for stage in scenario.mission.stages:
+        if not stage.optimisation.written.convex:
+            return _nonconvex_end(stage.optimisation)
     if rounds == math.inf:
         return "No forecast, since the periods are not certified."
     near = scenario.stop.near
@@ -49,6 +52,18 @@ def expectation_in_words(scenario: Scenario, rounds: float, most: float, seconds
         text += f" {free} most {most:,} rounds if no message is lost."
     if rounds > scenario.stop.rounds:
         text += f" `stop.rounds` ends the run before that, after {scenario.stop.rounds:,} rounds."
+    return text
+
+
+def _nonconvex_end(optimisation: Optimisation) -> str:
+    if pl := optimisation.written.spectrum.beta_plus:
+        return f"A global minimum, since L has the Polyak-Łojasiewicz constant {pl:.4g}."
+    end = "A stationary point"
+    if isinstance(optimisation.written, LloydObjective):
+        end = "A local optimum"
+    text = f"{end} only, which depends on the start. `simulate` shows which, and when."
+    if optimisation.graph.proximities:
+        text += " The team may end in several clusters."
     return text
 
 

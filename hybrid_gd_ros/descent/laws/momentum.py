@@ -16,6 +16,8 @@ class Momentum(Law):
     ENERGY = "E"
     REFUSES: ClassVar[dict[str, str]] = {
         "repartition": "its proof needs a convex objective, and repartitioned coverage is not",
+        "graph.within": "its proof needs a convex objective, and so a fixed graph",
+        "python": "its proof needs a convex objective, and a term with no `beta` need not be",
         "gain": "it always steps by 1/K, so a gain would do nothing",
         "tau_max: paper": "that period belongs to the paper's law",
         "initial_eta": "its proof needs η = x in every round",

@@ -21,6 +21,8 @@ class OwnGains(Law):
     REFUSES: ClassVar[dict[str, str]] = {
         "repartition": "its proof needs a bound on how fast each gradient changes, and the "
         "gradient of repartitioned coverage has none",
+        "graph.within": "its proof needs a bound on how fast each gradient changes, and a "
+        "gradient jumps when an edge forms or breaks",
         "tau_max: paper": "that period is proved only for one shared timer",
         "initial_eta": "its proof needs η = x at the start",
     }

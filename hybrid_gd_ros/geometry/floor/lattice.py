@@ -25,10 +25,10 @@ class Lattice:
         router = floor.router(inset)
         corners = floor.frame.inward(as_complex(area))
         size = np.ptp(as_pairs(corners), axis=0)
-        self._spacing = max(math.sqrt(size.prod() / POINTS), size.max() / 1000)
+        self.spacing = max(math.sqrt(size.prod() / POINTS), size.max() / 1000)
         self._corner = complex(corners.real.min(), corners.imag.min()) + (SKEW - 0.5 - 0.5j) * 1e-3
-        rows, columns = np.indices((np.ceil(size / self._spacing).astype(int))[::-1])
-        lattice = self._corner + (columns + 0.5 + 1j * (rows + 0.5)) * self._spacing
+        rows, columns = np.indices((np.ceil(size / self.spacing).astype(int))[::-1])
+        lattice = self._corner + (columns + 0.5 + 1j * (rows + 0.5)) * self.spacing
         inside = boundary.winding(boundary.ring_edges(corners), lattice.ravel()) != 0
         inside &= floor.space.contains(lattice.ravel())
         self._depth = np.full(lattice.shape, -1.0)
@@ -62,7 +62,7 @@ class Lattice:
         _, _, nearest = dijkstra(self._graph, False, sources, True, min_only=True)
         outlines = []
         for source in sources:
-            edges = Grid((nearest == source).reshape(self._depth.shape), self._spacing).edges
+            edges = Grid((nearest == source).reshape(self._depth.shape), self.spacing).edges
             ring = max(boundary.rings(edges), key=lambda ring: signed_area(as_pairs(ring)))
             outlines.append(as_pairs(self._floor.frame.outward(ring + self._corner)))
         return outlines
@@ -78,7 +78,7 @@ class Lattice:
         links = []
         for up, right in _STEPS:
             other = depth[2 + up : 2 + up + rows, 2 + right : 2 + right + columns]
-            length = math.hypot(up, right) * self._spacing
+            length = math.hypot(up, right) * self.spacing
             first = number[(np.minimum(self._depth, other) >= 0) & (self._depth + other > length)]
             links.append((np.full(len(first), length), first, first + up * columns + right))
         lengths, first, second = map(np.concatenate, zip(*links, strict=True))

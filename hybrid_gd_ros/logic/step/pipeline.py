@@ -19,7 +19,7 @@ from hybrid_gd_ros.logic.step.stages.passing import lengthen_pace, pass_others
 from hybrid_gd_ros.logic.step.stages.plan import follow_plan
 from hybrid_gd_ros.logic.step.stages.priority import announce, set_course
 from hybrid_gd_ros.logic.step.stages.routing import route_round_walls
-from hybrid_gd_ros.logic.step.stages.safety import cap_speed, find_safe_set, keep_safe
+from hybrid_gd_ros.logic.step.stages.safety import cap_speed, find_safe_set, keep_connected, keep_safe
 from hybrid_gd_ros.logic.step.stages.sidestep import sidestep
 from hybrid_gd_ros.logic.step.stages.version_1 import project_then_cap
 from hybrid_gd_ros.logic.step.state import Round, TeamState
@@ -39,6 +39,7 @@ STAGES: list[StepStage] = [
     follow_plan,
     keep_safe,
     sidestep,
+    keep_connected,
     announce,
     update_point,
 ]
@@ -180,7 +181,7 @@ class Pipeline:
         limits = world.task.limits
         blocks = as_complex(moved.x)
         affected = np.arange(len(u))
-        if not (limits.radius or world.keeps_points):
+        if not (limits.radius or limits.leash or world.keeps_points):
             depths = limits.depth(as_pairs(world.points[self._robots] + u))
             affected = affected[depths <= limits.margin + 2 * limits.pad]
         for k in affected.tolist():

@@ -56,8 +56,8 @@ class Density(Demand):
     background: float
     spots: Array
 
-    def at(self, points: Array) -> Array:
-        """Return φ at these points, whatever the outline."""
+    def at(self, points: Array, blur: float = 0.0) -> Array:
+        """Return φ at these points, whatever the outline. Detail under `blur` [m] may be lost."""
         values = np.full(points.shape[:-1], self.background)
         for x, y, sigma, peak in self.spots:
             values += peak * np.exp(-((points - (x, y)) ** 2).sum(axis=-1) / (2 * sigma**2))

@@ -61,7 +61,7 @@ class Repartition:
 
 
 class LloydObjective(Objective):
-    """A convex objective plus repartitioned coverage. It has only local minima.
+    """Any other terms plus repartitioned coverage. It has only local minima.
 
     With the cells held, L lies below a function whose curvature in block i is at most
     Kᵢ = K_convex + mᵢ, for the mass mᵢ of its cell. Robot i descends (K/Kᵢ)∇ᵢL, so that a
@@ -85,6 +85,10 @@ class LloydObjective(Objective):
         curved = (team.norms(self.quadratic.Q.diagonal()) > 0) | bool(smooth)
         self._convex_K = convex_K * curved
         self._place = {int(robot): place for place, robot in enumerate(coverage.present)}
+
+    @property
+    def lipschitz(self) -> bool:
+        return False
 
     def _cover(self, robot: int, x: Array, sites: Array, gradient: Array) -> tuple[float, Array]:
         """Return a robot's coverage cost and its direction, given the convex part's gradient."""
@@ -129,7 +133,7 @@ class LloydObjective(Objective):
     def coupling(self) -> Matrix:
         return sparse.csr_matrix(~np.eye(len(self.team), dtype=bool))
 
-    def error(self, direction: Array) -> float:
+    def error(self, direction: Array, x: Array) -> float:
         """Estimate the distance to a local minimum as 10 times the longest Lloyd step."""
         return 10 * float(self.team.norms(direction).max()) / self.spectrum.K
 

@@ -28,6 +28,7 @@ class Edges(NamedTuple):
     ends: Array
     weights: Array
     first: int | None = None
+    triangular: bool = False  # whether a matrix gave each edge in one direction only
 
 
 def is_adjacency(shape: tuple[int, ...], last: object, count: int) -> bool:
@@ -47,7 +48,8 @@ def from_adjacency(matrix: Matrix, count: int) -> Edges:
     if not sparse.triu(matrix, 1).count_nonzero():
         matrix = matrix.T.tocsr()
     skew = abs(matrix - matrix.T)
-    if sparse.tril(matrix, -1).count_nonzero() and skew.max() > 1e-9 * matrix.max():
+    triangular = not sparse.tril(matrix, -1).count_nonzero()
+    if not triangular and skew.max() > 1e-9 * matrix.max():
         i, k = divmod(int(skew.argmax()), count)
         raise DataError(
             f"is not symmetric in row {i + 1}, column {k + 1}",
@@ -56,7 +58,7 @@ def from_adjacency(matrix: Matrix, count: int) -> Edges:
     upper = sparse.triu(matrix, format="csr")
     upper.sum_duplicates()
     upper.eliminate_zeros()
-    return Edges(np.column_stack(upper.nonzero()), upper.data, 0)
+    return Edges(np.column_stack(upper.nonzero()), upper.data, 0, triangular)
 
 
 def read_edges(field: Field, names: Collection[str], count: int) -> Edges:
@@ -121,9 +123,9 @@ def _relabelled(edges: Edges, labels: list[str], count: int) -> Edges:
     if len(set(labels)) != count:
         raise DataError(f"has {len(set(labels))} different labels", f"Give {count}")
     if not all(map(str.isdecimal, labels)):
-        return Edges(np.array(labels)[edges.ends], edges.weights)
+        return edges._replace(ends=np.array(labels)[edges.ends], first=None)
     numbers = np.array(labels, dtype=float)
-    return Edges(numbers[edges.ends], edges.weights, min(int(numbers.min()), 1))
+    return edges._replace(ends=numbers[edges.ends], first=min(int(numbers.min()), 1))
 
 
 def _list_in(field: Field, table: DataTable, names: Collection[str]) -> Edges:

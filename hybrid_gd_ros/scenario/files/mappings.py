@@ -54,7 +54,7 @@ def _set_aside(files: dict[str, bytes], key: object, value: Any) -> Any:
         sparse.save_npz(stream, matrix, compressed=False)
     elif not isinstance(value, np.ndarray) or value.ndim != 2:
         return value
-    elif key in ("Q", "graph") and min(value.shape) > MOST_INLINE:
+    elif key in ("grid", "image") or (key in ("Q", "graph") and min(value.shape) > MOST_INLINE):
         np.savez(stream, value)
     elif key in ("b", "initial_eta") and 1 in value.shape:
         return np.ravel(value)  # a column, as a product with a matrix gives

@@ -14,6 +14,7 @@ from hybrid_gd_ros.geometry.floor.lattice import Lattice
 from hybrid_gd_ros.geometry.plane import as_complex, in_words
 from hybrid_gd_ros.problem.coverage.demand import Demand, Density, Points
 from hybrid_gd_ros.problem.coverage.medoids import Medoids
+from hybrid_gd_ros.problem.coverage.raster import RasterDensity
 from hybrid_gd_ros.problem.limits import PAD, Limits
 from hybrid_gd_ros.problem.slots import Slots, match, straight_ways
 from hybrid_gd_ros.problem.term import Term
@@ -93,12 +94,17 @@ class FloorCoverage(Term):
             weights = np.bincount(nearest, demand.weights, len(points))
         else:
             assert isinstance(demand, Density)
-            weights = demand.at(points)
+            weights = demand.at(points, self._lattice.spacing)
             if weights.max() < 1e-5 * demand.spots[:, 3].max(initial=0):
                 raise field.error(
                     "has no hot spot on the floor that the team can reach",
                     "Move them, widen their sigma, or raise the `background`",
                 )
+        if weights.max() < 1e-9 and isinstance(demand, RasterDensity):
+            raise field.error(
+                "is 0 all over the floor that the team can reach",
+                "Check `resolution` and `origin`, or raise the `background`",
+            )
         return np.rint(weights * (2**20 / weights.max()))
 
     def _prepare(self, weights: Array, starts: Array, *, with_starts: bool = False) -> None:

@@ -35,3 +35,7 @@ class Formation(Consensus):
             term.offset = self.offset.copy()
             term.offset[where(self.members)] = self.offset[where(slots[self.members])]
         return term
+
+    def may_rise(self, before: Array, after: Array) -> bool:
+        near = self.proximity
+        return bool(near and (near.joined(before) != near.joined(after)).any())

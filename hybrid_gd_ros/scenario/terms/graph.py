@@ -4,8 +4,9 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.errors import DataError
-from hybrid_gd_ros.common.sizes import MAX_EDGES
+from hybrid_gd_ros.common.sizes import MAX_ALL_TO_ALL, MAX_EDGES
 from hybrid_gd_ros.descent.team import Team
+from hybrid_gd_ros.problem.graph import Proximity
 from hybrid_gd_ros.scenario.files.edges import Edges, from_adjacency, is_adjacency, read_edges
 from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.terms.members import find_robot
@@ -72,12 +73,18 @@ def _from_list(field: Field, count: int) -> Edges:
 
 def _given(field: Field, members: Array, team: Team) -> tuple[Array, Array]:
     with field.blamed():
-        ends, weights, first = (
+        ends, weights, first, triangular = (
             _from_list(field, len(members))
             if isinstance(field.value, list)
             else read_edges(field, team.index, len(members))
         )
         _require_size(field, len(ends))
+        if triangular and len(ends):
+            field.warn(
+                "the matrix is triangular, but each edge pulls on both of its robots",
+                "To have a leader, hold it with an `anchor` term. If both directions are meant, "
+                "give the symmetric matrix",
+            )
         if ends.dtype.kind in "if":
             return _numbered(ends, first, members), weights
     robots = [find_robot(field, name, team) for name in ends.ravel().tolist()]
@@ -88,6 +95,16 @@ def _first_of_each(pairs: Array, count: int) -> Array:
     """Return for each pair the row in which it first stands."""
     _, first, kind = np.unique(pairs @ [count, 1], return_index=True, return_inverse=True)
     return first[kind]
+
+
+def read_proximity(field: Field, members: Array, team: Team) -> Proximity:
+    """Read `{within: R}`."""
+    within = field.keys("within").get("within").positive()
+    if np.ptp(team.sizes[members]):
+        raise field.error("needs blocks of one size", "Give the robots equally long starts")
+    if len(members) > MAX_ALL_TO_ALL:
+        raise field.error(f"takes at most {MAX_ALL_TO_ALL:,} robots", "Use a fixed graph, or fewer")
+    return Proximity(team, members, within)
 
 
 def read_graph(field: Field, members: Array, team: Team) -> tuple[Array, Array]:

@@ -23,15 +23,20 @@ class PythonTerm(Term):
 
     def __init__(self, field: Field, team: Team) -> None:
         super().__init__(team)
-        field.keys("class", "beta", "K", "depends", "params", "weight")
+        field.keys("class", "beta", "K", "pl", "depends", "params", "weight")
         self._field = field.get("class")
         if field.source.folder is None:
             raise self._field.error(
                 "names Python code, and code from a bag or a topic is never imported",
                 "Pass your own copy of the scenario with --scenario",
             )
-        beta = field.get("beta").number(0)
+        convex = field.get("beta").given
+        beta = field.get("beta").number(0) if convex else 0.0
         K = field.get("K").number(max(beta, 1e-30))
+        beta = beta if convex else -K
+        pl = field.get("pl").positive(K) if field.get("pl").given else 0.0
+        if pl and convex:
+            raise field.get("pl").error("is for a term that is not convex", "Remove it, or `beta`")
         weight = field.get("weight", 1).positive()
         depends = field.get("depends")
         params = field.get("params", {})
@@ -52,7 +57,7 @@ class PythonTerm(Term):
             return self._guarded(lambda: np.array(made.gradient(x.copy()), dtype=float))
 
         self._entry = field
-        self._claim = Smooth(value, gradient, beta, K, self.edges)
+        self._claim = Smooth(value, gradient, beta, K, self.edges, pl)
         with field.blamed():  # alone first, so that no other term is blamed for its faults
             verify(self._claim, team, lambda x: gradient(x) / K)
         self._part = Smooth(
@@ -61,6 +66,7 @@ class PythonTerm(Term):
             weight * beta,
             weight * K,
             self.edges,
+            weight * pl,
         )
 
     def part(self, present: Array) -> Smooth:

@@ -83,7 +83,7 @@ class Overlays:
         """Return the overlay under these decisions, for a team that holds η."""
         optimisation = self._scenario.mission.optimisation_under(decisions)
         key: tuple[object, ...] = (optimisation,)
-        if any(term.demand for term in optimisation.terms):
+        if any(term.demand or term.proximity for term in optimisation.terms):
             moving = None if optimisation.written.convex else eta.tobytes()
             key = (optimisation, decisions.slots, decisions.frame, sorted(absent), moving)
         key += (decisions.seen,)
@@ -106,4 +106,4 @@ class Overlays:
             [as_pairs(as_complex(task.shared(ring))) for ring in rings if len(ring)]
             for rings in (areas, cells)
         )
-        return Overlay(task.optimisation.edges[:MOST_EDGES], areas, cells, decisions.seen)
+        return Overlay(task.optimisation.graph.edges(eta)[:MOST_EDGES], areas, cells, decisions.seen)

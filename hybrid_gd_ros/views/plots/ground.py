@@ -28,7 +28,7 @@ def draw_ground(axes: Any, scenario: Scenario, box: Array) -> None:
         if isinstance(demand, Points):
             sizes = 2 + 25 * demand.weights / demand.weights.max()
             axes.scatter(*demand.points.T, s=sizes, color="#f2b66d", linewidths=0)
-        elif isinstance(demand, Density) and len(demand.spots):
+        elif isinstance(demand, Density) and (len(demand.spots) or type(demand) is not Density):
             heat = demand.at(np.stack(np.meshgrid(*np.linspace(box[0], box[1], 200).T), axis=2))
             style = {"cmap": "Oranges", "alpha": 0.4, "origin": "lower"}
             image = axes.imshow(heat, extent=box.T.ravel(), **style)

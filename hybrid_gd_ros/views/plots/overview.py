@@ -1,5 +1,6 @@
 """A run on one sheet, and the evidence behind its verdict on another."""
 
+import textwrap
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,8 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.views.plots.paths import PathView
 from hybrid_gd_ros.views.plots.talks import draw_talks
+
+TITLE_WIDTH = 110  # [characters] that fit on the sheet
 
 
 def _decay(axes: Any, t: Array, label: str, measured: Array, **envelopes: "Array | None") -> None:
@@ -61,7 +64,7 @@ def overview(record: Record, study: Convergence | None = None) -> Figure:
         axes.set(xlabel="t [s]", ylabel="cost L")
         axes.grid(alpha=0.3)
     name = Path(scenario.source.name).stem.replace("$", r"\$")
-    figure.suptitle(f"{name}: {headline(record.summary(), scenario)}")
+    figure.suptitle(textwrap.fill(f"{name}: {headline(record.summary(), scenario)}", TITLE_WIDTH))
     return figure
 
 

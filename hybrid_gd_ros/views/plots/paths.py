@@ -20,6 +20,7 @@ from hybrid_gd_ros.views.plots.ground import draw_ground
 MOST_PATHS = 300
 MOST_NAMES = 12
 GREY = "#aab0ba"
+DARK = "#22262e"  # for edges that must be told from the outlines of cells
 SEEN = "#c9a06b"
 FORGOTTEN = "#f1e7d8"
 
@@ -121,7 +122,7 @@ class PathView:
                     drawn += axes.plot(*line.T, color=shade, linewidth=width)
             return drawn
         layers: list[Any] = [
-            LineCollection(list(edges), colors=GREY, linewidths=width * 0.7),
+            LineCollection(list(edges), colors=DARK if overlay.cells else GREY, linewidths=width * 0.7),
             LineCollection(
                 list(trails), colors=colour, linewidths=width, alpha=0.3 if crowd else 1
             ),

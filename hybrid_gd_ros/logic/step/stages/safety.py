@@ -6,7 +6,7 @@ from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.geometry.plane import as_pairs, capped
 from hybrid_gd_ros.logic.step.move import Move, Surroundings
 from hybrid_gd_ros.problem.decisions import Decisions
-from hybrid_gd_ros.problem.limits import Limits, Teammates
+from hybrid_gd_ros.problem.limits import Limits, SafeSet, Teammates
 
 GRACE = 2  # [rounds] that a robot may go on stepping after its last block that the timer heard
 ZONE = 2.0  # [steps] beyond the clearance; two robots that are further apart cannot meet in a round
@@ -54,4 +54,22 @@ def keep_safe(move: Move, world: Surroundings) -> None:
     move.step = move.safe_set.project(move.step)
     move.cut = move.step != move.tried
     if move.cut:
+        move.mark = max(move.mark, Mark.BLOCKED)
+
+
+def keep_connected(move: Move, world: Surroundings) -> None:
+    """Cut the safe set to what the leash allows, and project anew if the step breaks that.
+
+    It comes after the manoeuvres, since no robot can step round its leash or make room for it.
+    """
+    leash = move.limits.leash
+    if not leash:
+        return
+    graph = leash.graph(world.round.decisions.stage)
+    joined = graph.neighbours(move.robot, world.points.view(float)).tolist()
+    others = world.points[[robot for robot in joined if robot not in world.round.absent]]
+    held = SafeSet(*leash.half_planes(move.here, others, move.limits.pad))
+    if held.project(move.step) != move.step:
+        both = SafeSet(*map(np.concatenate, zip(move.safe_set, held, strict=True)))
+        move.step = both.project(move.step if move.mark is Mark.SIDESTEP else move.tried)
         move.mark = max(move.mark, Mark.BLOCKED)

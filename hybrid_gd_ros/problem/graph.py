@@ -72,12 +72,15 @@ class TeamGraph:
         near = [each.neighbours(robot, x) for each in self.proximities]
         return np.setdiff1d(np.concatenate([self._adjacency.indices[first:last], *near]), robot)
 
-    def clusters(self, x: Array) -> list[list[str]]:
-        """Name the sets of robots that edges connect at x, but for those in no `Proximity`."""
+    def clusters(self, x: Array, absent: list[int]) -> list[list[str]]:
+        """Name the sets of present robots that edges connect at x, if they can join others."""
         from scipy.sparse.csgraph import connected_components
 
-        labels = connected_components(self._matrix(self.edges(x)), directed=False)[1]
-        kept = np.unique(np.concatenate([labels[each.members] for each in self.proximities]))
+        edges = self.edges(x)
+        edges = edges[~np.isin(edges, absent).any(axis=1)]
+        labels = connected_components(self._matrix(edges), directed=False)[1]
+        members = np.concatenate([each.members for each in self.proximities])
+        kept = np.unique(labels[np.setdiff1d(members, absent)])
         return [np.array(self.team.names)[labels == label].tolist() for label in kept]
 
     @cached_property

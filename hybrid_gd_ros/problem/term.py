@@ -39,7 +39,7 @@ class Term(ABC):
         return self
 
     def may_rise(self, before: Array, after: Array) -> bool:
-        """Tell whether its graph has changed, between two values of x, in a way that can raise L."""
+        """Tell whether its graph differs between two x in a way that can raise L."""
         return False
 
     def verify(self, objective: Objective) -> None:  # noqa: B027

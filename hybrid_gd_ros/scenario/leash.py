@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
 
 from hybrid_gd_ros.problem.leash import Leash
 from hybrid_gd_ros.problem.limits import Limits
@@ -19,8 +18,9 @@ def with_leash(root: Field, limits: Limits, stages: Sequence[MissionStage]) -> L
     longest = field.positive()
     require_steerable(field, stages[0].optimisation.written.team)
     _refuse_silence(root, field)
-    own = (stage.optimisation.graph for stage in stages)
-    graphs = tuple(accumulate(own, lambda before, graph: graph or before))
+    graphs = [stages[0].optimisation.graph]
+    for stage in stages[1:]:
+        graphs.append(stage.optimisation.graph or graphs[-1])
     if not graphs[-1]:
         raise field.error(
             "holds the edges of the objective's graphs, and there are none",
@@ -38,7 +38,7 @@ def with_leash(root: Field, limits: Limits, stages: Sequence[MissionStage]) -> L
             f"is {longest:g}, but the robots' radii and margins alone take {least:.3g} m",
             "Give more than that",
         )
-    return replace(limits, leash=Leash(longest - 2 * limits.margin, graphs))
+    return replace(limits, leash=Leash(longest - 2 * limits.margin, tuple(graphs)))
 
 
 def _refuse_silence(root: Field, field: Field) -> None:

@@ -40,7 +40,9 @@ def test_no_edge_grows_past_the_leash(seed, more):
     record = solve(pulled(5 * np.column_stack([np.cos(angles), np.sin(angles)]), **more))
     summary = record.summary()
     assert 0.99 < links(record).max() <= summary["longest_edge"] + 1e-12 <= 1
-    assert summary["end"] == "limited" and "holds the team back at r" in headline(summary, record.scenario)
+    assert summary["end"] == "limited" and "holds the team back at r" in headline(
+        summary, record.scenario
+    )
     rises = find_rises(record)
     assert not find_violations(record, rises)
     assert "limits" in more or not rises

@@ -231,7 +231,7 @@ class Record:
             summary["longest_edge"] = self.longest_edge
             summary["taut_edges"] = leash.longer_than(TAUT, last.decisions.stage, last.x)
         if (graph := self.task().optimisation.graph).proximities:
-            summary["clusters"] = graph.clusters(last.x)
+            summary["clusters"] = graph.clusters(last.x, list(last.absent))
         if scenario.mission.steerable:
             frame = scenario.mission.task(last.decisions, frozenset(last.absent)).framed(last.x)
             summary["stage"] = last.decisions.stage

@@ -94,7 +94,9 @@ def execute(arguments: Namespace) -> Answer:
         facts = {"Certificate" if key == "Sharp bound" else key: facts[key] for key in facts}
         lines = [timers_table(timers), "", *lines]
     if any(isinstance(term, PythonTerm) for term in scenario.terms):
-        facts["Your class"] = "Its gradient, constants and dependencies held at every sampled point."
+        facts["Your class"] = (
+            "Its gradient, constants and dependencies held at every sampled point."
+        )
     if not scenario.objective.convex:
         facts["Curvature"] = f"K = {certificate.K:.4g}, the most that the objective L curves."
     if len(stages) > 1:

@@ -19,7 +19,12 @@ from hybrid_gd_ros.logic.step.stages.passing import lengthen_pace, pass_others
 from hybrid_gd_ros.logic.step.stages.plan import follow_plan
 from hybrid_gd_ros.logic.step.stages.priority import announce, set_course
 from hybrid_gd_ros.logic.step.stages.routing import route_round_walls
-from hybrid_gd_ros.logic.step.stages.safety import cap_speed, find_safe_set, keep_connected, keep_safe
+from hybrid_gd_ros.logic.step.stages.safety import (
+    cap_speed,
+    find_safe_set,
+    keep_connected,
+    keep_safe,
+)
 from hybrid_gd_ros.logic.step.stages.sidestep import sidestep
 from hybrid_gd_ros.logic.step.stages.version_1 import project_then_cap
 from hybrid_gd_ros.logic.step.state import Round, TeamState

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.arrays import Array, Matrix
 from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.files.images import SUFFIXES, decode_image
 from hybrid_gd_ros.scenario.files.matrices import read_array
@@ -44,7 +44,7 @@ def _read_shades(field: Field) -> tuple[Array, "Array | bool"]:
 
 
 def _read_numbers(field: Field) -> Array:
-    values = read_array(field) if isinstance(field.value, str) else field.rows()
+    values: Matrix = read_array(field) if isinstance(field.value, str) else field.rows()
     values = values.toarray() if sparse.issparse(values) else values
     if values.ndim != 2 or not values.size:
         raise field.error(f"has shape {values.shape}", "Give rows and columns of numbers")

@@ -8,9 +8,9 @@ from hybrid_gd_ros.geometry import polygon
 from hybrid_gd_ros.geometry.plane import in_words
 from hybrid_gd_ros.problem.coverage.demand import Demand, Density, Points
 from hybrid_gd_ros.problem.coverage.raster import Raster, RasterDensity
-from hybrid_gd_ros.scenario.files.rasters import read_raster
 from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.files.places import demand_columns
+from hybrid_gd_ros.scenario.files.rasters import read_raster
 from hybrid_gd_ros.scenario.files.tables import read_table
 
 KINDS = ("hot_spots", "points", "image", "grid")

@@ -106,4 +106,6 @@ class Overlays:
             [as_pairs(as_complex(task.shared(ring))) for ring in rings if len(ring)]
             for rings in (areas, cells)
         )
-        return Overlay(task.optimisation.graph.edges(eta)[:MOST_EDGES], areas, cells, decisions.seen)
+        return Overlay(
+            task.optimisation.graph.edges(eta)[:MOST_EDGES], areas, cells, decisions.seen
+        )

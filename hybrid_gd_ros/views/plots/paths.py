@@ -122,7 +122,9 @@ class PathView:
                     drawn += axes.plot(*line.T, color=shade, linewidth=width)
             return drawn
         layers: list[Any] = [
-            LineCollection(list(edges), colors=DARK if overlay.cells else GREY, linewidths=width * 0.7),
+            LineCollection(
+                list(edges), colors=DARK if overlay.cells else GREY, linewidths=width * 0.7
+            ),
             LineCollection(
                 list(trails), colors=colour, linewidths=width, alpha=0.3 if crowd else 1
             ),

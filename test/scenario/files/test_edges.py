@@ -66,7 +66,8 @@ def labelled(corner, labels):
 )
 def test_every_form_gives_the_same_graph_and_fingerprint(tmp_path, data):
     scenario = from_file(tmp_path, data)
-    assert adjacency(scenario) == A.tolist() and not scenario.warnings
+    triangular = isinstance(data, str) and data.startswith("0 1 0 0\n0 0 .5 0")
+    assert adjacency(scenario) == A.tolist() and len(scenario.warnings) == triangular
     assert scenario.fingerprint == from_file(tmp_path, "r1,r2,1\nr2,r3,.5\nr3,r4,1").fingerprint
 
 
@@ -89,7 +90,7 @@ def test_three_edges_are_told_from_a_matrix_of_three_robots(tmp_path, text):
 
 def test_numbers_count_the_terms_own_robots(tmp_path):
     scenario = from_file(tmp_path, "1 2\n2 3", robots=["r4", "r1", "r3"])
-    assert scenario.mission.optimisation.edges.tolist() in ([[0, 3], [0, 2]], [[0, 2], [0, 3]])
+    assert scenario.mission.optimisation.graph.fixed.tolist() in ([[0, 3], [0, 2]], [[0, 2], [0, 3]])
 
 
 @pytest.mark.parametrize(

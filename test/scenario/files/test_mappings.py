@@ -33,7 +33,7 @@ def test_a_sparse_b_and_a_sparse_graph():
     scenario = load_scenario(problem(2, Q=sparse.eye(2), b=sparse.coo_matrix([[0, 3]])))
     assert scenario.objective.quadratic.b.tolist() == [0, 3]
     graph = sparse.coo_matrix(([1, 1], ([0, 1], [2, 3])), (4, 4))
-    terms = [{"consensus": {"graph": graph}}]
+    terms = [{"consensus": {"graph": graph + graph.T}}]
     (warning,) = load_scenario({"robots": robots(range(4)), "objective": terms}).warnings
     assert "disconnected" in warning and "[r1, r3]; [r2, r4]" in warning
 

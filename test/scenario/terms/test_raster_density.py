@@ -55,7 +55,10 @@ def test_every_format_gives_the_same_run_with_the_first_row_on_top(tmp_path):
         scenario = load_scenario(document)
         assert scenario.objective.minimiser == pytest.approx([0.5, 0.5, 3.5, 2.5])
         assert not scenario.warnings
-        assert from_source(Source.unbundle(scenario.source.bundle())).fingerprint == scenario.fingerprint
+        assert (
+            from_source(Source.unbundle(scenario.source.bundle())).fingerprint
+            == scenario.fingerprint
+        )
 
 
 def test_the_values_count_towards_the_fingerprint():

@@ -78,12 +78,15 @@ def test_the_team_goes_on_without_a_robot():
     record = solve({**document, "limits": {"max_speed": 0.05}})
     first, second, third = record.x[-1].reshape(3, 2)
     assert np.linalg.norm(first - second) < 1e-3 < 0.5 < np.linalg.norm(first - third)
+    assert record.summary()["clusters"] == [["r1", "r2"]]
 
 
 def test_a_mission_carries_the_formation():
     shape = {"shape": "circle", "spacing": 0.6, "assign": True}
     more = {"mission": [{"go": [5, 1, 1]}], "limits": {"max_speed": 0.5, "radius": 0.1}}
-    summary = solve(near([[0, 0], [1, 0], [1, 1], [0, 1]], 1.5, "formation", shape, **more)).summary()
+    summary = solve(
+        near([[0, 0], [1, 0], [1, 1], [0, 1]], 1.5, "formation", shape, **more)
+    ).summary()
     assert summary["converged"] and summary["team_pose"] == pytest.approx([5, 1, 1], abs=0.01)
 
 

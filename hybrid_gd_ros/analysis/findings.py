@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hybrid_gd_ros.logic.wire.topics import THIN_RATE
 from hybrid_gd_ros.analysis.bags.recording import Recording
 from hybrid_gd_ros.analysis.blame import find_blame
 from hybrid_gd_ros.analysis.convergence import Convergence
@@ -29,9 +30,16 @@ def _spread(samples: "Sequence[float] | Array") -> dict[str, float] | None:
 
 
 def _jitter(gaps: Array, period: float) -> Array:
-    """Return how far gaps between setpoints are off. A station records only every so many."""
+    """Return how far gaps between setpoints are off.
+
+    A station records only every so many, and of those it skips some while the robot stands.
+    """
     stride = max(round(np.median(gaps) / period), 1) if len(gaps) else 1
-    return np.abs(gaps - stride * period)
+    if stride == 1:
+        return np.abs(gaps - period)
+    thin = max(round(1 / (THIN_RATE * period)), 1) * period
+    step = min(stride * period, thin)
+    return np.abs(gaps - np.maximum(np.rint(gaps / step), 1) * step)
 
 
 def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:

@@ -30,6 +30,7 @@ from hybrid_gd_ros.logic.messages import HEARTBEAT, Phase
 from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.logic.wire.fields import Malformed, seconds
 from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
+from hybrid_gd_ros.logic.wire.packing import TriggerReader
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 _STAMPS = (struct.Struct(">iI"), struct.Struct("<iI"))  # by CDR's byte-order flag
@@ -71,6 +72,7 @@ class Recording:
         self.least_body_gap = math.inf  # [m] between two believed outlines
         self.braked: set[tuple[int, int]] = set()  # each robot and round in which a lidar did
         self.malformed = 0
+        self._read_trigger = TriggerReader(scenario.team)
         self._triggers: dict[tuple[int, int], int] = {}
         self._last_trigger = (-2, "", 0.0, 0.0)  # round, timer, stamp, period
         self._bodies: dict[int, Array] = {}
@@ -118,7 +120,8 @@ class Recording:
         message = decode(topic, data)
         if labels.read_run(message.source).id != self.run.id:
             return
-        trigger = labels.read_trigger(message, self.scenario.team)
+        if not (trigger := self._read_trigger(message)):
+            return
         self.builder.on_trigger(trigger)
         if trigger.phase is not Phase.RUNNING:
             self._last_trigger = (-2, "", 0.0, 0.0)

@@ -72,7 +72,8 @@ def index_bag(bag: Bag) -> BagIndex:
                 found = FoundRun(run.id, topics, run.scenario, run.rules, nanoseconds, nanoseconds)
                 found = runs.setdefault((topics.namespace, run.id), found)
                 found.last = nanoseconds
-                found.rounds += "phase=running" in label and " copy=" not in label
+                first = " copy=" not in label and (" part=" not in label or " part=1/" in label)
+                found.rounds += first and "phase=running" in label
         elif topic.type == TEAM_TOPICS["scenario"] and topic.name.endswith(scenario):
             with suppress(Malformed):
                 bundles[decode(topic, data).data] = None

@@ -74,6 +74,10 @@ class Agent:
         """The name of the stop that it obeys, if any."""
         return self._trigger.stop
 
+    def hears_timer(self, now: float) -> bool:
+        """Tell whether a timer that has admitted it is still heard."""
+        return bool(self._membership.admission) and not self._membership.timer_silent(now)
+
     def on_admission(self, admission: Admission, memory: Memory | None, now: float) -> None:
         """Join a run, or stand down for another agent of this name."""
         old = self._membership.admission

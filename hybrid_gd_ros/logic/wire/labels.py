@@ -135,9 +135,16 @@ def trigger_label(trigger: Trigger, team: Team) -> str:
 
 @strict
 def read_trigger(message: Any, team: Team) -> Trigger:
-    """Read a sensor_msgs/TimeReference."""
-    run, words = _words(message.source)
-    trigger = TRIGGER.read(words, team, run=run, period=seconds(message.time_ref))
+    """Read a sensor_msgs/TimeReference that is not packed. A `TriggerReader` reads any."""
+    return trigger_of(message.source, seconds(message.time_ref), team)
+
+
+def trigger_of(label: str, period: float, team: Team) -> Trigger:
+    """Read a trigger's whole label."""
+    run, words = _words(label)
+    if "packed" in words:
+        raise Malformed("malformed")
+    trigger = TRIGGER.read(words, team, run=run, period=period)
     trigger.quiet = _counted_back(trigger)
     for robot, block in trigger.absent.items():
         read_vector(block, team.sizes[robot])

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from hybrid_gd_ros.common.errors import InputError
+
 TEAM = "hybrid_gd"
 
 JOINT_STATE = "sensor_msgs/msg/JointState"
@@ -14,8 +16,18 @@ TEAM_TOPICS = {
 ROBOT_TOPICS = {"block": JOINT_STATE, "setpoint": JOINT_STATE}
 BODY_TOPICS = {"body": "geometry_msgs/msg/PoseStamped"}
 NO_BODY = "no_body"  # a follower's sign of life while it has no pose that it trusts
-THIN = {"setpoint": "thin/setpoint", "body": "thin/body"}  # copies for the station
+THIN = {name: f"thin/{name}" for name in ("block", "setpoint", "body")}  # the station's copies
+HEARD = "heard/trigger"  # what an agent passes on to its follower
+HIGHEST_DOMAIN = 232  # beyond it, DDS runs out of ports
 THIN_RATE = 5.0  # [Hz]
+
+
+def checked_domain(given: str | float) -> int:
+    """Read the number of a ROS domain that a user gave."""
+    text = f"{given:g}" if isinstance(given, float) else given.strip()
+    if not (text.isdecimal() and int(text) <= HIGHEST_DOMAIN):
+        raise InputError(f"'{text}' is no ROS domain. Give a whole number from 0 to {HIGHEST_DOMAIN}.")
+    return int(text)
 
 
 @dataclass(frozen=True)

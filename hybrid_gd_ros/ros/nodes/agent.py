@@ -1,5 +1,6 @@
 """The agent node."""
 
+import math
 from array import array
 from functools import partial
 from typing import Any
@@ -10,11 +11,15 @@ from sensor_msgs.msg import JointState, TimeReference
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.logic.agent.agent import Agent
 from hybrid_gd_ros.logic.messages import TIMER
-from hybrid_gd_ros.logic.messages import Admission, Block, Trigger
+from hybrid_gd_ros.logic.messages import Admission, Ask, Block, Trigger
 from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.logic.wire.trails import trail_numbers
 from hybrid_gd_ros.ros.robot.agent_memory import MemoryFile
-from hybrid_gd_ros.ros.robot.thinning import ThinCopies
+from hybrid_gd_ros.logic.wire.packing import TriggerReader
+from hybrid_gd_ros.logic.wire.topics import HEARD
+from hybrid_gd_ros.ros.robot.gateway import Gateway, team_node
+from hybrid_gd_ros.ros.robot.telemetry import Telemetry
+from hybrid_gd_ros.ros.runtime.scheduler import Alarm
 from hybrid_gd_ros.ros.robot.wheels import BackstopLine
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.node import RobotNode
@@ -37,41 +42,70 @@ class AgentNode(RobotNode):
         self.dropped = self._agent.dropped
         self._memory = MemoryFile(self.own("memory"), size)
 
-        self._blocks = self.create_publisher(JointState, self.own("block"), qos.ROUND)
+        self.air = air = team_node(self)
+
+        self._blocks = air.create_publisher(JointState, self.own("block"), qos.ROUND)
         self._setpoints = self.create_publisher(JointState, self.own("setpoint"), qos.NEWEST)
         self._block = JointState(name=labels.axis_names(size))
         self._setpoint = JointState(name=labels.axis_names(size))
         self._setpoint.header.frame_id = scenario.frame
-        self._thin = ThinCopies(self)
         self._position: list[float] = []  # of the last setpoint
+        self._telemetry = Telemetry(self, self._is_relayed)
+        if air is not self:
+            Gateway(self, self._on_follower)
 
         self._radio = radio = Radio(self, self.robot)
-        read = partial(labels.read_trigger, team=team)
-        take = radio.hear(TIMER, self._on_trigger)
-        self.listen(TimeReference, self.topics.team("trigger"), read, take, qos.ROUND)
+        for topic in (self.topics.team("trigger"), self.own("trigger")):
+            read = partial(self._read_trigger, TriggerReader(team))
+            take = radio.hear(TIMER, self._on_trigger)
+            self.listen(TimeReference, topic, read, take, qos.ROUND, air=True)
         self._heard: dict[int, Any] = {}  # the subscription to each robot that it listens to
+        self._lines = {TIMER: air.create_publisher(JointState, self.topics.team("repair"), qos.ROUND)}
         self._tune_in()
         if scenario.limits.radius:
             self.every(RETUNE, self._tune_in)
+        repair = partial(labels.read_repair, team=team)
+        self.listen(JointState, self.own("repair"), repair, self._receive, qos.LISTENER, air=True)
+        self._alarm = Alarm(self.scheduler, self._repair)
         admit = partial(labels.read_admission, size=size)
-        self.listen(JointState, self.own("admission"), admit, self._on_admission, qos.ROUND)
+        self.listen(JointState, self.own("admission"), admit, self._on_admission, qos.ROUND, air=True)
         if scenario.bases:
+            self._follower = self.create_publisher(TimeReference, self.own(HEARD), qos.ROUND)
             self._brake = BackstopLine(self)
             self.listen(PoseStamped, self.own("body"), self._read_body, self._on_body, qos.NEWEST)
 
         self.every(1 / scenario.control_rate, self._on_tick)
-        self._beat = self.keep_beating(self._agent.heartbeat)
+        self._beat = self.keep_beating(self._agent.heartbeat, partial(self._telemetry.put, "agent"))
+
+    def _is_relayed(self) -> bool:
+        return self.air is not self and self._agent.hears_timer(self.now())
+
+    def _on_follower(self, heartbeat: Any) -> None:
+        self._telemetry.put("follower", heartbeat)
+        if self._is_relayed():
+            self._beat_now()
+
+    def _beat_now(self) -> None:
+        self._beat()
+        self._telemetry.flush()
 
     def _tune_in(self) -> None:
         """Listen to just the robots that are neighbours, or may soon be near."""
         wanted = self._agent.neighbourhood.inboxes.keys()
         for other in self._heard.keys() - wanted:
-            self.destroy_subscription(self._heard.pop(other))
+            self.air.destroy_subscription(self._heard.pop(other))
         for other in wanted - self._heard.keys():
-            topic = self.topics.robot(self.team.names[other], "block")
-            take = self._radio.hear(other, partial(self._on_block, other))
+            topic = partial(self.topics.robot, self.team.names[other])
+            take = self._radio.hear(other, partial(self._on_neighbour, other))
             read = partial(labels.read_block, robot=other, team=self.team)
-            self._heard[other] = self.listen(JointState, topic, read, take, qos.ROUND)
+            self._heard[other] = self.listen(JointState, topic("block"), read, take, qos.ROUND, air=True)
+            if other not in self._lines:
+                self._lines[other] = self.air.create_publisher(JointState, topic("repair"), qos.ROUND)
+
+    def _read_trigger(self, read: TriggerReader, message: Any) -> Trigger | None:
+        if self.scenario.bases:
+            self._follower.publish(message)  # first, since it may be a stop
+        return read(message)
 
     def _on_admission(self, admission: Admission) -> None:
         self._agent.on_admission(admission, self._memory.load(), self.now())
@@ -81,20 +115,47 @@ class AgentNode(RobotNode):
         if block := self._agent.on_trigger(trigger, self.now()):
             memory = self._agent.memory(self._position or block.x.tolist())
             self._memory.save(memory)  # first, since others rely on a block once it is out
-            self._block.header.frame_id = labels.block_label(block, self.team)
-            self._block.position[:] = array("d", block.x.tobytes())
-            self._block.velocity[:] = array("d", () if block.move is None else block.move)
-            self._block.effort[:] = array("d", trail_numbers(block.trail))
-            self.send(self._blocks, self._block)
+            self._say(block)
+        self._await_repair()
         if self._agent.stop not in ("", stop):
-            self._beat()  # the operator waits for this echo
+            self._beat_now()  # the operator waits for this echo
 
-    def _on_block(self, robot: int, block: Block) -> None:
-        self._agent.on_block(robot, block, self.now())
+    def _receive(self, heard: tuple[int, Block | Ask]) -> None:
+        robot, content = heard
+        self._radio.hear(robot, partial(self._on_neighbour, robot))(content)
+
+    def _on_neighbour(self, robot: int, content: Block | Ask) -> None:
+        if isinstance(content, Block):
+            self._agent.on_block(robot, content, self.now())
+        elif block := self._agent.on_ask(robot, content):
+            self._say(block)
+
+    def _await_repair(self) -> None:
+        if (deadline := self._agent.repairs.deadline) < math.inf:
+            self._alarm.set(deadline)
+
+    def _repair(self) -> None:
+        for content in self._agent.repair(self.now()):
+            self._say(content)
+        self._await_repair()
+
+    def _say(self, content: Block | Ask) -> None:
+        """Send to the one receiver that is named, if there is a line to it, or else to all."""
+        line = None if content.to is None else self._lines.get(content.to)
+        message = self._block if isinstance(content, Block) else JointState()
+        if isinstance(content, Block):
+            message.header.frame_id = labels.block_label(content, self.team)
+            message.position[:] = array("d", content.x.tobytes())
+            message.velocity[:] = array("d", () if content.move is None else content.move)
+            message.effort[:] = array("d", trail_numbers(content.trail))
+        if line:
+            message.header.frame_id = labels.repair_label(content, self.robot, self.team)
+        if line or isinstance(content, Block):
+            self.send(line or self._blocks, message)
 
     def _read_body(self, message: Any) -> Array:
         position = labels.read_body(message)
-        self._thin.body = message
+        self._telemetry.body = message
         return position
 
     def _on_body(self, position: Array) -> None:
@@ -108,4 +169,4 @@ class AgentNode(RobotNode):
             self._setpoint.position[:] = array("d", self._position)  # in place: setters are slow
             self._setpoint.velocity[:] = array("d", velocity)
             self.send(self._setpoints, self._setpoint)
-        self._thin.on_tick(setpoint and self._setpoint)
+        self._telemetry.on_tick(setpoint and self._setpoint)

@@ -12,9 +12,10 @@ from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.logic.follower.follower import Follower
 from hybrid_gd_ros.logic.follower.pose.belief import NEVER_HEARD, STALE
 from hybrid_gd_ros.logic.follower.sight.health import NO_SCAN, STALE_SCAN
-from hybrid_gd_ros.logic.messages import Block, Heartbeat, Trigger
+from hybrid_gd_ros.logic.messages import Block, Heartbeat, Trigger, recent
+from hybrid_gd_ros.logic.wire.packing import TriggerReader
 from hybrid_gd_ros.logic.wire.labels import read_block, read_trigger
-from hybrid_gd_ros.logic.wire.topics import NO_BODY
+from hybrid_gd_ros.logic.wire.topics import HEARD, NO_BODY
 from hybrid_gd_ros.ros.robot.mark_memory import PlacingFile
 from hybrid_gd_ros.ros.robot.poses import PoseListener
 from hybrid_gd_ros.ros.robot.scans import Scans
@@ -53,8 +54,9 @@ class FollowerNode(RobotNode):
         self._blocks: list[Any] = []  # subscriptions
 
         self.subscribe(JointState, self.own("setpoint"), self._on_setpoint, qos.NEWEST)
-        read = partial(read_trigger, team=self.team)
-        self.listen(TimeReference, self.topics.team("trigger"), read, self._on_trigger, qos.ROUND)
+        self._newest: tuple[float, Trigger] | None = None  # and when it came
+        for topic in (self.topics.team("trigger"), self.own(HEARD)):  # either may lose one
+            self.listen(TimeReference, topic, TriggerReader(self.team), self._on_trigger, qos.ROUND)
         self.create_service(TriggerService, self.own("mark"), self._mark)
 
         self.every(1 / self.scenario.control_rate, self._on_tick)
@@ -66,7 +68,12 @@ class FollowerNode(RobotNode):
         self._wheels.halt()
 
     def _on_trigger(self, trigger: Trigger) -> None:
-        self._follower.on_trigger(trigger, self.now())
+        """Skip one that a later one has overtaken, which may have been a stop."""
+        now = self.now()
+        when, last = self._newest or (now, trigger)
+        if not (trigger.run == last.run and trigger.place < last.place and recent(when, now)):
+            self._newest = now, trigger
+            self._follower.on_trigger(trigger, now)
 
     def _on_setpoint(self, message: Any) -> None:
         if not self._bag_playing:

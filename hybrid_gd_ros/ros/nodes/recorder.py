@@ -25,7 +25,7 @@ class RecorderNode(TeamNode):
         folder = self.parameter("folder", "", "The bag's folder, which may not hold anything yet.")
         if not folder:
             raise InputError("No folder for the bag. Add: -p folder:=DIR")
-        thin = self.parameter("thin", False, "Record the slow copies of setpoints and bodies.")
+        thin = self.parameter("thin", False, "Record the station's copies of the robots' topics.")
         require("mcap", "rosbags")
         from hybrid_gd_ros.analysis.bags.writer import BagWriter
 

@@ -1,13 +1,14 @@
 """The timer node."""
 
 from functools import partial
+from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from sensor_msgs.msg import JointState, TimeReference
 from std_msgs.msg import String
 
 from hybrid_gd_ros.logic.messages import TIMER
-from hybrid_gd_ros.logic.messages import Block, Heartbeat
+from hybrid_gd_ros.logic.messages import Ask, Block, Heartbeat, Trigger
 from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
@@ -17,6 +18,8 @@ from hybrid_gd_ros.ros.runtime.node import TeamNode
 from hybrid_gd_ros.ros.runtime.radio import Radio
 from hybrid_gd_ros.ros.runtime.scheduler import Alarm
 from hybrid_gd_ros.ros.timer.commands import CommandInputs
+from hybrid_gd_ros.logic.wire.packing import framed
+from hybrid_gd_ros.ros.timer.relay import Relay
 from hybrid_gd_ros.ros.timer.services import TimerServices
 
 
@@ -48,14 +51,19 @@ class TimerNode(TeamNode):
             self.create_publisher(JointState, topics.robot(name, "admission"), qos.ROUND)
             for name in team.names
         ]
+        self._repeats = [
+            self.create_publisher(TimeReference, topics.robot(name, "trigger"), qos.ROUND)
+            for name in team.names
+        ]
         bundle = String(data=self.scenario.source.bundle())
         self.create_publisher(String, topics.team("scenario"), qos.LATCHED).publish(bundle)
 
-        self._radio = radio = Radio(self, TIMER)
+        self._radio = Radio(self, TIMER)
+        self._relay = Relay(self)
         for robot, name in enumerate(team.names):
-            read = partial(labels.read_block, robot=robot, team=team)
-            take = radio.hear(robot, partial(self._on_block, robot))
-            self.listen(JointState, topics.robot(name, "block"), read, take, qos.ROUND)
+            read = partial(self._read_block, robot)
+            self.listen(JointState, topics.robot(name, "block"), read, self._receive, qos.ROUND)
+        self.listen(JointState, topics.team("repair"), self._read_repair, self._receive, qos.LISTENER)
         self.listen(
             DiagnosticArray, topics.team("status"), read_heartbeat, self._hear, qos.LISTENER
         )
@@ -75,8 +83,25 @@ class TimerNode(TeamNode):
         self._poll()
         self._beat()
 
-    def _on_block(self, robot: int, block: Block) -> None:
-        self._timer.on_block(robot, block, self.now())
+    def _read_block(self, robot: int, message: Any) -> tuple[int, Block]:
+        self._relay.blocks[robot].publish(message)
+        return robot, labels.read_block(message, robot, self.team)
+
+    def _read_repair(self, message: Any) -> tuple[int, Block | Ask]:
+        robot, content = labels.read_repair(message, self.team)
+        if isinstance(content, Block):
+            self._relay.blocks[robot].publish(message)
+        return robot, content
+
+    def _receive(self, heard: tuple[int, Block | Ask]) -> None:
+        robot, content = heard
+        self._radio.hear(robot, partial(self._on_answer, robot))(content)
+
+    def _on_answer(self, robot: int, content: Block | Ask) -> None:
+        if isinstance(content, Block):
+            self._timer.on_block(robot, content, self.now())
+        elif trigger := self._timer.on_ask(robot, content, self.now()):
+            self._publish(trigger)
 
     def _hear(self, beat: Heartbeat) -> None:
         self._radio.hear(self.team.index.get(beat.name, TIMER), self._on_heartbeat)(beat)
@@ -94,8 +119,13 @@ class TimerNode(TeamNode):
     def _poll(self) -> None:
         if trigger := self._timer.poll(began := self.now()):
             self._timer.postpone(self.now() - began)
-            self._trigger.source = labels.trigger_label(trigger, self.team)
-            set_time(self._trigger.time_ref, round(trigger.period * 1e9))
-            self.send(self._triggers, self._trigger)
+            self._publish(trigger)
         self._alarm.set(self._timer.deadline)
         self._inputs.stop_age()  # a stop that was taken over with the run is known from now
+
+    def _publish(self, trigger: Trigger) -> None:
+        set_time(self._trigger.time_ref, round(trigger.period * 1e9))
+        for label in framed(labels.trigger_label(trigger, self.team)):
+            self._trigger.source = label
+            for publisher in [self._repeats[robot] for robot in trigger.to] or [self._triggers]:
+                self.send(publisher, self._trigger)

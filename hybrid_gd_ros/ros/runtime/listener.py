@@ -9,6 +9,7 @@ from sensor_msgs.msg import JointState, TimeReference
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.logic.messages import Block, Trigger
 from hybrid_gd_ros.logic.wire import labels
+from hybrid_gd_ros.logic.wire.packing import TriggerReader
 from hybrid_gd_ros.logic.wire.topics import THIN
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import read_pose
@@ -24,16 +25,20 @@ def _read_body(message: Any) -> tuple[Array, float]:
 class Listener(TeamNode):
     """Keeps the newest trigger of this scenario, and each robot's newest block and body."""
 
+    SPARING = False  # whether by default it spares the radio, and so depends on the timer
+
     def __init__(self, namespace: str | None = None, scenario: Scenario | None = None) -> None:
         super().__init__(namespace, scenario)
         self.trigger: Trigger | None = None
         self.blocks: dict[int, Array] = {}
         self.bodies: dict[int, Array] = {}
         self.headings: dict[int, float] = {}  # [rad]; NaN where a pose has none
-        read = partial(labels.read_trigger, team=self.team)
+        read = TriggerReader(self.team)
         self.listen(TimeReference, self.topics.team("trigger"), read, self._trigger, qos.LISTENER)
+        thin = self.parameter("thin", self.SPARING, "Hear the timer's copies of the blocks.")
+        blocks = THIN["block"] if thin else "block"
         for robot, name in enumerate(self.team.names):
-            block, body = (self.topics.robot(name, topic) for topic in ("block", THIN["body"]))
+            block, body = (self.topics.robot(name, topic) for topic in (blocks, THIN["body"]))
             hear = partial(labels.read_block, robot=robot, team=self.team)
             self.listen(JointState, block, hear, partial(self._block, robot), qos.LISTENER)
             if self.scenario.bases:
@@ -63,6 +68,7 @@ class Onlooker(Listener):
     """Keeps the setpoints too, and gives what a picture shows."""
 
     NAME = "onlooker"
+    SPARING = True
 
     def __init__(self, namespace: str | None = None, scenario: Scenario | None = None) -> None:
         super().__init__(namespace, scenario)

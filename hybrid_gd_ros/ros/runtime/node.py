@@ -56,6 +56,7 @@ class BareNode(Node):
             self.NAME, namespace=namespace, start_parameter_services=alone, enable_rosout=alone
         )
         self.done = self.failed = False
+        self.air: Any = self  # the node that talks to the team, which may be in another domain
         self._simulated = self.get_parameter("use_sim_time").value
         self.scheduler = Scheduler(self.now) if self._simulated else REAL_TIME
         for subscription in self.subscriptions:
@@ -76,10 +77,11 @@ class BareNode(Node):
             self.errors.append(error)
 
     def subscribe(
-        self, kind: Any, topic: str, take: Callable[[Any], None], how: Any, *, raw: bool = False
+        self, kind: Any, topic: str, take: Callable[[Any], None], how: Any, *, raw: bool = False, air: bool = False
     ) -> Any:
-        """Subscribe with this quality of service."""
-        return self.create_subscription(kind, topic, lambda m: self._guarded(take, m), how, raw=raw)
+        """Subscribe with this quality of service. With `air`, do so in the team's domain."""
+        node = self.air if air else self
+        return node.create_subscription(kind, topic, lambda m: self._guarded(take, m), how, raw=raw)
 
     def parameter(self, name: str, default: Value, description: str) -> Value:
         """Declare a parameter and return its value. An integer will do for a float."""
@@ -147,8 +149,10 @@ class TeamNode(BareNode):
         read: Callable[[Any], Any],
         take: Callable[[Any], None],
         how: Any,
+        *,
+        air: bool = False,
     ) -> Any:
-        """Subscribe. What `read` finds malformed is dropped and counted."""
+        """Subscribe. What `read` finds malformed is dropped and counted, and None is skipped."""
 
         def callback(message: Any) -> None:
             try:
@@ -156,13 +160,17 @@ class TeamNode(BareNode):
             except Malformed as reason:
                 self.dropped[str(reason)] += 1
             else:
-                take(parsed)
+                if parsed is not None:
+                    take(parsed)
 
-        return self.subscribe(kind, topic, callback, how)
+        return self.subscribe(kind, topic, callback, how, air=air)
 
-    def keep_beating(self, heartbeat: Callable[[float], Heartbeat]) -> Callable[[], None]:
+    def keep_beating(
+        self, heartbeat: Callable[[float], Heartbeat], publish: Callable[[Any], None] | None = None
+    ) -> Callable[[], None]:
         """Publish heartbeats, and log each problem that lasts. Return what sends one at once."""
-        publisher = self.create_publisher(DiagnosticArray, self.topics.team("status"), qos.ROUND)
+        topic = self.topics.team("status")
+        publish = publish or self.create_publisher(DiagnosticArray, topic, qos.ROUND).publish
         message = DiagnosticArray()
         patience = 15 if os.environ.get("HYBRID_GD_QUIET") else 2
 
@@ -170,7 +178,8 @@ class TeamNode(BareNode):
             state = heartbeat(self.now())
             state.details.update((f"dropped_{why}", str(n)) for why, n in self.dropped.items())
             message.status = [status_of(state, state.problem)]
-            self.send(publisher, message)
+            set_time(message.header.stamp, self.stamp_ns())
+            publish(message)
             if state.problem != self._said:
                 self._said = state.problem
                 self._since = self.now()

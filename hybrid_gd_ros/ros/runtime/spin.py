@@ -15,6 +15,7 @@ from rclpy.utilities import remove_ros_args
 
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.signals import ending_within
+from hybrid_gd_ros.ros.runtime.announcing import announce_every
 from hybrid_gd_ros.ros.runtime.node import REAL_TIME, BareNode
 
 POLL = 0.005  # [s]; the wait where rclpy lets us use only one
@@ -72,6 +73,8 @@ def ros(arguments: list[str]) -> Iterator[Any]:
             executor.shutdown()
             for node in nodes:
                 node.destroy_node()
+            for context in {node.context for node in nodes} - {executor.context}:
+                context.shutdown()
             rclpy.shutdown()
 
 
@@ -83,15 +86,22 @@ def serve(
     parser.add_argument(
         "--namespaces", metavar="A,B", help="share this process among these robots' namespaces"
     )
+    parser.add_argument(
+        "--announce", type=int, default=0, metavar="S", help="seconds between Fast DDS's announcements"
+    )
     arguments = [sys.argv[0], *given]
-    namespaces = parser.parse_args(remove_ros_args(arguments)[1:]).namespaces
+    options = parser.parse_args(remove_ros_args(arguments)[1:])
+    namespaces = options.namespaces
+    if options.announce > 0:
+        announce_every(options.announce)
     nodes: list[BareNode] = []
     with ros(arguments) as executor:
         try:
             for namespace in namespaces.split(",") if namespaces else [None]:
                 if not interrupted():
                     nodes.append(node_type(namespace))
-                    executor.add_node(nodes[-1])
+                    for node in {nodes[-1], nodes[-1].air}:
+                        executor.add_node(node)
             gc.freeze()  # a full collection would walk every imported module, and miss a round
             simulated = [node.scheduler for node in nodes if node.scheduler is not REAL_TIME]
             spin_once = spinner(executor)

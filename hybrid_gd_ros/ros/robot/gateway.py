@@ -1,0 +1,88 @@
+"""Joins a robot's own ROS domain to the team's. Of a robot's nodes, only the agent is in both."""
+
+from collections.abc import Callable
+from typing import Any
+
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseStamped
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.parameter import Parameter
+from sensor_msgs.msg import JointState
+from std_srvs.srv import Trigger
+
+from hybrid_gd_ros.logic.wire.topics import checked_domain
+from hybrid_gd_ros.ros.robot.poses import TRACKED
+from hybrid_gd_ros.ros.runtime import qos
+from hybrid_gd_ros.ros.runtime.node import RobotNode
+
+LOOK = 0.2  # [s] between looks at what the follower needs
+
+
+def team_node(node: RobotNode) -> Any:
+    """Return a twin of a node in the team's domain, or the node itself if it is there already."""
+    about = "The team's ROS domain, where the robot's drivers have another. Default: theirs."
+    domain = node.parameter("team_domain", -1.0, about)
+    if domain in (-1, node.context.get_domain_id()):
+        return node
+    context = rclpy.Context()
+    context.init(initialize_logging=False, domain_id=checked_domain(domain))
+    return rclpy.create_node(
+        node.get_name(),
+        namespace=node.get_namespace(),
+        context=context,
+        enable_rosout=False,
+        start_parameter_services=False,
+        parameter_overrides=[Parameter("use_sim_time", value=False)],
+    )
+
+
+class Gateway:
+    """Carries the follower's topics and its service across. `on_follower` takes its heartbeats."""
+
+    def __init__(self, node: RobotNode, on_follower: Callable[[Any], None]) -> None:
+        self._node = node
+        self._on_follower = on_follower
+        self._down: dict[str, Any] = {}  # the subscription to each topic that it brings in
+        self._publishers: dict[str, Any] = {}  # of all that it ever has
+        for kind, topic in ((JointState, node.own("setpoint")), (PoseStamped, node.own("body"))):
+            publisher = node.air.create_publisher(kind, topic, qos.NEWEST)
+            node.subscribe(kind, topic, publisher.publish, qos.NEWEST, raw=True)
+        if node.scenario.bases:
+            node.subscribe(DiagnosticArray, node.topics.team("status"), self._on_status, qos.ROUND)
+            self._mark = node.create_client(Trigger, node.own("mark"))
+            group = ReentrantCallbackGroup()  # or a call that waits would hold up the triggers
+            node.air.create_service(Trigger, node.own("mark"), self._pass_on, callback_group=group)
+            node.every(LOOK, self._look)
+
+    def _on_status(self, message: Any) -> None:
+        name = self._node.team.names[self._node.robot]
+        if [status.hardware_id for status in message.status] == [name]:
+            self._on_follower(message)
+
+    async def _pass_on(self, request: Any, response: Any) -> Any:
+        if self._mark.service_is_ready():
+            return await self._mark.call_async(request)
+        response.message = "not marked, as its follower is not up"
+        return response
+
+    def _look(self) -> None:
+        """Bring in the team's blocks while the follower listens, and a tracker's poses."""
+        node = self._node
+        wanted: dict[str, Any] = {}
+        blocks = [node.topics.robot(name, "block") for name in node.team.names]
+        if node.count_subscribers(blocks[node.robot]):
+            wanted = dict.fromkeys(blocks, JointState)
+        if (base := node.scenario.bases[node.robot]).pose == "mocap":
+            topic = node.own(base.pose_topic)
+            for info in node.air.get_publishers_info_by_topic(node.resolve_topic_name(topic)):
+                if info.topic_type in TRACKED:
+                    wanted[topic] = TRACKED[info.topic_type]
+        for topic in self._down.keys() - wanted.keys():
+            node.air.destroy_subscription(self._down.pop(topic))
+        for topic in wanted.keys() - self._down.keys():
+            kind = wanted[topic]
+            if topic not in self._publishers:
+                self._publishers[topic] = node.create_publisher(kind, topic, qos.NEWEST)
+            publish = self._publishers[topic].publish
+            self._down[topic] = node.subscribe(kind, topic, publish, qos.NEWEST, raw=True, air=True)

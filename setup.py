@@ -8,7 +8,10 @@ from setuptools import find_packages, setup
 
 NAME = "hybrid_gd_ros"
 README = Path(__file__).resolve().with_name("README.md")  # --symlink-install runs a link to us
-NODES = ("agent", "timer", "monitor", "follower", "bases", "clock", "markers", "recorder", "view")
+NODES = (
+    *("agent", "timer", "monitor", "follower", "bases"),
+    *("clock", "relay", "markers", "recorder", "view"),
+)
 SCRIPTS = {
     "hybrid-gd": f"{NAME}.cli.main:main",
     **{f"{node}_node": f"{NAME}.ros.main:{node}" for node in NODES},

@@ -12,7 +12,7 @@ from hybrid_gd_ros.analysis.convergence import Convergence
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.obstacles import find_obstacles, obstacles_in_words
 from hybrid_gd_ros.analysis.own_timers import timer_findings
-from hybrid_gd_ros.analysis.record.bodies import beliefs
+from hybrid_gd_ros.analysis.record.bodies import astray_in_words, body_keys
 from hybrid_gd_ros.analysis.record.outcome import headline
 from hybrid_gd_ros.analysis.stages import judge_stages
 from hybrid_gd_ros.common.arrays import Array
@@ -39,7 +39,7 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
     record = recording.record
     scenario = recording.scenario
     builder = recording.builder
-    summary = record.summary()
+    summary = record.summary() | body_keys(record, recording.truth)
     rises = find_rises(record)
     blame = find_blame(record, recording.braked)
     violations = find_violations(record, rises)
@@ -51,6 +51,8 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
             violations.append(
                 f"Two bodies touched: their poses overlap by {-recording.least_body_gap:.3f} m."
             )
+    if astray_in_words(summary, scenario.limits.margin):
+        violations.append("A body ended further than the margin from its block.")
     known = sum(jump.known for jump in record.jumps)
     robots = {}
     for robot, (name, timing) in enumerate(zip(scenario.team.names, recording.robots, strict=True)):
@@ -68,7 +70,6 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
     findings = {
         "verdict": "",
         **summary,
-        **beliefs(scenario),
         **find_obstacles(record),
         "run": recording.run.id,
         "runs": [run.id for run in recording.index.runs],

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from hybrid_gd_ros.analysis import wording
 from hybrid_gd_ros.analysis.convergence import study_convergence
+from hybrid_gd_ros.analysis.record.outcome import headline
 from hybrid_gd_ros.cli.answer import Answer
 from hybrid_gd_ros.cli.bag import open_bag
 from hybrid_gd_ros.cli.outputs import write_outputs
@@ -26,8 +27,10 @@ def execute(arguments: Namespace) -> Answer:
         from hybrid_gd_ros.views.plots.report import write_report
 
         write_report(Path(arguments.report), recording.record, study, findings)
+    outcome = headline(findings, recording.scenario)  # on one line, however long
     paragraphs = [
-        *(textwrap.fill(text, 100) for text in (findings["verdict"], *findings["notes"])),
+        f"{outcome}\n{textwrap.fill(findings['verdict'].removeprefix(outcome).strip(), 100)}",
+        *(textwrap.fill(note, 100) for note in findings["notes"]),
         labelled(wording.facts(findings)),
         table([wording.COLUMNS, *wording.robot_rows(findings)]),
         textwrap.fill(wording.LEGEND, 100),

@@ -105,10 +105,19 @@ def _parser() -> argparse.ArgumentParser:
     option("--markers", action="store_true", help="publish markers for RViz")
     option("--speed", type=_positive, default=0.0, help="run on simulated time, this much faster")
     option("--s", dest="speed", type=_positive, default=0.0, help=_OLD_ABBREVIATION)
+    external = "external: drive the bases of a simulation that is already up, on its /clock"
+    option("--bases", choices=("own", "external"), default="own", help=external)
+    option("--gui", action="store_true", help="show Gazebo's window")
     option("--processes", type=int, default=0, metavar="N", help="that the agents share")
     option("--respawn", action="store_true", help="restart a killed agent, follower or timer")
     option("--namespace", **namespace)
     option("--network", **network)
+
+    option = command("gazebo", "write a scenario's world, and the topics for ros_gz_bridge")
+    option("scenario", **scenario)
+    changes(option)
+    option("--out", required=True, metavar="DIR", help="the folder to write them to")
+    option("--namespace", **namespace)
 
     for name, purpose in (
         ("status", "show who is up, and who waits for whom"),

@@ -23,9 +23,17 @@ def execute(arguments: Namespace) -> Answer:
     scenario, _ = load_with_warnings(arguments)
     environment = dict(os.environ) if arguments.network else isolated_environment()
     environment["HYBRID_GD_QUIET"] = "1"  # the monitor's progress names every hitch
-    with tempfile.TemporaryDirectory() as folder, socket.socket(socket.AF_UNIX) as claim:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        socket.socket(socket.AF_UNIX) as claim,
+        socket.socket(socket.AF_UNIX) as clock,
+    ):
         result = Path(folder) / "result.json"
         namespace = _claim(claim, team_namespace(arguments.namespace))
+        if arguments.bases == "external" and namespace != team_namespace(arguments.namespace):
+            raise InputError(
+                "Another run is up in this ROS_DOMAIN_ID. End it, or give --namespace."
+            )
         processes = LaunchPlan(scenario, namespace, sim_time=arguments.speed > 0).simulation(
             record=arguments.record,
             markers=arguments.markers,
@@ -34,8 +42,17 @@ def execute(arguments: Namespace) -> Answer:
             processes=arguments.processes,
             respawn=arguments.respawn,
             result=str(result),
+            external=arguments.bases == "external",
+            gui=arguments.gui,
         )
         require("rclpy")
+        if partitions := {process.environment.get("GZ_PARTITION") for process in processes} - {
+            None
+        }:
+            _claim_clock(clock)
+            print(
+                f"Gazebo runs with GZ_IP=127.0.0.1 GZ_PARTITION={partitions.pop()}", file=sys.stderr
+            )
         where = f"under {namespace}" if namespace else "over ROS 2"
         print(f"Starting {len(processes)} processes {where}.", file=sys.stderr)
         interrupted, failed = supervise(processes, environment)
@@ -64,3 +81,13 @@ def _claim(claim: socket.socket, wanted: str) -> str:
             if wanted or number > 100:
                 raise InputError(f"Another run uses {wanted}. Choose another namespace.") from None
     return namespace
+
+
+def _claim_clock(claim: socket.socket) -> None:
+    """Hold /clock against other Gazebo runs. No namespace covers that topic."""
+    try:
+        claim.bind(f"\0hybrid_gd_clock/{os.environ.get('ROS_DOMAIN_ID') or 0}"[:100])
+    except OSError:
+        raise InputError(
+            "Another run's Gazebo publishes /clock. Set another ROS_DOMAIN_ID."
+        ) from None

@@ -59,7 +59,7 @@ def read_physics(field: Field, team: Team, radii: Array) -> Physics:
         field.get("lag", Physics.lag).number(0),
         field.get("noise", Physics.noise).number(0),
         field.get("seed", Physics.seed).integer(),
-        engine.choice(("kinematic", "mujoco")) if engine.given else Physics.engine,
+        engine.choice(("kinematic", "mujoco", "gazebo")) if engine.given else Physics.engine,
         **{key: read(field.get(key)) for key, read in _TROUBLES.items() if field.get(key).given},
     )
     _require_clear(field, physics, team, radii)

@@ -102,7 +102,9 @@ class Stage:
     def start(self, process, *more, prefix=(), environment=None, **parameters):
         process = type(process)(**{**vars(process), "parameters": process.parameters | parameters})
         line = [*prefix, *command_line(process), *more]
-        self.children.append(spawn(line, self.environment | (environment or {})))
+        self.children.append(
+            spawn(line, self.environment | process.environment | (environment or {}))
+        )
         return self.children[-1]
 
     def start_all(self, plan, *but):

@@ -21,6 +21,7 @@ from hybrid_gd_ros.analysis.bags.runs import (
     scenario_of,
 )
 from hybrid_gd_ros.analysis.bags.storage import Topic
+from hybrid_gd_ros.analysis.record.bodies import AFTER_END
 from hybrid_gd_ros.analysis.record.builder import RecordBuilder
 from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.common.arrays import Array
@@ -30,6 +31,7 @@ from hybrid_gd_ros.logic.messages import HEARTBEAT, Phase
 from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.logic.wire.fields import Malformed, seconds
 from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
+from hybrid_gd_ros.logic.wire.topics import TRUTH
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 _STAMPS = (struct.Struct(">iI"), struct.Struct("<iI"))  # by CDR's byte-order flag
@@ -75,6 +77,14 @@ class Recording:
         self._last_trigger = (-2, "", 0.0, 0.0)  # round, timer, stamp, period
         self._bodies: dict[int, Array] = {}
         self._bodies_checked = 0
+        self._true: dict[int, Array] = {}
+        self._ended = math.inf  # [ns] when the run's end was first told
+
+    @property
+    def truth(self) -> dict[str, list[Array]] | None:
+        """Where the bodies truly ended, if a simulator told that of each."""
+        whole = len(self._true) == len(self.robots)
+        return {"positions": [self._true[i] for i in sorted(self._true)]} if whole else None
 
     def read(self, bag: Bag, progress: Callable[[str], None]) -> None:
         """Make the second pass."""
@@ -91,6 +101,7 @@ class Recording:
                 self._on_setpoint, self.robots[robot]
             )
             handlers[topics.robot(name, "body")] = partial(self._on_body, robot)
+            handlers[topics.robot(name, TRUTH)] = partial(self._on_truth, robot)
         types = topics.recorded(team.names, bodies=bool(self.scenario.bases))
         known = {Topic(name, types[name]): take for name, take in handlers.items() if name in types}
         total = sum(self.index.counts.values())
@@ -120,6 +131,7 @@ class Recording:
             return
         trigger = labels.read_trigger(message, self.scenario.team)
         self.builder.on_trigger(trigger)
+        self._ended = min(self._ended, nanoseconds) if trigger.end else math.inf
         if trigger.phase is not Phase.RUNNING:
             self._last_trigger = (-2, "", 0.0, 0.0)
             return
@@ -170,6 +182,11 @@ class Recording:
                 timing.ticks.append(stamp - timing.stamp)
             timing.stamp = stamp
             timing.setpoint = (topic, nanoseconds, data)
+
+    def _on_truth(self, robot: int, topic: Topic, nanoseconds: int, data: bytes) -> None:
+        """Bodies get a while to settle after the end. Later, someone may move them."""
+        if self.run.first <= nanoseconds <= min(self.run.last, self._ended + AFTER_END * 1e9):
+            self._true[robot] = labels.read_body(decode(topic, data))
 
     def _on_body(self, robot: int, topic: Topic, nanoseconds: int, data: bytes) -> None:
         if not self.run.first <= nanoseconds <= self.run.last or self.robots[robot].round < 0:

@@ -3,31 +3,62 @@
 import math
 from typing import Any
 
+from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.problem.bases.base import POSE_SOURCES
-from hybrid_gd_ros.scenario.scenario import Scenario
 
+AFTER_END = 5.0  # [s] for which the last blocks and the bodies are waited for
 SHOWN_WARNINGS = 3
 _UNMAPPED = {"obstacle_contacts": "obstacles", "walker_contacts": "walkers"}
+_CONTACTS = ("contacts", "wall_contacts", *_UNMAPPED)
 
 
-def beliefs(scenario: Scenario) -> dict[str, list[str]]:
-    """Return the summary's key that says where the robots' positions came from."""
-    sources = sorted({base.pose for base in scenario.bases})
-    return {"believed_from": sources} if sources else {}
+def body_keys(record: Record, truth: dict[str, Any] | None) -> dict[str, Any]:
+    """Return the summary's keys on where positions came from, and on how true they were.
+
+    Args:
+        record: The run.
+        truth: A simulator's `positions` at the end, and any contacts that were counted.
+    """
+    scenario = record.scenario
+    if not scenario.bases:
+        return {}
+    ways = zip(scenario.team.names, scenario.bases, record.travelled.tolist(), strict=True)
+    driven = {name: way for name, base, way in ways if base.pose == "odometry"}
+    keys: dict[str, Any] = {"believed_from": sorted({base.pose for base in scenario.bases})}
+    astray = None
+    if truth:
+        blocks = scenario.team.named(record.jumps[-1].x).items()
+        pairs = zip(blocks, truth["positions"], strict=True)
+        errors = {name: math.dist(block, position) for (name, block), position in pairs}
+        keys["true_errors"] = errors
+        keys |= {key: int(truth[key]) for key in _CONTACTS if key in truth}
+        if truth.get("closest") is not None:
+            keys["min_true_separation"] = float(truth["closest"])
+        astray = [name for name, error in errors.items() if error > scenario.limits.margin]
+    return keys | {"bodies": {"driven_on_odometry": driven, "astray": astray}}
 
 
-def truths(truth: dict[str, Any], blocks: dict[str, list[float]]) -> dict[str, Any]:
-    """Return the summary's keys that compare a simulated world's truth with the last blocks."""
-    pairs = zip(blocks.items(), truth["positions"], strict=True)
-    keys = {
-        "true_errors": {name: math.dist(block, position) for (name, block), position in pairs},
-        "contacts": int(truth["contacts"]),
-        "wall_contacts": int(truth["wall_contacts"]),
-    }
-    keys |= {key: int(truth[key]) for key in _UNMAPPED if key in truth}
-    closest = truth["closest"]
-    return keys if closest is None else keys | {"min_true_separation": float(closest)}
+def astray_in_words(summary: dict[str, Any], margin: float) -> str:
+    """Name the bodies that are truly not where a team that converged believes them."""
+    astray = summary.get("bodies", {}).get("astray")
+    if not (astray and summary["converged"]):
+        return ""
+    worst = max(summary["true_errors"].values())
+    places = f"{worst:.2f} m from its place"
+    if len(astray) > 1:
+        places = f"up to {worst:.2f} m from their places"
+    return f"{listed(astray)} truly ended {places} (the margin is {margin:.2g} m)"
+
+
+def odometry_in_words(summary: dict[str, Any]) -> str:
+    """Say whose positions rest on odometry alone, and for how far."""
+    if not (driven := summary.get("bodies", {}).get("driven_on_odometry")):
+        return ""
+    whose = (
+        "Positions" if len(driven) == len(summary["x"]) else f"The positions of {listed(driven)}"
+    )
+    return f"{whose} are from odometry alone, after up to {max(driven.values()):.1f} m of driving."
 
 
 def body_facts(summary: dict[str, Any], *, walls: bool = False) -> dict[str, str]:
@@ -38,9 +69,10 @@ def body_facts(summary: dict[str, Any], *, walls: bool = False) -> dict[str, str
     if errors := summary.get("true_errors"):
         worst = max(errors, key=errors.get)
         facts["True error"] = f"at most {errors[worst]:.3f} m from body to block ({worst})"
+    if "contacts" in summary:
         contacts = f"{summary['contacts'] or 'none'} between bodies"
         if walls:
-            contacts += f", {summary['wall_contacts'] or 'none'} with walls"
+            contacts += f", {summary.get('wall_contacts') or 'none'} with walls"
         for key, what in _UNMAPPED.items():
             if key in summary:
                 contacts += f", {summary[key] or 'none'} with {what}"

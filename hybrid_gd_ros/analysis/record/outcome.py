@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_gd_ros.analysis.record.bodies import body_facts
+from hybrid_gd_ros.analysis.record.bodies import astray_in_words, body_facts, odometry_in_words
 from hybrid_gd_ros.common.phrases import counted, duration, listed
 from hybrid_gd_ros.problem.coverage.lloyd import LloydObjective
 from hybrid_gd_ros.problem.jams import jam_in_words
@@ -28,8 +28,14 @@ NOISE = 1e-12  # an L or an error [m] below this is only rounding
 
 
 def headline(summary: dict[str, Any], scenario: Scenario) -> str:
-    """Say in one sentence how a run ended."""
+    """Say in one line how a run ended, and how far that can be trusted."""
+    return f"{_ending(summary, scenario)} {odometry_in_words(summary)}".rstrip()
+
+
+def _ending(summary: dict[str, Any], scenario: Scenario) -> str:
     length = f"{counted(summary['rounds'], 'round')} ({duration(summary['t'])})"
+    if astray := astray_in_words(summary, scenario.limits.margin):
+        return f"NOT arrived after {length}: {astray}."
     if summary["converged"]:
         if not scenario.objective.convex:
             return f"Converged to a local optimum in {length}."

@@ -62,6 +62,7 @@ class Record:
         self.scenario = scenario
         self.end: End | None = None
         self.sat_out = np.zeros(len(scenario.team), int)
+        self.travelled = np.zeros(len(scenario.team))  # [m] by each block, if robots have bases
         self._quiet_rounds = np.zeros(len(scenario.team), int)
         self.min_separation = math.inf
         self._keep = keep or max(8, min(KEPT_NUMBERS // len(scenario.team.start), 200_000))
@@ -78,6 +79,10 @@ class Record:
             before = self._last.x if self._last and straight else jump.x
             least = least_separation(before.reshape(-1, 2), jump.x.reshape(-1, 2))
             self.min_separation = min(self.min_separation, least)
+        if self.scenario.bases and self._last:
+            steps = self.scenario.team.norms(jump.x - self._last.x)
+            steps[list(jump.reset)] = 0
+            self.travelled += steps
         if jump.quiet:
             self._quiet_rounds[list(jump.quiet)] += 1
         if self._last:

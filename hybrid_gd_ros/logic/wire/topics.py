@@ -12,7 +12,8 @@ TEAM_TOPICS = {
     "status": "diagnostic_msgs/msg/DiagnosticArray",
 }
 ROBOT_TOPICS = {"block": JOINT_STATE, "setpoint": JOINT_STATE}
-BODY_TOPICS = {"body": "geometry_msgs/msg/PoseStamped"}
+TRUTH = "ground_truth"  # a body's true pose, which only a simulator gives
+BODY_TOPICS = dict.fromkeys(("body", TRUTH), "geometry_msgs/msg/PoseStamped")
 NO_BODY = "no_body"  # a follower's sign of life while it has no pose that it trusts
 THIN = {"setpoint": "thin/setpoint", "body": "thin/body"}  # copies for the station
 THIN_RATE = 5.0  # [Hz]

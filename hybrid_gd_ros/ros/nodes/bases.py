@@ -14,6 +14,7 @@ from std_msgs.msg import String
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.logic.follower.sight.scan import Scan
 from hybrid_gd_ros.logic.orders.values import FASTEST
+from hybrid_gd_ros.logic.wire.topics import TRUTH
 from hybrid_gd_ros.problem.bases.base import Command, Pose
 from hybrid_gd_ros.ros.robot.poses import tf_message
 from hybrid_gd_ros.ros.robot.wheels import TYPES
@@ -46,7 +47,7 @@ class SimulatedBase:
             message.header.frame_id = frame
             return node.create_publisher(kind, node.topics.robot(name, topic), how), message
 
-        self._truth = advertise(PoseStamped, "ground_truth", frame, qos.NEWEST)
+        self._truth = advertise(PoseStamped, TRUTH, frame, qos.NEWEST)
         if base.pose == "mocap":
             self._mocap = advertise(PoseStamped, base.pose_topic, frame, qos.NEWEST)
         else:
@@ -138,7 +139,7 @@ class BasesNode(TeamNode):
         self._time = math.inf
         named = zip(self.team.names, self._world.bodies, strict=True)
         self._bases = [SimulatedBase(self, name, body, self._ahead) for name, body in named]
-        self._truths = self.create_publisher(String, self.topics.team("ground_truth"), qos.NEWEST)
+        self._truths = self.create_publisher(String, self.topics.team(TRUTH), qos.NEWEST)
         self.every(PERIOD, self._on_tick)
         if any(base.scan_topic for base in scenario.bases):
             self.every(lidar.PERIOD, self._scan)

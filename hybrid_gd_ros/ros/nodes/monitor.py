@@ -2,15 +2,13 @@
 
 import json
 import math
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from std_msgs.msg import String
 
-from hybrid_gd_ros.analysis.record.bodies import beliefs, truths
+from hybrid_gd_ros.analysis.record.bodies import AFTER_END, body_keys
 from hybrid_gd_ros.analysis.record.builder import RecordBuilder
 from hybrid_gd_ros.analysis.record.outcome import describe
 from hybrid_gd_ros.analysis.record.record import Record
@@ -24,8 +22,7 @@ from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.listener import Listener
 from hybrid_gd_ros.ros.runtime.messages import status_of
-
-SETTLING = 5.0  # [s] after the end that the last blocks and the bodies are waited for
+from hybrid_gd_ros.ros.runtime.truth import TruthListener
 
 
 class MonitorNode(Listener):
@@ -50,10 +47,8 @@ class MonitorNode(Listener):
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.RELIABLE)
         status = self.topics.team("status")
         self.listen(DiagnosticArray, status, read_heartbeat, self._on_beat, qos.LISTENER)
-        self._truth = String()  # of simulated bases
+        self._truth = TruthListener(self) if self.scenario.bases else None
         self._warnings: dict[str, str] = {}
-        if self.scenario.bases:
-            self.subscribe(String, self.topics.team("ground_truth"), self._on_truth, qos.NEWEST)
         self.every(0.1, self._watch)
         self.every(1.0, self._diagnose)
         self.keep_beating(self._heartbeat)
@@ -80,12 +75,14 @@ class MonitorNode(Listener):
         self._builder = None
         if not record:
             return
-        summary: dict[str, Any] = record.summary() | beliefs(self.scenario)
+        summary: dict[str, Any] = record.summary()
         if self._closest < math.inf:
             summary["min_body_separation"] = self._closest
-        with suppress(ValueError, LookupError, TypeError, OverflowError):  # real bases tell none
-            summary |= truths(json.loads(self._truth.data), summary["x"])
-        if self.scenario.bases:
+        if self._truth:
+            try:
+                summary |= body_keys(record, self._truth.last())
+            except (ValueError, LookupError, TypeError, OverflowError):  # what it told is malformed
+                summary |= body_keys(record, None)
             summary["warnings"] = {
                 n: self._warnings[n] for n in self.team.names if self._warnings.get(n)
             }
@@ -93,9 +90,6 @@ class MonitorNode(Listener):
             Path(self._result).write_text(json.dumps(summary))
         else:
             self.get_logger().info(describe(summary, self.scenario))
-
-    def _on_truth(self, message: String) -> None:
-        self._truth = message
 
     def _on_beat(self, beat: Heartbeat) -> None:
         if beat.role == "follower" and beat.name in self.team.index:
@@ -115,7 +109,7 @@ class MonitorNode(Listener):
             there = [self._approach.has_arrived(i, gap, self.now()) for i, gap in gaps.items()]
             settled = self._builder.has_round(self.trigger.round) and all(there)
             rest = 0.3 + self.scenario.physics.command_delay
-            if self.now() - self._ended > (rest if settled else SETTLING):
+            if self.now() - self._ended > (rest if settled else AFTER_END):
                 self.close()
                 self.done = self._exit
         elif self._builder or not self.trigger:

@@ -6,9 +6,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from ament_index_python.packages import get_packages_with_prefixes
 from launch import LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
+    ExecuteProcess,
     LogInfo,
     OpaqueFunction,
     RegisterEventHandler,
@@ -41,6 +43,8 @@ _ARGUMENTS = {  # name: default, description
     "rviz": ("false", "Draw the team in RViz"),
     "view": ("false", "Serve the live page, and open it"),
     "speed": ("0", "Run on simulated time, this many times as fast as real time"),
+    "bases": ("own", "With 'external', drive the bases of a simulation that is already up"),
+    "gui": ("false", "Show Gazebo's window"),
     "processes": ("0", "How many processes the agents share; 0 chooses"),
     "respawn": ("false", "Restart an agent, a follower or the timer that dies"),
     "network": ("false", "Let the simulation's topics leave this host"),
@@ -92,15 +96,25 @@ def _node(process: Process, *, vital: bool) -> Any:
         for name, value in process.parameters.items()
         if value != ""
     }
+    options = {
+        "additional_env": process.environment,
+        "output": "screen",
+        "respawn": process.respawn,
+    }
+    if vital and not process.respawn:
+        options["on_exit"] = Shutdown(reason=f"{process.name} ended")
+    if process.command:
+        return ExecuteProcess(cmd=list(process.command), **options)
+    package, executable = "hybrid_gd_ros", f"{process.kind}_node"
+    if process.kind == "relay" and "ros_gz_bridge" in get_packages_with_prefixes():
+        package, executable = "ros_gz_bridge", "parameter_bridge"
     return Node(
-        package="hybrid_gd_ros",
-        executable=f"{process.kind}_node",
+        package=package,
+        executable=executable,
         namespace=process.node_namespace,
         arguments=process.arguments,
         parameters=[parameters],
-        output="screen",
-        respawn=process.respawn,
-        on_exit=Shutdown(reason=f"{process.name} ended") if vital and not process.respawn else None,
+        **options,
     )
 
 
@@ -157,6 +171,8 @@ def simulation() -> Any:
         plan = LaunchPlan(
             scenario, given["namespace"], sim_time=given["use_sim_time"] or given["speed"] > 0
         )
+        if given["bases"] not in ("own", "external"):
+            raise InputError(f"bases:={given['bases']} is not own or external.")
         summary = _Summary(scenario)
         processes = plan.simulation(
             record=given["record"],
@@ -166,6 +182,8 @@ def simulation() -> Any:
             processes=int(given["processes"]),
             respawn=given["respawn"],
             result=str(summary.file),
+            external=given["bases"] == "external",
+            gui=given["gui"],
         )
         environment = [
             UnsetEnvironmentVariable(name) if value is None else SetEnvironmentVariable(name, value)

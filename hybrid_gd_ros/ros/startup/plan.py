@@ -2,7 +2,7 @@
 
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from hybrid_gd_ros.analysis.bags.folder import require_free
@@ -12,6 +12,8 @@ from hybrid_gd_ros.common.sizes import MAX_LIVE
 from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.scenario.files.fields import suggest
 from hybrid_gd_ros.scenario.scenario import Scenario
+from hybrid_gd_ros.simulation.gazebo.installation import Installation
+from hybrid_gd_ros.simulation.gazebo.world import BRIDGE, WORLD, gazebo_files
 
 MOST_ROBOT_PROCESSES = 20  # Fast DDS finds only 32 processes on localhost
 GROUPS = 4
@@ -19,18 +21,23 @@ GROUPS = 4
 
 @dataclass(frozen=True)
 class Process:
-    """One process: the executable `<kind>_node`, for one robot, several, or the team."""
+    """One process: the executable `<kind>_node`, for one robot, several, or the team.
+
+    With a `command`, it is that program and no node of ours.
+    """
 
     kind: str
     namespace: str
     parameters: dict[str, str | bool | float]
     robots: tuple[str, ...] = ()  # more than one: they share it, each in its own namespace
     respawn: bool = False
+    command: tuple[str, ...] = ()
+    environment: dict[str, str] = field(default_factory=dict)  # beside what all processes get
 
     @property
     def vital(self) -> bool:
         """Whether a simulation is over without it."""
-        return self.kind not in ("view", "markers")
+        return self.kind not in ("view", "markers", "Gazebo window")
 
     @property
     def name(self) -> str:
@@ -112,6 +119,24 @@ class LaunchPlan:
         timer = self._team("timer", respawn=True, autostart=False)
         return [timer, self._team("monitor"), *self._onlookers(record, markers, view, thin=True)]
 
+    def _gazebo(self, folder: Path, speed: float, *, gui: bool) -> list[Process]:
+        """Write the world. Server and window start apart, since `gz sim` would fork them loose."""
+        files = gazebo_files(self.scenario, Topics(self.namespace), speed)
+        found = Installation()
+        for name, text in files.items():
+            (folder / name).write_text(text, encoding="utf-8")
+        shared = found.environment()
+        sim = (str(found.gz), "sim")
+        seed = str(self.scenario.physics.seed % 2**31)
+        server = (*sim, "-s", "-r", "--headless-rendering", "--seed", seed, str(folder / WORLD))
+        topics: dict[str, str | bool | float] = {"config_file": str(folder / BRIDGE)}
+        processes = [
+            Process("Gazebo server", "", {}, command=server, environment=shared),
+            Process("relay", self.namespace, topics, environment=shared | found.preload()),
+        ]
+        window = Process("Gazebo window", "", {}, command=(*sim, "-g"), environment=shared)
+        return [*processes, window] if gui else processes
+
     def simulation(
         self,
         *,
@@ -122,6 +147,8 @@ class LaunchPlan:
         processes: int = 0,
         respawn: bool = False,
         result: str = "",
+        external: bool = False,
+        gui: bool = False,
     ) -> list[Process]:
         """Return every node of a simulation, the monitor first: the run is over when it exits.
 
@@ -132,9 +159,22 @@ class LaunchPlan:
             speed: Simulated seconds for each real one, where the plan has `sim_time`.
             processes: How many processes the agents share; 0 chooses.
             respawn: Whether agents, followers and the timer are restarted when they die.
-            result: A file for the monitor's summary.
+            result: A file for the monitor's summary. Gazebo's files go beside it.
+            external: Whether another program simulates the bases, and publishes /clock.
+            gui: Whether to show Gazebo's window.
         """
         scenario = self.scenario
+        gazebo = scenario.physics.engine == "gazebo" and not external
+        if external and (speed or not scenario.bases):
+            raise InputError(
+                "External bases need a scenario with a `base`, and set their own speed."
+            )
+        if gui and not gazebo:
+            raise InputError(
+                "Only Gazebo has a window. Set simulation.physics=gazebo, or use the view."
+            )
+        if external or gazebo:
+            self._common["use_sim_time"] = True
         names = self.scenario.team.names
         if not 0 <= speed < 1e6 or not 0 <= processes * (2 if scenario.bases else 1) <= 24:
             raise InputError("Give a speed above 0, and at most 24 agent and follower processes.")
@@ -147,10 +187,12 @@ class LaunchPlan:
             self._team("timer", respawn=respawn, autostart=True, wait_for=listeners),
             *self._onlookers(record, markers, view, thin=False),
         ]
-        if speed:
+        if gazebo:
+            plan += self._gazebo(Path(result).parent, speed or 1.0, gui=gui)
+        elif speed:
             step = min(0.01, scenario.schedule.tau_min / 4)
             plan.append(Process("clock", self.namespace, {"speed": speed, "step": step}))
-        if scenario.bases:
+        if scenario.bases and not (gazebo or external):
             plan.append(self._team("bases"))
         for group in range(count):
             members = names[group * len(names) // count : (group + 1) * len(names) // count]

@@ -21,6 +21,8 @@ GRACE = 10.0  # [s] between SIGTERM and SIGKILL
 
 def command_line(process: Process) -> list[str]:
     """Return the command that starts a process with this Python."""
+    if process.command:
+        return list(process.command)
     return [sys.executable, "-m", "hybrid_gd_ros.ros.main", process.kind, *ros_arguments(process)]
 
 
@@ -80,7 +82,7 @@ def supervise(plan: list[Process], environment: dict[str, str]) -> tuple[bool, l
     lost: set[int] = set()
     try:
         for process in plan:
-            children.append(spawn(command_line(process), environment))
+            children.append(spawn(command_line(process), environment | process.environment))
         while not signals and children[0].poll() != 0:
             for place, process in enumerate(plan):
                 code = children[place].poll()
@@ -94,7 +96,7 @@ def supervise(plan: list[Process], environment: dict[str, str]) -> tuple[bool, l
                 if not process.respawn or code > 0:
                     raise RunError(f"The run was cut short: {process.name} {how}.")
                 print(f"Restarting {process.name}, which {how}.", file=sys.stderr)
-                children[place] = spawn(command_line(process), environment)
+                children[place] = spawn(command_line(process), environment | process.environment)
             time.sleep(0.1)
     finally:
         end(children)

@@ -14,6 +14,7 @@ from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
 from hybrid_gd_ros.logic.follower.sight.scan import Scan
 from hybrid_gd_ros.problem.bases.base import Base, Command, Pose
 from hybrid_gd_ros.problem.bases.physics import WALKER_RADIUS, Physics
+from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.simulation.bodies import lidar, walkers
 from hybrid_gd_ros.simulation.bodies.body import Body
 from hybrid_gd_ros.simulation.bodies.contacts import Contacts
@@ -49,6 +50,14 @@ class World:
         self._obstacle_contacts = Contacts(self.radii, self.obstacles)
         self._lidars = [lidar.Lidar(physics.seed, robot) for robot in range(len(bases))]
 
+    @staticmethod
+    def of(scenario: Scenario) -> "World":
+        """Return a scenario's bodies at their starts, for a world that another program moves."""
+        limits = scenario.limits
+        sizes = [base.radius if base.model else 0.0 for base in scenario.bases]
+        walls = limits.floor.segments if limits.floor else NO_WALLS
+        return World(scenario.bases, scenario.physics, np.maximum(limits.radii, sizes), walls)
+
     @cached_property
     def solids(self) -> Array:
         """The segments [m] of the walls and of the obstacles, of shape (n, 2, 2)."""
@@ -66,12 +75,16 @@ class World:
         steps = math.ceil(elapsed / LONGEST_STEP - 1e-9)
         for _ in range(steps):
             self._move([body.run_motors(elapsed / steps) for body in self.bodies], elapsed / steps)
-            centres = self._centres()
-            self.contacts.observe(centres)
-            if len(self.obstacles):
-                self._obstacle_contacts.observe(centres)
+            self.count_contacts()
             if self.walkers:
-                self.walkers.advance(elapsed / steps, as_complex(centres))
+                self.walkers.advance(elapsed / steps, as_complex(self._centres()))
+
+    def count_contacts(self) -> None:
+        """Look at where the bodies are now."""
+        centres = self._centres()
+        self.contacts.observe(centres)
+        if len(self.obstacles):
+            self._obstacle_contacts.observe(centres)
 
     def scan(self, robot: int) -> Scan:
         """Return what a robot's lidar reads now."""

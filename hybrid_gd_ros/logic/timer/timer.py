@@ -284,6 +284,10 @@ class Timer:
         """Let a round last its whole period, though planning held its trigger up for this long."""
         self._clock.postpone(seconds)
 
+    def take_objection(self, objection: str) -> None:
+        """Take a reason from outside not to start, or with none withdraw it."""
+        self._readiness.objection = objection
+
     def heartbeat(self, now: float) -> Heartbeat:
         """Say how the run stands, and who holds it up."""
         hindrances = [] if self.end else self._causes(now)

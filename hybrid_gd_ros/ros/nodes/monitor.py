@@ -22,6 +22,8 @@ from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.listener import Listener
 from hybrid_gd_ros.ros.runtime.messages import status_of
+from hybrid_gd_ros.ros.runtime.node import REAL_TIME
+from hybrid_gd_ros.ros.runtime.scheduler import Alarm
 from hybrid_gd_ros.ros.runtime.truth import TruthListener
 
 
@@ -50,6 +52,8 @@ class MonitorNode(Listener):
         self._truth = TruthListener(self) if self.scenario.bases else None
         self._warnings: dict[str, str] = {}
         self.every(0.1, self._watch)
+        if self.simulated:
+            Alarm(REAL_TIME, self._watch, 1.0)  # to say that it is paused
         self.every(1.0, self._diagnose)
         self.keep_beating(self._heartbeat)
 
@@ -113,7 +117,8 @@ class MonitorNode(Listener):
                 self.close()
                 self.done = self._exit
         elif self._builder or not self.trigger:
-            self._progress.show(self._state())
+            remark = self.simulated.remark() if self.simulated else ""
+            self._progress.show(f"{self._state()}   {remark}".rstrip())
 
     def _state(self) -> str:
         timer = self._status.timer(self.now())

@@ -148,16 +148,16 @@ class Storm:
 
     def _tap(self):
         for sub in set(self._subscriptions()) - self._tapped:
-            sub.callback = partial(self._hear, sub, sub.callback)
+            sub.callback = partial(self._hear, sub, sub.topic_name, sub.callback)
             self._tapped.add(sub)
 
-    def _hear(self, sub, callback, message):
+    def _hear(self, sub, topic, callback, message):
         self._handled += 1
-        kind = kind_of(sub.topic_name)
-        if kind == "cmd_vel" and not sub.topic_name.startswith("/hybrid_gd"):
+        kind = kind_of(topic)
+        if kind == "cmd_vel" and not topic.startswith("/hybrid_gd"):
             twist = getattr(message, "twist", message)
             self.commands.append((twist.linear.x, twist.linear.y, twist.angular.z))
-        rng = random.Random(f"{self._stuck} {sub.topic_name}") if self._stuck else self._rng
+        rng = random.Random(f"{self._stuck} {topic}") if self._stuck else self._rng
         if kind == self._target and (self._stuck or rng.random() < 0.7):
             self.spoilt[kind] += 1
             message = deserialize_message(message, sub.msg_type) if sub.raw else message

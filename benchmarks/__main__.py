@@ -42,6 +42,8 @@ BENCHMARKS = {
     "halt": "live",
     "soak": "live",
     "repair": "radio",
+    "air": "radio",
+    "channel": "radio",
 }
 
 environment = isolated_environment()

@@ -16,10 +16,13 @@ def execute(arguments: Namespace) -> Answer:
     scenario, _ = load_with_warnings(arguments)
     plan = LaunchPlan(scenario, arguments.namespace, sim_time=arguments.use_sim_time)
     if arguments.command == "robot":
-        processes = plan.robot(arguments.name)
+        processes = plan.robot(arguments.name, arguments.team_domain)
     else:
         processes = plan.station(
-            record=arguments.record, markers=arguments.markers, view=arguments.view
+            record=arguments.record,
+            markers=arguments.markers,
+            view=arguments.view,
+            team_domain=arguments.team_domain,
         )
     require("rclpy")
     names = [process.name for process in processes]

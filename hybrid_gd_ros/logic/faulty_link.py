@@ -5,7 +5,6 @@ from hybrid_gd_ros.logic.messages import Ask, Block, Heartbeat, Phase, Trigger
 from hybrid_gd_ros.scenario.faults import Faults
 
 
-
 class FaultyLink:
     """Decides each message's fate from the seed, so a simulation and a live run lose the same.
 

@@ -3,6 +3,7 @@
 No namespace has a way out, so nothing here can reach a real network.
 """
 
+import json
 import os
 import shutil
 import subprocess
@@ -76,6 +77,12 @@ class Hosts:
         run(*self.inside(name), "nft", "-f", "-", input=rules)
         lead = f"host{self.names.index(name)}"
         self._ip("switch", f"link set {lead} type bridge_slave state {0 if loss == 100 else 3}")
+
+    def packets(self):
+        """Count the packets that each host has sent or been sent, even those that it dropped."""
+        links = json.loads(run("ip", "-n", self._space("switch"), "-s", "-j", "link"))
+        counts = {k["ifname"]: sum(way["packets"] for way in k["stats64"].values()) for k in links}
+        return {name: counts[f"host{number}"] for number, name in enumerate(self.names)}
 
     def _space(self, name):
         return f"hgd{os.getpid()}{name}"

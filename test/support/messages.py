@@ -9,7 +9,16 @@ from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.geometry.shape.poses import Waypoint
-from hybrid_gd_ros.logic.messages import Account, Admission, Ask, Block, Heartbeat, Phase, Run, Trigger
+from hybrid_gd_ros.logic.messages import (
+    Account,
+    Admission,
+    Ask,
+    Block,
+    Heartbeat,
+    Phase,
+    Run,
+    Trigger,
+)
 from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.step.snapshot import Snapshot
 from hybrid_gd_ros.logic.wire import labels

@@ -12,14 +12,24 @@ from hybrid_gd_ros.logic.agent.body_monitor import BodyMonitor
 from hybrid_gd_ros.logic.agent.membership import Membership
 from hybrid_gd_ros.logic.agent.neighbourhood import Neighbourhood
 from hybrid_gd_ros.logic.agent.ramp import Ramp
+from hybrid_gd_ros.logic.agent.repairs import Repairs
 from hybrid_gd_ros.logic.agent.state import AgentState
 from hybrid_gd_ros.logic.agent.stepper import Stepper
 from hybrid_gd_ros.logic.agent.team_memory import last_places
 from hybrid_gd_ros.logic.agent.trail import Trail
-from hybrid_gd_ros.logic.messages import TIMER, Account, Admission, Ask, Block, Heartbeat, Phase, Run, Trigger
-from hybrid_gd_ros.logic.agent.repairs import Repairs
-from hybrid_gd_ros.problem.decisions import Decisions
+from hybrid_gd_ros.logic.messages import (
+    TIMER,
+    Account,
+    Admission,
+    Ask,
+    Block,
+    Heartbeat,
+    Phase,
+    Run,
+    Trigger,
+)
 from hybrid_gd_ros.logic.step.intent import Intent, placed_in
+from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 # Until a restarted agent hears otherwise, it must take the team to be under way.

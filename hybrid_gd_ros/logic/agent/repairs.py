@@ -30,7 +30,9 @@ class Repairs:
     @property
     def deadline(self) -> float:
         """When something is next to be sent, unless it has become needless by then."""
-        return min([*(time for time, _ in self._copies[:1]), *self._asks[:1], *self._calls[:1], math.inf])
+        return min(
+            [*(time for time, _ in self._copies[:1]), *self._asks[:1], *self._calls[:1], math.inf]
+        )
 
     def begin_round(
         self, trigger: Trigger, sent: Block | None, listeners: Collection[int], now: float

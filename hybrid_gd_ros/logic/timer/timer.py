@@ -287,13 +287,21 @@ class Timer:
 
     def on_ask(self, robot: int, ask: Ask, now: float) -> Trigger | None:
         """Return the trigger that a robot asks for, while its round lasts."""
-        if ask.run == self.run and ask.round + 1 == self.next_round and self._clock.round_lasts(now):
+        if (
+            ask.run == self.run
+            and ask.round + 1 == self.next_round
+            and self._clock.round_lasts(now)
+        ):
             return self._sending(self._clock.copy(now, (robot,)), now)
         return None
 
     def postpone(self, seconds: float) -> None:
         """Let a round last its whole period, though planning held its trigger up for this long."""
         self._clock.postpone(seconds)
+
+    def take_objection(self, objection: str) -> None:
+        """Take a reason from outside not to start, or with none withdraw it."""
+        self._readiness.objection = objection
 
     def heartbeat(self, now: float) -> Heartbeat:
         """Say how the run stands, and who holds it up."""

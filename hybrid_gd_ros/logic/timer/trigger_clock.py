@@ -121,4 +121,6 @@ class TriggerClock:
 
     def _await_repeat(self) -> None:
         assert self._trigger
-        self.deadline = self._began + (self._repeats[0][0] if self._repeats else self._trigger.period)
+        self.deadline = self._began + (
+            self._repeats[0][0] if self._repeats else self._trigger.period
+        )

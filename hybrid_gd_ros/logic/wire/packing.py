@@ -11,7 +11,7 @@ from typing import Any
 from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.logic.messages import Trigger
 from hybrid_gd_ros.logic.wire.fields import Malformed, joined, read_pairs, seconds, strict
-from hybrid_gd_ros.logic.wire.labels import trigger_of
+from hybrid_gd_ros.logic.wire.labels import read_trigger, trigger_of
 
 PAYLOAD = 1180  # [bytes] of ours in a frame of 1,400; the rest is for the headers of IP and DDS
 MOST_PARTS = 200
@@ -54,16 +54,17 @@ class TriggerReader:
     def __call__(self, message: Any) -> Trigger | None:
         """Read a sensor_msgs/TimeReference. None is a part of a trigger that is not yet whole."""
         label, cut, tail = message.source.partition(" part=")
-        if cut:
-            place, _, piece = tail.partition(" packed=")
-            number, count = map(int, place.split("/"))
-            if not 1 <= number <= count <= MOST_PARTS:
-                raise Malformed("malformed")
-            if label != self._head:
-                self._head, self._pieces = label, {}
-            self._pieces[number] = piece
-            if len(self._pieces) < count:
-                return None
-            packed = "".join(self._pieces[k] for k in range(1, count + 1))
-            label += " " + inflated(base64.b64decode(f"{packed}==")).decode()
-        return trigger_of(label, seconds(message.time_ref), self._team)
+        if not cut:
+            return read_trigger(message, self._team)
+        place, _, piece = tail.partition(" packed=")
+        number, count = map(int, place.split("/"))
+        if not 1 <= number <= count <= MOST_PARTS:
+            raise Malformed("malformed")
+        if label != self._head:
+            self._head, self._pieces = label, {}
+        self._pieces[number] = piece
+        if len(self._pieces) < count:
+            return None
+        packed = "".join(self._pieces[k] for k in range(1, count + 1))
+        rest = inflated(base64.b64decode(f"{packed}==")).decode()
+        return trigger_of(f"{label} {rest}", seconds(message.time_ref), self._team)

@@ -14,7 +14,8 @@ TEAM_TOPICS = {
     "status": "diagnostic_msgs/msg/DiagnosticArray",
 }
 ROBOT_TOPICS = {"block": JOINT_STATE, "setpoint": JOINT_STATE}
-BODY_TOPICS = {"body": "geometry_msgs/msg/PoseStamped"}
+TRUTH = "ground_truth"  # a body's true pose, which only a simulator gives
+BODY_TOPICS = dict.fromkeys(("body", TRUTH), "geometry_msgs/msg/PoseStamped")
 NO_BODY = "no_body"  # a follower's sign of life while it has no pose that it trusts
 THIN = {name: f"thin/{name}" for name in ("block", "setpoint", "body")}  # the station's copies
 HEARD = "heard/trigger"  # what an agent passes on to its follower
@@ -26,7 +27,9 @@ def checked_domain(given: str | float) -> int:
     """Read the number of a ROS domain that a user gave."""
     text = f"{given:g}" if isinstance(given, float) else given.strip()
     if not (text.isdecimal() and int(text) <= HIGHEST_DOMAIN):
-        raise InputError(f"'{text}' is no ROS domain. Give a whole number from 0 to {HIGHEST_DOMAIN}.")
+        raise InputError(
+            f"'{text}' is no ROS domain. Give a whole number from 0 to {HIGHEST_DOMAIN}."
+        )
     return int(text)
 
 

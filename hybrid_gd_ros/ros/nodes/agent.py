@@ -10,20 +10,19 @@ from sensor_msgs.msg import JointState, TimeReference
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.logic.agent.agent import Agent
-from hybrid_gd_ros.logic.messages import TIMER
-from hybrid_gd_ros.logic.messages import Admission, Ask, Block, Trigger
+from hybrid_gd_ros.logic.messages import TIMER, Admission, Ask, Block, Trigger
 from hybrid_gd_ros.logic.wire import labels
-from hybrid_gd_ros.logic.wire.trails import trail_numbers
-from hybrid_gd_ros.ros.robot.agent_memory import MemoryFile
 from hybrid_gd_ros.logic.wire.packing import TriggerReader
 from hybrid_gd_ros.logic.wire.topics import HEARD
+from hybrid_gd_ros.logic.wire.trails import trail_numbers
+from hybrid_gd_ros.ros.robot.agent_memory import MemoryFile
 from hybrid_gd_ros.ros.robot.gateway import Gateway, team_node
 from hybrid_gd_ros.ros.robot.telemetry import Telemetry
-from hybrid_gd_ros.ros.runtime.scheduler import Alarm
 from hybrid_gd_ros.ros.robot.wheels import BackstopLine
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.node import RobotNode
 from hybrid_gd_ros.ros.runtime.radio import Radio
+from hybrid_gd_ros.ros.runtime.scheduler import Alarm
 
 RETUNE = 0.2  # [s] between looks at whom to listen to
 
@@ -60,7 +59,9 @@ class AgentNode(RobotNode):
             take = radio.hear(TIMER, self._on_trigger)
             self.listen(TimeReference, topic, read, take, qos.ROUND, air=True)
         self._heard: dict[int, Any] = {}  # the subscription to each robot that it listens to
-        self._lines = {TIMER: air.create_publisher(JointState, self.topics.team("repair"), qos.ROUND)}
+        self._lines = {
+            TIMER: air.create_publisher(JointState, self.topics.team("repair"), qos.ROUND)
+        }
         self._tune_in()
         if scenario.limits.radius:
             self.every(RETUNE, self._tune_in)
@@ -68,7 +69,9 @@ class AgentNode(RobotNode):
         self.listen(JointState, self.own("repair"), repair, self._receive, qos.LISTENER, air=True)
         self._alarm = Alarm(self.scheduler, self._repair)
         admit = partial(labels.read_admission, size=size)
-        self.listen(JointState, self.own("admission"), admit, self._on_admission, qos.ROUND, air=True)
+        self.listen(
+            JointState, self.own("admission"), admit, self._on_admission, qos.ROUND, air=True
+        )
         if scenario.bases:
             self._follower = self.create_publisher(TimeReference, self.own(HEARD), qos.ROUND)
             self._brake = BackstopLine(self)
@@ -98,9 +101,13 @@ class AgentNode(RobotNode):
             topic = partial(self.topics.robot, self.team.names[other])
             take = self._radio.hear(other, partial(self._on_neighbour, other))
             read = partial(labels.read_block, robot=other, team=self.team)
-            self._heard[other] = self.listen(JointState, topic("block"), read, take, qos.ROUND, air=True)
+            self._heard[other] = self.listen(
+                JointState, topic("block"), read, take, qos.ROUND, air=True
+            )
             if other not in self._lines:
-                self._lines[other] = self.air.create_publisher(JointState, topic("repair"), qos.ROUND)
+                self._lines[other] = self.air.create_publisher(
+                    JointState, topic("repair"), qos.ROUND
+                )
 
     def _read_trigger(self, read: TriggerReader, message: Any) -> Trigger | None:
         if self.scenario.bases:

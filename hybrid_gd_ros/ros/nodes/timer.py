@@ -7,18 +7,18 @@ from diagnostic_msgs.msg import DiagnosticArray
 from sensor_msgs.msg import JointState, TimeReference
 from std_msgs.msg import String
 
-from hybrid_gd_ros.logic.messages import TIMER
-from hybrid_gd_ros.logic.messages import Ask, Block, Heartbeat, Trigger
+from hybrid_gd_ros.logic.messages import TIMER, Ask, Block, Heartbeat, Trigger
 from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
+from hybrid_gd_ros.logic.wire.packing import framed
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import set_time
 from hybrid_gd_ros.ros.runtime.node import TeamNode
 from hybrid_gd_ros.ros.runtime.radio import Radio
 from hybrid_gd_ros.ros.runtime.scheduler import Alarm
 from hybrid_gd_ros.ros.timer.commands import CommandInputs
-from hybrid_gd_ros.logic.wire.packing import framed
+from hybrid_gd_ros.ros.timer.odometry_check import OdometryCheck
 from hybrid_gd_ros.ros.timer.relay import Relay
 from hybrid_gd_ros.ros.timer.services import TimerServices
 
@@ -63,19 +63,25 @@ class TimerNode(TeamNode):
         for robot, name in enumerate(team.names):
             read = partial(self._read_block, robot)
             self.listen(JointState, topics.robot(name, "block"), read, self._receive, qos.ROUND)
-        self.listen(JointState, topics.team("repair"), self._read_repair, self._receive, qos.LISTENER)
+        self.listen(
+            JointState, topics.team("repair"), self._read_repair, self._receive, qos.LISTENER
+        )
         self.listen(
             DiagnosticArray, topics.team("status"), read_heartbeat, self._hear, qos.LISTENER
         )
 
         self._inputs = CommandInputs(self, self._timer, self._announce)
         TimerServices(self, self._timer, self._inputs)
+        self._odometry = OdometryCheck(self)
         self._alarm = Alarm(self.scheduler, self._poll)
         self._alarm.set(self.now())
         self._beat = self.keep_beating(self._heartbeat)
 
     def _heartbeat(self, now: float) -> Heartbeat:
+        if self.simulated:
+            self._timer.take_objection(self._odometry.problem(listening=self._timer.phase.halts))
         beat = self._timer.heartbeat(now)
+        beat.warning = beat.warning or (self.simulated.remark() if self.simulated else "")
         beat.stop_age = self._inputs.stop_age()
         return beat
 

@@ -15,7 +15,7 @@ from rclpy.utilities import remove_ros_args
 
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.signals import ending_within
-from hybrid_gd_ros.ros.runtime.announcing import announce_every
+from hybrid_gd_ros.ros.runtime.announcing import apply_announcing
 from hybrid_gd_ros.ros.runtime.node import REAL_TIME, BareNode
 
 POLL = 0.005  # [s]; the wait where rclpy lets us use only one
@@ -86,14 +86,9 @@ def serve(
     parser.add_argument(
         "--namespaces", metavar="A,B", help="share this process among these robots' namespaces"
     )
-    parser.add_argument(
-        "--announce", type=int, default=0, metavar="S", help="seconds between Fast DDS's announcements"
-    )
     arguments = [sys.argv[0], *given]
-    options = parser.parse_args(remove_ros_args(arguments)[1:])
-    namespaces = options.namespaces
-    if options.announce > 0:
-        announce_every(options.announce)
+    namespaces = parser.parse_args(remove_ros_args(arguments)[1:]).namespaces
+    apply_announcing()
     nodes: list[BareNode] = []
     with ros(arguments) as executor:
         try:
@@ -103,13 +98,11 @@ def serve(
                     for node in {nodes[-1], nodes[-1].air}:
                         executor.add_node(node)
             gc.freeze()  # a full collection would walk every imported module, and miss a round
-            simulated = [node.scheduler for node in nodes if node.scheduler is not REAL_TIME]
+            simulated = [node.simulated for node in nodes if node.simulated]
             spin_once = spinner(executor)
             while not (interrupted() or nodes[0].done or BareNode.errors):
-                for scheduler in simulated:  # only a message on /clock makes more of these due
-                    while scheduler.ring() <= 0:
-                        pass
-                spin_once(min(max(REAL_TIME.ring(), 0), 0.1))
+                waits = [REAL_TIME.ring(), *(clock.ring() for clock in simulated), 0.1]
+                spin_once(max(min(waits), 0))
         finally:
             for node in nodes:
                 node.close()

@@ -6,9 +6,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from ament_index_python.packages import get_packages_with_prefixes
 from launch import LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
+    ExecuteProcess,
     LogInfo,
     OpaqueFunction,
     RegisterEventHandler,
@@ -25,7 +27,7 @@ from hybrid_gd_ros.analysis.record.outcome import describe
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.ros.startup.isolation import localhost_only
-from hybrid_gd_ros.ros.startup.plan import LaunchPlan, Process
+from hybrid_gd_ros.ros.startup.plan import LaunchPlan, Process, domain_environment
 from hybrid_gd_ros.scenario.files.changes import separate_changes
 from hybrid_gd_ros.scenario.load import load_scenario
 from hybrid_gd_ros.scenario.scenario import Scenario
@@ -35,12 +37,15 @@ _ARGUMENTS = {  # name: default, description
     "scenario": (None, "The scenario's file, or a shipped one's name"),
     "set": ("", "Changes to the scenario, such as 'timer.tau_max=0.1 limits.radius=0.2'"),
     "robot": (None, "This robot's name in the scenario"),
+    "team_domain": ("", "The team's ROS domain, where each robot's drivers have one of their own"),
     "namespace": ("", "What the team's topics stand under"),
     "use_sim_time": ("false", "Follow /clock, as from Gazebo"),
     "record": ("", "A new folder for a bag"),
     "rviz": ("false", "Draw the team in RViz"),
     "view": ("false", "Serve the live page, and open it"),
     "speed": ("0", "Run on simulated time, this many times as fast as real time"),
+    "bases": ("own", "With 'external', drive the bases of a simulation that is already up"),
+    "gui": ("false", "Show Gazebo's window"),
     "processes": ("0", "How many processes the agents share; 0 chooses"),
     "respawn": ("false", "Restart an agent, a follower or the timer that dies"),
     "network": ("false", "Let the simulation's topics leave this host"),
@@ -92,15 +97,25 @@ def _node(process: Process, *, vital: bool) -> Any:
         for name, value in process.parameters.items()
         if value != ""
     }
+    options = {
+        "additional_env": process.environment,
+        "output": "screen",
+        "respawn": process.respawn,
+    }
+    if vital and not process.respawn:
+        options["on_exit"] = Shutdown(reason=f"{process.name} ended")
+    if process.command:
+        return ExecuteProcess(cmd=list(process.command), **options)
+    package, executable = "hybrid_gd_ros", f"{process.kind}_node"
+    if process.kind == "relay" and "ros_gz_bridge" in get_packages_with_prefixes():
+        package, executable = "ros_gz_bridge", "parameter_bridge"
     return Node(
-        package="hybrid_gd_ros",
-        executable=f"{process.kind}_node",
+        package=package,
+        executable=executable,
         namespace=process.node_namespace,
         arguments=process.arguments,
         parameters=[parameters],
-        output="screen",
-        respawn=process.respawn,
-        on_exit=Shutdown(reason=f"{process.name} ended") if vital and not process.respawn else None,
+        **options,
     )
 
 
@@ -157,6 +172,8 @@ def simulation() -> Any:
         plan = LaunchPlan(
             scenario, given["namespace"], sim_time=given["use_sim_time"] or given["speed"] > 0
         )
+        if given["bases"] not in ("own", "external"):
+            raise InputError(f"bases:={given['bases']} is not own or external.")
         summary = _Summary(scenario)
         processes = plan.simulation(
             record=given["record"],
@@ -166,6 +183,8 @@ def simulation() -> Any:
             processes=int(given["processes"]),
             respawn=given["respawn"],
             result=str(summary.file),
+            external=given["bases"] == "external",
+            gui=given["gui"],
         )
         environment = [
             UnsetEnvironmentVariable(name) if value is None else SetEnvironmentVariable(name, value)
@@ -174,7 +193,7 @@ def simulation() -> Any:
         nodes = _actions(plan, processes, given["rviz"], vital=True)
         return [*environment, *summary.actions(), *nodes]
 
-    names = [name for name in _ARGUMENTS if name != "robot"]
+    names = [name for name in _ARGUMENTS if name not in ("robot", "team_domain")]
     return _describe(build, *names, scenario="formation")
 
 
@@ -183,9 +202,9 @@ def robot() -> Any:
 
     def build(scenario: Scenario, given: Given) -> list[Any]:
         plan = LaunchPlan(scenario, given["namespace"], sim_time=given["use_sim_time"])
-        return _actions(plan, plan.robot(given["robot"]), False, vital=False)
+        return _actions(plan, plan.robot(given["robot"], given["team_domain"]), False, vital=False)
 
-    return _describe(build, "scenario", "set", "robot", "namespace", "use_sim_time")
+    return _describe(build, "scenario", "set", "robot", "team_domain", "namespace", "use_sim_time")
 
 
 def station() -> Any:
@@ -193,9 +212,24 @@ def station() -> Any:
 
     def build(scenario: Scenario, given: Given) -> list[Any]:
         plan = LaunchPlan(scenario, given["namespace"], sim_time=given["use_sim_time"])
-        processes = plan.station(record=given["record"], markers=given["rviz"], view=given["view"])
-        return _actions(plan, processes, given["rviz"], vital=False)
+        processes = plan.station(
+            record=given["record"],
+            markers=given["rviz"],
+            view=given["view"],
+            team_domain=given["team_domain"],
+        )
+        for_rviz = domain_environment(given["team_domain"]).items()
+        environment = [SetEnvironmentVariable(name, value) for name, value in for_rviz]
+        return [*environment, *_actions(plan, processes, given["rviz"], vital=False)]
 
     return _describe(
-        build, "scenario", "set", "namespace", "use_sim_time", "record", "rviz", "view"
+        build,
+        "scenario",
+        "set",
+        "team_domain",
+        "namespace",
+        "use_sim_time",
+        "record",
+        "rviz",
+        "view",
     )

@@ -2,16 +2,18 @@
 
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from hybrid_gd_ros.analysis.bags.folder import require_free
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.failure import require
 from hybrid_gd_ros.common.sizes import MAX_LIVE
-from hybrid_gd_ros.logic.wire.topics import Topics
+from hybrid_gd_ros.logic.wire.topics import Topics, checked_domain
 from hybrid_gd_ros.scenario.files.fields import suggest
 from hybrid_gd_ros.scenario.scenario import Scenario
+from hybrid_gd_ros.simulation.gazebo.installation import Installation
+from hybrid_gd_ros.simulation.gazebo.world import BRIDGE, WORLD, gazebo_files
 
 MOST_ROBOT_PROCESSES = 20  # Fast DDS finds only 32 processes on localhost
 GROUPS = 4
@@ -19,18 +21,23 @@ GROUPS = 4
 
 @dataclass(frozen=True)
 class Process:
-    """One process: the executable `<kind>_node`, for one robot, several, or the team."""
+    """One process: the executable `<kind>_node`, for one robot, several, or the team.
+
+    With a `command`, it is that program and no node of ours.
+    """
 
     kind: str
     namespace: str
     parameters: dict[str, str | bool | float]
     robots: tuple[str, ...] = ()  # more than one: they share it, each in its own namespace
     respawn: bool = False
+    command: tuple[str, ...] = ()
+    environment: dict[str, str] = field(default_factory=dict)  # beside what all processes get
 
     @property
     def vital(self) -> bool:
         """Whether a simulation is over without it."""
-        return self.kind not in ("view", "markers")
+        return self.kind not in ("view", "markers", "Gazebo window")
 
     @property
     def name(self) -> str:
@@ -48,6 +55,17 @@ class Process:
         """Its arguments, other than ROS's."""
         spaces = ",".join(f"{self.namespace}/{robot}" for robot in self.robots)
         return ["--namespaces", spaces] if len(self.robots) > 1 else []
+
+
+def domain_environment(domain: str) -> dict[str, str]:
+    """Return what puts a process in the ROS domain that a user gave, if any."""
+    return {"ROS_DOMAIN_ID": str(checked_domain(domain))} if domain else {}
+
+
+def _deployed(process: Process, domain: str = "") -> Process:
+    """Spare the radio DDS's announcements. The timer's stay frequent, so that it is soon found."""
+    period = os.environ.get("HYBRID_GD_ANNOUNCE", "3" if process.kind == "timer" else "30")
+    return replace(process, environment={"HYBRID_GD_ANNOUNCE": period} | domain_environment(domain))
 
 
 def team_namespace(text: str) -> str:
@@ -77,8 +95,8 @@ class LaunchPlan:
     def _team(self, kind: str, *, respawn: bool = False, **own: str | bool | float) -> Process:
         return Process(kind, self.namespace, {**self._common, **own}, respawn=respawn)
 
-    def robot(self, name: str) -> list[Process]:
-        """Return what runs on a real robot."""
+    def robot(self, name: str, team_domain: str = "") -> list[Process]:
+        """Return what runs on a real robot. With a `team_domain`, only its agent joins that one."""
         names = self.scenario.team.names
         bases = self.scenario.bases
         if name not in names:
@@ -88,7 +106,11 @@ class LaunchPlan:
                 f"{self.scenario.source.name}: robots: the heading of {name} is `random`, which "
                 "would turn its odometry by a made-up angle. Give the heading that it starts with."
             )
-        return self._robots(name, respawn=True)
+        agent, *others = self._robots(name, respawn=True)
+        if team_domain:
+            domain = {"team_domain": float(checked_domain(team_domain))}
+            agent = replace(agent, parameters=agent.parameters | domain)
+        return [_deployed(process) for process in (agent, *others)]
 
     def _robots(self, *names: str, respawn: bool) -> list[Process]:
         """Return the agent of these robots and, apart from it, their follower."""
@@ -107,10 +129,32 @@ class LaunchPlan:
             processes.append(self._team("recorder", folder=str(folder), thin=thin))
         return processes
 
-    def station(self, *, record: str, markers: bool, view: bool = False) -> list[Process]:
+    def station(
+        self, *, record: str, markers: bool, view: bool = False, team_domain: str = ""
+    ) -> list[Process]:
         """Return the team's own nodes for real robots. Nothing moves until it is started."""
         timer = self._team("timer", respawn=True, autostart=False)
-        return [timer, self._team("monitor"), *self._onlookers(record, markers, view, thin=True)]
+        monitor = self._team("monitor", thin=True)
+        onlookers = self._onlookers(record, markers, view, thin=True)
+        return [_deployed(process, team_domain) for process in (timer, monitor, *onlookers)]
+
+    def _gazebo(self, folder: Path, speed: float, *, gui: bool) -> list[Process]:
+        """Write the world. Server and window start apart, since `gz sim` would fork them loose."""
+        files = gazebo_files(self.scenario, Topics(self.namespace), speed)
+        found = Installation()
+        for name, text in files.items():
+            (folder / name).write_text(text, encoding="utf-8")
+        shared = found.environment()
+        sim = (str(found.gz), "sim")
+        seed = str(self.scenario.physics.seed % 2**31)
+        server = (*sim, "-s", "-r", "--headless-rendering", "--seed", seed, str(folder / WORLD))
+        topics: dict[str, str | bool | float] = {"config_file": str(folder / BRIDGE)}
+        processes = [
+            Process("Gazebo server", "", {}, command=server, environment=shared),
+            Process("relay", self.namespace, topics, environment=shared | found.preload()),
+        ]
+        window = Process("Gazebo window", "", {}, command=(*sim, "-g"), environment=shared)
+        return [*processes, window] if gui else processes
 
     def simulation(
         self,
@@ -122,6 +166,8 @@ class LaunchPlan:
         processes: int = 0,
         respawn: bool = False,
         result: str = "",
+        external: bool = False,
+        gui: bool = False,
     ) -> list[Process]:
         """Return every node of a simulation, the monitor first: the run is over when it exits.
 
@@ -132,9 +178,22 @@ class LaunchPlan:
             speed: Simulated seconds for each real one, where the plan has `sim_time`.
             processes: How many processes the agents share; 0 chooses.
             respawn: Whether agents, followers and the timer are restarted when they die.
-            result: A file for the monitor's summary.
+            result: A file for the monitor's summary. Gazebo's files go beside it.
+            external: Whether another program simulates the bases, and publishes /clock.
+            gui: Whether to show Gazebo's window.
         """
         scenario = self.scenario
+        gazebo = scenario.physics.engine == "gazebo" and not external
+        if external and (speed or not scenario.bases):
+            raise InputError(
+                "External bases need a scenario with a `base`, and set their own speed."
+            )
+        if gui and not gazebo:
+            raise InputError(
+                "Only Gazebo has a window. Set simulation.physics=gazebo, or use the view."
+            )
+        if external or gazebo:
+            self._common["use_sim_time"] = True
         names = self.scenario.team.names
         if not 0 <= speed < 1e6 or not 0 <= processes * (2 if scenario.bases else 1) <= 24:
             raise InputError("Give a speed above 0, and at most 24 agent and follower processes.")
@@ -147,10 +206,12 @@ class LaunchPlan:
             self._team("timer", respawn=respawn, autostart=True, wait_for=listeners),
             *self._onlookers(record, markers, view, thin=False),
         ]
-        if speed:
+        if gazebo:
+            plan += self._gazebo(Path(result).parent, speed or 1.0, gui=gui)
+        elif speed:
             step = min(0.01, scenario.schedule.tau_min / 4)
             plan.append(Process("clock", self.namespace, {"speed": speed, "step": step}))
-        if scenario.bases:
+        if scenario.bases and not (gazebo or external):
             plan.append(self._team("bases"))
         for group in range(count):
             members = names[group * len(names) // count : (group + 1) * len(names) // count]

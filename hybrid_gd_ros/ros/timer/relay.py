@@ -25,7 +25,9 @@ class Relay:
             for name in node.team.names
         ]
         read = partial(uplink.read_bundle, robots=len(node.team))
-        node.listen(UInt8MultiArray, node.topics.team("uplink"), read, self._on_bundle, qos.LISTENER)
+        node.listen(
+            UInt8MultiArray, node.topics.team("uplink"), read, self._on_bundle, qos.LISTENER
+        )
 
     def _on_bundle(self, records: list[tuple[int, str, Any]]) -> None:
         node = self._node

@@ -13,7 +13,7 @@ from support.channel import SharedChannel
 from support.deployment import Deployment, ring_of_bases
 from support.hosts import Hosts, start_on_hosts, unavailable
 from support.scenarios import ring, solve, spread
-from support.stage import COMMAND
+from support.stage import COMMAND, PATIENCE
 
 WINDOW = int(os.environ.get("HYBRID_GD_WINDOW", 30))  # [s]; as long as between DDS's announcements
 SETTLING = 6  # [s] in which discovery ends, and a team gets up to speed
@@ -66,10 +66,10 @@ def repair() -> Iterator[str]:
             with Hosts(["station", *stage.scenario.team.names], stage.folder, 30, 20) as hosts:
                 for name in hosts.names:
                     hosts.spoil(name, loss=20)
-                stage.until(lambda m=start_on_hosts(stage, hosts, plan)["monitor"]: m.poll() == 0)
+                start_on_hosts(stage, hosts, plan)["monitor"].wait(PATIENCE)
                 end(stage.children)
             summary = json.loads((stage.folder / "result.json").read_text())
-        yield f"{summary['rounds']} rounds, {summary['idle_fraction']:.1%} sat out, {summary['end']}"
+        yield f"{summary['end']} in {summary['rounds']} rounds, {summary['idle_fraction']:.1%} idle"
 
 
 def channel() -> Iterator[str]:

@@ -18,7 +18,7 @@ LONGEST_GAP = 8  # messages; a longer gap is an outage, which says little of the
 
 
 class LossRate:
-    """The share of one sender's messages that is lost, by their serial numbers. Late is not lost."""
+    """The share of one sender's messages that is lost, by serial numbers. Late is not lost."""
 
     def __init__(self) -> None:
         self._serial: int | None = None

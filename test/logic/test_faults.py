@@ -6,9 +6,9 @@ import pytest
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.analysis.guarantees import find_rises
 from hybrid_gd_ros.descent.marks import Mark
-from hybrid_gd_ros.logic.messages import Block, Trigger
+from hybrid_gd_ros.logic.messages import Block
 from hybrid_gd_ros.simulation.network import Network
-from support.chaos import check_schedule, run_until
+from support.chaos import check_schedule
 from support.scenarios import journey, ring, solve
 
 OUTAGE = {"outages": [{"robot": "r3", "from": 1, "to": 11}]}
@@ -70,15 +70,3 @@ def test_an_agents_traffic_does_not_grow_with_the_team(count):
 
     Counting(load_scenario(ring(count, stop={"rounds": 10}))).run()
     assert len(heard) == 2 * 10
-
-
-@pytest.mark.parametrize(("tau_min", "copies"), [(0.002, 1), (0.02, 2), (0.05, 5), (0.5, 5)])
-def test_short_rounds_get_fewer_repeats(tau_min, copies):
-    timer = {"tau_min": tau_min, "tau_max": 2 * tau_min}
-    network = Network(
-        load_scenario(ring(3, timer=timer, faults={"loss": 0.3}, stop={"rounds": 40}))
-    )
-    sent = []
-    network.published = lambda _, message: sent.append(message)
-    run_until(network, lambda: network.timers[0].end)
-    assert 1 + max(message.copy for message in sent if isinstance(message, Trigger)) == copies

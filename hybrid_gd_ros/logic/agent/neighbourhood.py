@@ -65,7 +65,7 @@ class Neighbourhood:
         )
 
     def lost(self, trigger: Trigger) -> dict[int, int]:
-        """Return the missing robots that a repeat would help with, and the round of each's block."""
+        """Return the robots whose blocks a repeat would bring, each with the round wanted."""
         wanted = {other: trigger.quiet.get(other, trigger.round) for other in self.missing(trigger)}
         return {other: n for other, n in wanted.items() if n not in self.inboxes[other].blocks}
 

@@ -13,7 +13,8 @@ ROLL_CALL = 0.25  # [s] between calls for blocks while no round runs
 URGENT_CALL = ROLL_CALL / 10  # [s] between the first few after a stop, so that it gets through
 PLANNING = 0.02  # [s]; more than it takes to decide an ordinary round
 CALM = 2.0  # [s] for which a team is at rest before its rounds slow down
-SIGN_OF_LIFE = 0.34  # [s] between triggers in a pause, which keeps followers and agents led
+SLOWEST = 0.7  # the share of the silence that loses a robot, which a round and its pause may take
+SIGN_OF_LIFE = 0.35  # [s] between triggers in a pause, which keeps followers and agents led
 WATCH = 0.02  # [s] between looks, in a pause, at whether anything has changed
 _EARLY = 1e-9  # [s] by which a clock may ring before its time
 
@@ -24,7 +25,7 @@ class TriggerClock:
     def __init__(self, scenario: Scenario) -> None:
         self.deadline = -math.inf
         self.links = Links(scenario)
-        self._slowest = min(SILENCE, scenario.peer_timeout or SILENCE) / 2  # [s] between rounds
+        self._slowest = SLOWEST * min(SILENCE, scenario.peer_timeout or SILENCE)  # [s] a round
         self._polled = -math.inf
         self._trigger: Trigger | None = None  # of the round under way, as it was last sent
         self._began = self._broadcast = 0.0

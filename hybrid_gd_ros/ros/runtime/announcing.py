@@ -19,7 +19,7 @@ _PROFILE = """<?xml version="1.0" encoding="UTF-8"?>
 
 
 def apply_announcing() -> None:
-    """Obey HYBRID_GD_ANNOUNCE [s], before rclpy starts. A user's own profile stays in force instead."""
+    """Obey HYBRID_GD_ANNOUNCE [s], before rclpy starts. A user's own profile prevails."""
     period = os.environ.get("HYBRID_GD_ANNOUNCE", "")
     if not period or any(map(os.environ.get, _FILES)):
         return

@@ -134,4 +134,5 @@ def test_a_round_that_planning_held_up_still_lasts_its_period():
     timer.postpone(0.001)
     assert timer.deadline == due
     timer.postpone(0.5)
-    assert timer.poll(due) is None and timer.poll(due + 0.5).round == 2
+    assert timer.poll(due) is None and timer.poll(due + 0.5).round == 1
+    assert timer.poll(began + 0.5 + trigger.period).round == 2

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.errors import ScenarioError
+from hybrid_gd_ros.descent.nonconvex import NonconvexObjective
 from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.plane import in_words
 from hybrid_gd_ros.problem.decisions import Decisions, Goal, Group, Shape
@@ -106,6 +107,8 @@ class Mission:
         That moves the frame, and any anchors with it. So only a goal may ask it of anchored robots.
         """
         task = self.task(decisions)
+        if isinstance(task.objective, NonconvexObjective):  # which may or may not be anchored
+            return self.goal(decisions) is not None
         if not (decisions.frame and decisions.stage and task.has_many_minimisers):
             return False
         return task.floats or self.goal(decisions) is not None

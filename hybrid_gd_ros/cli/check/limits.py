@@ -25,7 +25,8 @@ def limits_in_words(scenario: Scenario) -> str:
         parts.append(_hearing(scenario))
     if limits.walled:
         inset = _span(limits.insets.min(), limits.insets.max())
-        edge = "every wall, and go round them" if limits.floor else "the workspace's edge"
+        edge = "every wall" if limits.floor else "the workspace's edge"
+        edge += ", and go round them" if limits.floor and scenario.objective.convex else ""
         where = f"{inset} from {edge}" if limits.inset else "on the free floor"
         parts.append(f"Robots keep their centres {where}.")
     if limits.leash:

@@ -90,6 +90,15 @@ def test_a_mission_carries_the_formation():
     assert summary["converged"] and summary["team_pose"] == pytest.approx([5, 1, 1], abs=0.01)
 
 
+@pytest.mark.parametrize("rounds", [60, 3000])
+def test_a_team_that_a_wall_keeps_from_its_goal_has_not_converged(rounds):
+    limits = {"obstacles": [[[2, -5], [2.5, -5], [2.5, 5], [2, 5]]], "radius": 0.1}
+    more = {"mission": [{"go": [5, 0]}], "limits": limits, "stop": {"rounds": rounds}}
+    summary = solve(near([[0, 0], [0, 1]], 1.5, "formation", {"shape": "line"}, **more)).summary()
+    assert not summary["converged"] and summary["error"] > 3
+    assert summary["end"] == ("rounds" if rounds == 60 else "limited")
+
+
 def test_walls_hold_though_robots_find_no_way_round_them():
     limits = {"obstacles": [[[0.4, -2], [0.6, -2], [0.6, 2], [0.4, 2]]], "radius": 0.1}
     record = solve(near([[0, 0], [1, 0]], limits=limits))

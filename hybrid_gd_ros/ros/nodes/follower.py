@@ -15,9 +15,11 @@ from hybrid_gd_ros.logic.follower.sight.health import NO_SCAN, STALE_SCAN
 from hybrid_gd_ros.logic.messages import Block, Heartbeat, Trigger
 from hybrid_gd_ros.logic.wire.labels import read_block, read_trigger
 from hybrid_gd_ros.logic.wire.topics import NO_BODY
+from hybrid_gd_ros.problem.bases.base import Command
 from hybrid_gd_ros.ros.robot.mark_memory import PlacingFile
 from hybrid_gd_ros.ros.robot.poses import PoseListener
 from hybrid_gd_ros.ros.robot.scans import Scans
+from hybrid_gd_ros.ros.robot.setup_check import SetupCheck
 from hybrid_gd_ros.ros.robot.wheels import Wheels
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import set_pose
@@ -48,6 +50,8 @@ class FollowerNode(RobotNode):
         self._no_body = self.create_publisher(Empty, self.own(NO_BODY), qos.NEWEST)
         self._body = PoseStamped()
         self._body.header.frame_id = self.scenario.frame
+        self._setup = SetupCheck(self)
+        self._halted = True
         self._bag_playing = False
         self._warned = ""
         self._blocks: list[Any] = []  # subscriptions
@@ -66,6 +70,7 @@ class FollowerNode(RobotNode):
         self._wheels.halt()
 
     def _on_trigger(self, trigger: Trigger) -> None:
+        self._halted = trigger.phase.halts
         self._follower.on_trigger(trigger, self.now())
 
     def _on_setpoint(self, message: Any) -> None:
@@ -78,11 +83,14 @@ class FollowerNode(RobotNode):
 
     def _mark(self, _: Any, response: Any) -> Any:
         response.success, response.message = self._follower.mark(self.now())
+        if response.success and self._halted:
+            self._setup.on_mark()
         self._beat()  # which saves the mark, and tells the timer before a `start` can
         return response
 
     def _on_tick(self) -> None:
-        self._wheels.drive(self._follower.command(self.now()))
+        command = self._follower.command(self.now())
+        self._wheels.drive(Command() if self._setup.reset() else command)
 
     def _publish_body(self) -> None:
         if pose := self._follower.body(self.now()):
@@ -114,10 +122,14 @@ class FollowerNode(RobotNode):
         leaders = self.get_publishers_info_by_topic(self.resolve_topic_name(self.own("setpoint")))
         self._bag_playing = any(info.node_name.startswith("rosbag2_player") for info in leaders)
         replayed = BAG_PLAYING if self._bag_playing else ""
-        if fault := self._wheels.connect() or replayed:
+        # Under way a second publisher stops nothing: it may be what is left of a killed driver.
+        rivals = self._setup.rivals()
+        refusal, caution = (rivals, "") if self._halted or beat.problem else ("", rivals)
+        if fault := self._setup.reset() or refusal or self._wheels.connect() or replayed:
             beat.problem = fault
             beat.ready = False
-        beat.warning = "; ".join(filter(None, (beat.warning, self._wheels.warning())))
+        warnings = (self._setup.warning(), caution, beat.warning, self._wheels.warning())
+        beat.warning = "; ".join(filter(None, warnings))
         if beat.warning and not self._warned:
             self.get_logger().warning(beat.warning)
         self._warned = beat.warning

@@ -53,7 +53,8 @@ class RecorderNode(TeamNode):
 
     def _on_message(self, topic: str, data: bytes) -> None:
         self._unheard.discard(topic)
-        self._bag.write(topic, self.stamp_ns(), data)
+        when = self.simulated.steady_ns() if self.simulated else self.stamp_ns()
+        self._bag.write(topic, when, data)
 
     def _flush(self) -> None:
         self._bag.flush()

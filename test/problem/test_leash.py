@@ -6,6 +6,8 @@ import pytest
 from hybrid_gd_ros import ScenarioError, load_scenario, simulate
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.record.outcome import headline
+from support.chaos import ROUNDS, check_schedule
+from support.floor import Floor
 from support.scenarios import journey, robots, solve
 
 LINE = [[0, 0], [0.8, 0], [1.6, 0], [2.4, 0]]
@@ -48,6 +50,16 @@ def test_no_edge_grows_past_the_leash(seed, more):
     assert "limits" in more or not rises
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_the_leash_outlasts_cuts_restarts_and_rival_timers(seed):
+    goals = [[-1, -1], [-1, 1], [1, -1], [1, 1]]
+    graph = "line" if seed % 2 else {"within": 0.7}
+    limits = {"stay_connected": 0.7, "max_speed": 0.6, "radius": 0.1}
+    starts = [[-0.9, 0], [-0.3, 0], [0.3, 0], [0.9, 0]]
+    stop = {"rounds": ROUNDS, "tolerance": 0}
+    assert check_schedule(seed, load_scenario(pulled(goals, graph, starts, limits, stop=stop)))
+
+
 def test_a_slack_leash_changes_nothing():
     document = pulled(np.add(LINE, 0.5), limits={"stay_connected": 9})
     assert solve(document).x == pytest.approx(solve({**document, "limits": {}}).x, abs=1e-12)
@@ -62,6 +74,16 @@ def test_the_agents_take_the_simulators_steps():
 def test_the_leash_leaves_room_for_the_bodies():
     record = solve(pulled(np.multiply(LINE, 3), limits={"margin": 0.05}))
     assert links(record).max() == pytest.approx(0.9, abs=1e-6)
+
+
+def test_late_bodies_stay_within_the_leash():
+    late = {"command_delay": 0.08, "pose_delay": 0.08}
+    more = {"base": "turtlebot3", "simulation": late, "faults": {"loss": 0.2}}
+    goals = [[-2, 1], [0.5, -1], [3, 1]]
+    starts = [[0, 0], [0.5, 0], [1, 0]]
+    floor = Floor(load_scenario(pulled(goals, "line", starts, {"radius": "auto"}, **more)))
+    assert floor.finish()["end"] == "limited"
+    assert 0.85 < np.linalg.norm(np.diff(floor.path, axis=1), axis=2).max() < 1
 
 
 def test_an_edge_that_begins_too_long_only_shrinks():

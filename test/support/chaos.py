@@ -200,9 +200,9 @@ def check_descent(chaos, number, x):
     assert energies[1] <= energies[0] + 1e-10, f"{task.law.ENERGY} rose"
 
 
-def check_schedule(seed):
+def check_schedule(seed, scenario=None):
     """Run one schedule, and raise AssertionError if a guarantee broke. Return the steps taken."""
-    chaos = Chaos(seed)
+    chaos = Chaos(seed, scenario)
     record = chaos.run(offline=False)
     scenario = chaos.scenario
     team, limits = scenario.team, scenario.limits
@@ -217,6 +217,9 @@ def check_schedule(seed):
         if limits.radius:
             assert pdist(after.reshape(-1, 2)).min() >= 2 * limits.radius
             assert np.abs(after).max() <= 1.5 - limits.radius
+        if limits.leash:
+            first, second = after.reshape(-1, 2)[scenario.mission.optimisation.graph.edges(x).T]
+            assert np.hypot(*(first - second).T).max() <= limits.leash.length + 1e-12
         x = after
     assert np.array_equal(record.x[-1], x), "the record ends elsewhere"
     assert find_violations(record, find_rises(record)) == []

@@ -51,4 +51,9 @@ def _read_numbers(field: Field) -> Array:
     if values.min() < 0:
         row, column = np.argwhere(values < 0)[0] + 1
         raise field.error(f"is negative in row {row}, column {column}", "Give 0 or more")
+    if min(values.shape) > 2 and np.array_equal(values[0], np.arange(values.shape[1])):
+        field.warn(
+            "the first row is 0, 1, 2, …, as a header from pandas is, and was read as values",
+            "If it is a header, save the table with header=False",
+        )
     return values

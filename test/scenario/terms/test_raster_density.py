@@ -82,6 +82,12 @@ def test_among_walls_even_single_pixels_draw_the_robots(fine):
     assert record.x[-1] == pytest.approx([0.5, 0.5, 3.5, 2.5], abs=0.1)
 
 
+def test_a_header_of_numbers_is_doubted(tmp_path):
+    save(tmp_path, "0,1,2\n5,0,0\n0,0,2\n", "heat.csv")
+    (warning,) = load_scenario(save(tmp_path, covering({"grid": "heat.csv"}))).warnings
+    assert "header=False" in warning
+
+
 def test_a_colour_image_is_doubted(tmp_path):
     image = pytest.importorskip("PIL.Image")
     image.fromarray(np.dstack([CORNERS, 0 * CORNERS, 0 * CORNERS])).save(tmp_path / "red.png")

@@ -183,7 +183,11 @@ class Record:
         if (jump.behind or jump.decisions.goal) and task.objective.convex:  # ∇L may not show it
             return max(task.error(jump.x), float(np.linalg.norm(jump.x - task.optimum)))
         frame = task.decisions.frame
-        if frame and not task.objective.convex and self.scenario.mission.holds_centre(jump.decisions):
+        if (
+            frame
+            and not task.objective.convex
+            and self.scenario.mission.holds_centre(jump.decisions)
+        ):
             return max(task.error(jump.x), abs(task.framed(jump.x).centre - frame.centre))
         return task.error(jump.x)
 

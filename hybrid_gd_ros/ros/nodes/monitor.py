@@ -22,7 +22,6 @@ from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.listener import Listener
 from hybrid_gd_ros.ros.runtime.messages import status_of
-from hybrid_gd_ros.ros.runtime.node import REAL_TIME
 from hybrid_gd_ros.ros.runtime.scheduler import Alarm
 from hybrid_gd_ros.ros.runtime.truth import TruthListener
 
@@ -53,7 +52,7 @@ class MonitorNode(Listener):
         self._warnings: dict[str, str] = {}
         self.every(0.1, self._watch)
         if self.simulated:
-            Alarm(REAL_TIME, self._watch, 1.0)  # to say that it is paused
+            Alarm(self.simulated.real_time, self._watch, 1.0)  # to say that it is paused
         self.every(1.0, self._diagnose)
         self.keep_beating(self._heartbeat)
 

@@ -54,7 +54,7 @@ class BareNode(Node):
         self.simulated = SimulatedClock(self) if self.get_parameter("use_sim_time").value else None
         self.scheduler = self.simulated.scheduler if self.simulated else REAL_TIME
         if self.simulated and alone and not os.environ.get("HYBRID_GD_QUIET"):
-            Alarm(REAL_TIME, self._miss_clock).set(time.monotonic() + 15)
+            Alarm(self.simulated.real_time, self._miss_clock).set(time.monotonic() + 15)
 
     def _miss_clock(self) -> None:
         if not self.now():
@@ -165,8 +165,6 @@ class TeamNode(BareNode):
         patience = 15 if os.environ.get("HYBRID_GD_QUIET") else 2
 
         def beat() -> None:
-            if self.simulated:  # which may pause
-                overdue.set(time.monotonic() + 1.5 * HEARTBEAT)
             state = heartbeat(self.now())
             state.details.update((f"dropped_{why}", str(n)) for why, n in self.dropped.items())
             message.status = [status_of(state, state.problem)]
@@ -178,10 +176,14 @@ class TeamNode(BareNode):
                 self.get_logger().warning(state.problem)
                 self._since = float("inf")
 
-        overdue = Alarm(REAL_TIME, beat)
-        if self.simulated:
+        def beat_in_time() -> None:
+            overdue.set(time.monotonic() + 1.5 * HEARTBEAT)
+            beat()
+
+        if self.simulated:  # which may pause, or crawl
+            overdue = Alarm(self.simulated.real_time, beat_in_time)
             overdue.set(time.monotonic() + HEARTBEAT)
-        self.every(HEARTBEAT, beat)
+        self.every(HEARTBEAT, beat_in_time if self.simulated else beat)
         return beat
 
 

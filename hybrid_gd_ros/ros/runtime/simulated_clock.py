@@ -27,6 +27,7 @@ class SimulatedClock:
         (self.subscription,) = (s for s in node.subscriptions if s.msg_type is Clock)
         node._subscriptions.remove(self.subscription)
         self.scheduler = Scheduler(self.now)
+        self.real_time = Scheduler(time.monotonic)  # for what must go on in a pause
         self.resets = 0
         self._tick = self._before_resets = 0  # [ns]
         self._pace = 1.0  # simulated seconds for each real one
@@ -69,6 +70,7 @@ class SimulatedClock:
 
     def ring(self) -> float:
         """Ring the alarms that are due. Return the real time [s] until the next may be."""
+        self.real_time.ring()
         while (left := self.scheduler.ring()) <= 0:
             pass
         standing = time.monotonic() - self._advanced

@@ -22,6 +22,7 @@ from hybrid_gd_ros.common.errors import (
 from hybrid_gd_ros.common.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from hybrid_gd_ros.analysis.bags.load import load_bag
     from hybrid_gd_ros.ros.client.handle import OrderHandle
     from hybrid_gd_ros.ros.client.team import TeamClient, connect
     from hybrid_gd_ros.scenario.load import load_scenario
@@ -41,6 +42,7 @@ __all__ = [
     "ScenarioError",
     "TeamClient",
     "connect",
+    "load_bag",
     "load_scenario",
     "simulate",
 ]
@@ -49,6 +51,7 @@ _MODULES = {
     "OrderHandle": "ros.client.handle",
     "TeamClient": "ros.client.team",
     "connect": "ros.client.team",
+    "load_bag": "analysis.bags.load",
     "load_scenario": "scenario.load",
     "simulate": "simulation.exact",
 }

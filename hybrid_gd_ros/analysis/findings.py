@@ -45,11 +45,11 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
     violations = find_violations(record, rises)
     if study.breach is not None:
         violations.append(f"Round {study.breach - 1} cut the error by less than was certified.")
-    if recording.closest_bodies < math.inf:
-        summary["min_body_separation"] = recording.closest_bodies
-        if recording.least_body_gap < 0:
+    if recording.nearness.centres < math.inf:
+        summary["min_body_separation"] = recording.nearness.centres
+        if recording.nearness.outlines < 0:
             violations.append(
-                f"Two bodies touched: their poses overlap by {-recording.least_body_gap:.3f} m."
+                f"Two bodies touched: their poses overlap by {-recording.nearness.outlines:.3f} m."
             )
     known = sum(jump.known for jump in record.jumps)
     robots = {}
@@ -64,6 +64,7 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
             "jitter": _spread(_jitter(np.asarray(timing.ticks), 1 / scenario.control_rate)),
             "tracking_error": _spread(timing.tracking),
         }
+    measurable = scenario.objective.convex and record.jumps[-1].known
     periods = [jump.period for jump in record.jumps[1:]]
     findings = {
         "verdict": "",
@@ -79,8 +80,8 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
         "paper_certified": scenario.certificate.paper_certified,
         "checked": not recording.foreign and 2 * known > len(record.jumps),
         "violations": [] if recording.foreign else violations,
-        "notes": [*recording.notes, *_gaps(recording)],
-        "distance": float(study.distance[-1]) if scenario.objective.convex else None,
+        "notes": recording.notes,
+        "distance": float(study.distance[-1]) if measurable else None,
         "rate": {
             "full_rounds": study.full_rounds,
             "measured_contraction": study.measured_contraction,
@@ -114,31 +115,6 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
     }
     findings["verdict"] = _verdict(findings, headline(summary, scenario))
     return findings
-
-
-def _gaps(recording: Recording) -> list[str]:
-    jumps = recording.record.jumps
-    builder = recording.builder
-    notes = []
-    if jumps[0].j:
-        notes.append(f"The bag begins mid-run: it has the whole team from round {jumps[0].j:,}.")
-    if builder.unheard_triggers or builder.unheard_blocks.any():
-        notes.append(
-            f"The recorder missed {counted(builder.unheard_triggers, 'trigger')} and "
-            f"{counted(builder.unheard_blocks.sum(), 'block')}. No robot is blamed for those."
-        )
-    if unknown := sum(not jump.known for jump in jumps):
-        notes.append(
-            f"At {counted(unknown, 'jump')} a block is unknown, so nothing was checked there."
-        )
-    team = recording.scenario.team
-    topics = recording.run.topics
-    unheard = [robot for robot in jumps[-1].unknown if recording.robots[robot].round < 0]
-    if lacking := listed(topics.robot(team.names[robot], "block") for robot in unheard):
-        notes.append(f"The bag has no block of this run on {lacking}.")
-    if names := listed(team.names[robot] for robot in jumps[-1].unknown if robot not in unheard):
-        notes.append(f"The last block of {names} is the last one heard.")
-    return notes
 
 
 def _verdict(findings: dict[str, Any], outcome: str) -> str:

@@ -1,5 +1,6 @@
 """How each stage of a mission, and each live goal, went."""
 
+import math
 from itertools import groupby
 from typing import Any
 
@@ -35,7 +36,7 @@ def judge_stages(record: Record, rises: list[Rise]) -> list[dict[str, Any]]:
                 "rounds": jumps[-1].j - first,
                 "seconds": sum(jump.period for jump in jumps),
                 "reached": record.reached(last),
-                "error": record.error(last),
+                "error": record.error(last) if last.known else math.nan,
                 "rises": sum(first <= rise.round < last.j for rise in rises),
                 "unexplained_rises": sum(first <= r.round < last.j and not r.cause for r in rises),
             }

@@ -24,7 +24,7 @@ def facts(findings: dict[str, Any]) -> dict[str, str]:
     periods = findings["periods"]
     lines = {}
     lines["Run"] = f"{findings['run']} of {findings['scenario']}"
-    lines["At the end"] = f"L = {findings['L']:.6g}"
+    lines["At the end"] = "unknown" if math.isnan(findings["L"]) else f"L = {findings['L']:.6g}"
     if findings["distance"] is not None:
         lines["At the end"] += f", {findings['distance']:.2g} m from the minimiser"
     if rate["full_rounds"]:
@@ -59,9 +59,10 @@ def facts(findings: dict[str, Any]) -> dict[str, str]:
     for stage in findings["stages"][:40]:
         lines[f"Stage {stage['stage']}"] = (
             f"{stage['what']}: {'reached' if stage['reached'] else 'NOT reached'} after "
-            f"{counted(stage['rounds'], 'round')} ({duration(stage['seconds'])}), "
-            f"within {stage['error']:.2g} m"
+            f"{counted(stage['rounds'], 'round')} ({duration(stage['seconds'])})"
         )
+        if not math.isnan(stage["error"]):
+            lines[f"Stage {stage['stage']}"] += f", within {stage['error']:.2g} m"
     lines["Slots"] = slots_in_words(findings.get("slots", {}))
     lines |= separations(findings) | body_facts(findings)
     lines["Blocks sent"] = f"{findings['blocks_sent']:,}"

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from hybrid_gd_ros.analysis.bags.recording import Recording
 
 
-def open_bag(arguments: Namespace) -> tuple["Recording", Scenario | None]:
+def open_bag(arguments: Namespace, *, tables: bool = False) -> tuple["Recording", Scenario | None]:
     """Return the chosen run, and the scenario of --scenario."""
     require("mcap", "rosbags")
     from hybrid_gd_ros.analysis.bags.recording import read_recording
@@ -25,7 +25,7 @@ def open_bag(arguments: Namespace) -> tuple["Recording", Scenario | None]:
     given = load_scenario(arguments.scenario, arguments.set) if arguments.scenario else None
     check_outputs(arguments, given.source if given else None)
     with ProgressLine() as progress:
-        recording = read_recording(Path(arguments.bag), given, arguments.run, progress.show)
+        recording = read_recording(Path(arguments.bag), given, arguments.run, progress.show, tables=tables)
     used = recording.scenario
     if given and (given.source.text, given.source.files) == (used.source.text, used.source.files):
         given = used  # the same files, read under the rules of the run

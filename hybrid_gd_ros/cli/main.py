@@ -54,7 +54,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, purpose: str, *, module: str = "") -> Any:
-        sub = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
+        sub = commands.add_parser(name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.")
         sub.add_argument("--json", action="store_true", help="print one JSON object")
         sub.set_defaults(module=module or name)
         return sub.add_argument
@@ -155,6 +155,8 @@ def _parser() -> argparse.ArgumentParser:
     option = command("analyze", "judge a recorded run against its certificate")
     bag(option, "serves where the bag has none, or names Python code")
     option("--report", metavar="FILE.html", help="write one offline page")
+    option("--evidence", metavar="FILE", help="draw L, V, the periods and who sat out")
+    option("--export", metavar="DIR", help="write the run's tables, as CSV and as run.mat")
     option("--strict", action="store_true", help="exit 1 on a violated or unchecked guarantee")
     pictures(option)
 
@@ -168,6 +170,7 @@ def _parser() -> argparse.ArgumentParser:
 
     option = command("paper", "reproduce the paper's experiments")
     option("--out", default="paper", metavar="DIR", help="for figures and data; default: paper")
+    option("--format", choices=("png", "pdf", "svg"), default="png", help="of the figures")
     option("--agents", type=int, nargs="+", metavar="N", help="default: 5 100 500 1000 5000")
     return parser
 

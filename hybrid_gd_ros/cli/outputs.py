@@ -1,10 +1,12 @@
-"""The files that --plot, --animate, --csv and --report write."""
+"""The files that flags such as --plot and --csv write."""
 
 import os
 from argparse import Namespace
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-from hybrid_gd_ros.analysis.record.export import write_csv
+from hybrid_gd_ros.analysis.record.export import exported_files, write_csv
 from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.failure import require
@@ -13,6 +15,7 @@ from hybrid_gd_ros.scenario.files.source import Source
 
 _KINDS = {  # flag: endings, libraries
     "plot": ((".png", ".svg", ".pdf"), ("matplotlib",)),
+    "evidence": ((".png", ".svg", ".pdf"), ("matplotlib",)),
     "animate": ((".gif",), ("matplotlib",)),
     "csv": ((".csv", ".txt"), ()),
     "report": ((".html", ".htm"), ("matplotlib", "jinja2")),
@@ -32,6 +35,21 @@ def check_outputs(arguments: Namespace, source: Source | None = None) -> None:
         if source and source.reads(path):
             raise InputError(f"--{flag} {name}: the scenario reads that file. Choose another.")
         require(*libraries)
+    if name := getattr(arguments, "export", None):
+        folder = Path(name)
+        existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        if not existing.is_dir() or not os.access(existing, os.W_OK):
+            raise InputError(f"--export {name}: {existing} is no folder that you may write.")
+        if source and any(map(source.reads, exported_files(folder))):
+            raise InputError(f"--export {name}: it would replace a file that the scenario reads.")
+
+
+def write_plot(path: str | Path, draw: Callable[[], Any]) -> None:
+    """Draw a figure in the style that suits the file's format, and write it."""
+    from hybrid_gd_ros.views.plots.sheet import style_for
+
+    with style_for(Path(path)):
+        draw().savefig(path)
 
 
 def write_outputs(arguments: Namespace, record: Record) -> None:
@@ -41,7 +59,7 @@ def write_outputs(arguments: Namespace, record: Record) -> None:
     if arguments.plot:
         from hybrid_gd_ros.views.plots.overview import overview
 
-        overview(record).savefig(arguments.plot, dpi=130)
+        write_plot(arguments.plot, lambda: overview(record))
     if arguments.animate:
         from hybrid_gd_ros.views.plots.animation import animate
 

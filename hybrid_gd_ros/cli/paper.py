@@ -5,6 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from hybrid_gd_ros.cli.answer import Answer
+from hybrid_gd_ros.cli.outputs import write_plot
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.failure import require
 from hybrid_gd_ros.common.progress import ProgressLine
@@ -13,7 +14,7 @@ from hybrid_gd_ros.simulation import paper as experiments
 
 
 def execute(arguments: Namespace) -> Answer:
-    """Write three figures, each with its data."""
+    """Write three figures with their data, each as soon as any of it is known."""
     sizes = sorted(set(arguments.agents or experiments.SIZES))
     folder = Path(arguments.out)
     if sizes[0] < 2 or sizes[-1] > MAX_DENSE:
@@ -25,20 +26,23 @@ def execute(arguments: Namespace) -> Answer:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"--out {folder}: cannot be made ({error.strerror}).") from None
-    with ProgressLine(quiet=0) as progress:
-        tables = {
-            "initialisations": experiments.initialisations(),
-            "network_sizes": [r for n in sizes for r in experiments.network_size(n, progress.show)],
-            "rounds_needed": experiments.rounds_needed(),
-        }
-    files = []
-    for name, rows in tables.items():
-        files += [folder / f"{name}.png", folder / f"{name}.csv"]
-        getattr(figures, name)(rows).savefig(files[-2], dpi=130)
-        with files[-1].open("w", newline="", encoding="utf-8") as file:
+    tables: dict[str, experiments.Rows] = {"network_sizes": []}
+
+    def write(name: str, rows: experiments.Rows) -> None:
+        tables[name] = rows
+        write_plot(folder / f"{name}.{arguments.format}", lambda: getattr(figures, name)(rows))
+        with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
             writer = csv.DictWriter(file, rows[0])
             writer.writeheader()
             writer.writerows(rows)
+
+    write("initialisations", experiments.initialisations())
+    write("rounds_needed", experiments.rounds_needed())
+    with ProgressLine(quiet=0) as progress:
+        for size in sizes:
+            rows = experiments.network_size(size, progress.show)
+            write("network_sizes", tables["network_sizes"] + rows)
+    files = [folder / f"{name}.{end}" for name in sorted(tables) for end in (arguments.format, "csv")]
     arcs = tables["initialisations"] + tables["network_sizes"]
     within = all(row["distance"] <= row["envelope"] for row in arcs)
     data = {

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from hybrid_gd_ros.cli.answer import Answer
-from hybrid_gd_ros.cli.outputs import check_outputs
+from hybrid_gd_ros.cli.outputs import check_outputs, write_plot
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.phrases import counted, printable
 from hybrid_gd_ros.common.progress import ProgressLine
@@ -48,7 +48,7 @@ def execute(arguments: Namespace) -> Answer:
     if arguments.plot:
         from hybrid_gd_ros.views.plots.sweep import draw_sweep
 
-        draw_sweep(Path(source.name).stem, cells, varied).savefig(arguments.plot, dpi=130)
+        write_plot(arguments.plot, lambda: draw_sweep(Path(source.name).stem, cells, varied))
     text = as_table(cells, varied)
     cut = len(results) < len(runs)
     if cut:

@@ -32,7 +32,7 @@ def decode(topic: Topic, data: bytes) -> Any:
 
 @dataclass
 class FoundRun:
-    """A run in a bag. The times [ns] are the recorder's."""
+    """A run in a bag. `first` and `last` count messages, since the bag's times may step."""
 
     id: str
     topics: Topics
@@ -60,7 +60,7 @@ def index_bag(bag: Bag) -> BagIndex:
     bundles: dict[str, None] = {}
     trigger = Topics().team("trigger")
     scenario = Topics().team("scenario")
-    for topic, nanoseconds, data in bag.messages():
+    for place, (topic, _, data) in enumerate(bag.messages()):
         total = totals.get(topic) or totals.setdefault(topic, [0, 0])
         total[0] += 1
         total[1] += len(data)
@@ -69,9 +69,9 @@ def index_bag(bag: Bag) -> BagIndex:
                 label = decode(topic, data).source
                 run = read_run(label)
                 topics = Topics(topic.name.removesuffix(trigger))
-                found = FoundRun(run.id, topics, run.scenario, run.rules, nanoseconds, nanoseconds)
+                found = FoundRun(run.id, topics, run.scenario, run.rules, place, place)
                 found = runs.setdefault((topics.namespace, run.id), found)
-                found.last = nanoseconds
+                found.last = place
                 found.rounds += "phase=running" in label and " copy=" not in label
         elif topic.type == TEAM_TOPICS["scenario"] and topic.name.endswith(scenario):
             with suppress(Malformed):

@@ -1,9 +1,11 @@
-"""A record as CSV."""
+"""A record as CSV, and its tables as CSV and for MATLAB."""
 
 import csv
+import math
 from pathlib import Path
 
 from hybrid_gd_ros.analysis.record.record import Jump, Record
+from hybrid_gd_ros.analysis.record.tables import TABLES
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.logic.wire.labels import axis_names
 
@@ -59,3 +61,36 @@ def write_csv(record: Record, path: Path) -> None:
                     *_more(record, jump).values(),
                 ]
             )
+
+
+def exported_files(folder: Path) -> list[Path]:
+    """Name the files that `export_tables` writes."""
+    return [*(folder / f"{name}.csv" for name in TABLES), folder / "run.mat"]
+
+
+def export_tables(record: Record, folder: Path) -> None:
+    """Write each table as CSV, and all of them as structs of columns in one .mat file."""
+    from scipy.io import savemat
+
+    folder.mkdir(parents=True, exist_ok=True)
+    *sheets, matlab = exported_files(folder)
+    structs = {}
+    for name, path in zip(TABLES, sheets, strict=True):
+        table = record.table(name)
+        with path.open("w", newline="", encoding="utf-8") as file:
+            writer = csv.writer(file)
+            writer.writerow(table)
+            cells = (map(csv_cell, column.tolist()) for column in table.values())
+            writer.writerows(zip(*cells, strict=True))
+        structs[name] = {  # text as cell arrays, since a matrix of characters would pad it
+            key: column.astype(object if column.dtype.kind == "U" else float).reshape(-1, 1)
+            for key, column in table.items()
+        }
+    savemat(matlab, structs, do_compression=True)
+
+
+def csv_cell(value: object) -> object:
+    """Leave an unknown number blank, and keep a spreadsheet from taking text for a formula."""
+    if isinstance(value, str):
+        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    return "" if isinstance(value, float) and not math.isfinite(value) else value

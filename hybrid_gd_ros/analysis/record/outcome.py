@@ -67,7 +67,9 @@ def separations(summary: dict[str, Any]) -> dict[str, str]:
 
 def _distance(summary: dict[str, Any], scenario: Scenario) -> str:
     near = scenario.stop.near
-    if summary["converged"] and summary["error"] > near:
+    if math.isnan(summary["error"]):
+        return "unknown"
+    if summary["converged"] and summary["error"] >= near:
         return f"within {near:g} m when the timer last heard every robot"
     if summary["error"] < NOISE:
         return "0 m"
@@ -85,6 +87,8 @@ def describe(summary: dict[str, Any], scenario: Scenario) -> str:
         "Rounds sat out": f"{summary['idle_fraction']:.1%}",
         "Messages": counted(summary["messages"], "block"),
     }
+    if math.isnan(summary["L"]):
+        facts["L"] = "unknown, since some robot's last block was not heard"
     if summary["end"] == "refuted":
         del facts[f"From the {goal}"]
     if edge:

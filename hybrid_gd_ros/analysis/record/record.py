@@ -4,10 +4,13 @@ import bisect
 import math
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from hybrid_gd_ros.analysis.record.tables import TABLES, Columns, blocks_table, empty_table, orders_table
+from hybrid_gd_ros.scenario.files.fields import suggest
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.descent.marks import Mark
@@ -64,6 +67,8 @@ class Record:
         self.sat_out = np.zeros(len(scenario.team), int)
         self._quiet_rounds = np.zeros(len(scenario.team), int)
         self.min_separation = math.inf
+        self.notes: list[str] = []  # on what the bag that it came from lacks
+        self.samples: dict[str, Columns] = {}  # the tables that only a bag can fill
         self._keep = keep or max(8, min(KEPT_NUMBERS // len(scenario.team.start), 200_000))
         self._kept: list[Jump] = []
         self._stride = 1
@@ -134,6 +139,19 @@ class Record:
     def messages(self) -> Array:
         """How many blocks had been sent before each kept jump. Repeats of one do not count."""
         return np.array([jump.messages for jump in self.jumps])
+
+    def table(self, name: str) -> Columns:
+        """Return one of TABLES as {column: array}, which pandas.DataFrame takes."""
+        team = self.scenario.team
+        name = name.replace(" ", "_")
+        if name not in TABLES:
+            raise InputError(f"There is no table '{name}'. {suggest(name, TABLES)}.")
+        if name == "blocks":
+            return blocks_table(team, self.j, self.t, self.x, [jump.unknown for jump in self.jumps])
+        if name == "orders":
+            rounds = ((before.t, after.decisions) for before, after in pairwise(self.jumps))
+            return orders_table(self.scenario.mission, rounds)
+        return dict(self.samples.get(name) or empty_table(name, team))
 
     def at(self, t: float) -> tuple[int, Array, Array]:
         """Return j, x(t, j) and η(t, j), after any jump at t. Exact where no jump was dropped."""
@@ -220,6 +238,9 @@ class Record:
         loose = summary["converged"] and summary["error"] > scenario.stop.near
         if loose and self.task().objective.convex:  # the distance itself is the better bound
             summary["error"] = min(summary["error"], self.task().distance(last.x))
+        if not last.known:  # only the timer's word on the distance is left
+            summary["L"] = math.nan
+            summary["error"] = scenario.stop.near if summary["converged"] else math.nan
         if scenario.limits.radius:
             summary["min_separation"] = self.min_separation
         if scenario.mission.steerable:

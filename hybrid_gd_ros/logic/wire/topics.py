@@ -12,7 +12,10 @@ TEAM_TOPICS = {
     "status": "diagnostic_msgs/msg/DiagnosticArray",
 }
 ROBOT_TOPICS = {"block": JOINT_STATE, "setpoint": JOINT_STATE}
-BODY_TOPICS = {"body": "geometry_msgs/msg/PoseStamped"}
+POSE = "geometry_msgs/msg/PoseStamped"
+BODY_TOPICS = {"body": POSE}
+COMMAND = "recorded/cmd_vel"  # in a bag only, so that playing it drives no base
+COMMAND_TYPES = ("geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped")
 NO_BODY = "no_body"  # a follower's sign of life while it has no pose that it trusts
 THIN = {"setpoint": "thin/setpoint", "body": "thin/body"}  # copies for the station
 THIN_RATE = 5.0  # [Hz]

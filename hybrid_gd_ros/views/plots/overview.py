@@ -14,7 +14,25 @@ from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.views.plots.paths import PathView
+from hybrid_gd_ros.views.plots.sheet import COLUMN, in_column, new_sheet
 from hybrid_gd_ros.views.plots.talks import draw_talks
+
+COST = "cost L"
+TO_MINIMISER = "distance to the minimiser [m]"
+
+
+def _where_known(record: Record, values: Array) -> Array:
+    return np.where([jump.known for jump in record.jumps], values, np.nan)
+
+
+def remaining(record: Record, study: Convergence) -> tuple[str, Array]:
+    """Name and return what shows a run's progress at each jump. It is NaN where it is unknown."""
+    if len({jump.decisions.stage for jump in record.jumps}) > 1:
+        errors = np.maximum([record.error(jump) for jump in record.jumps], 1e-6)
+        return "distance to the stage's end [m]", _where_known(record, errors)
+    if record.scenario.objective.convex:
+        return TO_MINIMISER, _where_known(record, study.distance)
+    return COST, _where_known(record, record.L)
 
 
 def _decay(axes: Any, t: Array, label: str, measured: Array, **envelopes: "Array | None") -> None:
@@ -37,41 +55,40 @@ def overview(record: Record, study: Convergence | None = None) -> Figure:
     """Draw the paths, from hollow starts to full ends, and the convergence."""
     study = study or study_convergence(record)
     scenario = record.scenario
-    figure = Figure(figsize=(11, 4.8), constrained_layout=True)
-    grid = figure.add_gridspec(1, 2, width_ratios=(1.25, 1))
-    PathView(figure, grid[0], record).show(record.jumps[-1].t)
-    if scenario.schedule.own:
-        figure.set_figheight(6)  # for the third plot
-        column = grid[1].subgridspec(2, 1, height_ratios=(2, 1))
+    title = f"{Path(scenario.source.name).stem}: {headline(record.summary(), scenario)}"
+    talks = bool(scenario.schedule.own)  # which take a third plot
+    sizes = (1.25, 1.5 if talks and in_column() else 1)
+    figure, (paths, decay) = new_sheet(title, sizes, (11, 6 if talks else 4.8))
+    PathView(figure, paths, record).show(record.jumps[-1].t)
+    if talks:
+        column = decay.subgridspec(2, 1, height_ratios=(2, 1))
         axes = figure.add_subplot(column[0])
         draw_talks(figure.add_subplot(column[1]), record)
     else:
-        axes = figure.add_subplot(grid[1])
-    if len({jump.decisions.stage for jump in record.jumps}) > 1:
-        errors = np.array([record.error(jump) for jump in record.jumps])
-        _decay(axes, record.t, "distance to the stage's end [m]", np.maximum(errors, 1e-6))
+        axes = figure.add_subplot(decay)
+    label, values = remaining(record, study)
+    if label == COST:
+        axes.plot(record.t, values)
+        axes.set(xlabel="t [s]", ylabel=label)
+        axes.grid(alpha=0.3)
+    elif label == TO_MINIMISER:
+        _decay(axes, record.t, label, values, sharp=study.sharp, paper=study.paper)
+    else:
+        _decay(axes, record.t, label, values)
         for before, after in pairwise(record.jumps):
             if before.decisions.stage != after.decisions.stage:
                 axes.axvline(before.t, color="#555", linestyle=":")
-    elif scenario.objective.convex:
-        label = "distance to the minimiser [m]"
-        _decay(axes, record.t, label, study.distance, sharp=study.sharp, paper=study.paper)
-    else:
-        axes.plot(record.t, record.L)
-        axes.set(xlabel="t [s]", ylabel="cost L")
-        axes.grid(alpha=0.3)
-    name = Path(scenario.source.name).stem.replace("$", r"\$")
-    figure.suptitle(f"{name}: {headline(record.summary(), scenario)}")
     return figure
 
 
 def evidence(record: Record, study: Convergence) -> Figure:
     """Draw L with its rises, V, the periods, and who sat out when."""
-    figure = Figure(figsize=(11, 6.5), constrained_layout=True)
-    (cost, lyapunov), (periods, idle) = figure.subplots(2, 2)
+    size, grid = ((COLUMN, 7), (4, 1)) if in_column() else ((11, 6.5), (2, 2))
+    figure = Figure(figsize=size, constrained_layout=True)
+    cost, lyapunov, periods, idle = np.ravel(figure.subplots(*grid))
     jumps = record.jumps
     t = record.t
-    values = np.array(list(map(record.energy, record.jumps)))
+    values = _where_known(record, np.array(list(map(record.energy, record.jumps))))
     scenario = record.scenario
     name = scenario.law.ENERGY
     cost.plot(t, values)
@@ -81,11 +98,11 @@ def evidence(record: Record, study: Convergence) -> Figure:
             cost.plot(t[at], values[at], ".", color=colour, label=label)
             cost.legend()
     cost.set(xlabel="t [s]", ylabel=name)
-    _decay(lyapunov, t, "Lyapunov function V", study.V, paper=study.paper_V)
+    _decay(lyapunov, t, "Lyapunov function V", _where_known(record, study.V), paper=study.paper_V)
     periods.plot(record.j[:-1], [jump.period for jump in jumps[1:]], ".", markersize=3)
     for bound in (scenario.schedule.tau_min, scenario.schedule.tau_max):
         periods.axhline(bound, color="#555", linestyle="--")
-    periods.set(xlabel="round", ylabel="period, between τ_min and τ_max [s]")
+    periods.set(xlabel="round", ylabel="period and its bounds [s]")
     _draw_idle(figure, idle, record)
     return figure
 

@@ -7,14 +7,15 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from hybrid_gd_ros.simulation.paper import Rows
+from hybrid_gd_ros.views.plots.sheet import new_sheet
 
 _DISTANCE = r"$|\phi(t, j)|_\mathcal{A}$"
 
 
 def _sheet(title: str, **labels: Any) -> tuple[Figure, Any]:
-    figure = Figure(figsize=(7.5, 4.8), constrained_layout=True)
-    axes = figure.add_subplot()
-    axes.set(title=title, **labels)
+    figure, (place,) = new_sheet(title, (1.1,), (7.5, 4.8))
+    axes = figure.add_subplot(place)
+    axes.set(**labels)
     return figure, axes
 
 
@@ -24,7 +25,7 @@ def _series(rows: Rows, key: str) -> list[tuple[Any, dict[str, Any]]]:
 
 
 def initialisations(rows: Rows) -> Figure:
-    """Draw flows as solid lines, and jumps as stars joined by dashes."""
+    """Draw flows as lines, and jumps as stars. The envelopes lie flat, far above, so name them."""
     figure, axes = _sheet("Two initialisations, five agents", xlabel="t [s]", ylabel=_DISTANCE)
     starts = {1: ("η = x", "Proposition 1"), 2: ("η = x*", "Theorem 1")}
     for trial, arc in _series(rows, "trial"):
@@ -33,12 +34,13 @@ def initialisations(rows: Rows) -> Figure:
         colour = f"C{trial - 1}"
         jumps = np.flatnonzero(np.diff(arc["j"])) + 1
         gapped = (np.insert(series, jumps, np.nan) for series in (t, distance))
-        axes.plot(*gapped, color=colour, label=f"Trial {trial}: {starts[trial][0]} at the start")
+        start, theorem = starts[trial]
+        label = f"Trial {trial}: {start} at the start\n({theorem} allows {arc['envelope'].min():.1f})"
+        axes.plot(*gapped, color=colour, label=label)
         for k in jumps:
             axes.plot(t[k - 1 : k + 1], distance[k - 1 : k + 1], "*--", color=colour, linewidth=0.8)
-        axes.plot(t, arc["envelope"], ":", color=colour, label=f"its envelope ({starts[trial][1]})")
     axes.set_ylim(bottom=0)
-    axes.legend(loc="center right", bbox_to_anchor=(1, 0.33))
+    axes.legend(loc="upper right")
     return figure
 
 
@@ -64,8 +66,9 @@ def rounds_needed(rows: Rows) -> Figure:
     ):
         counts = [row[key] for row in rows]
         bars = axes.bar(places + shift, counts, 0.28, label=label)
-        axes.bar_label(bars, [f"{count:,}" for count in counts])
-    names = [f"{row['problem']}\nβ = {row['beta']:.2g}, K = {row['K']:.2g}" for row in rows]
+        axes.bar_label(bars, [f"{count:,}" for count in counts], fontsize="small")
+    problems = [row["problem"].replace(", ", ",\n") for row in rows]
+    names = [f"{problem}\nβ = {row['beta']:.2g}, K = {row['K']:.2g}" for problem, row in zip(problems, rows, strict=True)]
     axes.set(xticks=places, xticklabels=names, ylim=(1, 3 * axes.get_ylim()[1]))
     axes.legend(loc="upper left")
     return figure

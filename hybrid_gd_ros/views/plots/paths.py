@@ -16,6 +16,7 @@ from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.views.drawing.layers import Overlay, Overlays, bounds, colours
 from hybrid_gd_ros.views.plots.ground import draw_ground
+from hybrid_gd_ros.views.plots.sheet import in_column
 
 MOST_PATHS = 300
 MOST_NAMES = 12
@@ -105,7 +106,7 @@ class PathView:
         )
         edges = now[overlay.edges]
         crowd = count > 30  # its paths fade, so that the robots show
-        dot = np.clip(8000 / count, 1, 45)
+        dot = np.clip(8000 / count, 1, 45) / (2.5 if in_column() else 1)
         width = 0.4 if crowd else 1.4
         drawn = [
             axes.scatter(
@@ -114,7 +115,7 @@ class PathView:
             axes.scatter(*now.T, s=dot, c=self._colours, linewidths=0, zorder=5),
         ]
         for name, point in zip(self._team.names if count <= MOST_NAMES else (), now, strict=False):
-            drawn.append(axes.text(*point, f"  {name}", va="bottom", fontsize=9, zorder=6))
+            drawn.append(axes.text(*point, f"  {name}", va="bottom", fontsize="small", zorder=6))
         if self._size == 3:
             for lines, shades in ((trails, colour), (edges[:MOST_PATHS], [GREY] * MOST_PATHS)):
                 for line, shade in zip(lines, shades, strict=False):

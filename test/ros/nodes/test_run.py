@@ -166,7 +166,7 @@ def test_a_killed_recorder_loses_at_most_a_second_and_a_killed_run_its_nodes(sta
     run.kill()
     stage.until(lambda: not any(map(alive, nodes)))
     recording = read(stage.folder / "bag")
-    assert recording.robots[0].stamp > last_heard - 1 and recording.record.j[0] == 0
+    assert recording.robots[0].setpoints.stamp > last_heard - 1 and recording.record.j[0] == 0
     assert (stage.folder / "bag/metadata.yaml").exists()
 
 

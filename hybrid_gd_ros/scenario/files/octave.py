@@ -1,0 +1,71 @@
+"""Variables of the text files that Octave's `save` writes by default."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from hybrid_gd_ros.common.arrays import Matrix
+from hybrid_gd_ros.common.errors import DataError
+from hybrid_gd_ros.scenario.files.text import decode
+
+_NUMBERS = re.compile(
+    r"(global |float |u?int\d+ |sparse |diagonal |bool |double_)*(matrix|scalar|bool|range)"
+)
+_TABLE = re.compile(rb"# type: (global |float |bool )*(matrix|scalar)\s+(?!\s|# ndims)")
+
+
+def is_octave(data: bytes) -> bool:
+    """Tell such a file, unless all that it holds is one matrix that reads as a table."""
+    if not data.startswith(b"# Created by Octave"):
+        return False
+    return data.count(b"# type:") > len(_TABLE.findall(data)[:1])
+
+
+def read_octave(
+    data: bytes,
+    choose: Callable[[list[str]], str],
+    require_size: Callable[[int], None],
+    wanted: str,
+) -> Matrix:
+    """Return the variable or field `wanted`, or else the one that `choose` picks.
+
+    Variables of one row each, none of them wanted, are the rows of one matrix.
+    """
+    found = {}
+    for part in decode(data).split("# name: ")[1:]:
+        name, _, text = part.partition("\n")
+        about = dict(re.findall(r"(?m)^# (\w+): (.*?)\s*$", text))
+        if _NUMBERS.fullmatch(about.get("type", "")):
+            numbers = np.array(re.sub(r"(?m)^#.*", "", text).split(), float)
+            found.setdefault(name.strip(), []).append((about, numbers))
+    entries = [entry for namesakes in found.values() for entry in namesakes]
+    if not entries:
+        raise DataError("holds no matrix of real numbers", "Save a matrix of doubles")
+    rows = [_matrix(*entry, require_size) for entry in found.get(wanted, entries)]
+    if len(rows) > 1 and all(row.shape == (1, rows[0].shape[1]) for row in rows):
+        return sparse.vstack([sparse.csr_matrix(row) for row in rows])
+    namesakes = found[choose(list(found))]
+    if len(namesakes) > 1:
+        raise DataError("holds several matrices under one name", "Save the one matrix alone")
+    return _matrix(*namesakes[0], require_size)
+
+
+def _matrix(about: dict[str, str], numbers: Matrix, require_size: Callable[[int], None]) -> Matrix:
+    kind = about["type"]
+    if kind.endswith("range"):
+        first, limit, step = numbers[:3].tolist()
+        count = int((limit - first) / (step or np.inf) + 1 + 1e-9)
+        require_size(count)
+        return (first + step * np.arange(count))[None]
+    if "ndims" in about:  # the sizes, and then the entries column by column
+        axes = int(about["ndims"])
+        return numbers[axes:].reshape(numbers[:axes].astype(int), order="F")
+    shape = int(about.get("rows", 1)), int(about.get("columns", 1))
+    if "sparse" in kind:
+        rows, columns, values = numbers.reshape(-1, 3).T
+        return sparse.coo_matrix((values, (rows.astype(int) - 1, columns.astype(int) - 1)), shape)
+    if "diagonal" in kind:
+        return sparse.coo_matrix((numbers, np.diag_indices(len(numbers))), shape)
+    return numbers.reshape(shape)

@@ -26,11 +26,14 @@
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-shapely</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
+  <exec_depend>python3-argcomplete</exec_depend>
 
-  <!-- A robot needs none of these. A station needs them for plots, pages and bags. -->
-  <test_depend>python3-aiohttp</test_depend>
-  <test_depend>python3-jinja2</test_depend>
-  <test_depend>python3-matplotlib</test_depend>
+  <!-- For a station's plots, pages and markers. A robot may skip these keys. -->
+  <exec_depend>python3-aiohttp</exec_depend>
+  <exec_depend>python3-jinja2</exec_depend>
+  <exec_depend>python3-matplotlib</exec_depend>
+  <exec_depend>rviz2</exec_depend>
+
   <test_depend>python3-pytest</test_depend>
 
   <export>

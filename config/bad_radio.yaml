@@ -3,7 +3,7 @@
 robots: {count: 6, layout: random, spacing: 2}
 objective:
   - formation: {graph: ring, shape: circle, spacing: 1}
-  - anchor: {robot: all, at: [0, 0], weight: 0.5}
+  - anchor: {robot: all, shape: circle, spacing: 1, centre: [0, 0], weight: 0.5}
 on_peer_lost: continue
 faults:
   loss: 0.2

@@ -80,6 +80,12 @@ def _parser() -> argparse.ArgumentParser:
     namespace = {"default": "", "metavar": "NS", "help": "what the team's topics stand under"}
     network = {"action": "store_true", "help": "let topics leave this host"}
 
+    option = command("new", "write a first scenario, with comments")
+    option("file", nargs="?", default="", metavar="FILE", help="a new file; default: print it")
+    option("--robots", type=int, default=3, metavar="N", help="how many; default: 3")
+    option("--preset", default="turtlebot3", help="the kind of robot; default: turtlebot3")
+    option("--map", default="", metavar="FILE.yaml", help="a Nav2 map for the team to cover")
+
     option = command("check", "certify a scenario, and say what to expect", module="check.command")
     option("scenario", **scenario)
     changes(option)
@@ -183,6 +189,13 @@ def _parser() -> argparse.ArgumentParser:
     option("--rate", type=_positive, default=1.0, help="of --publish, against the run's own speed")
     option("--network", **network)
     pictures(option)
+
+    option = command("compare", "set bags and scenarios side by side")
+    option("runs", nargs="+", metavar="RUN", help="a bag, or a scenario to simulate")
+    changes(option, what="in each, change a key")
+    option("--scenario", metavar="SCENARIO", help="for bags that have none, or name Python code")
+    option("--plot", metavar="FILE", help="draw their progress (.png, .svg or .pdf)")
+    option("--csv", metavar="FILE", help="export one row a run")
 
     option = command("paper", "reproduce the paper's experiments")
     option("--out", default="paper", metavar="DIR", help="for figures and data; default: paper")

@@ -16,19 +16,20 @@ class InputError(HybridGDError, ValueError):
 
 
 class ScenarioError(InputError):
-    """A scenario is unusable. Carries the file, the key, the problem and the remedy."""
+    """A scenario is unusable. Carries the file, the key and its line, the problem and the remedy."""
 
-    def __init__(self, file: str, key: str, problem: str, remedy: str) -> None:
+    def __init__(self, file: str, key: str, problem: str, remedy: str, line: int | None = None) -> None:
         key, problem, remedy = (shortened(text, _LONGEST) for text in (key, problem, remedy))
         self.file = file
         self.key = key
         self.problem = problem
         self.remedy = remedy
-        place = f"{file}: {key}" if key else file
+        self.line = line  # None where the key stands in no file
+        place = ": ".join(filter(None, (file, f"line {line}" if line else "", key)))
         super().__init__(f"{place}: {problem.rstrip('.')}. {remedy.rstrip('.')}.")
 
-    def __reduce__(self) -> tuple[type, tuple[str, ...]]:  # or a process pool would hang on it
-        return type(self), (self.file, self.key, self.problem, self.remedy)
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:  # or a process pool would hang on it
+        return type(self), (self.file, self.key, self.problem, self.remedy, self.line)
 
 
 class UnknownKeyError(ScenarioError):

@@ -42,7 +42,7 @@ def open_source(scenario: str | Path | Mapping[str, Any]) -> Source:
     path = locate(scenario)
     source = Source(str(path), "", path.absolute().parent)
     with Field(source, "", None).blamed():
-        source.text = decode(read_file(path))
+        source.text = source.on_disk = decode(read_file(path))
     return source
 
 
@@ -67,4 +67,4 @@ def load_source(source: Source, changes: Sequence[str] = ()) -> Scenario:
         remedy = misplaced_key_remedy(error) if isinstance(error, UnknownKeyError) else error.remedy
         if source.warnings:
             remedy += f". This may be why: {source.warnings[0]}"
-        raise ScenarioError(error.file, error.key, error.problem, remedy) from error.__cause__
+        raise ScenarioError(error.file, error.key, error.problem, remedy, error.line) from error.__cause__

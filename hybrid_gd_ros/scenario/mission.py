@@ -9,6 +9,7 @@ from hybrid_gd_ros.problem.decisions import Goal
 from hybrid_gd_ros.problem.mission import Mission, MissionStage
 from hybrid_gd_ros.problem.optimisation import Optimisation
 from hybrid_gd_ros.scenario.files.fields import Field
+from hybrid_gd_ros.scenario.files.geometry import require_radians
 
 KINDS = ("go", "objective", "wait")
 MOST_STAGES = 1000
@@ -46,11 +47,15 @@ def read_mission(
 
 
 def _read_goal(field: Field) -> Goal:
+    if isinstance(field.value, list) and any(isinstance(item, list) for item in field.value):
+        raise field.error(
+            "is a list of points, but `go` takes one",
+            "Give each point its own `- go: [x, y]`",
+        )
     values = field.vector().tolist()
     if len(values) not in (2, 3):
         raise field.expected("[x, y] or [x, y, heading]")
-    if abs(sum(values[2:])) > math.tau:
-        raise field.error(f"has a heading of {values[2]:g}, beyond a full turn", "Give radians")
+    require_radians(field, sum(values[2:]))
     return Goal(complex(*values[:2]), *values[2:])
 
 

@@ -85,6 +85,11 @@ def _read_document(source: Source) -> Field:
         root = Field(source, "", documents.parse(source.text))
     if isinstance(root.value, dict) and root.get("format", FORMAT).integer(1) > FORMAT:
         raise root.get("format").error("is newer than this program", "Upgrade hybrid_gd_ros")
+    if isinstance(root.value, dict) and {"image", "resolution"} <= root.value.keys():
+        raise root.error(
+            "is a Nav2 map, not a scenario",
+            "Name it under `map:` in a scenario, or write one with `hybrid-gd new --map`",
+        )
     return root.keys(*KEYS)
 
 

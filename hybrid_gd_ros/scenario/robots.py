@@ -17,7 +17,7 @@ from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.problem.rules import Rules
 from hybrid_gd_ros.scenario.files.cells import read_cell
 from hybrid_gd_ros.scenario.files.fields import LARGEST, Field
-from hybrid_gd_ros.scenario.files.geometry import SHAPES, read_shape
+from hybrid_gd_ros.scenario.files.geometry import SHAPES, read_shape, require_radians
 from hybrid_gd_ros.scenario.files.places import refuse_degrees
 from hybrid_gd_ros.scenario.files.tables import DataTable, read_table
 
@@ -75,7 +75,9 @@ def _team(field: Field, names: list[str], sizes: Array, start: Array) -> Team:
 def _headings(field: Field, names: list[str], seed: int = 1) -> list[float]:
     if field.is_word("random"):
         return [math.tau * (draw(seed, name) - 0.5) for name in names]
-    return [field.number(-math.tau, math.tau)] * len(names)
+    heading = field.number()
+    require_radians(field, heading)
+    return [heading] * len(names)
 
 
 def _like_headings(values: Array) -> bool:

@@ -101,3 +101,11 @@ def write_theirs(folder, messages, storage="SQLITE3", compression=None):
                 writer.write(noise, round(seconds * 1e9), b"\0\1\0\0\7")
             writer.write(connections[topic], round(seconds * 1e9), serialise(message))
     return folder
+
+
+def pose(header, x, y, heading):
+    point, turn, whole, stamped = (
+        TYPES[f"geometry_msgs/msg/{name}"] for name in ("Point", "Quaternion", "Pose", "PoseStamped")
+    )
+    rotation = turn(0, 0, np.sin(heading / 2), np.cos(heading / 2))
+    return stamped(header, whole(point(x, y, 0), rotation))

@@ -8,6 +8,7 @@ from hybrid_gd_ros.analysis.record.record import Jump, Record
 from hybrid_gd_ros.analysis.record.tables import TABLES
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.logic.wire.labels import axis_names
+from hybrid_gd_ros.scenario.files.text import to_number
 
 
 def _more(record: Record, jump: Jump) -> dict[str, float]:
@@ -92,5 +93,5 @@ def export_tables(record: Record, folder: Path) -> None:
 def csv_cell(value: object) -> object:
     """Leave an unknown number blank, and keep a spreadsheet from taking text for a formula."""
     if isinstance(value, str):
-        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+        return f"'{value}" if value.startswith(tuple("=+-@\t\r")) and to_number(value) is None else value
     return "" if isinstance(value, float) and not math.isfinite(value) else value

@@ -140,6 +140,10 @@ class Record:
         """How many blocks had been sent before each kept jump. Repeats of one do not count."""
         return np.array([jump.messages for jump in self.jumps])
 
+    def where_known(self, values: Array) -> Array:
+        """Return a series over the jumps, with NaN wherever some robot's block is unknown."""
+        return np.where([jump.known for jump in self.jumps], values, math.nan)
+
     def table(self, name: str) -> Columns:
         """Return one of TABLES as {column: array}, which pandas.DataFrame takes."""
         team = self.scenario.team

@@ -148,3 +148,23 @@ def parse(text: str) -> Any:
     if len(documents) > 1:
         raise DataError("holds several YAML documents", "Remove the `---` between them")
     return documents[0] if documents else None
+
+
+def line_of(text: str, key: str) -> int | None:
+    """Return the line of a key such as `robots[1].start`, or else of the nearest that holds it."""
+    parts = yaml.compose_all(re.sub(r"(?m)[ \t]+$", "", text) if key else "", _Loader)
+    node = next((part for part in parts if part.value), None)
+    line = None
+    rest = f".{key}"
+    while isinstance(node, yaml.CollectionNode):
+        if isinstance(node, yaml.MappingNode):
+            steps = [(f".{name.value}", name, value) for name, value in node.value]
+        else:
+            steps = [(f"[{index}]", item, item) for index, item in enumerate(node.value)]
+        fitting = [step for step in steps if f"{rest}.".startswith((f"{step[0]}.", f"{step[0]}["))]
+        if not fitting:
+            break
+        step, name, node = max(fitting, key=lambda step: len(step[0]))
+        line = name.start_mark.line + 1
+        rest = rest.removeprefix(step)
+    return line

@@ -1,4 +1,4 @@
-"""Typed access to a scenario's keys. Every error names the file, the key and a remedy."""
+"""Typed access to a scenario's keys. Every error names the file, the line, the key and a remedy."""
 
 import difflib
 import math
@@ -38,7 +38,7 @@ class Field:
 
     def error(self, problem: str, remedy: str) -> ScenarioError:
         """Build an error about this key."""
-        return ScenarioError(self.source.name, self.key, problem, remedy)
+        return ScenarioError(self.source.name, self.key, problem, remedy, self.source.line_of(self.key))
 
     def warn(self, doubt: str, remedy: str) -> None:
         """Say that this key may not have been read as its author meant it."""
@@ -91,7 +91,9 @@ class Field:
             remedy = f"Write decimals with a point, not a comma. {_BRACKETS}"
         elif blank and self.key:
             remedy = f"If it belongs to `{blank[0]}`, indent it further than that. {remedy}"
-        error = UnknownKeyError(self.source.name, self.get(key).key, "is not a known key", remedy)
+        path = self.get(key).key
+        line = self.source.line_of(path)
+        error = UnknownKeyError(self.source.name, path, "is not a known key", remedy, line)
         error.allowed = allowed
         return error
 

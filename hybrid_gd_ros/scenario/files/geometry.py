@@ -12,6 +12,15 @@ from hybrid_gd_ros.scenario.files.outlines import read_outlines
 from hybrid_gd_ros.scenario.files.places import PROJECT, like_degrees
 
 
+def require_radians(field: Field, heading: float) -> None:
+    """Refuse a heading that can only be in degrees."""
+    if abs(heading) > math.tau:
+        raise field.error(
+            f"has a heading of {heading:g}, beyond a full turn",
+            f"Give radians: {heading:g} degrees is {math.radians(math.fmod(heading, 360)):.4g}",
+        )
+
+
 def read_polygon(field: Field) -> Array:
     """Read one simple polygon: a list of corners, or a CSV or GeoJSON file.
 

@@ -13,18 +13,15 @@ from hybrid_gd_ros.common.arrays import Matrix
 from hybrid_gd_ros.common.errors import DataError
 
 _SAVE = "Save it again with save('FILE.mat', '-v7')"
-_PLAIN_OCTAVE = re.compile(rb"# type: (global |float )*(matrix|scalar)")  # written as a table
 
 
 def is_matlab(data: bytes) -> bool:
-    """Tell a .mat file of version 5 or later. Refuse the kinds that scipy cannot read."""
-    if data.startswith(b"MATLAB 7.3 MAT-file"):
+    """Tell a .mat file of version 5 or later by its version and byte order, which no text has."""
+    if not data.startswith(b"MATLAB "):
+        return False
+    if data[124:128] in (b"\0\2IM", b"\2\0MI"):
         raise DataError("is a MATLAB v7.3 file, which is HDF5", _SAVE)
-    if data.startswith(b"# Created by Octave") and (
-        data.count(b"# name:") > 1 or not _PLAIN_OCTAVE.search(data)
-    ):
-        raise DataError("is in Octave's own text format", _SAVE)
-    return data.startswith(b"MATLAB 5.0 MAT-file")
+    return data[124:128] in (b"\0\1IM", b"\1\0MI")
 
 
 def read_variable(

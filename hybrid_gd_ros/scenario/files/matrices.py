@@ -19,6 +19,7 @@ from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.common.sizes import MAX_COORDINATES, MAX_DENSE, MAX_NONZEROS
 from hybrid_gd_ros.scenario.files.fields import LARGEST, Field
 from hybrid_gd_ros.scenario.files.matlab import is_matlab, read_variable
+from hybrid_gd_ros.scenario.files.octave import is_octave, read_octave
 from hybrid_gd_ros.scenario.files.tables import read_table
 from hybrid_gd_ros.scenario.files.text import decode, is_text
 
@@ -112,7 +113,7 @@ def text_of(field: Field) -> str | None:
     """Return the text of the table that a key names, or None for a file in another format."""
     data = _open(field)[0]
     with field.blamed():
-        if is_matlab(data) or _is_matrix_market(data) or not is_text(data):
+        if is_matlab(data) or is_octave(data) or _is_matrix_market(data) or not is_text(data):
             return None
         text = decode(data)
     return None if _is_markup(text) else text
@@ -141,11 +142,14 @@ def _from_file(data: bytes, file: str, name: str, key: str) -> Matrix:
             return _from_npz(data, name, choose)
         if _is_matrix_market(data):
             return _from_matrix_market(data)
+        if is_octave(data):
+            wanted = name.rpartition(".")[2]
+            return read_octave(data, wanted or key, None if wanted else choose, _require_size)
         if is_matlab(data) or (file.lower().endswith(".mat") and 0 in data[:4]):
             return read_variable(data, name.split("."), choose, _require_size)
     except DataError:
         raise
-    except (ValueError, OSError, EOFError, LookupError, zipfile.BadZipFile, zlib.error) as error:
+    except (ValueError, OverflowError, OSError, EOFError, LookupError, zipfile.BadZipFile, zlib.error) as error:
         raise DataError(f"cannot be read ({error})", "Save it again as plain numbers") from None
     raise DataError("is in no known format", _KNOWN)
 

@@ -61,10 +61,12 @@ def _read_keys(field: Field) -> Field:
     with field.blamed():
         if field.value.lower().endswith(SUFFIXES):
             raise DataError("is an image", "Name the map's YAML file, which names the image")
-        document = documents.parse(decode(field.source.read(field.value)))
+        text = decode(field.source.read(field.value))
+        document = documents.parse(text)
         if not isinstance(document, dict):
             raise DataError("is not a map's YAML file", f"Give it the keys {', '.join(REQUIRED)}")
-    keys = Field(Source(f"{field.source.name}: {field.key}: {field.value}", "", None), "", document)
+    name = f"{field.source.name}: {field.key}: {field.value}"
+    keys = Field(Source(name, "", None, on_disk=text), "", document)
     for key in REQUIRED:
         if not keys.get(key).given:
             raise keys.get(key).error("is missing", f"A map needs all of: {', '.join(REQUIRED)}")

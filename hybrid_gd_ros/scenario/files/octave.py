@@ -25,31 +25,32 @@ def is_octave(data: bytes) -> bool:
 
 def read_octave(
     data: bytes,
-    choose: Callable[[list[str]], str],
-    require_size: Callable[[int], None],
     wanted: str,
+    choose: Callable[[list[str]], str] | None,
+    require_size: Callable[[int], None],
 ) -> Matrix:
     """Return the variable or field `wanted`, or else the one that `choose` picks.
 
     Variables of one row each, none of them wanted, are the rows of one matrix.
     """
-    found = {}
+    found: dict[str, list[Matrix]] = {}
     for part in decode(data).split("# name: ")[1:]:
         name, _, text = part.partition("\n")
         about = dict(re.findall(r"(?m)^# (\w+): (.*?)\s*$", text))
         if _NUMBERS.fullmatch(about.get("type", "")):
             numbers = np.array(re.sub(r"(?m)^#.*", "", text).split(), float)
-            found.setdefault(name.strip(), []).append((about, numbers))
-    entries = [entry for namesakes in found.values() for entry in namesakes]
-    if not entries:
+            found.setdefault(name.strip(), []).append(_matrix(about, numbers, require_size))
+    if not found:
         raise DataError("holds no matrix of real numbers", "Save a matrix of doubles")
-    rows = [_matrix(*entry, require_size) for entry in found.get(wanted, entries)]
+    if not choose and wanted not in found:
+        raise DataError(f"has no '{wanted}'", f"Use one of: {', '.join(found)}")
+    rows = found.get(wanted) or [row for namesakes in found.values() for row in namesakes]
     if len(rows) > 1 and all(row.shape == (1, rows[0].shape[1]) for row in rows):
         return sparse.vstack([sparse.csr_matrix(row) for row in rows])
-    namesakes = found[choose(list(found))]
-    if len(namesakes) > 1:
+    first, *namesakes = found[choose(list(found)) if choose else wanted]
+    if namesakes:
         raise DataError("holds several matrices under one name", "Save the one matrix alone")
-    return _matrix(*namesakes[0], require_size)
+    return first
 
 
 def _matrix(about: dict[str, str], numbers: Matrix, require_size: Callable[[int], None]) -> Matrix:

@@ -4,6 +4,7 @@ import base64
 import gzip
 import hashlib
 import io
+import re
 import zlib
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,6 +14,7 @@ import yaml
 from hybrid_gd_ros.common.errors import DataError, InputError
 from hybrid_gd_ros.common.sizes import MAX_FILE_BYTES
 from hybrid_gd_ros.problem.rules import RULES
+from hybrid_gd_ros.scenario.files import documents
 
 BUNDLE_FORMAT = 1
 
@@ -65,12 +67,20 @@ class Source:
     files: dict[str, bytes] = field(default_factory=dict)
     rules: int = RULES
     changes: tuple[str, ...] = ()  # the `--set`s that `text` has and the file on the disk lacks
+    on_disk: str = ""  # the text whose lines an error may name
     warnings: list[str] = field(default_factory=list)  # of what may have been misread
     _parsed: dict[str, bytes] = field(default_factory=dict)
 
     def under(self, rules: int) -> "Source":
         """Return the same files, to be read anew under these rules."""
         return replace(self, rules=rules, warnings=[], _parsed={})
+
+    def line_of(self, key: str) -> int | None:
+        """Return where a key stands in the file, unless a `--set` may have put it there."""
+        section = re.split(r"[.\[]", key)[0]
+        if any(re.split(r"[.=]", change)[0] == section for change in self.changes):
+            return None
+        return documents.line_of(self.on_disk, key)
 
     def read(self, name: str) -> bytes:
         """Return a data file, and keep it for the bundle."""

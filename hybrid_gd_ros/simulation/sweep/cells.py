@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from hybrid_gd_ros.analysis.record.export import csv_cell
 from hybrid_gd_ros.common.phrases import duration, table
 from hybrid_gd_ros.scenario.files.text import to_number
 from hybrid_gd_ros.simulation.sweep.grid import FIGURES, Result
@@ -69,11 +70,6 @@ def as_table(cells: Sequence[Cell], keys: Sequence[str]) -> str:
     return f"{table(rows)}\n\n{footnotes}" if footnotes else table(rows)
 
 
-def _inert(text: str) -> str:
-    """Keep a spreadsheet from taking text for a formula."""
-    return f"'{text}" if text.startswith(tuple("=+-@\t\r")) and to_number(text) is None else text
-
-
 def write_csv(results: Sequence[Result], path: Path) -> None:
     """Write one row a run: each key's value, the seed, how it ended, and its figures."""
     figures = [key for key in FIGURES if any(key in result.figures for result in results)]
@@ -87,7 +83,7 @@ def write_csv(results: Sequence[Result], path: Path) -> None:
                 "seed": result.run.seed,
                 "converged": str(result.converged).lower(),
                 "end": result.end,
-                "reason": _inert(result.reason),
+                "reason": csv_cell(result.reason),
                 **result.figures,
             }
-            writer.writerow([*map(_inert, result.run.values.values()), *map(row.get, columns)])
+            writer.writerow([*map(csv_cell, result.run.values.values()), *map(row.get, columns)])

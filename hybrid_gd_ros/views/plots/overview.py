@@ -21,18 +21,14 @@ COST = "cost L"
 TO_MINIMISER = "distance to the minimiser [m]"
 
 
-def _where_known(record: Record, values: Array) -> Array:
-    return np.where([jump.known for jump in record.jumps], values, np.nan)
-
-
 def remaining(record: Record, study: Convergence) -> tuple[str, Array]:
     """Name and return what shows a run's progress at each jump. It is NaN where it is unknown."""
     if len({jump.decisions.stage for jump in record.jumps}) > 1:
         errors = np.maximum([record.error(jump) for jump in record.jumps], 1e-6)
-        return "distance to the stage's end [m]", _where_known(record, errors)
+        return "distance to the stage's end [m]", record.where_known(errors)
     if record.scenario.objective.convex:
-        return TO_MINIMISER, _where_known(record, study.distance)
-    return COST, _where_known(record, record.L)
+        return TO_MINIMISER, record.where_known(study.distance)
+    return COST, record.where_known(record.L)
 
 
 def _decay(axes: Any, t: Array, label: str, measured: Array, **envelopes: "Array | None") -> None:
@@ -88,7 +84,7 @@ def evidence(record: Record, study: Convergence) -> Figure:
     cost, lyapunov, periods, idle = np.ravel(figure.subplots(*grid))
     jumps = record.jumps
     t = record.t
-    values = _where_known(record, np.array(list(map(record.energy, record.jumps))))
+    values = record.where_known(np.array(list(map(record.energy, record.jumps))))
     scenario = record.scenario
     name = scenario.law.ENERGY
     cost.plot(t, values)
@@ -98,7 +94,7 @@ def evidence(record: Record, study: Convergence) -> Figure:
             cost.plot(t[at], values[at], ".", color=colour, label=label)
             cost.legend()
     cost.set(xlabel="t [s]", ylabel=name)
-    _decay(lyapunov, t, "Lyapunov function V", _where_known(record, study.V), paper=study.paper_V)
+    _decay(lyapunov, t, "Lyapunov function V", record.where_known(study.V), paper=study.paper_V)
     periods.plot(record.j[:-1], [jump.period for jump in jumps[1:]], ".", markersize=3)
     for bound in (scenario.schedule.tau_min, scenario.schedule.tau_max):
         periods.axhline(bound, color="#555", linestyle="--")

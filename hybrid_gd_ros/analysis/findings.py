@@ -16,7 +16,7 @@ from hybrid_gd_ros.analysis.record.bodies import beliefs
 from hybrid_gd_ros.analysis.record.outcome import headline
 from hybrid_gd_ros.analysis.stages import judge_stages
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.common.phrases import counted, listed
+from hybrid_gd_ros.common.phrases import counted
 
 LISTED_RISES = 1000
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from hybrid_gd_ros.analysis import wording
 from hybrid_gd_ros.analysis.convergence import study_convergence
+from hybrid_gd_ros.analysis.record.export import export_tables
 from hybrid_gd_ros.cli.answer import Answer
 from hybrid_gd_ros.cli.bag import open_bag
 from hybrid_gd_ros.cli.outputs import write_outputs, write_plot
-from hybrid_gd_ros.analysis.record.export import export_tables
 from hybrid_gd_ros.common.phrases import labelled, table
 
 

@@ -25,7 +25,9 @@ def open_bag(arguments: Namespace, *, tables: bool = False) -> tuple["Recording"
     given = load_scenario(arguments.scenario, arguments.set) if arguments.scenario else None
     check_outputs(arguments, given.source if given else None)
     with ProgressLine() as progress:
-        recording = read_recording(Path(arguments.bag), given, arguments.run, progress.show, tables=tables)
+        recording = read_recording(
+            Path(arguments.bag), given, arguments.run, progress.show, tables=tables
+        )
     used = recording.scenario
     if given and (given.source.text, given.source.files) == (used.source.text, used.source.files):
         given = used  # the same files, read under the rules of the run

@@ -8,17 +8,17 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from hybrid_gd_ros.common.failure import require
-from hybrid_gd_ros.scenario.shipped import shipped_names
 from hybrid_gd_ros.analysis.record.export import csv_cell
 from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.cli.answer import Answer
 from hybrid_gd_ros.cli.outputs import check_outputs, write_plot
 from hybrid_gd_ros.common.errors import InputError
+from hybrid_gd_ros.common.failure import require
 from hybrid_gd_ros.common.phrases import duration, printable, table
 from hybrid_gd_ros.common.progress import ProgressLine
 from hybrid_gd_ros.scenario.load import load_scenario
 from hybrid_gd_ros.scenario.scenario import Scenario
+from hybrid_gd_ros.scenario.shipped import shipped_names
 from hybrid_gd_ros.scenario.warnings import unsimulated
 from hybrid_gd_ros.simulation.exact import simulate
 
@@ -29,7 +29,7 @@ _COLUMNS: dict[str, tuple[str, Any]] = {  # a key of the summary: its heading, a
     "end": ("End", str),
     "rounds": ("Rounds", "{:,}".format),
     "t": ("Time", duration),
-    "messages": ("Messages", "{:,}".format),
+    "messages": ("Blocks sent", "{:,}".format),
     "idle_fraction": ("Sat out", "{:.1%}".format),
     "L": ("L", "{:.4g}".format),
     "error": ("Within", "{:.2g} m".format),
@@ -87,7 +87,9 @@ def _record(name: str, run: Path | Scenario, given: Scenario | None) -> Record:
         require("mcap", "rosbags")
         from hybrid_gd_ros.analysis.bags.recording import read_recording
 
-        return read_recording(run, given, None, lambda text: progress.show(f"{name}: {text}")).record
+        return read_recording(
+            run, given, None, lambda text: progress.show(f"{name}: {text}")
+        ).record
 
 
 def _labels(names: list[str]) -> list[str]:

@@ -42,7 +42,9 @@ def execute(arguments: Namespace) -> Answer:
         for size in sizes:
             rows = experiments.network_size(size, progress.show)
             write("network_sizes", tables["network_sizes"] + rows)
-    files = [folder / f"{name}.{end}" for name in sorted(tables) for end in (arguments.format, "csv")]
+    files = [
+        folder / f"{name}.{end}" for name in sorted(tables) for end in (arguments.format, "csv")
+    ]
     arcs = tables["initialisations"] + tables["network_sizes"]
     within = all(row["distance"] <= row["envelope"] for row in arcs)
     data = {

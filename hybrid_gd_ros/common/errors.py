@@ -16,9 +16,11 @@ class InputError(HybridGDError, ValueError):
 
 
 class ScenarioError(InputError):
-    """A scenario is unusable. Carries the file, the key and its line, the problem and the remedy."""
+    """A scenario is unusable. Carries the file, the line, the key, the problem and the remedy."""
 
-    def __init__(self, file: str, key: str, problem: str, remedy: str, line: int | None = None) -> None:
+    def __init__(
+        self, file: str, key: str, problem: str, remedy: str, line: int | None = None
+    ) -> None:
         key, problem, remedy = (shortened(text, _LONGEST) for text in (key, problem, remedy))
         self.file = file
         self.key = key

@@ -67,4 +67,6 @@ def load_source(source: Source, changes: Sequence[str] = ()) -> Scenario:
         remedy = misplaced_key_remedy(error) if isinstance(error, UnknownKeyError) else error.remedy
         if source.warnings:
             remedy += f". This may be why: {source.warnings[0]}"
-        raise ScenarioError(error.file, error.key, error.problem, remedy, error.line) from error.__cause__
+        raise ScenarioError(
+            error.file, error.key, error.problem, remedy, error.line
+        ) from error.__cause__

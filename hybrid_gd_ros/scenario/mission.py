@@ -1,6 +1,5 @@
 """The `mission` key: stages that move the team, change its objective, or wait."""
 
-import math
 from collections.abc import Callable
 
 from hybrid_gd_ros.common.sizes import MAX_ALL_TO_ALL

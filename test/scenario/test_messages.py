@@ -1,9 +1,13 @@
 """Common slips, and what is said about them."""
 
+import pickle
+
 import pytest
 
 from hybrid_gd_ros import ScenarioError, load_scenario
-from support.scenarios import save
+from hybrid_gd_ros.scenario.shipped import shipped_names
+from hybrid_gd_ros.scenario.warnings import FAULTS_WARNING
+from support.scenarios import ROOT, save
 
 TEXT = """\
 robots:
@@ -63,6 +67,10 @@ def refusal(folder, old, new):
         ("[0, 0]", "\n      " + "- " * 50_000 + "1", "nested over 50 levels"),
         ("[0, 0]", "&self [*self]", "nested over 50 levels"),
         ("[0, 0]", nested(12), "aliases stand for over"),
+        ("[0, 0]", "[0, 0]\n    heading: 90", "Give radians: 90 degrees is 1.571"),
+        ("timer:", "mission: [go: [1, 1, -180]]\ntimer:", "-180 degrees is -3.142"),
+        ("timer:", "mission: [go: [[1, 1], [2, 2]]]\ntimer:", "`go` takes one"),
+        (TEXT, (ROOT / "config/maps/flat.yaml").read_text(), "is a Nav2 map, not a scenario"),
         ("[0, 0]", "[0,5, 1]", "For decimals write [0.5, 1]"),
     ],
     ids=lambda value: ascii(value[:20]),
@@ -75,6 +83,44 @@ def test_a_slip_is_told_what_to_write(tmp_path, old, new, words):
 @pytest.mark.parametrize("new", [nested(6), "z-" * 50_000], ids=["aliases", "long"])
 def test_a_message_quotes_only_so_much(tmp_path, old, new):
     assert len(refusal(tmp_path, old, new)) < 1500
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line"),
+    [
+        ("[0, 0]", "[0,\n      zero]", 4),
+        ("[2, 0]", "east", 4),
+        ("    start: [0, 0]\n", "", 2),
+        ("weight: 2", "weight: -2", 8),
+        ("weight", "we.ight", 8),
+        ("0.2", "soon", 10),
+        ("timer:", "---\n", None),
+        ("robots:", "---\r\n# a comment\r\n\r\ngain: none\r\nrobots:", 4),
+        (ROBOTS, "", None),
+    ],
+)
+def test_an_error_gives_its_line(tmp_path, old, new, line):
+    with pytest.raises(ScenarioError) as error:
+        load_scenario(save(tmp_path, TEXT.replace(old, new)))
+    assert pickle.loads(pickle.dumps(error.value)).line == line
+    assert (f"scenario.yaml: line {line}: " in str(error.value)) == bool(line)
+
+
+def test_a_line_is_the_files_own_and_never_one_for_a_value_from_elsewhere(tmp_path):
+    path = save(tmp_path, "# one\n# two\n" + TEXT.replace("weight: 2", "weight: -2"))
+    for scenario, changes, line in (
+        (path, ["gain=1"], 10),
+        (path, ["objective.consensus.weight=-3"], None),
+        ({"robots": 6}, [], None),
+    ):
+        with pytest.raises(ScenarioError) as error:
+            load_scenario(scenario, changes)
+        assert error.value.line == line
+
+
+def test_no_shipped_scenario_earns_a_warning():
+    for name in shipped_names():
+        assert set(load_scenario(name).warnings) <= {FAULTS_WARNING}, name
 
 
 def warnings_of(folder, robots):

@@ -105,7 +105,8 @@ def write_theirs(folder, messages, storage="SQLITE3", compression=None):
 
 def pose(header, x, y, heading):
     point, turn, whole, stamped = (
-        TYPES[f"geometry_msgs/msg/{name}"] for name in ("Point", "Quaternion", "Pose", "PoseStamped")
+        TYPES[f"geometry_msgs/msg/{name}"]
+        for name in ("Point", "Quaternion", "Pose", "PoseStamped")
     )
     rotation = turn(0, 0, np.sin(heading / 2), np.cos(heading / 2))
     return stamped(header, whole(point(x, y, 0), rotation))

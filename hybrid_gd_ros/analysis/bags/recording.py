@@ -13,10 +13,6 @@ from pathlib import Path
 import numpy as np
 
 from hybrid_gd_ros.analysis.bags.clock import Gaps, RecorderClock, breaks_in_words
-from hybrid_gd_ros.analysis.bags.samples import Samples
-from hybrid_gd_ros.analysis.bags.tracks import Nearness, nearness
-from hybrid_gd_ros.common.phrases import counted, duration, listed
-from hybrid_gd_ros.logic.wire.topics import COMMAND, COMMAND_TYPES, JOINT_STATE, POSE, TEAM_TOPICS
 from hybrid_gd_ros.analysis.bags.reader import Bag, expand
 from hybrid_gd_ros.analysis.bags.runs import (
     BagIndex,
@@ -26,16 +22,19 @@ from hybrid_gd_ros.analysis.bags.runs import (
     index_bag,
     scenario_of,
 )
+from hybrid_gd_ros.analysis.bags.samples import Samples
 from hybrid_gd_ros.analysis.bags.storage import Topic
+from hybrid_gd_ros.analysis.bags.tracks import Nearness, nearness
 from hybrid_gd_ros.analysis.record.builder import RecordBuilder
 from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.errors import InputError
-from hybrid_gd_ros.geometry.polygon import least_separation
+from hybrid_gd_ros.common.phrases import counted, duration, listed
 from hybrid_gd_ros.logic.messages import HEARTBEAT, Phase
 from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.logic.wire.fields import Malformed, seconds
 from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
+from hybrid_gd_ros.logic.wire.topics import COMMAND, COMMAND_TYPES, JOINT_STATE, POSE, TEAM_TOPICS
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 _STAMPS = (struct.Struct(">iI"), struct.Struct("<iI"))  # by CDR's byte-order flag
@@ -157,7 +156,9 @@ class Recording:
         builder = self.builder
         notes = []
         if jumps[0].j:
-            notes.append(f"The bag begins mid-run: it has the whole team from round {jumps[0].j:,}.")
+            notes.append(
+                f"The bag begins mid-run: it has the whole team from round {jumps[0].j:,}."
+            )
         if builder.unheard_triggers or builder.unheard_blocks.any():
             notes.append(
                 f"The recorder missed {counted(builder.unheard_triggers, 'trigger')} and "
@@ -172,7 +173,9 @@ class Recording:
         unheard = [robot for robot in jumps[-1].unknown if self.robots[robot].round < 0]
         if lacking := listed(topics.robot(team.names[robot], "block") for robot in unheard):
             notes.append(f"The bag has no block of this run on {lacking}.")
-        if names := listed(team.names[robot] for robot in jumps[-1].unknown if robot not in unheard):
+        if names := listed(
+            team.names[robot] for robot in jumps[-1].unknown if robot not in unheard
+        ):
             notes.append(f"The last block of {names} is the last one heard.")
         if not jumps[-1].known:
             notes.append("So L and the distance to the minimiser at the end are unknown.")

@@ -93,5 +93,9 @@ def export_tables(record: Record, folder: Path) -> None:
 def csv_cell(value: object) -> object:
     """Leave an unknown number blank, and keep a spreadsheet from taking text for a formula."""
     if isinstance(value, str):
-        return f"'{value}" if value.startswith(tuple("=+-@\t\r")) and to_number(value) is None else value
+        return (
+            f"'{value}"
+            if value.startswith(tuple("=+-@\t\r")) and to_number(value) is None
+            else value
+        )
     return "" if isinstance(value, float) and not math.isfinite(value) else value

@@ -9,8 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_gd_ros.analysis.record.tables import TABLES, Columns, blocks_table, empty_table, orders_table
-from hybrid_gd_ros.scenario.files.fields import suggest
+from hybrid_gd_ros.analysis.record.tables import (
+    TABLES,
+    Columns,
+    blocks_table,
+    empty_table,
+    orders_table,
+)
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.descent.marks import Mark
@@ -23,6 +28,7 @@ from hybrid_gd_ros.logic.step.snapshot import Snapshot
 from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.problem.jams import deadlock_in_words, find_blockers
 from hybrid_gd_ros.problem.task import Task
+from hybrid_gd_ros.scenario.files.fields import suggest
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 KEPT_NUMBERS = 10_000_000

@@ -41,7 +41,9 @@ def empty_table(name: str, team: Team) -> Columns:
     return _from_rows([], {"t": 0.0, "robot": "", **own, "clock": 0.0})
 
 
-def blocks_table(team: Team, j: Array, t: Array, x: Array, unknown: list[tuple[int, ...]]) -> Columns:
+def blocks_table(
+    team: Team, j: Array, t: Array, x: Array, unknown: list[tuple[int, ...]]
+) -> Columns:
     """Return a row for each robot at each jump, unless its block there is unknown."""
     known = np.ones((len(j), len(team)), bool)
     for jump, robots in enumerate(unknown):

@@ -38,7 +38,9 @@ class Field:
 
     def error(self, problem: str, remedy: str) -> ScenarioError:
         """Build an error about this key."""
-        return ScenarioError(self.source.name, self.key, problem, remedy, self.source.line_of(self.key))
+        return ScenarioError(
+            self.source.name, self.key, problem, remedy, self.source.line_of(self.key)
+        )
 
     def warn(self, doubt: str, remedy: str) -> None:
         """Say that this key may not have been read as its author meant it."""

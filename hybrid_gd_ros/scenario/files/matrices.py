@@ -149,7 +149,15 @@ def _from_file(data: bytes, file: str, name: str, key: str) -> Matrix:
             return read_variable(data, name.split("."), choose, _require_size)
     except DataError:
         raise
-    except (ValueError, OverflowError, OSError, EOFError, LookupError, zipfile.BadZipFile, zlib.error) as error:
+    except (
+        ValueError,
+        OverflowError,
+        OSError,
+        EOFError,
+        LookupError,
+        zipfile.BadZipFile,
+        zlib.error,
+    ) as error:
         raise DataError(f"cannot be read ({error})", "Save it again as plain numbers") from None
     raise DataError("is in no known format", _KNOWN)
 

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from hybrid_gd_ros.analysis.record.export import csv_cell
 from hybrid_gd_ros.common.phrases import duration, table
-from hybrid_gd_ros.scenario.files.text import to_number
 from hybrid_gd_ros.simulation.sweep.grid import FIGURES, Result
 
 _ENDS = {"limited": "jammed", "rounds": "out of rounds", "converged": "left the minimiser"}

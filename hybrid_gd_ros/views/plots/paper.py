@@ -35,7 +35,9 @@ def initialisations(rows: Rows) -> Figure:
         jumps = np.flatnonzero(np.diff(arc["j"])) + 1
         gapped = (np.insert(series, jumps, np.nan) for series in (t, distance))
         start, theorem = starts[trial]
-        label = f"Trial {trial}: {start} at the start\n({theorem} allows {arc['envelope'].min():.1f})"
+        label = (
+            f"Trial {trial}: {start} at the start\n({theorem} allows {arc['envelope'].min():.1f})"
+        )
         axes.plot(*gapped, color=colour, label=label)
         for k in jumps:
             axes.plot(t[k - 1 : k + 1], distance[k - 1 : k + 1], "*--", color=colour, linewidth=0.8)
@@ -68,7 +70,10 @@ def rounds_needed(rows: Rows) -> Figure:
         bars = axes.bar(places + shift, counts, 0.28, label=label)
         axes.bar_label(bars, [f"{count:,}" for count in counts], fontsize="small")
     problems = [row["problem"].replace(", ", ",\n") for row in rows]
-    names = [f"{problem}\nβ = {row['beta']:.2g}, K = {row['K']:.2g}" for problem, row in zip(problems, rows, strict=True)]
+    names = [
+        f"{problem}\nβ = {row['beta']:.2g}, K = {row['K']:.2g}"
+        for problem, row in zip(problems, rows, strict=True)
+    ]
     axes.set(xticks=places, xticklabels=names, ylim=(1, 3 * axes.get_ylim()[1]))
     axes.legend(loc="upper left")
     return figure

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from hybrid_gd_ros.common.phrases import shortened
 from hybrid_gd_ros.scenario.files.text import to_number
 from hybrid_gd_ros.simulation.sweep.cells import Cell
+from hybrid_gd_ros.views.plots.sheet import in_column, new_sheet
 
 WIDE = 30  # the ratio of largest to least from which an axis is logarithmic
 MOST_LABELS = 20
@@ -43,9 +44,9 @@ def draw_sweep(name: str, cells: Sequence[Cell], keys: Sequence[str]) -> Figure:
     for cell in cells:
         label = _plain(", ".join(cell.values[key] for key in keys[1:]))
         lines.setdefault(label, []).append((place[cell.values[keys[0]] if keys else ""], cell))
-    sheet = Figure(figsize=(11, 4.6), constrained_layout=True)
     panels = {"rounds": "rounds to converge", "t": "time to converge [s]"}
-    for axes, (figure, label) in zip(sheet.subplots(1, 2), panels.items(), strict=True):
+    sheet, places = new_sheet(_title(name, cells), (0.8,) * len(panels), (11, 4.6))
+    for axes, (figure, label) in zip(map(sheet.add_subplot, places), panels.items(), strict=True):
         for number, (line, points) in enumerate(lines.items()):
             points.sort(key=lambda point: point[0])
             aside = 0 if numeric else 0.4 * ((number + 0.5) / len(lines) - 0.5)
@@ -66,12 +67,15 @@ def draw_sweep(name: str, cells: Sequence[Cell], keys: Sequence[str]) -> Figure:
         else:
             axes.set_ylim(0, 1.1 * abs(axes.get_ylim()[1]))
     if 1 < len(lines) <= MOST_LABELS:
-        axes.legend(title=_plain(", ".join(keys[1:])), loc="upper left", bbox_to_anchor=(1, 1))
-    seeds = len(cells[0].results)
-    title = _plain(name)
-    if seeds > 1:
-        title += f": median and range of {seeds} seeds"
-    if any(cell.converged < len(cell.results) for cell in cells):
-        title += "; a cross marks runs that did not converge"
-    sheet.suptitle(title)
+        beside: Any = {} if in_column() else {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+        axes.legend(title=_plain(", ".join(keys[1:])), **beside)
     return sheet
+
+
+def _title(name: str, cells: Sequence[Cell]) -> str:
+    seeds = len(cells[0].results)
+    if seeds > 1:
+        name += f": median and range of {seeds} seeds"
+    if any(cell.converged < len(cell.results) for cell in cells):
+        name += "; a cross marks runs that did not converge"
+    return name

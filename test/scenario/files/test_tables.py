@@ -15,6 +15,15 @@ Q = np.array([[2.5, -0.5], [-0.5, 1200]])
 MARKET = "%%%%MatrixMarket matrix coordinate real %s\n"
 
 
+def octave(name, kind, numbers, **sizes):
+    lines = [f"# {key}: {value}" for key, value in {"name": name, "type": kind, **sizes}.items()]
+    return "\n".join([*lines, f"{numbers}\n\n\n"])
+
+
+OCTAVE = "# Created by Octave 8.4.0, Thu Jan 01 10:00:00 2026 UTC <me@lab>\n"
+OCTAVE_Q = octave("Q", "matrix", " 2.5 -0.5\n -0.5 1200", rows=2, columns=2)
+
+
 def saved(writer, *arguments, **arrays):
     stream = io.BytesIO()
     writer(stream, *arguments, **arrays)
@@ -58,6 +67,14 @@ def with_Q(folder, data, b=(1, 2)):
         ),
         pytest.param(saved(scipy.io.savemat, {"problem": {"Q": Q, "n": 2}}), id="struct"),
         "# Created by Octave 8\n# name: Q\n# type: matrix\n# rows: 2\n 2.5 -0.5\n -0.5 1200",
+        OCTAVE + octave("n", "scalar", 2) + OCTAVE_Q + octave("s", "string", "text"),
+        OCTAVE + octave("qp", "scalar struct", " 1 1\n# length: 1", ndims=2) + OCTAVE_Q,
+        OCTAVE + octave("Q", "matrix", " 2 2\n 2.5\n -0.5\n -0.5\n 1200", ndims=2),
+        OCTAVE
+        + octave("Q", "sparse matrix", "1 1 2.5\n2 1 -0.5\n1 2 -0.5\n2 2 1200", rows=2, columns=2),
+        "MATLAB 5.0 MAT-file, exported\n2.5,-0.5\n-0.5,1200",
+        "MATLAB 7.3 MAT-file\n2.5,-0.5\n-0.5,1200" + "\n" * 200,
+        "# Created by Octave\n2.5,-0.5\n-0.5,1200",
         saved(scipy.io.mmwrite, sparse.coo_matrix(Q)),
     ],
     ids=lambda data: repr(data)[:24],
@@ -89,7 +106,10 @@ def test_every_form_gives_the_same_matrix_and_fingerprint(tmp_path, data):
         pytest.param(saved(scipy.io.savemat, {"Q": "text"}), "no matrix of numbers", id="text"),
         pytest.param(saved(scipy.io.savemat, {"Q": Q})[:-9], "cannot be read", id="cut mat"),
         (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM", "'-v7'"),
-        ("# Created by Octave 8\n# name: Q\n# type: sparse matrix\n1 1 2\n2 2 2", "'-v7'"),
+        (OCTAVE + octave("Q", "complex matrix", "(1,2)", rows=1, columns=1), "real numbers"),
+        (OCTAVE + octave("Q", "sparse matrix", "3 1 2", rows=2, columns=2), "cannot be read"),
+        (OCTAVE + octave("Q", "range", "1 1e12 1"), "limit"),
+        (OCTAVE + OCTAVE_Q.replace("Q", "H") + octave("n", "scalar", 2), "holds the arrays H, n"),
         (gzip.compress(b"2,0\n0,2", mtime=0)[:-5], "damaged gzip"),
         (b"\x89HDF\r\n\x1a\n" + bytes(range(99)), "MATLAB .mat, or Matrix Market"),
         ("[[2, 0], [0, 2]]", "no known format"),
@@ -101,6 +121,27 @@ def test_an_unusable_file_is_named_with_the_cause(tmp_path, data, words):
     with pytest.raises(ScenarioError, match=r"quadratic\.Q") as error:
         with_Q(tmp_path, data)
     assert words in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "b"),
+    [
+        (octave("b", "bool matrix", " 2 1\n 1\n 0", ndims=2), [1, 0]),
+        (octave("b", "bool matrix", " 1 0", rows=1, columns=2), [1, 0]),
+        (octave("b", "int32 matrix", " 1 2\n 3\n 4", ndims=2), [3, 4]),
+        (octave("b", "double_range", "# base, limit, increment\n3 4.5 1"), [3, 4]),
+        (octave("p", "uint8 scalar", 3) + octave("q", "bool", 1), [3, 1]),
+        (octave("p", "scalar", 3) + octave("b", "float matrix", "5 6", rows=1, columns=2), [5, 6]),
+    ],
+    ids=lambda value: str(value)[10:35],
+)
+def test_octaves_types_of_text_give_their_numbers(tmp_path, text, b):
+    diagonal = octave("D", "diagonal matrix", "2\n3", rows=2, columns=2)
+    (tmp_path / "b.txt").write_text(OCTAVE + text)
+    (tmp_path / "Q.mat").write_text(OCTAVE + diagonal + OCTAVE_Q)
+    terms = [{"quadratic": {"Q": f"{tmp_path}/Q.mat:D", "b": tmp_path / "b.txt"}}]
+    quadratic = load_scenario({"robots": robots([0, 0]), "objective": terms}).objective.quadratic
+    assert quadratic.b.tolist() == b and quadratic.Q.toarray().tolist() == [[2, 0], [0, 3]]
 
 
 def test_one_npz_serves_for_Q_and_b(tmp_path):

@@ -111,7 +111,9 @@ def test_each_order_is_a_row_with_its_outcome():
 
 
 def test_the_export_holds_every_table_as_csv_and_for_matlab(tmp_path, cli, driven):
-    bag = write_ours(tmp_path / "bag", [*driven[1][:50], (EPOCH + 1, "=1+1", driven[1][0][2]), *driven[1][50:]])
+    bag = write_ours(
+        tmp_path / "bag", [*driven[1][:50], (EPOCH + 1, "=1+1", driven[1][0][2]), *driven[1][50:]]
+    )
     assert cli("analyze", bag, "--export", tmp_path / "new/out").code == 0
     matlab = scipy.io.loadmat(tmp_path / "new/out/run.mat", simplify_cells=True)
     run = load_bag(bag)
@@ -181,10 +183,14 @@ def test_a_clock_that_is_set_changes_no_figure_and_is_noted(tmp_path, cli, drive
 
 def test_a_timer_whose_own_clock_is_set_is_not_late_but_one_that_stalls_is(tmp_path, cli, driven):
     found = analysed(tmp_path, cli, list(stepped(driven[1], 60, recorder=False, senders="/")))
-    assert found["periods"]["lateness"]["max"] < 1e-4 and "disagree on 1 period" in found["notes"][0]
+    assert (
+        found["periods"]["lateness"]["max"] < 1e-4 and "disagree on 1 period" in found["notes"][0]
+    )
     assert found["min_body_separation"] == pytest.approx(APART, abs=1e-4)
     poses = [m for m in driven[1] if m[1].endswith("/body")]
-    rounds = stepped([m for m in driven[1] if m[1].endswith(("block", "trigger", "scenario"))], 2, senders="/")
+    rounds = stepped(
+        [m for m in driven[1] if m[1].endswith(("block", "trigger", "scenario"))], 2, senders="/"
+    )
     (tmp_path / "stall").mkdir()
     found = analysed(tmp_path / "stall", cli, sorted([*poses, *rounds], key=lambda m: m[0]))
     assert found["periods"]["lateness"]["max"] == pytest.approx(2, abs=1e-4)

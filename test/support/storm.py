@@ -16,7 +16,6 @@ import numpy as np
 from geometry_msgs.msg import PoseStamped, Twist
 from rcl_interfaces.msg import Parameter
 from rclpy.serialization import deserialize_message, serialize_message
-from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
@@ -122,7 +121,9 @@ class Storm:
         """Name every kind of topic and service that some node serves."""
         topics = {kind_of(sub.topic_name) for sub in self._subscriptions()}
         services = {kind_of(service.srv_name) for node in self.nodes for service in node.services}
-        return sorted(topics | services - {"get_type_description"})  # which is ROS's own
+        return sorted(
+            {"clock"} | topics | services - {"get_type_description"}
+        )  # which is ROS's own
 
     def blow(self, kind, seconds):
         """Spoil the messages of one kind, or of none, for a while."""
@@ -132,7 +133,8 @@ class Storm:
             self._tap()
             self._now += TICK
             for node in self._executor.get_nodes():
-                node.get_clock().set_ros_time_override(Time(seconds=self._now))
+                if node.simulated:
+                    node.simulated.on_tick(round(self._now * 1e9))
             self._operate()
             self._settle()
         while self._calls:  # a timer that has lost the lead withdraws its services unanswered
@@ -146,16 +148,16 @@ class Storm:
 
     def _tap(self):
         for sub in set(self._subscriptions()) - self._tapped:
-            sub.callback = partial(self._hear, sub, sub.callback)
+            sub.callback = partial(self._hear, sub, sub.topic_name, sub.callback)
             self._tapped.add(sub)
 
-    def _hear(self, sub, callback, message):
+    def _hear(self, sub, topic, callback, message):
         self._handled += 1
-        kind = kind_of(sub.topic_name)
-        if kind == "cmd_vel" and not sub.topic_name.startswith("/hybrid_gd"):
+        kind = kind_of(topic)
+        if kind == "cmd_vel" and not topic.startswith("/hybrid_gd"):
             twist = getattr(message, "twist", message)
             self.commands.append((twist.linear.x, twist.linear.y, twist.angular.z))
-        rng = random.Random(f"{self._stuck} {sub.topic_name}") if self._stuck else self._rng
+        rng = random.Random(f"{self._stuck} {topic}") if self._stuck else self._rng
         if kind == self._target and (self._stuck or rng.random() < 0.7):
             self.spoilt[kind] += 1
             message = deserialize_message(message, sub.msg_type) if sub.raw else message
@@ -183,6 +185,9 @@ class Storm:
         pose, twist, clock = PoseStamped(), Twist(), Clock()
         pose.pose.position.x, twist.linear.x = x, y
         set_time(clock.clock, round(self._now * 1e9))
+        if target == "clock":  # which nodes read with no callback to tap
+            clock = self._spoil(clock, rng)
+            self.spoilt[target] += 1
         for kind, message in (("goal_pose", pose), ("cmd_vel", twist), ("clock", clock)):
             if kind == target:
                 self._operator[type(message)].publish(message)

@@ -25,6 +25,7 @@ from hybrid_gd_ros.analysis.bags.runs import (
 from hybrid_gd_ros.analysis.bags.samples import Samples
 from hybrid_gd_ros.analysis.bags.storage import Topic
 from hybrid_gd_ros.analysis.bags.tracks import Nearness, nearness
+from hybrid_gd_ros.analysis.record.bodies import AFTER_END
 from hybrid_gd_ros.analysis.record.builder import RecordBuilder
 from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.common.arrays import Array
@@ -34,7 +35,14 @@ from hybrid_gd_ros.logic.messages import HEARTBEAT, Phase
 from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.logic.wire.fields import Malformed, seconds
 from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
-from hybrid_gd_ros.logic.wire.topics import COMMAND, COMMAND_TYPES, JOINT_STATE, POSE, TEAM_TOPICS
+from hybrid_gd_ros.logic.wire.topics import (
+    COMMAND,
+    COMMAND_TYPES,
+    JOINT_STATE,
+    POSE,
+    TEAM_TOPICS,
+    TRUTH,
+)
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 _STAMPS = (struct.Struct(">iI"), struct.Struct("<iI"))  # by CDR's byte-order flag
@@ -83,6 +91,22 @@ class Recording:
         self._began: dict[int, float] = {}  # when each round's first trigger was heard
         self._trigger_gaps = Gaps()
         self._last_trigger = (-2, "", 0.0)  # round, timer, period
+        self._ended = math.inf  # when the run's end was first told
+
+    @property
+    def truth(self) -> dict[str, list[Array]] | None:
+        """Where the bodies truly ended, if the bag has that and the last blocks.
+
+        Bodies get a while to settle after the end. Later, someone may move them.
+        """
+        last_round = max(self._began.values(), default=math.inf)
+        positions = []
+        for track in self.samples.tracks["true_poses"]:
+            times, poses = track.rows()
+            late = (last_round - HEARTBEAT <= times) & (times <= self._ended + AFTER_END)
+            positions += list(poses[late][-1:, :2])
+        whole = len(positions) == len(self.robots) and self.record.jumps[-1].known
+        return {"positions": positions} if whole else None
 
     @cached_property
     def nearness(self) -> Nearness:
@@ -105,7 +129,7 @@ class Recording:
             if not self.scenario.bases:
                 continue
             plain[Topic(own("body"), POSE)] = partial(self._on_body, robot)
-            plain[Topic(own("ground_truth"), POSE)] = partial(self._on_truth, robot)
+            plain[Topic(own(TRUTH), POSE)] = partial(self._on_truth, robot)
             commands = (COMMAND, self.scenario.bases[robot].cmd_vel_topic) if tables else ()
             for topic, kind in product(commands, COMMAND_TYPES):
                 plain[Topic(own(topic), kind)] = partial(self._on_command, robot)
@@ -211,6 +235,7 @@ class Recording:
             return
         trigger = labels.read_trigger(message, self.scenario.team)
         self.builder.on_trigger(trigger)
+        self._ended = min(self._ended, self._clock.now) if trigger.end else math.inf
         if trigger.phase is not Phase.RUNNING:
             self._last_trigger = (-2, "", 0.0)
             return

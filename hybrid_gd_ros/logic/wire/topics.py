@@ -13,7 +13,8 @@ TEAM_TOPICS = {
 }
 ROBOT_TOPICS = {"block": JOINT_STATE, "setpoint": JOINT_STATE}
 POSE = "geometry_msgs/msg/PoseStamped"
-BODY_TOPICS = {"body": POSE}
+TRUTH = "ground_truth"  # a body's true pose, which only a simulator gives
+BODY_TOPICS = {"body": POSE, TRUTH: POSE}
 COMMAND = "recorded/cmd_vel"  # in a bag only, so that playing it drives no base
 COMMAND_TYPES = ("geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped")
 NO_BODY = "no_body"  # a follower's sign of life while it has no pose that it trusts

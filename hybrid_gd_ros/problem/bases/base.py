@@ -106,6 +106,11 @@ class Base:
     scan_topic: str = ""  # of its lidar; with none, it is blind
     scan_mount: Pose = ORIGIN  # where that lidar sits on the body
 
+    @property
+    def reads_odometry(self) -> bool:
+        """Whether its pose rests on `odom_topic`."""
+        return self.pose in ("odometry", "amcl")
+
     def truncated(self, command: Command) -> Command:
         """Return a command as coarsely as the base takes it."""
         if grain := self.resolution:

@@ -93,13 +93,11 @@ def serve(
                     nodes.append(node_type(namespace))
                     executor.add_node(nodes[-1])
             gc.freeze()  # a full collection would walk every imported module, and miss a round
-            simulated = [node.scheduler for node in nodes if node.scheduler is not REAL_TIME]
+            simulated = [node.simulated for node in nodes if node.simulated]
             spin_once = spinner(executor)
             while not (interrupted() or nodes[0].done or BareNode.errors):
-                for scheduler in simulated:  # only a message on /clock makes more of these due
-                    while scheduler.ring() <= 0:
-                        pass
-                spin_once(min(max(REAL_TIME.ring(), 0), 0.1))
+                waits = [REAL_TIME.ring(), *(clock.ring() for clock in simulated), 0.1]
+                spin_once(max(min(waits), 0))
         finally:
             for node in nodes:
                 node.close()

@@ -22,6 +22,8 @@ BAD_INPUT = 2  # a node's exit code
 
 def command_line(process: Process) -> list[str]:
     """Return the command that starts a process with this Python."""
+    if process.command:
+        return list(process.command)
     return [sys.executable, "-m", "hybrid_gd_ros.ros.main", process.kind, *ros_arguments(process)]
 
 
@@ -86,7 +88,7 @@ def supervise(
     lost: set[int] = set()
     try:
         for process in plan:
-            children.append(spawn(command_line(process), environment))
+            children.append(spawn(command_line(process), environment | process.environment))
         while not signals and (lasting or children[0].poll() != 0):
             for place, process in enumerate(plan):
                 code = children[place].poll()
@@ -100,7 +102,7 @@ def supervise(
                 if code == BAD_INPUT if lasting else (not process.respawn or code > 0):
                     raise RunError(f"The run was cut short: {process.name} {how}.")
                 print(f"Restarting {process.name}, which {how}.", file=sys.stderr)
-                children[place] = spawn(command_line(process), environment)
+                children[place] = spawn(command_line(process), environment | process.environment)
             time.sleep(0.1)
     finally:
         end(children)

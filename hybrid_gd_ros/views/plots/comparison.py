@@ -15,7 +15,7 @@ DASHES = ("-", "--", "-.", ":")  # so that a line shows through its twin, and in
 
 
 def draw_comparison(records: Mapping[str, Record]) -> Figure:
-    """Draw each run's progress against time and against rounds."""
+    """Draw each run's progress against time and against the blocks sent."""
     curves = [remaining(record, study_convergence(record)) for record in records.values()]
     labels = {label for label, _ in curves}
     if COST in labels:  # some run has no one minimiser to measure from
@@ -23,7 +23,7 @@ def draw_comparison(records: Mapping[str, Record]) -> Figure:
         curves = [(COST, record.where_known(record.L)) for record in records.values()]
     label = labels.pop() if len(labels) == 1 else "distance left [m]"
     figure, places = new_sheet("", (1, 1))
-    for place, axis, name in zip(places, "tj", ("t [s]", "round"), strict=True):
+    for place, axis, name in zip(places, ("t", "messages"), ("t [s]", "blocks sent"), strict=True):
         axes = figure.add_subplot(place, xlabel=name, ylabel=label)
         for number, (record, (_, values)) in enumerate(zip(records.values(), curves, strict=True)):
             shown = values if label == COST else np.where(values > 0, values, np.nan)

@@ -54,7 +54,9 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, purpose: str, *, module: str = "") -> Any:
-        sub = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
+        sub = commands.add_parser(
+            name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}."
+        )
         sub.add_argument("--json", action="store_true", help="print one JSON object")
         sub.set_defaults(module=module or name)
         return sub.add_argument
@@ -79,6 +81,12 @@ def _parser() -> argparse.ArgumentParser:
     scenario = {"metavar": "SCENARIO", "help": "a file, or the name of a shipped scenario"}
     namespace = {"default": "", "metavar": "NS", "help": "what the team's topics stand under"}
     network = {"action": "store_true", "help": "let topics leave this host"}
+
+    option = command("new", "write a first scenario, with comments")
+    option("file", nargs="?", default="", metavar="FILE", help="a new file; default: print it")
+    option("--robots", type=int, default=3, metavar="N", help="how many; default: 3")
+    option("--preset", default="turtlebot3", help="the kind of robot; default: turtlebot3")
+    option("--map", default="", metavar="FILE.yaml", help="a Nav2 map for the team to cover")
 
     option = command("check", "certify a scenario, and say what to expect", module="check.command")
     option("scenario", **scenario)
@@ -180,6 +188,8 @@ def _parser() -> argparse.ArgumentParser:
     option = command("analyze", "judge a recorded run against its certificate")
     bag(option, "serves where the bag has none, or names Python code")
     option("--report", metavar="FILE.html", help="write one offline page")
+    option("--evidence", metavar="FILE", help="draw L, V, the periods and who sat out")
+    option("--export", metavar="DIR", help="write the run's tables, as CSV and as run.mat")
     option("--strict", action="store_true", help="exit 1 on a violated or unchecked guarantee")
     pictures(option)
 
@@ -191,8 +201,16 @@ def _parser() -> argparse.ArgumentParser:
     option("--network", **network)
     pictures(option)
 
+    option = command("compare", "set bags and scenarios side by side")
+    option("runs", nargs="+", metavar="RUN", help="a bag, or a scenario to simulate")
+    changes(option, what="in each, change a key")
+    option("--scenario", metavar="SCENARIO", help="for bags that have none, or name Python code")
+    option("--plot", metavar="FILE", help="draw their progress (.png, .svg or .pdf)")
+    option("--csv", metavar="FILE", help="export one row a run")
+
     option = command("paper", "reproduce the paper's experiments")
     option("--out", default="paper", metavar="DIR", help="for figures and data; default: paper")
+    option("--format", choices=("png", "pdf", "svg"), default="png", help="of the figures")
     option("--agents", type=int, nargs="+", metavar="N", help="default: 5 100 500 1000 5000")
     return parser
 

@@ -17,6 +17,7 @@ def execute(arguments: Namespace) -> Answer:
     plan = LaunchPlan(scenario, arguments.namespace, sim_time=arguments.use_sim_time)
     if arguments.command == "robot":
         processes = plan.robot(arguments.name)
+        processes += plan.robot_recorder(arguments.name, arguments.record, arguments.record_limit)
     else:
         processes = plan.station(
             record=arguments.record, markers=arguments.markers, view=arguments.view

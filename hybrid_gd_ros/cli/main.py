@@ -12,6 +12,7 @@ from contextlib import redirect_stdout
 from importlib import import_module
 from typing import Any, NoReturn
 
+from hybrid_gd_ros.analysis.bags.folder import ROBOT_BAG
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.failure import explain
 from hybrid_gd_ros.common.phrases import printable
@@ -137,6 +138,9 @@ def _parser() -> argparse.ArgumentParser:
 
     option = deployment("robot", "run one real robot's nodes, on that robot")
     option("name", metavar="NAME", help="the robot's, in the scenario")
+    option("--record", default="", metavar="DIR", help="keep its odometry, scans and commands here")
+    oldest = f"past this size, the bag's oldest part is deleted; default: {ROBOT_BAG:g}"
+    option("--record-limit", type=_positive, default=ROBOT_BAG, metavar="MB", help=oldest)
 
     option = deployment("station", "run the timer and the monitor of a real team")
     option("--record", default="", metavar="DIR", help="write a bag to this new folder")

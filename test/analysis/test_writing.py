@@ -1,11 +1,14 @@
 import errno
 import os
+import random
 import threading
 
 import pytest
 
 pytest.importorskip("mcap")
 pytest.importorskip("rosbags")
+
+from rosbags.rosbag2 import Reader
 
 from hybrid_gd_ros.analysis.bags.reader import Bag
 from hybrid_gd_ros.analysis.bags.writer import BagWriter
@@ -45,3 +48,21 @@ def test_a_failure_that_only_a_sync_shows_is_reported(monkeypatch, writer, lossy
     write_and_flush(writer, lossy[1][:10])
     writer.close()
     assert writer.failure.endswith("stops here: No space left on device")
+
+
+def test_a_bounded_bag_keeps_its_newest_messages_whatever_became_of_old_files(tmp_path):
+    folder, noise = tmp_path / "bag", random.Random(1)
+    writer = BagWriter(folder, {}, most_bytes=1e6)
+    writer.add_topic("/scan", "std_msgs/msg/String")
+    for number in range(1, 1501):
+        writer.write("/scan", number, noise.randbytes(2000))
+        if number % 5 == 0:
+            writer.flush()
+            assert sum(file.stat().st_size for file in folder.glob("*.mcap")) < 1e6
+        if number == 200:
+            (folder / "bag_1.mcap").unlink()
+    writer.close()
+    with Bag(folder) as bag, Reader(folder) as theirs:
+        kept = [number for _, number, _ in bag.messages()]
+        assert kept == [number for _, number, _ in theirs.messages()] == list(range(kept[0], 1501))
+        assert theirs.message_count == len(kept) > 350 and not bag.notes and not writer.failure

@@ -1,9 +1,18 @@
-"""Where a new bag may go."""
+"""Where a new bag may go, and how large a robot's may grow."""
 
 import os
 from pathlib import Path
 
 from hybrid_gd_ros.common.errors import InputError
+
+ROBOT_BAG = 1000.0  # [MB]
+
+
+def bag_bytes(megabytes: float) -> float:
+    """Check the limit on a robot's bag."""
+    if not megabytes >= 1:
+        raise InputError(f"A robot's bag cannot keep within {megabytes:g} MB. Give at least 1.")
+    return megabytes * 1e6
 
 
 def require_free(folder: Path) -> None:

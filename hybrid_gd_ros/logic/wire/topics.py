@@ -42,7 +42,7 @@ class Topics:
         return name if name.startswith("/") else f"{self.namespace}/{robot}/{name}"
 
     def recorded(self, robots: Iterable[str], *, bodies: bool) -> dict[str, str]:
-        """Return the topics of a bag with their types. No command is among them."""
+        """Return the topics of a bag with their types. Commands are not among them: see COMMAND."""
         types = {self.team(name): kind for name, kind in TEAM_TOPICS.items()}
         own = {**ROBOT_TOPICS, **(BODY_TOPICS if bodies else {})}
         types.update((self.robot(r, name), kind) for r in robots for name, kind in own.items())

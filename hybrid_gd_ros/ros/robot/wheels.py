@@ -19,7 +19,7 @@ from hybrid_gd_ros.ros.runtime.node import BareNode, RobotNode
 
 TYPES = {"twist": Twist, "twist_stamped": TwistStamped}
 _NAMES = {"geometry_msgs/msg/Twist": "twist", "geometry_msgs/msg/TwistStamped": "twist_stamped"}
-_ONLOOKERS = ("rosbag2_recorder", "_ros2cli", "foxglove_bridge", "plotjuggler", "rqt_")
+_ONLOOKERS = ("recorder", "rosbag2_recorder", "_ros2cli", "foxglove_bridge", "plotjuggler", "rqt_")
 
 
 class Wheels:

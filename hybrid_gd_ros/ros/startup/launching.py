@@ -23,6 +23,7 @@ from launch.substitutions import TextSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from hybrid_gd_ros.analysis.bags.folder import ROBOT_BAG
 from hybrid_gd_ros.analysis.record.outcome import describe
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.logic.wire.topics import Topics
@@ -40,6 +41,7 @@ _ARGUMENTS = {  # name: default, description
     "namespace": ("", "What the team's topics stand under"),
     "use_sim_time": ("false", "Follow /clock, as from Gazebo"),
     "record": ("", "A new folder for a bag"),
+    "record_limit": ("0", "Megabytes that this robot's bag keeps within"),
     "rviz": ("false", "Draw the team in RViz"),
     "view": ("false", "Serve the live page, and open it"),
     "speed": ("0", "Run on simulated time, this many times as fast as real time"),
@@ -192,7 +194,7 @@ def simulation() -> Any:
         nodes = _actions(plan, processes, given["rviz"], vital=True)
         return [*environment, *summary.actions(), *nodes]
 
-    names = [name for name in _ARGUMENTS if name != "robot"]
+    names = [name for name in _ARGUMENTS if name not in ("robot", "record_limit")]
     return _describe(build, *names, scenario="formation")
 
 
@@ -201,9 +203,12 @@ def robot() -> Any:
 
     def build(scenario: Scenario, given: Given) -> list[Any]:
         plan = LaunchPlan(scenario, given["namespace"], sim_time=given["use_sim_time"])
-        return _actions(plan, plan.robot(given["robot"]), False, vital=False)
+        processes = plan.robot(given["robot"])
+        processes += plan.robot_recorder(given["robot"], given["record"], given["record_limit"])
+        return _actions(plan, processes, False, vital=False)
 
-    return _describe(build, "scenario", "set", "robot", "namespace", "use_sim_time")
+    names = ("scenario", "set", "robot", "namespace", "use_sim_time", "record", "record_limit")
+    return _describe(build, *names, record_limit=f"{ROBOT_BAG:g}")
 
 
 def station() -> Any:

@@ -2,10 +2,10 @@
 
 import os
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from hybrid_gd_ros.analysis.bags.folder import require_free
+from hybrid_gd_ros.analysis.bags.folder import ROBOT_BAG, bag_bytes, require_free
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.failure import require
 from hybrid_gd_ros.common.sizes import MAX_LIVE
@@ -102,16 +102,28 @@ class LaunchPlan:
         kinds = ("agent", "follower") if self.scenario.bases else ("agent",)
         return [Process(kind, self.namespace, self._common, names, respawn) for kind in kinds]
 
+    def _recorder(self, record: str, **own: str | bool | float) -> Process:
+        require("mcap", "rosbags")
+        folder = Path(record).expanduser().absolute()
+        require_free(folder)
+        return self._team("recorder", respawn=False, folder=str(folder), **own)
+
+    def robot_recorder(self, name: str, record: str, limit: float) -> list[Process]:
+        """Return what keeps a real robot's own bag within `limit` [MB], if one is wanted."""
+        if not record:
+            return []
+        bag_bytes(limit)
+        team = self.namespace or "/"
+        recorder = self._recorder(record, robot=name, limit=limit, team_namespace=team)
+        return [replace(recorder, robots=(name,))]
+
     def _onlookers(self, record: str, markers: bool, view: bool, *, thin: bool) -> list[Process]:
         processes = [self._team("markers")] if markers else []
         if view:
             require("aiohttp")
             processes.append(self._team("view", use_sim_time=False))
         if record:
-            require("mcap", "rosbags")
-            folder = Path(record).expanduser().absolute()
-            require_free(folder)
-            processes.append(self._team("recorder", folder=str(folder), thin=thin))
+            processes.append(self._recorder(record, thin=thin))
         return processes
 
     def station(self, *, record: str, markers: bool, view: bool = False) -> list[Process]:

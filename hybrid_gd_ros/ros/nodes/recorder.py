@@ -5,16 +5,16 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
+from hybrid_gd_ros.analysis.bags.folder import ROBOT_BAG, bag_bytes
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.failure import require
 from hybrid_gd_ros.logic.messages import Heartbeat
 from hybrid_gd_ros.logic.wire.topics import COMMAND, COMMAND_TYPES, JOINT_STATE, POSE, THIN
 from hybrid_gd_ros.problem.bases.base import Base
-from hybrid_gd_ros.scenario.files.fields import suggest
-from hybrid_gd_ros.analysis.bags.folder import ROBOT_BAG, bag_bytes
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.node import REAL_TIME, TeamNode
 from hybrid_gd_ros.ros.runtime.scheduler import Alarm
+from hybrid_gd_ros.scenario.files.fields import suggest
 
 FLUSH = 0.4  # [s]; a killed recorder loses what came since
 

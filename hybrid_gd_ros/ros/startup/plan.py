@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from hybrid_gd_ros.analysis.bags.folder import ROBOT_BAG, bag_bytes, require_free
+from hybrid_gd_ros.analysis.bags.folder import bag_bytes, require_free
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.failure import require
 from hybrid_gd_ros.common.sizes import MAX_LIVE

@@ -41,7 +41,9 @@ def test_a_robot_and_a_station_wait_for_the_operator_and_outlive_a_node(stage, c
     assert cli("replay", stage.folder / "bag", "--json").json["matches"]
     with Bag(stage.folder / "own") as own:
         kept = {topic.name for topic, _, _ in own.messages()}
-    assert kept == {f"/r1/{name}" for name in ("odom", "scan", "recorded/cmd_vel", "setpoint", "body")}
+    assert kept == {
+        f"/r1/{name}" for name in ("odom", "scan", "recorded/cmd_vel", "setpoint", "body")
+    }
     sent = load_bag(stage.folder / "bag").table("messages")["topic"]
     assert not {"/r1/odom", "/r1/scan", "/r1/recorded/cmd_vel"} & set(sent)
 
@@ -62,7 +64,11 @@ def test_a_robot_that_the_scenario_lacks_starts_nothing(cli):
     assert result.code == 2 and "'r11' is no robot" in result.err
 
 
-@pytest.mark.parametrize(("more", "words"), [([], "never overwrites"), (["--record-limit", 0.1], "at least 1")])
+@pytest.mark.parametrize(
+    ("more", "words"), [([], "never overwrites"), (["--record-limit", 0.1], "at least 1")]
+)
 def test_a_robots_bag_is_checked_before_any_node_starts(tmp_path, cli, more, words):
-    result = cli("robot", save(tmp_path, journey([[0, 0]], [[1, 1]])), "r1", "--record", tmp_path, *more)
+    result = cli(
+        "robot", save(tmp_path, journey([[0, 0]], [[1, 1]])), "r1", "--record", tmp_path, *more
+    )
     assert result.code == 2 and words in result.err

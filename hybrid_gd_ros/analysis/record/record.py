@@ -4,10 +4,18 @@ import bisect
 import math
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from hybrid_gd_ros.analysis.record.tables import (
+    TABLES,
+    Columns,
+    blocks_table,
+    empty_table,
+    orders_table,
+)
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.descent.marks import Mark
@@ -21,6 +29,7 @@ from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.problem.jams import deadlock_in_words, find_blockers
 from hybrid_gd_ros.problem.leash import TAUT
 from hybrid_gd_ros.problem.task import Task
+from hybrid_gd_ros.scenario.files.fields import suggest
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 KEPT_NUMBERS = 10_000_000
@@ -66,6 +75,8 @@ class Record:
         self.travelled = np.zeros(len(scenario.team))  # [m] by each block, if robots have bases
         self._quiet_rounds = np.zeros(len(scenario.team), int)
         self.min_separation = math.inf
+        self.notes: list[str] = []  # on what the bag that it came from lacks
+        self.samples: dict[str, Columns] = {}  # the tables that only a bag can fill
         self.longest_edge = 0.0  # [m], under a leash
         self._keep = keep or max(8, min(KEPT_NUMBERS // len(scenario.team.start), 200_000))
         self._kept: list[Jump] = []
@@ -145,6 +156,23 @@ class Record:
         """How many blocks had been sent before each kept jump. Repeats of one do not count."""
         return np.array([jump.messages for jump in self.jumps])
 
+    def where_known(self, values: Array) -> Array:
+        """Return a series over the jumps, with NaN wherever some robot's block is unknown."""
+        return np.where([jump.known for jump in self.jumps], values, math.nan)
+
+    def table(self, name: str) -> Columns:
+        """Return one of TABLES as {column: array}, which pandas.DataFrame takes."""
+        team = self.scenario.team
+        name = name.replace(" ", "_")
+        if name not in TABLES:
+            raise InputError(f"There is no table '{name}'. {suggest(name, TABLES)}.")
+        if name == "blocks":
+            return blocks_table(team, self.j, self.t, self.x, [jump.unknown for jump in self.jumps])
+        if name == "orders":
+            rounds = ((before.t, after.decisions) for before, after in pairwise(self.jumps))
+            return orders_table(self.scenario.mission, rounds)
+        return dict(self.samples.get(name) or empty_table(name, team))
+
     def at(self, t: float) -> tuple[int, Array, Array]:
         """Return j, x(t, j) and η(t, j), after any jump at t. Exact where no jump was dropped."""
         jumps = self.jumps
@@ -182,6 +210,13 @@ class Record:
         task = self.task(jump).arrived()
         if (jump.behind or jump.decisions.goal) and task.objective.convex:  # ∇L may not show it
             return max(task.error(jump.x), float(np.linalg.norm(jump.x - task.optimum)))
+        frame = task.decisions.frame
+        if (
+            frame
+            and not task.objective.convex
+            and self.scenario.mission.holds_centre(jump.decisions)
+        ):
+            return max(task.error(jump.x), abs(task.framed(jump.x).centre - frame.centre))
         return task.error(jump.x)
 
     def reached(self, jump: Jump) -> bool:
@@ -230,6 +265,9 @@ class Record:
         loose = summary["converged"] and summary["error"] > scenario.stop.near
         if loose and self.task().objective.convex:  # the distance itself is the better bound
             summary["error"] = min(summary["error"], self.task().distance(last.x))
+        if not last.known:  # only the timer's word on the distance is left
+            summary["L"] = math.nan
+            summary["error"] = scenario.stop.near if summary["converged"] else math.nan
         if scenario.limits.radius:
             summary["min_separation"] = self.min_separation
         if leash := scenario.limits.leash:

@@ -14,8 +14,11 @@ TEAM_TOPICS = {
     "status": "diagnostic_msgs/msg/DiagnosticArray",
 }
 ROBOT_TOPICS = {"block": JOINT_STATE, "setpoint": JOINT_STATE}
+POSE = "geometry_msgs/msg/PoseStamped"
 TRUTH = "ground_truth"  # a body's true pose, which only a simulator gives
-BODY_TOPICS = dict.fromkeys(("body", TRUTH), "geometry_msgs/msg/PoseStamped")
+BODY_TOPICS = {"body": POSE, TRUTH: POSE}
+COMMAND = "recorded/cmd_vel"  # in a bag only, so that playing it drives no base
+COMMAND_TYPES = ("geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped")
 NO_BODY = "no_body"  # a follower's sign of life while it has no pose that it trusts
 THIN = {name: f"thin/{name}" for name in ("block", "setpoint", "body")}  # the station's copies
 HEARD = "heard/trigger"  # what an agent passes on to its follower
@@ -53,7 +56,7 @@ class Topics:
         return name if name.startswith("/") else f"{self.namespace}/{robot}/{name}"
 
     def recorded(self, robots: Iterable[str], *, bodies: bool) -> dict[str, str]:
-        """Return the topics of a bag with their types. No command is among them."""
+        """Return the topics of a bag with their types. Commands are not among them: see COMMAND."""
         types = {self.team(name): kind for name, kind in TEAM_TOPICS.items()}
         own = {**ROBOT_TOPICS, **(BODY_TOPICS if bodies else {})}
         types.update((self.robot(r, name), kind) for r in robots for name, kind in own.items())

@@ -4,6 +4,7 @@ import json
 import os
 import time
 from collections.abc import Iterator
+from itertools import product
 from statistics import mean
 
 from benchmarks.live import staged
@@ -46,6 +47,8 @@ def _packets(count: int) -> Iterator[str]:
         assert team.cli("goto", 100, 0).code == 0
         yield line("moving")
         page = team.open("station", *COMMAND, "view", "--no-browser")
+        stage.until(lambda: "http" in "".join(file.read_text() for file in page.files))
+        time.sleep(2 * SETTLING)
         yield line("moving, with the live page")
         end([page])
         for name in names:
@@ -73,12 +76,14 @@ def repair() -> Iterator[str]:
 
 
 def channel() -> Iterator[str]:
-    """Simulate teams that move 1 m, on one channel that loses more as it fills."""
-    for count, floor in ((25, 0.02), (25, 0.1), (25, 0.2), (36, 0.02), (49, 0.02)):
-        network = SharedChannel(load_scenario(spread(count)), floor)
+    """Simulate 25 robots that move 1 m, on one channel that loses more as it fills."""
+    ideal = solve(spread(25))
+    yield f"no loss: {ideal.j[-1]} rounds, {ideal.t[-1]:.0f} s"
+    for floor, power in product((0.02, 0.1), (4, 2)):
+        network = SharedChannel(load_scenario(spread(25)), floor, power)
         summary = network.run().summary()
         yield (
-            f"{count} robots, {floor:.0%} loss when idle: {summary['end']} in {summary['rounds']} "
-            f"rounds against {solve(spread(count)).j[-1]}, {summary['idle_fraction']:.1%} sat out, "
+            f"loss {floor:.0%} + load^{power} / 2: {summary['end']} in {summary['rounds']} rounds "
+            f"and {network.now:.0f} s, {summary['idle_fraction']:.0%} sat out, "
             f"{network.frames / network.now:.0f} frames a second"
         )

@@ -19,7 +19,11 @@ class Answer(NamedTuple):
 def load_with_warnings(arguments: Namespace) -> tuple[Scenario, list[str]]:
     """Load the command's scenario with its changes, and print its warnings on standard error."""
     scenario = load_scenario(arguments.scenario, arguments.set)
-    warnings = scenario.warnings
+    return scenario, warn(scenario.warnings)
+
+
+def warn(warnings: list[str]) -> list[str]:
+    """Print warnings on standard error, and return them."""
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
-    return scenario, warnings
+    return warnings

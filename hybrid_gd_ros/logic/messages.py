@@ -75,7 +75,7 @@ class Trigger:
     quiet: dict[int, int] = field(default_factory=dict)  # with the rounds of their held blocks
     stop: str = ""  # the name of the stop that stands
     late: float = 0.0  # [s] after its round began, at which a copy left
-    paused: float = 0.0  # [s] for which this round was held back, since the team was at rest
+    paused: float = 0.0  # [s] for which this round was held back, to spare the radio
     copies: tuple[int, ...] = ()  # of each message, that each robot's link needs unasked
     to: tuple[int, ...] = ()  # the robots that a copy is for, if not all
 

@@ -10,7 +10,7 @@ from hybrid_gd_ros.descent.schedule import Schedule
 COPIES = 5  # the most that go out unasked, the original included
 COPY_SPACING = 0.005  # [s]; closer copies would overrun the queues
 ASKS = 6  # the most for one message
-ASK_SPACING = 0.015  # [s]
+ASK_SPACING = 0.015  # [s] at least
 TOLERATED = 0.004  # the share of messages that may stay lost
 
 WINDOW = 100  # messages over which loss is averaged
@@ -58,7 +58,8 @@ class Latency:
     def ask_times(self, period: float, *, hopeful: bool = True) -> list[float]:
         """Return when [s] in a round to ask for an overdue answer. Slow links are asked less."""
         first = self.mean + 2 * self._deviation + ASK_SPACING
-        times = (first + ask * ASK_SPACING for ask in range(ASKS if hopeful else 1))
+        spacing = max(self.mean, ASK_SPACING)
+        times = (first + ask * spacing for ask in range(ASKS if hopeful else 1))
         return [time for time in times if time < period]
 
 

@@ -17,6 +17,8 @@ _PHRASES = {  # for a node's facts; any other is shown as its key and value
     "cancelled": "the last order was cancelled",
     "end": "the run has ended: {}",
     "delay": "reacts after {} s",
+    "loss_percent": "radio loss {}%",
+    "delay_ms": "radio delay {} ms",
 }
 _STATES = {
     "gathering": "looking for its robots",
@@ -36,7 +38,9 @@ class Status:
     @classmethod
     def of(cls, rows: list[Row]) -> "Status":
         """Describe the nodes that were heard, and those that were missed."""
-        return cls([_node(row) for row in rows])
+        timers = (row.beat for row in rows if row.beat and row.role == "timer")
+        links = {n: link for t in timers for n, link in zip(t.team, t.links, strict=False)}
+        return cls([_node(row, links.get(row.name)) for row in rows])
 
     @property
     def ok(self) -> bool:
@@ -75,13 +79,17 @@ class Status:
 _FIXED_KEYS = ("role", "robot", "up", "problem", "warning")
 
 
-def _node(row: Row) -> dict[str, Any]:
+def _node(row: Row, link: tuple[float, float] | None) -> dict[str, Any]:
     values = row.role, row.name, bool(row.beat), row.problem, row.warning
     facts: dict[str, object] = {}
     if row.beat and row.role == "timer":
         facts = {"phase": row.beat.phase.value, "round": row.beat.round}
+    details: dict[str, object] = dict(shown_values(row.beat) if row.beat else {})
+    if row.beat and row.role == "agent" and link:
+        details["loss_percent"] = round(100 * link[0])
+        details["delay_ms"] = round(1e3 * link[1])
     fixed = dict(zip(_FIXED_KEYS, values, strict=True))
-    return fixed | facts | (shown_values(row.beat) if row.beat else {}) | fixed
+    return fixed | facts | details | fixed
 
 
 def _title(node: dict[str, Any]) -> str:

@@ -99,8 +99,8 @@ def test_late_and_reordered_messages_are_no_loss():
 def test_25_robots_arrive_on_a_channel_that_loses_more_as_it_fills():
     network = SharedChannel(load_scenario(spread(25)), floor=0.02)
     summary = network.run().summary()
-    assert summary["converged"] and summary["rounds"] < 1.2 * solve(spread(25)).j[-1]
-    assert network.frames / network.now < CAPACITY
+    assert summary["converged"] and summary["rounds"] < 1.5 * solve(spread(25)).j[-1]
+    assert network.frames / network.now < 0.75 * CAPACITY
 
 
 def at_rest(**more):
@@ -115,7 +115,7 @@ def test_a_team_at_rest_slows_its_rounds_and_still_hears_its_timer():
     while network.now < 20.2:
         network.step()
         assert all(agent.hears_timer(network.now) for (agent,) in network.agents)
-    assert timer.next_round - first == 10 and network.packets / 5 / 14 < 7
+    assert 9 <= timer.next_round - first <= 11 and network.packets / 5 / 14 < 7
     assert timer.heartbeat(network.now).ready
 
 

@@ -12,13 +12,13 @@ QUEUE = 0.1  # [s] of waiting frames, beyond which new ones are dropped
 
 
 class SharedChannel(Network):
-    """Frames take turns. Each is lost at `floor`, plus half the square of the channel's load.
+    """Frames take turns. Each is lost at `floor`, plus half the channel's load to a `power`.
 
     A packet between two robots takes two frames, by way of the access point.
     """
 
-    def __init__(self, scenario, floor):
-        self.floor, self.frames, self.random = floor, 0, random.Random(1)
+    def __init__(self, scenario, floor, power=2):
+        self.floor, self.power, self.frames, self.random = floor, power, 0, random.Random(1)
         self._recent, self._free = deque(), 0.0
         super().__init__(scenario)
         self._chatter()
@@ -38,7 +38,7 @@ class SharedChannel(Network):
             return False
         self._free = max(self._free, self.now) + 1 / CAPACITY
         load = len(self._recent) / (SPAN * CAPACITY)
-        return self.random.random() > self.floor + load**2 / 2
+        return self.random.random() > self.floor + load**self.power / 2
 
     def delays(self, sender, receiver, message):
         if isinstance(message, Heartbeat | Admission):

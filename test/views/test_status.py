@@ -33,3 +33,10 @@ def test_problems_and_warnings_stand_under_the_table_with_their_nodes():
 def test_a_cancelled_order_does_not_read_as_an_arrival():
     text = str(Status.of([row("timer", "", arrived="True", cancelled="True")]))
     assert "cancelled" in text and "arrived" not in text
+
+
+def test_each_agent_shows_its_loss_and_delay_as_the_timer_knows_them():
+    timer = row("timer", "")
+    timer.beat.team, timer.beat.links = ("r1", "r2"), ((0.0, 0.002), (0.12, 0.031))
+    lines = str(Status.of([timer, row("agent", "r2"), row("follower", "r2")])).splitlines()
+    assert lines[2].endswith("radio loss 12%, radio delay 31 ms") and "radio" not in lines[3]

@@ -5,7 +5,8 @@ from argparse import Namespace
 
 from hybrid_gd_ros.analysis.forecast import forecast, omissions
 from hybrid_gd_ros.analysis.record.outcome import SHOWN_ROBOTS, slots_in_words
-from hybrid_gd_ros.cli.answer import Answer, load_with_warnings
+from hybrid_gd_ros.cli.answer import Answer, load_with_warnings, warn
+from hybrid_gd_ros.cli.check.radio import channel_share, radio_in_words, radio_warnings
 from hybrid_gd_ros.cli.check.bounds import detours, paper_bound_in_words, sharp_bound_in_words
 from hybrid_gd_ros.cli.check.limits import lidars_in_words, limits_in_words
 from hybrid_gd_ros.cli.check.outlook import (
@@ -29,6 +30,8 @@ LISTED_ROBOTS = 1000  # in JSON
 def execute(arguments: Namespace) -> Answer:
     """Report the certificates, the dependencies, and the rounds and time to expect."""
     scenario, warnings = load_with_warnings(arguments)
+    share = channel_share(scenario)
+    warnings = warnings + warn(radio_warnings(share))
     certificate = scenario.certificate
     team = scenario.team
     stages = forecast(scenario)
@@ -64,6 +67,7 @@ def execute(arguments: Namespace) -> Answer:
         "depends_on": reads,
         "slots": slots,
         "stages": stages_data(scenario, stages),
+        "channel_share": share,
         "warnings": warnings,
     }
     periods = f"{duration(certificate.tau_min)} to {duration(certificate.tau_max)}"
@@ -84,6 +88,7 @@ def execute(arguments: Namespace) -> Answer:
         "Update laws": laws_in_words(scenario, laws),
         "Limits": limits_in_words(scenario),
         "Lidars": lidars_in_words(scenario),
+        "Radio": radio_in_words(share),
         "Slots": slots_in_words(slots),
     }
     lines = _dependencies(reads, len(team))

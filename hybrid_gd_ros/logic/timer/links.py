@@ -11,7 +11,7 @@ from hybrid_gd_ros.logic import channel, repeats
 from hybrid_gd_ros.logic.messages import TIMER_SILENCE, Block, Phase, Trigger, recent
 from hybrid_gd_ros.scenario.scenario import Scenario
 
-FULLEST = 0.75  # the share of a channel up to which copies are sent; the rest is for asks
+SLIGHT = 0.01  # loss that slows no team
 REMEMBERED = 200  # triggers whose answers are timed
 
 
@@ -34,6 +34,7 @@ class Links:
         self._links = [Link() for _ in scenario.team.names]
         self._sent: dict[tuple[int, int, bool], float] = {}  # by round, copy and whether it runs
         self._round = -1
+        self.stretch = 1.0  # of this round, by a pause after it
         self.owing: set[int] = set()  # whose block of this round has not come
 
     def on_sent(self, trigger: Trigger, now: float) -> None:
@@ -70,7 +71,10 @@ class Links:
         """
         self._round = trigger.round
         self.owing = set(range(len(self._links))) - trigger.quiet.keys() - trigger.absent.keys()
-        trigger.copies = self._copies()
+        loss = sum(link.up.share for link in self._links) / len(self._links)
+        trigger.copies = self._copies(loss)
+        usual = float(np.mean(trigger.copies or 1))
+        self.stretch = self._budget.stretch(loss, usual) if loss > SLIGHT else 1.0
         planned = [
             (copy * repeats.COPY_SPACING, robot, False)
             for robot, copies in enumerate(trigger.copies)
@@ -83,9 +87,8 @@ class Links:
             planned += [(time, robot, True) for time in times]
         return sorted(planned)
 
-    def _copies(self) -> tuple[int, ...]:
-        """A channel loses more as it fills, so never fill it with copies."""
-        shared = sum(link.up.share for link in self._links) / len(self._links)  # known soonest
+    def _copies(self, shared: float) -> tuple[int, ...]:
+        """Go by the team's `shared` loss too, since that is known sooner than each robot's."""
         schedule = self._scenario.schedule
         needed = [
             repeats.copies_needed(max(shared, (k.up.share + k.down) / 2), k.round_trip, schedule)
@@ -93,14 +96,10 @@ class Links:
         ]
         for most in range(max(needed), 1, -1):
             copies = np.minimum(needed, most)
-            if (copies - 1) @ self._rates <= self._room:
+            if self._budget.affords(copies):
                 return tuple(copies.tolist())
         return ()
 
     @cached_property
-    def _rates(self) -> Array:
-        return channel.packet_rates(self._scenario) - channel.BESIDE_ROUNDS
-
-    @cached_property
-    def _room(self) -> float:
-        return FULLEST * channel.CAPACITY - float((self._rates + channel.BESIDE_ROUNDS).sum())
+    def _budget(self) -> channel.Budget:
+        return channel.Budget(self._scenario)

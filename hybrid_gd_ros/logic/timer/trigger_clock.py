@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from hybrid_gd_ros.logic.messages import SILENCE, Trigger, recent
+from hybrid_gd_ros.logic.messages import SILENCE, Trigger
 from hybrid_gd_ros.logic.repeats import COPIES, COPY_SPACING
 from hybrid_gd_ros.logic.timer.links import Links
 from hybrid_gd_ros.problem.decisions import Decisions
@@ -28,7 +28,7 @@ class TriggerClock:
         self._slowest = SLOWEST * min(SILENCE, scenario.peer_timeout or SILENCE)  # [s] a round
         self._polled = -math.inf
         self._trigger: Trigger | None = None  # of the round under way, as it was last sent
-        self._began = self._broadcast = 0.0
+        self._began = self._broadcast = self._pause_end = 0.0
         self._repeats: list[tuple[float, int, bool]] = []
         self._calm_since = math.inf
         self._urgent_calls = 0
@@ -72,18 +72,20 @@ class TriggerClock:
         return self._trigger
 
     def pauses(self, decisions: Decisions, now: float, *, at_rest: bool) -> bool:
-        """Tell whether to hold the next round back, since the team has long had nothing to do."""
+        """Tell whether to hold the next round back: for a team at rest, or for a full channel."""
         trigger = self._trigger
         if not trigger:
             return False
         calm = at_rest and decisions == trigger.decisions
         self._calm_since = min(self._calm_since, now) if calm else math.inf
-        lasting = now - self._calm_since > CALM
-        return lasting and not self.links.owing and recent(self._began, now, self._slowest)
+        rests = now - self._calm_since > CALM and not self.links.owing
+        span = min(math.inf if rests else trigger.period * self.links.stretch, self._slowest)
+        self._pause_end = self._began + span
+        return self._began <= now < self._pause_end - _EARLY
 
     def pause(self, now: float) -> Trigger | None:
         """Wait on. Return a copy of the trigger, whose lease is over, if a sign of life is due."""
-        self.deadline = now + WATCH
+        self.deadline = min(now + WATCH, self._pause_end)
         self._pausing = True
         if now - self._broadcast < SIGN_OF_LIFE:
             return None

@@ -20,6 +20,8 @@ from hybrid_gd_ros.ros.runtime.node import RobotNode
 
 CONNECTING = 15.0  # [s] that a busy network may take to connect a publisher that it has shown
 HICCUP = 3.0  # [s] of silence that a busy computer may cause, as while all the nodes start
+OWN_TF = 2.0  # [s] that a robot's own TF topic gets, before the shared one is tried
+SHARED_TF = "/tf"
 TRACKED = {
     "geometry_msgs/msg/PoseStamped": PoseStamped,
     "geometry_msgs/msg/TransformStamped": TransformStamped,
@@ -56,9 +58,12 @@ class PoseListener:
         self._types: dict[str, list[str]] = {}  # that each topic may have
         self._seen: dict[str, float] = {}  # when each was first found to have a publisher
         self._trees: dict[str, Frames] = {}
+        self._feeds: dict[str, list[Any]] = {}  # the subscriptions of each tree
         self._tree: Frames | None = None  # the first that had the robot
         if base.pose == "tf":
-            self._hear_tf()
+            self._hear_tf(base.pose_topic or "tf")
+            if not base.pose_topic:
+                node.every(OWN_TF, self._choose_tf)
         elif base.pose == "mocap":
             self._types[node.own(base.pose_topic)] = list(TRACKED)
             self._found = False
@@ -119,22 +124,31 @@ class PoseListener:
             self._types[topic] = found[:1]
             self._node.subscribe(TRACKED[found[0]], topic, self._on_tracked, qos.NEWEST)
 
-    def _hear_tf(self) -> None:
+    def _hear_tf(self, given: str) -> None:
         """Nav2 gives each robot a tree of its own. On a shared one, frames bear robots' names."""
         node = self._node
-        base = self._base
         name = node.team.names[node.robot]
-        frame = base.base_frame
+        frame = self._base.base_frame
         alone = [other.base_frame for other in node.scenario.bases].count(frame) == 1
-        for given in [base.pose_topic] if base.pose_topic else ["tf", "/tf"]:
-            topic = node.own(given)
-            own = alone or name in topic.split("/")
-            names = [f"{name}/{frame}", *([frame] if own else [])]
-            tree = self._trees[topic] = Frames(base, node.scenario.frame, names)
-            self._types[topic] = ["tf2_msgs/msg/TFMessage"]
-            node.subscribe(tf_message(), topic, partial(self._on_tf, tree, False), qos.LISTENER)
-            static = partial(self._on_tf, tree, True)
-            node.subscribe(tf_message(), f"{topic}_static", static, qos.TF_STATIC)
+        topic = node.own(given)
+        own = alone or name in topic.split("/")
+        names = [f"{name}/{frame}", *([frame] if own else [])]
+        tree = self._trees[topic] = Frames(self._base, node.scenario.frame, names)
+        self._types[topic] = ["tf2_msgs/msg/TFMessage"]
+        moving, static = partial(self._on_tf, tree, False), partial(self._on_tf, tree, True)
+        self._feeds[topic] = [
+            node.subscribe(tf_message(), topic, moving, qos.LISTENER),
+            node.subscribe(tf_message(), f"{topic}_static", static, qos.TF_STATIC),
+        ]
+
+    def _choose_tf(self) -> None:
+        """/tf brings the whole team's frames over the radio, so it is the last resort."""
+        if not self._tree and SHARED_TF not in self._trees:
+            self._hear_tf(SHARED_TF)
+        elif self._tree and self._trees.get(SHARED_TF) not in (None, self._tree):
+            del self._trees[SHARED_TF], self._types[SHARED_TF]
+            for subscription in self._feeds.pop(SHARED_TF):
+                self._node.destroy_subscription(subscription)
 
     def _is_new(self, message: Any) -> bool:
         stamp = seconds(message.header.stamp)

@@ -13,6 +13,7 @@ pytest.importorskip("rclpy")
 pytest.importorskip("mcap")
 
 from hybrid_gd_ros.ros.startup.supervisor import end
+from support.deployment import Deployment, ring_of_bases
 from support.hosts import Hosts, run, start_on_hosts, unavailable
 from support.scenarios import journey, ring, solve
 
@@ -135,3 +136,23 @@ def test_a_discovery_server_serves_where_there_is_no_multicast(stage):
         assert stage.finish(stage.open(line, env=onlooker)).code == 0
         end(stage.children)
     assert json.loads((stage.folder / "result.json").read_text())["converged"]
+
+
+def test_robots_with_domains_of_their_own_spare_the_radio_and_still_obey(stage, cli):
+    with Hosts(["station", "r1", "r2", "r3"], stage.folder) as hosts:
+        team = Deployment(stage, hosts, ring_of_bases(3))
+        stage.until(lambda: team.cli("mark", "r2").code == 0)
+        team.start()
+        assert team.cli("goto", 0.4, 0, "--wait").code == 0
+        assert team.travelled() == pytest.approx(0.4, abs=0.03)
+        stage.until(lambda: max(team.measure(3)[0]) < 15)
+        nodes = team.cli("status", "--json").json["nodes"]
+        assert [node["up"] for node in nodes] == [True] * 9
+        assert sum("loss_percent" in node for node in nodes) == 3
+        assert team.cli("stop").code == 0
+
+        end([team.station])  # with no timer to pass them on, robots publish their own heartbeats
+        stage.until(lambda: team.cli("status").out.count(" follower ") >= 3)
+        end(stage.children)
+    assert cli("replay", team.bag, "--json").json["matches"]
+    assert cli("analyze", team.bag, "--json").json["min_body_separation"] > 0.9

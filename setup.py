@@ -53,7 +53,14 @@ setup(
         (f"share/{NAME}/launch", glob("launch/*.launch.py")),
         *config_files(),
     ],
-    install_requires=["numpy>=1.21", "scipy>=1.8", "shapely>=1.8", "PyYAML>=5.4", "pillow>=9"],
+    install_requires=[
+        "numpy>=1.21",
+        "scipy>=1.8",
+        "shapely>=1.8",
+        "PyYAML>=5.4",
+        "pillow>=9",
+        "argcomplete>=1.8",
+    ],
     extras_require={
         "ros": ros_wheels("ros", ">=9.1.2,<10"),
         "ros-jazzy": ros_wheels("ros-jazzy", ">=7.1.6,<8"),
@@ -61,7 +68,7 @@ setup(
         # mujoco's etils dropped Python 3.10. Where an index hides that, pip 23.0 searches for ever.
         "physics": ["mujoco>=3", "etils[epath]<1.14; python_version<'3.11'"],
         "bench": ["pyrvo>=0.4"],
-        "test": ["pytest>=6.2", "pytest-xdist>=3.2", "setuptools", "selenium>=4"],
+        "test": ["pytest>=6.2", "pytest-xdist>=3.2", "setuptools", "selenium>=4", "jsonschema>=4"],
         "lint": ["ruff>=0.17,<0.18", "mypy>=2.5,<3", "types-PyYAML", "import-linter>=2.6"],
     },
     entry_points={"console_scripts": [f"{name} = {target}" for name, target in SCRIPTS.items()]},

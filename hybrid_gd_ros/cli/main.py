@@ -89,6 +89,8 @@ def _parser() -> argparse.ArgumentParser:
     option("--preset", default="turtlebot3", help="the kind of robot; default: turtlebot3")
     option("--map", default="", metavar="FILE.yaml", help="a Nav2 map for the team to cover")
 
+    command("schema", "print a scenario's JSON Schema, for an editor")
+
     option = command("check", "certify a scenario, and say what to expect", module="check.command")
     option("scenario", **scenario)
     changes(option)
@@ -187,7 +189,9 @@ def _parser() -> argparse.ArgumentParser:
     option("--host", default="127.0.0.1", help="to listen on; 0.0.0.0 lets a tablet in")
     option("--port", type=int, default=0, help="default: any that is free")
     option("--no-browser", action="store_true", help="only print the URL")
-    option("--scenario", default="", help="needed only where it has a Python term")
+    option(
+        "--scenario", default="", metavar="SCENARIO", help="needed only where it has a Python term"
+    )
 
     option = command("analyze", "judge a recorded run against its certificate")
     bag(option, "serves where the bag has none, or names Python code")
@@ -235,6 +239,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(errors="backslashreplace")  # β on an ASCII terminal
+        if "_ARGCOMPLETE" in os.environ:  # a shell asks, at the Tab key
+            import_module("hybrid_gd_ros.cli.completion").complete(_parser())
         arguments = _parser().parse_args(argv)
         arguments.given = given
         with redirect_stdout(sys.stderr):  # a user's own term may print

@@ -1,45 +1,24 @@
-"""Where a key belongs that was written at the wrong level.
-
-The readers are asked which keys they take, so that there is no second list to keep up.
-"""
+"""Where a key belongs that was written at the wrong level."""
 
 import difflib
 import re
 from collections.abc import Iterator
-from typing import Any
 
-from hybrid_gd_ros.common.errors import ScenarioError, UnknownKeyError
-from hybrid_gd_ros.scenario.files import documents
-from hybrid_gd_ros.scenario.files.source import Source
-from hybrid_gd_ros.scenario.parse import KEYS, from_source
-from hybrid_gd_ros.scenario.terms import TERMS
+from hybrid_gd_ros.common.errors import UnknownKeyError
+from hybrid_gd_ros.scenario.parse import KEYS
+from hybrid_gd_ros.scenario.schema import forms
 
-_LEAST = {
-    "robots": {"count": 2, "layout": "line"},
-    "objective": [{"consensus": {"graph": "line"}}],
-}
-_ODD = {"?": 0}
-
-
-def _sections() -> Iterator[tuple[str, dict[str, Any]]]:
-    """Yield how each section is written round a key, and keys that put an odd one there."""
-    for key in KEYS:
-        yield f"{key}: {{%s}}", {key: _ODD}
-        yield f"{key}: [{{%s}}]", {key: [_ODD]}
-    for term in TERMS:
-        yield f"- {term}: {{%s}}", {"objective": [{term: _ODD}]}
-    density = {"area": [[0, 0], [1, 0], [0, 1]], "density": _ODD}
-    yield "- coverage: {density: {%s}}", {"objective": [{"coverage": density}]}
-    yield "faults: {outages: [{%s}]}", {"faults": {"outages": [_ODD]}}
+_REPEATS = (("mission", "[]", "objective"), ("robots", "[]", "base"))  # of a top-level section
 
 
 def _sections_that_take(name: str) -> Iterator[str]:
-    for form, keys in _sections():
-        try:
-            from_source(Source("", documents.write({**_LEAST, **keys}), None))
-        except ScenarioError as error:
-            if isinstance(error, UnknownKeyError) and name in error.allowed:
-                yield form % f"{name}: …"
+    """Yield how the key is written in each section that has it."""
+    for path, form in forms():
+        if path and path[:3] not in _REPEATS and name in form.get("properties", ()):
+            text = f"{{{name}: …}}"
+            for step in reversed(path):
+                text = f"[{text}]" if step == "[]" else f"{{{step}: {text}}}"
+            yield re.sub(r"^objective: \[\{(\w+: \{.*)\}\]$", r"- \1", text[1:-1])
 
 
 def misplaced_key_remedy(error: UnknownKeyError) -> str:

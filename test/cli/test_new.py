@@ -1,6 +1,7 @@
 """`hybrid-gd new`."""
 
 import shutil
+from itertools import cycle
 
 import pytest
 
@@ -9,7 +10,7 @@ from hybrid_gd_ros.problem.bases import PRESETS
 from support.scenarios import ROOT, save
 
 
-@pytest.mark.parametrize(("preset", "robots"), list(zip(PRESETS, (1, 2, 3, 7, 12), strict=True)))
+@pytest.mark.parametrize(("preset", "robots"), list(zip(PRESETS, cycle((1, 2, 3, 7, 12)))))
 def test_a_new_scenario_passes_check_with_no_warning_and_converges(tmp_path, cli, preset, robots):
     path = tmp_path / "my lab.yaml"
     assert cli("new", path, "--robots", robots, "--preset", preset).code == 0

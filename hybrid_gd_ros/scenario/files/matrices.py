@@ -144,7 +144,9 @@ def _from_file(data: bytes, file: str, name: str, key: str) -> Matrix:
             return _from_matrix_market(data)
         if is_octave(data):
             wanted = name.rpartition(".")[2]
-            return read_octave(data, wanted or key, None if wanted else choose, _require_size)
+            found = read_octave(data, wanted or key, None if wanted else choose, _require_size)
+            as_vector = key in ("b", "initial_eta") and getattr(found, "format", "") == "dia"
+            return found.diagonal() if as_vector else found
         if is_matlab(data) or (file.lower().endswith(".mat") and 0 in data[:4]):
             return read_variable(data, name.split("."), choose, _require_size)
     except DataError:

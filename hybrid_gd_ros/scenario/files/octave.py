@@ -11,7 +11,7 @@ from hybrid_gd_ros.common.errors import DataError
 from hybrid_gd_ros.scenario.files.text import decode
 
 _NUMBERS = re.compile(
-    r"(global |float |u?int\d+ |sparse |diagonal |bool |double_)*(matrix|scalar|bool|range)"
+    r"(global |float |u?int\d+ |sparse |diagonal |complex |bool |double_)*(matrix|scalar|bool|range)"
 )
 _TABLE = re.compile(rb"# type: (global |float |bool )*(matrix|scalar)\s+(?!\s|# ndims)")
 
@@ -37,9 +37,9 @@ def read_octave(
     for part in decode(data).split("# name: ")[1:]:
         name, _, text = part.partition("\n")
         about = dict(re.findall(r"(?m)^# (\w+): (.*?)\s*$", text))
-        if _NUMBERS.fullmatch(about.get("type", "")):
-            numbers = np.array(re.sub(r"(?m)^#.*", "", text).split(), float)
-            found.setdefault(name.strip(), []).append(_matrix(about, numbers, require_size))
+        body = re.sub(r"(?m)^#.*", "", text)
+        if _NUMBERS.fullmatch(about.get("type", "")) and "(" not in body:  # as in (real,imaginary)
+            found.setdefault(name.strip(), []).append(_matrix(about, body, require_size))
     if not found:
         raise DataError("holds no matrix of real numbers", "Save a matrix of doubles")
     if not choose and wanted not in found:
@@ -53,20 +53,21 @@ def read_octave(
     return first
 
 
-def _matrix(about: dict[str, str], numbers: Matrix, require_size: Callable[[int], None]) -> Matrix:
+def _matrix(about: dict[str, str], body: str, require_size: Callable[[int], None]) -> Matrix:
     kind = about["type"]
+    lines = [line.split() for line in body.splitlines() if line.strip()]
+    numbers = np.array(body.split(), float)
+    shape = int(about.get("rows", 1)), int(about.get("columns", 1))
     if kind.endswith("range"):
         first, limit, step = numbers[:3].tolist()
         count = int((limit - first) / (step or np.inf) + 1 + 1e-9)
         require_size(count)
         return (first + step * np.arange(count))[None]
-    if "ndims" in about:  # the sizes, and then the entries column by column
-        axes = int(about["ndims"])
-        return numbers[axes:].reshape(numbers[:axes].astype(int), order="F")
-    shape = int(about.get("rows", 1)), int(about.get("columns", 1))
     if "sparse" in kind:
         rows, columns, values = numbers.reshape(-1, 3).T
         return sparse.coo_matrix((values, (rows.astype(int) - 1, columns.astype(int) - 1)), shape)
-    if "diagonal" in kind:
-        return sparse.coo_matrix((numbers, np.diag_indices(len(numbers))), shape)
-    return numbers.reshape(shape)
+    if "diagonal" in kind and len(numbers) == min(shape):
+        return sparse.diags(numbers, shape=shape)
+    if "ndims" in about and all(len(line) == 1 for line in lines[1:]):  # sizes, then columns
+        return numbers[len(lines[0]) :].reshape([int(size) for size in lines[0]], order="F")
+    return np.array(lines, float, ndmin=2)

@@ -130,6 +130,7 @@ def test_an_unusable_file_is_named_with_the_cause(tmp_path, data, words):
         (octave("b", "bool matrix", " 1 0", rows=1, columns=2), [1, 0]),
         (octave("b", "int32 matrix", " 1 2\n 3\n 4", ndims=2), [3, 4]),
         (octave("b", "double_range", "# base, limit, increment\n3 4.5 1"), [3, 4]),
+        (octave("b", "diagonal matrix", "3\n4", rows=2, columns=2), [3, 4]),
         (octave("p", "uint8 scalar", 3) + octave("q", "bool", 1), [3, 1]),
         (octave("p", "scalar", 3) + octave("b", "float matrix", "5 6", rows=1, columns=2), [5, 6]),
     ],

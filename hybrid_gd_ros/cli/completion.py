@@ -14,7 +14,8 @@ _FILES = ("FILE", "DIR", "BAG", "SCENARIO", "RUN")  # what the names of their va
 
 def complete(parser: ArgumentParser) -> None:
     """Answer the shell, and exit."""
-    autocomplete(parser, always_complete_options=False, default_completer=_values)
+    values: Any = _values  # argcomplete calls any function, though it asks for its own class
+    autocomplete(parser, always_complete_options=False, default_completer=values)
 
 
 def _values(prefix: str, action: Action, **_: Any) -> list[str]:

@@ -10,9 +10,8 @@ from hybrid_gd_ros.common.arrays import Matrix
 from hybrid_gd_ros.common.errors import DataError
 from hybrid_gd_ros.scenario.files.text import decode
 
-_NUMBERS = re.compile(
-    r"(global |float |u?int\d+ |sparse |diagonal |complex |bool |double_)*(matrix|scalar|bool|range)"
-)
+_QUALITIES = r"(global |float |u?int\d+ |sparse |diagonal |complex |bool |double_)*"
+_NUMBERS = re.compile(_QUALITIES + "(matrix|scalar|bool|range)")
 _TABLE = re.compile(rb"# type: (global |float |bool )*(matrix|scalar)\s+(?!\s|# ndims)")
 
 

@@ -17,6 +17,7 @@ _OWN_FAULTS = {
     Mark.LAGGING: "the body of {} lagged",
     Mark.NO_POSE: "the pose of {} was stale",
     Mark.UNSENT: "{} had missed its turn to talk, or was moved",
+    Mark.FAILED: "the law of {} failed",
 }
 _SENT_NOTHING = (Mark.MISSED, Mark.SILENT)
 

@@ -9,6 +9,7 @@ import numpy as np
 from hybrid_gd_ros.analysis.record.record import Jump, Record
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.flow_and_jump import distance_to_attractor, lyapunov
+from hybrid_gd_ros.descent.own_timers import OwnCertificate
 
 
 @dataclass
@@ -64,7 +65,7 @@ def study_convergence(record: Record) -> Convergence:
     thinned = len(jumps) <= jumps[-1].j - jumps[0].j
     if task.hemmed_in or not (certificate.certified and certificate.spectrum.beta_proven):
         return study
-    if record.scenario.schedule.own:  # both envelopes rest on one shared timer
+    if isinstance(certificate, OwnCertificate):  # both envelopes rest on one shared timer
         return study
     if thinned and jumps[-1].marks is not None:
         return study
@@ -108,10 +109,12 @@ def _follow_sharp(study: Convergence, record: Record, full: list[bool], noise: f
         if full[k] and after.moves is not None and after.j == before.j + 1:
             task = record.task(after)  # a robot that misses the next trigger forgets its move
             new = task.measure(after.x, task.local(after.x) - record.task(before).local(before.x))
-        envelope.append(max(envelope[-1], old) * factor if full[k] else max(envelope[-1], new))
-        if full[k] and new > factor * old + noise and study.breach is None:
+        floor = record.task(after).certificate.error_bound  # 0 unless robots talk by a threshold
+        most = floor + factor * (max(envelope[-1], old) - floor)
+        envelope.append(most if full[k] else max(envelope[-1], new))
+        if full[k] and new > floor + factor * (old - floor) + noise and study.breach is None:
             study.breach = after.j
-        if full[k] and min(old, new) > noise:
+        if full[k] and min(old, new) > noise and not floor:
             study.full_rounds = study.full_rounds + len(periods)
             seconds = seconds + after.t - before.t
             measured = measured + math.log(new / old)

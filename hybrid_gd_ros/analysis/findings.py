@@ -76,6 +76,7 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
         "scenario": scenario.source.name,
         "first_round": record.jumps[0].j,
         "certified": scenario.certificate.certified,
+        "unproved": scenario.certificate.unproved,
         "paper_certified": scenario.certificate.paper_certified,
         "checked": not recording.foreign and 2 * known > len(record.jumps),
         "violations": [] if recording.foreign else violations,
@@ -148,6 +149,8 @@ def _verdict(findings: dict[str, Any], outcome: str) -> str:
         kept = "Its guarantees could NOT be checked; the notes say why."
     elif findings["certified"]:
         kept = "Every guarantee held."
+    elif findings["unproved"]:
+        kept = f"It had no certificate, since it used {findings['unproved']}. It broke no limit."
     else:
         kept = "Its periods were not certified."
     if cost := obstacles_in_words(findings):

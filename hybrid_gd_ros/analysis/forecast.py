@@ -83,4 +83,4 @@ def _rounds(
     rounds, most = (count + 1 for count in law.rounds_to_shrink(error / scenario.stop.near))
     if not limits.unbounded:
         rounds += math.ceil(task.ways(x).max() / limits.reach(period))
-    return rounds, most
+    return rounds, math.inf if task.certificate.staleness else most

@@ -10,6 +10,8 @@ from hybrid_gd_ros.analysis.own_timers import allowances, overdue
 from hybrid_gd_ros.analysis.record.record import Jump, Record
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.descent.laws.own_gains import OwnGains
+from hybrid_gd_ros.descent.laws.user_law import UserLaw
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.geometry.polygon import least_separation
@@ -39,6 +41,8 @@ def _cause(record: Record, before: Jump, after: Jump) -> str:
         return listed(scenario.team.names[robot] for robot in sorted(robots))
 
     marks = np.zeros(0) if after.marks is None else after.marks
+    if isinstance(scenario.law, UserLaw):
+        return "your own law may raise it"
     if not np.array_equal(record.eta(before), before.x):
         return "the first round held an η other than x"
     if left := after.absent.keys() - before.absent.keys():
@@ -66,7 +70,9 @@ def _cause(record: Record, before: Jump, after: Jump) -> str:
         return "the recorder missed the trigger, so the team frame is unknown"
     if scenario.limits.radius and (unseen := np.flatnonzero(marks == Mark.UNSEEN).tolist()):
         return f"{names(unseen)} may have stepped aside; the recorder missed its account"
-    return "" if scenario.certificate.certified else "the periods are not certified"
+    if scenario.schedule.talk and (after.quiet or after.guessed):
+        return "robots stepped on held blocks"
+    return "" if scenario.certificate.within_bound else "the periods are not certified"
 
 
 def find_rises(record: Record) -> list[Rise]:
@@ -77,7 +83,7 @@ def find_rises(record: Record) -> list[Rise]:
     """
     rises = []
     jumps = record.jumps
-    own = allowances(record) if record.scenario.schedule.own else None
+    own = allowances(record) if isinstance(record.scenario.law, OwnGains) else None
     ceiling = math.inf
     cause = ""
     for k, jump in enumerate(jumps):
@@ -110,7 +116,7 @@ def find_violations(record: Record, rises: list[Rise]) -> list[str]:
     if record.end is End.REFUTED:
         found.append("The certificate rested on a false beta or K.")
     if unexplained := [rise.round for rise in rises if not rise.cause]:
-        rose = "rose above its ceiling" if schedule.own else "rose"
+        rose = "rose above its ceiling" if isinstance(scenario.law, OwnGains) else "rose"
         found.append(f"{scenario.law.ENERGY} {rose} without cause in round {listed(unexplained)}.")
     found += overdue(record)
     low, high = schedule.tau_min - 2e-9, schedule.tau_max + 2e-9

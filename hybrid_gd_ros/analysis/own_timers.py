@@ -81,4 +81,5 @@ def timer_findings(record: Record) -> dict[str, dict[str, Any]]:
             "longest_silence": longest_silence(record, robot),
         }
         for robot, timer in scenario.schedule.own.items()
+        if not scenario.schedule.talk
     }

@@ -134,6 +134,10 @@ class Replay:
         if not self.changed:  # whether a held block had come, or still counted, is as recorded
             held |= marks == Mark.UNSENT
             held[[i for i, late in jump.waited.items() if jump.quiet.keys() & set(late)]] = True
+        unheard = np.isin(marks, (Mark.MISSED, Mark.SILENT))
+        if not self.changed:  # a block that went ahead counts, though its robot missed the trigger
+            ahead = [robot for robot in jump.volunteers if robot not in jump.quiet]
+            held[ahead] |= unheard[ahead]
         benched = tuple(np.flatnonzero(held).tolist())
         trigger = Trigger(self._run, jump.j, jump.j - 1, Phase.RUNNING, jump.period, 0, benched)
         trigger.absent = jump.absent
@@ -149,7 +153,7 @@ class Replay:
         self._decisions = trigger.decisions
         blocks = {}
         for robot, agent in enumerate(self._agents):
-            if marks[robot] in (Mark.MISSED, Mark.SILENT):
+            if unheard[robot] and not held[robot]:
                 continue
             blocks[robot] = block = agent.on_trigger(trigger, now)
             if block and not block.unasked:
@@ -161,6 +165,8 @@ class Replay:
             for other in agent.neighbourhood.needed:
                 if (block := self._held.get(other)) and other not in jump.waited.get(robot, ()):
                     agent.on_block(other, block, now)
+            if self.changed and (offer := agent.offer()):
+                self._coordinator.talk.on_block(robot, offer)
             account = agent.account
             if not held[robot]:
                 marks[robot] = (
@@ -240,6 +246,10 @@ class Replay:
                 if distance > TOLERANCE and not self.first_difference:
                     self.first_difference = Difference(jump.j, team.names[robot], distance)
 
+    def _faults(self, number: int) -> dict[int, str]:
+        accounts = enumerate(agent.account for agent in self._agents)
+        return {robot: a.fault for robot, a in accounts if a and a.fault and a.round == number}
+
     def _keep(self, jump: Jump, marks: "Array | None") -> None:
         state = self._state(jump.j)
         decisions = self._decisions
@@ -259,6 +269,7 @@ class Replay:
                 moves=state.moves,
                 behind=behind,
                 quiet=self._coordinator.talk.quiet if self.changed else jump.quiet,
+                faults=self._faults(jump.j - 1),
                 volunteers=() if self.changed else jump.volunteers,
             )
         )

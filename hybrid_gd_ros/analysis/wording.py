@@ -6,7 +6,7 @@ from collections import Counter
 from typing import Any
 
 from hybrid_gd_ros.analysis.record.bodies import body_facts
-from hybrid_gd_ros.analysis.record.outcome import separations, slots_in_words
+from hybrid_gd_ros.analysis.record.outcome import failures, separations, slots_in_words
 from hybrid_gd_ros.common.phrases import counted, duration, listed
 
 COLUMNS = ("Robot", "Sat out", "Waited for", "Latency", "Wait", "Jitter", "Tracking", "Unrecorded")
@@ -63,7 +63,7 @@ def facts(findings: dict[str, Any]) -> dict[str, str]:
             f"within {stage['error']:.2g} m"
         )
     lines["Slots"] = slots_in_words(findings.get("slots", {}))
-    lines |= separations(findings) | body_facts(findings)
+    lines |= failures(findings) | separations(findings) | body_facts(findings)
     lines["Blocks sent"] = f"{findings['blocks_sent']:,}"
     lines["The bag"] = f"{findings['messages']:,} messages, {findings['bytes']:,} bytes"
     return {label: text for label, text in lines.items() if text}

@@ -1,5 +1,6 @@
 """Lists, durations and tables as people read them."""
 
+import math
 import reprlib
 import textwrap
 from collections.abc import Iterable, Sequence
@@ -27,6 +28,12 @@ def quoted(value: object) -> str:
 def counted(count: float, noun: str) -> str:
     """Write "1 round" or "1,200 rounds"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def rounded_down(bound: float, digits: int) -> str:
+    """Write a number just below a bound, so that the figure in a message itself meets it."""
+    unit = 10.0 ** (math.floor(math.log10(bound)) + 1 - digits)
+    return f"{math.floor(bound * (1 - 1e-12) / unit) * unit:.{digits}g}"
 
 
 def duration(seconds: float) -> str:

@@ -1,12 +1,14 @@
 """What a choice of gain and periods guarantees."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.spectrum import Spectrum
+from hybrid_gd_ros.descent.team import Team
+from hybrid_gd_ros.descent.user_class import RobotFacts
 
 
 def paper_period(beta: float, K: float) -> float:
@@ -22,6 +24,13 @@ class Certificate:
     gain: float
     tau_min: float
     tau_max: float
+    _: KW_ONLY
+    unproved: str = ""  # what of the user's own no proof covers, in words
+    staleness: float = 0.0  # [m], the bound √N δ on ‖x − η‖ under a threshold for talking
+
+    def facts(self, team: Team, robot: int) -> RobotFacts:
+        """Return what a user's class is told of a robot."""
+        return RobotFacts(team.names[robot], self.gain, self.beta, self.K)
 
     @property
     def beta(self) -> float:
@@ -41,7 +50,8 @@ class Certificate:
     @property
     def paper_certified(self) -> bool:
         """Whether Proposition 1 and Theorem 1 apply."""
-        return self.spectrum.beta_proven and self.tau_max < self.paper_bound
+        papers_system = not (self.unproved or self.staleness)
+        return papers_system and self.spectrum.beta_proven and self.tau_max < self.paper_bound
 
     @property
     def sharp_bound(self) -> float:
@@ -49,9 +59,25 @@ class Certificate:
         return 2 / (self.gain * self.K)
 
     @property
-    def certified(self) -> bool:
-        """Whether L never rises, whichever robots sit out."""
+    def within_bound(self) -> bool:
+        """Whether the paper's law never raises L at this gain, whichever robots sit out."""
         return self.tau_max < self.sharp_bound
+
+    @property
+    def certified(self) -> bool:
+        """Whether that bound is met, and its proof covers the law and the rule for talking."""
+        return self.within_bound and not self.unproved
+
+    @property
+    def error_bound(self) -> float:
+        """The distance [m] from the minimiser that full rounds bring the team within."""
+        if not self.certified:
+            return math.inf
+        if not self.staleness:
+            return 0.0
+        step = self.gain * self.tau_max
+        curvature = min(self.spectrum.beta_plus, 2 / step - self.K)
+        return self.K * self.staleness / curvature if curvature > 0 else math.inf
 
     @property
     def longest_step(self) -> float:

@@ -22,4 +22,5 @@ class Mark(IntEnum):
     BENCHED = 13  # the timer had not heard from it lately
     ABSENT = 14  # the team went on without it
     SILENT = 15  # nothing more was heard from it
-    UNSENT = 16  # it has its own timer, and had yet to send the block that the team holds
+    UNSENT = 16  # the team held a block of it that it had not sent, or had since replaced
+    FAILED = 17  # a user's own law gave it no move

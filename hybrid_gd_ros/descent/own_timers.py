@@ -17,6 +17,8 @@ from scipy import sparse
 
 from hybrid_gd_ros.common.arrays import Array, Matrix
 from hybrid_gd_ros.descent.certificate import Certificate
+from hybrid_gd_ros.descent.team import Team
+from hybrid_gd_ros.descent.user_class import RobotFacts
 
 AUTO_SHARE = 2 / math.pi  # of the bound; a lone anchored robot then just does not overshoot
 
@@ -44,13 +46,16 @@ class OwnCertificate(Certificate):
     periods: Array  # τₖ [s]
     gains: Array  # γᵢ
 
+    def facts(self, team: Team, robot: int) -> RobotFacts:
+        return super().facts(team, robot)._replace(gain=float(self.gains[robot]))
+
     @cached_property
     def loads(self) -> Array:
         """Each robot's cᵢ."""
         return loads(self.coupling, self.periods)
 
     @property
-    def certified(self) -> bool:
+    def within_bound(self) -> bool:
         """Whether L never exceeds its first value, whichever robots sit out."""
         return bool((self.gains * self.loads < 1).all())
 

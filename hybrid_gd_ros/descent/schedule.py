@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from hybrid_gd_ros.descent.user_class import UserClass
+
 MOST_QUIET = 500  # [rounds] between two blocks of a robot; the second accounts for them all
 
 
@@ -33,6 +35,7 @@ class Schedule:
     seed: int = 1
     periods: tuple[float, ...] = ()
     own: Mapping[int, OwnTimer] = field(default_factory=dict, hash=False)  # by robot
+    talk: UserClass | None = None  # the rule by which every robot talks before its timer runs out
 
     def period(self, round: int) -> float:
         """Return the period [s] of a round. Rounds count from 0."""

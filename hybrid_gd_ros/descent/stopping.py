@@ -21,6 +21,7 @@ class End(str, Enum):
     LIMITED = "limited"  # robots are in each other's way
     DIVERGED = "diverged"
     REFUTED = "refuted"  # a user's class broke its β or K on the way
+    FAILED = "failed"  # a user's own law keeps giving a robot no move
     ROUNDS = "rounds"
     ABSENT = "absent"  # a simulated team that stays has come to rest, with a robot gone for good
 

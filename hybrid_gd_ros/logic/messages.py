@@ -72,6 +72,7 @@ class Trigger:
     unlocated: tuple[int, ...] = ()  # robots whose followers have yet to check their poses
     places: Places = field(default_factory=dict)  # of those, and of any that the snapshot lacks
     quiet: dict[int, int] = field(default_factory=dict)  # with the rounds of their held blocks
+    early: tuple[int, ...] = ()  # robots whose blocks for this round were sent ahead of it
     stop: str = ""  # the name of the stop that stands
 
 
@@ -83,6 +84,7 @@ class Account:
     mark: Mark
     waited: tuple[int, ...] = ()  # the robots whose blocks did not come in time
     delay: float | None = None  # [s] from the trigger to the last block, on the robot's clock
+    fault: str = ""  # what went wrong in a user's law or rule for talking
 
 
 class Block(NamedTuple):
@@ -101,7 +103,14 @@ class Block(NamedTuple):
     intent: Intent = Intent()
     move: "Array | None" = None  # of the round before, under a law that remembers it
     unasked: bool = False  # it was not the robot's turn to talk, so nobody may step on it
+    early: bool = False  # sent ahead of its round; it counts only if that trigger names it
     trail: tuple["Block", ...] = ()  # those that it did not send since its last
+
+    @property
+    def last_mark(self) -> Mark:
+        """What the robot did in the round before."""
+        account = self.account
+        return account.mark if account and account.round == self.round - 1 else Mark.MISSED
 
     def write(self, state: TeamState, robot: int, where: slice) -> None:
         """Put this robot's part into a team's state."""

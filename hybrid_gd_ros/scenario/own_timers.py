@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.common.phrases import listed, rounded_down
 from hybrid_gd_ros.descent.coupling import coupling_bounds
 from hybrid_gd_ros.descent.objective import Objective
 from hybrid_gd_ros.descent.own_timers import OwnCertificate, auto_gains, gain_bounds, loads
@@ -69,8 +69,10 @@ def _read_bounds(entry: Field) -> OwnTimer:
     return OwnTimer(tau_min, tau_max)
 
 
-def certify_own_timers(root: Field, objective: Objective, schedule: Schedule) -> OwnCertificate:
-    """Choose each robot's gain, and refuse one that may diverge."""
+def certify_own_timers(
+    root: Field, objective: Objective, schedule: Schedule, *, any_gain: bool
+) -> OwnCertificate:
+    """Choose each robot's gain. Unless `any_gain` will do, refuse one that may diverge."""
     team = objective.team
     coupling = coupling_bounds(objective)
     periods = np.array([schedule.longest(robot) for robot in range(len(team))])
@@ -86,14 +88,14 @@ def certify_own_timers(root: Field, objective: Objective, schedule: Schedule) ->
         periods=periods,
         gains=gains,
     )
-    if not root.get("allow_uncertified", False).boolean() and not certificate.certified:
+    if not (any_gain or certificate.within_bound):
         bounds = gain_bounds(load)
         robot = int((gains * load).argmax())
         raise field.error(
             f"{gains[robot]:g} is not certified for "
             f"{listed(team.names[k] for k in np.flatnonzero(gains * load >= 1))} with these "
             "timers, so the team may diverge",
-            f"The largest certified gain is {_just_below(bounds[robot])}, for "
+            f"The largest certified gain is {rounded_down(bounds[robot], SHOWN_DIGITS)}, for "
             f"{team.names[robot]}. Give at most that, or `gain: auto`, which gives each robot its "
             "own. To run it as an experiment, add `allow_uncertified: true`",
         )
@@ -112,18 +114,12 @@ def _read_gains(field: Field, team: Team, auto: Array) -> Array:
     return gains
 
 
-def _just_below(bound: float) -> str:
-    """Round down, so that the figure in a message is itself certified."""
-    unit = 10.0 ** (math.floor(math.log10(bound)) + 1 - SHOWN_DIGITS)
-    return f"{math.floor(bound * (1 - 1e-12) / unit) * unit:.{SHOWN_DIGITS}g}"
-
-
 def require_bounded_steps(root: Field, schedule: Schedule, limits: Limits) -> None:
     """Refuse own timers where every robot would have to talk in every round all the same."""
     if schedule.own and limits.radius and limits.unbounded:
         raise (
             root.get("timer")
-            .get("own")
+            .get("talk" if schedule.talk else "own")
             .error(
                 "with a radius, a robot may be quiet only while nobody can reach it, and with no "
                 "speed limit everybody can",

@@ -17,7 +17,7 @@ from hybrid_gd_ros.problem.mission import Mission
 from hybrid_gd_ros.problem.term import Term
 from hybrid_gd_ros.scenario.faults import Faults
 from hybrid_gd_ros.scenario.files.source import Source
-from hybrid_gd_ros.scenario.warnings import FAULTS_WARNING, mission_warnings
+from hybrid_gd_ros.scenario.warnings import FAULTS_WARNING, coarse_threshold, mission_warnings
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +63,8 @@ class Scenario:
     def warnings(self) -> list[str]:
         """What is legal but probably not meant, as the commands print it."""
         found = [*self.source.warnings, *mission_warnings(self.mission)]
+        if (rule := self.schedule.talk) and self.certificate.staleness:
+            found += coarse_threshold(self.mission, self.stop, rule.params["threshold"])
         if self.faults:
             found.append(FAULTS_WARNING)
         return found

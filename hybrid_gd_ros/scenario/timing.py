@@ -7,6 +7,8 @@ from hybrid_gd_ros.descent.spectrum import Spectrum
 from hybrid_gd_ros.descent.stopping import DEFAULT_TOLERANCE, StopCriteria
 from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.own_timers import certify_own_timers, fastest_own, read_own_timers
+from hybrid_gd_ros.scenario.talk import read_talk
+from hybrid_gd_ros.scenario.update import is_users_own
 
 DEFAULT_PERIOD = 0.2  # [s]
 DEFAULT_ROUNDS = 100_000
@@ -15,7 +17,7 @@ LONGEST_PERIOD = 1e6  # [s]
 
 
 def _read_periods(root: Field) -> tuple[Field, list[Field], tuple[float, ...], Field]:
-    timer = root.get("timer").keys("tau_max", "tau_min", "seed", "periods", "own")
+    timer = root.get("timer").keys("tau_max", "tau_min", "seed", "periods", "own", "talk")
     listed = timer.get("periods").items("periods") if timer.get("periods").given else []
     periods = tuple(entry.positive(LONGEST_PERIOD) for entry in listed)
     return timer, listed, periods, timer.get("tau_max", max(periods, default=DEFAULT_PERIOD))
@@ -34,10 +36,14 @@ def _in_seconds(longest: Field) -> float:
 def read_timing(root: Field, objective: Objective) -> tuple[Certificate, Schedule]:
     """Choose the gain and the periods, and refuse a pair that may diverge."""
     timer, _, _, longest = _read_periods(root)
+    talk = timer.get("talk")
+    any_gain = root.get("allow_uncertified", False).boolean() or is_users_own(root.get("update"))
     if timer.get("own").value not in (None, {}):
+        if talk.given:
+            raise talk.error("and timer.own are two rules for talking", "Remove one of the two")
         shared = _read_schedule(root, _in_seconds(longest))
         schedule = read_own_timers(timer.get("own"), objective.team, shared)
-        return certify_own_timers(root, objective, schedule), schedule
+        return certify_own_timers(root, objective, schedule, any_gain=any_gain), schedule
     spectrum = objective.spectrum
     if longest.is_word("paper"):
         gain = _paper_gain(root.get("gain", 1), longest, spectrum)
@@ -48,7 +54,7 @@ def read_timing(root: Field, objective: Objective) -> tuple[Certificate, Schedul
         gain = 1 / (spectrum.K * tau_max) if given.is_word("auto") else given.positive()
     schedule = _read_schedule(root, tau_max)
     certificate = Certificate(spectrum, gain, schedule.tau_min, tau_max)
-    if not root.get("allow_uncertified", False).boolean() and not certificate.certified:
+    if not (any_gain or certificate.within_bound):
         raise longest.error(
             f"{tau_max:g} s is not below 2/(gain·K) = {certificate.sharp_bound:.4g} s, so the team "
             "may diverge",
@@ -56,6 +62,8 @@ def read_timing(root: Field, objective: Objective) -> tuple[Certificate, Schedul
             f"gain below {2 / (spectrum.K * tau_max):.4g}, or `gain: auto`. To run it as an "
             "experiment, add `allow_uncertified: true`",
         )
+    if talk.given:
+        return read_talk(talk, objective.team, certificate, schedule)
     return certificate, schedule
 
 

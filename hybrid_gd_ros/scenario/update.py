@@ -1,11 +1,20 @@
 """The `update` key."""
 
+from dataclasses import replace
+
 from hybrid_gd_ros.descent.certificate import Certificate
 from hybrid_gd_ros.descent.laws import LAWS, Law
 from hybrid_gd_ros.descent.laws.own_gains import OwnGains
+from hybrid_gd_ros.descent.laws.user_law import UserLaw
 from hybrid_gd_ros.descent.objective import Objective
 from hybrid_gd_ros.descent.own_timers import OwnCertificate
 from hybrid_gd_ros.scenario.files.fields import Field
+from hybrid_gd_ros.scenario.user_classes import read_user_class
+
+
+def is_users_own(update: Field) -> bool:
+    """Tell whether the key names a user's class, and none of our laws."""
+    return isinstance(update.value, dict)
 
 
 def refusal(kind: type[Law], root: Field, objective: Objective) -> tuple[str, str] | None:
@@ -18,6 +27,7 @@ def refusal(kind: type[Law], root: Field, objective: Objective) -> tuple[str, st
         "tau_max: paper": period == "paper",
         "initial_eta": root.get("initial_eta").given,
         "timer.own": bool(root.get("timer").get("own").value),
+        "timer.talk": root.get("timer").get("talk").given,
     }
     return next(((key, why) for key, why in kind.REFUSES.items() if used[key]), None)
 
@@ -25,6 +35,11 @@ def refusal(kind: type[Law], root: Field, objective: Objective) -> tuple[str, st
 def read_law(root: Field, certificate: Certificate, objective: Objective) -> Law:
     """Read the update law, and refuse it where it does not apply."""
     field = root.get("update")
+    if is_users_own(field):
+        code = read_user_class(field, "move", certificate.facts(objective.team, 0))
+        return UserLaw(replace(certificate, unproved="your own law"), objective, code)
+    if ".py" in str(field.value):
+        raise field.expected('your own law as {class: "FILE.py:Class"}')
     name = field.choice(LAWS) if field.given else "gradient"
     if found := refusal(LAWS[name], root, objective):
         raise field.error(

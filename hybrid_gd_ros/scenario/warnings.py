@@ -1,11 +1,14 @@
 """What is legal in a scenario but probably not what its author wants."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.common.phrases import listed, rounded_down
+from hybrid_gd_ros.descent.laws.user_law import UserLaw
 from hybrid_gd_ros.descent.own_timers import OwnCertificate
+from hybrid_gd_ros.descent.stopping import StopCriteria
 from hybrid_gd_ros.problem.bases.physics import Physics
 from hybrid_gd_ros.problem.jams import deadlock_in_words
 from hybrid_gd_ros.problem.limits import PAD
@@ -31,10 +34,25 @@ def mission_warnings(mission: Mission) -> Iterator[str]:
         yield from _tight_starts(mission)
         yield from _tight_stages(mission)
     yield from _stranded(first)
-    if isinstance(first.certificate, OwnCertificate) and not first.certificate.certified:
+    if first.certificate.within_bound or isinstance(first.law, UserLaw):
+        return
+    if isinstance(first.certificate, OwnCertificate):
         yield "A gain is past its bound for these timers: L may rise and the team may diverge."
-    elif not first.certificate.certified:
+    else:
         yield "The periods are past 2/(gain·K): L may rise and the team may diverge."
+
+
+def coarse_threshold(mission: Mission, stop: StopCriteria, threshold: float) -> Iterator[str]:
+    """Yield a warning if a threshold [m] for talking is not sure to meet the tolerance."""
+    convex = (stage.optimisation for stage in mission.stages if stage.optimisation.written.convex)
+    bound = max((each.certificate.error_bound for each in convex), default=0.0)
+    must_end = stop.tolerance or stop.stay or len(mission.stages) > 1
+    if must_end and stop.near < bound < math.inf:
+        yield (
+            f"timer.talk.threshold ({threshold:g} m) is only sure to bring the team within "
+            f"{bound:.2g} m, and stop.tolerance is {stop.near:g} m. So the team may never arrive. "
+            f"A threshold of {rounded_down(threshold * stop.near / bound, 2)} m is fine enough."
+        )
 
 
 def unsimulated(physics: Physics) -> Iterator[str]:

@@ -140,6 +140,8 @@ class Network:
                 agent.on_admission(message, self.memories.get(receiver), self.now)
             elif isinstance(message, Trigger) and (block := agent.on_trigger(message, self.now)):
                 self._send(receiver, [TIMER, *self._listeners(receiver)], block)
+            if block := agent.offer():
+                self._send(receiver, [TIMER, *self._listeners(receiver)], block)
 
     def _listeners(self, sender: int) -> list[int]:
         return [

@@ -39,7 +39,7 @@ def test_E_never_rises_for_any_moves_in_the_ball(seed):
     x, moves = team.start, rng.normal(size=len(team.start))
     for _ in range(300):
         before = law.energy(objective.evaluate(x)[0], moves)
-        u = law.aim(x, moves, objective.evaluate(law.probe(x, moves))[1], 0.1, slice(None)) - x
+        u = law.aim(x, moves, objective.evaluate(law.probe(x, moves))[1], 0.1, slice(None), None) - x
         noise = rng.normal(size=len(x))
         radii = team.norms(u) / team.norms(noise) * rng.choice([0.3, 1], len(team))
         moves = (u + noise * radii[team.owner]) / 2 * (rng.random(len(team)) < 0.8)[team.owner]

@@ -60,13 +60,13 @@ class RecordBuilder:
             return
         if self._is_stray(block.round):
             return
-        if sent and block.unasked:
+        if sent and (block.unasked or block.early):
             self._volunteers.setdefault(block.round, set()).add(robot)
         blocks = self._blocks[robot]
         place = bisect.bisect_left(blocks, block.round, key=lambda kept: kept.round)
         if place == len(blocks) or blocks[place].round != block.round:
             blocks.insert(place, block)
-        elif not blocks[place].running:
+        elif not blocks[place].running or blocks[place].early:
             blocks[place] = block
         if block.round > self._newest:
             self._newest = block.round
@@ -128,7 +128,7 @@ class RecordBuilder:
             if jump.marks is not None:
                 jump.marks[robot] = self._mark(jump, robot, blocks[0] if blocks else None)
         if jump.marks is not None and jump.marks.max() >= Mark.MISSED:
-            self._acquit(jump.marks, jump.decisions.stage, jump.quiet)
+            self._acquit(jump.marks, jump.decisions.stage, {*jump.quiet, *jump.volunteers})
         if jump.intents:
             intents = [jump.intents.get(robot, Intent()) for robot in range(len(team))]
             jump.behind = TeamState(x, intents).behind(jump.decisions.frame, scenario.limits.pad)
@@ -222,11 +222,14 @@ class RecordBuilder:
         if account and account.round == jump.j - 1:
             if account.waited:
                 jump.waited[robot] = account.waited
+            if account.fault:
+                jump.faults[robot] = account.fault
             return account.mark
         if robot in jump.absent:
             return Mark.ABSENT
         held = self._held[robot]
         took_part = held and held.running and held.round == jump.j - 1
+        took_part = took_part and not (held and held.early and block)  # sent before the trigger
         never_heard = not (block or held)  # its topic may not have been recorded
         untold = not block and robot in jump.quiet  # its next block would have told
         if took_part or never_heard or untold or (account and account.round >= jump.j):

@@ -11,7 +11,7 @@ from hybrid_gd_ros.logic.wire.labels import axis_names
 def _more(record: Record, jump: Jump) -> dict[str, float]:
     """Return the columns that follow the marks."""
     law = record.scenario.law
-    more = {law.ENERGY: record.energy(jump)} if law.REMEMBERS else {}
+    more = {law.ENERGY: record.energy(jump)} if law.ENERGY != "L" else {}
     if record.scenario.mission.steerable:
         frame = record.task(jump).framed(jump.x)
         more["stage"] = jump.decisions.stage
@@ -33,7 +33,7 @@ def write_csv(record: Record, path: Path) -> None:
     """
     team = record.scenario.team
     jumps = record.jumps
-    marked = jumps[-1].marks is not None
+    marked = any(jump.marks is not None for jump in jumps)
     header = ["j", "t", "period", "L"]
     for name, size in zip(team.names, team.sizes.tolist(), strict=True):
         header += [f"{name}.{axis}" for axis in axis_names(size)]
@@ -45,7 +45,7 @@ def write_csv(record: Record, path: Path) -> None:
             + list(_more(record, jumps[0]))
         )
         for jump in jumps:
-            marks = [""] * (len(team) if marked else 0)
+            marks = ["step" if jump.period else ""] * (len(team) if marked else 0)
             if jump.marks is not None:
                 marks = [Mark(mark).name.lower() for mark in jump.marks]
             writer.writerow(

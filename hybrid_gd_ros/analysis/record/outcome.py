@@ -1,6 +1,7 @@
 """A run's summary in words."""
 
 import math
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ _ENDS = {
     "diverged": "Diverged after {}.",
     "refuted": "Stopped after {}: the beta or K given for a python term proved false, so nothing "
     "is certified.",
+    "failed": "Stopped after {}: your own law keeps failing.",
     "rounds": "Not converged after {}, which is all that `stop.rounds` allows.",
     "absent": "Not converged: after {}, the team can get no further without the robots that "
     "are gone for good.",
@@ -36,6 +38,9 @@ def headline(summary: dict[str, Any], scenario: Scenario) -> str:
         if summary.get("held_by_workspace"):
             return f"Converged to the best places in the workspace in {length}."
         return f"Converged in {length}."
+    unblocked = summary["end"] == "limited" and not summary.get("blocked")
+    if unblocked and (scenario.certificate.unproved or scenario.certificate.staleness):
+        return f"Not converged: the team gets no nearer. It stopped after {length}."
     jam = f" {jam_in_words(summary['blocked'])}." if summary.get("blocked") else ""
     for deadlock in summary.get("deadlocks", ()):
         jam += f" {deadlock}."
@@ -63,6 +68,15 @@ def separations(summary: dict[str, Any]) -> dict[str, str]:
         )
         if summary.get(key, math.inf) < math.inf
     }
+
+
+def failures(summary: dict[str, Any]) -> dict[str, str]:
+    """Say where a user's law or rule for talking first failed, and on which robots."""
+    robots = defaultdict(list)
+    for name, fault in summary.get("failures", {}).items():
+        robots[fault].append(name)
+    faults = [f"{fault} (on {listed(names, 4)})" for fault, names in robots.items()]
+    return {"Your code failed": listed(faults, 3)} if faults else {}
 
 
 def _distance(summary: dict[str, Any], scenario: Scenario) -> str:
@@ -101,6 +115,7 @@ def describe(summary: dict[str, Any], scenario: Scenario) -> str:
         facts["Slots"] = slots_in_words(summary["slots"])
     if turns := summary.get("turns"):
         facts["Rounds talked in"] = listed(f"{name}: {count:,}" for name, count in turns.items())
+    facts |= failures(summary)
     if summary["absent"]:
         facts["Absent at the end"] = listed(summary["absent"])
     if isinstance(scenario.objective, LloydObjective) and not scenario.mission.steerable:

@@ -47,6 +47,7 @@ class Jump:
     guessed: bool = False  # the round's trigger was not heard, so its decisions are the last ones
     quiet: dict[int, int] = field(default_factory=dict)  # with the rounds of their held blocks
     volunteers: tuple[int, ...] = ()  # robots that sent a block which no trigger had asked for
+    faults: dict[int, str] = field(default_factory=dict)  # of a user's law or rule, by robot
     messages: int = 0  # blocks sent since the record began; `Record.append` counts them
 
     @property
@@ -64,6 +65,7 @@ class Record:
         self.sat_out = np.zeros(len(scenario.team), int)
         self._quiet_rounds = np.zeros(len(scenario.team), int)
         self.min_separation = math.inf
+        self._faults: dict[int, str] = {}  # each robot's first
         self._keep = keep or max(8, min(KEPT_NUMBERS // len(scenario.team.start), 200_000))
         self._kept: list[Jump] = []
         self._stride = 1
@@ -78,6 +80,8 @@ class Record:
             before = self._last.x if self._last and straight else jump.x
             least = least_separation(before.reshape(-1, 2), jump.x.reshape(-1, 2))
             self.min_separation = min(self.min_separation, least)
+        if jump.faults:
+            self._faults = jump.faults | self._faults
         if jump.quiet:
             self._quiet_rounds[list(jump.quiet)] += 1
         if self._last:
@@ -229,6 +233,9 @@ class Record:
         if own := scenario.schedule.own:
             turns = self.turns.tolist()
             summary["turns"] = {scenario.team.names[robot]: turns[robot] for robot in own}
+        if self._faults:
+            names = scenario.team.names
+            summary["failures"] = {names[k]: text for k, text in sorted(self._faults.items())}
         if last.decisions.slots:
             summary["slots"] = scenario.team.paired(last.decisions.slots)
         if self.end is End.LIMITED and not summary["converged"]:

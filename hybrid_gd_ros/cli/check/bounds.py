@@ -1,5 +1,7 @@
 """What `check` says of the certificates."""
 
+import math
+
 from hybrid_gd_ros.common.phrases import duration
 from hybrid_gd_ros.descent.laws import Gradient, Momentum
 from hybrid_gd_ros.scenario.scenario import Scenario
@@ -8,6 +10,11 @@ from hybrid_gd_ros.scenario.scenario import Scenario
 def sharp_bound_in_words(scenario: Scenario) -> str:
     """Say whether the periods meet 2/(gain·K), and what follows from that."""
     certificate = scenario.certificate
+    if certificate.unproved:
+        return (
+            f"NO CERTIFICATE: nothing is proved of {certificate.unproved}, so L may rise and the "
+            "team may diverge. Any speed limit, radius and walls still hold, whatever it does."
+        )
     if isinstance(scenario.law, Momentum):
         return (
             f"Certified at any period, with μ = {scenario.law.mu:.3g}. Momentum may raise L "
@@ -17,6 +24,15 @@ def sharp_bound_in_words(scenario: Scenario) -> str:
     bound = f"2/(gain·K) = {duration(certificate.sharp_bound)}"
     if not certificate.certified:
         return f"NOT CERTIFIED: tau_max is not below {bound}, so the team may diverge."
+    if certificate.staleness:
+        reached = "No bound on the error is proved for this objective."
+        if scenario.objective.convex and certificate.error_bound < math.inf:
+            about = "" if certificate.spectrum.beta_proven else "about "
+            reached = (
+                "While no message is lost and no limit acts, the team comes within "
+                f"{about}{certificate.error_bound:.2g} m of the minimiser, and stays there."
+            )
+        return f"tau_max is below {bound}, but L may rise while robots are quiet. {reached}"
     text = (
         f"Certified: tau_max is below {bound}. The algorithm's steps never raise L, whichever "
         f"messages are lost.{detours(scenario)}"
@@ -40,6 +56,8 @@ def paper_bound_in_words(scenario: Scenario) -> str:
     bound = f"β²/(3·gain·K³) = {duration(certificate.paper_bound)}"
     if not isinstance(scenario.law, Gradient):
         return "The paper's theorem covers only its own update law."
+    if scenario.schedule.talk:
+        return "The paper's theorem needs every robot to talk in every round."
     if not scenario.objective.convex:
         return "The paper's theorem does not cover repartitioning, which is not convex."
     if not certificate.beta:

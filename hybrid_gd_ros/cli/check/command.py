@@ -16,9 +16,10 @@ from hybrid_gd_ros.cli.check.outlook import (
     stage_in_words,
     stages_data,
 )
-from hybrid_gd_ros.cli.check.timers import timers_data, timers_facts, timers_table
-from hybrid_gd_ros.common.phrases import counted, duration, labelled, listed
+from hybrid_gd_ros.cli.check.timers import talk_in_words, timers_data, timers_facts, timers_table
+from hybrid_gd_ros.common.phrases import counted, labelled, listed
 from hybrid_gd_ros.descent.laws import Gradient
+from hybrid_gd_ros.descent.laws.user_law import UserLaw
 from hybrid_gd_ros.descent.own_timers import OwnCertificate
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -65,17 +66,16 @@ def execute(arguments: Namespace) -> Answer:
         "stages": stages_data(scenario, stages),
         "warnings": warnings,
     }
-    periods = f"{duration(certificate.tau_min)} to {duration(certificate.tau_max)}"
     gain = (
         f"{certificate.gain:.4g}"
-        if isinstance(scenario.law, Gradient)
+        if isinstance(scenario.law, Gradient | UserLaw)
         else "Not used by this update law"
     )
     about = "=" if certificate.spectrum.beta_proven else "≈"
     facts = {
         "Curvature": f"β {about} {certificate.beta:.4g}, K = {certificate.K:.4g}. "
         "These are the least and the most that the objective L curves.",
-        "Gain": f"{gain}. Robots talk every {periods}.",
+        "Gain": f"{gain}. {talk_in_words(scenario)}",
         "Sharp bound": sharp_bound_in_words(scenario),
         "Paper's bound": paper_bound_in_words(scenario),
         "Expect": expectation_in_words(scenario, rounds, most, seconds),
@@ -90,8 +90,13 @@ def execute(arguments: Namespace) -> Answer:
         timers = timers_data(scenario, certificate, LISTED_ROBOTS)
         data |= {"timers": timers, "sharp_bound": None, "paper_bound": None}
         facts |= timers_facts(certificate, detours(scenario))
-        facts = {"Certificate" if key == "Sharp bound" else key: facts[key] for key in facts}
         lines = [timers_table(timers), "", *lines]
+    if certificate.unproved:
+        facts["Sharp bound"] = sharp_bound_in_words(scenario)
+    if certificate.staleness and scenario.objective.convex:
+        data["error_bound"] = certificate.error_bound
+    if certificate.unproved or scenario.schedule.own:
+        facts = {"Certificate" if key == "Sharp bound" else key: facts[key] for key in facts}
     if scenario.objective.smooth:
         facts["Your class"] = "Its gradient, β, K and dependencies held at every sampled point."
     if len(stages) > 1:

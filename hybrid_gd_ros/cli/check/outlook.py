@@ -13,7 +13,9 @@ from hybrid_gd_ros.scenario.scenario import Scenario
 
 def rounds_by_law(scenario: Scenario, expected: float) -> dict[str, float]:
     """Forecast the rounds under each update law that could run the scenario."""
-    if scenario.schedule.own:  # no other law is certified for own timers
+    if scenario.certificate.unproved:
+        return {}
+    if scenario.schedule.own:  # no other law is certified where robots may be quiet
         return {"gradient": expected}
     return {name: sum(stage.rounds for stage in forecast(scenario, LAWS[name])) for name in LAWS}
 
@@ -34,11 +36,15 @@ def expectation_in_words(scenario: Scenario, rounds: float, most: float, seconds
     """Say how long the run should take."""
     if not all(stage.optimisation.written.convex for stage in scenario.mission.stages):
         return "A local optimum only, which depends on the start. `simulate` shows which, and when."
+    if scenario.certificate.unproved:
+        return "No forecast, since nothing is proved. `simulate` shows what happens."
     if rounds == math.inf:
         return "No forecast, since the periods are not certified."
     near = scenario.stop.near
     text = f"About {counted(rounds, 'round')} ({duration(seconds)}) to come within {near:g} m."
-    if scenario.limits.confine:
+    if scenario.certificate.error_bound > near:
+        text = f"{text[:-1]}, if the threshold lets the team come so near."
+    elif scenario.limits.confine:
         text = f"{text[:-1]}, if nothing is in the way."
     if (
         scenario.certificate.spectrum.beta_proven

@@ -7,9 +7,25 @@ from hybrid_gd_ros.analysis.record.outcome import SHOWN_ROBOTS
 from hybrid_gd_ros.common.phrases import duration, listed, table
 from hybrid_gd_ros.descent.own_timers import OwnCertificate, gain_bounds
 from hybrid_gd_ros.descent.schedule import OwnTimer
+from hybrid_gd_ros.descent.talk_rules import Threshold
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 Timers = dict[str, dict[str, Any]]
+
+
+def talk_in_words(scenario: Scenario) -> str:
+    """Say when robots talk, if none has a timer of its own."""
+    schedule = scenario.schedule
+    periods = f"{duration(schedule.tau_min)} to {duration(schedule.tau_max)}"
+    if not (rule := schedule.talk):
+        return f"Robots talk every {periods}."
+    when = f"{rule.name} says so"
+    if rule.kind is Threshold:
+        when = f"it has moved over {rule.params['threshold']:g} m"
+    return (
+        f"Rounds last {periods}. A robot talks when {when}, and at least every "
+        f"{duration(schedule.longest(0))}."
+    )
 
 
 def timers_data(scenario: Scenario, certificate: OwnCertificate, most: int) -> Timers:

@@ -3,13 +3,20 @@
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.flow_and_jump import flow
 from hybrid_gd_ros.descent.laws.law import Law
+from hybrid_gd_ros.descent.user_class import Instances
 
 
 class Gradient(Law):
     """u = −γτ∇L(η)."""
 
     def aim(
-        self, x: Array, moves: "Array | None", gradient: Array, period: float, own: slice
+        self,
+        x: Array,
+        moves: "Array | None",
+        gradient: Array,
+        period: float,
+        own: slice,
+        instances: Instances,
     ) -> Array:
         return flow(x, gradient, self.certificate.gain, period)
 

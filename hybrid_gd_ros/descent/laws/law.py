@@ -6,6 +6,7 @@ from typing import ClassVar
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.certificate import Certificate
 from hybrid_gd_ros.descent.objective import Objective
+from hybrid_gd_ros.descent.user_class import Instances
 
 
 class Law(ABC):
@@ -29,9 +30,18 @@ class Law(ABC):
 
     @abstractmethod
     def aim(
-        self, x: Array, moves: "Array | None", gradient: Array, period: float, own: slice
+        self,
+        x: Array,
+        moves: "Array | None",
+        gradient: Array,
+        period: float,
+        own: slice,
+        instances: Instances,
     ) -> Array:
-        """Return x + u over `period` [s]. The arrays are the part `own` of the whole team's."""
+        """Return x + u over `period` [s]. The arrays are the part `own` of the whole team's.
+
+        `instances` holds what this run has built of a user's class.
+        """
 
     def energy(self, value: float, moves: "Array | None") -> float:
         """Return what never rises, given L."""

@@ -7,6 +7,7 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.laws.law import Law
 from hybrid_gd_ros.descent.objective import Objective
 from hybrid_gd_ros.descent.parts import dot
+from hybrid_gd_ros.descent.user_class import Instances
 
 
 class Momentum(Law):
@@ -20,6 +21,7 @@ class Momentum(Law):
         "tau_max: paper": "that period belongs to the paper's law",
         "initial_eta": "its proof needs η = x in every round",
         "timer.own": "its proof needs every robot's block in every round",
+        "timer.talk": "its proof needs every robot's block in every round",
     }
 
     @property
@@ -36,7 +38,13 @@ class Momentum(Law):
         return eta if moves is None else eta + self.mu * moves
 
     def aim(
-        self, x: Array, moves: "Array | None", gradient: Array, period: float, own: slice
+        self,
+        x: Array,
+        moves: "Array | None",
+        gradient: Array,
+        period: float,
+        own: slice,
+        instances: Instances,
     ) -> Array:
         return self.probe(x, moves) - gradient / self.certificate.K
 

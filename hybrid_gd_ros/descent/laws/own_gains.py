@@ -13,6 +13,7 @@ from hybrid_gd_ros.descent.laws.law import Law
 from hybrid_gd_ros.descent.objective import Objective
 from hybrid_gd_ros.descent.own_timers import OwnCertificate
 from hybrid_gd_ros.descent.spectrum import EXACT_ROWS, DenseSolver
+from hybrid_gd_ros.descent.user_class import Instances
 
 
 class OwnGains(Law):
@@ -31,7 +32,13 @@ class OwnGains(Law):
         self._gains = certificate.gains[objective.team.owner]  # shaped like x
 
     def aim(
-        self, x: Array, moves: "Array | None", gradient: Array, period: float, own: slice
+        self,
+        x: Array,
+        moves: "Array | None",
+        gradient: Array,
+        period: float,
+        own: slice,
+        instances: Instances,
     ) -> Array:
         return flow(x, self._gains[own] * gradient, 1.0, period)
 

@@ -65,6 +65,7 @@ class Agent:
         self._answer: Block | None = None  # that block as it is sent; None while it is quiet
         self._trail = Trail(robot)
         self._reset = self._lossy = False
+        self._offers = False  # it has a block to send ahead of the next round
         self._unplaced = False  # its block was set anew, and it has yet to learn the team frame
 
     @property
@@ -104,7 +105,7 @@ class Agent:
             self.dropped["malformed"] += 1
             return None
         self._lossy |= 0 < self._trigger.serial < trigger.serial - 1
-        if self._body and trigger.round >= self._next_round:
+        if self._body and trigger.round >= self._next_round and self.robot not in trigger.early:
             self._body.unlocated = self.robot in trigger.unlocated
             halted = trigger.phase.halts or self._trigger.phase.halts
             if (x := self._body.new_block(self.x, halted, now)) is not None:
@@ -145,6 +146,18 @@ class Agent:
             self._lease_end = now + trigger.period - trigger.copy * copy_spacing(schedule)
             self._decide(now)
         return self._stamp(trigger)
+
+    def offer(self) -> Block | None:
+        """Return the block to publish ahead of the next round, if its rule has the robot talk.
+
+        Call this after each trigger and each block, since either may have let the robot step.
+        """
+        if not (self._offers and self._block):
+            return None
+        self._offers = False
+        block = self.block(self._block.run, self._next_round)
+        block = block._replace(incarnation=self._block.incarnation, account=self.account)
+        return self._numbered(self._trail.offer(block))
 
     def block(self, run: Run, number: int) -> Block:
         """Return the robot's state at the start of a round. One that sat out has no move."""
@@ -190,6 +203,7 @@ class Agent:
         self.intent = intent or Intent(point=self.intent.point)
         self._reset = True
         self._trail.forget_held()
+        self._offers = False
         self._unplaced = intent is None and self.intent.point is None
         self._ramp = Ramp(x.tolist(), x.tolist())
         self.move = (-1, None)
@@ -231,6 +245,8 @@ class Agent:
 
     def _idle_reason(self) -> str:
         account = self.account
+        if account and account.fault:
+            return account.fault
         if self._trigger.phase is not Phase.RUNNING or not account or account.mark < Mark.WAITED:
             return ""
         if account.mark is Mark.WAITED:
@@ -248,6 +264,7 @@ class Agent:
         self.intent = Intent()
         self.move = (-1, None)
         self._trail = Trail(self.robot)
+        self._stepper.instances.forget()
         placed = False
         if memory and memory.run == admission.run.id and memory.round >= admission.x_round:
             self.reset_block(np.array(memory.x))
@@ -269,18 +286,23 @@ class Agent:
         return bool(waited and waited.intersection(self.neighbourhood.missing(trigger)))
 
     def _stamp(self, trigger: Trigger) -> Block | None:
-        if not self._answer:
+        answer = self._answer
+        if not answer or (self.robot in trigger.early and not (trigger.copy or answer.unasked)):
             return None
+        return self._numbered(answer._replace(copy=trigger.copy))
+
+    def _numbered(self, block: Block) -> Block:
         self._serial += 1
         lossy = self._lossy
         self._lossy = False
-        return self._answer._replace(serial=self._serial, copy=trigger.copy, lossy=lossy)
+        return block._replace(serial=self._serial, lossy=lossy)
 
     def _close(self) -> None:
         """Sit out the open round: a step on older blocks can diverge."""
         if self.state is AgentState.COLLECTING:
             self.account = Account(self._round.round, Mark.WAITED, self._late)
         self.state = AgentState.RESTING
+        self._offers = False
 
     def _decide(self, now: float) -> None:
         trigger = self._round
@@ -299,6 +321,10 @@ class Agent:
         else:
             account.mark = self._commit(trigger, now)
             account.delay = now - self._opened
+            account.fault = self._stepper.instances.faults.get(self.robot, "")
+            self._offers = self._stepper.wants_to_talk
+        if self.scenario.schedule.talk and self.robot in trigger.quiet:
+            self._offers |= account.mark >= Mark.WAITED  # or the timer would take it to be moving
         self.account = account
         self.state = AgentState.STEPPING if account.mark < Mark.WAITED else AgentState.SITTING_OUT
 

@@ -82,4 +82,5 @@ class Neighbourhood:
         number = trigger.quiet.get(other, trigger.round)
         if number < trigger.round and (other in self._near or number < inbox.moved):
             return None
-        return inbox.blocks.get(number)
+        named = other in trigger.early or other in trigger.quiet
+        return inbox.blocks.get(number) or (inbox.offers.get(number) if named else None)

@@ -7,6 +7,7 @@ from hybrid_gd_ros.logic.messages import Block, Trigger
 from hybrid_gd_ros.logic.step.intent import placed_in
 from hybrid_gd_ros.logic.step.pipeline import Pipeline
 from hybrid_gd_ros.logic.step.state import Round, TeamState
+from hybrid_gd_ros.logic.step.talking import Position, Stepped, wants_to_talk
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 
@@ -16,6 +17,8 @@ class Stepper:
     def __init__(self, scenario: Scenario, robot: int) -> None:
         self._scenario = scenario
         self._pipeline = Pipeline(scenario, robot)
+        self.instances = self._pipeline.instances
+        self.wants_to_talk = False  # after its last step, under `timer.talk`
         self._eta = TeamState.at_start(scenario)
         self._robot = robot
         self._sent = TeamState.at_start(scenario)  # only its own entry is kept up
@@ -39,7 +42,14 @@ class Stepper:
         fresh = sorted(blocks.keys() - trigger.quiet.keys() | {self._robot})
         eta = self._with_own(sent) if self._robot in trigger.quiet else None
         state, marks = self._pipeline.step(round, self._eta, heard=fresh, held=eta)
-        return state, Mark.STEP if marks is None else Mark(marks[0])
+        mark = Mark.STEP if marks is None else Mark(marks[0])
+        if self._scenario.schedule.talk:
+            now = Position(state.x, state.local())
+            held_as = Position(sent.x, TeamState(sent.x, [sent.intent]).local())
+            highest = max(mark, sent.last_mark) if sent.round else mark
+            step = Stepped(self._robot, now, held_as, self._pipeline.gradient, highest)
+            self.wants_to_talk = wants_to_talk(self._scenario, self.instances, round, step)
+        return state, mark
 
     def _with_own(self, sent: Block) -> TeamState:
         """Return η for a quiet robot. It too takes its gradient at the block that it last sent."""

@@ -9,7 +9,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.objective import Objective
+from hybrid_gd_ros.descent.user_class import Instances
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
 from hybrid_gd_ros.logic.step.move import Move, StepStage, Surroundings
 from hybrid_gd_ros.logic.step.obstacles import round_task
@@ -80,6 +82,8 @@ class Pipeline:
         self._own = slice(None) if robot is None else team.block(robot)
         self._sizes = team.sizes[self._robots]
         self._direction: tuple[Objective, Callable[[Array], Array]] | None = None
+        self.instances = Instances()  # of a user's classes, with the faults of the last step
+        self.gradient = np.empty(0)  # of its robots, in the last step
         if scenario.limits.floor:  # now, so that no round waits for it
             for inset in set(scenario.limits.insets[self._robots].tolist()):
                 scenario.limits.floor.router(inset)
@@ -103,6 +107,7 @@ class Pipeline:
             held: The state on which gradients are taken, if own timers make it differ.
         """
         task = round_task(self._scenario, round.decisions, round.absent)
+        self.instances.faults = {}
         local = eta.local()
         keeps_points = bool(round.decisions.frame or task.has_routes or eta.has_points)
         x = local[self._own]
@@ -119,7 +124,21 @@ class Pipeline:
             world = self._surroundings(round, task, eta, heard, keeps_points)
             marks = np.zeros(len(self._robots), np.int8) if marks is None else marks
             self._run_stages(world, as_complex(aim - x), moved, marks)
+        for robot in self.instances.faults:
+            marks = np.zeros(len(self._robots), np.int8) if marks is None else marks
+            self._stand_still(robot, eta, moved, marks)
         return moved, marks
+
+    def _stand_still(self, robot: int, eta: TeamState, moved: TeamState, marks: Array) -> None:
+        """Have a robot whose law failed sit the round out, whatever the stages made of it."""
+        block = self._scenario.team.block(robot)
+        k, part = (robot, block) if self._robot is None else (0, slice(None))
+        assert moved.moves is not None
+        moved.x[part] = eta.x[block]
+        moved.moves[part] = 0
+        marks[k] = Mark.FAILED
+        if moved.intents:
+            moved.intents[k] = eta.intents[robot]
 
     def _aim(
         self,
@@ -131,12 +150,16 @@ class Pipeline:
     ) -> Array:
         """Return where the update law sends its robots, in the team frame."""
         initial_eta = self._scenario.initial_eta
+        probe = task.law.probe(local, moves)
         if not round.number and initial_eta is not None:
             direction = self._gradient(task.objective, initial_eta)
-        elif direction is None or moves is not None:
-            direction = self._gradient(task.objective, task.law.probe(local, moves))
+        elif direction is None or probe is not local:
+            direction = self._gradient(task.objective, probe)
         own_moves = None if moves is None else moves[self._own]
-        return task.law.aim(local[self._own], own_moves, direction, round.period, self._own)
+        self.gradient = direction
+        return task.law.aim(
+            local[self._own], own_moves, direction, round.period, self._own, self.instances
+        )
 
     def _gradient(self, objective: Objective, eta: Array) -> Array:
         if self._robot is None:

@@ -45,37 +45,34 @@ class RoundCollector:
         """Return the edition of the decisions that a robot has, if it answers a round."""
         return self._told[number].decisions.edition if number in self._told else 0
 
-    def on_block(
-        self, robot: int, block: Block, absent: Collection[int] = ()
-    ) -> tuple[TeamState, "Array | None"] | None:
-        """If this block completes a round, return its state, and the marks of the round before."""
+    def on_block(self, robot: int, block: Block) -> bool:
+        """Take a robot's answer. Return whether its round is still waited for."""
         if block.unasked:
-            return None
+            return False
         if block.round >= self._held.get(robot, block).round:
             self._held[robot] = block
         if block.round <= self.last:
-            return None
-        heard = self._rounds.setdefault(block.round, {})
-        heard[robot] = block
+            return False
+        self._rounds.setdefault(block.round, {})[robot] = block
         if len(self._rounds) > DEPTH:
             del self._rounds[min(self._rounds)]
-        quiet = self._told[block.round].quiet if block.round in self._told else {}
+        return True
+
+    def complete(
+        self, number: int, absent: Collection[int]
+    ) -> tuple[TeamState, "Array | None"] | None:
+        """If a round has become whole, return its state, and the marks of the round before."""
+        heard = self._rounds.get(number, {})
+        quiet = self._told[number].quiet if number in self._told else {}
         for other, sent in quiet.items():
             if other in self._held and self._held[other].round == sent:
                 heard[other] = self._held[other]
         count = len(self._scenario.team)
-        if len(heard) + sum(other not in heard for other in absent) < count:
+        if number <= self.last or len(heard) + sum(other not in heard for other in absent) < count:
             return None
-        self.last = block.round
+        self.last = number
         blocks = [heard.get(other) or self._held.get(other) for other in range(count)]
-        marks = np.array([_last_mark(block) for block in blocks]) if self.last else None
+        marks = np.array([block.last_mark if block else Mark.ABSENT for block in blocks])
         state = team_state(self._scenario, blocks)
         state.quiet = quiet
-        return state, marks
-
-
-def _last_mark(block: Block | None) -> Mark:
-    if not block:
-        return Mark.ABSENT
-    account = block.account
-    return account.mark if account and account.round == block.round - 1 else Mark.MISSED
+        return state, marks if number else None

@@ -7,6 +7,7 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.stopping import End, StoppingRule
 from hybrid_gd_ros.logic.arrival import blocks_have_arrived
 from hybrid_gd_ros.logic.step.intent import placed_in
@@ -19,6 +20,8 @@ from hybrid_gd_ros.problem.decisions import Decisions, Goal
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.scenario.scenario import Scenario
 
+MOST_FAILED = 50  # rounds on end in which a user's law fails, after which the run ends
+
 
 class StageJudge:
     """Judges the rounds in which every robot that is present was heard."""
@@ -28,6 +31,7 @@ class StageJudge:
         self._progress = progress
         self._last: tuple[Task, Array, float, float] | None = None  # with x, L and the error
         self._misses: dict[object, list[float]] = {}  # how far [m] from its goal it came to rest
+        self._failed = 0  # rounds
         self.restart()
 
     def restart(self) -> None:
@@ -46,6 +50,8 @@ class StageJudge:
         value, direction = round.known if round.known and at_blocks else task.evaluate(x)
         lag = 0.0 if at_blocks else float(np.linalg.norm(x - state.x))
         error = task.error(x, direction) + lag
+        if self._scenario.schedule.talk and task.objective.convex and not task.objective.smooth:
+            error = min(error, task.distance(x) + lag)  # held blocks make ∇L rough, its bound loose
         shown = task.evaluate(state.x)[0] if lag and task.has_routes else value
         self._last = task, x, shown, error
 
@@ -56,8 +62,14 @@ class StageJudge:
         if decisions.status.arrived or self._scenario.mission.stage(decisions.stage).wait:
             return End.CONVERGED if blocks_have_arrived(self._scenario, decisions, 0) else None
 
+        failed = round.marks is not None and Mark.FAILED in round.marks
+        self._failed = self._failed + 1 if failed else 0
+        if self._failed >= MOST_FAILED:
+            return End.FAILED
+
         at_worst = error * task.certificate.overrun  # after the round that is under way
-        at_worst = math.hypot(at_worst, task.law.coasting(state.moves), self._pressing(state))
+        if not (state.quiet and self._scenario.schedule.talk):  # held moves may be long past
+            at_worst = math.hypot(at_worst, task.law.coasting(state.moves), self._pressing(state))
         there = self._may_end(decisions) and blocks_have_arrived(
             self._scenario, decisions, at_worst
         )

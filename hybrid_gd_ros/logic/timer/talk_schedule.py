@@ -1,4 +1,4 @@
-"""Who sends a block in a round, where robots have their own timers."""
+"""Who sends a block in a round, where robots have their own timers or a rule for talking."""
 
 import math
 from collections.abc import Collection
@@ -24,14 +24,14 @@ class Turn:
     period: float  # [s] that its timer was set to
     elapsed: float = 0.0  # [s] of the rounds since, that one included
     heard: int | None = None  # the round in which its block reached the timer
-    again: bool = False  # whether somebody needs a new block of it
+    again: bool = False  # whether it has sent a new block ahead, or somebody needs one
 
 
 class TalkSchedule:
     """Runs every robot's own timer on the grid of rounds. The timer and the simulator share it.
 
-    A robot talks in the last round that begins before its timer runs out. It talks sooner where
-    safety or a lost message needs that, which the certificate allows.
+    A robot talks in the last round that begins before its timer runs out. It talks sooner where its
+    rule has it send a block ahead, and where safety or a lost message needs that.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -43,6 +43,7 @@ class TalkSchedule:
         self._round = -1
         self._slowest = max(self._schedule.own, key=self._schedule.longest, default=None)
         self.quiet: dict[int, int] = {}  # in the last round
+        self.offers: dict[int, Block] = {}  # each robot's last that came ahead of its round
 
     def choose(self, round: Round, called: Collection[int], *, together: bool) -> dict[int, int]:
         """Return the robots that are quiet in a round, each with the round of its held block.
@@ -50,7 +51,7 @@ class TalkSchedule:
         Args:
             round: What its trigger says.
             called: Robots that must talk, whatever their timers say.
-            together: Whether all are to talk when the slowest robot next does.
+            together: Whether all are to talk now, or with own timers when the slowest next does.
         """
         number = round.number
         period = round.period
@@ -63,7 +64,7 @@ class TalkSchedule:
             if not (robot in called or robot in round.absent or turn.again)
             and not (self._due(robot, turn, period) or self._may_be_near(robot, round))
         }
-        if together and self._slowest not in quiet:
+        if together and (self._schedule.talk or self._slowest not in quiet):
             quiet = {}
         for robot in self._schedule.own:
             if robot not in quiet:
@@ -83,7 +84,15 @@ class TalkSchedule:
     def on_block(self, robot: int, block: Block) -> None:
         """Note that a robot has talked, and whose blocks it asks for."""
         if turn := self._turns.get(robot):
-            if block.running and block.round == turn.round and turn.heard is None:
+            if block.early and block.round > turn.round:
+                self.offers[robot] = block
+                turn.again = True
+            elif (
+                block.running
+                and not block.early
+                and block.round == turn.round
+                and turn.heard is None
+            ):
                 turn.heard = self._round
             turn.again |= block.reset and block.round > turn.round
         account = block.account
@@ -104,6 +113,7 @@ class TalkSchedule:
     def call_all(self) -> None:
         """Have every robot talk in the next round."""
         self._turns.clear()
+        self.offers.clear()
         self.quiet = {}
 
     def _due(self, robot: int, turn: Turn, period: float) -> bool:

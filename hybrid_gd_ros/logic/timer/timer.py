@@ -257,15 +257,35 @@ class Timer:
         if self._roster.is_wild(robot, block):
             self.dropped["too_far"] += 1
             return
-        self._roster.on_block(robot, block, now)
         self._coordinator.talk.on_block(robot, block)
-        age = self.next_round - 1 - block.round
-        self._clock.repairs.on_block(block.lossy, age, self.next_round)
-        absent = self._coordinator.absent
+        if block.early:  # it is kept for its round
+            return
         if block.running:
             self._reports.on_echo(self._rounds.edition(block.round))
-            if whole := self._rounds.on_block(robot, block, absent):
-                self._coordinator.apply(RoundHeard(block.round, *whole))
+        self._take_answer(robot, block, now)
+
+    def _take_answer(self, robot: int, block: Block, now: float) -> None:
+        self._roster.on_block(robot, block, now)
+        age = self.next_round - 1 - block.round
+        self._clock.repairs.on_block(block.lossy, age, self.next_round)
+        if block.running and self._rounds.on_block(robot, block):
+            self._judge(block.round)
+
+    def _judge(self, number: int) -> None:
+        if whole := self._rounds.complete(number, self._coordinator.absent):
+            self._coordinator.apply(RoundHeard(number, *whole))
+
+    def _name_offers(self, trigger: Trigger, now: float) -> None:
+        """Take the blocks that came ahead of a round as its answers. They may be all it needs."""
+        talk = self._coordinator.talk
+        for robot, block in sorted(talk.offers.items()):
+            admitted = block.incarnation == self._roster.members[robot].incarnation
+            if block.round == trigger.round and admitted:
+                trigger.early += (robot,)
+                answer = block._replace(early=False)
+                talk.on_block(robot, answer)
+                self._take_answer(robot, answer, now)
+        self._judge(trigger.round)
 
     def poll(self, now: float) -> Trigger | None:
         """Return the trigger that is due, and set the next deadline."""
@@ -327,6 +347,8 @@ class Timer:
             self._begin_round(trigger, now)
             self._clock.begin_round(trigger, now)
             self.next_round += 1
+            if self.scenario.schedule.talk:
+                self._name_offers(trigger, now)
         else:
             trigger.decisions = self.decisions
             if self._roster.all_heard:  # or all would listen to all who are unheard

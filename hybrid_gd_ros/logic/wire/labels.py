@@ -8,10 +8,13 @@ from dataclasses import replace
 from functools import lru_cache
 from operator import not_
 from typing import Any
+from urllib.parse import quote, unquote
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.phrases import printable
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.descent.team import Team
+from hybrid_gd_ros.descent.user_class import LONGEST_FAULT
 from hybrid_gd_ros.logic.messages import Account, Admission, Block, Phase, Run, Trigger
 from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.wire import codecs
@@ -33,6 +36,7 @@ from hybrid_gd_ros.problem.rules import FIRST_RULES
 FORMAT = "1"
 
 _BLOCK = Codec(lambda x: ",".join(map(repr, x)), lambda text: tuple(map(float, text.split(","))))
+_FAULT = Codec(quote, lambda text: printable(unquote(text)[: LONGEST_FAULT + 1]))
 _TRAIL = Codec(trail_word, lambda *_: (), needs_team=True)  # `read_block` has its numbers too
 
 RUN = Table(
@@ -50,6 +54,7 @@ TRIGGER = Table(
     Word("copy", COUNT),
     Word("benched", ROBOTS),
     Word("quiet", codecs.AGES),
+    Word("early", ROBOTS),
     Word("unlocated", ROBOTS),
     Word("places", codecs.PLACES),
     Word("absent.", _BLOCK, "absent"),
@@ -64,6 +69,7 @@ ACCOUNT = Table(
     Word("last", codecs.LAST, "round mark", required=True),
     Word("waited", ROBOTS),
     Word("delay", Codec("{:.4f}".format, read_amount), when=lambda delay: delay is not None),
+    Word("fault", _FAULT),
 )
 INTENT = Table(
     Intent,
@@ -80,6 +86,7 @@ BLOCK = Table(
     Word("seated", FLAG, "reset"),
     Word("lossy", FLAG),
     Word("unasked", FLAG),
+    Word("early", FLAG),
     Part("account", ACCOUNT),
     Word("trail", _TRAIL),
     Part("intent", INTENT),

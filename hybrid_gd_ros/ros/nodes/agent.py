@@ -78,19 +78,25 @@ class AgentNode(RobotNode):
 
     def _on_trigger(self, trigger: Trigger) -> None:
         stop = self._agent.stop
-        if block := self._agent.on_trigger(trigger, self.now()):
-            memory = self._agent.memory(self._position or block.x.tolist())
-            self._memory.save(memory)  # first, since others rely on a block once it is out
-            self._block.header.frame_id = labels.block_label(block, self.team)
-            self._block.position[:] = array("d", block.x.tobytes())
-            self._block.velocity[:] = array("d", () if block.move is None else block.move)
-            self._block.effort[:] = array("d", trail_numbers(block.trail))
-            self.send(self._blocks, self._block)
+        self._publish(self._agent.on_trigger(trigger, self.now()))
+        self._publish(self._agent.offer())
         if self._agent.stop not in ("", stop):
             self._beat()  # the operator waits for this echo
 
     def _on_block(self, robot: int, block: Block) -> None:
         self._agent.on_block(robot, block, self.now())
+        self._publish(self._agent.offer())
+
+    def _publish(self, block: Block | None) -> None:
+        if not block:
+            return
+        memory = self._agent.memory(self._position or block.x.tolist())
+        self._memory.save(memory)  # first, since others rely on a block once it is out
+        self._block.header.frame_id = labels.block_label(block, self.team)
+        self._block.position[:] = array("d", block.x.tobytes())
+        self._block.velocity[:] = array("d", () if block.move is None else block.move)
+        self._block.effort[:] = array("d", trail_numbers(block.trail))
+        self.send(self._blocks, self._block)
 
     def _read_body(self, message: Any) -> Array:
         position = labels.read_body(message)

@@ -1,8 +1,5 @@
 """A user's own term, as a Python class. Loading it runs that code."""
 
-import importlib
-import sys
-import types
 from collections.abc import Callable
 from typing import Any
 
@@ -16,6 +13,7 @@ from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.problem.term import Term
 from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.terms.graph import read_graph
+from hybrid_gd_ros.scenario.user_classes import load_class
 
 
 class PythonTerm(Term):
@@ -25,25 +23,17 @@ class PythonTerm(Term):
         super().__init__(team)
         field.keys("class", "beta", "K", "depends", "params", "weight")
         self._field = field.get("class")
-        if field.source.folder is None:
-            raise self._field.error(
-                "names Python code, and code from a bag or a topic is never imported",
-                "Pass your own copy of the scenario with --scenario",
-            )
+        kind, params = load_class(field)
         beta = field.get("beta").number(0)
         K = field.get("K").number(max(beta, 1e-30))
         weight = field.get("weight", 1).positive()
         depends = field.get("depends")
-        params = field.get("params", {})
         if not depends.given:
             raise depends.expected("the graph of robots whose gradients read each other, or none")
         if not depends.is_word("none"):
             self.edges, _ = read_graph(depends, np.arange(len(team)), team)
-        if not isinstance(params.value, dict):
-            raise params.expected("a mapping of keyword arguments")
-        params.note(_canonical(params.value))
         blocks = {name: team.block(i) for i, name in enumerate(team.names)}
-        made = self._guarded(lambda: self._load()(blocks, **params.value))
+        made = self._guarded(lambda: kind(blocks, **params))
 
         def value(x: Array) -> float:
             return self._guarded(lambda: float(made.value(x.copy())))
@@ -75,34 +65,6 @@ class PythonTerm(Term):
         try:
             return call()
         except (Exception, SystemExit) as error:
-            if getattr(error, "key", None) == self._field.key:
-                raise
             raise self._field.error(
                 f"{self._field.value} raised {type(error).__name__}: {error}", "Mend the class"
             ) from error
-
-    def _load(self) -> Any:
-        form = "FILE.py:Class or package.module:Class"
-        place, _, name = self._field.text(form).rpartition(":")
-        if not place:
-            raise self._field.expected(form)
-        if not place.endswith(".py"):
-            return getattr(importlib.import_module(place), name)
-        with self._field.blamed():
-            code = self._field.source.read(place)
-        self._field.source.note(f"{self._field.key}.code", code.replace(b"\r\n", b"\n"))
-        module = types.ModuleType(f"_hybrid_gd_term_{id(self)}")
-        module.__file__ = f"{self._field.source.folder}/{place}"
-        sys.modules[module.__name__] = module  # dataclasses look their module up there
-        exec(compile(code, module.__file__, "exec"), module.__dict__)
-        if not hasattr(module, name):
-            raise self._field.error(f"{place} defines no '{name}'", "Check the class's name")
-        return getattr(module, name)
-
-
-def _canonical(value: object) -> object:
-    if isinstance(value, dict):
-        return sorted((str(key), _canonical(item)) for key, item in value.items())
-    if isinstance(value, list):
-        return [_canonical(item) for item in value]
-    return float(value) if isinstance(value, int) else value

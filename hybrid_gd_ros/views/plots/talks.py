@@ -25,7 +25,8 @@ def draw_talks(axes: Any, record: Record) -> None:
         axes.vlines(times[times <= end], row - 0.4, row + 0.4, linewidth=0.7)
     title = "Who talked when"
     if len(own) > SHOWN_ROWS:
-        title += f": the {SHOWN_ROWS} slowest of {len(own):,} own timers"
+        which = f"first {SHOWN_ROWS}" if scenario.schedule.talk else f"{SHOWN_ROWS} slowest"
+        title += f": the {which} of {len(own):,} robots"
     axes.set_title(title if whole else f"{title}, in the first part of the run", fontsize="medium")
     axes.set(xlabel="t [s]", yticks=range(len(rows)), ylim=(len(rows) - 0.4, -0.6))
     axes.set_yticklabels(list(rows))

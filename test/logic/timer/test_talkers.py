@@ -1,51 +1,22 @@
 """Own timers in the nodes' logic: who talks, what loss does, and when a robot counts as lost."""
 
-from collections import Counter
 from functools import cache
 
 import numpy as np
 import pytest
-from scipy.spatial.distance import pdist
 
 from hybrid_gd_ros import load_scenario, simulate
-from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.own_timers import talk_times
-from hybrid_gd_ros.analysis.replay import Replay
 from hybrid_gd_ros.descent.marks import Mark
-from hybrid_gd_ros.logic.messages import Block, Trigger
+from hybrid_gd_ros.logic.messages import Block
 from hybrid_gd_ros.logic.timer.talk_schedule import TalkSchedule
-from hybrid_gd_ros.simulation.network import Network
-from support.chaos import MISSION, PILLAR, Chaos, run_until
-from support.scenarios import SQUARE, journey, random_quadratic, ring, solve, spread, swap, wedge
+from support.chaos import MISSION, PILLAR, run_until
+from support.scenarios import journey, random_quadratic, ring, solve, spread, swap, wedge
+from support.talkers import LIMITS, ROOM, Radio, assert_sound, check_held_blocks
 
 SLOW = {"tau_min": 1, "tau_max": 2}
 TWO = {"own": {"r2": SLOW, "r3": {"tau_max": 0.9}}}
 ONE = {"own": {"r2": SLOW}}
-LIMITS = {"radius": 0.1, "max_speed": 0.3}
-ROOM = LIMITS | {"workspace": (6 * np.array(SQUARE) - 3).tolist()}
-
-
-class Radio(Network):
-    """Counts blocks. `delay(sender, receiver, message)` gives seconds, or None for a loss."""
-
-    def __init__(self, document, delay=lambda *_: 0.001):
-        self.delay, self.blocks, self.triggers = delay, Counter(), {}
-        super().__init__(load_scenario(document))
-
-    def delays(self, *link):
-        return [] if (delay := self.delay(*link)) is None else [delay]
-
-    def published(self, sender, message):
-        super().published(sender, message)
-        if isinstance(message, Block) and message.running:
-            self.blocks[sender] += 1
-        elif isinstance(message, Trigger) and message.period:
-            self.triggers.setdefault(message.round, (self.now, message))
-
-
-def assert_sound(record):
-    assert find_violations(record, find_rises(record)) == []
-    assert Replay(record, record.scenario).run().first_difference is None
 
 
 @pytest.mark.parametrize(
@@ -192,46 +163,6 @@ def chaotic(number):
     return load_scenario(document | {"timer": {"own": own}, "peer_timeout": 0.6, "stop": stop})
 
 
-class OwnChaos(Chaos):
-    """Also notes which blocks each step was taken on."""
-
-    def __init__(self, seed):
-        self.used = []
-        super().__init__(seed, chaotic(seed % 42))
-
-    def add_agent(self, robot):
-        agent = super().add_agent(robot)
-        step = agent._stepper.step
-
-        def watched(trigger, blocks, sent):
-            self.used.append((trigger, blocks | {robot: sent}))
-            return step(trigger, blocks, sent)
-
-        agent._stepper.step = watched
-        return agent
-
-
-def check_own_schedule(seed):
-    chaos = OwnChaos(seed)
-    record = chaos.run(offline=False)
-    team, limits = chaos.scenario.team, chaos.scenario.limits
-    truth = [team.start]
-    for number in range(record.j[-1]):
-        truth.append(truth[-1].copy())
-        for robot, (old, new, _) in chaos.steps.get(number, {}).items():
-            assert np.array_equal(old, truth[-2][team.block(robot)]), "a block jumped"
-            truth[-1][team.block(robot)] = new.x
-        if limits.radius:
-            assert pdist(truth[-1].reshape(-1, 2)).min() >= 2 * limits.radius
-    for trigger, blocks in chaos.used:
-        for robot, block in blocks.items():
-            turn = trigger.quiet.get(robot, trigger.round)
-            assert np.array_equal(block.x, truth[turn][team.block(robot)]), "a replaced block"
-    for jump in record.jumps:
-        assert jump.unknown or np.array_equal(jump.x, truth[jump.j]), "the record is wrong"
-    assert_sound(record)
-
-
 @pytest.mark.parametrize("seed", range(14))
 def test_no_fault_makes_a_robot_move_on_a_replaced_block(seed):
-    check_own_schedule(seed)
+    check_held_blocks(seed, chaotic(seed % 42))

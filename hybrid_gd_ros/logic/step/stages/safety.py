@@ -10,6 +10,7 @@ from hybrid_gd_ros.problem.limits import Limits, Teammates
 
 GRACE = 2  # [rounds] that a robot may go on stepping after its last block that the timer heard
 ZONE = 2.0  # [steps] beyond the clearance; two robots that are further apart cannot meet in a round
+WILDEST = 1e3  # [m] of a move by a user's code; rounding would spoil a much longer one's projection
 
 
 def hearing_range(limits: Limits, longest_step: float) -> float:
@@ -24,8 +25,9 @@ def doubt(robot: int, decisions: Decisions, longest_step: float) -> float:
 
 def cap_speed(move: Move, world: Surroundings) -> None:
     """Begin the step as the wanted move, shortened to what the round allows."""
-    move.step = capped(move.wanted, world.reach)
-    if abs(move.wanted) > world.reach:
+    reach = min(world.reach, WILDEST) if world.task.certificate.unproved else world.reach
+    move.step = capped(move.wanted, reach)
+    if abs(move.wanted) > reach:
         move.mark = Mark.CAPPED
 
 

@@ -25,5 +25,5 @@ objective:
   - formation: {graph: ring, shape: circle, radius: 3}
   - anchor: {robot: all, shape: circle, radius: 3, centre: [0, 0], weight: 0.5}
 timer:
-  talk: {threshold: 0.0002}
-stop: {tolerance: 0.01}
+  talk: {threshold: 0.002}
+stop: {tolerance: 0.03}

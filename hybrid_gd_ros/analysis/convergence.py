@@ -110,9 +110,9 @@ def _follow_sharp(study: Convergence, record: Record, full: list[bool], noise: f
             task = record.task(after)  # a robot that misses the next trigger forgets its move
             new = task.measure(after.x, task.local(after.x) - record.task(before).local(before.x))
         floor = record.task(after).certificate.error_bound  # 0 unless robots talk by a threshold
-        most = floor + factor * (max(envelope[-1], old) - floor)
+        most = _left(max(envelope[-1], old), factor, floor)
         envelope.append(most if full[k] else max(envelope[-1], new))
-        if full[k] and new > floor + factor * (old - floor) + noise and study.breach is None:
+        if full[k] and new > _left(old, factor, floor) + noise and study.breach is None:
             study.breach = after.j
         if full[k] and min(old, new) > noise and not floor:
             study.full_rounds = study.full_rounds + len(periods)
@@ -125,6 +125,13 @@ def _follow_sharp(study: Convergence, record: Record, full: list[bool], noise: f
         study.certified_contraction = math.exp(promised / study.full_rounds)
         study.measured_rate = -measured / seconds
         study.certified_rate = -promised / seconds
+
+
+def _left(distance: float, factor: float, floor: float) -> float:
+    """Bound the distance [m] after full rounds. Above a floor, it is the square that contracts."""
+    if not floor:
+        return factor * distance
+    return math.sqrt(factor * distance**2 + (1 - factor) * floor**2)
 
 
 def _follow_paper(study: Convergence, record: Record, noise: float) -> None:

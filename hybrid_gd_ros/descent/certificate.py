@@ -75,9 +75,11 @@ class Certificate:
             return math.inf
         if not self.staleness:
             return 0.0
-        step = self.gain * self.tau_max
-        curvature = min(self.spectrum.beta_plus, 2 / step - self.K)
-        return self.K * self.staleness / curvature if curvature > 0 else math.inf
+        room = 2 / (self.gain * self.tau_max) - self.K  # it is K under `gain: auto`
+        slowest = min(self.spectrum.beta_plus, room)
+        if slowest <= 0:
+            return math.inf
+        return self.staleness * math.sqrt(max(1, self.K / room) * self.K / slowest)
 
     @property
     def longest_step(self) -> float:

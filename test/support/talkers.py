@@ -78,5 +78,3 @@ def check_held_blocks(seed, scenario):
     for jump in record.jumps:
         assert jump.unknown or np.array_equal(jump.x, truth[jump.j]), "the record is wrong"
     assert_sound(record)
-
-

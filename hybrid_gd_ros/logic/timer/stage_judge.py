@@ -20,6 +20,7 @@ from hybrid_gd_ros.problem.decisions import Decisions, Goal
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.scenario.scenario import Scenario
 
+MOST_TREMBLING = 1000  # rounds with no gain, after which a threshold for talking is too coarse
 MOST_FAILED = 50  # rounds on end in which a user's law fails, after which the run ends
 
 
@@ -37,6 +38,8 @@ class StageJudge:
     def restart(self) -> None:
         """Judge anew, since the group has been sent on."""
         self._rule: StoppingRule | None = None
+        self._nearest = math.inf  # [m] that the error has been
+        self._trembling = 0  # rounds since, in which nobody was hindered
         self.missed_goal: Goal | None = None  # where the group should have settled, and did not
         self.needs_everyone = False  # the held blocks suggest an end, which all must confirm
         self.obstruction = ""  # which absent robot or other obstacle keeps whom from its place
@@ -77,6 +80,9 @@ class StageJudge:
         end = self._rule.observe(round.number, task.local(x), direction, at_worst, there=there)
         if not end and self._may_end(decisions) and self._scenario.mission.has_intents:
             end = self._held(task, state, task.law.energy(value, state.moves), round.marks)
+        if not end and self._may_end(decisions) and self._trembles(task, error, round.marks):
+            self.obstruction = "timer.talk.threshold is too coarse for it to come nearer"
+            end = End.LIMITED
         self.needs_everyone = bool(state.quiet) and end in (End.CONVERGED, End.LIMITED)
         if self.needs_everyone:
             return None
@@ -114,6 +120,16 @@ class StageJudge:
             return End.CONVERGED
         jammed = ladder.is_jammed(progress, robots, task, least, shut=bool(self.obstruction))
         return End.LIMITED if jammed and task.limits.confine else None
+
+    def _trembles(self, task: Task, error: float, marks: "Array | None") -> bool:
+        """Tell whether the team has long been as near as its threshold for talking lets it come."""
+        certificate = task.certificate
+        if error < self._nearest or not certificate.staleness or task.decisions.goal:
+            self._nearest = error
+            self._trembling = 0
+        elif marks is None or marks.max() < Mark.BLOCKED:
+            self._trembling += 1
+        return self._trembling > MOST_TREMBLING
 
     def _pressing(self, state: TeamState) -> float:
         """Estimate how far [m] robots may yet give way in the round that follows a verdict."""

@@ -5,14 +5,13 @@ import secrets
 import time
 from collections import Counter
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import lru_cache
 from importlib import import_module
 from typing import Any, ClassVar, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
-from rosgraph_msgs.msg import Clock
 
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.logic.messages import HEARTBEAT, Heartbeat
@@ -21,6 +20,7 @@ from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import set_time, status_of
 from hybrid_gd_ros.ros.runtime.scheduler import Alarm, Scheduler
+from hybrid_gd_ros.ros.runtime.simulated_clock import SimulatedClock
 from hybrid_gd_ros.scenario.files.fields import suggest
 from hybrid_gd_ros.scenario.load import load_scenario
 from hybrid_gd_ros.scenario.scenario import Scenario
@@ -39,11 +39,6 @@ def _load(path: str, changes: tuple[str, ...]) -> Scenario:
     return scenario
 
 
-def _unless_negative(set_clock: Callable[[Any], None], message: Any) -> None:
-    if message.clock.sec >= 0:
-        set_clock(message)
-
-
 class BareNode(Node):
     """A node with typed, read-only parameters and a clock that never steps."""
 
@@ -56,17 +51,20 @@ class BareNode(Node):
             self.NAME, namespace=namespace, start_parameter_services=alone, enable_rosout=alone
         )
         self.done = self.failed = False
-        self._simulated = self.get_parameter("use_sim_time").value
-        self.scheduler = Scheduler(self.now) if self._simulated else REAL_TIME
-        for subscription in self.subscriptions:
-            if subscription.msg_type is Clock:  # rclpy's own, which raises at a negative time
-                subscription.callback = partial(_unless_negative, subscription.callback)
-        if self._simulated and alone:
+        self.simulated = SimulatedClock(self) if self.get_parameter("use_sim_time").value else None
+        self.scheduler = self.simulated.scheduler if self.simulated else REAL_TIME
+        if self.simulated and alone and not os.environ.get("HYBRID_GD_QUIET"):
             Alarm(REAL_TIME, self._miss_clock).set(time.monotonic() + 15)
 
     def _miss_clock(self) -> None:
         if not self.now():
             self.get_logger().warning("use_sim_time is set, but nothing has come on /clock")
+
+    def destroy_node(self) -> None:
+        """Destroy the subscription to /clock too."""
+        if self.simulated:
+            self.simulated.subscription.destroy()
+        super().destroy_node()
 
     def _guarded(self, callback: Callable[..., None], *arguments: Any) -> None:
         """Keep exceptions from EventsExecutor, which would log a traceback."""
@@ -99,11 +97,11 @@ class BareNode(Node):
 
     def now(self) -> float:
         """Return this host's steady time, or the simulated time [s]."""
-        return self.get_clock().now().nanoseconds * 1e-9 if self._simulated else time.monotonic()
+        return self.simulated.now() if self.simulated else time.monotonic()
 
     def stamp_ns(self) -> int:
         """Return ROS time, for stamps. Nothing is decided by it."""
-        return self.get_clock().now().nanoseconds if self._simulated else time.time_ns()
+        return self.simulated.stamp_ns() if self.simulated else time.time_ns()
 
     def every(self, period: float, callback: Callable[[], None]) -> None:
         """Call back every `period` [s] of `now`."""
@@ -167,6 +165,8 @@ class TeamNode(BareNode):
         patience = 15 if os.environ.get("HYBRID_GD_QUIET") else 2
 
         def beat() -> None:
+            if self.simulated:  # which may pause
+                overdue.set(time.monotonic() + 1.5 * HEARTBEAT)
             state = heartbeat(self.now())
             state.details.update((f"dropped_{why}", str(n)) for why, n in self.dropped.items())
             message.status = [status_of(state, state.problem)]
@@ -178,6 +178,9 @@ class TeamNode(BareNode):
                 self.get_logger().warning(state.problem)
                 self._since = float("inf")
 
+        overdue = Alarm(REAL_TIME, beat)
+        if self.simulated:
+            overdue.set(time.monotonic() + HEARTBEAT)
         self.every(HEARTBEAT, beat)
         return beat
 

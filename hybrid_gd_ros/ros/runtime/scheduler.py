@@ -16,7 +16,6 @@ class Scheduler:
 
     def __init__(self, clock: Callable[[], float]) -> None:
         self.clock = clock
-        self._read = -math.inf
         self._queue: list[tuple[float, int, Alarm]] = []
         self._tickets = itertools.count()
 
@@ -30,9 +29,6 @@ class Scheduler:
         """Ring the alarm that is due first, if any is. Return the time until the next."""
         now = self.clock()
         queue = self._queue
-        if now < self._read:  # a simulation was reset, so everything is due
-            queue[:] = sorted((now, ticket, alarm) for _, ticket, alarm in queue)
-        self._read = now
         if queue and queue[0][0] <= now:
             deadline, ticket, alarm = heapq.heappop(queue)
             if ticket == alarm.ticket:

@@ -49,18 +49,19 @@ def gather(results: Sequence[Result]) -> list[Cell]:
 def as_table(cells: Sequence[Cell], keys: Sequence[str]) -> str:
     """Give a row a cell, with these keys' values. Reasons follow as notes."""
     notes: dict[str, int] = {}
-    rows = [(*keys, "Converged", "Rounds", "Range", "Time", "Sat out", "")]
+    rows = [(*keys, "Converged", "Rounds", "Range", "Time", "Sat out", "Messages", "")]
     for cell in cells:
-        rounds, t, idle = map(cell.spread, ("rounds", "t", "idle_fraction"))
-        figures = ["-"] * 4
-        if rounds and t and idle:
+        rounds, t, idle, sent = map(cell.spread, ("rounds", "t", "idle_fraction", "messages"))
+        figures = ["-"] * 5
+        if rounds and t and idle and sent:
             span = f"{rounds.least:,} to {rounds.most:,}" if rounds.least < rounds.most else "-"
             figures = [f"{rounds.median:,.0f}", span, duration(t.median), f"{idle.median:.1%}"]
+            figures.append(f"{sent.median:,.0f}")
         ends = Counter(
-            _ENDS.get(result.end, result.end)
+            ("with a failure" if result.converged else _ENDS.get(result.end, result.end))
             + (f" [{notes.setdefault(result.reason, len(notes) + 1)}]" if result.reason else "")
             for result in cell.results
-            if not result.converged
+            if result.reason or not result.converged
         )
         others = ", ".join(f"{count} {end}" for end, count in ends.items())
         share = f"{cell.converged} of {len(cell.results)}"

@@ -1,7 +1,9 @@
-"""A sweep's rounds and times against its first key."""
+"""A sweep's rounds and times against its first key, and its errors against messages."""
 
 import math
+import re
 from collections.abc import Sequence
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -13,9 +15,12 @@ from hybrid_gd_ros.simulation.sweep.cells import Cell
 
 WIDE = 30  # the ratio of largest to least from which an axis is logarithmic
 MOST_LABELS = 20
+DASHES = ("-", "--", ":", "-.")
 
 
 def _plain(text: str) -> str:
+    """Make a label. Of a user's class it keeps the name and the params."""
+    text = re.sub(r"class: [^,{}]*:|params: |[{}']", "", text)
     return shortened(text, 60).replace("$", r"\$")
 
 
@@ -33,6 +38,35 @@ def _draw_line(axes: Any, cells: list[Cell], x: list[float], figure: str, **styl
         axes.plot(short, [1] * len(short), "x", markersize=9, **top)
 
 
+def _draw_errors(axes: Any, cells: Sequence[Cell], keys: Sequence[str]) -> None:
+    """Draw each cell's first run. Dashes tell the first key, and colours the rest, as above."""
+    shown = [[cell.values[key] for key in keys] for cell in cells]
+    split = int(len(keys) > 1)
+    dashes = list(dict.fromkeys(tuple(values[:split]) for values in shown))
+    colours = list(dict.fromkeys(tuple(values[split:]) for values in shown))
+    drawn = [cell for cell in cells[:MOST_LABELS] if cell.results[0].curve]
+    for cell in drawn:
+        values = tuple(cell.values[key] for key in keys)
+        messages, errors = np.array(cell.results[0].curve).T
+        axes.plot(
+            messages,
+            np.where(errors > 0, errors, math.nan),
+            color=f"C{colours.index(values[split:])}",
+            linestyle=DASHES[dashes.index(values[:split]) % len(DASHES)],
+            marker="o" if cell.results[0].converged else "",
+            markevery=[-1],
+            label="; ".join(map(_plain, values)),
+        )
+    axes.set(xlabel="messages (blocks sent)", ylabel="error [m]", yscale="log")
+    axes.grid(alpha=0.3)
+    if ends := [cell.results[0].curve for cell in drawn if cell.results[0].converged]:
+        axes.set_xlim(0, 1.1 * max(curve[-1][0] for curve in ends))  # others may run far off
+        axes.set_ylim(top=3 * max(error for curve in ends for _, error in curve) or None)
+    if len(drawn) > 1:
+        title = _plain("; ".join(keys)) + (f" (first {MOST_LABELS})" * (len(cells) > MOST_LABELS))
+        axes.legend(title=title, loc="upper left", bbox_to_anchor=(1, 1), handlelength=4)
+
+
 def draw_sweep(name: str, cells: Sequence[Cell], keys: Sequence[str]) -> Figure:
     """Draw one line for each combination of the keys after the first."""
     words = list(dict.fromkeys(cell.values[keys[0]] if keys else "" for cell in cells))
@@ -43,13 +77,16 @@ def draw_sweep(name: str, cells: Sequence[Cell], keys: Sequence[str]) -> Figure:
     for cell in cells:
         label = _plain(", ".join(cell.values[key] for key in keys[1:]))
         lines.setdefault(label, []).append((place[cell.values[keys[0]] if keys else ""], cell))
-    sheet = Figure(figsize=(11, 4.6), constrained_layout=True)
+    sheet = Figure(figsize=(11, 8.5), constrained_layout=True)
+    grid = sheet.add_gridspec(2, 1, height_ratios=(4, 5))
+    upper, lower = sheet.add_subfigure(grid[0]), sheet.add_subfigure(grid[1])
+    _draw_errors(lower.subplots(), cells, keys)
     panels = {"rounds": "rounds to converge", "t": "time to converge [s]"}
-    for axes, (figure, label) in zip(sheet.subplots(1, 2), panels.items(), strict=True):
+    for axes, (figure, label) in zip(upper.subplots(1, 2), panels.items(), strict=True):
         for number, (line, points) in enumerate(lines.items()):
             points.sort(key=lambda point: point[0])
             aside = 0 if numeric else 0.4 * ((number + 0.5) / len(lines) - 0.5)
-            dashes = ("-", "--", ":")[number // 10 % 3] if numeric else ""
+            dashes = DASHES[number // 10 % len(DASHES)] if numeric else ""
             x = [at + aside for at, _ in points]
             members = [cell for _, cell in points]
             _draw_line(axes, members, x, figure, color=f"C{number}", linestyle=dashes, label=line)
@@ -57,7 +94,7 @@ def draw_sweep(name: str, cells: Sequence[Cell], keys: Sequence[str]) -> Figure:
         axes.grid(alpha=0.3)
         if not numeric:
             axes.set(xticks=range(len(words)), xlim=(-0.5, len(words) - 0.5))
-            axes.set_xticklabels(list(map(_plain, words)))
+            axes.set_xticklabels([fill(_plain(word), 14) for word in words])
         elif _is_wide(numbers):
             axes.set_xscale("log")
         if _is_wide([spread.median for cell in cells if (spread := cell.spread(figure))]):
@@ -70,7 +107,7 @@ def draw_sweep(name: str, cells: Sequence[Cell], keys: Sequence[str]) -> Figure:
     seeds = len(cells[0].results)
     title = _plain(name)
     if seeds > 1:
-        title += f": median and range of {seeds} seeds"
+        title += f": median and range of {seeds} seeds, and below, the first seed"
     if any(cell.converged < len(cell.results) for cell in cells):
         title += "; a cross marks runs that did not converge"
     sheet.suptitle(title)

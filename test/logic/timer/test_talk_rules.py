@@ -8,6 +8,7 @@ from scipy.spatial.distance import pdist
 
 from hybrid_gd_ros import ScenarioError, load_scenario, simulate
 from hybrid_gd_ros.analysis.convergence import study_convergence
+from hybrid_gd_ros.analysis.record.outcome import headline
 from hybrid_gd_ros.analysis.replay import Replay
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.logic.messages import Block, Trigger
@@ -68,10 +69,17 @@ def test_a_ring_with_one_robot_far_off_sends_under_half_the_blocks():
 
 def test_a_threshold_that_may_miss_the_tolerance_is_warned_of(cli):
     code, out, err = cli("check", "when_moved", "--set", "timer.talk.threshold=0.03")
-    assert code == 0 and "within 1.2 m" in err and "A threshold of 0.00024 m" in err
+    assert code == 0 and "within 0.4 m" in err and "a threshold of 0.0022 m" in err
     assert "never raise" not in out and "At most" not in out
-    found = cli("check", "when_moved", "--set", "timer.talk.threshold=0.00024", "--json").json
-    assert not found["warnings"] and found["error_bound"] < 0.01 and not found["paper_certified"]
+    found = cli("check", "when_moved", "--set", "timer.talk.threshold=0.0022", "--json").json
+    assert not found["warnings"] and found["error_bound"] < 0.03 and not found["paper_certified"]
+
+
+def test_a_threshold_that_is_too_coarse_ends_the_run_and_is_warned_of_under_any_law():
+    document = random_quadratic(np.random.default_rng(0), update=HEAVY_BALL)[0]
+    record = solve(document | {"timer": {"talk": {"threshold": 0.1}}})
+    assert "from its held blocks" in record.scenario.warnings[0]
+    assert "gets no nearer" in headline(record.summary(), record.scenario) and record.j[-1] < 5000
 
 
 @pytest.mark.parametrize(

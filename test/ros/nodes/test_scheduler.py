@@ -38,13 +38,6 @@ def test_an_alarm_rings_only_at_its_last_setting_and_disturbs_no_other():
     assert day.rung == [("tick", 1), ("once", 1.5), ("tick", 2)]
 
 
-def test_ticks_go_on_when_simulated_time_goes_back():
-    day = Day()
-    day.alarm("tick", 1)
-    day.go_to(500, 3, 4)
-    assert [now for _, now in day.rung] == [500, 3, 4]
-
-
 def test_a_tick_cannot_hold_up_a_paused_clock():
     day = Day()
     day.alarm("tick", 0.02)

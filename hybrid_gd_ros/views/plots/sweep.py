@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from hybrid_gd_ros.common.phrases import shortened
 from hybrid_gd_ros.scenario.files.text import to_number
 from hybrid_gd_ros.simulation.sweep.cells import Cell
+from hybrid_gd_ros.views.plots.sheet import in_column, new_sheet
 
 WIDE = 30  # the ratio of largest to least from which an axis is logarithmic
 MOST_LABELS = 20
@@ -39,7 +40,7 @@ def _draw_line(axes: Any, cells: list[Cell], x: list[float], figure: str, **styl
 
 
 def _draw_errors(axes: Any, cells: Sequence[Cell], keys: Sequence[str]) -> None:
-    """Draw each cell's first run. Dashes tell the first key, and colours the rest, as above."""
+    """Draw each cell's first run. Dashes tell the first key, and colours the rest."""
     shown = [[cell.values[key] for key in keys] for cell in cells]
     split = int(len(keys) > 1)
     dashes = list(dict.fromkeys(tuple(values[:split]) for values in shown))
@@ -57,14 +58,16 @@ def _draw_errors(axes: Any, cells: Sequence[Cell], keys: Sequence[str]) -> None:
             markevery=[-1],
             label="; ".join(map(_plain, values)),
         )
-    axes.set(xlabel="messages (blocks sent)", ylabel="error [m]", yscale="log")
+    axes.set(xlabel="messages (blocks sent)", yscale="log")
+    axes.set_ylabel("error [m]" if len(cells[0].results) == 1 else "error with seed 1 [m]")
     axes.grid(alpha=0.3)
     if ends := [cell.results[0].curve for cell in drawn if cell.results[0].converged]:
         axes.set_xlim(0, 1.1 * max(curve[-1][0] for curve in ends))  # others may run far off
         axes.set_ylim(top=3 * max(error for curve in ends for _, error in curve) or None)
     if len(drawn) > 1:
         title = _plain("; ".join(keys)) + (f" (first {MOST_LABELS})" * (len(cells) > MOST_LABELS))
-        axes.legend(title=title, loc="upper left", bbox_to_anchor=(1, 1), handlelength=4)
+        beside: Any = {} if in_column() else {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+        axes.legend(title=title, handlelength=4, **beside)
 
 
 def draw_sweep(name: str, cells: Sequence[Cell], keys: Sequence[str]) -> Figure:
@@ -77,12 +80,10 @@ def draw_sweep(name: str, cells: Sequence[Cell], keys: Sequence[str]) -> Figure:
     for cell in cells:
         label = _plain(", ".join(cell.values[key] for key in keys[1:]))
         lines.setdefault(label, []).append((place[cell.values[keys[0]] if keys else ""], cell))
-    sheet = Figure(figsize=(11, 8.5), constrained_layout=True)
-    grid = sheet.add_gridspec(2, 1, height_ratios=(4, 5))
-    upper, lower = sheet.add_subfigure(grid[0]), sheet.add_subfigure(grid[1])
-    _draw_errors(lower.subplots(), cells, keys)
     panels = {"rounds": "rounds to converge", "t": "time to converge [s]"}
-    for axes, (figure, label) in zip(upper.subplots(1, 2), panels.items(), strict=True):
+    sheet, (*places, last) = new_sheet(_title(name, cells), (0.7, 0.7, 1.3), (14, 4.6))
+    _draw_errors(sheet.add_subplot(last), cells, keys)
+    for axes, (figure, label) in zip(map(sheet.add_subplot, places), panels.items(), strict=True):
         for number, (line, points) in enumerate(lines.items()):
             points.sort(key=lambda point: point[0])
             aside = 0 if numeric else 0.4 * ((number + 0.5) / len(lines) - 0.5)
@@ -103,12 +104,14 @@ def draw_sweep(name: str, cells: Sequence[Cell], keys: Sequence[str]) -> Figure:
         else:
             axes.set_ylim(0, 1.1 * abs(axes.get_ylim()[1]))
     if 1 < len(lines) <= MOST_LABELS:
-        axes.legend(title=_plain(", ".join(keys[1:])), loc="upper left", bbox_to_anchor=(1, 1))
-    seeds = len(cells[0].results)
-    title = _plain(name)
-    if seeds > 1:
-        title += f": median and range of {seeds} seeds, and below, the first seed"
-    if any(cell.converged < len(cell.results) for cell in cells):
-        title += "; a cross marks runs that did not converge"
-    sheet.suptitle(title)
+        axes.legend(title=_plain(", ".join(keys[1:])))
     return sheet
+
+
+def _title(name: str, cells: Sequence[Cell]) -> str:
+    seeds = len(cells[0].results)
+    if seeds > 1:
+        name += f": median and range of {seeds} seeds"
+    if any(cell.converged < len(cell.results) for cell in cells):
+        name += "; a cross marks runs that did not converge"
+    return name

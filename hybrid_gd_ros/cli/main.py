@@ -105,7 +105,11 @@ def _parser() -> argparse.ArgumentParser:
     changes(option, "A,B,C", "vary a key")
     option("--seeds", type=int, metavar="N", help="run each with the seeds 1 to N")
     option("--jobs", type=int, metavar="N", help="runs at a time; default: one a core")
-    option("--plot", metavar="FILE", help="draw rounds and time (.png, .svg or .pdf)")
+    option(
+        "--plot",
+        metavar="FILE",
+        help="draw rounds, time, and error against messages (.png, .svg or .pdf)",
+    )
     option("--csv", metavar="FILE", help="export one row a run")
 
     option = command("run", "run a scenario's nodes over ROS 2, on this host")

@@ -18,6 +18,8 @@ MOST_NAMED = 6  # blocked robots in one message
 def find_blockers(task: Task, x: Array, deadlocks: Sequence[Deadlock] = ()) -> dict[str, list[str]]:
     """Name each robot that still wants to move, with what stands in its way."""
     limits = task.limits
+    if not limits.confine:
+        return {}
     names = task.objective.team.names
     points = as_complex(x)
     pulls = -as_complex(task.pull(task.evaluate(x)[1]))

@@ -1,6 +1,7 @@
 """A run's summary in words."""
 
 import math
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ _ENDS = {
     "diverged": "Diverged after {}.",
     "refuted": "Stopped after {}: the beta or K given for a python term proved false, so nothing "
     "is certified.",
+    "failed": "Stopped after {}: your own law keeps failing.",
     "rounds": "Not converged after {}, which is all that `stop.rounds` allows.",
     "absent": "Not converged: after {}, the team can get no further without the robots that "
     "are gone for good.",
@@ -42,6 +44,9 @@ def _ending(summary: dict[str, Any], scenario: Scenario) -> str:
         return f"Converged{_found(summary, scenario)} in {length}.{_clusters(summary)}"
     end = _ENDS[summary["end"]].format(length)
     blocked = summary.get("blocked", {})
+    experiment = scenario.certificate.unproved or scenario.certificate.staleness
+    if experiment and summary["end"] == "limited" and not blocked:
+        end = f"Not converged: the team gets no nearer. It stopped after {length}."
     if any(LEASH in what for what in blocked.values()):
         taut = listed(summary["taut_edges"])
         end = f"Not converged: its leash holds the team back at {taut}. It stopped after {length}."
@@ -99,6 +104,15 @@ def separations(summary: dict[str, Any]) -> dict[str, str]:
     }
 
 
+def failures(summary: dict[str, Any]) -> dict[str, str]:
+    """Say where a user's law or rule for talking first failed, and on which robots."""
+    robots = defaultdict(list)
+    for name, fault in summary.get("failures", {}).items():
+        robots[fault].append(name)
+    faults = [f"{fault} (on {listed(names, 4)})" for fault, names in robots.items()]
+    return {"Your code failed": listed(faults, 3)} if faults else {}
+
+
 def _distance(summary: dict[str, Any], scenario: Scenario) -> str:
     near = scenario.stop.near
     if math.isnan(summary["error"]):
@@ -143,6 +157,7 @@ def describe(summary: dict[str, Any], scenario: Scenario) -> str:
         facts["Slots"] = slots_in_words(summary["slots"])
     if turns := summary.get("turns"):
         facts["Rounds talked in"] = listed(f"{name}: {count:,}" for name, count in turns.items())
+    facts |= failures(summary)
     if summary["absent"]:
         facts["Absent at the end"] = listed(summary["absent"])
     if isinstance(scenario.objective, LloydObjective) and not scenario.mission.steerable:

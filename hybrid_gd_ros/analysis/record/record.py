@@ -57,6 +57,7 @@ class Jump:
     guessed: bool = False  # the round's trigger was not heard, so its decisions are the last ones
     quiet: dict[int, int] = field(default_factory=dict)  # with the rounds of their held blocks
     volunteers: tuple[int, ...] = ()  # robots that sent a block which no trigger had asked for
+    faults: dict[int, str] = field(default_factory=dict)  # of a user's law or rule, by robot
     messages: int = 0  # blocks sent since the record began; `Record.append` counts them
 
     @property
@@ -78,6 +79,7 @@ class Record:
         self.notes: list[str] = []  # on what the bag that it came from lacks
         self.samples: dict[str, Columns] = {}  # the tables that only a bag can fill
         self.longest_edge = 0.0  # [m], under a leash
+        self._faults: dict[int, str] = {}  # each robot's first
         self._keep = keep or max(8, min(KEPT_NUMBERS // len(scenario.team.start), 200_000))
         self._kept: list[Jump] = []
         self._stride = 1
@@ -92,6 +94,8 @@ class Record:
             before = self._last.x if self._last and straight else jump.x
             least = least_separation(before.reshape(-1, 2), jump.x.reshape(-1, 2))
             self.min_separation = min(self.min_separation, least)
+        if jump.faults:
+            self._faults = jump.faults | self._faults
         if self.scenario.bases and self._last:
             steps = self.scenario.team.norms(jump.x - self._last.x)
             steps[list(jump.reset)] = 0
@@ -282,6 +286,9 @@ class Record:
         if own := scenario.schedule.own:
             turns = self.turns.tolist()
             summary["turns"] = {scenario.team.names[robot]: turns[robot] for robot in own}
+        if self._faults:
+            names = scenario.team.names
+            summary["failures"] = {names[k]: text for k, text in sorted(self._faults.items())}
         if last.decisions.slots:
             summary["slots"] = scenario.team.paired(last.decisions.slots)
         if self.end is End.LIMITED and not summary["converged"]:

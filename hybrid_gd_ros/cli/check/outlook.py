@@ -15,7 +15,9 @@ from hybrid_gd_ros.scenario.scenario import Scenario
 
 def rounds_by_law(scenario: Scenario, expected: float) -> dict[str, float]:
     """Forecast the rounds under each update law that could run the scenario."""
-    if scenario.schedule.own:  # no other law is certified for own timers
+    if scenario.certificate.unproved:
+        return {}
+    if scenario.schedule.own:  # no other law is certified where robots may be quiet
         return {"gradient": expected}
     return {name: sum(stage.rounds for stage in forecast(scenario, LAWS[name])) for name in LAWS}
 
@@ -34,6 +36,8 @@ def laws_in_words(scenario: Scenario, rounds: dict[str, float]) -> str:
 
 def expectation_in_words(scenario: Scenario, rounds: float, most: float, seconds: float) -> str:
     """Say how long the run should take."""
+    if scenario.certificate.unproved:
+        return "No forecast, since nothing is proved. `simulate` shows what happens."
     for stage in scenario.mission.stages:
         if not stage.optimisation.written.convex:
             return _nonconvex_end(stage.optimisation)
@@ -41,7 +45,9 @@ def expectation_in_words(scenario: Scenario, rounds: float, most: float, seconds
         return "No forecast, since the periods are not certified."
     near = scenario.stop.near
     text = f"About {counted(rounds, 'round')} ({duration(seconds)}) to come within {near:g} m."
-    if scenario.limits.confine:
+    if scenario.certificate.error_bound > near:
+        text = f"{text[:-1]}, if the threshold lets the team come so near."
+    elif scenario.limits.confine:
         text = f"{text[:-1]}, if nothing is in the way."
     if (
         scenario.certificate.spectrum.beta_proven

@@ -162,11 +162,13 @@ _PERIODS: Keys = {
     "tau_max": (POSITIVE, "The longest time between two of its blocks [s]"),
     "tau_min": (POSITIVE, "The shortest period [s]"),
 }
+_TALK: Keys = _CLASS | {"threshold": (AMOUNT, "A robot talks once it has moved this far [m]")}
 _TIMER: Keys = _PERIODS | {
     "tau_max": (_either(POSITIVE, _word(["paper"])), "The longest period of a round [s]"),
     "seed": (COUNT, "The seed of the periods"),
     "periods": (_list(POSITIVE), "Periods to use in order, in place of random ones [s]"),
     "own": (_by_robot(_mapping(_PERIODS, "tau_max")), "Timers of some robots' own"),
+    "talk": (_mapping(_TALK), "A rule by which each robot decides when to talk"),
 }
 _LIMITS: Keys = {
     "max_speed": (POSITIVE, "The speed limit [m/s]"),
@@ -212,7 +214,7 @@ _SCENARIO: Keys = {
     "robots": (TEAM, "The robots: a list, a count, or a CSV file"),
     "objective": (OBJECTIVE, "The terms whose sum the team minimises"),
     "mission": (_list(_one_key_of(_STAGES)), "Stages that move the team or change its shape"),
-    "update": (_word(LAWS), "The update law"),
+    "update": (_either(_word(LAWS), _mapping(_CLASS, "class")), "The update law, or your own"),
     "gain": (_either(POSITIVE, _word(["auto"]), _by_robot(POSITIVE)), "What scales every step"),
     "timer": (_mapping(_TIMER), "When robots talk"),
     "allow_uncertified": (FLAG, "Allows periods for which convergence is not proved"),

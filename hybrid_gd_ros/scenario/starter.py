@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from hybrid_gd_ros.common.errors import InputError, ScenarioError
 from hybrid_gd_ros.problem.bases import PRESETS
 from hybrid_gd_ros.scenario.files import documents
 from hybrid_gd_ros.scenario.files.source import Source
@@ -66,7 +67,12 @@ def first_scenario(count: int, preset: str, map_path: str, folder: Path) -> str:
     }
     if map_path:
         draft["map"] = map_path
-    team = load_source(Source("new", documents.write(draft), folder)).team
+    try:
+        team = load_source(Source("new", documents.write(draft), folder)).team
+    except ScenarioError as error:
+        if error.key != "robots":
+            raise
+        raise InputError(f"The map has no room for {count} robots. Ask for fewer.") from None
     starts = team.start.reshape(-1, 2).round(2) + 0.0
     robots = (
         f"  - {{name: {name}, start: [{x:.12g}, {y:.12g}], heading: 0}}"

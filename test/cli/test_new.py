@@ -44,6 +44,18 @@ def test_a_map_is_found_from_wherever_the_scenario_goes(tmp_path, monkeypatch, c
         (["a.yaml", "--preset", "turtlebot"], "Did you mean"),
         (["a.yaml", "--map", "none.yaml"], "cannot be read"),
         (["a.yaml", "--map", ROOT / "config/maps/flat.pgm"], "is an image"),
+        (
+            [
+                "a.yaml",
+                "--map",
+                ROOT / "config/maps/flat.yaml",
+                "--robots",
+                99,
+                "--preset",
+                "turtlebot4",
+            ],
+            "no room for 99",
+        ),
     ],
 )
 def test_bad_input_is_named_and_writes_nothing(tmp_path, monkeypatch, cli, arguments, words):

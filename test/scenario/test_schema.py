@@ -56,6 +56,7 @@ initial_eta: [0, 0]
 allow_uncertified: true
 """,
     GATHER + "timer: {periods: [0.1], own: {a: {tau_min: 1, tau_max: 2}}}\ngain: {a: 0.1}",
+    GATHER + "timer: {talk: {threshold: 0.01}}",
     GATHER + "update: momentum\nlimits: {stay_connected: 2}",
     PAIR + "objective: [{consensus: {graph: {within: 2}}}]",
     PAIR + "objective: [{formation: {graph: {within: 2}, shape: circle, radius: 0.5}}]",

@@ -1,4 +1,5 @@
 import re
+import shlex
 from pathlib import Path
 
 import pytest
@@ -47,6 +48,17 @@ def test_the_sweeps_print_what_the_page_shows(cli, tmp_path, monkeypatch):
 def test_the_scenario_example_converges(page):
     scenario = load_scenario(yaml.safe_load(snippet(page, "yaml")))
     assert simulate(scenario).summary()["converged"]
+
+
+@pytest.mark.slow
+def test_the_comparison_of_laws_and_rules_runs_as_written(cli, tmp_path, monkeypatch):
+    pytest.importorskip("matplotlib")
+    monkeypatch.chdir(tmp_path)
+    command = shlex.split(snippet("research.md", "console").replace("\\\n", ""))[2:]
+    runs = cli(*command, "--plot", "figure.svg", "--json").json["runs"]
+    assert [run["converged"] for run in runs] == [True] * 6
+    assert runs[1]["messages"] < runs[0]["messages"] / 2
+    assert "HeavyBall; Shrinking" in Path("figure.svg").read_text("utf-8")
 
 
 def test_the_faults_example_costs_rounds_but_converges():

@@ -76,6 +76,7 @@ def _warn(results: list[Result]) -> None:
 
 def _as_json(result: Result) -> dict[str, Any]:
     fields = result._asdict()
+    del fields["curve"]
     run = fields.pop("run")
     figures = fields.pop("figures")
     values = {key: documents.parse(value) for key, value in run.values.items()}

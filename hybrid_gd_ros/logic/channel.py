@@ -18,7 +18,7 @@ def packet_rates(scenario: Scenario) -> Array:
     schedule = scenario.schedule
     rounds = 2 / (schedule.tau_min + schedule.tau_max)
     talks = np.full(len(scenario.team), rounds)
-    for robot, timer in schedule.own.items():
+    for robot, timer in () if schedule.talk else schedule.own.items():  # a rule may always talk
         talks[robot] = min(2 / sum(timer), rounds)
     rates = BESIDE_ROUNDS + rounds + talks
     for robot in range(len(rates)):

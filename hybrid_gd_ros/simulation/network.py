@@ -147,6 +147,7 @@ class Network:
                 self._say(receiver, agent.on_trigger(message, self.now))
                 if agent.repairs.deadline != before:
                     self._await_repair(agent)
+            self._say(receiver, agent.offer())
 
     def _say(self, robot: int, message: Block | Ask | None) -> None:
         if message:

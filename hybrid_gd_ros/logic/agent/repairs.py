@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 
+from hybrid_gd_ros.descent.schedule import Schedule
 from hybrid_gd_ros.logic.messages import TIMER, Ask, Block, Phase, Run, Trigger
 from hybrid_gd_ros.logic.repeats import COPY_SPACING, Latency, LossRate
 
@@ -12,7 +13,7 @@ KEPT = 4  # of its own blocks, for neighbours that are rounds behind
 class Repairs:
     """Call `due` at `deadline`. Every `now` is the robot's own clock [s]."""
 
-    def __init__(self, robot: int) -> None:
+    def __init__(self, schedule: Schedule, robot: int) -> None:
         self._robot = robot
         self.loss = LossRate()  # of triggers
         self._latency = Latency()  # from a trigger to the neighbours' blocks
@@ -25,7 +26,7 @@ class Repairs:
         self._calls: list[float] = []  # when to ask for the next trigger
         self._asked = False  # in this round
         self._heard: dict[int, int] = {}  # the round in which each neighbour was last heard
-        self._quiet = False  # it sometimes owes no block, so the timer cannot tell what it missed
+        self._quiet = robot in schedule.own  # so the timer cannot always tell what it missed
 
     @property
     def deadline(self) -> float:
@@ -62,7 +63,6 @@ class Repairs:
         left = trigger.period - trigger.late
         self._asks = [now + time for time in self._latency.ask_times(left)]
         self._asked = False
-        self._quiet |= self._robot in trigger.quiet
         if self._quiet and not trigger.paused:
             self._calls = [now + left + time for time in self._latency.ask_times(trigger.period)]
 

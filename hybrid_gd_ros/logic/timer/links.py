@@ -50,6 +50,8 @@ class Links:
             link = self._links[robot] = Link(incarnation=block.incarnation)
         link.up.on_serial(block.serial)
         link.heard = now
+        if block.early:  # it answers no trigger
+            return
         if (sent := self._sent.get((block.round, block.copy, block.running))) is not None:
             link.round_trip.add(now - sent)
         if block.running and block.round == self._round:

@@ -7,6 +7,7 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.stopping import End, StoppingRule
 from hybrid_gd_ros.logic.arrival import blocks_have_arrived
 from hybrid_gd_ros.logic.step.intent import placed_in
@@ -19,6 +20,9 @@ from hybrid_gd_ros.problem.decisions import Decisions, Goal
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.scenario.scenario import Scenario
 
+MOST_TREMBLING = 1000  # rounds with no gain, after which a threshold for talking is too coarse
+MOST_FAILED = 50  # rounds on end in which a user's law fails, after which the run ends
+
 
 class StageJudge:
     """Judges the rounds in which every robot that is present was heard."""
@@ -28,11 +32,14 @@ class StageJudge:
         self._progress = progress
         self._last: tuple[Task, Array, float, float] | None = None  # with x, L and the error
         self._misses: dict[object, list[float]] = {}  # how far [m] from its goal it came to rest
+        self._failed = 0  # rounds
         self.restart()
 
     def restart(self) -> None:
         """Judge anew, since the group has been sent on."""
         self._rule: StoppingRule | None = None
+        self._nearest = math.inf  # [m] that the error has been
+        self._trembling = 0  # rounds since, in which nobody was hindered
         self.missed_goal: Goal | None = None  # where the group should have settled, and did not
         self.needs_everyone = False  # the held blocks suggest an end, which all must confirm
         self.obstruction = ""  # which absent robot or other obstacle keeps whom from its place
@@ -46,6 +53,8 @@ class StageJudge:
         value, direction = round.known if round.known and at_blocks else task.evaluate(x)
         lag = 0.0 if at_blocks else float(np.linalg.norm(x - state.x))
         error = task.error(x, direction) + lag
+        if self._scenario.schedule.talk and task.objective.convex and not task.objective.smooth:
+            error = min(error, task.distance(x) + lag)  # held blocks make ∇L rough, its bound loose
         shown = task.evaluate(state.x)[0] if lag and task.has_routes else value
         self._last = task, x, shown, error
 
@@ -56,8 +65,14 @@ class StageJudge:
         if decisions.status.arrived or self._scenario.mission.stage(decisions.stage).wait:
             return End.CONVERGED if blocks_have_arrived(self._scenario, decisions, 0) else None
 
+        failed = round.marks is not None and Mark.FAILED in round.marks
+        self._failed = self._failed + 1 if failed else 0
+        if self._failed >= MOST_FAILED:
+            return End.FAILED
+
         at_worst = error * task.certificate.overrun  # after the round that is under way
-        at_worst = math.hypot(at_worst, task.law.coasting(state.moves), self._pressing(state))
+        if not (state.quiet and self._scenario.schedule.talk):  # held moves may be long past
+            at_worst = math.hypot(at_worst, task.law.coasting(state.moves), self._pressing(state))
         there = self._may_end(decisions) and blocks_have_arrived(
             self._scenario, decisions, at_worst
         )
@@ -65,6 +80,9 @@ class StageJudge:
         end = self._rule.observe(round.number, task.local(x), direction, at_worst, there=there)
         if not end and self._may_end(decisions) and self._scenario.mission.has_intents:
             end = self._held(task, state, task.law.energy(value, state.moves), round.marks)
+        if not end and self._may_end(decisions) and self._trembles(task, error, round.marks):
+            self.obstruction = "timer.talk.threshold is too coarse for it to come nearer"
+            end = End.LIMITED
         self.needs_everyone = bool(state.quiet) and end in (End.CONVERGED, End.LIMITED)
         if self.needs_everyone:
             return None
@@ -102,6 +120,16 @@ class StageJudge:
             return End.CONVERGED
         jammed = ladder.is_jammed(progress, robots, task, least, shut=bool(self.obstruction))
         return End.LIMITED if jammed and task.limits.confine else None
+
+    def _trembles(self, task: Task, error: float, marks: "Array | None") -> bool:
+        """Tell whether the team has long been as near as its threshold for talking lets it come."""
+        certificate = task.certificate
+        if error < self._nearest or not certificate.staleness or task.decisions.goal:
+            self._nearest = error
+            self._trembling = 0
+        elif marks is None or marks.max() < Mark.BLOCKED:
+            self._trembling += 1
+        return self._trembling > MOST_TREMBLING
 
     def _pressing(self, state: TeamState) -> float:
         """Estimate how far [m] robots may yet give way in the round that follows a verdict."""

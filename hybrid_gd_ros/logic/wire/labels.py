@@ -8,10 +8,13 @@ from dataclasses import replace
 from functools import lru_cache
 from operator import not_
 from typing import Any
+from urllib.parse import quote, unquote
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.phrases import printable
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.descent.team import Team
+from hybrid_gd_ros.descent.user_class import LONGEST_FAULT
 from hybrid_gd_ros.logic.messages import Account, Admission, Ask, Block, Phase, Run, Trigger
 from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.wire import codecs
@@ -35,6 +38,7 @@ FORMAT = "1"
 _BLOCK = Codec(lambda x: ",".join(map(repr, x)), lambda text: tuple(map(float, text.split(","))))
 _SECONDS = Codec("{:.4f}".format, read_amount)
 _DIGITS = Codec(lambda digits: "".join(map(str, digits)), lambda text: tuple(map(int, text)))
+_FAULT = Codec(quote, lambda text: printable(unquote(text)[: LONGEST_FAULT + 1]))
 _TRAIL = Codec(trail_word, lambda *_: (), needs_team=True)  # `read_block` has its numbers too
 
 RUN = Table(
@@ -55,6 +59,7 @@ TRIGGER = Table(
     Word("copies", _DIGITS),
     Word("benched", ROBOTS),
     Word("quiet", codecs.AGES),
+    Word("early", ROBOTS),
     Word("unlocated", ROBOTS),
     Word("places", codecs.PLACES),
     Word("absent.", _BLOCK, "absent"),
@@ -69,6 +74,7 @@ ACCOUNT = Table(
     Word("last", codecs.LAST, "round mark", required=True),
     Word("waited", ROBOTS),
     Word("delay", _SECONDS, when=lambda delay: delay is not None),
+    Word("fault", _FAULT),
 )
 INTENT = Table(
     Intent,
@@ -84,6 +90,7 @@ BLOCK = Table(
     Word("copy", COUNT),
     Word("seated", FLAG, "reset"),
     Word("unasked", FLAG),
+    Word("early", FLAG),
     Part("account", ACCOUNT),
     Word("trail", _TRAIL),
     Part("intent", INTENT),

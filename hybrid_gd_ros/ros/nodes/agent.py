@@ -119,10 +119,8 @@ class AgentNode(RobotNode):
 
     def _on_trigger(self, trigger: Trigger) -> None:
         stop = self._agent.stop
-        if block := self._agent.on_trigger(trigger, self.now()):
-            memory = self._agent.memory(self._position or block.x.tolist())
-            self._memory.save(memory)  # first, since others rely on a block once it is out
-            self._say(block)
+        self._publish(self._agent.on_trigger(trigger, self.now()))
+        self._publish(self._agent.offer())
         self._await_repair()
         if self._agent.stop not in ("", stop):
             self._beat_now()  # the operator waits for this echo
@@ -134,6 +132,7 @@ class AgentNode(RobotNode):
     def _on_neighbour(self, robot: int, content: Block | Ask) -> None:
         if isinstance(content, Block):
             self._agent.on_block(robot, content, self.now())
+            self._publish(self._agent.offer())
         elif block := self._agent.on_ask(robot, content):
             self._say(block)
 
@@ -145,6 +144,12 @@ class AgentNode(RobotNode):
         for content in self._agent.repair(self.now()):
             self._say(content)
         self._await_repair()
+
+    def _publish(self, block: Block | None) -> None:
+        if block:
+            memory = self._agent.memory(self._position or block.x.tolist())
+            self._memory.save(memory)  # first, since others rely on a block once it is out
+            self._say(block)
 
     def _say(self, content: Block | Ask) -> None:
         """Send to the one receiver that is named, if there is a line to it, or else to all."""

@@ -6,6 +6,9 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from hybrid_gd_ros.analysis.record.record import Jump, Record
 from hybrid_gd_ros.common.errors import DataError, HybridGDError, InputError, ScenarioError
 from hybrid_gd_ros.common.sizes import MAX_RUNS
 from hybrid_gd_ros.scenario.files import documents
@@ -16,6 +19,7 @@ from hybrid_gd_ros.scenario.warnings import FAULTS_WARNING, unsimulated
 from hybrid_gd_ros.simulation.exact import simulate
 
 FIGURES = ("rounds", "t", "L", "error", "idle_fraction", "min_separation", "messages")
+CURVE_POINTS = 150
 
 
 class Trial(NamedTuple):
@@ -43,6 +47,7 @@ class Result(NamedTuple):
     figures: dict[str, float] = {}  # noqa: RUF012
     reason: str = ""
     warnings: tuple[str, ...] = ()
+    curve: tuple[tuple[int, float], ...] = ()  # messages and error [m]; only of the first seed
 
 
 def read_axes(settings: Sequence[str]) -> dict[str, list[str]]:
@@ -90,7 +95,9 @@ def carry_out(source: Source, run: Trial) -> Result:
     """Simulate one run. Whatever goes wrong with it is its result."""
     try:
         scenario = load_source(source, _seeded(source, run))
-        summary = simulate(scenario).summary()
+        record = simulate(scenario)
+        summary = record.summary()
+        curve = _curve(record) if run.seed in (None, 1) else ()
         figures = {key: summary[key] for key in FIGURES if key in summary}
         warnings = tuple(warning for warning in scenario.warnings if warning != FAULTS_WARNING)
         warnings += tuple(unsimulated(scenario.physics))
@@ -101,4 +108,17 @@ def carry_out(source: Source, run: Trial) -> Result:
     except Exception as error:
         kind = "" if isinstance(error, HybridGDError) else f"{type(error).__name__}: "
         return Result(run, "failed", reason=f"{kind}{error}")
-    return Result(run, summary["end"], bool(summary["converged"]), figures, warnings=warnings)
+    fault = next(iter(summary.get("failures", {}).values()), "")
+    return Result(run, summary["end"], bool(summary["converged"]), figures, fault, warnings, curve)
+
+
+def _curve(record: Record) -> tuple[tuple[int, float], ...]:
+    """Sample a run, most densely at its start, where the error falls."""
+    jumps = record.jumps
+    picked = np.unique(np.geomspace(1, len(jumps), CURVE_POINTS).round().astype(int)) - 1
+    return tuple((jumps[k].messages, _error(record, jumps[k])) for k in picked)
+
+
+def _error(record: Record, jump: Jump) -> float:
+    task = record.task(jump).arrived()
+    return task.distance(jump.x) if task.objective.convex else record.error(jump)

@@ -30,7 +30,11 @@ class Counted(Network):
             self.packets += (sender != TIMER) + (receiver != TIMER)
             if getattr(message, "copy", 0):
                 self.repeats[type(message), sender, receiver] += 1
-        return [] if self.lost(sender, receiver, message) else super().delays(sender, receiver, message)
+        return (
+            []
+            if self.lost(sender, receiver, message)
+            else super().delays(sender, receiver, message)
+        )
 
     def rate(self):
         return self.packets / len(self.agents) / self.now + BESIDE_ROUNDS

@@ -9,6 +9,7 @@ import rclpy
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
+from rclpy.signals import SignalHandlerOptions
 
 from hybrid_gd_ros.ros.runtime.spin import executor_type, spinner
 
@@ -16,7 +17,7 @@ PERIOD = 1 / 30  # [s]
 
 
 def main(name):
-    rclpy.init()
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node = rclpy.create_node("base", namespace=name)
     commands = [Twist()]
     node.create_subscription(Twist, "cmd_vel", lambda twist: commands.__setitem__(0, twist), 1)

@@ -67,11 +67,12 @@ class Hosts:
             "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4",
         }
 
-    def spoil(self, name, loss=0, multicast=True):
+    def spoil(self, name, loss=0, multicast=True, deaf_to=None):
         """Drop this percentage of the packets that reach a host. 100 cuts it off both ways."""
         chance = "" if loss == 100 else f"numgen random mod 100 < {loss}"
         arriving = f'iifname "eth0" {chance} drop;' * bool(loss)
         arriving += "ip daddr 224.0.0.0/4 drop;" * (not multicast)
+        arriving += f"ip saddr {self.address(deaf_to)} drop;" if deaf_to else ""
         rules = "flush ruleset\ntable inet radio {\n"
         rules += f"chain input {{ type filter hook input priority 0; {arriving} }}\n}}\n"
         run(*self.inside(name), "nft", "-f", "-", input=rules)

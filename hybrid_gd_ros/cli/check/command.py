@@ -6,7 +6,6 @@ from argparse import Namespace
 from hybrid_gd_ros.analysis.forecast import forecast, omissions
 from hybrid_gd_ros.analysis.record.outcome import SHOWN_ROBOTS, slots_in_words
 from hybrid_gd_ros.cli.answer import Answer, load_with_warnings, warn
-from hybrid_gd_ros.cli.check.radio import channel_share, radio_in_words, radio_warnings
 from hybrid_gd_ros.cli.check.bounds import detours, paper_bound_in_words, sharp_bound_in_words
 from hybrid_gd_ros.cli.check.limits import lidars_in_words, limits_in_words
 from hybrid_gd_ros.cli.check.outlook import (
@@ -17,6 +16,7 @@ from hybrid_gd_ros.cli.check.outlook import (
     stage_in_words,
     stages_data,
 )
+from hybrid_gd_ros.cli.check.radio import channel_share, radio_in_words, radio_warnings
 from hybrid_gd_ros.cli.check.timers import talk_in_words, timers_data, timers_facts, timers_table
 from hybrid_gd_ros.common.phrases import counted, labelled, listed
 from hybrid_gd_ros.descent.laws import Gradient

@@ -7,7 +7,9 @@ from hybrid_gd_ros.scenario.scenario import Scenario
 
 def channel_share(scenario: Scenario) -> float | None:
     """Return the share of one Wi-Fi channel that a team needs, if it can run over ROS at all."""
-    return float(packet_rates(scenario).sum()) / CAPACITY if len(scenario.team) <= MAX_LIVE else None
+    return (
+        float(packet_rates(scenario).sum()) / CAPACITY if len(scenario.team) <= MAX_LIVE else None
+    )
 
 
 def radio_in_words(share: float | None) -> str:

@@ -167,7 +167,9 @@ class Agent:
             self._round = trigger
             self._opened = now
             self._lease_end = now + trigger.period - trigger.late
-            self.repairs.begin_round(trigger, answer or self._answer, self.neighbourhood.inboxes, now)
+            self.repairs.begin_round(
+                trigger, answer or self._answer, self.neighbourhood.inboxes, now
+            )
             self._decide(now)
         return answer
 

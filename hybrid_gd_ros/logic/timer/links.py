@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.logic import channel, repeats
 from hybrid_gd_ros.logic.messages import TIMER_SILENCE, Block, Phase, Trigger, recent
 from hybrid_gd_ros.scenario.scenario import Scenario

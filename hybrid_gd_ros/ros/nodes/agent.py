@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from collections.abc import Set
 from functools import partial
 from typing import Any
 
@@ -13,7 +14,7 @@ from hybrid_gd_ros.logic.agent.agent import Agent
 from hybrid_gd_ros.logic.messages import TIMER, Admission, Ask, Block, Trigger
 from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.logic.wire.packing import TriggerReader
-from hybrid_gd_ros.logic.wire.topics import HEARD
+from hybrid_gd_ros.logic.wire.topics import HEARD, THIN
 from hybrid_gd_ros.logic.wire.trails import trail_numbers
 from hybrid_gd_ros.ros.robot.agent_memory import MemoryFile
 from hybrid_gd_ros.ros.robot.gateway import Gateway, team_node
@@ -24,6 +25,7 @@ from hybrid_gd_ros.ros.runtime.node import RobotNode
 from hybrid_gd_ros.ros.runtime.radio import Radio
 from hybrid_gd_ros.ros.runtime.scheduler import Alarm
 
+DETOUR = 1.0  # [s] between looks for neighbours that DDS has yet to find
 RETUNE = 0.2  # [s] between looks at whom to listen to
 
 
@@ -52,6 +54,7 @@ class AgentNode(RobotNode):
         self._telemetry = Telemetry(self, self._is_relayed)
         if air is not self:
             Gateway(self, self._on_follower)
+            self.every(DETOUR, self._find_detours)
 
         self._radio = radio = Radio(self, self.robot)
         for topic in (self.topics.team("trigger"), self.own("trigger")):
@@ -59,6 +62,7 @@ class AgentNode(RobotNode):
             take = radio.hear(TIMER, self._on_trigger)
             self.listen(TimeReference, topic, read, take, qos.ROUND, air=True)
         self._heard: dict[int, Any] = {}  # the subscription to each robot that it listens to
+        self._detours: dict[int, Any] = {}  # likewise, to the timer's copies of their blocks
         self._lines = {
             TIMER: air.create_publisher(JointState, self.topics.team("repair"), qos.ROUND)
         }
@@ -95,19 +99,25 @@ class AgentNode(RobotNode):
     def _tune_in(self) -> None:
         """Listen to just the robots that are neighbours, or may soon be near."""
         wanted = self._agent.neighbourhood.inboxes.keys()
-        for other in self._heard.keys() - wanted:
-            self.air.destroy_subscription(self._heard.pop(other))
-        for other in wanted - self._heard.keys():
-            topic = partial(self.topics.robot, self.team.names[other])
+        self._listen_to(wanted, "block", self._heard)
+        for other in wanted - self._lines.keys():
+            topic = self.topics.robot(self.team.names[other], "repair")
+            self._lines[other] = self.air.create_publisher(JointState, topic, qos.ROUND)
+
+    def _find_detours(self) -> None:
+        """Announcements are rare, so two robots may long miss each other. The timer knows both."""
+        topics = {k: self.topics.robot(self.team.names[k], "block") for k in self._heard}
+        unfound = {other for other, topic in topics.items() if not self.air.count_publishers(topic)}
+        self._listen_to(unfound, THIN["block"], self._detours)
+
+    def _listen_to(self, robots: Set[int], name: str, subscriptions: dict[int, Any]) -> None:
+        for other in subscriptions.keys() - robots:
+            self.air.destroy_subscription(subscriptions.pop(other))
+        for other in robots - subscriptions.keys():
+            topic = self.topics.robot(self.team.names[other], name)
             take = self._radio.hear(other, partial(self._on_neighbour, other))
             read = partial(labels.read_block, robot=other, team=self.team)
-            self._heard[other] = self.listen(
-                JointState, topic("block"), read, take, qos.ROUND, air=True
-            )
-            if other not in self._lines:
-                self._lines[other] = self.air.create_publisher(
-                    JointState, topic("repair"), qos.ROUND
-                )
+            subscriptions[other] = self.listen(JointState, topic, read, take, qos.ROUND, air=True)
 
     def _read_trigger(self, read: TriggerReader, message: Any) -> Trigger | None:
         if self.scenario.bases:

@@ -15,7 +15,7 @@ from rclpy.utilities import remove_ros_args
 
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.signals import ending_within
-from hybrid_gd_ros.ros.runtime.announcing import apply_announcing
+from hybrid_gd_ros.ros.runtime.announcing import announcing
 from hybrid_gd_ros.ros.runtime.node import REAL_TIME, BareNode
 
 POLL = 0.005  # [s]; the wait where rclpy lets us use only one
@@ -88,15 +88,15 @@ def serve(
     )
     arguments = [sys.argv[0], *given]
     namespaces = parser.parse_args(remove_ros_args(arguments)[1:]).namespaces
-    apply_announcing()
     nodes: list[BareNode] = []
     with ros(arguments) as executor:
         try:
-            for namespace in namespaces.split(",") if namespaces else [None]:
-                if not interrupted():
-                    nodes.append(node_type(namespace))
-                    for node in {nodes[-1], nodes[-1].air}:
-                        executor.add_node(node)
+            with announcing():
+                for namespace in namespaces.split(",") if namespaces else [None]:
+                    if not interrupted():
+                        nodes.append(node_type(namespace))
+                        for node in {nodes[-1], nodes[-1].air}:
+                            executor.add_node(node)
             gc.freeze()  # a full collection would walk every imported module, and miss a round
             simulated = [node.simulated for node in nodes if node.simulated]
             spin_once = spinner(executor)

@@ -17,6 +17,7 @@ from hybrid_gd_ros.simulation.gazebo.world import BRIDGE, WORLD, gazebo_files
 
 MOST_ROBOT_PROCESSES = 20  # Fast DDS finds only 32 processes on localhost
 GROUPS = 4
+ANNOUNCE = {"timer": "3", "agent": "30", "follower": "30"}  # [s]; everyone must soon find the timer
 
 
 @dataclass(frozen=True)
@@ -62,9 +63,9 @@ def domain_environment(domain: str) -> dict[str, str]:
     return {"ROS_DOMAIN_ID": str(checked_domain(domain))} if domain else {}
 
 
-def _deployed(process: Process, domain: str = "") -> Process:
-    """Spare the radio DDS's announcements. The timer's stay frequent, so that it is soon found."""
-    period = os.environ.get("HYBRID_GD_ANNOUNCE", "3" if process.kind == "timer" else "30")
+def _deployed(process: Process, *, seldom: bool, domain: str = "") -> Process:
+    """Set how often DDS announces a real team's process. All get the same, longer lease with it."""
+    period = os.environ.get("HYBRID_GD_ANNOUNCE", ANNOUNCE.get(process.kind, "10") if seldom else "3")
     return replace(process, environment={"HYBRID_GD_ANNOUNCE": period} | domain_environment(domain))
 
 
@@ -110,7 +111,7 @@ class LaunchPlan:
         if team_domain:
             domain = {"team_domain": float(checked_domain(team_domain))}
             agent = replace(agent, parameters=agent.parameters | domain)
-        return [_deployed(process) for process in (agent, *others)]
+        return [_deployed(process, seldom=bool(team_domain)) for process in (agent, *others)]
 
     def _robots(self, *names: str, respawn: bool) -> list[Process]:
         """Return the agent of these robots and, apart from it, their follower."""
@@ -130,7 +131,7 @@ class LaunchPlan:
         bag_bytes(limit)
         team = self.namespace or "/"
         recorder = self._recorder(record, robot=name, limit=limit, team_namespace=team)
-        return [replace(recorder, robots=(name,))]
+        return [_deployed(replace(recorder, robots=(name,)), seldom=True)]
 
     def _onlookers(self, record: str, markers: bool, view: bool, *, thin: bool) -> list[Process]:
         processes = [self._team("markers")] if markers else []
@@ -148,7 +149,7 @@ class LaunchPlan:
         timer = self._team("timer", respawn=True, autostart=False)
         monitor = self._team("monitor", thin=True)
         onlookers = self._onlookers(record, markers, view, thin=True)
-        return [_deployed(process, team_domain) for process in (timer, monitor, *onlookers)]
+        return [_deployed(process, seldom=True, domain=team_domain) for process in (timer, monitor, *onlookers)]
 
     def _gazebo(self, folder: Path, speed: float, *, gui: bool) -> list[Process]:
         """Write the world. Server and window start apart, since `gz sim` would fork them loose."""

@@ -76,7 +76,7 @@ def test_a_plan_survives_loss():
 def test_a_plan_survives_a_restart(node):
     network = Network(load_scenario(niche(faults=LOSS)))
     run_until(network, lambda: network.timers[0].next_round > 30)
-    assert network.agents[0][0].heartbeat(network.now).decisions.leads
+    assert network.timers[0].decisions.leads
     if node == "agent":
         network.agents[0].clear()
         network.add_agent(0)

@@ -76,7 +76,7 @@ def test_a_goal_that_leaves_a_wall_between_robots_is_warned_of():
 def test_a_restarted_timer_keeps_the_route_and_the_run_replays():
     network = Network(load_scenario(BOX.document(faults={"loss": 0.1})))
     run_until(network, lambda: network.timers[0].next_round > 20)
-    decisions = network.agents[0][0].heartbeat(network.now).decisions
+    decisions = network.timers[0].decisions
     assert len(decisions.route) > 1 and DECISIONS.read(DECISIONS.write(decisions)) == decisions
     network.timers.clear()
     network.add_timer()

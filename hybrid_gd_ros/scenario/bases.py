@@ -31,6 +31,16 @@ def _mount(field: Field) -> Pose:
     return mount
 
 
+def _sectors(field: Field) -> tuple[tuple[float, float], ...]:
+    if field.value == []:
+        return ()
+    sectors = tuple((start, end) for start, end in field.rows(2).tolist())
+    for start, end in sectors:
+        if max(abs(start), abs(end)) > math.tau + 0.01 or not 0 < abs(end - start) < math.tau:
+            raise field.expected("sectors of under a turn in radians, such as [[2.4, 3.9]]")
+    return sectors
+
+
 _KEYS: dict[str, Callable[[Field], Any]] = {
     "drive": lambda field: field.choice(DRIVES),
     "max_speed": Field.positive,
@@ -48,6 +58,8 @@ _KEYS: dict[str, Callable[[Field], Any]] = {
     "max_jump": Field.positive,
     "scan_topic": _topic,
     "scan_mount": _mount,
+    "scan_flipped": Field.boolean,
+    "scan_ignore": _sectors,
     "track": lambda field: field.number(0.02, 2),
     "odom_origin": lambda field: Pose(*field.vector(3).tolist()),
 }
@@ -83,9 +95,10 @@ def read_bases(field: Field, robots: Robots) -> tuple[Base, ...]:
             raise field.error(
                 "has a pose_topic", "Set `pose` to mocap, amcl or tf, or use odom_topic"
             )
-        if "scan_mount" in settings and "scan_topic" not in settings:
+        of_lidar = [key for key in settings if key.startswith("scan_")]
+        if of_lidar and "scan_topic" not in of_lidar:
             field.warn(
-                "has a scan_mount but no scan_topic, so the lidar is not used",
+                f"has a {of_lidar[0]} but no scan_topic, so the lidar is not used",
                 "Add `scan_topic: scan`",
             )
         if "max_speed" in settings:

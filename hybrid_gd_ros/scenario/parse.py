@@ -36,7 +36,7 @@ FORMAT = 1
 KEYS = (
     *("format", "robots", "objective", "gain", "timer", "allow_uncertified", "initial_eta"),
     *("control_rate", "limits", "on_peer_lost", "peer_timeout", "stop"),
-    *("base", "frame", "simulation", "faults", "update", "mission", "map"),
+    *("base", "frame", "simulation", "faults", "update", "mission", "map", "keepout"),
 )
 
 
@@ -142,7 +142,8 @@ def _place(root: Field, robots: Robots, walls: Bounds, rules: Rules) -> tuple[Ro
 def _require_placed(root: Field, team: Team, limits: Limits) -> None:
     if misplaced := limits.misplaced(team, team.start):
         blamed = root.get("map" if root.get("map").given else "limits")
-        raise blamed.error(misplaced, f"Move the starts, or change the {blamed.key}")
+        mask = " or the keepout" if root.get("keepout").given else ""
+        raise blamed.error(misplaced, f"Move the starts, or change the {blamed.key}{mask}")
 
 
 def _read_peer_timeout(root: Field, limits: Limits, tau_max: float) -> float | None:

@@ -1,4 +1,4 @@
-"""The keys that put walls on the floor: `map`, `limits.obstacles` and `limits.workspace`."""
+"""The keys that put walls on the floor: `map`, `keepout`, and two under `limits`."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from hybrid_gd_ros.problem.rules import rules_of
 from hybrid_gd_ros.scenario.bases import read_bases
 from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.files.geometry import read_polygon, read_polygons
-from hybrid_gd_ros.scenario.files.nav2_map import read_map
+from hybrid_gd_ros.scenario.files.nav2_map import read_keepout, read_map
 from hybrid_gd_ros.scenario.robots import Robots
 
 NAV2_POSES = ("amcl", "tf")  # on a Nav2 map, it is AMCL that puts the map's frame on TF
@@ -32,6 +32,10 @@ def read_walls(root: Field, robots: Robots) -> Bounds:
     drawn = limits.get("obstacles")
     fence = limits.get("workspace")
     grid = read_map(image, under_nav2=_under_nav2(root, robots)) if image.given else None
+    if (mask := root.get("keepout")).given:
+        if not grid:
+            raise mask.error("needs a `map`", "Add one, or give the zones as limits.obstacles")
+        grid = read_keepout(mask, grid, under_nav2=_under_nav2(root, robots))
     obstacles = read_polygons(drawn) if drawn.given and drawn.value != [] else []
     workspace = read_polygon(fence) if fence.given else None
     if not grid and not obstacles and (workspace is None or not polygon.is_concave(workspace)):

@@ -26,7 +26,7 @@ class Floor(Network):
 
     def __init__(self, scenario):
         super().__init__(scenario, embodied=True)
-        walls = scenario.limits.floor.segments if scenario.limits.floor else NO_WALLS
+        walls = scenario.limits.floor.solids if scenario.limits.floor else NO_WALLS
         self.world = make_world(scenario.bases, scenario.physics, scenario.limits.radii, walls)
         self.bodies = self.world.bodies
         self.followers = [Follower(scenario, robot) for robot in range(len(scenario.team))]

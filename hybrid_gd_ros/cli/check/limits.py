@@ -36,7 +36,10 @@ def lidars_in_words(scenario: Scenario) -> str:
     mounted: dict[str, list[str]] = {}
     for name, base in zip(scenario.team.names, scenario.bases, strict=False):
         if base.scan_topic:
-            mounted.setdefault(str(base.scan_mount), []).append(name)
+            flipped = ", upside down" if base.scan_flipped else ""
+            ignored = listed(f"{start:g} to {end:g} rad" for start, end in base.scan_ignore)
+            mount = f"{base.scan_mount}{flipped}{ignored and ', ignoring '}{ignored}"
+            mounted.setdefault(mount, []).append(name)
     return " ".join(f"On {listed(names)}, at {mount}." for mount, names in mounted.items())
 
 

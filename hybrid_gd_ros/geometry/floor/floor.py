@@ -73,6 +73,13 @@ class Floor:
         return as_pairs(self.frame.outward(self.space.walls.edges)).reshape(-1, 2, 2)
 
     @cached_property
+    def solids(self) -> Array:
+        """The `segments` that a simulated body can see and touch: all but a keepout mask's."""
+        if self.grid and self.grid.unmasked:
+            return Floor(self.grid.unmasked, self.obstacles, self.workspace).segments
+        return self.segments
+
+    @cached_property
     def bounds(self) -> Array:
         """The box round all walls: [[least x, least y], [most x, most y]]."""
         return np.array([self.segments.min(axis=(0, 1)), self.segments.max(axis=(0, 1))])

@@ -1,6 +1,8 @@
 """An occupancy grid, and the edge of its free cells."""
 
-from dataclasses import dataclass
+import cmath
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,12 +19,31 @@ class Grid:
         resolution: The side of a cell [m].
         origin: Where its frame lies in the shared frame [m].
         yaw: How far its frame is turned anticlockwise [rad].
+        occupied: The cells that the map shows as walls, and not merely as unknown.
+        unmasked: The same map with no zone kept out, if any is.
     """
 
     free: Array
     resolution: float
     origin: complex = 0j
     yaw: float = 0.0
+    occupied: "Array | None" = None
+    unmasked: "Grid | None" = None
+
+    def without(self, mask: "Grid") -> "Grid":
+        """Return this grid with no cell free that an occupied cell of the mask reaches into."""
+        assert mask.occupied is not None
+        rows, columns = np.nonzero(mask.occupied)
+        step = cmath.rect(mask.resolution / self.resolution, mask.yaw - self.yaw)
+        corner = (mask.origin - self.origin) * cmath.rect(1 / self.resolution, -self.yaw)
+        corners = corner + step * (columns + 1j * rows)
+        shares = np.linspace(1e-3, 1 - 1e-3, math.ceil(1.5 * abs(step)) + 1)
+        free = self.free.copy()
+        for share in (shares + 1j * shares[:, None]).flat:
+            points = corners + step * share
+            points = points[self.contains(points * self.resolution)]
+            free[points.imag.astype(int), points.real.astype(int)] = False
+        return replace(self, free=free, unmasked=self)
 
     def contains(self, points: Array) -> Array:
         """Tell which complex points, in the grid's frame, lie in a free cell."""

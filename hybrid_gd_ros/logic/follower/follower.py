@@ -103,8 +103,10 @@ class Follower:
     def on_scan(self, scan: Scan, now: float) -> None:
         """Take a scan of the lidar that the base names."""
         if self._sight:
-            located = not (self.belief.problem(now) or self._driver.frozen)
+            gate = self.belief.gate
+            located = self.belief.fresh(now) and not (gate.reading.why or self._driver.frozen)
             self._sight.on_scan(scan, now, located=located)
+            gate.on_scans(self._sight.misfit)
 
     def mark(self, now: float) -> tuple[bool, str]:
         """Take the robot to stand on its mark, or a doubted pose to be right, and answer."""
@@ -120,7 +122,10 @@ class Follower:
         self._parked = True
         self._predictor.forget_pose()
         if doubted and not reckoning:
-            self.belief.confirm(doubted, now)
+            blames_mount = self._sight and self._sight.blames_mount
+            self.belief.confirm(doubted, now, against_scans=not blames_mount)
+            if problem := self.belief.problem(now):
+                return False, f"not marked, as {problem}"
             return True, f"its pose of {doubted} is now taken to be right"
         was = reckoning.mark(now) if reckoning else None
         self.belief.confirm(self._base.start, now)
@@ -180,10 +185,10 @@ class Follower:
         beat = Heartbeat(
             "follower", name, instance, self._scenario.fingerprint, not problem, problem
         )
-        beat.located = self.belief.last_place.located
+        beat.located = self.belief.gate.located
         warnings = [*self.belief.warnings(), *self._driver.warnings()]
         if self._sight:
-            warnings.append(self._sight.warning())
+            warnings += self._sight.warnings()
         beat.warning = "; ".join(filter(None, warnings))
         if self.belief.pose:
             beat.details["pose"] = " ".join(f"{value:.3f}" for value in self.belief.pose)

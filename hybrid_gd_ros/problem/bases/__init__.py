@@ -25,6 +25,16 @@ PRESETS: dict[str, Base] = {
         model="TurtleBot3 Burger",
         scan_mount=Pose(-0.032, 0.0, 0.0),
     ),
+    "turtlebot3_waffle": Base(
+        max_speed=0.26,
+        max_turn_rate=1.82,
+        command_timeout=None,
+        resolution=0.01,
+        track=0.287,
+        radius=0.22,
+        model="TurtleBot3 Waffle",
+        scan_mount=Pose(-0.064, 0.0, 0.0),
+    ),
     "turtlebot4": Base(
         max_speed=0.306,
         max_turn_rate=1.9,

@@ -105,6 +105,8 @@ class Base:
     model: str = ""  # the product that a preset describes; empty where its radius is only a guess
     scan_topic: str = ""  # of its lidar; with none, it is blind
     scan_mount: Pose = ORIGIN  # where that lidar sits on the body
+    scan_flipped: bool = False  # it is upside down
+    scan_ignore: tuple[tuple[float, float], ...] = ()  # [rad] of its own, from and to
 
     def truncated(self, command: Command) -> Command:
         """Return a command as coarsely as the base takes it."""

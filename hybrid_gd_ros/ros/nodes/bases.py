@@ -133,7 +133,7 @@ class BasesNode(TeamNode):
         if not scenario.bases:
             raise InputError("The scenario has no `base` to simulate. Add one, such as turtlebot3.")
         limits = scenario.limits
-        walls = limits.floor.segments if limits.floor else NO_WALLS
+        walls = limits.floor.solids if limits.floor else NO_WALLS
         self._world = make_world(scenario.bases, scenario.physics, limits.radii, walls)
         self._time = math.inf
         named = zip(self.team.names, self._world.bodies, strict=True)

@@ -41,7 +41,7 @@ class FollowerNode(RobotNode):
         self._follower = Follower(self.scenario, self.robot, self._placing.load())
         self.dropped = self._follower.dropped
         self._poses = PoseListener(self, self._follower)
-        self._scans = Scans(self, self._follower) if base.scan_topic else None
+        self._scans = Scans(self, self._follower, self._poses.clock) if base.scan_topic else None
         self._wheels = Wheels(self, self.own(base.cmd_vel_topic), base)
         self._wheels.follow_clock(self.own(base.odom_topic))
         self._bodies = self.create_publisher(PoseStamped, self.own("body"), qos.NEWEST)

@@ -11,6 +11,7 @@ from nav_msgs.msg import Odometry
 from hybrid_gd_ros.common.errors import RunError
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.logic.follower.follower import Follower
+from hybrid_gd_ros.logic.follower.pose.base_clock import BaseClock
 from hybrid_gd_ros.logic.follower.pose.frames import FrameLink, Frames
 from hybrid_gd_ros.logic.messages import recent
 from hybrid_gd_ros.logic.wire.fields import seconds
@@ -51,6 +52,7 @@ class PoseListener:
         self._node = node
         self._follower = follower
         self._base = base = node.scenario.bases[node.robot]
+        self.clock = BaseClock()  # that stamps the poses
         self._stamp = 0.0
         self._repeats = False
         self._types: dict[str, list[str]] = {}  # that each topic may have
@@ -140,6 +142,7 @@ class PoseListener:
         stamp = seconds(message.header.stamp)
         self._repeats = bool(stamp) and stamp == self._stamp
         self._stamp = stamp
+        self.clock.on_stamp(stamp, self._node.stamp_ns() * 1e-9)
         return not self._repeats
 
     def _on_odometry(self, message: Any) -> None:
@@ -167,4 +170,5 @@ class PoseListener:
         reading = tree.news(now) if self._tree in (None, tree) else None
         if reading:
             self._tree = tree
+            self.clock.on_stamp(tree.stamp, self._node.stamp_ns() * 1e-9)
             self._follower.on_reading(reading, now, tree.restarted, tree.odometry)

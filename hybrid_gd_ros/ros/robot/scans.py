@@ -7,7 +7,7 @@ from sensor_msgs.msg import LaserScan
 
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.logic.follower.follower import Follower
-from hybrid_gd_ros.logic.follower.pose.base_clock import BaseClock
+from hybrid_gd_ros.logic.follower.pose.base_clock import AHEAD, BaseClock
 from hybrid_gd_ros.logic.follower.sight.scan import Scan
 from hybrid_gd_ros.logic.wire.fields import seconds
 from hybrid_gd_ros.ros.runtime import qos
@@ -20,11 +20,11 @@ LONGEST_SWEEP = 0.25  # [s]; a driver that claims more has its time_increment wr
 class Scans:
     """Hands a robot's scans to its follower. Best effort hears both kinds of publisher."""
 
-    def __init__(self, node: RobotNode, follower: Follower) -> None:
+    def __init__(self, node: RobotNode, follower: Follower, pose_clock: BaseClock) -> None:
         self._node = node
         self._follower = follower
         self._topic = node.own(node.scenario.bases[node.robot].scan_topic)
-        self._clock = BaseClock()
+        self._pose_clock = pose_clock
         self._stamp = 0.0
         self._repeats = False
         node.subscribe(LaserScan, self._topic, self._on_scan, qos.NEWEST)
@@ -58,13 +58,12 @@ class Scans:
             message.range_min,
             message.range_max,
             self._age(stamp, abs(message.time_increment) * len(message.ranges)),
+            self._pose_clock.lead,
         )
         self._follower.on_scan(scan, self._node.now())
 
     def _age(self, stamp: float, sweep: float) -> float:
         """Return the time [s] since the middle of a sweep. The stamp is that of its first beam."""
-        own = self._node.stamp_ns() * 1e-9
-        self._clock.on_stamp(stamp, own)
         half = sweep / 2 if sweep < LONGEST_SWEEP else 0.0
-        age = own + self._clock.lead - stamp - half if stamp else 0.0
-        return max(age, half)  # no scan is sent before its sweep is over
+        since = self._node.stamp_ns() * 1e-9 - stamp if stamp else 0.0
+        return since if since < -AHEAD else max(since - half, half)  # none is sent amid its sweep

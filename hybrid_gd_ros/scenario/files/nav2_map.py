@@ -3,6 +3,7 @@
 import math
 import posixpath
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,11 +12,17 @@ from hybrid_gd_ros.common.errors import DataError
 from hybrid_gd_ros.common.phrases import counted
 from hybrid_gd_ros.common.sizes import MAX_WALL_SEGMENTS
 from hybrid_gd_ros.geometry.floor.grid import Grid
-from hybrid_gd_ros.problem.rules import Rules, rules_of
+from hybrid_gd_ros.problem.rules import rules_of
 from hybrid_gd_ros.scenario.files import documents
 from hybrid_gd_ros.scenario.files.fields import Field, suggest
 from hybrid_gd_ros.scenario.files.images import FORMATS, SUFFIXES, Picture, decode_image
-from hybrid_gd_ros.scenario.files.occupancy import Legend, free_on_humble, free_on_jazzy, greys
+from hybrid_gd_ros.scenario.files.occupancy import (
+    Legend,
+    free_on_humble,
+    free_on_jazzy,
+    greys,
+    occupied,
+)
 from hybrid_gd_ros.scenario.files.source import Source
 from hybrid_gd_ros.scenario.files.text import decode
 
@@ -23,6 +30,7 @@ REQUIRED = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_
 MODES = ("trinary", "scale", "raw")
 UNKNOWN_GREY = 205  # of 255; what map savers write for a cell that was never seen
 BLURRED_UNKNOWN = range(206, 230)  # what JPEG makes of that grey near an edge
+COARSEST_MASK = 100  # times the side of the map's cells
 
 
 def read_map(field: Field, *, under_nav2: bool) -> Grid:
@@ -32,25 +40,52 @@ def read_map(field: Field, *, under_nav2: bool) -> Grid:
         field: The key.
         under_nav2: Whether Nav2 localises robots on this map. It ignores the origin's yaw.
     """
-    rules = rules_of(field.source.rules)
-    keys = _read_keys(field)
-    resolution = keys.get("resolution").number(1e-4, 100)
-    origin = _read_origin(field, keys, under_nav2 and rules.nav2_ignores_yaw)
-    picture = _read_image(field, keys)
-    free = _free_pixels(field, picture, _read_legend(keys), rules)[::-1]
-    grid = Grid(free, resolution, complex(*origin[:2]), float(origin[2]))
-    if not free.any():
+    grid, picture, legend = _read_grid(field, under_nav2)
+    grid = replace(grid, free=_free_pixels(field, picture, legend)[::-1])
+    if not grid.free.any():
         raise field.error(
             f"{field.value} has no free cell", "Check its `negate`, `mode` and `free_thresh`"
         )
+    return _accepted(field, grid)
+
+
+def read_keepout(field: Field, grid: Grid, *, under_nav2: bool) -> Grid:
+    """Return a map without the cells that are occupied in the mask that a key names."""
+    mask = _read_grid(field, under_nav2)[0]
+    if mask.resolution > COARSEST_MASK * grid.resolution:
+        raise field.error(f"{field.value} is far coarser than the map", "Check its `resolution`")
+    masked = grid.without(mask)
+    remedy = "Paint only the zones black, and check its `origin` and `negate`"
+    if not masked.free.any():
+        raise field.error(f"{field.value} covers all of the map's floor", remedy)
+    if np.array_equal(masked.free, grid.free):
+        field.warn(f"{field.value} covers none of the map's floor", remedy)
+    return _accepted(field, masked)
+
+
+def _read_grid(field: Field, under_nav2: bool) -> tuple[Grid, Picture, Legend]:
+    """Read where a map lies, and its occupied cells. All others are taken to be free."""
+    keys = _read_keys(field)
+    resolution = keys.get("resolution").number(1e-4, 100)
+    ignore_yaw = under_nav2 and rules_of(field.source.rules).nav2_ignores_yaw
+    x, y, yaw = _read_origin(field, keys, ignore_yaw).tolist()
+    picture = _read_image(field, keys)
+    legend = _read_legend(keys)
+    walls = occupied(picture, legend)[::-1]
+    return Grid(~walls, resolution, complex(x, y), yaw, walls), picture, legend
+
+
+def _accepted(field: Field, grid: Grid) -> Grid:
+    """Refuse a grid that is too ragged, and add any other to the fingerprint."""
     if (count := grid.count_edges()) > MAX_WALL_SEGMENTS:
         raise field.error(
             f"{field.value} has {count:,} pieces of wall, more than the limit of "
             f"{MAX_WALL_SEGMENTS:,}",
             "Clean the specks from its image, or crop it",
         )
-    layout = np.array([*free.shape, resolution, *origin], "<f8")
-    field.source.note(field.key, layout.tobytes() + np.packbits(free).tobytes())
+    origin = grid.origin.real, grid.origin.imag, grid.yaw
+    layout = np.array([*grid.free.shape, grid.resolution, *origin], "<f8")
+    field.source.note(field.key, layout.tobytes() + np.packbits(grid.free).tobytes())
     return grid
 
 
@@ -112,19 +147,21 @@ def _read_image(field: Field, keys: Field) -> Picture:
 
 def _read_legend(keys: Field) -> Legend:
     free_thresh = keys.get("free_thresh").number(0, 1)
-    if free_thresh > keys.get("occupied_thresh").number(0, 1):
+    occupied_thresh = keys.get("occupied_thresh").number(0, 1)
+    if free_thresh > occupied_thresh:
         raise keys.get("free_thresh").error("is above occupied_thresh", "Lower it, or swap the two")
     negate = keys.get("negate")
     is_number = str(negate.value).strip()[:1].isdigit()
     negated = negate.number() != 0 if is_number else negate.boolean()
     mode = keys.get("mode", "trinary").choice(MODES)
-    return Legend(free_thresh, negated, raw=mode == "raw")
+    return Legend(free_thresh, occupied_thresh, negated, raw=mode == "raw")
 
 
-def _free_pixels(field: Field, picture: Picture, legend: Legend, rules: Rules) -> Array:
+def _free_pixels(field: Field, picture: Picture, legend: Legend) -> Array:
     """Tell which pixels are free, and warn of those that the map's author may not think so."""
     on_humble = free_on_humble(picture, legend)
-    free = free_on_jazzy(picture, legend) if rules.jazzy_maps else on_humble
+    jazzy = rules_of(field.source.rules).jazzy_maps
+    free = free_on_jazzy(picture, legend) if jazzy else on_humble
     warnings = field.source.warnings
     if count := int(np.count_nonzero(free & ~on_humble)):
         warnings.append(

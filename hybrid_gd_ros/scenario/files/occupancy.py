@@ -14,6 +14,7 @@ class Legend(NamedTuple):
     """The keys of a map's YAML file that say what a shade means."""
 
     free_thresh: float
+    occupied_thresh: float
     negate: bool
     raw: bool  # a shade is an occupancy in per cent, and unknown above 100
 
@@ -36,6 +37,16 @@ def free_on_jazzy(picture: Picture, legend: Legend) -> Array:
     occupancy = shade if legend.negate else np.float32(1) - shade
     free_greys = occupancy <= np.float32(legend.free_thresh)
     return free_greys[greys(picture)] & picture.opaque
+
+
+def occupied(picture: Picture, legend: Legend) -> Array:
+    """Tell which pixels are surely walls. The others are free, unknown, or only costly."""
+    shade = np.arange(256)
+    if legend.raw:
+        return ((shade <= 100) & (shade >= 100 * legend.occupied_thresh))[greys(picture)]
+    occupancy = (shade if legend.negate else 255 - shade) / 255
+    walls = (occupancy >= legend.occupied_thresh) & (occupancy > 0)
+    return walls[greys(picture)] & picture.opaque
 
 
 def free_on_humble(picture: Picture, legend: Legend) -> Array:

@@ -76,11 +76,13 @@ class World:
     def scan(self, robot: int) -> Scan:
         """Return what a robot's lidar reads now."""
         body = self.bodies[robot]
-        pose = body.pose.then(body.base.scan_mount)
+        base = body.base
+        pose = body.pose.then(base.scan_mount)
         edges = self._surfaces.around(complex(pose.x, pose.y), lidar.FARTHEST).edges
         centres = np.append(np.delete(as_complex(self._centres()), robot), self.walkers.positions)
         radii = np.append(np.delete(self.radii, robot), [WALKER_RADIUS] * len(self.walkers))
-        return self._lidars[robot].read(lidar.cast(pose, edges, centres, radii))
+        ranges = lidar.cast(pose, edges, centres, radii)
+        return self._lidars[robot].read(np.roll(ranges[::-1], 1) if base.scan_flipped else ranges)
 
     def place(self, robot: int, pose: Pose) -> None:
         """Put a body elsewhere, as a hand would: its wheels notice nothing."""

@@ -45,6 +45,15 @@ def test_a_dead_localiser_is_named():
     assert frames.problem(4) == "the transform from map to odom has ceased"
 
 
+@pytest.mark.parametrize(("stamp", "lost"), [(100, True), (None, False), (0, False)])
+def test_a_correction_that_is_repeated_with_its_old_stamp_is_no_sign_of_life(stamp, lost):
+    frames = nav2_tree()
+    for now in range(1, 5):
+        frames.put("odom", link("map", (2, 3, math.pi / 2), now, stamp))
+        frames.put("base_footprint", link("odom", (1, 0, 0.5), now))
+    assert (frames.news(4) is None) == ("map to odom repeats an old" in frames.problem(4)) == lost
+
+
 def test_odometry_that_returns_to_zero_is_a_restart():
     frames = nav2_tree()
     frames.news(0)

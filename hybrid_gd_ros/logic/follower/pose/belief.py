@@ -1,14 +1,12 @@
-"""Which pose a follower believes, and why it believes none."""
+"""Hands the readings of a robot's pose source to the gate, and notices when none comes."""
 
 import math
 from collections import Counter
 
 from hybrid_gd_ros.logic.follower.pose.dead_reckoning import DeadReckoning, Placing
-from hybrid_gd_ros.logic.follower.pose.last_place import LastPlace
-from hybrid_gd_ros.logic.follower.pose.leaps import LONGEST_SHOVE, LeapCheck
+from hybrid_gd_ros.logic.follower.pose.gate import Gate, Trust
 from hybrid_gd_ros.logic.follower.pose.localiser import Localiser
-from hybrid_gd_ros.logic.follower.pose.site import Site
-from hybrid_gd_ros.logic.messages import Phase, Trigger, recent
+from hybrid_gd_ros.logic.messages import Trigger, recent
 from hybrid_gd_ros.problem.bases.base import Pose
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -25,16 +23,13 @@ class Belief:
         self.reckoning = (
             DeadReckoning(scenario, robot, placing) if base.pose == "odometry" else None
         )
-        self.leaps = LeapCheck(scenario, robot)
-        self.last_place = LastPlace(scenario, robot)
         self._localiser = Localiser(base, placing)
-        self._site = Site(scenario, robot)
-        self.pose: Pose | None = None  # the last one believed
+        self.gate = Gate(scenario, robot)
+        self.leaps = self.gate.leaps
+        self.pose: Pose | None = None  # the last one that the gate let through
         self.dropped: Counter[str] = Counter()
         self.heard = -math.inf  # when the last reading came
-        self._fault = ""
-        self._free: bool | None = None  # whether robots may be carried about now
-        self._doubted: Pose | None = None  # the latest pose, if an operator may vouch for it
+        self._read: Pose | None = None  # that reading, if it was a pose
 
     @property
     def placing(self) -> Placing | None:
@@ -43,15 +38,9 @@ class Belief:
 
     def on_trigger(self, trigger: Trigger) -> None:
         """Take a trigger of the timer in charge."""
-        free = trigger.phase is Phase.STOPPED or (trigger.phase.halts and not trigger.round)
         if self.reckoning:
             self.reckoning.on_trigger(trigger)
-        elif self._free is None and trigger.round and not trigger.phase.halts:
-            self.leaps.doubt()
-        self._free = free
-        self.last_place.on_trigger(trigger)
-        for robot, position in trigger.absent.items():
-            self.leaps.on_block(robot, position)
+        self.gate.on_trigger(trigger)
 
     def on_amcl(self, pose: Pose, stamp: float, now: float) -> None:
         """Take AMCL's estimate."""
@@ -62,44 +51,43 @@ class Belief:
         """Take odometry in its own frame, and tell whether it gave a pose to believe."""
         if not self._finite(odometry, now):
             return False
-        if self.reckoning:
-            pose = self.reckoning.on_odometry(odometry, now)
-            fault = self._objection(pose) if pose else self.reckoning.problem
-            return self._settle(pose, fault, now)
-        if pose := self._localiser.on_odometry(odometry, stamp):
+        source = self.reckoning or self._localiser
+        if pose := source.on_odometry(odometry, now if self.reckoning else stamp):
             return self.on_pose(pose, now)
-        return self._settle(None, self._localiser.problem, now)
+        return self.refuse(source.problem, now)
 
     def on_pose(self, pose: Pose, now: float, restarted: bool = False) -> bool:
-        """Take a pose in the shared frame, and tell whether it is believed."""
+        """Take a pose in the shared frame, and tell whether it follows from the earlier ones."""
         if not self._finite(pose, now):
             return False
-        if objection := self._objection(pose, restarted):
-            return self._settle(pose, objection, now)
-        if self._free is False:
-            self.leaps.judge(pose, now, restarted)
-        else:
-            self.leaps.trust(pose, now)
-        return self._settle(pose, self.leaps.problem, now)
+        self.heard = now
+        self._read = pose
+        placing = self.placing
+        if not self.gate.judge(pose, now, reset=restarted, driven=placing.driven if placing else 0):
+            return False
+        self.pose = pose
+        return True
+
+    def refuse(self, reason: str, now: float) -> bool:
+        """Take a reading that gives no pose."""
+        self.heard = now
+        self._read = None
+        self.gate.refuse(reason)
+        return False
 
     def doubted(self, now: float) -> Pose | None:
-        """Return the pose that is read, if it is refused for being where it is."""
-        return self._doubted if self.fresh(now) else None
+        """Return the pose that is read, if it is refused."""
+        return self._read if self.fresh(now) and self.gate.verdict.trust is Trust.REFUSED else None
 
-    def confirm(self, pose: Pose, now: float) -> None:
+    def confirm(self, pose: Pose, now: float, *, against_scans: bool = False) -> None:
         """Take the operator's word for a pose."""
-        self.last_place.confirm(pose)
-        self.leaps.trust(pose, now)
-        self._doubted = None
-        self._settle(pose, "", now)
+        self.gate.confirm(pose, against_scans=against_scans)
+        self.heard = now
+        self.pose = pose
 
     def warnings(self) -> list[str]:
         """Say what makes the pose less than sure."""
-        return [self.reckoning.warning() if self.reckoning else "", self.last_place.warning]
-
-    def refuse(self, reason: str, now: float) -> None:
-        """Take a reading that cannot be right."""
-        self._settle(None, reason, now)
+        return [self.reckoning.warning() if self.reckoning else "", *self.gate.warnings()]
 
     def fresh(self, now: float) -> bool:
         """Tell whether readings come, be they right or wrong."""
@@ -108,19 +96,8 @@ class Belief:
     def problem(self, now: float) -> str:
         """Say why no pose is believed now."""
         if self.fresh(now):
-            return self._fault or self.last_place.problem
+            return self.gate.verdict.why
         return NEVER_HEARD if self.heard == -math.inf else STALE
-
-    def _objection(self, pose: Pose, restarted: bool = False) -> str:
-        """Say why the robot cannot be at this pose, however it got there."""
-        self.last_place.judge(pose, restarted)
-        objection = self.last_place.problem
-        known = filter(None, (self.pose, self.last_place.vouched))
-        if not objection and all(pose.distance(other) > LONGEST_SHOVE for other in known):
-            placing = self.placing
-            objection = self._site.objection(pose, placing.driven if placing else 0.0)
-        self._doubted = pose if objection else None
-        return objection
 
     def _finite(self, pose: Pose, now: float) -> bool:
         if all(abs(value) < LARGEST for value in pose):
@@ -134,11 +111,4 @@ class Belief:
                 f"is not finite: it reads {pose}, as when a tracker has lost the robot or sends an "
                 "all-zero quaternion; it goes on once a sound pose comes"
             )
-        return self._settle(None, f"its pose {fault}", now)
-
-    def _settle(self, pose: Pose | None, fault: str, now: float) -> bool:
-        self.heard = now
-        self._fault = fault
-        if not fault:
-            self.pose = pose
-        return not fault
+        return self.refuse(f"its pose {fault}", now)

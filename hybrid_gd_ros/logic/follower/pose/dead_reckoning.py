@@ -25,6 +25,14 @@ def was_reset(base: Base, old: Pose, new: Pose, elapsed: float) -> bool:
     return moved or (turned and abs(new.heading) < OFF_HEADING / 5)
 
 
+def jump(base: Base, old: Pose, new: Pose, elapsed: float) -> str:
+    """Say how odometry has changed by more than driving explains, if it has."""
+    if not ((reset := was_reset(base, old, new, elapsed)) or base.leaps(old, new, elapsed)):
+        return ""
+    cause = "its base has restarted" if reset else "its odometry is at fault"
+    return f"its odometry jumped from {old} to {new}, so {cause}"
+
+
 class Placing(NamedTuple):
     """What a restarted follower needs, to go on with the same odometry."""
 
@@ -80,16 +88,13 @@ class DeadReckoning:
         self._heard = now
         if not self.problem:
             self._gap = min(abs(now - self._time), 2 * RESTART)
-        reset = bool(old and was_reset(base, old, odometry, self._gap))
-        if old and (reset or base.leaps(old, odometry, self._gap)):
-            if self._before_run:  # this is how a base is brought up
-                self._origin = base.odom_origin
-                self._driven = 0.0
-                self._counted = None
-            else:
-                cause = "its base has restarted" if reset else "its odometry is at fault"
-                self._lose(f"its odometry jumped from {old} to {odometry}, so {cause}")
+        if old and (evidence := jump(base, old, odometry, self._gap)):
+            if not self._before_run:  # when this is how a base is brought up
+                self._lose(evidence)
                 return None
+            self._origin = base.odom_origin
+            self._driven = 0.0
+            self._counted = None
         elif self.unvouched and self._round and odometry.distance(ORIGIN) < AT_ZERO:
             self._lose("its odometry reads zero in the middle of a run, so its base has restarted")
             return None

@@ -44,14 +44,20 @@ class Frames:
         self._shared = shared.lstrip("/")
         self._names = [name.lstrip("/") for name in names]
         self._links: dict[str, FrameLink] = {}
+        self._repeated: set[str] = set()  # frames whose transform came again with its old stamp
         self._pace: FrameLink | None = None
+        self.stamp = 0.0  # [s] of the last pose
         self.restarted = False  # whether odometry went back to zero with the last pose
         self.odometry: Pose | None = None  # beneath the last pose, if a localiser corrects any
 
     def put(self, child: str, link: FrameLink) -> None:
         """Take a transform."""
         child = child.lstrip("/")
-        if child in self._links or len(self._links) < MOST_FRAMES:
+        old = self._links.get(child)
+        if old and link.stamp and link.stamp == old.stamp and link.heard < math.inf:
+            self._repeated.add(child)  # as slam_toolbox does, once it has lost its lidar
+        elif old or len(self._links) < MOST_FRAMES:
+            self._repeated.discard(child)
             self._links[child] = link._replace(parent=link.parent.lstrip("/"))
 
     def news(self, now: float) -> Transform | None:
@@ -60,11 +66,12 @@ class Frames:
         links = [self._links[frame] for frame in (*down, *up)]
         last = self._pace
         pace = next((link for link in links if link.heard < math.inf), None)
-        if not pace or pace is last or (last and pace.stamp and pace.stamp == last.stamp):
+        if not pace or pace is last:
             return None
         if self._stale(down + up, now):
             return None
         self._pace = pace
+        self.stamp = pace.stamp
         self.restarted = False
         if last and pace.parent != self._shared:
             old, new = last.transform.flat(), pace.transform.flat()
@@ -93,8 +100,10 @@ class Frames:
             return f"only static transforms join {name} to {self._shared}; start the base's driver"
         if not (stale := self._stale(down + up, now)):
             return ""
-        parent = self._links[stale].parent
-        return f"the transform from {parent} to {stale} has ceased"
+        link = f"the transform from {self._links[stale].parent} to {stale}"
+        if stale in self._repeated:
+            return f"{link} repeats an old stamp, so its sender has probably lost its sensor"
+        return f"{link} has ceased"
 
     def _uncorrected(self, down: list[str]) -> Pose | None:
         """Return the base above the lowest moving link, if another one moves above that."""

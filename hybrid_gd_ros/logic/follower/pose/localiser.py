@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from hybrid_gd_ros.logic.follower.pose.dead_reckoning import RESTART, Placing, was_reset
+from hybrid_gd_ros.logic.follower.pose.dead_reckoning import RESTART, Placing, jump, was_reset
 from hybrid_gd_ros.problem.bases.base import Base, Pose
 
 UNCORRECTED = 1.0  # [m] of odometry without a word from AMCL, after which the pose is stale
@@ -37,15 +37,10 @@ class Localiser:
         if self._history:
             when, old = self._history[-1]
             elapsed = min(abs(stamp - when), 2 * RESTART) or self._base.pose_timeout
-            if was_reset(self._base, old, odometry, elapsed) or self._base.leaps(
-                old, odometry, elapsed
-            ):
+            if evidence := jump(self._base, old, odometry, elapsed):
                 self._history.clear()
                 self._origin = self.placing = None
-                self.problem = (
-                    f"its odometry jumped from {old} to {odometry}, so its base may have "
-                    "restarted; give AMCL its pose again"
-                )
+                self.problem = f"{evidence}; give AMCL its pose again"
         self._history.append((stamp, odometry))
         if self._fix:
             (when, pose) = self._fix

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.logic.follower.sight.scan import Returns
 from hybrid_gd_ros.problem.bases.base import Base, Pose
 
 # The gaps [m] to keep from a return, as forward + i·sideways. Plans pass what they know at one
@@ -21,9 +20,6 @@ REACTION = 0.1  # [s] beyond the delay, for the motors' lag
 ASSUMED_DELAY = 0.3  # [s] that is allowed for, even where less was measured
 LOOK_AHEAD = 2.5  # [s] of driving, beyond which no return can matter before the next scan
 CRAWL = 0.02  # [m/s] below which it stands
-SAME = 0.04  # [m] within which two scans must have had a return, so that no speck is remembered
-MOST_COMPARED = 150  # returns of the last scan; a fine lidar's lie far closer than SAME
-BLIND_MEMORY = 4.0  # [s] for which a return is remembered after it came too near to be seen
 
 
 class FreeWay(NamedTuple):
@@ -49,30 +45,17 @@ class Brake:
         self._reach = radius + FROM_STRANGERS.real + stopping + LOOK_AHEAD * base.max_speed
         self._points: Array = np.empty(0, complex)  # as the body stood at the last scan
         self._gaps: Array = np.empty(0, complex)
-        self._times: Array = np.empty(0)  # when each was seen, if it is worth remembering
 
     @property
     def has_returns(self) -> bool:
         """Whether anything is near enough to matter."""
         return bool(len(self._points))
 
-    def on_scan(self, returns: Returns, gaps: Array, moved: Pose, now: float) -> None:
-        """Take a scan, the gap to keep from each return, and the motion since the last scan."""
-        old = into(moved, self._points)
-        offsets = old - returns.origin
-        ranges = np.abs(offsets)
-        hidden = (ranges < returns.blind) & (np.abs(now - self._times) < BLIND_MEMORY)
-        if hidden.any():
-            hidden &= returns.depths_at(np.angle(offsets)) == math.inf
-        near = np.abs(returns.points) < self._reach
-        new = returns.points[near]
-        twice = np.abs(new - returns.origin) < 2 * returns.blind
-        before = old[ranges < 3 * returns.blind]
-        before = before[:: len(before) // MOST_COMPARED + 1]
-        twice[twice] = (np.abs(new[twice, None] - before) < SAME).any(axis=1)
-        self._points = np.append(new, old[hidden])
-        self._gaps = np.append(gaps[near], self._gaps[hidden])
-        self._times = np.append(np.where(twice, now, -math.inf), self._times[hidden])
+    def keep_from(self, points: Array, gaps: Array) -> None:
+        """Take all that may be in the way as of the last scan, and the gap to keep from each."""
+        near = np.abs(points) < self._reach
+        self._points = points[near]
+        self._gaps = gaps[near]
 
     def free_way(self, moved: Pose, direction: complex) -> FreeWay:
         """Return how far [m] the body may go in a direction.

@@ -6,7 +6,8 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.discs import Disc
-from hybrid_gd_ros.logic.follower.sight.view import Evidence, View
+from hybrid_gd_ros.logic.follower.sight.scan import Says
+from hybrid_gd_ros.logic.follower.sight.view import View
 from hybrid_gd_ros.problem.seen import WIDEST, seen_disc
 
 BULGE = 0.065  # [m] by which a disc may stand out in front of the returns that it covers
@@ -36,7 +37,7 @@ def cover(outline: Array, view: View) -> Iterator[Disc]:
     for best in (costs.argmin(), 0):
         if costs[best] < np.inf:
             disc = seen_disc(centres[best], max(radii[best] + SPARE, SMALLEST))
-            if view.evidence(disc) is not Evidence.GONE or len(outline) == 1:
+            if len(outline) == 1 or view.evidence([disc])[0] != Says.FREE:
                 yield disc
                 return
     halves = np.split(outline, [_corner(outline)])

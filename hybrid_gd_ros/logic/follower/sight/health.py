@@ -7,7 +7,7 @@ from statistics import median
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.logic.follower.sight.scan import LEAST_BEAMS, Returns, Scan
+from hybrid_gd_ros.logic.follower.sight.scan import Returns, Scan
 from hybrid_gd_ros.logic.messages import recent
 
 NO_SCAN = "no scan has ever been heard"
@@ -17,6 +17,7 @@ OVERDUE = 1.5  # times the usual time between scans, after which one is overdue
 LONGEST_PERIOD = 0.25  # [s] that the usual time may be
 FEWEST_BEAMS = 8
 COVERED = 0.6  # the share of the beams that end on the robot itself, when something covers it
+OWN_PARTS = 0.007  # the share that shows a part of the robot, which can never leave the view
 VANISHING = 0.8  # [m] across what can leave a lidar's view from one scan to the next
 FADING = 3.0  # [m] beyond which, or near its range_max, anything can
 FINEST = 1e-4  # [rad] between two beams
@@ -42,6 +43,10 @@ def malformed(scan: Scan) -> str:
 def _reach(scan: Scan) -> float:
     """Return the range [m] that a lidar claims, unless no lidar has so little."""
     return scan.range_max if scan.range_max > LEAST_RANGE else math.inf
+
+
+def _has_echo(returns: Returns) -> bool:
+    return bool(len(returns.echoes) or returns.own_share)
 
 
 class LidarCheck:
@@ -70,7 +75,7 @@ class LidarCheck:
             scan: As it came.
             returns: What was read from it.
             driven: The way [m] since the last scan.
-            walls: Whether the map has a wall in easy range; None where it cannot tell.
+            walls: Whether the map has a real wall in easy range; None where it cannot tell.
             now: When it came.
         """
         same = np.array_equal(scan.ranges, self._ranges, equal_nan=True) and len(returns.points)
@@ -80,10 +85,11 @@ class LidarCheck:
         self._fault = self._objection(scan, returns, walls)
         if self._fault:
             return False
-        if returns.echoes:
-            sure = returns.depths[returns.depths < min(FADING, 0.9 * _reach(scan))]
+        if _has_echo(returns):
+            ranges = np.abs(returns.points - returns.origin)
+            sure = ranges[ranges < min(FADING, 0.9 * _reach(scan))]
             little = sure.sum() * returns.spacing < VANISHING
-            self._may_be_blank = bool(little) and returns.own_beams < LEAST_BEAMS
+            self._may_be_blank = bool(little) and returns.own_share < OWN_PARTS
             self._proven = True
         self._periods.append(min(abs(now - self._believed), LONGEST_PERIOD))
         self._believed = now
@@ -106,7 +112,7 @@ class LidarCheck:
         return "its scan has had no return so far; that is right only if nothing is in its range"
 
     def _objection(self, scan: Scan, returns: Returns, walls: bool | None) -> str:
-        if returns.own_beams > COVERED * len(returns.depths):
+        if returns.own_share > COVERED:
             return (
                 "its scan shows little but the robot itself; uncover the lidar, and check "
                 "scan_mount and the radius"
@@ -114,7 +120,7 @@ class LidarCheck:
         if self._unchanged > FROZEN:
             return "its scan stays exactly the same though it drives; restart the lidar's driver"
         empty_floor = _reach(scan) < SHORT_RANGE if walls is None else not walls
-        if not returns.echoes and not (empty_floor and self._may_be_blank):
+        if not _has_echo(returns) and not (empty_floor and self._may_be_blank):
             return (
                 "its scan has no return at all, as from a broken lidar; check the lidar, or if "
                 "the floor is truly empty, put something in its range"

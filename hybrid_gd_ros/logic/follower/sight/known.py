@@ -15,7 +15,6 @@ WALL_SPACING = 0.04  # [m] between the points that stand for the walls
 OFF_WALL = 0.09  # [m] by which a return may miss its wall: the pose's error, the map's, and noise
 OFF_TEAMMATE = 0.11  # [m] beyond a teammate's margin, since both poses may be off
 OFF_DISC = 0.015  # [m] by which a return may lie outside the seen obstacle that covers it
-EASY_RANGE = 2.0  # [m] at which any lidar sees a wall
 
 
 class KnownThings:
@@ -59,15 +58,6 @@ class KnownThings:
     def may_be_teammate(self, points: Array, slack: Array) -> Array:
         """Tell which returns could be a robot that has driven on since it last talked."""
         return covered(points, slack, self._unheard)
-
-    def wall_in_range(self, here: complex) -> bool | None:
-        """Tell whether a lidar must see a wall from here. Only a map can, as fences are unreal."""
-        floor = self._limits.floor
-        if not (floor and floor.grid):
-            return None
-        if self._walls.query((here.real, here.imag))[0] > EASY_RANGE:
-            return False
-        return None if floor.obstacles or floor.workspace is not None else True
 
     def lasting(self, points: Array, slack: Array) -> Array:
         """Tell which returns are walls or teammates, given how far [m] each may be misplaced."""

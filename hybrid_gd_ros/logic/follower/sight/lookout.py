@@ -12,8 +12,8 @@ from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.plane import as_pairs
 from hybrid_gd_ros.logic.follower.sight.cover import cover
 from hybrid_gd_ros.logic.follower.sight.known import covered
-from hybrid_gd_ros.logic.follower.sight.scan import LEAST_BEAMS
-from hybrid_gd_ros.logic.follower.sight.view import Evidence, View
+from hybrid_gd_ros.logic.follower.sight.scan import LEAST_BEAMS, Says
+from hybrid_gd_ros.logic.follower.sight.view import View
 from hybrid_gd_ros.logic.messages import recent
 from hybrid_gd_ros.problem.seen import SIGHT, Sighting
 
@@ -40,13 +40,23 @@ class Lookout:
         """Tell whether it is time for a survey."""
         return not recent(self._time, now, PERIOD)
 
-    def survey(self, view: View, strange: Array, seen: tuple[Disc, ...], now: float) -> None:
-        """Take a view, which of its returns are no wall or teammate, and the team's obstacles."""
+    def survey(
+        self, view: View, strange: Array, barring: Array, seen: tuple[Disc, ...], now: float
+    ) -> None:
+        """Take a view, and the team's obstacles.
+
+        Args:
+            view: Of a scan.
+            strange: Which of its returns are no wall or teammate.
+            barring: The points that it can no longer see, and that keep the robot standing.
+            seen: The team's obstacles.
+            now: When the scan came [s].
+        """
         from scipy.spatial import cKDTree
 
-        evidence = {disc: view.evidence(disc) for disc in seen}
-        doubted = {disc for disc in seen if evidence[disc] is Evidence.GONE}
-        there = tuple(disc for disc in seen if evidence[disc] is Evidence.THERE)
+        evidence = dict(zip(seen, view.evidence(seen).tolist(), strict=True))
+        doubted = {disc for disc in seen if evidence[disc] == Says.FREE}
+        there = tuple(disc for disc in seen if evidence[disc] == Says.RETURN)
         gone = tuple(disc for disc in seen if disc in doubted and disc in self._doubted)
         self._known = Sighting(there, gone)
         self._doubted = doubted
@@ -54,7 +64,9 @@ class Lookout:
         standing = tuple(disc for disc in seen if disc not in gone)
         new = np.flatnonzero(strange)
         new = new[~covered(view.points[new], view.slack[new], standing)]
-        covers = (cover(outline, view) for outline in self._outlines(view, new))
+        barring = barring[~covered(barring, np.zeros(len(barring)), standing)]
+        outlines = [barring] * bool(len(barring)) + self._outlines(view, new)
+        covers = (cover(outline, view) for outline in outlines)
         self._new = tuple(islice(chain.from_iterable(covers), MOST_NEW))
         self._earlier.append(cKDTree(as_pairs(view.points), balanced_tree=False))
         self._seen = seen

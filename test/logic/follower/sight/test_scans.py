@@ -8,13 +8,14 @@ import pytest
 from hybrid_gd_ros.logic.follower.sight.brake import FROM_STRANGERS, Brake
 from hybrid_gd_ros.logic.follower.sight.cover import BULGE, SPARE, cover
 from hybrid_gd_ros.logic.follower.sight.health import LidarCheck, malformed
-from hybrid_gd_ros.logic.follower.sight.scan import Returns, Scan
-from hybrid_gd_ros.logic.follower.sight.view import Evidence, View
+from hybrid_gd_ros.logic.follower.sight.scan import Says, Scan, ScanReader
+from hybrid_gd_ros.logic.follower.sight.view import View
 from hybrid_gd_ros.problem.bases import PRESETS
-from hybrid_gd_ros.problem.bases.base import Pose
+from hybrid_gd_ros.problem.bases.base import ORIGIN, Base, Pose
 from hybrid_gd_ros.problem.seen import seen_disc
 from support.seeing import CLOCKWISE, LDS01, LDS02, RPLIDAR, read
 
+NONE = np.empty(0, complex)
 NO_EDGES = np.empty((0, 2), complex)
 LIDARS = [
     ("turtlebot3", LDS01),
@@ -24,17 +25,23 @@ LIDARS = [
 ]
 
 
-def returns_of(things, preset="turtlebot3", model=LDS01, edges=NO_EDGES, seed=0):
+def returns_of(things, preset="turtlebot3", model=LDS01, edges=NO_EDGES, seed=0, reader=None):
     base = PRESETS[preset]
     scan = read(model, base.scan_mount, edges, things, np.random.default_rng(seed))
-    return Returns(scan, base.scan_mount, base.radius)
+    return (reader or ScanReader(base, base.radius)).read(scan)
 
 
-def brake_for(*scans):
-    """Give a Burger's brake these returns and the motions before them."""
+def bare(scan):
+    return ScanReader(Base(), 0.1).read(scan)
+
+
+def view_of(returns, pose=ORIGIN):
+    return View(returns, pose, 0, NONE)
+
+
+def brake_for(returns):
     brake = Brake(PRESETS["turtlebot3"], 0.105)
-    for returns, moved, now in scans:
-        brake.on_scan(returns, np.full(len(returns.points), FROM_STRANGERS), moved, now)
+    brake.keep_from(returns.points, np.full(len(returns.points), FROM_STRANGERS))
     return brake
 
 
@@ -48,50 +55,38 @@ def test_every_lidar_puts_a_bin_where_it_is_and_nothing_elsewhere(preset, model,
 @pytest.mark.parametrize("limits", [(0, 0), (1, 0.5), (math.nan, math.nan), (-1, math.inf)])
 def test_false_range_limits_hide_nothing(limits):
     ranges = np.where(np.arange(360) < 20, 0.7, 0.0)
-    assert len(Returns(Scan(ranges, 0, math.tau / 360, *limits), Pose(), 0.1).points) == 20
+    assert len(bare(Scan(ranges, 0, math.tau / 360, *limits)).points) == 20
 
 
 def test_a_range_at_the_limit_is_no_return_and_too_near_is_one():
     ranges = np.where(np.arange(360) < 20, -math.inf, 3.5)
-    points = Returns(Scan(ranges, 0, math.tau / 360, 0.12, 3.5), Pose(), 0.1).points
+    points = bare(Scan(ranges, 0, math.tau / 360, 0.12, 3.5)).points
     assert np.abs(points) == pytest.approx([0.12] * 20)
 
 
 def test_specks_that_lie_near_each_other_do_not_add_up():
     ranges = np.where(np.arange(360) % 10 < 2, 0.14, math.inf)
-    assert not len(Returns(Scan(ranges, 0, math.tau / 360), Pose(), 0.1).points)
+    assert not len(bare(Scan(ranges, 0, math.tau / 360)).points)
 
 
 def test_a_chair_leg_is_no_speck():
-    way = brake_for((returns_of([(0.3, 0.01)]), Pose(), 0)).free_way(Pose(), 1)
+    way = brake_for(returns_of([(0.3, 0.01)])).free_way(Pose(), 1)
     assert way.length < 0.1
 
 
 def test_only_the_way_towards_a_return_is_limited():
-    brake = brake_for((returns_of([(0.33, 0.2)]), Pose(), 0))
+    brake = brake_for(returns_of([(0.33, 0.2)]))
     assert brake.speed_for(brake.free_way(Pose(), 1).length, 0.1) == 0
     assert (
         brake.free_way(Pose(), -1).length == brake.free_way(Pose(heading=2), 1).length == math.inf
     )
 
 
-def test_what_comes_too_near_to_be_seen_is_remembered_for_a_while():
-    before = returns_of([(-0.26, 0.02)], model=LDS02), Pose(), 0
-    blank = returns_of([(-0.17, 0.02)], model=LDS02)
-    assert not len(blank.points)
-    soon, late = (blank, Pose(-0.09), 1), (blank, Pose(-0.09), 5)
-    assert brake_for(before, before, soon).free_way(Pose(), -1).length <= 0
-    assert brake_for(before, before, late).free_way(Pose(), -1).length == math.inf
-    assert (
-        brake_for(before, soon).free_way(Pose(), -1).length == math.inf
-    )  # it may have been a speck
-
-
 def test_a_bin_gets_its_own_circle_and_a_wall_takes_little_floor():
-    view = View(returns_of([(1.3, 0.2)]), Pose(), 0)
+    view = view_of(returns_of([(1.3, 0.2)]))
     (disc,) = cover(view.points, view)
     assert abs(disc.centre - 1.3) < 0.04 and disc.radius == pytest.approx(0.21, abs=0.03)
-    view = View(returns_of([], edges=np.array([[1 - 0.6j, 1 + 0.6j]])), Pose(), 0)
+    view = view_of(returns_of([], edges=np.array([[1 - 0.6j, 1 + 0.6j]])))
     discs = list(cover(view.points, view))
     assert len(discs) <= 8
     assert min(disc.centre.real - disc.radius for disc in discs) > 1 - BULGE - SPARE - 0.03
@@ -100,11 +95,14 @@ def test_a_bin_gets_its_own_circle_and_a_wall_takes_little_floor():
 
 def test_a_disc_is_gone_only_where_beams_pass_through_it():
     disc = seen_disc(1.3, 0.2)
-    scenes = {Evidence.THERE: [(1.3, 0.2)], Evidence.GONE: [], Evidence.NONE: [(0.6, 0.2)]}
-    for evidence, things in scenes.items():
-        assert View(returns_of(things), Pose(), 0).evidence(disc) is evidence
-    forward_only = Returns(Scan(np.zeros(90), -0.8, math.tau / 360), Pose(), 0.1)
-    assert View(forward_only, Pose(heading=3), 0).evidence(disc) is Evidence.NONE
+    reader = ScanReader(PRESETS["turtlebot3"], 0.105)
+    assert view_of(returns_of([], reader=reader)).evidence([disc]) == [Says.UNKNOWN]
+    scenes = {Says.RETURN: [(1.3, 0.2)], Says.FREE: [], Says.UNKNOWN: [(0.6, 0.2)]}
+    for says, things in scenes.items():
+        assert view_of(returns_of(things, reader=reader)).evidence([disc]) == [says]
+    forward_only = bare(Scan(np.full(90, 3.0), -0.8, math.tau / 360))
+    assert view_of(forward_only).evidence([disc]) == [Says.FREE]
+    assert view_of(forward_only, Pose(heading=3)).evidence([disc]) == [Says.UNKNOWN]
 
 
 @pytest.mark.parametrize(
@@ -118,7 +116,7 @@ def judged(*scans, walls=None, driven=0.0, range_max=3.5):
     check = LidarCheck()
     for ranges in scans:
         scan = Scan(np.resize(ranges, 360), 0, math.tau / 360, 0.0, range_max)
-        check.believes(scan, Returns(scan, Pose(), 0.1), driven, walls, 0)
+        check.believes(scan, bare(scan), driven, walls, 0)
     return check.problem(0)
 
 

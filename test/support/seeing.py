@@ -29,10 +29,17 @@ class Model(NamedTuple):
     pillars: bool = False
     age: float = 0.0  # [s]
     specks: int = 3  # in each scan
+    flipped: bool = False
+    blanked: tuple[float, float] = (0.0, 0.0)  # [rad] of its own, which a filter has emptied
+    filled: int = 1  # one bin in so many has a range, as from a point cloud
+    trimmed: bool = False  # blank beams at both ends are left out
 
 
 LDS01 = Model(0.0, 0.0, (0.12, 3.5), (0.12, 3.5))
 LDS02 = Model(math.nan, math.nan, (0.16, 8), (0, 100), (215, 250), 0.01, age=0.15)
+LDS02 = LDS02._replace(trimmed=True)
+HOKUYO = Model(0.001, 0.002, (0.1, 5.6), (0.02, 5.6), (1024, 1024), -math.pi, ticks=5)
+CLOUD = Model(math.inf, math.inf, (0.45, 20), (0, 20), (720, 720), -math.pi, specks=0, filled=5)
 RPLIDAR = Model(math.inf, math.inf, (0.15, 12), (0.15, 12), (720, 720), -3.124, 1, 6, True)
 CLOCKWISE = Model(math.inf, -math.inf, (0.12, 3.5), (0.12, 3.5), first=math.pi, sweep=-1, age=0.1)
 
@@ -45,8 +52,10 @@ def read(model, pose, edges, things, rng):
     """Return the scan of a lidar at a pose, among complex edges and (centre, radius) pairs."""
     count = rng.integers(model.beams[0], model.beams[1] + 1)
     centres, radii = np.array([c for c, _ in things], complex), np.array([r for _, r in things])
-    ranges = cast(pose._replace(heading=pose.heading + model.first), edges, centres, radii, count)
-    ranges = ranges[model.sweep * np.arange(count)] + rng.normal(0, 0.01, count)
+    up = -1 if model.flipped else 1
+    pose = pose._replace(heading=pose.heading + up * model.first)
+    ranges = cast(pose, edges, centres, radii, count)
+    ranges = ranges[up * model.sweep * np.arange(count)] + rng.normal(0, 0.01, count)
     near, far = ranges < model.reach[0], (ranges > model.reach[1]) | (rng.random(count) < 0.03)
     ranges[near], ranges[far] = model.too_near, model.nothing
     for beam in rng.integers(count - 1, size=model.specks):
@@ -54,7 +63,12 @@ def read(model, pose, edges, things, rng):
     for beam in (count * np.arange(1, 8, 2)) // 8 if model.pillars else ():
         ranges[beam : beam + 8] = 0.11
     step = model.sweep * math.tau / count
-    return Scan(ranges.astype(np.float32), model.first, step, *model.claimed, model.age)
+    angles, (start, end) = model.first + step * np.arange(count), model.blanked
+    ranges[(angles - start) % math.tau < end - start] = model.nothing
+    ranges[np.arange(count) % model.filled > 0] = model.nothing
+    if model.trimmed and len(valid := np.flatnonzero(np.isfinite(ranges))):
+        ranges, angles = ranges[valid[0] : valid[-1] + 1], angles[valid[0] :]
+    return Scan(ranges.astype(np.float32), angles[0], step, *model.claimed, model.age)
 
 
 class Lab(Floor):

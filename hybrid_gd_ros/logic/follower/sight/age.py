@@ -6,7 +6,6 @@ from collections import deque
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.geometry.plane import as_pairs
 from hybrid_gd_ros.logic.follower.control.predictor import Predictor
 from hybrid_gd_ros.logic.follower.pose.base_clock import AHEAD, SAMPLES
 from hybrid_gd_ros.logic.follower.sight.brake import into
@@ -18,8 +17,9 @@ PROMPT = 0.4  # [s]; an older scan is late
 OLDEST = 2.0  # [s] for which the robot's own motion is known well enough to move a scan by it
 LATE_WAY = 0.09  # [m] that a robot may drive in the time by which a scan is late
 PERIOD = 0.19  # [s] at least between two scans that are kept
-TELLING = 0.05  # [m] by which a fresh and a late scan must differ; and a worse miss counts as this
-CLEARLY = 0.75  # times the other's misses
+TELLING = 0.035  # [m] by which a return must be nearer to one expectation than to the other
+NEAR_MISS = 0.1  # [m]; a return that is further from both has met something else
+FEWEST = 5  # telling returns, by which one side must lead twice the other
 SURE = 2  # votes
 
 
@@ -32,7 +32,7 @@ class ScanAge:
     def __init__(self, predictor: Predictor) -> None:
         self._predictor = predictor
         self._lags: deque[float] = deque(maxlen=SAMPLES)  # [s] by which stamps trail this host
-        self._earlier: deque[tuple[float, Array]] = deque(maxlen=5)
+        self._earlier: deque[tuple[float, Array]] = deque(maxlen=6)
         self._votes = 0  # for fresh, less those for late
         self._voted_lag = 0.0
         self._least = 0.0  # [s], the age of the quickest recent scan
@@ -63,14 +63,15 @@ class ScanAge:
         if not (len(old) and len(points)):
             return
         delay = self._predictor.delay.seconds
-        fresh, late = (
-            into(self._predictor.motion(then - delay - age, now - delay - age), old)
-            for age in (USUAL, min(lag, OLDEST))
+        motions = (
+            self._predictor.motion(then - delay - age, now - delay - age)
+            for age in (0, min(lag, OLDEST))
         )
-        if np.median(np.abs(fresh - late)) > 0.9 * TELLING:
-            if_fresh, if_late = _misses(points, fresh, late)
-            vote = int(if_fresh < CLEARLY * if_late) - int(if_late < CLEARLY * if_fresh)
-            self._votes = max(-2 * SURE, min(self._votes + vote, 2 * SURE))
+        if_fresh, if_late = (_misses(into(motion, old), points) for motion in motions)
+        fresh = np.count_nonzero(if_fresh < if_late - TELLING)
+        late = np.count_nonzero(if_late < if_fresh - TELLING)
+        vote = int(fresh >= 2 * late + FEWEST) - int(late >= 2 * fresh + FEWEST)
+        self._votes = max(-2 * SURE, min(self._votes + vote, 2 * SURE))
 
     def on_halt(self) -> None:
         """Give a lidar that was found too late another try."""
@@ -96,10 +97,7 @@ class ScanAge:
         return f"its scans come {self._least:.1f} s late{doubt and ','}{doubt}, so it drives slowly"
 
 
-def _misses(points: Array, *expected: Array) -> list[float]:
-    """Return by how much [m] each set of expected points misses these, on average."""
-    from scipy.spatial import cKDTree
-
-    tree = cKDTree(as_pairs(points), balanced_tree=False)
-    some = (as_pairs(others[:: len(others) // 100 + 1]) for others in expected)
-    return [float(np.minimum(tree.query(others)[0], TELLING).mean()) for others in some]
+def _misses(expected: Array, points: Array) -> Array:
+    """Return by how much [m] each expected point misses the surface that was hit on its bearing."""
+    ranges = np.interp(np.angle(expected), np.angle(points), np.abs(points), period=math.tau)
+    return np.minimum(np.abs(np.abs(expected) - ranges), NEAR_MISS)

@@ -24,11 +24,13 @@ SOUND_SHIFT = 0.15  # [m] by which a sound pose may be off
 SOUND_TURNS = np.linspace(-0.12, 0.12, 9)  # [rad], likewise
 WIDE_TURNS = np.linspace(-0.42, 0.42, 13)
 ALL_TURNS = np.linspace(-math.pi, math.pi, 96, endpoint=False)
-GAIN = 0.33  # the share of the returns that another pose must put on walls, beyond a sound one
-EXPLAINED = 0.55  # and the share that it must put there in all
+GAIN = 0.3  # the share of the returns that another pose must put on walls, beyond a sound one
+MENDING = 0.55  # and the share of those that were on none
+AGAINST = 0.25  # [m] of wall that beams must pass through
 LEAST_GAIN = 1.5  # [m] of surface, since one piece of furniture may have moved
 LEAST_MOUNT_GAIN = 0.5  # [m], since furniture hardly moves to where a wrong mount would show it
 LOST = 0.3  # the share of the returns on walls, below which the robot may be anywhere
+LONG = 1.0  # [m] of one surface, which is more than a person or a chair shows
 
 
 class Match(NamedTuple):
@@ -42,7 +44,7 @@ class Match(NamedTuple):
     @property
     def of_mount(self) -> bool:
         """Whether a wrong mount would explain it."""
-        return abs(self.shift) < 0.2 and (self.flipped or abs(self.turn) > WIDE_TURNS[-1])
+        return abs(self.shift) < 0.2 and (self.flipped or abs(self.turn) > 0.45)
 
 
 NOWHERE = Match(0.0)  # the misfit of a scan that fits at no pose nearby
@@ -63,15 +65,17 @@ class Fit:
         self._lidar, self._to_cells = walls.locate(complex(*pose[:2]) + heading * returns.origin)
         self._turn = heading * self._to_cells
         offsets = returns.points - returns.origin
-        offsets = offsets[np.abs(offsets) < REACH]
-        lengths = np.cumsum(np.minimum(np.abs(offsets), WEIGHED)) * returns.spacing
+        ranges = np.abs(offsets)
+        lengths = np.cumsum(np.minimum(ranges, WEIGHED) * (ranges < REACH)) * returns.spacing
         self.misfit: Match | None = None
         self.share = 0.0
         self._nudged: Match | None = None
-        if len(offsets):
+        if lengths.any():
             self._length = float(lengths[-1])  # [m] of surface
             marks = (np.arange(SAMPLES) + 0.5) * self._length / SAMPLES
-            self._samples = offsets[np.searchsorted(lengths, marks)]
+            chosen = np.searchsorted(lengths, marks)
+            self._samples = offsets[chosen]
+            self._things = returns.things[chosen]
             self._judge()
 
     def walls_among(self, points: Array) -> Array:
@@ -92,29 +96,33 @@ class Fit:
         if self.share > 1 - GAIN:
             return
         pierced, missing = self._through(sound)
-        against = pierced.sum() + missing.sum()
-        if against < LEAST_MOUNT_GAIN / 2:
+        if pierced.sum() + missing < AGAINST:
             return
-        starts = [self._best(Match(0.0, flipped=flip), ALL_TURNS, 2)[0] for flip in (False, True)]
+        starts = [self._best(Match(0.0, flipped=flip), ALL_TURNS, 1, 2)[0] for flip in (False, True)]
         starts += self._best(Match(0.0), WIDE_TURNS, 10, 2)
-        others = [self._best(start, SOUND_TURNS[2:-2], 2)[0] for start in starts]
-        for other in sorted(others, key=lambda other: -other.share - 0.08 * other.of_mount):
-            if self._explains(other, pierced.sum(), against):
-                self.misfit = other
-                return
-        all_round = np.abs(pierced @ np.exp(1j * BEARINGS[RAYS])) < 0.6 * pierced.sum()
-        if self.share < LOST and all_round and pierced.sum() > max(self._length * LOST, LEAST_GAIN):
+        others = [self._best(start, SOUND_TURNS[2:-2], 2)[0] for start in starts if start.share > GAIN]
+        others.sort(key=lambda other: -other.share - 0.08 * other.of_mount)
+        self.misfit = next((other for other in others if self._explains(other, pierced.sum())), None)
+        if not self.misfit and self._is_lost(sound, pierced, missing):
             self.misfit = NOWHERE
 
-    def _explains(self, other: Match, pierced: float, against: float) -> bool:
-        """Tell whether another pose has much more for it, and much less against it."""
+    def _explains(self, other: Match, pierced: float) -> bool:
+        """Tell whether another pose has much more for it, and little against it."""
         gain = other.share - self.share
         least = LEAST_MOUNT_GAIN if other.of_mount else LEAST_GAIN
-        if gain < GAIN or other.share < EXPLAINED or gain * self._length < least:
+        if gain < max(GAIN, MENDING * (1 - self.share), least / self._length):
             return False
-        still_pierced, still_missing = (beams.sum() for beams in self._through(other))
-        mended = max(pierced - still_pierced, against - still_pierced - still_missing)
-        return bool(mended > least / 2 and still_pierced < max(pierced, 0.1 * self._length))
+        return bool(self._through(other)[0].sum() < max(pierced, 0.15 * self._length))
+
+    def _is_lost(self, sound: Match, pierced: Array, missing: float) -> bool:
+        """Tell whether walls are gone all round, or are gone here and stand there."""
+        if self.share > LOST or pierced.sum() < 2 * AGAINST or pierced.sum() + missing < LEAST_GAIN:
+            return False
+        if abs(pierced @ np.exp(1j * BEARINGS[RAYS])) < 0.5 * pierced.sum() > LEAST_GAIN:
+            return True
+        strange = self._walls.in_the_open(self._placed(self._samples, sound))
+        lengths = np.bincount(self._things, strange) * self._length / SAMPLES
+        return bool(lengths[lengths > LONG].sum() > LEAST_GAIN)
 
     def _placed(self, offsets: Array, match: Match = NOWHERE) -> Array:
         """Return in cells where offsets from the lidar lie, after a change of its pose."""
@@ -134,17 +142,17 @@ class Fit:
         for limit in limits or (math.inf,):
             turn, shift = divmod(int((merits - (ways > limit + 1e-9)).argmax()), len(shifts))
             moved = start.shift + complex(shifts[shift]) / self._to_cells
-            turned = wrap(start.turn + turns[turn])
+            turned = wrap(start.turn + float(turns[turn]))
             found.append(Match(float(shares[turn, shift]), moved, turned, start.flipped))
         return found
 
-    def _through(self, match: Match) -> tuple[Array, Array]:
-        """Return for each ray the wall [m] that it passes: to a return beyond, or to none."""
+    def _through(self, match: Match) -> tuple[Array, float]:
+        """Return the surface [m] that each ray hits behind a wall, and the wall that none hits."""
         lidar = complex(self._placed(np.zeros(1), match)[0])
         rays = self._placed(np.exp(1j * BEARINGS[RAYS]) * CELL, match) - lidar
         walls = self._walls.first_walls(lidar, rays)
         depths = self._returns.depths[RAYS]
-        widths = np.minimum(walls, WEIGHED) * BEARINGS[RAYS][1]
         blank = depths == math.inf
-        pierced = ~blank & (depths > walls + 2 * CELL)
-        return widths * pierced, widths * (blank & (walls < WEIGHED))
+        pierced = np.minimum(depths, WEIGHED) * (~blank & (depths > walls + 2 * CELL))
+        step = BEARINGS[RAYS][1]
+        return step * pierced, float(step * walls[blank & (walls < WEIGHED)].sum())

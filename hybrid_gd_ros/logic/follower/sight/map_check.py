@@ -46,7 +46,7 @@ class MapCheck:
 
     def judge(self, returns: Returns, pose: Pose, now: float) -> Fit | None:
         """Lay a scan on the map, if one is due."""
-        if recent(self._time, now, PERIOD):
+        if recent(self._time, now, 3 * PERIOD if self.problem else PERIOD):
             return None
         self._time = now
         fit = Fit(self.walls, returns, pose)

@@ -110,11 +110,7 @@ class Sight:
         turned = abs(self._predictor.told(self._taken - SWEEP, self._taken + delay + SWEEP).turn)
         pose = self._predictor.pose(self._taken + delay / 2)
         view = View(returns, pose, turned, self._unseen.points)
-        if self._dropped:
-            kept = ~covered(view.unseen, np.full(len(view.unseen), STUCK_ON), (*self._dropped,))
-            self._unseen.keep(kept)
-            view.unseen = view.unseen[kept]
-            self._dropped.clear()
+        self._review_unseen(view)
         lasting = self._known.lasting(view.points, view.slack)
         of_seen = covered(view.points, view.slack + ASTRAY, seen)
         gaps[view.within] = np.where(
@@ -133,6 +129,15 @@ class Sight:
             lasting &= np.abs(view.points - self._in_the_way) >= near
             barring = view.unseen[np.abs(view.unseen - self._in_the_way) < near]
             self._lookout.survey(view, ~lasting, barring, seen, now)
+
+    def _review_unseen(self, view: View) -> None:
+        """What it cannot see is the team's matter, once a seen obstacle stands for it."""
+        slack = np.full(len(view.unseen), ASTRAY)
+        self._unseen.gaps[covered(view.unseen, slack, self._known.seen)] = FROM_SEEN
+        kept = ~covered(view.unseen, slack + STUCK_ON, tuple(self._dropped))
+        self._unseen.keep(kept)
+        view.unseen = view.unseen[kept]
+        self._dropped.clear()
 
     def limit(self, wanted: Command, last: Command, now: float) -> tuple[Command, Command]:
         """Slow the wanted command, and the last one too, so that braking need not ramp down."""

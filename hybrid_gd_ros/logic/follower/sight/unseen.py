@@ -22,7 +22,7 @@ MOST_COMPARED = 150  # returns of a scan; a fine lidar's lie far closer than SAM
 
 
 class Unseen:
-    """A return is kept from when its place turns unknown until a scan shows that place again.
+    """A return is kept from when its place turns unknown until a scan shows that place free.
 
     Attributes:
         points: The returns that are kept, as the body stood at the last scan.
@@ -64,6 +64,8 @@ class Unseen:
         shifts = distances.min(axis=1, initial=math.inf)
         moving = _mean_by(things, shifts < SAME) < STAYING
         self._add_lost(returns, old, departed=(distances[moving] < STRIDE).any(axis=0))
+        if len(self.points):
+            self._drop_gone(returns)
 
         offsets = new - returns.origin
         ranges = np.abs(offsets)
@@ -83,12 +85,16 @@ class Unseen:
         shifted = np.abs(expected - self._seen) > STILL
         slipped = shifted & ~departed & (self._seen_gaps != FROM_WALLS)
         lost = self._solid & (too_near | slipped)
-        if not (lost.any() or len(self.points)):
-            return
+        lost[lost] = returns.says(expected[lost]) == Says.UNKNOWN
         self.points = np.append(self.points, expected[lost])
         self.gaps = np.append(self.gaps, self._seen_gaps[lost])
-        near = np.abs(self.points - returns.origin) < MOST_BLIND + STRIDE
-        self.keep(near & (returns.says(self.points) == Says.UNKNOWN))
+
+    def _drop_gone(self, returns: Returns) -> None:
+        """Forget what a beam has clearly passed through, what is far behind, and copies."""
+        offsets = self.points - returns.origin
+        behind = self.points + SAME * np.exp(1j * np.angle(offsets))
+        gone = (returns.says(self.points) == Says.FREE) & (returns.says(behind) == Says.FREE)
+        self.keep(~gone & (np.abs(offsets) < MOST_BLIND + STRIDE))
         self.keep(np.unique(np.round(self.points / GRAIN), return_index=True)[1])
 
 

@@ -17,6 +17,7 @@ CELL = 0.05  # [m]
 SIDE = 400  # cells
 ROAMING = 2.0  # [m] from the middle, beyond which another part is cut out
 REACH = 6.0  # [m] from a lidar, within which points may be asked for
+WAYS = np.arange(0, 5.0 / CELL, 0.8, dtype="f")  # cells along a ray, at which walls are sought
 ON_WALL = 10
 NEARNESS = (ON_WALL, ON_WALL, 6, 2)  # of a cell, by how many cells it is from a wall's face
 EASY_RANGE = 2.0  # [m] at which any lidar sees a wall
@@ -24,7 +25,7 @@ THICKEST = 7  # cells of a wall that a lidar has mapped, with the blur behind it
 
 
 class WallMap:
-    """Only occupied cells are walls here. Unknown cells, fences and keepout zones are not."""
+    """A return may lie at any edge of the mapped floor, but only occupied cells must stop a beam."""
 
     def __init__(self, grid: Grid) -> None:
         self._grid = grid.unmasked or grid
@@ -44,6 +45,11 @@ class WallMap:
         """Return how near each point, in cells, is to a wall's face: from 0 to ON_WALL."""
         return self._nearness[points.imag.astype(int), points.real.astype(int)]
 
+    def in_the_open(self, points: Array) -> Array:
+        """Tell which points, in cells, are on the floor and near no wall."""
+        cells = points.imag.astype(int), points.real.astype(int)
+        return self._floor[cells] & (self._nearness[cells] == 0)
+
     def match(self, poses: Array, steps: int, stride: int = 1) -> tuple[Array, Array]:
         """Shift each row of points, in cells, by up to so many steps of `stride` cells each way.
 
@@ -59,10 +65,10 @@ class WallMap:
 
     def first_walls(self, start: complex, rays: Array) -> Array:
         """Return the way [m] along each ray, one cell long, to the first wall within reach."""
-        ways = np.arange(0, REACH / CELL, 0.7)
-        points = start + rays[:, None] * ways
-        met = self._walls[points.imag.astype(int), points.real.astype(int)]
-        return np.where(met.any(axis=1), ways[met.argmax(axis=1)] * CELL, math.inf)
+        x = (np.outer(rays.real.astype("f"), WAYS) + start.real).astype(np.int32)
+        y = (np.outer(rays.imag.astype("f"), WAYS) + start.imag).astype(np.int32)
+        met = self._walls.take(y * SIDE + x)
+        return np.where(met.any(axis=1), WAYS[met.argmax(axis=1)] * CELL, math.inf)
 
     def must_be_seen(self, here: complex) -> bool:
         """Tell whether a wall is in easy range that has the unknown behind it, so is no paint."""
@@ -71,12 +77,14 @@ class WallMap:
     def _cut_out(self) -> None:
         assert self._grid.occupied is not None
         self._walls = walls = self._part(self._grid.occupied)
-        near = walls & _grown(~walls, 2)
+        free = self._part(self._grid.free)
+        self._floor = floor = free & ~walls
+        near = ~floor & _grown(floor, 2)
         self._nearness = np.zeros(walls.shape, np.uint8)
         for value in NEARNESS:
             np.maximum(self._nearness, near * np.uint8(value), out=self._nearness)
             near = _grown(near, 1)
-        unknown = ~_grown(walls | self._part(self._grid.free), 2)
+        unknown = ~_grown(walls | free, 2)
         rows, columns = np.nonzero(walls & _grown(unknown, THICKEST))
         self._real = columns + 1j * rows
 

@@ -105,6 +105,27 @@ def test_a_disc_is_gone_only_where_beams_pass_through_it():
     assert view_of(forward_only, Pose(heading=3)).evidence([disc]) == [Says.UNKNOWN]
 
 
+@pytest.mark.parametrize("nothing", [math.nan, math.inf, 0.0, 0.004, 4.5])
+def test_a_sector_that_a_filter_has_blanked_erases_nothing(nothing):
+    model, disc = LDS01._replace(blanked=(1, 2.2), nothing=nothing), seen_disc(1j, 0.15)
+    ring = [(2 * np.exp(1j * k / 4), 0.4) for k in range(25)]
+    returns = returns_of(ring, model=model._replace(specks=0))
+    assert view_of(returns).evidence([disc]) == [Says.UNKNOWN] and not returns.own_share
+    assert view_of(returns, Pose(heading=2)).evidence([disc]) == [Says.FREE]
+
+
+@pytest.mark.parametrize("flipped", [False, True])
+def test_ignored_sectors_and_a_flip_go_by_the_lidars_own_angles(flipped):
+    base = Base(scan_mount=Pose(0, 0, 1), scan_flipped=flipped, scan_ignore=((0.5, -0.2),))
+    returns = ScanReader(base, 0.1).read(Scan(np.full(360, 2.0), -math.pi, math.tau / 360))
+    middle = 1 - 0.15 if flipped else 1 + 0.15
+    assert np.abs(np.angle(returns.points) - middle).max() == pytest.approx(0.35, abs=0.02)
+    assert returns.says(np.exp([1j * middle, 1j * (middle + 0.4)])).tolist() == [
+        Says.FREE,
+        Says.UNKNOWN,
+    ]
+
+
 @pytest.mark.parametrize(
     ("count", "first", "step"), [(0, 0, 0.1), (360, math.nan, 0.017), (360, 0, 0), (360, 0, 1)]
 )

@@ -12,6 +12,7 @@ from contextlib import redirect_stdout
 from importlib import import_module
 from typing import Any, NoReturn
 
+from hybrid_gd_ros.analysis.bags.folder import ROBOT_BAG
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.failure import explain
 from hybrid_gd_ros.common.phrases import printable
@@ -54,7 +55,9 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, purpose: str, *, module: str = "") -> Any:
-        sub = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
+        sub = commands.add_parser(
+            name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}."
+        )
         sub.add_argument("--json", action="store_true", help="print one JSON object")
         sub.set_defaults(module=module or name)
         return sub.add_argument
@@ -80,6 +83,12 @@ def _parser() -> argparse.ArgumentParser:
     namespace = {"default": "", "metavar": "NS", "help": "what the team's topics stand under"}
     network = {"action": "store_true", "help": "let topics leave this host"}
 
+    option = command("new", "write a first scenario, with comments")
+    option("file", nargs="?", default="", metavar="FILE", help="a new file; default: print it")
+    option("--robots", type=int, default=3, metavar="N", help="how many; default: 3")
+    option("--preset", default="turtlebot3", help="the kind of robot; default: turtlebot3")
+    option("--map", default="", metavar="FILE.yaml", help="a Nav2 map for the team to cover")
+
     option = command("check", "certify a scenario, and say what to expect", module="check.command")
     option("scenario", **scenario)
     changes(option)
@@ -94,7 +103,11 @@ def _parser() -> argparse.ArgumentParser:
     changes(option, "A,B,C", "vary a key")
     option("--seeds", type=int, metavar="N", help="run each with the seeds 1 to N")
     option("--jobs", type=int, metavar="N", help="runs at a time; default: one a core")
-    option("--plot", metavar="FILE", help="draw rounds and time (.png, .svg or .pdf)")
+    option(
+        "--plot",
+        metavar="FILE",
+        help="draw rounds, time, and error against messages (.png, .svg or .pdf)",
+    )
     option("--csv", metavar="FILE", help="export one row a run")
 
     option = command("run", "run a scenario's nodes over ROS 2, on this host")
@@ -105,10 +118,19 @@ def _parser() -> argparse.ArgumentParser:
     option("--markers", action="store_true", help="publish markers for RViz")
     option("--speed", type=_positive, default=0.0, help="run on simulated time, this much faster")
     option("--s", dest="speed", type=_positive, default=0.0, help=_OLD_ABBREVIATION)
+    external = "external: drive the bases of a simulation that is already up, on its /clock"
+    option("--bases", choices=("own", "external"), default="own", help=external)
+    option("--gui", action="store_true", help="show Gazebo's window")
     option("--processes", type=int, default=0, metavar="N", help="that the agents share")
     option("--respawn", action="store_true", help="restart a killed agent, follower or timer")
     option("--namespace", **namespace)
     option("--network", **network)
+
+    option = command("gazebo", "write a scenario's world, and the topics for ros_gz_bridge")
+    option("scenario", **scenario)
+    changes(option)
+    option("--out", required=True, metavar="DIR", help="the folder to write them to")
+    option("--namespace", **namespace)
 
     def deployment(name: str, purpose: str) -> Any:
         option = command(name, purpose, module="deploy")
@@ -120,6 +142,9 @@ def _parser() -> argparse.ArgumentParser:
 
     option = deployment("robot", "run one real robot's nodes, on that robot")
     option("name", metavar="NAME", help="the robot's, in the scenario")
+    option("--record", default="", metavar="DIR", help="keep its odometry, scans and commands here")
+    oldest = f"past this size, the bag's oldest part is deleted; default: {ROBOT_BAG:g}"
+    option("--record-limit", type=_positive, default=ROBOT_BAG, metavar="MB", help=oldest)
 
     option = deployment("station", "run the timer and the monitor of a real team")
     option("--record", default="", metavar="DIR", help="write a bag to this new folder")
@@ -171,6 +196,8 @@ def _parser() -> argparse.ArgumentParser:
     option = command("analyze", "judge a recorded run against its certificate")
     bag(option, "serves where the bag has none, or names Python code")
     option("--report", metavar="FILE.html", help="write one offline page")
+    option("--evidence", metavar="FILE", help="draw L, V, the periods and who sat out")
+    option("--export", metavar="DIR", help="write the run's tables, as CSV and as run.mat")
     option("--strict", action="store_true", help="exit 1 on a violated or unchecked guarantee")
     pictures(option)
 
@@ -182,8 +209,16 @@ def _parser() -> argparse.ArgumentParser:
     option("--network", **network)
     pictures(option)
 
+    option = command("compare", "set bags and scenarios side by side")
+    option("runs", nargs="+", metavar="RUN", help="a bag, or a scenario to simulate")
+    changes(option, what="in each, change a key")
+    option("--scenario", metavar="SCENARIO", help="for bags that have none, or name Python code")
+    option("--plot", metavar="FILE", help="draw their progress (.png, .svg or .pdf)")
+    option("--csv", metavar="FILE", help="export one row a run")
+
     option = command("paper", "reproduce the paper's experiments")
     option("--out", default="paper", metavar="DIR", help="for figures and data; default: paper")
+    option("--format", choices=("png", "pdf", "svg"), default="png", help="of the figures")
     option("--agents", type=int, nargs="+", metavar="N", help="default: 5 100 500 1000 5000")
     return parser
 

@@ -13,6 +13,7 @@ from hybrid_gd_ros.descent.laws.law import Law
 from hybrid_gd_ros.descent.objective import Objective
 from hybrid_gd_ros.descent.own_timers import OwnCertificate
 from hybrid_gd_ros.descent.spectrum import EXACT_ROWS, DenseSolver
+from hybrid_gd_ros.descent.user_class import Instances
 
 
 class OwnGains(Law):
@@ -21,6 +22,8 @@ class OwnGains(Law):
     REFUSES: ClassVar[dict[str, str]] = {
         "repartition": "its proof needs a bound on how fast each gradient changes, and the "
         "gradient of repartitioned coverage has none",
+        "graph.within": "its proof needs a bound on how fast each gradient changes, and a "
+        "gradient jumps when an edge forms or breaks",
         "tau_max: paper": "that period is proved only for one shared timer",
         "initial_eta": "its proof needs η = x at the start",
     }
@@ -31,7 +34,13 @@ class OwnGains(Law):
         self._gains = certificate.gains[objective.team.owner]  # shaped like x
 
     def aim(
-        self, x: Array, moves: "Array | None", gradient: Array, period: float, own: slice
+        self,
+        x: Array,
+        moves: "Array | None",
+        gradient: Array,
+        period: float,
+        own: slice,
+        instances: Instances,
     ) -> Array:
         return flow(x, self._gains[own] * gradient, 1.0, period)
 

@@ -108,6 +108,11 @@ class Base:
     scan_flipped: bool = False  # it is upside down
     scan_ignore: tuple[tuple[float, float], ...] = ()  # [rad] of its own, from and to
 
+    @property
+    def reads_odometry(self) -> bool:
+        """Whether its pose rests on `odom_topic`."""
+        return self.pose in ("odometry", "amcl")
+
     def truncated(self, command: Command) -> Command:
         """Return a command as coarsely as the base takes it."""
         if grain := self.resolution:

@@ -17,6 +17,7 @@ from hybrid_gd_ros.ros.runtime.node import TeamNode
 from hybrid_gd_ros.ros.runtime.radio import Radio
 from hybrid_gd_ros.ros.runtime.scheduler import Alarm
 from hybrid_gd_ros.ros.timer.commands import CommandInputs
+from hybrid_gd_ros.ros.timer.odometry_check import OdometryCheck
 from hybrid_gd_ros.ros.timer.services import TimerServices
 
 
@@ -62,12 +63,16 @@ class TimerNode(TeamNode):
 
         self._inputs = CommandInputs(self, self._timer, self._announce)
         TimerServices(self, self._timer, self._inputs)
+        self._odometry = OdometryCheck(self)
         self._alarm = Alarm(self.scheduler, self._poll)
         self._alarm.set(self.now())
         self._beat = self.keep_beating(self._heartbeat)
 
     def _heartbeat(self, now: float) -> Heartbeat:
+        if self.simulated:
+            self._timer.take_objection(self._odometry.problem(listening=self._timer.phase.halts))
         beat = self._timer.heartbeat(now)
+        beat.warning = beat.warning or (self.simulated.remark() if self.simulated else "")
         beat.stop_age = self._inputs.stop_age()
         return beat
 

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from hybrid_gd_ros.analysis.record.export import csv_cell
 from hybrid_gd_ros.common.phrases import duration, table
-from hybrid_gd_ros.scenario.files.text import to_number
 from hybrid_gd_ros.simulation.sweep.grid import FIGURES, Result
 
 _ENDS = {"limited": "jammed", "rounds": "out of rounds", "converged": "left the minimiser"}
@@ -49,29 +49,25 @@ def gather(results: Sequence[Result]) -> list[Cell]:
 def as_table(cells: Sequence[Cell], keys: Sequence[str]) -> str:
     """Give a row a cell, with these keys' values. Reasons follow as notes."""
     notes: dict[str, int] = {}
-    rows = [(*keys, "Converged", "Rounds", "Range", "Time", "Sat out", "")]
+    rows = [(*keys, "Converged", "Rounds", "Range", "Time", "Sat out", "Messages", "")]
     for cell in cells:
-        rounds, t, idle = map(cell.spread, ("rounds", "t", "idle_fraction"))
-        figures = ["-"] * 4
-        if rounds and t and idle:
+        rounds, t, idle, sent = map(cell.spread, ("rounds", "t", "idle_fraction", "messages"))
+        figures = ["-"] * 5
+        if rounds and t and idle and sent:
             span = f"{rounds.least:,} to {rounds.most:,}" if rounds.least < rounds.most else "-"
             figures = [f"{rounds.median:,.0f}", span, duration(t.median), f"{idle.median:.1%}"]
+            figures.append(f"{sent.median:,.0f}")
         ends = Counter(
-            _ENDS.get(result.end, result.end)
+            ("with a failure" if result.converged else _ENDS.get(result.end, result.end))
             + (f" [{notes.setdefault(result.reason, len(notes) + 1)}]" if result.reason else "")
             for result in cell.results
-            if not result.converged
+            if result.reason or not result.converged
         )
         others = ", ".join(f"{count} {end}" for end, count in ends.items())
         share = f"{cell.converged} of {len(cell.results)}"
         rows.append((*map(cell.values.__getitem__, keys), share, *figures, others))
     footnotes = "\n".join(f"[{number}] {reason}" for reason, number in notes.items())
     return f"{table(rows)}\n\n{footnotes}" if footnotes else table(rows)
-
-
-def _inert(text: str) -> str:
-    """Keep a spreadsheet from taking text for a formula."""
-    return f"'{text}" if text.startswith(tuple("=+-@\t\r")) and to_number(text) is None else text
 
 
 def write_csv(results: Sequence[Result], path: Path) -> None:
@@ -87,7 +83,7 @@ def write_csv(results: Sequence[Result], path: Path) -> None:
                 "seed": result.run.seed,
                 "converged": str(result.converged).lower(),
                 "end": result.end,
-                "reason": _inert(result.reason),
+                "reason": csv_cell(result.reason),
                 **result.figures,
             }
-            writer.writerow([*map(_inert, result.run.values.values()), *map(row.get, columns)])
+            writer.writerow([*map(csv_cell, result.run.values.values()), *map(row.get, columns)])

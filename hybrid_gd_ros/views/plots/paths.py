@@ -16,10 +16,12 @@ from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.views.drawing.layers import Overlay, Overlays, bounds, colours
 from hybrid_gd_ros.views.plots.ground import draw_ground
+from hybrid_gd_ros.views.plots.sheet import in_column
 
 MOST_PATHS = 300
 MOST_NAMES = 12
 GREY = "#aab0ba"
+DARK = "#22262e"  # for edges that must be told from the outlines of cells
 SEEN = "#c9a06b"
 FORGOTTEN = "#f1e7d8"
 
@@ -105,7 +107,7 @@ class PathView:
         )
         edges = now[overlay.edges]
         crowd = count > 30  # its paths fade, so that the robots show
-        dot = np.clip(8000 / count, 1, 45)
+        dot = np.clip(8000 / count, 1, 45) / (2.5 if in_column() else 1)
         width = 0.4 if crowd else 1.4
         drawn = [
             axes.scatter(
@@ -114,14 +116,16 @@ class PathView:
             axes.scatter(*now.T, s=dot, c=self._colours, linewidths=0, zorder=5),
         ]
         for name, point in zip(self._team.names if count <= MOST_NAMES else (), now, strict=False):
-            drawn.append(axes.text(*point, f"  {name}", va="bottom", fontsize=9, zorder=6))
+            drawn.append(axes.text(*point, f"  {name}", va="bottom", fontsize="small", zorder=6))
         if self._size == 3:
             for lines, shades in ((trails, colour), (edges[:MOST_PATHS], [GREY] * MOST_PATHS)):
                 for line, shade in zip(lines, shades, strict=False):
                     drawn += axes.plot(*line.T, color=shade, linewidth=width)
             return drawn
         layers: list[Any] = [
-            LineCollection(list(edges), colors=GREY, linewidths=width * 0.7),
+            LineCollection(
+                list(edges), colors=DARK if overlay.cells else GREY, linewidths=width * 0.7
+            ),
             LineCollection(
                 list(trails), colors=colour, linewidths=width, alpha=0.3 if crowd else 1
             ),

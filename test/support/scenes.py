@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from hybrid_gd_ros.geometry.floor.grid import Grid
-from hybrid_gd_ros.problem.bases.base import Pose
+from hybrid_gd_ros.problem.bases.base import ORIGIN, Pose
 from support.seeing import read
 
 AROUND = 9.0  # [m] of the map that a scene holds, each way
@@ -22,7 +22,7 @@ class Scene:
     pose: Pose
     rng: np.random.Generator
     things: list = field(default_factory=list)
-    error: Pose = Pose()  # of the believed pose, in the body's frame
+    error: Pose = ORIGIN  # of the believed pose, in the body's frame
     turn: float = 0.0  # [rad] of the lidar against the mount that is stated
     flipped: bool = False
 

@@ -98,11 +98,17 @@ class Fit:
         pierced, missing = self._through(sound)
         if pierced.sum() + missing < AGAINST:
             return
-        starts = [self._best(Match(0.0, flipped=flip), ALL_TURNS, 1, 2)[0] for flip in (False, True)]
+        starts = [
+            self._best(Match(0.0, flipped=flip), ALL_TURNS, 1, 2)[0] for flip in (False, True)
+        ]
         starts += self._best(Match(0.0), WIDE_TURNS, 10, 2)
-        others = [self._best(start, SOUND_TURNS[2:-2], 2)[0] for start in starts if start.share > GAIN]
+        others = [
+            self._best(start, SOUND_TURNS[2:-2], 2)[0] for start in starts if start.share > GAIN
+        ]
         others.sort(key=lambda other: -other.share - 0.08 * other.of_mount)
-        self.misfit = next((other for other in others if self._explains(other, pierced.sum())), None)
+        self.misfit = next(
+            (other for other in others if self._explains(other, pierced.sum())), None
+        )
         if not self.misfit and self._is_lost(sound, pierced, missing):
             self.misfit = NOWHERE
 

@@ -25,7 +25,7 @@ THICKEST = 7  # cells of a wall that a lidar has mapped, with the blur behind it
 
 
 class WallMap:
-    """A return may lie at any edge of the mapped floor, but only occupied cells must stop a beam."""
+    """A return may lie at any edge of the floor, but only occupied cells must stop a beam."""
 
     def __init__(self, grid: Grid) -> None:
         self._grid = grid.unmasked or grid

@@ -73,6 +73,8 @@ _BASE: Keys = {
     "max_jump": (POSITIVE, "How far a pose may leap beyond what it can drive [m]"),
     "scan_topic": (TEXT, "Where its lidar's scans come; with none, it is blind"),
     "scan_mount": (VECTOR, "The lidar's x, y and yaw on the body"),
+    "scan_flipped": (FLAG, "Whether the lidar is upside down"),
+    "scan_ignore": (POINTS, "Sectors of its scan that show nothing, each from and to [rad]"),
     "track": (POSITIVE, "The distance between its wheels [m]"),
     "odom_origin": (VECTOR, "The x, y and yaw at which its odometry reads zero"),
 }
@@ -222,6 +224,7 @@ _SCENARIO: Keys = {
     "control_rate": (POSITIVE, "The rate of setpoints and commands [Hz]"),
     "limits": (_mapping(_LIMITS), "What robots keep to"),
     "map": (TEXT, "The YAML file of a Nav2 map"),
+    "keepout": (TEXT, "The YAML file of a Nav2 mask, whose zones robots keep out of"),
     "on_peer_lost": (_word(["hold", "continue"]), "What the team does without a robot"),
     "peer_timeout": (POSITIVE, "The silence after which it goes on without one [s]"),
     "stop": (_mapping(_STOP), "When the run ends"),

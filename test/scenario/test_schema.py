@@ -56,6 +56,8 @@ initial_eta: [0, 0]
 allow_uncertified: true
 """,
     GATHER + "timer: {periods: [0.1], own: {a: {tau_min: 1, tau_max: 2}}}\ngain: {a: 0.1}",
+    GATHER + "base: {scan_topic: scan, scan_flipped: true, scan_ignore: [[1, 2]]}",
+    GATHER + "map: maps/flat.yaml\nkeepout: maps/flat.yaml",
     GATHER + "timer: {talk: {threshold: 0.01}}",
     GATHER + "update: momentum\nlimits: {stay_connected: 2}",
     PAIR + "objective: [{consensus: {graph: {within: 2}}}]",

@@ -55,7 +55,7 @@ class World:
         """Return a scenario's bodies at their starts, for a world that another program moves."""
         limits = scenario.limits
         sizes = [base.radius if base.model else 0.0 for base in scenario.bases]
-        walls = limits.floor.segments if limits.floor else NO_WALLS
+        walls = limits.floor.solids if limits.floor else NO_WALLS
         return World(scenario.bases, scenario.physics, np.maximum(limits.radii, sizes), walls)
 
     @cached_property

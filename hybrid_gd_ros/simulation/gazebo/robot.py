@@ -63,7 +63,7 @@ def _lidar(name: str, base: Base) -> str:
     x, y, heading = base.scan_mount
     return f"""
         <sensor name="lidar" type="gpu_lidar">
-          <pose>{x} {y} {LIDAR_HEIGHT} 0 0 {heading}</pose>
+          <pose>{x} {y} {LIDAR_HEIGHT} {math.pi * base.scan_flipped} 0 {heading}</pose>
           <topic>{gz_topic(name, "scan")}</topic><update_rate>{1 / lidar.PERIOD:g}</update_rate>
           <lidar>
             <scan><horizontal>

@@ -53,6 +53,10 @@ def coarse_threshold(mission: Mission, stop: StopCriteria, threshold: float) -> 
     if bound == math.inf:
         bound = mission.optimisation.certificate.staleness
         effect = f"lets the team be {bound:.2g} m from its held blocks"
+        spectrum = mission.optimisation.certificate.spectrum
+        if spectrum.beta_plus and not mission.optimisation.written.convex:
+            bound *= spectrum.K / spectrum.beta_plus
+            effect = f"can keep the bound on the error at {bound:.2g} m"
     if bound > stop.near:
         yield (
             f"timer.talk.threshold ({threshold:g} m) {effect}, but stop.tolerance is "

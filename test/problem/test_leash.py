@@ -8,7 +8,7 @@ from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.record.outcome import headline
 from support.chaos import ROUNDS, check_schedule
 from support.floor import Floor
-from support.scenarios import journey, robots, solve
+from support.scenarios import journey, robots, save, solve
 
 LINE = [[0, 0], [0.8, 0], [1.6, 0], [2.4, 0]]
 
@@ -58,6 +58,21 @@ def test_the_leash_outlasts_cuts_restarts_and_rival_timers(seed):
     starts = [[-0.9, 0], [-0.3, 0], [0.3, 0], [0.9, 0]]
     stop = {"rounds": ROUNDS, "tolerance": 0}
     assert check_schedule(seed, load_scenario(pulled(goals, graph, starts, limits, stop=stop)))
+
+
+@pytest.mark.parametrize("radio", [{}, {"faults": {"loss": 0.3}}])
+@pytest.mark.parametrize("graph", ["line", {"within": 1}], ids=str)
+def test_the_leash_holds_whatever_a_users_law_returns(tmp_path, graph, radio):
+    code = """
+import numpy as np
+class Wild:
+    def __init__(self, robot): self.rng = np.random.default_rng(int(robot.name[1:]))
+    def move(self, x, gradient, last_move, period):
+        return self.rng.standard_normal(2) * 10.0 ** self.rng.integers(-3, 20)
+"""
+    update = {"class": f"{save(tmp_path, code, 'wild.py')}:Wild"}
+    record = solve(pulled(LINE, graph, update=update, stop={"rounds": 80, "tolerance": 0}, **radio))
+    assert len(record.x) > 80 and 0.9 < links(record).max() <= 1
 
 
 def test_a_slack_leash_changes_nothing():
@@ -127,6 +142,7 @@ def test_the_shipped_coverage_would_part_without_its_leash():
     [
         ({"on_peer_lost": "continue"}, "breaks that robot's edges"),
         ({"timer": {"own": {"r1": {"tau_max": 1}}}}, "in every round"),
+        ({"timer": {"talk": {"threshold": 0.01}}}, "in every round"),
         ({"graph": {"within": 0.9}}, "Give at most 0.9"),
         ({"limits": {"radius": 0.3, "margin": 0.1}}, "alone take 1 m"),
         ({"limits": {"stay_connected": -1}}, "above 0"),

@@ -14,7 +14,7 @@ def sharp_bound_in_words(scenario: Scenario) -> str:
     if certificate.unproved:
         return (
             f"NO CERTIFICATE: nothing is proved of {certificate.unproved}, so L may rise and the "
-            "team may diverge. Any speed limit, radius and walls still hold, whatever it does."
+            "team may diverge. Any speed limit, radius, walls and leash hold whatever it does."
         )
     if isinstance(scenario.law, Momentum):
         return (

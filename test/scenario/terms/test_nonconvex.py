@@ -65,6 +65,13 @@ def test_a_pl_constant_gives_a_global_minimum_at_its_rate(scenario, cli):
     assert "global minimum" in cli("check", path).out
 
 
+def test_a_threshold_must_be_finer_by_K_over_pl(scenario, cli):
+    result = cli(
+        "check", scenario("Valley", 8, claims={"pl": 0.17}, timer={"talk": {"threshold": 1e-4}})
+    )
+    assert "bound on the error at 0.0067 m" in result.err and "never come to rest" in result.out
+
+
 def test_an_anchor_that_outweighs_the_term_gives_a_global_minimum(scenario):
     record = solve(scenario("Waves", 1.2, {"anchor": {"robot": "all", "at": [1, 1], "weight": 2}}))
     assert "global minimum" in describe(record.summary(), record.scenario)

@@ -7,7 +7,7 @@ from hybrid_gd_ros import ScenarioError, load_scenario
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.record.outcome import headline
 from hybrid_gd_ros.views.drawing.layers import Overlays
-from support.scenarios import robots, save, solve
+from support.scenarios import ROOT, robots, save, solve
 
 LOSSY = {"faults": {"loss": 0.2, "delay": 0.01}}
 
@@ -47,8 +47,17 @@ def test_consensus_never_raises_the_truncated_cost(seed, radio):
     assert not find_rises(record) and record.summary()["converged"]
 
 
-def test_the_agents_take_the_simulators_steps():
-    document = near(scattered(0, 5))
+@pytest.mark.parametrize(
+    "more",
+    [
+        {},
+        {"timer": {"talk": {"threshold": 1e-4}}},
+        {"update": {"class": f"{ROOT}/config/heavy_ball.py:HeavyBall"}},
+    ],
+    ids=["plain", "threshold", "law"],
+)
+def test_the_agents_take_the_simulators_steps(more):
+    document = near(scattered(0, 5), **more)
     assert np.array_equal(solve({**document, "faults": {"delay": 0.01}}).x, solve(document).x)
 
 

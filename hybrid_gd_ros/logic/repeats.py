@@ -56,10 +56,10 @@ class Latency:
             self._deviation += (abs(error) - self._deviation) / self._count
 
     def ask_times(self, period: float, *, hopeful: bool = True) -> list[float]:
-        """Return when [s] in a round to ask for an overdue answer. Slow links are asked less."""
+        """Return when [s] in a round to ask for an overdue answer. Untimed links are asked once."""
         first = self.mean + 2 * self._deviation + ASK_SPACING
         spacing = max(self.mean, ASK_SPACING)
-        times = (first + ask * spacing for ask in range(ASKS if hopeful else 1))
+        times = (first + ask * spacing for ask in range(ASKS if hopeful and self._count else 1))
         return [time for time in times if time < period]
 
 

@@ -1,9 +1,9 @@
-"""What it gains to give a slow robot its own timer."""
+"""What it gains to give a slow robot its own timer, or every robot a threshold."""
 
 from collections.abc import Iterator
 from statistics import median
 
-from hybrid_gd_ros import load_scenario
+from hybrid_gd_ros import load_scenario, simulate
 from support.bags import serialise, tape
 from support.scenarios import led_ring, ring, solve
 
@@ -26,6 +26,17 @@ def timers() -> Iterator[str]:
         share = median(run.turns[4] / run.j[-1] for run in runs)
         seconds = median(run.t[-1] for run in runs)
         yield f"anchored, {loss:.0%} loss: {seconds:.1f} s; r5 talks in {share:.0%} of the rounds"
+
+
+def talking() -> Iterator[str]:
+    """Blocks and rounds for `when_moved` to converge, with its threshold and with none."""
+    for faults in ("{}", "{loss: 0.1}", "{loss: 0.3}", "{delay: 0.08}"):
+        for name, rule in (("threshold", []), ("no rule", ["timer=null"])):
+            changes = [*rule, f"faults={faults}"]
+            seeded = ([*changes, f"timer.seed={k}", f"faults.seed={k}"] for k in range(1, 6))
+            runs = [simulate(load_scenario("when_moved", each)) for each in seeded]
+            blocks = median(run.messages[-1] for run in runs)
+            yield f"{faults}, {name}: {blocks} blocks, {median(run.j[-1] for run in runs)} rounds"
 
 
 def _traffic() -> str:

@@ -10,8 +10,8 @@ from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.replay import Replay
 from hybrid_gd_ros.logic.messages import Block, Trigger
 from hybrid_gd_ros.simulation.network import Network
-from support.chaos import Chaos
-from support.scenarios import SQUARE
+from support.chaos import MISSION, PILLAR, Chaos
+from support.scenarios import SQUARE, random_quadratic, ring, spread, swap, wedge
 
 LIMITS = {"radius": 0.1, "max_speed": 0.3}
 ROOM = LIMITS | {"workspace": (6 * np.array(SQUARE) - 3).tolist()}
@@ -38,6 +38,23 @@ class Radio(Network):
 def assert_sound(record):
     assert find_violations(record, find_rises(record)) == []
     assert Replay(record, record.scenario).run().first_difference is None
+
+
+def troubled(number, timer, **more):
+    """Return one of several scenarios for `check_held_blocks`."""
+    rng = np.random.default_rng(number)
+    document = [
+        random_quadratic(rng)[0],
+        ring(4),
+        swap(4, limits=ROOM),
+        spread(4),
+        wedge(3, limits={"max_speed": 0.5}, stop={"stay": True}),
+        wedge(3, limits=ROOM, mission=MISSION),
+        swap(3, limits=ROOM | {"obstacles": [PILLAR]}),
+    ][number % 7]
+    document["on_peer_lost"] = "continue" if number % 3 == 0 else "hold"
+    stop = {"rounds": 40, "tolerance": 0, **document.get("stop", {})}
+    return load_scenario(document | more | {"timer": timer, "peer_timeout": 0.6, "stop": stop})
 
 
 class OwnChaos(Chaos):

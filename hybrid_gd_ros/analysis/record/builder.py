@@ -67,7 +67,9 @@ class RecordBuilder:
         if place == len(blocks) or blocks[place].round != block.round:
             blocks.insert(place, block)
         elif not blocks[place].running or blocks[place].early:
-            blocks[place] = block
+            ahead = robot in self._volunteers.get(block.round, ())  # its agent may have restarted
+            account = block.account or (blocks[place].account if ahead else None)
+            blocks[place] = block._replace(account=account)
         if block.round > self._newest:
             self._newest = block.round
             everyone = min(blocks[-1].round if blocks else -1 for blocks in self._blocks)
@@ -229,7 +231,8 @@ class RecordBuilder:
             return Mark.ABSENT
         held = self._held[robot]
         took_part = held and held.running and held.round == jump.j - 1
-        took_part = took_part and not (held and held.early and block)  # sent before the trigger
+        if held and held.early and account:  # that block went ahead of its trigger
+            took_part = False
         never_heard = not (block or held)  # its topic may not have been recorded
         untold = not block and robot in jump.quiet  # its next block would have told
         if took_part or never_heard or untold or (account and account.round >= jump.j):

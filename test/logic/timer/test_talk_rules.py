@@ -12,6 +12,8 @@ from hybrid_gd_ros.analysis.record.outcome import headline
 from hybrid_gd_ros.analysis.replay import Replay
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.logic.messages import Block, Trigger
+from hybrid_gd_ros.logic.orders.order import OrderState
+from support import operations
 from support.bags import tape, write_ours
 from support.chaos import MISSION, PILLAR, run_until
 from support.scenarios import (
@@ -25,7 +27,7 @@ from support.scenarios import (
     swap,
     wedge,
 )
-from support.talkers import LIMITS, ROOM, Radio, assert_sound, check_held_blocks
+from support.talkers import LIMITS, ROOM, Radio, assert_sound, check_held_blocks, troubled
 
 FINE = {"talk": {"threshold": 1e-4}}
 NEAR = {"tolerance": 0.01}
@@ -203,23 +205,18 @@ def test_a_rule_that_cannot_work_is_refused(more, words):
 
 @cache
 def chaotic(number):
-    rng = np.random.default_rng(number)
-    document = [
-        random_quadratic(rng)[0],
-        ring(4),
-        swap(4, limits=ROOM),
-        spread(4),
-        wedge(3, limits={"max_speed": 0.5}, stop={"stay": True}),
-        wedge(3, limits=ROOM, mission=MISSION),
-        swap(3, limits=ROOM | {"obstacles": [PILLAR]}),
-    ][number % 7]
-    document["timer"] = {"talk": {"threshold": float(rng.choice([0.01, 0.05, 0.2]))}}
-    document["update"] = HEAVY_BALL if number % 2 else "gradient"
-    document["on_peer_lost"] = "continue" if number % 3 == 0 else "hold"
-    stop = {"rounds": 40, "tolerance": 0, **document.get("stop", {})}
-    return load_scenario(document | {"peer_timeout": 0.6, "stop": stop})
+    talk = {"threshold": [0.01, 0.05, 0.2][number // 2 % 3]}
+    return troubled(number, {"talk": talk}, update=HEAVY_BALL if number % 2 else "gradient")
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(15))
 def test_no_fault_makes_a_robot_step_on_a_block_that_the_trigger_does_not_name(seed):
     check_held_blocks(seed, chaotic(seed % 42))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_goals_and_live_shapes_work_under_a_users_law_and_a_threshold(monkeypatch, seed):
+    mine = {"update": HEAVY_BALL, "timer": {"talk": {"threshold": 0.0005}}}
+    monkeypatch.setattr(operations, "load_scenario", lambda given: load_scenario(given | mine))
+    monkeypatch.setattr(operations, "team", operations.team.__wrapped__)
+    assert OrderState.ACCEPTED not in operations.Operator(seed, restarts=True).play()

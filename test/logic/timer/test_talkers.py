@@ -5,14 +5,14 @@ from functools import cache
 import numpy as np
 import pytest
 
-from hybrid_gd_ros import load_scenario, simulate
+from hybrid_gd_ros import simulate
 from hybrid_gd_ros.analysis.own_timers import talk_times
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.logic.messages import Block
 from hybrid_gd_ros.logic.timer.talk_schedule import TalkSchedule
 from support.chaos import MISSION, PILLAR, run_until
-from support.scenarios import journey, random_quadratic, ring, solve, spread, swap, wedge
-from support.talkers import LIMITS, ROOM, Radio, assert_sound, check_held_blocks
+from support.scenarios import journey, ring, solve, spread, swap, wedge
+from support.talkers import LIMITS, ROOM, Radio, assert_sound, check_held_blocks, troubled
 
 SLOW = {"tau_min": 1, "tau_max": 2}
 TWO = {"own": {"r2": SLOW, "r3": {"tau_max": 0.9}}}
@@ -148,19 +148,8 @@ def test_a_quiet_robot_that_is_moved_says_so_at_once():
 @cache
 def chaotic(number):
     rng = np.random.default_rng(number)
-    document = [
-        random_quadratic(rng)[0],
-        ring(4),
-        swap(4, limits=ROOM),
-        spread(4),
-        wedge(3, limits={"max_speed": 0.5}, stop={"stay": True}),
-        wedge(3, limits=ROOM, mission=MISSION),
-        swap(3, limits=ROOM | {"obstacles": [PILLAR]}),
-    ][number % 7]
     own = {name: {"tau_max": float(rng.uniform(0.3, 2))} for name in ("r1", "r2")[number % 2 :]}
-    document["on_peer_lost"] = "continue" if number % 3 == 0 else "hold"
-    stop = {"rounds": 40, "tolerance": 0, **document.get("stop", {})}
-    return load_scenario(document | {"timer": {"own": own}, "peer_timeout": 0.6, "stop": stop})
+    return troubled(number, {"own": own})
 
 
 @pytest.mark.parametrize("seed", range(14))

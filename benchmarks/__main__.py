@@ -12,6 +12,7 @@ BENCHMARKS = {
     "schedules": "offline",
     "momentum": "momentum",
     "timers": "timers",
+    "talking": "timers",
     "arrival": "crowds",
     "scaling": "crowds",
     "speed": "crowds",

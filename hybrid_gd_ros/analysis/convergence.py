@@ -33,7 +33,8 @@ def _is_full(record: Record, before: Jump, after: Jump) -> bool:
     disturbed = any((before.unknown, after.unknown, after.reset, after.absent))
     if record.scenario.mission.steerable:
         doubt = before.guessed or after.guessed or record.task(after).hemmed_in
-        disturbed |= bool(doubt) or before.decisions.stage != after.decisions.stage
+        disturbed |= bool(doubt) or before.decisions.stages != after.decisions.stages
+        disturbed |= before.decisions.shape != after.decisions.shape or bool(after.decisions.others)
     disturbed |= (
         bool(before.behind or after.behind) or before.decisions.slots != after.decisions.slots
     )

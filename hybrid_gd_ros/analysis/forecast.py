@@ -3,6 +3,9 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from hybrid_gd_ros.geometry.plane import as_complex
 from hybrid_gd_ros.analysis.itinerary import itinerary
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.laws import Law
@@ -75,9 +78,12 @@ def _rounds(
         return math.inf, math.inf
     limits = scenario.limits
     if stage.goal:
-        (step,) = frame_steps(limits, task.places, period)
+        (step,) = frame_steps(limits.part(task.members), task.places[task.members], period, speed=stage.speed)
         leg = itinerary(scenario.mission).get(task.decisions.stage)
         way = leg.carried + leg.apart if leg else task.ways(x).max()
+        if stage.via:
+            centres = [as_complex(x)[task.members].mean(), *(point.centre for point in stage.via)]
+            way = max(way, float(np.abs(np.diff(centres)).sum()))
         return math.ceil(way / step) + 2, math.inf
     error = task.objective.error(task.evaluate(x)[1])
     rounds, most = (count + 1 for count in law.rounds_to_shrink(error / scenario.stop.near))

@@ -47,8 +47,10 @@ def _cause(record: Record, before: Jump, after: Jump) -> str:
         return f"{names(back)} rejoined"
     if after.reset:
         return f"{names(after.reset)} restarted or was moved"
-    if after.decisions.stage != before.decisions.stage:
+    if after.decisions.stages != before.decisions.stages:
         return "a new stage began"
+    if (after.decisions.robots, after.decisions.shape) != (before.decisions.robots, before.decisions.shape):
+        return "the robots were regrouped"
     if after.decisions.slots != before.decisions.slots:
         return "the slots were assigned anew"
     manoeuvres = [
@@ -60,7 +62,8 @@ def _cause(record: Record, before: Jump, after: Jump) -> str:
         return "; ".join(manoeuvres)
     if late := {*before.behind, *after.behind}:
         return f"{names(late)} fell behind the team, or made for a place out of sight"
-    if after.decisions.frame != before.decisions.frame and (held := np.flatnonzero(marks).tolist()):
+    frames = [[group.frame for group in jump.decisions.groups] for jump in (before, after)]
+    if frames[0] != frames[1] and (held := np.flatnonzero(marks).tolist()):
         return f"{names(held)} could not follow the team"
     if after.guessed and scenario.mission.steerable:
         return "the recorder missed the trigger, so the team frame is unknown"

@@ -34,7 +34,7 @@ def itinerary(mission: Mission) -> dict[int, Leg | None]:
     legs: dict[int, Leg | None] = {}
     before = mission.opening
     for number, (end, x) in enumerate(mission.stage_ends()):
-        if mission.stages[number].goal:
+        if mission.stages[number].goal and not mission.stages[number].via:
             task = mission.task(mission.begin(number, before, x))
             if needs_route(task):
                 trip = Trip(task)

@@ -245,7 +245,7 @@ class Replay:
         decisions = self._decisions
         x = state.x
         value = self._scenario.mission.task(decisions, frozenset(jump.absent)).evaluate(x)[0]
-        behind = state.behind(decisions.frame, self._scenario.limits.pad)
+        behind = state.behind(decisions.frames(len(self._agents)), self._scenario.limits.pad)
         self.record.append(
             Jump(
                 jump.j,

@@ -129,6 +129,11 @@ def _parser() -> argparse.ArgumentParser:
         option("--wait", action="store_true", help="return only when the robots are there")
         limit = "for the timer's answer, and for --wait; default: 5, and no limit"
         option("--timeout", type=_positive, metavar="S", help=limit)
+        if name not in ("split", "join"):
+            whom = "only these, which are split off from the team"
+            option("--robots", action="append", default=[], metavar="R1,R2", help=whom)
+        if name in ("goto", "follow"):
+            option("--speed", type=_positive, metavar="M/S", help="default: as fast as allowed")
         return option
 
     option = order("goto", "send a running team somewhere")
@@ -136,6 +141,15 @@ def _parser() -> argparse.ArgumentParser:
     option("y", type=_coordinate, metavar="Y")
     turn = "the turn from the shape as written [rad]; default: the one it has"
     option("heading", type=_coordinate, nargs="?", metavar="HEADING", help=turn)
+
+    option = order("follow", "drive a running team through points, with no halt at each")
+    option("points", nargs="+", metavar="X,Y", help="of the team's centre [m]; or X,Y,HEADING")
+
+    option = order("split", "make some robots a group of their own")
+    option("robots", nargs="+", metavar="ROBOT")
+
+    option = order("join", "bring robots into the team's shape")
+    option("robots", nargs="*", metavar="ROBOT", help="default: all that were split off")
 
     option = order("form", "change the shape of a running team")
     option("shape", nargs="?", default="", metavar="SHAPE", help="line, circle, grid or wedge")

@@ -1,15 +1,16 @@
-"""`hybrid-gd goto`, `form` and `cancel`."""
+"""`hybrid-gd goto`, `follow`, `form`, `cancel`, `split` and `join`."""
 
 import math
 from argparse import Namespace
-from contextlib import closing
+from contextlib import closing, suppress
+from dataclasses import replace
 from typing import Any
 
 from hybrid_gd_ros.cli.answer import Answer
 from hybrid_gd_ros.cli.operate import unanswered
 from hybrid_gd_ros.common.errors import InputError, NoTimerError, OrderError
 from hybrid_gd_ros.common.failure import require
-from hybrid_gd_ros.logic.orders.order import SHAPE_NAMES, Cancel, Form, GoTo, Order
+from hybrid_gd_ros.logic.orders.order import SHAPE_NAMES, Cancel, Follow, Form, GoTo, GroupOrder, Join, Split
 from hybrid_gd_ros.logic.orders.values import heading_fault
 from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.problem.decisions import Goal
@@ -52,14 +53,31 @@ def execute(arguments: Namespace) -> Answer:
     return Answer(data, "\n".join(lines), int(not success))
 
 
-def _order(arguments: Namespace) -> Order:
-    if arguments.command == "cancel":
-        return Cancel()
+def _order(arguments: Namespace) -> GroupOrder:
+    names = (name.strip() for entry in arguments.robots for name in entry.split(","))
+    group = tuple(filter(None, names))
+    if arguments.robots and not group:
+        raise InputError("No robot is named. Give names, such as r1,r2.")
+    return replace(_for_team(arguments), group=group)
+
+
+def _for_team(arguments: Namespace) -> GroupOrder:
+    if plain := {"cancel": Cancel, "split": Split, "join": Join}.get(arguments.command):
+        return plain()
     if arguments.command == "form":
         return _form(arguments)
+    if arguments.command == "follow":
+        return Follow(tuple(map(_point, arguments.points)), speed=arguments.speed)
     if why := heading_fault(arguments.heading or 0):
         raise InputError(f"Goal refused: {why}.")
-    return GoTo(Goal(complex(arguments.x, arguments.y), arguments.heading))
+    return GoTo(Goal(complex(arguments.x, arguments.y), arguments.heading), speed=arguments.speed)
+
+
+def _point(text: str) -> Goal:
+    with suppress(ValueError, TypeError):
+        x, y, *turn = map(float, text.split(","))
+        return Goal(complex(x, y), *turn)
+    raise InputError(f"'{text}' is not a point. Give X,Y or X,Y,HEADING, such as 0.5,-1.")
 
 
 def _form(arguments: Namespace) -> Form:

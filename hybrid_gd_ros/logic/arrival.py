@@ -15,7 +15,8 @@ SETTLING = 1.5  # [s] in which a body that comes no nearer has stopped; it may t
 def blocks_have_arrived(scenario: Scenario, decisions: Decisions, error: float) -> bool:
     """Tell whether blocks that are at most `error` [m] from the minimiser have ended a stage."""
     waits = decisions.waited < scenario.mission.stage(decisions.stage).wait
-    return not (decisions.goal or waits) and error <= scenario.stop.near
+    travels = any(group.goal for group in decisions.groups)
+    return not (travels or waits) and error <= scenario.stop.near
 
 
 def body_has_arrived(gap: float, still: float, margin: float) -> bool:

@@ -153,12 +153,14 @@ class Heartbeat:
     stop_age: float = 0.0  # [s] of real time for which a timer has known that name
     warning: str = ""  # what an operator should know, though it stops nothing
     state: str = ""  # the value of a timer's TimerState, or of an agent's AgentState
-    end: End | None = None  # this and the next seven are a timer's
+    end: End | None = None  # this and all up to `halted` are a timer's
     L: float | None = None  # the objective, if a whole round was heard lately
     error: float | None = None  # [m], a bound on the distance to the minimiser, likewise
     stage: str = ""  # the mission's, in words
     goal: str = ""  # that the team is on its way to, in words
     shape: str = ""  # that it was ordered to form, in words
+    groups: str = ""  # that were split off, in words
+    resting: dict[int, str] = field(default_factory=dict)  # robots that are "spare" or "parked"
     arrived: bool | None = None  # None for a team that cannot be steered
     halted: bool = False  # its last order was a cancel, so it arrives where that left it
     details: dict[str, str] = field(default_factory=dict)  # for people only

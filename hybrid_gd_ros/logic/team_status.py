@@ -27,6 +27,7 @@ class Row(NamedTuple):
     name: str
     problem: str
     beat: Heartbeat | None
+    resting: str = ""  # why the team does not need its robot: it is `spare`, or `parked`
 
     @property
     def warning(self) -> str:
@@ -71,7 +72,15 @@ class TeamStatus:
             rows += [
                 Row(role, name, "not heard", None) for name in team if (role, name) not in heard
             ]
+        resting = {name: why for robot, why in timer.resting.items() for name in team[robot:][:1]} if timer else {}
+        rows = [_at_rest(row, resting[row.name]) if row.name in resting else row for row in rows]
         order = {"": -1, **{name: place for place, name in enumerate(team)}}
         return sorted(
             rows, key=lambda r: (order.get(r.name, len(team)), r.name, r.role != "timer", r.role)
         )
+
+
+def _at_rest(row: Row, why: str) -> Row:
+    """A robot that the team does not need is at no fault for being off, or for standing still."""
+    faulty = row.beat and not row.beat.ready
+    return row._replace(problem=row.problem if faulty else "", resting=why)

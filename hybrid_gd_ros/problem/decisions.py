@@ -3,7 +3,10 @@
 import cmath
 import math
 import re
+from collections.abc import Collection
 from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.discs import Disc
@@ -12,6 +15,8 @@ from hybrid_gd_ros.geometry.shape.poses import Waypoint
 Points = TypeVar("Points", complex, Array)
 ORDER_ID = re.compile(r"[A-Za-z0-9_.-]{1,64}")  # safe to stand in a label
 DRIVEN = "/cmd_vel"  # in place of an order's id, once cmd_vel has driven the team
+MOST_POINTS = 100  # of a path, since every trigger carries those that are left
+LEAST_SPEED = 0.01  # [m/s]; slower is probably a slip of units
 
 
 class Goal(NamedTuple):
@@ -35,6 +40,7 @@ class Shape(NamedTuple):
     name: str = ""
     spacing: float = 0.0  # [m]
     offsets: tuple[complex, ...] = ()
+    robots: tuple[int, ...] = ()  # that it has places for; by default all
 
 
 class TeamFrame(NamedTuple):
@@ -78,6 +84,22 @@ class TeamFrame(NamedTuple):
         return TeamFrame(self.pivot, centre, self.heading + share * self.turn_to(end))
 
 
+class RobotFrames(NamedTuple):
+    """The frame of each robot's group, as arrays. It takes a point for every robot at once."""
+
+    pivot: Array
+    centre: Array
+    turn: Array
+
+    def to_shared(self, points: Array) -> Array:
+        """Take each robot's point from its group's frame into the shared one."""
+        return self.centre + self.turn * (points - self.pivot)
+
+    def to_team(self, points: Array) -> Array:
+        """Take each robot's point from the shared frame into its group's."""
+        return self.pivot + (points - self.centre) / self.turn
+
+
 class Lead(NamedTuple):
     """Where a robot that follows a plan is to head in this round."""
 
@@ -101,6 +123,7 @@ class GroupStatus(NamedTuple):
     outcome: str = ""  # how its order ended; empty while that is under way
     forming: bool = False  # its robots have yet to take up the shape that was ordered
     frozen: bool = False  # its shape is only where a cancel left its robots
+    borrowed: bool = False  # its shape stands in for the scenario's objective, while it is split
     regrouping: int = 0  # [rounds] that its frame will yet wait for robots that broke ranks
 
 
@@ -116,6 +139,23 @@ class Group(NamedTuple):
     order: str = ""  # the id of the order that began this stage, or DRIVEN
     route: tuple[Waypoint, ...] = ()  # the frame's way on to its goal among walls, once it is known
     status: GroupStatus = GroupStatus()
+    robots: tuple[int, ...] | None = None  # None is every robot
+    via: tuple[Goal, ...] = ()  # the points of a path that are left, of which `goal` is the first
+    speed: float = 0.0  # [m/s] that its order asks for, if any
+
+    def members(self, count: int) -> list[int]:
+        """Return its robots, in a team of so many."""
+        return list(range(count) if self.robots is None else self.robots)
+
+    def at_end(self) -> "Group":
+        """Return the group as it is once its frame has nowhere left to go."""
+        if not (self.frame and self.goal):
+            return self
+        frame = self.frame
+        for goal in self.via or (self.goal,):
+            frame = frame.at(goal)
+        return self._replace(frame=frame, goal=None, route=(), via=())
+
     spread: tuple[complex, ...] = ()  # [m] that each place has floated, in a graph of several parts
 
 
@@ -123,7 +163,8 @@ class Decisions(NamedTuple):
     """The timer's whole state. Every trigger carries it, and agents hand it to the next timer.
 
     So loss cannot split the team, and a restart loses nothing. The first group is the team itself,
-    and its fields can be read here.
+    and its fields can be read here. `focus` puts any other group in that place, so that the same
+    code serves it. A robot that is in no group is a spare.
     """
 
     groups: tuple[Group, ...] = (Group(),)
@@ -133,6 +174,7 @@ class Decisions(NamedTuple):
     deadlocks: tuple[Deadlock, ...] = ()
     ended: tuple[tuple[str, str], ...] = ()  # a digest of each recent order's id, and its outcome
     edition: int = 0  # counts the times that an order has begun or ended
+    unplaced: tuple[int, ...] = ()  # robots with a new frame, whose old points mean nothing in it
 
     @classmethod
     def of(cls, **fields: Any) -> "Decisions":
@@ -143,19 +185,82 @@ class Decisions(NamedTuple):
         """Return a copy with other values, for its own fields or those of the first group."""
         own = {name: fields.pop(name) for name in self._fields if name in fields}
         if fields:
-            own["groups"] = (self.groups[0]._replace(**fields), *self.groups[1:])
+            others = fields.pop("others", self.others)
+            own["groups"] = (self.groups[0]._replace(**fields), *others)
         return self._replace(**own)
 
     def with_status(self, **fields: Any) -> "Decisions":
         """Return a copy with other values in the first group's status."""
         return self.changed(status=self.status._replace(**fields))
 
+    def focus(self, index: int) -> "Decisions":
+        """Return the decisions of one group, as if it were the team."""
+        return self._replace(groups=(self.groups[index],)) if self.others else self
+
+    def with_group(self, index: int, part: "Decisions") -> "Decisions":
+        """Take back what `focus` returned, after any changes."""
+        return part._replace(groups=(*self.groups[:index], *part.groups, *self.groups[index + 1 :]))
+
+    def parts(self) -> list["Decisions"]:
+        """Return the decisions of each group."""
+        return [self.focus(index) for index in range(len(self.groups))]
+
+    def index_of(self, robot: int) -> int:
+        """Return the index of a robot's group. A spare counts with the first."""
+        return next((k for k, g in enumerate(self.groups) if robot in (g.robots or ())), 0)
+
+    def around(self, robot: int) -> "Decisions":
+        """Return the decisions of a robot's group."""
+        return self.focus(self.index_of(robot))
+
+    def outsiders(self, count: int) -> frozenset[int]:
+        """Return the robots that are in none of these groups, in a team of so many."""
+        if self.robots is None:
+            return frozenset()
+        return frozenset(range(count)).difference(*(group.robots or () for group in self.groups))
+
+    def lost(self, absent: Collection[int], count: int) -> set[int]:
+        """Return the absent robots that the first group lacks. The rest hold nobody up."""
+        return set(absent) - self.focus(0).outsiders(count)
+
+    def frames(self, count: int) -> TeamFrame | RobotFrames | None:
+        """Return the frames of all robots, in a team of so many."""
+        if not self.others:
+            return self.frame
+        table = np.tile([[0j], [0j], [1 + 0j]], count)
+        for group in self.groups:
+            frame = group.frame or TeamFrame(0j, 0j)
+            table[:, group.members(count)] = [[frame.pivot], [frame.centre], [frame.turn]]
+        return RobotFrames(*table)
+
     def for_task(self) -> "Decisions":
         """Leave out what no task depends on, so that one task serves for many rounds."""
-        if not (self.leads or self.deadlocks or self.edition or any(self.status)):
+        if not (self.leads or self.deadlocks or self.edition or self.others or any(self.status)):
             return self
         groups = tuple(group._replace(status=GroupStatus()) for group in self.groups)
         return Decisions(groups, self.seen, self.quiet_steps)
+
+    @property
+    def others(self) -> tuple[Group, ...]:
+        """The groups that were split off."""
+        return self.groups[1:]
+
+    @property
+    def stages(self) -> tuple[int, ...]:
+        """The stage of each group."""
+        return tuple(group.stage for group in self.groups)
+
+    @property
+    def robots(self) -> tuple[int, ...] | None:
+        return self.groups[0].robots
+
+    @property
+    def via(self) -> tuple[Goal, ...]:
+        return self.groups[0].via
+
+    @property
+    def speed(self) -> float:
+        return self.groups[0].speed
 
     @property
     def slots(self) -> tuple[int, ...]:

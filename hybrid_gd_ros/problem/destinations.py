@@ -14,13 +14,16 @@ from hybrid_gd_ros.problem.limits import Limits
 class Destinations:
     """Complex `places` under limits that have a floor. Only the `present` robots go to them."""
 
-    def __init__(self, limits: Limits, names: Sequence[str], places: Array, present: Array) -> None:
+    def __init__(
+        self, limits: Limits, names: Sequence[str], places: Array, present: Array, members: Array
+    ) -> None:
         assert limits.floor
         self._limits = limits
         self._floor = limits.floor
         self._names = names
         self._places = places
         self._present = present
+        self._members = members
 
     def ways(self, x: Array) -> Array:
         """Return each robot's way [m] from x; infinity if it has none, and 0 if it is absent."""
@@ -57,7 +60,8 @@ class Destinations:
         """Say which walls keep a team that is now at x from standing there, or getting there."""
         limits = self._limits
         depths = limits.depth(as_pairs(self._places))
-        if robots := np.flatnonzero(depths < limits.insets - limits.pad).tolist():
+        too_near = depths < limits.insets - limits.pad
+        if robots := self._members[too_near[self._members]].tolist():
             why = self._too_near_a_wall(robots[0], depths[robots[0]])
         elif robots := np.flatnonzero(self._cut_off(x)).tolist():
             why = self._out_of_reach(robots[0], as_complex(x)[robots[0]])

@@ -6,7 +6,7 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
-from hybrid_gd_ros.geometry.plane import as_complex, dot, in_words
+from hybrid_gd_ros.geometry.plane import as_complex, as_pairs, dot, in_words
 from hybrid_gd_ros.problem.decisions import Deadlock
 from hybrid_gd_ros.problem.task import Task
 
@@ -24,6 +24,7 @@ def find_blockers(task: Task, x: Array, deadlocks: Sequence[Deadlock] = ()) -> d
     for robot, place in enumerate(task.places.tolist() if task.has_routes else ()):
         ahead = limits.of(robot).router.way(complex(points[robot]), place)[0] - points[robot]
         pulls[robot] = ahead / abs(ahead) * abs(place - points[robot]) if ahead else 0
+    pulls[list(task.outsiders)] = 0
     for robot in np.flatnonzero(np.abs(pulls) > 0.01 * np.abs(pulls).max()).tolist():
         own = limits.of(robot)
         pull = pulls[robot]
@@ -41,6 +42,24 @@ def find_blockers(task: Task, x: Array, deadlocks: Sequence[Deadlock] = ()) -> d
         found.setdefault(names[first], [names[second]])
         found.setdefault(names[second], [names[first]])
     return found
+
+
+def taken_places(task: Task, index: int) -> str:
+    """Say which robots of other groups stand, or will stand, where a group's trip ends."""
+    decisions = task.decisions
+    if not task.limits.radius:
+        return ""
+    names = task.objective.team.names
+    own = set(decisions.groups[index].robots or ())
+    places = task.arrived().places[task.members]
+    for pair in task.members[
+        np.array(task.limits.part(task.members).crowded(as_pairs(places)), int)
+    ]:
+        if len(own.intersection(pair)) == 1:
+            other, robot = sorted(pair.tolist(), key=own.__contains__)
+            stands = "is on its way to" if decisions.around(other).goal else "stands on"
+            return f"{names[other]}, of another group, {stands} the place of {names[robot]}"
+    return ""
 
 
 def jam_in_words(blocked: dict[str, list[str]]) -> str:

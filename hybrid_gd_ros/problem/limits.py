@@ -73,6 +73,10 @@ class Limits:
     def _by_radius(self) -> dict[float, "Limits"]:
         return {radius: replace(self, radius=radius) for radius in set(self.radii.tolist())}
 
+    def part(self, robots: Array) -> "Limits":
+        """Return these limits for a team of only these robots."""
+        return self if len(robots) == len(self.radii) else replace(self, radii=self.radii[robots])
+
     def among(self, discs: tuple[Disc, ...]) -> "Limits":
         """Return these limits with temporary obstacles as walls. With any, they have a `floor`."""
         return self._among(discs) if discs else self
@@ -170,12 +174,13 @@ class Limits:
         normals, offsets = self._walls
         return (offsets - points @ normals.T).min(axis=1, initial=math.inf)
 
-    def clear(self, starts: Array, ends: Array) -> bool:
-        """Tell whether the straight ways between the robots' complex points keep clear of walls."""
-        least = np.minimum(self.depth(as_pairs(starts)), self.insets) - self.pad
+    def clear(self, starts: Array, ends: Array, robots: Array) -> bool:
+        """Tell whether these robots' straight ways between complex points keep clear of walls."""
+        insets = self.insets[robots]
+        least = np.minimum(self.depth(as_pairs(starts)), insets) - self.pad
         if (self.depth(as_pairs(ends)) < least).any():
             return False
-        ways = zip(starts.tolist(), ends.tolist(), self.insets.tolist(), strict=True)
+        ways = zip(starts.tolist(), ends.tolist(), insets.tolist(), strict=True)
         return not self.floor or all(self.floor.in_sight(*way) for way in ways)
 
     def misplaced(self, team: Team, x: Array) -> str:

@@ -14,7 +14,7 @@ def wall_between(task: Task) -> str:
     names = task.objective.team.names
     if not (floor and task.objective.convex):
         return ""
-    places = floor.frame.inward(task.places)
+    places = floor.frame.inward(task.places[task.members])
     lowest = as_pairs(places).min(axis=0)
     highest = as_pairs(places).max(axis=0)
     walls = floor.space.walls.between(complex(*lowest), complex(*highest), 0)
@@ -22,6 +22,6 @@ def wall_between(task: Task) -> str:
     if not hidden.any():
         return ""
     distances = np.where(hidden, np.abs(places[:, None] - places), math.inf)
-    pair = sorted(divmod(int(distances.argmin()), len(places)))
+    pair = task.members[sorted(divmod(int(distances.argmin()), len(places)))]
     first, second = (f"{names[robot]} at {in_words(task.places[robot])}" for robot in pair)
     return f"leaves a wall between {first} and {second}"

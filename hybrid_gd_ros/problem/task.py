@@ -1,6 +1,7 @@
 """What the team is to do in one round: an objective under the timer's decisions and the limits."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 
@@ -10,8 +11,8 @@ from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.floor.free_spot import find_room
-from hybrid_gd_ros.geometry.plane import as_complex
-from hybrid_gd_ros.problem.decisions import Decisions, TeamFrame
+from hybrid_gd_ros.geometry.plane import as_complex, in_words
+from hybrid_gd_ros.problem.decisions import Decisions, Goal, TeamFrame
 from hybrid_gd_ros.problem.destinations import Destinations
 from hybrid_gd_ros.problem.limits import Limits
 from hybrid_gd_ros.problem.optimisation import Optimisation
@@ -29,12 +30,17 @@ class Task:
         limits: Limits,
         discs: tuple[Disc, ...] = (),
     ) -> None:
+        """Robots that are in no group of the decisions should be among the `absent`."""
+        count = len(optimisation.written.team)
         self.optimisation = optimisation
         self.decisions = decisions
+        self.frames = decisions.frames(count)
         self.absent = absent
+        self.outsiders = decisions.outsiders(count)
+        self._slots = () if decisions.others else decisions.slots
         self.certificate = optimisation.certificate
         self.law = optimisation.law
-        self.objective = optimisation.objective(decisions.slots, absent)
+        self.objective = optimisation.objective(self._slots, absent)
         self.lasting = limits  # the scenario's own
         self._discs = discs
         self.limits = limits.among(discs + decisions.seen)  # with temporary obstacles as walls
@@ -70,14 +76,19 @@ class Task:
         """The robots that are not absent."""
         return np.delete(np.arange(len(self.objective.team)), list(self.absent))
 
+    @cached_property
+    def members(self) -> Array:
+        """The robots of its groups, present or not."""
+        return np.delete(np.arange(len(self.objective.team)), list(self.outsiders))
+
     def local(self, x: Array) -> Array:
         """Take blocks into the team frame."""
-        frame = self.decisions.frame
+        frame = self.frames
         return frame.to_team(as_complex(x)).view(float) if frame else x
 
     def shared(self, x: Array) -> Array:
         """Take blocks of the team frame into the shared one."""
-        frame = self.decisions.frame
+        frame = self.frames
         return frame.to_shared(as_complex(x)).view(float) if frame else x
 
     def evaluate(self, x: Array) -> tuple[float, Array]:
@@ -96,7 +107,7 @@ class Task:
 
     def pull(self, direction: Array) -> Array:
         """Turn a gradient into the shared frame."""
-        frame = self.decisions.frame
+        frame = self.frames
         return (frame.turn * as_complex(direction)).view(float) if frame else direction
 
     def error(self, x: Array, direction: "Array | None" = None) -> float:
@@ -118,7 +129,9 @@ class Task:
         places = as_complex(x)
         if self.decisions.spread:
             places = places + freedom.free_part(np.array(self.decisions.spread))
-        return self.shared((places + freedom.slide(frame.pivot - places.mean())).view(float))
+        return self.shared(
+            (places + freedom.slide(frame.pivot - places[self.members].mean())).view(float)
+        )
 
     def spread(self, x: Array) -> tuple[complex, ...]:
         """Return the `spread` that leaves each part of the graph where it stands at x."""
@@ -178,6 +191,8 @@ class Task:
 
     def framed(self, x: Array) -> TeamFrame:
         """Return the frame, to be turned about the centre of a team that stands at x."""
+        if self.decisions.frame and (self.decisions.others or not len(self.members)):
+            return self.decisions.frame
         pivot = self._centre(as_complex(self.local(x)))
         return (
             self.decisions.frame.about(pivot) if self.decisions.frame else TeamFrame(pivot, pivot)
@@ -190,24 +205,25 @@ class Task:
         unknown = self.objective.smooth and not self.certificate.beta  # which moves are free
         if (self.floats or unknown) and not self.absent:
             return complex(points.mean())
-        slots = as_complex(self.optimisation.objective(self.decisions.slots, frozenset()).minimiser)
+        slots = as_complex(self.optimisation.objective(self._slots, frozenset()).minimiser)
         if self.certificate.beta:
-            return complex(slots.mean())
+            return complex(slots[self.members].mean())
         drift = self.optimisation.freedom.free_part(points - slots, self.absent)
-        return complex(slots.mean() + drift.mean())
+        return complex((slots + drift)[self.members].mean())
 
     def arrived(self) -> "Task":
-        """Return the task as it is once the frame is at its goal."""
-        frame = self.decisions.frame
-        goal = self.decisions.goal
-        if not (frame and goal):
+        """Return the task as it is once every frame is at its last goal."""
+        groups = tuple(group.at_end() for group in self.decisions.groups)
+        if groups == self.decisions.groups:
             return self
-        return self._under(self.decisions.changed(frame=frame.at(goal), goal=None, route=()))
+        return self._under(self.decisions._replace(groups=groups))
 
     def ways(self, x: Array) -> Array:
         """Return how far [m] each robot has to go from x to its place; 0 if it is absent."""
         if not self.has_routes:
-            return self.objective.team.norms(self.optimum - x)
+            ways = self.objective.team.norms(self.optimum - x)
+            ways[list(self.outsiders)] = 0
+            return ways
         return self._destinations(self.limits).ways(x)
 
     @cached_property
@@ -231,28 +247,43 @@ class Task:
         walls = self._destinations(self.lasting).misfit(x) if self.lasting.floor else ""
         return walls or self.obstruction(x)
 
+    def at(self, frame: TeamFrame, goal: Goal | None = None) -> "Task":
+        """Return the task with its frame elsewhere, and at most one goal."""
+        return self._under(self.decisions.changed(frame=frame, goal=goal, route=(), via=()))
+
+    def path_misfit(self, points: Sequence[Goal], x: Array) -> str:
+        """Name the first point of a path at which a team that is now at x could not stand."""
+        frame = self.decisions.frame
+        for number, point in enumerate(points, 1):
+            frame = frame and frame.at(point)
+            if frame and (why := self.at(frame).misfit(x)):
+                return f"at point {number}, {in_words(point.centre)}, {why}"
+        return ""
+
     def _destinations(self, limits: Limits) -> Destinations:
-        return Destinations(limits, self.objective.team.names, self.places, self.present)
+        names = self.objective.team.names
+        return Destinations(limits, names, self.places, self.present, self.members)
 
     def can_be_carried(self, x: Array) -> bool:
         """Tell whether the shape stays clear of every wall on the frame's straight way."""
         frame = self.decisions.frame
-        end = self.arrived().decisions.frame
+        end = frame.at(self.decisions.goal) if frame and self.decisions.goal else frame
         if not (frame and end and self.limits.walled) or frame == end:
             return True
         points = frame.to_team(as_complex(self.minimiser if self.objective.convex else x))
+        points = points[self.members]
         count = 2 + math.ceil(abs(frame.turn_to(end)) / 0.05)
         path = [frame.towards(end, share).to_shared(points) for share in np.linspace(0, 1, count)]
-        return all(self.limits.clear(a, b) for a, b in pairwise(path))
+        return all(self.limits.clear(a, b, self.members) for a, b in pairwise(path))
 
     @cached_property
     def hemmed_in(self) -> list[int]:
         """The robots that the workspace keeps from their places at the minimiser."""
         limits = self.lasting
-        if limits.workspace is None or not self.objective.convex:
+        if limits.workspace is None or not self.objective.convex or self.decisions.others:
             return []
         depths = limits.depth(self.minimiser.reshape(-1, 2))
-        return np.flatnonzero(depths < limits.insets - limits.pad).tolist()
+        return self.members[(depths < limits.insets - limits.pad)[self.members]].tolist()
 
     @cached_property
     def optimum(self) -> Array:
@@ -276,12 +307,13 @@ class Task:
     @cached_property
     def crowded(self) -> list[tuple[int, int]]:
         """The pairs of robots whose places are nearer than the limits allow."""
-        if not (self.limits.radius and self.objective.convex):
+        if not (self.limits.radius and self.objective.convex) or self.decisions.others:
             return []
-        places = self.optimisation.objective(self.decisions.slots, frozenset()).minimiser
+        places = self.optimisation.objective(self._slots, frozenset()).minimiser
         if self.limits.rules.fitted_places and self.hemmed_in:
             places = self.optimum
-        return self.limits.crowded(places.reshape(-1, 2))
+        pairs = self.limits.crowded(places.reshape(-1, 2))
+        return [pair for pair in pairs if self.outsiders.isdisjoint(pair)]
 
     @cached_property
     def has_place(self) -> Array:

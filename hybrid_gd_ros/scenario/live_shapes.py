@@ -18,13 +18,18 @@ def read_live_shape(
     period's step end on the slot, even where the scenario fixes the gain.
     """
     weight = 1 / last.certificate.longest_step
-    anchor: dict[str, object] = {"robot": "all", "assign": True, "weight": weight}
+    team = last.written.team
+    names = [team.names[robot] for robot in shape.robots or range(len(team))]
+    centre = [shape.centre.real, shape.centre.imag]
+    anchor: dict[str, object] = {"robot": names, "assign": True, "weight": weight}
+    terms = [{"anchor": anchor}]
+    if others := [name for name in team.names if name not in names]:  # every task leaves them out
+        terms.append({"anchor": {"robot": others, "at": centre, "weight": weight}})
     if shape.name:
-        centre = [shape.centre.real, shape.centre.imag]
         anchor |= {"shape": shape.name, "spacing": shape.spacing, "centre": centre}
     else:
         points = (shape.centre + offset for offset in shape.offsets)
-        named = zip(last.written.team.names, points, strict=False)
+        named = zip(names, points, strict=False)
         anchor["at"] = {name: [point.real, point.imag] for name, point in named}
     apart = Source("form", "", None)  # so that it does not count towards the fingerprint
-    return read_stage(Field(apart, "form", [{"anchor": anchor}]))
+    return read_stage(Field(apart, "form", terms))

@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 from hybrid_gd_ros.common.sizes import MAX_ALL_TO_ALL
 from hybrid_gd_ros.descent.team import Team
-from hybrid_gd_ros.problem.decisions import Goal
+from hybrid_gd_ros.problem.decisions import LEAST_SPEED, MOST_POINTS, Goal
 from hybrid_gd_ros.problem.mission import Mission, MissionStage
 from hybrid_gd_ros.problem.optimisation import Optimisation
 from hybrid_gd_ros.scenario.files.fields import Field
 
-KINDS = ("go", "objective", "wait")
+KINDS = ("go", "follow", "objective", "wait")
 MOST_STAGES = 1000
 
 
@@ -40,9 +40,25 @@ def read_mission(
             stages.append(MissionStage(read_optimisation(entry.get(kind))))
         elif kind == "go":
             stages.append(MissionStage(optimisation, _read_goal(entry.get(kind))))
+        elif kind == "follow":
+            stages.append(_read_path(entry.get(kind), optimisation))
         else:
             stages.append(MissionStage(optimisation, wait=entry.get(kind).positive()))
     return tuple(stages)
+
+
+def _read_path(field: Field, optimisation: Optimisation) -> MissionStage:
+    """Read `{points: [...], speed: ...}`, or the points alone."""
+    speed = 0.0
+    if not isinstance(field.value, list):
+        given = field.keys("points", "speed").get("speed")
+        speed = given.number(LEAST_SPEED) if given.given else 0.0
+        field = field.get("points")
+    entries = field.items("points, such as [[1, 1], [2, 1]]")
+    if len(entries) > MOST_POINTS:
+        raise field.error(f"has over {MOST_POINTS} points", "Use several stages")
+    via = tuple(map(_read_goal, entries))
+    return MissionStage(optimisation, via[-1], via=via, speed=speed)
 
 
 def _read_goal(field: Field) -> Goal:
@@ -63,6 +79,7 @@ def require_feasible(root: Field, mission: Mission) -> None:
     if root.get("mission").value:
         entries += root.get("mission").items("stages")
     for (task, x), entry, stage in zip(mission.stage_ends(), entries, mission.stages, strict=True):
-        if (stage.goal or floor) and (why := task.misfit(x)):
+        why = task.path_misfit(stage.via, x)
+        if why := why or (task.misfit(x) if stage.goal or floor else ""):
             remedy = "Move the goal" if stage.goal else "Change the objective"
             raise entry.error(why, f"{remedy}, or ease the limits")

@@ -26,7 +26,7 @@ from hybrid_gd_ros.scenario.objective import read_objective
 from hybrid_gd_ros.scenario.own_timers import require_bounded_steps
 from hybrid_gd_ros.scenario.physics import read_physics
 from hybrid_gd_ros.scenario.random_starts import scatter
-from hybrid_gd_ros.scenario.robots import Robots, read_robots
+from hybrid_gd_ros.scenario.robots import Robots, read_robots, read_spares
 from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.scenario.timing import nominal_period, read_stop, read_timing
 from hybrid_gd_ros.scenario.update import read_law
@@ -56,12 +56,17 @@ def from_source(source: Source) -> Scenario:
     _require_placed(root, team, limits)
     require_bounded_steps(root, schedule, limits)
     stop = read_stop(root, schedule)
+    spares = read_spares(root.get("robots"), robots)
+    if spares and limits.radius and limits.unbounded:
+        raise root.get("robots").error("has a spare, but no speed limit", "Set limits.max_speed")
+    if spares and not stop.stay:
+        root.get("robots").warn("a spare can never be joined", "Add `stop: {stay: true}`")
     certify = partial(read_live_shape, read_later, stages[-1].optimisation)
     eta = root.get("initial_eta")
     scenario = Scenario(
         source=source,
         team=team,
-        mission=Mission(stages, limits, stays=stop.stay, certify=certify),
+        mission=Mission(stages, limits, stays=stop.stay, certify=certify, spares=spares),
         schedule=schedule,
         stop=stop,
         initial_eta=read_vector(eta, len(team.start)) if eta.given else None,

@@ -11,7 +11,7 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.errors import DataError
-from hybrid_gd_ros.common.sizes import MAX_COORDINATES, MAX_ROBOTS
+from hybrid_gd_ros.common.sizes import MAX_COORDINATES, MAX_LIVE, MAX_ROBOTS
 from hybrid_gd_ros.descent.schedule import draw
 from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.problem.rules import Rules
@@ -47,6 +47,19 @@ def read_robots(field: Field, rules: Rules) -> Robots:
     if isinstance(field.value, dict):
         return _generated(field)
     return _from_file(field, rules) if isinstance(field.value, str) else _listed(field)
+
+
+def read_spares(field: Field, robots: Robots) -> frozenset[int]:
+    """Return the robots that are marked `spare`."""
+    marks = [entry.get("spare") for entry in robots.entries]
+    spares = frozenset(k for k, mark in enumerate(marks) if mark.given and mark.boolean())
+    if spares and (robots.team.dimension != 2 or len(robots.team) > MAX_LIVE):
+        raise marks[min(spares)].error(
+            f"needs a team of at most {MAX_LIVE} robots in the plane", "Remove it"
+        )
+    if len(spares) == len(robots.team):
+        raise field.error("are all spare", "Leave `spare` off at least one robot")
+    return spares
 
 
 def _require_size(field: Field, robots: int, coordinates: int) -> None:
@@ -91,7 +104,7 @@ def _listed(field: Field) -> Robots:
     starts = []
     headings = []
     for entry in entries:
-        entry.keys("name", "start", "heading", "base", "radius")
+        entry.keys("name", "start", "heading", "base", "radius", "spare")
         names.append(entry.get("name").text("a name that begins with a letter, such as r1"))
         starts.append(entry.get("start").vector())
         headings += _headings(entry.get("heading", 0), names[-1:])

@@ -17,7 +17,7 @@ from hybrid_gd_ros.simulation.network import Network
 def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = None) -> Record:
     """Solve a scenario in closed form, round by round.
 
-    With `faults`, the agents' and the timer's own logic runs over a simulated radio instead.
+    With `faults` or spares, the nodes' own logic runs over a simulated radio instead.
 
     Args:
         scenario: What `load_scenario` returned.
@@ -25,7 +25,7 @@ def simulate(scenario: Scenario, *, progress: Callable[[int], None] | None = Non
     """
     if not isinstance(scenario, Scenario):
         raise InputError("simulate takes a loaded scenario. Call simulate(load_scenario(...)).")
-    if scenario.faults:
+    if scenario.faults or scenario.mission.spares:
         return Network(scenario).run(progress)
     record = Record(scenario)
     coordinator = Coordinator(scenario)

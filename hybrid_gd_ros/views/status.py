@@ -12,6 +12,8 @@ _PHRASES = {  # for a node's facts; any other is shown as its key and value
     "stage": "stage {}",
     "goal": "going to {}",
     "shape": "shaped as {}",
+    "groups": "split off: {}",
+    "resting": "{}",
     "L": "objective L = {}",
     "error": "error at most {} m",
     "cancelled": "the last order was cancelled",
@@ -40,7 +42,7 @@ class Status:
 
     @property
     def ok(self) -> bool:
-        """Whether every node is up, with no problem. Warnings do not count."""
+        """Whether every node that the team needs is up, with no problem. Warnings do not count."""
         return not self.problems
 
     @property
@@ -80,6 +82,8 @@ def _node(row: Row) -> dict[str, Any]:
     facts: dict[str, object] = {}
     if row.beat and row.role == "timer":
         facts = {"phase": row.beat.phase.value, "round": row.beat.round}
+    if row.resting:
+        facts["resting"] = row.resting
     fixed = dict(zip(_FIXED_KEYS, values, strict=True))
     return fixed | facts | (shown_values(row.beat) if row.beat else {}) | fixed
 
@@ -90,7 +94,7 @@ def _title(node: dict[str, Any]) -> str:
 
 def _verdict(node: dict[str, Any]) -> str:
     if not node["up"]:
-        return "not heard"
+        return "off" if "resting" in node else "not heard"
     if node["problem"]:
         return "problem"
     return "warning" if node["warning"] else "ok"

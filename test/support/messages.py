@@ -96,17 +96,17 @@ MESSAGES = {
 }
 
 
-def written(message):
+def written(message, team=TEAM):
     """Return a message's label, or a heartbeat's pairs of key and value."""
     if isinstance(message, Heartbeat):
         return [list(pair) for pair in heartbeat_values(message).items()]
     if isinstance(message, Admission):
         return labels.admission_label(message)
     write = labels.trigger_label if isinstance(message, Trigger) else labels.block_label
-    return write(message, TEAM)
+    return write(message, team)
 
 
-def read(text, like):
+def read(text, like, team=TEAM):
     """Read what `written` returns. The numbers that travel beside it are those of `like`."""
     if isinstance(like, Heartbeat):
         values = [SimpleNamespace(key=key, value=value) for key, value in text]
@@ -114,7 +114,7 @@ def read(text, like):
         return read_heartbeat(SimpleNamespace(status=[status]))
     if isinstance(like, Trigger):
         period = SimpleNamespace(sec=0, nanosec=round(like.period * 1e9))
-        return labels.read_trigger(SimpleNamespace(source=text, time_ref=period), TEAM)
+        return labels.read_trigger(SimpleNamespace(source=text, time_ref=period), team)
     state = SimpleNamespace(
         header=SimpleNamespace(frame_id=text), position=[] if like.x is None else like.x.tolist()
     )
@@ -122,4 +122,4 @@ def read(text, like):
         return labels.read_admission(state, 2)
     state.velocity = [] if like.move is None else like.move.tolist()
     state.effort = trail_numbers(like.trail)
-    return labels.read_block(state, 1, TEAM)
+    return labels.read_block(state, 1, team)

@@ -41,7 +41,9 @@ class Coded:
     """Writes every message as it travels, and reads it again."""
 
     def _send(self, sender, receivers, message):
-        super()._send(sender, receivers, messages.read(messages.written(message), message))
+        team = self.scenario.team
+        read = messages.read(messages.written(message, team), message, team)
+        super()._send(sender, receivers, read)
 
 
 class Points(Coded, Network):

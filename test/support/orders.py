@@ -39,7 +39,7 @@ class Sender:
 
     @property
     def blocks(self):
-        return np.array([agents[0].x for agents in self.network.agents])
+        return np.array([agents[0].x for agents in self.network.agents if agents])
 
     def _tick(self):
         now = self.network.now

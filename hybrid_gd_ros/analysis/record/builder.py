@@ -38,11 +38,15 @@ class RecordBuilder:
         self._volunteers: dict[int, set[int]] = {}  # by round
         self._previous: Jump | None = None
         self._newest = -1
+        self._resting = self._scenario.mission.spares  # absent robots that nobody waits for
 
     def on_trigger(self, trigger: Trigger) -> None:
         """Take a trigger of this run."""
         if not self._scenario.mission.admits(trigger.decisions):
             return
+        if trigger.round:
+            lost = trigger.decisions.lost(trigger.absent, len(self._blocks))
+            self._resting = frozenset(trigger.absent) - lost
         self.record.end = trigger.end or self.record.end
         if trigger.phase is Phase.RUNNING and trigger.round >= self._next - 1:
             self._triggers.setdefault(trigger.round, {}).setdefault(trigger.run.timer, trigger)
@@ -70,12 +74,12 @@ class RecordBuilder:
             blocks[place] = block
         if block.round > self._newest:
             self._newest = block.round
-            everyone = min(blocks[-1].round if blocks else -1 for blocks in self._blocks)
+            everyone = min(blocks[-1].round if blocks else -1 for blocks in self._awaited)
             self._settle(max(everyone - REORDERING, self._newest - PATIENCE))
 
     def has_round(self, number: int) -> bool:
         """Tell whether every robot's block for this round, or a later one, has come."""
-        return all(blocks and blocks[-1].round >= number for blocks in self._blocks)
+        return all(blocks and blocks[-1].round >= number for blocks in self._awaited)
 
     def close(self) -> Record | None:
         """Settle up to the last round that was heard in full. None if no block came."""
@@ -84,6 +88,11 @@ class RecordBuilder:
         if recent:
             self._settle(max(recent, key=lambda number: (heard[number], number)))
         return self.record if self._previous else None
+
+    @property
+    def _awaited(self) -> list[list[Block]]:
+        awaited = [blocks for k, blocks in enumerate(self._blocks) if k not in self._resting]
+        return awaited or self._blocks
 
     @property
     def _next(self) -> int:
@@ -97,7 +106,7 @@ class RecordBuilder:
     def _settle(self, through: int) -> None:
         first = self._next
         if not self._previous:
-            first = max(blocks[0].round for blocks in self._blocks if blocks)
+            first = max((blocks[0].round for blocks in self._awaited if blocks), default=through)
             if (
                 any(blocks and blocks[0].round == 0 for blocks in self._blocks)
                 and first < REORDERING
@@ -128,10 +137,10 @@ class RecordBuilder:
             if jump.marks is not None:
                 jump.marks[robot] = self._mark(jump, robot, blocks[0] if blocks else None)
         if jump.marks is not None and jump.marks.max() >= Mark.MISSED:
-            self._acquit(jump.marks, jump.decisions.stage, jump.quiet)
+            self._acquit(jump.marks, jump.decisions, jump.quiet)
         if jump.intents:
             intents = [jump.intents.get(robot, Intent()) for robot in range(len(team))]
-            jump.behind = TeamState(x, intents).behind(jump.decisions.frame, scenario.limits.pad)
+            jump.behind = TeamState(x, intents).behind(jump.decisions.frames(len(team)), scenario.limits.pad)
         eta = x.copy() if jump.absent else x
         for robot, block in jump.absent.items():
             eta[team.block(robot)] = block
@@ -151,10 +160,10 @@ class RecordBuilder:
             return self._scenario.mission.opening
         return next(iter(self._triggers[min(later)].values())).decisions
 
-    def _acquit(self, marks: Array, stage: int, quiet: Collection[int]) -> None:
+    def _acquit(self, marks: Array, decisions: Decisions, quiet: Collection[int]) -> None:
         """A robot on whose block a neighbour stepped did send it, whatever was heard here."""
         for robot in np.flatnonzero(np.isin(marks, (Mark.MISSED, Mark.SILENT))).tolist():
-            neighbours = self._scenario.mission.neighbours(robot, stage)
+            neighbours = self._scenario.mission.neighbours(robot, decisions.stage, split=bool(decisions.others))
             if robot not in quiet and (marks[neighbours] < Mark.UNSEEN).any():
                 marks[robot] = Mark.UNSEEN
                 self.unheard_blocks[robot] += 1
@@ -195,6 +204,9 @@ class RecordBuilder:
 
     def _place(self, jump: Jump, robot: int, block: Block | None) -> None:
         """Find a robot's block at a jump, given its first block from then on."""
+        spare = robot in jump.decisions.outsiders(len(self._blocks))
+        if spare and not (block and block.round == jump.j):  # it stands where it was
+            return
         if block is None:
             jump.unknown += (robot,)
             return

@@ -170,9 +170,15 @@ class Record:
     def error(self, jump: Jump) -> float:
         """Bound the distance from a jump to the end of its stage."""
         task = self.task(jump).arrived()
-        if (jump.behind or jump.decisions.goal) and task.objective.convex:  # ∇L may not show it
-            return max(task.error(jump.x), float(np.linalg.norm(jump.x - task.optimum)))
+        behind = set(jump.behind) - task.outsiders
+        if (behind or jump.decisions.goal) and task.objective.convex:  # ∇L may not show it
+            gaps = self.scenario.team.norms(jump.x - task.optimum)[task.members]
+            return max(task.error(jump.x), float(np.linalg.norm(gaps)))
         return task.error(jump.x)
+
+    def lost(self, jump: Jump) -> set[int]:
+        """Return the absent robots that the team lacked. Spares and parked robots do not count."""
+        return jump.decisions.lost(jump.absent, len(self.scenario.team))
 
     def reached(self, jump: Jump) -> bool:
         """Tell whether the team is at the end of its stage.
@@ -184,10 +190,10 @@ class Record:
         within = partial(blocks_have_arrived, self.scenario, decisions)
         if not within(0):
             return False
-        if jump.absent and not self.scenario.mission.is_last(decisions.stage):
+        if self.lost(jump) and not self.scenario.mission.is_last(decisions.stage):
             left = round_task(self.scenario, decisions, jump.absent)
             return decisions.stage < self.jumps[-1].decisions.stage and not left.covered.any()
-        if within(self.error(jump)) and not jump.unknown:
+        if within(self.error(jump)) and task.outsiders.issuperset(jump.unknown):
             return True
         last = self.jumps[-1].decisions.stage
         if not (
@@ -210,11 +216,11 @@ class Record:
             "t": last.t,
             "x": scenario.team.named(last.x),
             "L": 0.0 if -self.task().rounding(last.x) < last.L < 0 else last.L,
-            "converged": finished and not last.absent and self.reached(last),
+            "converged": finished and not self.lost(last) and self.reached(last),
             "end": self.end.value if self.end else "unfinished",
             "error": self.error(last),
             "idle_fraction": float(self.sat_out.mean()) / max(last.j - first.j, 1),
-            "absent": [scenario.team.names[robot] for robot in last.absent],
+            "absent": [scenario.team.names[robot] for robot in sorted(self.lost(last))],
             "messages": last.messages,
         }
         loose = summary["converged"] and summary["error"] > scenario.stop.near
@@ -229,6 +235,9 @@ class Record:
         if own := scenario.schedule.own:
             turns = self.turns.tolist()
             summary["turns"] = {scenario.team.names[robot]: turns[robot] for robot in own}
+        if last.decisions.others:
+            names = scenario.team.names
+            summary["groups"] = [[names[k] for k in g.robots or ()] for g in last.decisions.groups]
         if last.decisions.slots:
             summary["slots"] = scenario.team.paired(last.decisions.slots)
         if self.end is End.LIMITED and not summary["converged"]:

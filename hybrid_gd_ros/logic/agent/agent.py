@@ -117,9 +117,9 @@ class Agent:
             repeat = self._block and self._block.running and self._block.round == trigger.round
             return self._stamp(trigger) if repeat else None
         self._close()
-        self.neighbourhood.update(trigger.snapshot, self.x, trigger.decisions.stage)
+        self.neighbourhood.update(trigger.snapshot, self.x, trigger.decisions)
         if self._unplaced:
-            self.intent = placed_in(trigger.decisions.frame, self.x)
+            self.intent = placed_in(trigger.decisions.around(self.robot).frame, self.x)
             self._unplaced = False
         if trigger.phase.halts:
             self._ramp = self._ramp.halted(now)

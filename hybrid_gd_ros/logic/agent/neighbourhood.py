@@ -8,6 +8,7 @@ from hybrid_gd_ros.logic.messages import Block, Trigger
 from hybrid_gd_ros.logic.step.snapshot import Snapshot
 from hybrid_gd_ros.logic.step.stages.safety import hearing_range
 from hybrid_gd_ros.logic.step.state import TeamState
+from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 LEAD = 1.5  # [s] before two robots can be near, at which they subscribe; discovery takes time
@@ -31,12 +32,16 @@ class Neighbourhood:
         self._near: set[int] = set()  # for which only this round's block will do
         self.inboxes = {other: Inbox() for other in self._always}  # of those that it listens to
         start = TeamState.at_start(scenario)
-        self.update(start.snapshot(scenario.limits, 0), start.x[scenario.team.block(robot)])
+        self.update(
+            start.snapshot(scenario.limits, 0), start.x[scenario.team.block(robot)], Decisions()
+        )
 
-    def update(self, snapshot: Snapshot | None, x: Array, stage: int = 0) -> None:
+    def update(self, snapshot: Snapshot | None, x: Array, decisions: Decisions) -> None:
         """Work out from a trigger's snapshot who may be near to block x."""
         limits = self._scenario.limits
-        self.needed = self._graphs[min(stage, len(self._graphs) - 1)]
+        self.needed = self._graphs[min(decisions.stage, len(self._graphs) - 1)]
+        if decisions.others:
+            self.needed = self._scenario.mission.neighbours(self._robot, split=True)
         if snapshot is None or limits.unbounded:
             return
         gaps = snapshot.least_gaps(complex(*x), self._step)

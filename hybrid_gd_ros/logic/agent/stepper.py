@@ -32,7 +32,7 @@ class Stepper:
             block.write(self._eta, robot, self._slices[robot])
         for robot, x in trigger.absent.items():
             held = Block(trigger.run, 0, 0, 0, False, np.array(x))
-            held = held._replace(intent=placed_in(trigger.decisions.frame, held.x))
+            held = held._replace(intent=placed_in(trigger.decisions.around(robot).frame, held.x))
             held.write(self._eta, robot, self._slices[robot])
         period = self._scenario.schedule.exact(trigger.round, trigger.period)
         round = Round(trigger.round, period, trigger.decisions, trigger.snapshot, trigger.absent)

@@ -22,15 +22,47 @@ class Order:
 
 
 @dataclass(frozen=True)
-class GoTo(Order):
-    """Carry the team to a goal, given in the frame of this name. No name is the shared frame."""
+class GroupOrder(Order):
+    """It moves the robots of these names, which it splits off if need be, or else the team."""
 
-    goal: Goal
-    frame: str = ""
+    group: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True)
-class Form(Order):
+class GoTo(GroupOrder):
+    """Carry the group to a goal, given in the frame of this name. No name is the shared frame."""
+
+    goal: Goal
+    frame: str = ""
+    speed: float | None = None  # [m/s]
+
+    @property
+    def points(self) -> tuple[Goal, ...]:
+        """Its one point."""
+        return (self.goal,)
+
+
+@dataclass(frozen=True)
+class Follow(GroupOrder):
+    """Carry the group through points, with no halt at each. The rest is as for GoTo."""
+
+    points: tuple[Goal, ...]
+    frame: str = ""
+    speed: float | None = None
+
+
+@dataclass(frozen=True)
+class Split(GroupOrder):
+    """Make these robots a group, which stays where it is."""
+
+
+@dataclass(frozen=True)
+class Join(GroupOrder):
+    """Bring these robots into the team's shape; by default all that were split off."""
+
+
+@dataclass(frozen=True)
+class Form(GroupOrder):
     """Take up a named `shape`, or else `offsets` [m] in the team frame, where the team stands.
 
     Slots are assigned, unless `robots` says whose each offset is.
@@ -43,8 +75,8 @@ class Form(Order):
 
 
 @dataclass(frozen=True)
-class Cancel(Order):
-    """Halt in shape. With a `target`, only if the team still follows the order with that id."""
+class Cancel(GroupOrder):
+    """Halt in shape. With a `target`, only the group that still follows the order with that id."""
 
     target: str = ""
 

@@ -9,6 +9,8 @@ from hybrid_gd_ros.logic.orders.order import (
     OUTDATED_START,
     Cancel,
     Forget,
+    GroupOrder,
+    Join,
     Order,
     OrderState,
     Query,
@@ -144,6 +146,9 @@ def _overtakes(later: Order, earlier: Order) -> bool:
     """Tell whether a copy of the earlier order could undo the later one."""
     if Forget in (type(later), type(earlier)):
         return False
+    if isinstance(earlier, GroupOrder) and isinstance(later, GroupOrder):
+        shared = earlier.group == later.group or set(earlier.group) & set(later.group)
+        return bool(shared) or Join in (type(later), type(earlier))
     if isinstance(earlier, Start | Stop):
         return isinstance(later, Start) or (isinstance(later, Stop) and type(earlier) is Start)
     return not (isinstance(earlier, Cancel) and isinstance(later, Start | Stop))

@@ -7,8 +7,8 @@ import math
 from collections.abc import Sequence
 
 from hybrid_gd_ros.common.phrases import counted, listed, quoted
-from hybrid_gd_ros.logic.orders.order import SHAPE_NAMES, Form, GoTo
-from hybrid_gd_ros.problem.decisions import Velocity
+from hybrid_gd_ros.logic.orders.order import SHAPE_NAMES, Follow, Form, GoTo
+from hybrid_gd_ros.problem.decisions import LEAST_SPEED, MOST_POINTS, Goal, Velocity
 
 FARTHEST_GOAL = 10_000.0  # [m] from the team; half a day's drive, so more is a slip of units
 LARGEST_HEADING = math.tau  # [rad]; more is probably degrees
@@ -17,11 +17,29 @@ LEAST_SPACING = 0.001  # [m]
 FASTEST = 100.0  # [m/s] and [rad/s]; the team drives no faster than its own limit anyway
 
 
-def goal_fault(order: GoTo, shared_frame: str, team_centre: complex) -> str:
-    """Check a goal for a team that stands at `team_centre`."""
-    centre, heading = order.goal
+def group_fault(group: Sequence[str], names: Sequence[str]) -> str:
+    """Check the names of some robots of a team."""
+    if strangers := [quoted(name) for name in group if name not in names]:
+        return f"the team has no robot {listed(strangers)}; its robots are {listed(names)}"
+    return "it names a robot twice" if len(set(group)) < len(group) else ""
+
+
+def trip_fault(order: GoTo | Follow, shared_frame: str, team_centre: complex) -> str:
+    """Check a goal or a path for a team that stands at `team_centre`."""
     if order.frame.strip("/") not in ("", shared_frame.strip("/")):
         return f"it is in the frame {quoted(order.frame)}, and the team's is '{shared_frame}'"
+    if order.speed is not None and not LEAST_SPEED <= order.speed <= FASTEST:
+        return f"its speed is {order.speed:g} m/s; give {LEAST_SPEED:g} to {FASTEST:g}"
+    if not 0 < len(order.points) <= MOST_POINTS:
+        return f"it has {counted(len(order.points), 'point')}; give 1 to {MOST_POINTS}"
+    for number, point in enumerate(order.points, 1):
+        if why := _goal_fault(point, team_centre):
+            return f"at point {number}, {why}" if isinstance(order, Follow) else why
+    return ""
+
+
+def _goal_fault(goal: Goal, team_centre: complex) -> str:
+    centre, heading = goal
     if not all(map(math.isfinite, (centre.real, centre.imag, heading or 0))):
         return "it is not a finite place"
     if _length(centre - team_centre) > FARTHEST_GOAL:
@@ -58,8 +76,8 @@ def form_fault(order: Form, names: Sequence[str]) -> str:
 def _offsets_fault(order: Form, names: Sequence[str]) -> str:
     if order.spacing is not None:
         return "a spacing goes only with a named shape"
-    if strangers := [quoted(name) for name in order.robots if name not in names]:
-        return f"the team has no robot {listed(strangers)}; its robots are {listed(names)}"
+    if why := group_fault(order.robots, names):
+        return why
     if order.robots and (missing := [name for name in names if name not in order.robots]):
         return f"it has no offset for {listed(missing)}"
     if len(order.offsets) != len(names):

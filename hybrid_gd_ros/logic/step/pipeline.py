@@ -4,6 +4,7 @@ The update law says where each robot wants to go. Its move then passes through o
 whether the team stands or is carried. Last, the agent commits to the step or sits the round out.
 """
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -27,6 +28,7 @@ from hybrid_gd_ros.problem.limits import Limits
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.scenario.scenario import Scenario
 
+CATCHING_UP = 1.05  # times the speed that an order asks for, at which a robot may go
 STAGES: list[StepStage] = [
     follow_frame,
     route_round_walls,
@@ -102,6 +104,9 @@ class Pipeline:
             direction: ∇L at the blocks, where the caller has it already.
             held: The state on which gradients are taken, if own timers make it differ.
         """
+        if self._robot is not None and round.decisions.others:
+            round = round._replace(decisions=round.decisions.around(self._robot))
+        eta = eta.replacing(round.decisions.unplaced, round.decisions.frame)
         task = round_task(self._scenario, round.decisions, round.absent)
         local = eta.local()
         keeps_points = bool(round.decisions.frame or task.has_routes or eta.has_points)
@@ -163,6 +168,7 @@ class Pipeline:
         keeps_points: bool,
     ) -> Surroundings:
         tau_max = self._scenario.schedule.tau_max
+        chosen = CATCHING_UP * round.decisions.speed or math.inf
         return Surroundings(
             round=round,
             task=task,
@@ -171,7 +177,7 @@ class Pipeline:
             heard=self._robots if heard is None else np.array(heard),
             keeps_points=keeps_points,
             tau_max=tau_max,
-            reach=self._limits.reach(round.period),
+            reach=min(self._limits.reach(round.period), chosen * round.period),
             longest_step=self._limits.reach(tau_max),
         )
 

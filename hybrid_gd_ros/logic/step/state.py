@@ -1,7 +1,7 @@
 """What a step begins from: the team's state, and what the trigger says of the round."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +9,9 @@ import numpy as np
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.geometry.plane import as_complex
-from hybrid_gd_ros.logic.step.intent import Intent
+from hybrid_gd_ros.logic.step.intent import Intent, placed_in
 from hybrid_gd_ros.logic.step.snapshot import Snapshot
-from hybrid_gd_ros.problem.decisions import Decisions, TeamFrame
+from hybrid_gd_ros.problem.decisions import Decisions, RobotFrames, TeamFrame
 from hybrid_gd_ros.problem.limits import Limits
 from hybrid_gd_ros.scenario.scenario import Scenario
 
@@ -74,11 +74,30 @@ class TeamState:
             local[k] = point
         return local.view(float)
 
-    def placed(self, frame: TeamFrame | None) -> Array:
+    def placed(self, frame: TeamFrame | RobotFrames | None) -> Array:
         """Return where a frame puts those points: the blocks, had no robot fallen behind."""
         return frame.to_shared(as_complex(self.local())).view(float) if frame else self.local()
 
-    def behind(self, frame: TeamFrame | None, pad: float) -> tuple[int, ...]:
+    def replacing(self, robots: Collection[int], frame: TeamFrame | None) -> "TeamState":
+        """Let these robots take their blocks for their points in a frame, with no past move."""
+        if not robots:
+            return self
+        state = replace(self, intents=self.intents[:])
+        for robot in robots:
+            point = placed_in(frame, self.x[2 * robot : 2 * robot + 2]).point
+            state.intents[robot] = self.intents[robot]._replace(point=point)
+        if self.moves is not None:
+            state.moves = self.moves.copy()
+            as_complex(state.moves)[list(robots)] = 0
+        return state
+
+    def seen_by(self, group: Decisions) -> "TeamState":
+        """Return the state for one group, in whose frame only its own robots' points lie."""
+        if group.robots is None and not group.unplaced:
+            return self
+        return self.replacing({*group.outsiders(len(self.intents)), *group.unplaced}, group.frame)
+
+    def behind(self, frame: TeamFrame | RobotFrames | None, pad: float) -> tuple[int, ...]:
         """Return the robots whose blocks are over `pad` [m] from their points."""
         if not (frame or self.has_points):
             return ()

@@ -43,6 +43,7 @@ class OrderAccepted(NamedTuple):
 
     id: str
     first: Decisions
+    group: int = 0  # the index of its group
     halting: bool = False  # it is a cancel
 
 

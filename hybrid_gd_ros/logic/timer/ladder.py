@@ -24,6 +24,9 @@ PLAN_TIME = 4.0  # [s]; a base may need half of it to turn round
 PLAN_WAY = 4.0  # [insets] that a robot could have driven
 HOPEFUL_PLANS = 10  # for one set of places; the time under later ones counts towards a jam
 
+# Break ranks, where a group's frame has stood for so long with a robot blocked.
+STUCK_ROUNDS = 10
+
 # Go on with a mission, though an absent robot stands on a place.
 REST_ROUNDS = 20  # over which the others must have stood, to be as near as they can get
 AT_REST = 0.02  # [clearances] that they may creep in that time, as they slide round it
@@ -78,9 +81,14 @@ def needs_another_plan(progress: Progress, led: list[int], insets: Array) -> boo
     return bool(led and (progress.since_waypoint[led] > patience).all())
 
 
+def is_stuck(progress: Progress, robots: Array) -> bool:
+    """Tell whether a group that its frame carries had better break ranks."""
+    return bool(progress.fruitless[robots].min() >= STUCK_ROUNDS and progress.blocked[robots].any())
+
+
 def is_as_near_as_may_be(progress: Progress, robots: Array, task: Task, x: Array) -> bool:
     """Tell whether a group has come to rest, though an absent robot stands on one of its places."""
-    if not (task.absent and task.covered[robots].any()):
+    if not (task.absent - task.outsiders and task.covered[robots].any()):
         return False
     at_rest = progress.way_gained(robots, REST_ROUNDS) < AT_REST * task.limits.clearance
     return bool(at_rest and np.isfinite(task.ways(x)[robots]).all())

@@ -32,7 +32,8 @@ class Readiness:
     def remarks(self, number: int, now: float) -> list[str]:
         """Say what is amiss among the nodes, though the run goes on."""
         remarks = []
-        if absent := self.lost.absent(number, now):
+        away = self.lost.absent(number, now)
+        if absent := sorted(away.keys() - self.lost.resting(away)):
             names = listed(self.scenario.team.names[robot] for robot in absent)
             remarks.append(f"going on without {names}")
         if self.election.contested(now) and not self.election.lost(now):

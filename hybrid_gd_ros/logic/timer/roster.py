@@ -11,6 +11,8 @@ from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.rounds import team_state
 from hybrid_gd_ros.scenario.scenario import Scenario
 
+ANSWER_ROUNDS = 5  # that a robot's last block may be behind the team's, while it counts as up
+
 
 @dataclass
 class Member:
@@ -50,6 +52,8 @@ class Roster:
         self._scenario = scenario
         self.members = [Member() for _ in scenario.team.names]
         self.quiet: Collection[int] = ()  # whose own timers excuse them from the round under way
+        self.spares: Collection[int] = scenario.mission.spares  # that have not been joined
+        self._newest = 0  # the latest round of any block
 
     def on_heartbeat(self, robot: int, beat: Heartbeat, now: float) -> None:
         """Admit an agent, unless another has its name or the scenario differs."""
@@ -98,11 +102,13 @@ class Roster:
         """Take a robot's answer to a trigger."""
         member = self.members[robot]
         member.heard = member.answered = now
+        self._newest = max(self._newest, block.round)
         if not member.block or block.round >= member.block.round:
             member.block = block
 
     def forget_blocks(self) -> None:
         """Forget every answer, since the run is no longer this timer's."""
+        self._newest = 0
         for member in self.members:
             member.block = None
             member.answered = -math.inf
@@ -131,8 +137,16 @@ class Roster:
 
     @property
     def all_heard(self) -> bool:
-        """Whether every robot has sent a block."""
-        return all(member.block for member in self.members)
+        """Whether every robot but the spares has sent a block."""
+        return all(
+            member.block or robot in self.spares for robot, member in enumerate(self.members)
+        )
+
+    def is_up(self, robot: int) -> bool:
+        """Tell whether a robot answers triggers, and nothing keeps it from moving."""
+        member = self.members[robot]
+        answers = member.block and member.block.round >= self._newest - ANSWER_ROUNDS
+        return bool(answers and member.beat and member.beat.ready and not member.follower)
 
     def incarnations(self) -> dict[int, int]:
         """Return how many agents each robot has had, where it has had several."""

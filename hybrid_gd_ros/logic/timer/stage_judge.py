@@ -40,7 +40,7 @@ class StageJudge:
     def judge(self, decisions: Decisions, absent: Absent, round: RoundHeard) -> End | None:
         """Return how the stage has ended, if it has."""
         task = round_task(self._scenario, decisions, absent)
-        state = _without(absent, task, round.state) if absent else round.state
+        state = _without(absent, task, round.state.seen_by(decisions))
         x = state.placed(decisions.frame)
         at_blocks = not (decisions.frame or state.has_points)
         value, direction = round.known if round.known and at_blocks else task.evaluate(x)
@@ -70,15 +70,15 @@ class StageJudge:
             return None
         return self._unless_drifted(task, x) if end is End.CONVERGED else end
 
-    def figures(self) -> dict[str, float]:
+    def figures(self) -> tuple[float, float] | None:
         """Return the last L and error [m], if any. What is only rounding reads 0."""
         if not self._last:
-            return {}
+            return None
         task, x, value, error = self._last
-        return {
-            "L": value if abs(value) > task.rounding(x) else 0.0,
-            "error": 0.0 if error < task.limits.pad else error,
-        }
+        return (
+            value if abs(value) > task.rounding(x) else 0.0,
+            0.0 if error < task.limits.pad else error,
+        )
 
     def _may_end(self, decisions: Decisions) -> bool:
         """A stage that others follow must end, even where no tolerance ends the run."""
@@ -119,7 +119,9 @@ class StageJudge:
         attempt = task.decisions.stage, task.absent, task.decisions.seen
         misses = self._misses.get(attempt, [])
         if ladder.keeps_missing(misses, off):
-            lost = listed(self._scenario.team.names[robot] for robot in sorted(task.absent))
+            lost = listed(
+                self._scenario.team.names[robot] for robot in sorted(task.absent - task.outsiders)
+            )
             self.obstruction = f"it comes to rest {off:.2f} m from its goal"
             self.obstruction += f", and cannot get clear of {lost}" if lost else ""
             return End.LIMITED
@@ -129,12 +131,14 @@ class StageJudge:
 
 
 def _without(absent: Absent, task: Task, state: TeamState) -> TeamState:
-    """Put the absent robots where they were last heard, neither behind the frame nor pushing."""
+    """Put the robots that a task lacks where last heard, neither behind the frame nor pushing."""
+    if not task.absent:
+        return state
     x = state.x.copy()
     intents = state.intents[:]
-    for robot, last_heard in absent.items():
+    for robot in task.absent:
         block = task.objective.team.block(robot)
-        x[block] = last_heard
+        x[block] = absent.get(robot, x[block])
         if intents:
             intents[robot] = placed_in(task.decisions.frame, x[block])
-    return replace(state, x=x, intents=intents)
+    return replace(state, x=x, intents=intents, quiet=set(state.quiet) - task.absent)

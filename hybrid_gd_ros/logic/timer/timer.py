@@ -21,10 +21,9 @@ from hybrid_gd_ros.logic.messages import (
 from hybrid_gd_ros.logic.orders import outcomes
 from hybrid_gd_ros.logic.orders.order import (
     OUTDATED_START,
-    Cancel,
     Forget,
-    Form,
     GoTo,
+    GroupOrder,
     Order,
     OrderState,
     Query,
@@ -154,7 +153,12 @@ class Timer:
         """Say what is known of the robots under the stop that stands."""
         named = zip(self.scenario.team.names, self._roster.members, strict=True)
         stop = self.standing_stop.name
-        unconfirmed = [name for name, m in named if not (m.beat and m.beat.stop == stop)]
+        resting = {
+            self.scenario.team.names[k] for k in self._lost.resting(self._coordinator.absent)
+        }
+        unconfirmed = [
+            n for n, m in named if not (n in resting or (m.beat and m.beat.stop == stop))
+        ]
         return stop_report(order_id, self.next_round, unconfirmed)
 
     def command(self, order: Order, now: float) -> Report:
@@ -191,7 +195,7 @@ class Timer:
 
         Until it leads, it knows of no earlier order. While it takes a run up, it would refuse one.
         """
-        if isinstance(order, GoTo | Form | Cancel) and recent(self._born, now, TAKING_UP):
+        if isinstance(order, GroupOrder) and recent(self._born, now, TAKING_UP):
             about_to_start = self._autostart.enabled and self.phase is Phase.WAITING
             under_way = any(member.beat and member.beat.round for member in self._roster.members)
             if under_way and (about_to_start or not self._roster.all_heard):
@@ -203,7 +207,7 @@ class Timer:
         if known := self.report(order.id):
             return known
         report = self._orders.answer(order, self._final_phase)
-        if not report.final:
+        if not report.final and self.decisions.order == order.id:
             self._teleop.end_drive()
         return report
 
@@ -213,7 +217,7 @@ class Timer:
 
     def follow_orders(self, now: float) -> list[Report]:
         """Judge the orders that are under way, and return the reports that are due."""
-        if outcomes.is_under_way(self.decisions):
+        if outcomes.under_way(self.decisions):
             self._orders.follow(self._final_phase, self._causes(now), now)
         return self._reports.news(self.decisions, now)
 
@@ -288,14 +292,18 @@ class Timer:
         """Say how the run stands, and who holds it up."""
         hindrances = [] if self.end else self._causes(now)
         coordinator = self._coordinator
-        held_back = [coordinator.pilot.held_back] if self._teleop.is_in_use(now) else []
+        held_back = [coordinator.pilots[0].held_back] if self._teleop.is_in_use(now) else []
         remarks = [*coordinator.remarks, *held_back, *self._readiness.remarks(self.next_round, now)]
         facts: dict[str, Any] = {}
-        if self._rounds.is_fresh(self.next_round) and not coordinator.absent:
-            facts |= coordinator.pilot.judge.figures()
+        if self._rounds.is_fresh(self.next_round) and not coordinator.lost:
+            figures = [found for pilot in coordinator.pilots if (found := pilot.judge.figures())]
+            facts["L"] = sum(value for value, _ in figures) if figures else None
+            facts["error"] = math.hypot(*(error for _, error in figures)) if figures else None
         if coordinator.begun:
-            trailing = bool(self._orders.trailing(now))
-            facts |= mission_facts(self.scenario.mission, self.decisions, bodies_trail=trailing)
+            facts |= mission_facts(
+                self.scenario.mission, self.decisions, self._orders.trailing(now)
+            )
+        facts["resting"] = self._lost.resting(self._lost.absent(self.next_round, now))
         return Heartbeat(
             role="timer",
             name="",
@@ -322,6 +330,8 @@ class Timer:
         run = self.run or Run("", self.scenario.fingerprint, self.instance)
         trigger = Trigger(run, 0, self.next_round, self.phase, end=self.end)
         trigger.stop = self.standing_stop.name
+        if self._coordinator.begun:
+            self._lost.follow(self.decisions, self._coordinator.absent)
         trigger.absent = self._lost.absent(trigger.round, now)
         if self.phase is Phase.RUNNING:
             self._begin_round(trigger, now)
@@ -365,6 +375,7 @@ class Timer:
         for robot in filter(self._coordinator.talk.answered, trigger.quiet):
             self._roster.excuse(robot, number, now)
         self._rounds.expect(round)
+        self._lost.note_round(trigger, heard)
 
     def _take_up(self, now: float) -> None:
         """Lead the agents that follow no timer, once all are up or the rest are taken for lost."""

@@ -4,18 +4,23 @@ import re
 from collections.abc import Iterable, Sized
 from itertools import chain
 
+from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.geometry.shape.poses import Waypoint
 from hybrid_gd_ros.logic.orders.order import OrderState
 from hybrid_gd_ros.logic.orders.outcomes import DIGEST, REMEMBERED
+from hybrid_gd_ros.logic.step.stages.safety import STANDS_STILL
 from hybrid_gd_ros.logic.wire.codecs import COUNT, FLAG, NUMBER, numbers_text, read_numbers
 from hybrid_gd_ros.logic.wire.discs import discs_word, read_discs
+from hybrid_gd_ros.logic.wire.fields import read_count, read_pairs
 from hybrid_gd_ros.logic.wire.table import Codec, Part, Table, Word
 from hybrid_gd_ros.problem.decisions import (
     DRIVEN,
+    LEAST_SPEED,
     ORDER_ID,
     Deadlock,
     Decisions,
     Goal,
+    Group,
     GroupStatus,
     Lead,
     Shape,
@@ -73,23 +78,49 @@ def _read_route(text: str) -> tuple[Waypoint, ...]:
 
 def _read_quiet_steps(text: str) -> tuple[tuple[int, int], ...]:
     numbers = [int(part) for part in text.split(",") if text]
-    if not all(0 <= number < 2**31 for number in numbers):
+    if not all(STANDS_STILL <= number < 2**31 for number in numbers):
         raise ValueError(text)
     return tuple(zip(numbers[::2], numbers[1::2], strict=True))
 
 
+def _read_robots(text: str) -> tuple[int, ...]:
+    return tuple(read_count(part) for part in text.split(",")) if text else ()
+
+
+def _read_via(text: str) -> tuple[Goal, ...]:
+    return tuple(map(_read_goal, text.split(";")))
+
+
+def _read_speed(text: str) -> float:
+    if not LEAST_SPEED <= (speed := float(text)) < FURTHEST:
+        raise ValueError(text)
+    return speed
+
+
+def _others_text(groups: tuple[Group, ...], team: Team | None) -> str:
+    """Write the groups that were split off, as `stage~4&robots~0,1|stage~5&robots~2`."""
+    return "|".join("&".join(map("~".join, GROUP.write(g, team).items())) for g in groups)
+
+
+def _read_others(text: str, team: Team | None) -> tuple[Group, ...]:
+    labels = (part.replace("&", " ").replace("~", "=") for part in text.split("|"))
+    return tuple(GROUP.read(read_pairs(label), team) for label in labels)
+
+
 def _shape_text(shape: Shape) -> str:
     size = [shape.spacing] if shape.name else shape.offsets
-    return f"{shape.name}:{numbers_text([shape.centre, *size])}"
+    whose = f":{numbers_text(shape.robots)}" if shape.robots else ""
+    return f"{shape.name}:{numbers_text([shape.centre, *size])}{whose}"
 
 
 def _read_shape(text: str) -> Shape:
-    name, numbers = text.split(":")
+    name, numbers, *whose = text.split(":")
+    robots = _read_robots(":".join(whose))
     x, y, *size = read_numbers(numbers)
     if name:
         (spacing,) = size
-        return Shape(complex(x, y), name, spacing)
-    return Shape(complex(x, y), offsets=_points(size))
+        return Shape(complex(x, y), name, spacing, robots=robots)
+    return Shape(complex(x, y), offsets=_points(size), robots=robots)
 
 
 def _points(numbers: list[float]) -> tuple[complex, ...]:
@@ -158,6 +189,7 @@ def _read_ended(text: str) -> tuple[tuple[str, str], ...]:
     return tuple((entry[:-1], _OUTCOMES[int(entry[-1])]) for entry in entries)
 
 
+_ROBOTS = Codec(numbers_text, _read_robots)
 STATUS = Table(
     GroupStatus,
     Word("arrived", FLAG),
@@ -165,6 +197,7 @@ STATUS = Table(
     Word("outcome", Codec(str, _read_outcome)),
     Word("forming", FLAG),
     Word("frozen", FLAG),
+    Word("borrowed", FLAG),
     Word("regrouping", COUNT),
 )
 DECISIONS = Table(
@@ -185,4 +218,10 @@ DECISIONS = Table(
     Part("status", STATUS),
     Word("ended", Codec(_ended_text, _read_ended)),
     Word("edition", COUNT),
+    Word("robots", _ROBOTS, when=lambda robots: robots is not None),
+    Word("via", Codec(lambda via: ";".join(map(_goal_text, via)), _read_via)),
+    Word("speed", Codec(repr, _read_speed)),
+    Word("others", Codec(_others_text, _read_others, needs_team=True)),
+    Word("unplaced", _ROBOTS),
 )
+GROUP = Table(Group, *(row for row in DECISIONS.rows if row.field in Group._fields))

@@ -28,6 +28,10 @@ _TRUTH = Codec(str, lambda text: text == "True")
 _BODY = Codec(lambda body: " ".join(f"{value:.4f}" for value in body), _read_body)
 _NAMES = Codec(" ".join, lambda text: tuple(text.split()))
 _ROLES = Codec(" ".join, lambda text: tuple(text.split()[: len(ROBOT_ROLES)]))
+_RESTING = Codec(
+    lambda resting: joined({str(robot): why for robot, why in resting.items()}),
+    lambda text: {int(robot): why for robot, why in read_pairs(text).items()},
+)
 _ORDERS = Codec(lambda made: joined(DECISIONS.write(made)), lambda t: DECISIONS.read(read_pairs(t)))
 _DISCS = Codec(lambda two: ",".join(map(discs_word, two)), lambda t: map(read_discs, t.split(",")))
 
@@ -43,6 +47,7 @@ FACTS: Table[Any] = Table(  # the fields that `status` shows to people too
     Word("stage", TEXT),
     Word("goal", TEXT),
     Word("shape", TEXT),
+    Word("groups", TEXT),
     Word("arrived", _TRUTH, when=_known),
     Word("state", TEXT),
     Word("cancelled", _TRUTH, "halted"),
@@ -70,6 +75,7 @@ HEARTBEAT = Table(
     Word("orders", _ORDERS, "decisions", when=Decisions().__ne__),
     Part("sighting", SIGHTING),
     Word("team", _NAMES),
+    Word("resting", _RESTING),
     Word("roles", _ROLES),
     Word("phase", member_of(Phase), required=True),
 )

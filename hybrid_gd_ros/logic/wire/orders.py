@@ -8,13 +8,17 @@ from typing import Any
 from hybrid_gd_ros.common.phrases import listed, quoted
 from hybrid_gd_ros.logic.orders.order import (
     Cancel,
+    Follow,
     Forget,
     Form,
     GoTo,
+    GroupOrder,
+    Join,
     Order,
     OrderState,
     Query,
     Report,
+    Split,
     Start,
     Stop,
     Unreadable,
@@ -24,15 +28,20 @@ from hybrid_gd_ros.problem.decisions import ORDER_ID, Goal
 
 LONGEST = 100_000  # characters; 200 robots' names and offsets take a fifth of it
 _KEYS = {
-    "goto": ("x", "y", "heading", "frame"),
-    "form": ("shape", "spacing", "offsets"),
-    "cancel": ("target",),
+    "goto": ("x", "y", "heading", "frame", "speed", "robots"),
+    "follow": ("points", "frame", "speed", "robots"),
+    "form": ("shape", "spacing", "offsets", "robots"),
+    "cancel": ("target", "robots"),
+    "split": ("robots",),
+    "join": ("robots",),
     "start": ("lifts",),
     "stop": (),
     "forget": (),
     "query": (),
 }
-_PLAIN: dict[str, type[Order]] = {"stop": Stop, "forget": Forget, "query": Query}
+_PLAIN: dict[str, type[Order]] = {
+    kind.__name__.lower(): kind for kind in (Split, Join, Stop, Forget, Query)
+}
 
 
 def order_text(order: Order) -> str:
@@ -41,7 +50,10 @@ def order_text(order: Order) -> str:
     if isinstance(order, GoTo):
         centre, heading = order.goal
         fields = {"kind": "goto", "x": centre.real, "y": centre.imag, "heading": heading}
-        fields["frame"] = order.frame
+    elif isinstance(order, Follow):
+        fields["points"] = [
+            [at.real, at.imag, turn][: 3 - (turn is None)] for at, turn in order.points
+        ]
     elif isinstance(order, Form):
         points = [[offset.real, offset.imag] for offset in order.offsets]
         fields = {"kind": "form", "shape": order.shape, "spacing": order.spacing}
@@ -50,6 +62,10 @@ def order_text(order: Order) -> str:
         fields = {"kind": "cancel", "target": order.target}
     elif isinstance(order, Start):
         fields = {"kind": "start", "lifts": order.lifts}
+    if isinstance(order, GoTo | Follow):
+        fields |= {"frame": order.frame} | ({} if order.speed is None else {"speed": order.speed})
+    if isinstance(order, GroupOrder) and order.group:
+        fields["robots"] = order.group
     return json.dumps({"id": order.id, **fields})
 
 
@@ -74,10 +90,16 @@ def order_from(fields: Mapping[str, Any]) -> Order:
         raise ValueError(f"its kind is {quoted(kind)}; use one of {listed(_KEYS)}")
     if unknown := [quoted(key) for key in fields if key not in _KEYS[kind]]:
         raise ValueError(f"a {kind} order has no key {listed(unknown)}")
+    if "robots" in fields:
+        identity["group"] = _names(fields["robots"])
+    frame = _text(fields.get("frame", ""), "frame")
+    speed = _number(fields["speed"], "speed") if "speed" in fields else None
+    if kind == "follow":
+        return Follow(_points(fields.get("points")), frame, speed, **identity)
     if kind == "goto":
         centre = complex(_number(fields.get("x"), "x"), _number(fields.get("y"), "y"))
         heading = _number(fields["heading"], "heading") if "heading" in fields else None
-        return GoTo(Goal(centre, heading), _text(fields.get("frame", ""), "frame"), **identity)
+        return GoTo(Goal(centre, heading), frame, speed, **identity)
     if kind == "form":
         shape = _text(fields.get("shape", ""), "shape")
         spacing = _number(fields["spacing"], "spacing") if "spacing" in fields else None
@@ -141,6 +163,20 @@ def _number(value: Any, key: str) -> float:
         pass
     found = "missing" if value is None else quoted(value)
     raise ValueError(f"{key} is {found}, and must be a number")
+
+
+def _names(value: Any) -> tuple[str, ...]:
+    if not isinstance(value, list | tuple) or not value:
+        raise ValueError(f"robots is {quoted(value)}, and must be a list of names")
+    return tuple(_text(name, "a robot's name") for name in value)
+
+
+def _points(value: Any) -> tuple[Goal, ...]:
+    try:
+        rows = [[_number(part, f"point {k}") for part in row] for k, row in enumerate(value, 1)]
+        return tuple(Goal(complex(x, y), *turn) for x, y, *turn in rows)
+    except (TypeError, ValueError):
+        raise ValueError("points must be a list of [x, y] or [x, y, heading]") from None
 
 
 def _offsets(value: Any) -> tuple[tuple[complex, ...], tuple[str, ...]]:

@@ -58,7 +58,7 @@ class Table(Generic[_Message]):
 
     def __init__(self, build: Callable[..., _Message], *rows: Word | Part) -> None:
         """Take the message's class, and a row for each field that travels as text."""
-        self._build, self._rows = build, rows
+        self._build, self.rows = build, rows
         own = [row for row in rows if isinstance(row, Word)]
         self._own = {row.key: row for row in own if not row.per_robot}
         self._per_robot = {row.key: row for row in own if row.per_robot}
@@ -70,7 +70,7 @@ class Table(Generic[_Message]):
     def write(self, message: _Message, team: Team | None = None) -> Words:
         """Return a message's words."""
         words: Words = {}
-        for row in self._rows:
+        for row in self.rows:
             if isinstance(row, Word):
                 value = row.value(message)
                 if not (row.required or row.when(value)):

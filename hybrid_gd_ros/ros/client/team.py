@@ -12,6 +12,7 @@ from hybrid_gd_ros.logic.messages import HEARTBEAT, SILENCE, Heartbeat
 from hybrid_gd_ros.logic.orders.order import SHAPE_NAMES, Cancel, Forget, Start
 from hybrid_gd_ros.logic.wire.orders import order_from
 from hybrid_gd_ros.logic.wire.topics import Topics
+from hybrid_gd_ros.ros.client.group import GroupClient
 from hybrid_gd_ros.ros.client.handle import OrderHandle, seconds_of, stop_team
 from hybrid_gd_ros.ros.startup.plan import team_namespace
 from hybrid_gd_ros.views.status import Status
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from hybrid_gd_ros.ros.client.session import Session
 
 PATIENCE = 10.0  # [s]; long enough for a timer to be restarted
-Offsets = Iterable[Iterable[float]] | Mapping[str, Iterable[float]]
 
 
 def connect(
@@ -50,13 +50,10 @@ def connect(
     return team
 
 
-class TeamClient:
-    """A running team. Each call returns once the timer has answered, or raises NoTimerError."""
+class TeamClient(GroupClient):
+    """A running team. Its orders are for the robots that have not been split off."""
 
     shapes: tuple[str, ...] = SHAPE_NAMES  # the names that `form` takes
-
-    def __init__(self, session: "Session") -> None:
-        self._session = session
 
     def __enter__(self) -> "TeamClient":
         return self
@@ -97,48 +94,24 @@ class TeamClient:
         """
         return stop_team(self._session)
 
-    def go(self, x: float, y: float, heading: float | None = None) -> OrderHandle:
-        """Send the team's centre to (x, y) [m], and turn the shape to `heading` [rad].
-
-        Raises:
-            OrderRefusedError: With the reason.
-        """
-        return self._send(kind="goto", x=x, y=y, heading=heading)
-
-    def form(
-        self,
-        shape: str | Offsets | None = None,
-        *,
-        spacing: float | None = None,
-        offsets: Offsets | None = None,
-    ) -> OrderHandle:
-        """Change the team's shape, where it stands.
-
-        Args:
-            shape: One of `shapes`. Offsets may stand here too.
-            spacing: Between neighbours in a named shape [m]; by default 1.
-            offsets: An (x, y) [m] for each robot, in the team frame. A list's are shared out so
-                that the robots have little way to go. A mapping names whose each is.
-
-        Raises:
-            OrderRefusedError: With the reason.
-        """
-        if offsets is None and not isinstance(shape, str):
-            shape, offsets = None, shape
-        return self._send(kind="form", shape=shape, spacing=spacing, offsets=offsets)
-
-    def cancel(self) -> OrderHandle:
-        """Drop the order under way, whoever sent it. The team halts in shape, and waits."""
-        return OrderHandle(self._session, Cancel())
-
     def forget_obstacles(self) -> None:
         """Drop every seen obstacle. Robots find those that are still there again."""
         OrderHandle(self._session, Forget()).wait()
 
+    def split(self, *robots: str) -> GroupClient:
+        """Take robots out of the team, and return them as a group. They stay where they are."""
+        self._send("split", robots)
+        return GroupClient(self._session, robots)
+
+    def join(self, *robots: str) -> OrderHandle:
+        """Bring robots or spares into the team's shape. No names means all who were split off."""
+        return self._send("join", robots)
+
     def positions(self) -> dict[str, Array]:
         """Return where each robot's body is [m] in the shared frame, or else its setpoint.
 
-        It waits for a new message from each robot. They come five times a second.
+        It waits for a new message from each robot. They come five times a second. A spare or
+        parked robot that is off is left out.
 
         Raises:
             RunError: Some robot sends no position.
@@ -146,23 +119,25 @@ class TeamClient:
         session = self._session
         timer = self._timer()
         heard = session.positions
+        off = {row.name for row in session.rows() if row.resting and (row.problem or not row.beat)}
+        names = [name for name in timer.team if name not in off]
 
         def unheard() -> list[str]:
-            return [name for name in timer.team if name not in heard or heard[name][0] <= asked]
+            return [name for name in names if name not in heard or heard[name][0] <= asked]
 
         asked = time.monotonic()
         session.follow_positions(timer)
-        if not session.until(lambda: not unheard(), session.patience) and (names := unheard()):
+        if not session.until(lambda: not unheard(), session.patience) and (silent := unheard()):
             raise RunError(
-                f"No position came from {listed(names)} in {session.patience:g} s. See status()."
+                f"No position came from {listed(silent)} in {session.patience:g} s. See status()."
             )
-        return {name: heard[name][1].copy() for name in timer.team}
+        return {name: heard[name][1].copy() for name in names}
 
     def status(self) -> Status:
         """Return what `hybrid-gd status` shows. Print it for the table."""
         session = self._session
         self._timer()
-        session.until(lambda: all(row.beat for row in session.rows()), SILENCE)
+        session.until(lambda: all(row.beat or row.resting for row in session.rows()), SILENCE)
         return Status.of(session.rows())
 
     def _timer(self) -> Heartbeat:
@@ -171,9 +146,3 @@ class TeamClient:
             return timer
         raise session.unheard()
 
-    def _send(self, **fields: Any) -> OrderHandle:
-        try:
-            order = order_from(fields)
-        except ValueError as error:
-            raise InputError(f"The order cannot be sent: {error}.") from None
-        return OrderHandle(self._session, order)

@@ -51,9 +51,10 @@ class FloorView {
   }
 
   // `bodies`, `setpoints` and `held` have a point a robot, and `trails` and `routes` a list of points.
-  // `headings` has an angle or null. `hollow` and `troubled` list robots. A goal is x, y and a heading.
+  // `headings` has an angle or null. `hollow`, `troubled` and `chosen` list robots.
+  // A goal is x, y and a heading. `goals` are those of the groups that were split off.
   // `ghost` is an order that has not been sent: its `places`, and perhaps its `goal`.
-  draw({overlay, bodies, headings = [], setpoints = [], held = [], trails, routes = [], hollow = [], troubled = [], goal, ghost}) {
+  draw({overlay, bodies, headings = [], setpoints = [], held = [], trails, routes = [], hollow = [], troubled = [], chosen = [], goal, goals = [], ghost}) {
     const {pen, ratio, ground} = this;
     this.drawBackdrop(overlay);
     this.drawSeen(pen, overlay.seen);
@@ -66,6 +67,8 @@ class FloorView {
     pen.font = `${13 * ratio}px system-ui, sans-serif`;
     if (goal && this.shows(goal)) this.drawGoal(goal, INK);
     else if (goal) this.drawPointer(goal, INK, "goal");
+    goals.forEach(other => this.drawGoal(other, "#8a93a3"));
+    chosen.forEach(i => this.stroke(pen, this.circle(bodies[i], this.bodyRadius(i) + 4 * ratio), GREEN, 3));
     bodies.forEach((body, i) => {
       if (this.shows(body)) this.drawBody(i, body, headings[i], hollow.includes(i), troubled.includes(i));
       else if (troubled.includes(i)) this.drawPointer(body, RED, ground.names[i]);
@@ -121,9 +124,9 @@ class FloorView {
     pen.fillText(label, u - (u > width / 2 ? pen.measureText(label).width : 0), v + 4 * ratio);
   }
 
-  drawGhost({places, goal, faint, handle}) {
+  drawGhost({places, robots = [], goal, faint, handle}) {
     const {pen, ratio} = this, discs = new Path2D();
-    places.forEach((place, i) => discs.addPath(this.circle(place, this.bodyRadius(i))));
+    places.forEach((place, i) => discs.addPath(this.circle(place, this.bodyRadius(robots[i] ?? i))));
     pen.globalAlpha = faint ? 0.5 : 1;
     pen.fillStyle = `${GREEN}33`;
     pen.fill(discs);

@@ -13,7 +13,7 @@ class Commands {
     this.tab = crypto.getRandomValues(new Uint32Array(2)).join("");
     this.count = 0;
     this.recent = [];  // the last, and earlier ones whose outcome is still open; newest first
-    this.order = null;  // the last goal, shape or cancel that the team took up
+    this.orders = new Map();  // the last order that each group took up, by its robots' names
     this.stop = null;  // the last Stop that was answered or given up, until the team has stopped
     this.follow();
   }
@@ -25,9 +25,9 @@ class Commands {
   async send(name, label, body) {
     if (!this.allowed) return;
     const number = ++this.count;
-    const command = {name, label, number, id: `${this.tab}-${number}`};
+    const command = {name, label, number, id: `${this.tab}-${number}`, group: name === "join" ? "" : String(body?.robots ?? "")};
     this.learn(command, {state: "sending", message: "Sending…"});
-    const open = earlier => unfinished(earlier) && earlier.name !== name && earlier !== this.order;
+    const open = earlier => unfinished(earlier) && earlier.name !== name && !this.holds(earlier);
     this.recent = [command, ...this.recent.filter(open)];
     this.learn(command, await this.post(command, body));
     if (name === "stop") this.stop = command;
@@ -45,7 +45,7 @@ class Commands {
   // It asks even about nothing, since that tells whether the token is right.
   async follow() {
     if (!this.allowed) return;
-    const open = [...this.recent, this.order].filter(command => ["unknown", "accepted"].includes(command?.state));
+    const open = [...this.recent, ...this.orders.values()].filter(command => ["unknown", "accepted"].includes(command?.state));
     try {
       const response = await this.request(`outcomes?${open.map(({id}) => `id=${id}`).join("&")}`);
       if (response.status === 403) this.access = "denied";
@@ -58,13 +58,18 @@ class Commands {
     setTimeout(() => this.follow(), FOLLOW);
   }
 
-  // Takes the timer's phase, and the id of the order that the team follows, whoever sent it.
+  holds(command) {
+    return this.orders.get(command.group) === command;
+  }
+
+  // Takes the timer's phase, and the ids of the orders that the groups follow, whoever sent them.
   heed(phase, followed) {
     if (phase === "stopped" || phase === "ended") this.stop = null;
-    const {order} = this;
-    if (!order || !followed) return;
-    order.followed ||= order.id === followed;
-    order.superseded = order.followed && order.id !== followed;
+    for (const order of followed ? this.orders.values() : []) {
+      order.followed ||= followed.includes(order.id);
+      order.superseded = order.followed && !followed.includes(order.id);
+      if (order.group && order.superseded && order.state === "arrived") this.orders.delete(order.group);
+    }
   }
 
   request(path, options) {
@@ -76,7 +81,7 @@ class Commands {
     Object.assign(command, {state, message, delay});
     const moves = !["start", "stop", "forget"].includes(command.name);
     const taken = !unanswered(command) && state !== "refused";
-    if (moves && taken && command.number > (this.order?.number ?? 0)) this.order = command;
+    if (moves && taken && command.number > (this.orders.get(command.group)?.number ?? 0)) this.orders.set(command.group, command);
   }
 }
 

@@ -73,7 +73,10 @@ class PageDocuments:
         }
         if self._scene and moment:
             mission, sheet, overlays, routes = self._scene
-            state["order"] = moment.decisions.order
+            groups = moment.decisions.groups
+            state["orders"] = [group.order for group in groups]
+            state["groups"] = [group.members(len(mission.team)) for group in groups]
+            state["goals"] = [sheet.goal(part) for part in moment.decisions.parts()[1:]]
             state["mission"] = _on_mission(mission, moment.decisions.stage, timer)
             overlay = overlays.at(moment.decisions, moment.eta, moment.absent)
             if overlay is not self._overlay:
@@ -143,10 +146,13 @@ def _robots(rows: list[Row], timer: Heartbeat | None) -> list[dict[str, Any]]:
     running = timer and timer.phase is Phase.RUNNING
     found = []
     for name, own in nodes.items():
-        problems = [f"its {r.role} is {r.problem}" for r in own if not r.beat]
+        problems = [f"its {r.role} is {r.problem}" for r in own if r.problem and not r.beat]
         problems += [row.problem for row in own if row.beat and row.problem]
         warnings = [row.warning for row in own if row.warning]
-        if not all(row.beat for row in own):
+        up = all(row.beat for row in own)
+        if resting := own[0].resting:
+            state = resting if up else f"{resting}, off"
+        elif not up:
             state = "lost"
         elif any(row.problem and row.beat and not row.beat.ready for row in own):
             state = "fault"

@@ -8,14 +8,39 @@ const floor = byId("floor");
 let state = null, ground = null, overlay = null, view = null, camera = null;
 let fresh = performance.now(), drawn = 0, listed = null;
 let bodies = [], setpoints = [], trails = [];
+let chosen = [];  // the robots that the next order is for; with none it is for the team
 let remark = null;  // the timer's last warning, when it `changed`, and whether an answer has `told` it
 let farewell = null;  // the server's last word: whether the run has `ended`
 
 const commands = new Commands(new URLSearchParams(location.search).get("token"));
-const steering = new Steering(floor, scene, goal => command(...goTo(goal)));
+const steering = new Steering(floor, scene, goal => command(...goTo(goal)), choose);
 
 function scene() {
-  return bodies.length ? {view, camera, bodies, heading: state.heading, steers: steers()} : null;
+  return bodies.length ? {view, camera, bodies, centre: centre(), heading: heading(), steers: steers()} : null;
+}
+
+function choose(robot) {
+  if (!ground?.steers || robot < 0) return;
+  chosen = chosen.includes(robot) ? chosen.filter(other => other !== robot) : [...chosen, robot].sort((a, b) => a - b);
+}
+
+// The robots that the next order would move.
+function movers() {
+  return chosen.length ? chosen : state.groups[0];
+}
+
+function centre() {
+  return mean(movers().length ? movers().map(robot => bodies[robot]) : bodies);
+}
+
+function heading() {
+  return state.goals[state.groups.findIndex(group => group.includes(chosen[0])) - 1]?.[2] ?? state.heading;
+}
+
+// A command for the chosen robots, if any.
+function forChosen(name, label, body = {}) {
+  const robots = chosen.map(robot => ground.names[robot]);
+  return robots.length ? [name, `${robots.join(", ")}: ${label}`, {...body, robots}] : [name, label, body];
 }
 
 function steers() {
@@ -36,7 +61,7 @@ function command(name, label, body) {
 // It sends the very figures that it shows: whole centimetres and degrees.
 function goTo([x, y, ...turn]) {
   const goal = [...[x, y].map(value => Math.round(100 * value) / 100), ...turn.map(wholeDegrees)];
-  return ["goto", `Go to ${goalInWords(goal)}`, goal];
+  return forChosen("goto", `Go to ${goalInWords(goal)}`, {x: goal[0], y: goal[1], heading: goal[2]});
 }
 
 function wholeDegrees(angle) {
@@ -66,10 +91,10 @@ async function poll() {
   setTimeout(poll, POLL);
 }
 
-function heed({timer, order}) {
+function heed({timer, orders}) {
   fresh = performance.now();
   if (timer && timer.warning !== remark?.text) remark = {text: timer.warning, changed: remark ? performance.now() : -Infinity};
-  commands.heed(timer?.phase, order);
+  commands.heed(timer?.phase, orders);
 }
 
 // A socket hears the last word even in a hidden tab, where polls are rare.
@@ -83,6 +108,7 @@ function awaitFarewell() {
 function setGround(next) {
   ground = next;
   overlay = null;
+  chosen = [];
   bodies = [];
   setpoints = [];
   trails = ground.names.map(() => []);
@@ -122,8 +148,8 @@ function instructions() {
   if (!ground || !state || staleness()) return "";
   if (!ground.steers) return "To send the team from here, give its scenario `stop: {stay: true}`.";
   if (busy()) return busy();
-  if (matchMedia("(pointer: coarse)").matches) return "Tap the floor to propose a goal. Swipe to pan, and pinch to zoom.";
-  return "Click to send the team. Drag for a heading, or drag a robot; Esc aborts. Right-drag pans, and the wheel zooms.";
+  if (matchMedia("(pointer: coarse)").matches) return "Tap the floor to propose a goal, or a robot to choose it. Swipe to pan, and pinch to zoom.";
+  return "Click to send the team. Drag for a heading, or drag a robot; Esc aborts. Click robots to send only those. Right-drag pans, and the wheel zooms.";
 }
 
 // A length as people type it, with a point or a comma. NaN if it is none.
@@ -139,13 +165,17 @@ function proposal() {
   if (!shape || !bodies.length) return null;
   if (!(spacing > 0)) return {question: "Give a spacing above 0, in metres, such as 0.6."};
   const label = `Form a ${shape}, ${spacing} m apart`;
-  const offsets = ground.shapes[shape].map(offset => offset.map(value => value * spacing));
-  const places = placed(offsets, [...mean(bodies), state.heading]);
-  return {question: `${label}?`, command: ["form", label, {shape, spacing}], ghost: {places}};
+  const whole = movers().length === bodies.length;
+  const offsets = (whole ? ground.shapes[shape] : []).map(offset => offset.map(value => value * spacing));
+  const places = placed(offsets, [...centre(), heading()]);
+  const order = forChosen("form", label, {shape, spacing});
+  return {question: `${order[1]}?`, command: order, ghost: {places}};
 }
 
-function ghostAt([x, y, heading = state.heading]) {
-  return {goal: [x, y, heading], places: placed(state.offsets ?? [], [x, y, heading])};
+function ghostAt([x, y, turn = heading()]) {
+  const [u, v] = centre(), own = chosen.map(robot => [bodies[robot][0] - u, bodies[robot][1] - v]);
+  const offsets = own.length ? placed(own, [0, 0, -heading()]) : state.offsets ?? [];
+  return {goal: [x, y, turn], places: placed(offsets, [x, y, turn]), robots: movers()};
 }
 
 function placed(offsets, [x, y, heading]) {
@@ -161,7 +191,8 @@ function ghost() {
 }
 
 function noticeOn(command) {
-  const {label, state, message, delay, superseded} = command, notice = (words, tone) => ({text: `${label} · ${words}`, tone});
+  const message = command.message.replace(/ at (-?[\d.e+-]+) rad\b/, (_, angle) => facing(Number(angle)));
+  const {label, state, delay, superseded} = command, notice = (words, tone) => ({text: `${label} · ${words}`, tone});
   if (state === "accepted" && ended()) return notice("The run ended first.", "quiet");
   if (state === "unknown" || state === "replaced") return notice(message, "unsure");
   if (superseded && !unfinished(command)) return notice(`${message} The team has had another order since.`, "quiet");
@@ -173,13 +204,13 @@ function noticeOn(command) {
 // The tab's order has a place of its own, where its end stays until the team takes the next.
 // The answers to other commands fade, and so does a warning that none of these has told.
 function showOutcomes() {
-  const {order, recent, stop} = commands, age = ({changed}) => performance.now() - changed;
+  const {recent, stop} = commands, orders = [...commands.orders.values()], age = ({changed}) => performance.now() - changed;
   const stands = command => unfinished(command) || age(command) < (miscarried(command) ? REFUSAL_SHOWN : ANSWER_SHOWN);
   const failed = stop && !ended() && (stop.state === "unknown" || miscarried(stop));
-  const answers = recent.filter(command => command !== order && !(failed && command === stop) && stands(command));
-  if (remark) remark.told ||= [order, ...recent].some(command => command?.message.includes(remark.text.replace(/^.*?: /, "")));
+  const answers = recent.filter(command => !commands.holds(command) && !(failed && command === stop) && stands(command));
+  if (remark) remark.told ||= [...orders, ...recent].some(command => command?.message.includes(remark.text.replace(/^.*?: /, "")));
   const warnings = remark?.text && !remark.told && age(remark) < REFUSAL_SHOWN ? [{text: `Note: ${remark.text}.`, tone: "unsure"}] : [];
-  showNotices(byId("order"), order ? [noticeOn(order)] : []);
+  showNotices(byId("order"), orders.map(noticeOn));
   showNotices(byId("answer"), [...answers.map(noticeOn), ...warnings]);
   const verdict = stop?.state === "unknown" ? "STOP NOT CONFIRMED" : "STOP FAILED";
   write(byId("alarm"), failed ? `${verdict}. Robots may still be moving. ${stop.message}` : "");
@@ -196,6 +227,10 @@ function showControls() {
   byId("send").disabled = !proposed?.command || !steers();
   byId("shape").disabled = byId("spacing").disabled = !open || !ground?.steers;
   byId("cancel").disabled = !open || !ground?.steers || state?.mission;
+  byId("groups").hidden = !chosen.length && !(state?.groups?.[0].length < bodies.length);
+  byId("join").disabled = !steers();
+  byId("unchoose").hidden = !chosen.length;
+  write(byId("chosen"), byId("groups").hidden ? "" : `Orders go to ${movers().map(robot => ground.names[robot]).join(", ") || "nobody"}.`);
   byId("start").disabled = !open || !["waiting", "stopped"].includes(state?.timer?.phase);
   byId("stop").disabled = byId("forget").disabled = !open;
   document.body.classList.toggle("steers", steers());
@@ -240,8 +275,8 @@ function frame(now) {
     if (trail.length > TRAIL_POINTS / trails.length) trail.shift();
   });
   const those = test => state.robots.filter(test).map(robot => ground.names.indexOf(robot.name));
-  const hollow = those(robot => robot.state === "lost");
-  view.draw({overlay, bodies, headings, setpoints, trails, routes, hollow, troubled: those(troubled), goal, ghost: ghost()});
+  const hollow = those(robot => /lost|off$/.test(robot.state));
+  view.draw({overlay, bodies, headings, setpoints, trails, routes, hollow, troubled: those(troubled), goal, goals: state.goals, chosen, ghost: ghost()});
 }
 
 function stopTeam() {
@@ -276,7 +311,13 @@ byId("stop").onclick = event => {
   stopPressed = false;
 };
 byId("start").onclick = () => command("start", "Start", {lifts: state.timer?.stop});
-byId("cancel").onclick = () => command("cancel", "Cancel");
+byId("cancel").onclick = () => command(...forChosen("cancel", "Cancel"));
+byId("join").onclick = () => {
+  command(...forChosen("join", "Join the team"));
+  chosen = [];
+};
+byId("unchoose").onclick = () => { chosen = []; };
+byId("robots").onclick = ({target}) => choose(ground?.names.indexOf(target.closest("tr")?.cells[0].textContent));
 byId("forget").onclick = () => command("forget", "Forget obstacles");
 byId("send").onclick = sendProposal;
 byId("discard").onclick = discard;

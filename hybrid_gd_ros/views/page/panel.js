@@ -29,7 +29,11 @@ function coordinates([x, y]) {
 }
 
 function goalInWords(goal) {
-  return coordinates(goal) + (goal.length > 2 ? `, facing ${Math.round(goal[2] * 180 / Math.PI)}°` : "");
+  return coordinates(goal) + (goal.length > 2 ? facing(goal[2]) : "");
+}
+
+function facing(heading) {
+  return `, facing ${Math.round(heading * 180 / Math.PI)}°`;
 }
 
 // Each notice has a `text` and a `tone`. One that is new, or has turned bad, comes into view.

@@ -7,6 +7,7 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
+from hybrid_gd_ros.geometry.shape.poses import Waypoint
 from hybrid_gd_ros.logic.orders.order import SHAPE_NAMES
 from hybrid_gd_ros.logic.step.obstacles import round_task
 from hybrid_gd_ros.problem.decisions import Goal
@@ -51,10 +52,10 @@ class DrawnRoutes:
         `offsets` [m] are the robots' places about their centre at heading 0. Each of the `routes`
         leads on from a body, and the longest is `left` [m] long.
         """
-        task = self._scenario.mission.task(moment.decisions)
+        task = self._scenario.mission.task(moment.decisions.focus(0))
         frame = task.framed(moment.eta)
         shape = task.minimiser if task.objective.convex else moment.eta
-        offsets = frame.to_team(as_complex(shape))
+        offsets = frame.to_team(as_complex(shape))[task.members]
         routes = self._routes(moment)
         lengths = [
             np.abs(np.diff(route, prepend=body)).sum()
@@ -62,7 +63,7 @@ class DrawnRoutes:
         ]
         return {
             "heading": frame.heading,
-            "offsets": _listed(offsets - offsets.mean()),
+            "offsets": _listed(offsets - offsets.sum() / max(len(offsets), 1)),
             "routes": [_listed(route) for route in routes],
             "left": round(float(max(lengths)), 3),
         }
@@ -70,21 +71,24 @@ class DrawnRoutes:
     def _routes(self, moment: Moment) -> list[Array]:
         blocks = as_complex(moment.eta)
         absent = {robot: as_pairs(blocks)[robot].tolist() for robot in moment.absent}
-        task = round_task(self._scenario, moment.decisions, absent)
         routes = [np.empty(0, complex)] * len(blocks)
-        if not (legs := _legs(task, blocks)):
-            return routes
-        away = np.abs(legs[-1].ends - as_complex(moment.bodies)) > THERE
-        robots = task.present[away[task.present]].tolist()
-        starts = [blocks, *(leg.ends for leg in legs[:-1])]
-        wanted = {
-            (robot, complex(leg.ends[robot])): complex(start[robot])
-            for start, leg in zip(starts, legs, strict=True)
-            for robot in (robots if leg.apart else ())
-            if abs(leg.ends[robot] - start[robot]) > task.limits.insets[robot]
-        }
+        trips: dict[int, list[DrawnLeg]] = {}
+        wanted = {}
+        for part in moment.decisions.parts():
+            task = round_task(self._scenario, part, absent)
+            if legs := _legs(task, blocks):
+                away = np.abs(legs[-1].ends - as_complex(moment.bodies)) > THERE
+                robots = task.present[(away | bool(part.via))[task.present]].tolist()
+                trips |= dict.fromkeys(robots, legs)
+                starts = [blocks, *(leg.ends for leg in legs[:-1])]
+                wanted |= {
+                    (robot, complex(leg.ends[robot])): complex(start[robot])
+                    for start, leg in zip(starts, legs, strict=True)
+                    for robot in (robots if leg.apart else ())
+                    if abs(leg.ends[robot] - start[robot]) > task.limits.insets[robot]
+                }
         self._search(wanted, task.limits)
-        for robot in robots:
+        for robot, legs in trips.items():
             keys = [(robot, complex(leg.ends[robot])) for leg in legs]
             if all(key in self._ways for key in keys if key in wanted):
                 parts = [self._ways[key].corners if key in wanted else [key[1]] for key in keys]
@@ -113,13 +117,15 @@ def _legs(task: Task, blocks: Array) -> list[DrawnLeg]:
         if not (frame and goal):
             return []
         return [DrawnLeg(frame.at(goal).to_shared(frame.to_team(blocks)), apart=False)]
-    if not (frame and task.decisions.route):
+    if not (frame and (task.decisions.route or task.decisions.via)):
         end = task.arrived()
         places = end.places if end.has_routes or end.absent else as_complex(end.optimum)
         return [DrawnLeg(places, apart=end.has_routes)]
     legs = [DrawnLeg(task.places, apart=task.has_routes)]
     points = frame.to_team(task.places)
-    for waypoint in task.decisions.route:
+    route = task.decisions.route
+    later = task.decisions.via[1:] if route else task.decisions.via
+    for waypoint in (*route, *(Waypoint(at, turn or frame.heading, True) for at, turn in later)):
         after = frame.at(Goal(waypoint.centre, waypoint.heading))
         steps = 1 if waypoint.apart else 1 + int(abs(frame.turn_to(after)) / TURN_STEP)
         poses = [frame.towards(after, (step + 1) / steps) for step in range(steps)]

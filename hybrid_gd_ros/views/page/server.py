@@ -38,6 +38,9 @@ _FILES = {
 _BODIES = {
     "goto": "Give [x, y] or [x, y, heading], as finite numbers.",
     "form": 'Give a shape, such as {"shape": "line", "spacing": 0.8}.',
+    "follow": 'Give points, such as {"points": [[1, 1], [2, 1]]}.',
+    "split": 'Give robots, such as {"robots": ["r1"]}.',
+    "join": 'Give no body, or robots, such as {"robots": ["r1"]}.',
     "cancel": "A cancel needs no body.",
     "forget": "A forget needs no body.",
     "start": "A start needs no body.",
@@ -118,7 +121,7 @@ class Server:
         application.router.add_get("/{name:state|ground|overlay}", self._document)
         application.router.add_get("/outcomes", self._outcomes)
         application.router.add_get("/farewell", self._await_farewell)
-        application.router.add_post("/{name:start|stop|goto|form|cancel|forget}", self._order)
+        application.router.add_post("/{name:start|stop|goto|follow|form|cancel|split|join|forget}", self._order)
         return application
 
     def _require_own(self, request: web.Request) -> None:
@@ -206,7 +209,7 @@ def _read_order(kind: str, order_id: str | None, body: bytes) -> Order:
         raise web.HTTPBadRequest(text=f"The body is not JSON. {_BODIES[kind]}") from None
     if kind == "goto" and isinstance(fields, list) and len(fields) in (2, 3):
         fields = dict(zip(("x", "y", "heading"), fields, strict=False))
-    elif kind in ("cancel", "forget", "start") and fields is None:
+    elif kind in ("cancel", "forget", "join", "start") and fields is None:
         fields = {}
     if not isinstance(fields, dict) or {"id", "kind"} & set(fields):
         raise web.HTTPBadRequest(text=_BODIES[kind])

@@ -7,10 +7,11 @@ const WHEEL_LINE = 30;  // [px], for wheels that count in lines
 
 // Turns the mouse and fingers into pans, zooms and goals. A goal is x, y and optionally a heading.
 // The mouse sends a goal as it lets go. A finger only proposes one, for the page to confirm.
-// `scene()` gives the view, the camera, the bodies, the team's heading, and whether it `steers`.
+// `scene()` gives the view, the camera, the bodies, the movers' centre and heading, and whether it `steers`.
+// A click or a tap on a robot chooses it.
 class Steering {
-  constructor(canvas, scene, send) {
-    Object.assign(this, {canvas, scene, send});
+  constructor(canvas, scene, send, choose) {
+    Object.assign(this, {canvas, scene, send, choose});
     this.pointers = new Map();  // the pixel of each that is down
     this.gesture = null;  // has `move(pixel)`, and may have `finish(pixel)`
     this.aim = null;  // the goal that the mouse would send on letting go
@@ -66,7 +67,7 @@ class Steering {
       this.gesture?.move(pixel);
     } else if (event.pointerType === "mouse" && scene) {
       const at = scene.view.toFloor(pixel);
-      this.hover = event.shiftKey || isOnRobot(scene, at) ? null : at;
+      this.hover = event.shiftKey || robotAt(scene, at) >= 0 ? null : at;
     }
   }
 
@@ -110,7 +111,10 @@ class Steering {
         if (swiped) pan.move(pixel);
       },
       finish: () => {
-        if (!swiped && scene.steers) this.proposal = scene.view.toFloor(start);
+        if (swiped || !scene.steers) return;
+        const at = scene.view.toFloor(start), robot = robotAt(scene, at);
+        if (robot < 0) this.proposal = at;
+        else this.choose(robot);
       },
     };
   }
@@ -133,8 +137,8 @@ class Steering {
 
   // A drag from the floor gives a heading. A drag from a robot carries the team along.
   point(scene, start) {
-    const {view, bodies} = scene, from = view.toFloor(start), centre = mean(bodies);
-    const onRobot = isOnRobot(scene, from);
+    const {view, centre} = scene, from = view.toFloor(start);
+    const robot = robotAt(scene, from), onRobot = robot >= 0;
     const move = pixel => {
       const to = view.toFloor(pixel);
       if (!view.shows(to)) this.aim = null;
@@ -144,6 +148,7 @@ class Steering {
     };
     const finish = pixel => {
       move(pixel);
+      if (distance(pixel, start) < SLOP * view.ratio) this.choose(robot);
       if (this.aim && this.scene()?.steers) this.send(this.aim);
       else this.proposal = this.aim;  // it waits for Send
     };
@@ -153,9 +158,9 @@ class Steering {
   }
 }
 
-function isOnRobot({view, bodies}, point) {
+function robotAt({view, bodies}, point) {
   const reach = robot => (view.bodyRadius(robot) + SLOP / 2 * view.ratio) / view.scale;
-  return bodies.some((body, robot) => distance(body, point) < reach(robot));
+  return bodies.findIndex((body, robot) => distance(body, point) < reach(robot));
 }
 
 function bearing([x, y], [u, v]) {

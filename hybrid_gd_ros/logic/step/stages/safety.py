@@ -9,6 +9,7 @@ from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.problem.limits import Limits, Teammates
 
 GRACE = 2  # [rounds] that a robot may go on stepping after its last block that the timer heard
+STANDS_STILL = -GRACE - 1  # for the unheard steps of a robot that is known to have taken none
 ZONE = 2.0  # [steps] beyond the clearance; two robots that are further apart cannot meet in a round
 
 

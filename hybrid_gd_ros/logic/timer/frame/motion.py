@@ -1,15 +1,16 @@
 """Where the team frame goes: along its route to a goal, or at an operator's velocity."""
 
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.plane import as_complex
+from hybrid_gd_ros.geometry.shape.planner import ShapeRoute
 from hybrid_gd_ros.logic.step.obstacles import round_task
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.events import RoundBegins
+from hybrid_gd_ros.logic.timer.frame.crossing import landing
 from hybrid_gd_ros.logic.timer.frame.navigator import Navigator
 from hybrid_gd_ros.logic.timer.frame.pacing import KEEPS_UP, advance, frame_steps
 from hybrid_gd_ros.logic.timer.frame.trip import needs_route, pose_of
@@ -20,6 +21,7 @@ from hybrid_gd_ros.scenario.scenario import Scenario
 SCATTERED = 10  # [steps] between a robot and its point, beyond which the shape is not whole
 FORMED = 0.02  # [m] from its slot, within which every robot must be for the shape to go on
 REGROUPING = 60  # [rounds] that the frame waits for that, once every robot is near its point
+SPENT = 0.01  # of a step; less than this is not carried on past a point of a path
 
 
 def _lags(heard: TeamState, frame: TeamFrame | None, absent: Collection[int] = ()) -> Array:
@@ -42,27 +44,71 @@ class FrameMotion:
         self._tau_max = scenario.schedule.tau_max
         self._far = SCATTERED * self._limits.reach(self._tau_max)
         self._navigator = Navigator(scenario.mission)
-        self._straight: object = None  # the stage, goal and walls of a way that was found clear
+        self._straight: tuple[object, bool] = None, False  # a stage, goal and walls, and the answer
+        self._unspent = 0.0  # the share of the last step that the frame did not need
         self.stragglers: list[int] = []  # that held the frame back in the last round
 
-    def advance(self, decisions: Decisions, round: RoundBegins) -> Decisions:
-        """Move the frame on for one round, if it has a goal."""
-        heard, period, absent = round.heard, round.period, round.absent
-        frame = decisions.frame
-        goal = decisions.goal
+    def advance(
+        self, decisions: Decisions, round: RoundBegins, others: "Array | None", *, stuck: bool
+    ) -> Decisions:
+        """Move the frame on for one round, if it has a goal. For the last two, see `landing`."""
         self.stragglers = []
-        if not (frame and goal):
-            return decisions
-        task = round_task(self._scenario, decisions, absent)
-        if needs_route(task):
-            goal = Goal(goal.centre, frame.at(goal).heading)  # whatever turns the route takes
-            task = round_task(self._scenario, decisions.changed(goal=goal), absent)
-            return self._follow_route(task, decisions.changed(goal=goal), heard, period)
-        if not self._may_go_straight(task, heard):
-            return decisions.changed(frame=frame.at(goal), goal=None, route=())
-        after = self._towards(frame, goal, heard, period, absent)
-        arrived = after == frame.at(goal)
-        return decisions.changed(frame=after, goal=None if arrived else goal, route=())
+        while decisions.frame and decisions.goal:
+            self._unspent = 0.0
+            decisions = self._on_leg(decisions, round, others, stuck=stuck)
+            if decisions.goal:
+                break
+            via = decisions.via[1:]
+            decisions = decisions.changed(via=via, goal=via[0] if via else None)
+            round = round._replace(period=round.period * self._unspent)
+            if self._unspent < SPENT:
+                break
+        return decisions
+
+    def _on_leg(
+        self, decisions: Decisions, round: RoundBegins, others: "Array | None", *, stuck: bool
+    ) -> Decisions:
+        """Move the frame towards its goal. Once it is there, the decisions have none."""
+        frame = decisions.frame
+        assert frame and decisions.goal
+        decisions, task, route = self._way(decisions, round)
+        if not route:
+            return decisions.changed(route=())
+        if decisions.via[1:] and needs_route(task) and decisions.goal:
+            end = frame.at(decisions.goal)
+            self._navigator.plan_ahead(task.at(end, _settled(end, decisions.via[1])), round.period)
+        target = Goal(route[0].centre, route[0].heading)
+        leap = (frame.at(target), route[1:]) if route[0].apart else None
+        if decisions.status.regrouping and not leap:
+            return self._regroup(task, decisions, round.heard)
+        if others is not None and not leap:
+            leap = landing(task, route, others, stuck=stuck)
+        if leap:
+            after, left = leap
+            goes_on = left or decisions.via[1:]
+            decisions = decisions.with_status(regrouping=REGROUPING if goes_on else 0)
+        else:
+            after = self._towards(task, target, round)
+            left = route[1:] if after == frame.at(target) else route
+        kept = left if decisions.route else ()
+        return decisions.changed(frame=after, goal=decisions.goal if left else None, route=kept)
+
+    def _way(self, decisions: Decisions, round: RoundBegins) -> tuple[Decisions, Task, ShapeRoute]:
+        """Return the frame's way to its goal. Only one that was searched for is a decision."""
+        frame = decisions.frame
+        assert frame and decisions.goal
+        end = frame.at(decisions.goal)
+        task = round_task(self._scenario, decisions, round.absent)
+        routed = needs_route(task)
+        if routed and decisions.via and not decisions.route:  # a search would halt it at each point
+            routed = not self._may_go_straight(task, round.heard)
+        if not routed:
+            apart = not self._may_go_straight(task, round.heard)
+            return decisions.changed(route=()), task, (pose_of(end)._replace(apart=apart),)
+        decisions = decisions.changed(goal=_settled(frame, decisions.goal))
+        task = round_task(self._scenario, decisions, round.absent)
+        route = self._navigator.route(task, lambda: self._leader(task, round.heard), round.period)
+        return decisions.changed(route=route), task, route
 
     def drive(self, decisions: Decisions, round: RoundBegins) -> tuple[Decisions, str]:
         """Move the frame for one round. Where the team could not stand there, say why instead."""
@@ -73,44 +119,26 @@ class FrameMotion:
         centre = frame.centre + frame.turn * velocity.linear * period
         goal = Goal(centre, frame.heading + velocity.turn * period)
         stage = max(decisions.stage, len(self._scenario.mission.stages))
-        driven = decisions.changed(stage=stage, frame=frame, goal=None, route=(), waited=0.0)
+        driven = decisions.changed(
+            stage=stage, frame=frame, goal=None, route=(), via=(), waited=0.0
+        )
         task = round_task(self._scenario, driven.changed(goal=goal), absent)
         self.stragglers = []
         if task.can_be_carried(x):
-            return driven.changed(frame=self._towards(frame, goal, heard, period, absent)), ""
+            return driven.changed(frame=self._towards(task, goal, round)), ""
         why = task.arrived().misfit(x) or "a wall is in the way"
         return driven, f"cmd_vel is held back: {why}"
 
     def _may_go_straight(self, task: Task, heard: TeamState) -> bool:
-        """Test the way of a team that has no shape to route, whenever its walls change."""
+        """Test the straight way to the goal, whenever that or the walls change."""
         decisions = task.decisions
-        way = decisions.stage, decisions.goal, task.limits
-        if way == self._straight or not task.limits.walled:
-            return True
-        self._straight = way
-        lags = _lags(heard, decisions.frame, task.absent)
-        scattered = task.has_routes and lags.max() > self._far
-        return not scattered and task.can_be_carried(heard.placed(decisions.frame))
-
-    def _follow_route(
-        self, task: Task, decisions: Decisions, heard: TeamState, period: float
-    ) -> Decisions:
-        frame = decisions.frame
-        assert frame
-        route = self._navigator.route(task, lambda: self._leader(task, heard), period)
-        if not route:
-            return decisions.changed(route=())
-        target = Goal(route[0].centre, route[0].heading)
-        if route[0].apart:
-            after = frame.at(target)
-            decisions = decisions.with_status(regrouping=REGROUPING if route[1:] else 0)
-        elif decisions.status.regrouping:
-            return self._regroup(task, decisions.changed(route=route), heard)
-        else:
-            after = self._towards(frame, target, heard, period, task.absent)
-        if after == frame.at(target):
-            route = route[1:]
-        return decisions.changed(frame=after, goal=decisions.goal if route else None, route=route)
+        way = decisions.stage, decisions.goal, len(decisions.via), task.limits
+        if task.limits.walled and way != self._straight[0]:
+            lags = _lags(heard, decisions.frame, task.absent)
+            scattered = task.has_routes and lags.max() > self._far and not decisions.via
+            clear = not scattered and task.can_be_carried(heard.placed(decisions.frame))
+            self._straight = way, clear
+        return self._straight[1] or not task.limits.walled
 
     def _regroup(self, task: Task, decisions: Decisions, heard: TeamState) -> Decisions:
         """Wait for the shape. If no anchor holds it, it may form a little beside the route."""
@@ -118,12 +146,16 @@ class FrameMotion:
         lags = _lags(heard, decisions.frame, task.absent)
         self.stragglers = np.flatnonzero(lags > FORMED).tolist()
         frame = task.framed(heard.placed(decisions.frame))
-        errors = as_complex(heard.x) - task.places - (frame.centre - decisions.frame.centre)
+        errors = lags
+        if task.objective.convex:
+            drift = frame.centre - decisions.frame.centre if task.has_many_minimisers else 0
+            errors = as_complex(heard.x) - task.places - drift
         left = decisions.status.regrouping - int(lags.max() < self._far)
         if left and np.abs(errors[task.present]).max() >= FORMED:
             return decisions.with_status(regrouping=left)
         decisions = decisions.with_status(regrouping=0)
-        assert decisions.frame
+        if not (decisions.frame and decisions.route and task.has_many_minimisers):
+            return decisions
         return decisions.changed(frame=frame, route=(pose_of(decisions.frame), *decisions.route))
 
     def _leader(self, task: Task, heard: TeamState) -> complex | None:
@@ -134,21 +166,20 @@ class FrameMotion:
         ways = task.arrived().ways(heard.x)[task.present]
         return complex(as_complex(heard.x)[task.present[ways.argmin()]])
 
-    def _towards(
-        self,
-        frame: TeamFrame,
-        target: Goal,
-        heard: TeamState,
-        period: float,
-        absent: Collection[int],
-    ) -> TeamFrame:
-        """Return the frame after one round on the straight way to a pose."""
-        points = np.delete(frame.to_team(as_complex(heard.placed(frame))), list(absent))
-        lags = _lags(heard, frame, absent)
-        limits = self._limits
-        if absent:
-            limits = replace(limits, radii=np.delete(limits.radii, list(absent)))
+    def _towards(self, task: Task, target: Goal, round: RoundBegins) -> TeamFrame:
+        """Return a task's frame after one round on the straight way to a pose."""
+        frame = task.decisions.frame
+        assert frame
+        points = frame.to_team(as_complex(round.heard.placed(frame)))[task.present]
+        lags = _lags(round.heard, frame, task.absent)
+        limits = self._limits.part(task.present)
+        steps = frame_steps(limits, points, round.period, self._tau_max, speed=task.decisions.speed)
         if self._scenario.schedule.own:
-            (longest,) = frame_steps(limits, points, self._tau_max)
-            self.stragglers = np.flatnonzero(lags > KEEPS_UP * longest).tolist()
-        return advance(frame, frame.at(target), points, lags.max(), limits, (period, self._tau_max))
+            self.stragglers = np.flatnonzero(lags > KEEPS_UP * steps[1]).tolist()
+        after, self._unspent = advance(frame, frame.at(target), points, lags.max(), steps)
+        return after
+
+
+def _settled(frame: TeamFrame, goal: Goal) -> Goal:
+    """Give a goal the heading that the frame has now, whatever turns its route will take."""
+    return Goal(goal.centre, frame.at(goal).heading)

@@ -26,6 +26,7 @@ class Navigator:
             _prepare(mission.limits.floor, mission.limits.insets)
         self._purpose: object = None  # the stage, goal and team that the route is for
         self._job: Job[ShapeRoute] | None = None
+        self._ahead: tuple[object, Job[ShapeRoute] | None] = None, None  # for a path's next leg
         self._no_way = False  # the last search found that obstacles shut every way
         self._discs: tuple[Disc, ...] = ()  # that the route was last tested against
         self._detours: list[Disc] = []  # those that it goes round
@@ -41,11 +42,13 @@ class Navigator:
         decisions = task.decisions
         discs = task.limits.ground.discs
         route = decisions.route
-        purpose = decisions.stage, decisions.goal, task.absent
+        purpose = _purpose(task)
         if purpose != self._purpose:
             inherited = route if self._purpose is None else ()
             self._purpose = purpose
             self._plan(task, None if inherited else leader(), inherited)
+            if self._ahead[0] == (purpose, discs):
+                self._job = self._ahead[1] or self._job
         elif not self._job and self._outdated(task, route):
             self._plan(task, leader())
         if not self._job:
@@ -57,6 +60,15 @@ class Navigator:
         self._job = None
         self._no_way = not found
         return found
+
+    def plan_ahead(self, task: Task, period: float) -> None:
+        """Work on the route of a path's next leg, unless that is straight or this one has none."""
+        purpose = _purpose(task), task.limits.ground.discs
+        if purpose != self._ahead[0] and not self._job:
+            straight = task.can_be_carried(task.minimiser)
+            self._ahead = purpose, None if straight else Job(Trip(task).route())
+        if self._ahead[1] and not self._job:
+            self._ahead[1].advance(min(STEPS_PER_SECOND * period, MOST_STEPS))
 
     def _outdated(self, task: Task, route: ShapeRoute) -> bool:
         discs = task.limits.ground.discs
@@ -70,6 +82,10 @@ class Navigator:
         self._job = Job(trip.route(scattered_at=scattered_at, known=known))
         self._discs = task.limits.ground.discs
         self._detours = trip.detours()
+
+
+def _purpose(task: Task) -> object:
+    return task.decisions.stage, task.decisions.goal, task.absent
 
 
 def _prepare(floor: Floor, insets: Array) -> None:

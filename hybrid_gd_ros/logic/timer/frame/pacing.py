@@ -1,5 +1,7 @@
 """How far the team frame moves in a round."""
 
+import math
+
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
@@ -15,12 +17,16 @@ KEEPS_UP = 1.2  # steps by which a robot lags when the frame begins to slow
 LEFT_BEHIND = 2.4  # and when the frame stands
 
 
-def frame_steps(limits: Limits, points: Array, *periods: float) -> list[float]:
+def frame_steps(limits: Limits, points: Array, *periods: float, speed: float = 0.0) -> list[float]:
     """Return how far [m] the frame may carry robots at these complex points, in each period [s].
 
     A robot may close only half of its spare gap to the one ahead, so a tight shape goes slowly.
+    A `speed` [m/s] is that which an order asks for.
     """
     steps = [CRUISE * tau if limits.unbounded else PACE * limits.reach(tau) for tau in periods]
+    if speed:
+        most = [math.inf if limits.unbounded else step for step in steps]
+        steps = [min(step, speed * tau) for step, tau in zip(most, periods, strict=True)]
     if not limits.radius:
         return steps
     spare = least_separation(as_pairs(points), as_pairs(points), limits.insets)
@@ -28,13 +34,8 @@ def frame_steps(limits: Limits, points: Array, *periods: float) -> list[float]:
 
 
 def advance(
-    frame: TeamFrame,
-    end: TeamFrame,
-    points: Array,
-    behind: float,
-    limits: Limits,
-    periods: tuple[float, float],
-) -> TeamFrame:
+    frame: TeamFrame, end: TeamFrame, points: Array, behind: float, steps: list[float]
+) -> tuple[TeamFrame, float]:
     """Move a frame towards another, as fast as its outermost point can follow.
 
     Args:
@@ -43,13 +44,16 @@ def advance(
         points: The robots in the team frame, as complex numbers.
         behind: How far [m] the last robot was from its point when it was last heard. One that
             keeps up is a step behind, since the timer hears of a round only in the next.
-        limits: The scenario's.
-        periods: This round's and the longest [s].
+        steps: What `frame_steps` allows in this round, and in the longest.
+
+    Returns:
+        The frame, and the share of its step that it did not need.
     """
-    step, longest = frame_steps(limits, points, *periods)
-    step *= min((LEFT_BEHIND - behind / longest) / (LEFT_BEHIND - KEEPS_UP), 1)
-    if step < longest / 100:
-        return frame
+    step, longest = steps
+    pace = min((LEFT_BEHIND - behind / longest) / (LEFT_BEHIND - KEEPS_UP), 1)
+    if pace < 0.01:
+        return frame, 0.0
+    step *= pace
     arms = frame.turn * (points - frame.pivot)
-    way = np.abs(end.centre - frame.centre + 1j * frame.turn_to(end) * arms).max()
-    return frame.towards(end, float(step / max(way, step)))
+    way = float(np.abs(end.centre - frame.centre + 1j * frame.turn_to(end) * arms).max())
+    return frame.towards(end, step / max(way, step)), max(1 - way / step, 0)

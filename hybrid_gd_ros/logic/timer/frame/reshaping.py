@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.common.errors import ScenarioError
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.geometry.floor.free_spot import find_room
 from hybrid_gd_ros.geometry.plane import as_complex, spread_apart
@@ -65,16 +64,19 @@ class Reshaping:
                 x[robot] = point
         heard = replace(heard, x=x.view(float))
         self._before = before
+        self._robots = self._task(before).members
         self._heard = heard
         self._frame = self._task(before).framed(self._placed)
         behind = np.abs(as_complex(self._placed - heard.x)).max()
         self._in_ranks = behind <= _ranks(scenario)
 
-    def go(self, goal: Goal) -> tuple[Decisions, str]:
-        """Set out for a goal. Also say why the team cannot, if so."""
-        first = self._begin(goal)
+    def go(self, goal: Goal, via: tuple[Goal, ...] = ()) -> tuple[Decisions, str]:
+        """Set out for a goal, which is the first of any path. Also say why it cannot, if so."""
+        first = self._begin(goal).changed(via=via)
         for decisions in (self.loosened(first), first):
-            if not (why := self._task(decisions).arrived().misfit(self._placed)):
+            task = self._task(decisions)
+            x = self._placed
+            if not (why := task.path_misfit(via, x) if via else task.arrived().misfit(x)):
                 break
         return decisions, why
 
@@ -95,9 +97,12 @@ class Reshaping:
         if not (decisions.status.frozen and decisions.shape):
             return decisions
         step = self._limits.reach(self._scenario.schedule.tau_max)
-        points = decisions.shape.centre + np.array(decisions.shape.offsets)
+        assert decisions.frame
+        points = decisions.frame.to_team(self._task(decisions).places)
         spare = 0.0 if self._limits.unbounded else LOOSE * step
-        return decisions.changed(shape=self._shape_at(points, spare)).with_status(frozen=False)
+        return decisions.changed(shape=self._shape_at(points, spare), slots=()).with_status(
+            frozen=False
+        )
 
     def halt(self) -> Decisions:
         """Halt in shape. Robots that are out of ranks form again as near as there is room."""
@@ -119,36 +124,37 @@ class Reshaping:
         frozen = decisions.changed(slots=(), spread=(), shape=shape)
         if not self._mission.admits(frozen):  # no shape can be certified under these periods
             return decisions
-        return frozen.with_status(forming=False, frozen=True)
+        return frozen.with_status(forming=False, frozen=True, borrowed=False)
 
     def form(self, order: Form) -> tuple[Decisions, str]:
         """Take up a shape round the team's centre. Also say why it cannot, if so."""
         decisions = self._decided(self._here())
         assert decisions.frame
         decisions = decisions.changed(slots=(), shape=self._shape(order, decisions.frame.pivot))
-        try:
-            task = self._task(decisions)
-        except ScenarioError as error:
-            return decisions, f"it cannot be certified: {error.problem}"
+        task = self._task(decisions)
         if not order.robots:
             task = self._task(task.settled(self._heard.x))
-        forming = self._decided(task).with_status(forming=True, frozen=False)
+        forming = self._decided(task).with_status(forming=True, frozen=False, borrowed=False)
         return forming, self._crowding(task) or task.misfit(self._heard.x)
 
     def _shape(self, order: Form, centre: complex) -> Shape:
+        shape = Shape(centre, robots=self._before.robots or ())
         if order.shape:
-            return Shape(centre, order.shape, order.spacing or DEFAULT_SPACING)
+            return shape._replace(name=order.shape, spacing=order.spacing or DEFAULT_SPACING)
         points = np.array(order.offsets)
         if order.robots:
-            points = points[[order.robots.index(name) for name in self._mission.team.names]]
-        return Shape(centre, offsets=tuple((points - points.mean()).round(DIGITS).tolist()))
+            names = self._mission.team.names
+            points = points[[order.robots.index(names[robot]) for robot in self._robots]]
+        return shape._replace(offsets=tuple((points - points.mean()).round(DIGITS).tolist()))
 
     def _shape_at(self, points: Array, spare: float) -> Shape:
         """Return the shape of these points, with at least `spare` [m] between any two margins."""
+        points = points[self._robots]
         if self._limits.radius:
-            points = spread_apart(points, self._limits.insets + spare / 2)
+            points = spread_apart(points, self._limits.insets[self._robots] + spare / 2)
         centre = complex(points.mean())
-        return Shape(centre, offsets=tuple((points - centre).tolist()))
+        offsets = tuple((points - centre).tolist())
+        return Shape(centre, offsets=offsets, robots=self._before.robots or ())
 
     def _crowding(self, task: Task) -> str:
         names = self._mission.team.names
@@ -171,7 +177,9 @@ class Reshaping:
 
     def _here(self) -> Task:
         """Return the task of staying where the robots are, in the shape that they have."""
-        centre = self._frame.centre if self._in_ranks else as_complex(self._heard.x).mean()
+        centre = (
+            self._frame.centre if self._in_ranks else as_complex(self._heard.x)[self._robots].mean()
+        )
         return self._at(Goal(complex(centre), self._frame.heading))
 
     def _at(self, goal: Goal) -> Task:
@@ -184,17 +192,18 @@ class Reshaping:
         )
 
     def _with_room(self, heading: float) -> Task:
-        points = as_complex(self._heard.x)
+        robots = self._robots
+        points = as_complex(self._heard.x)[robots]
         floor = self._limits.floor
         centre = complex(points.mean())
         task = self._at(Goal(centre, heading))
         if not floor:
             return task
-        shift = find_room(floor, self._limits.insets, task.places, points)
+        shift = find_room(floor, self._limits.insets[robots], task.places[robots], points)
         return self._at(Goal(centre + shift, heading))
 
     def _fitted_heading(self) -> float:
         """Return the heading at which the shape lies nearest to the robots."""
-        points = as_complex(self._heard.local())
-        blocks = as_complex(self._heard.x)
+        points = as_complex(self._heard.local())[self._robots]
+        blocks = as_complex(self._heard.x)[self._robots]
         return cmath.phase(np.vdot(points - points.mean(), blocks - blocks.mean()))

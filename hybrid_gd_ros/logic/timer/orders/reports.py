@@ -76,8 +76,7 @@ class ReportBook:
 
     def news(self, decisions: Decisions, now: float) -> list[Report]:
         """Return the report on each order that is under way, or has ended since the last call."""
-        if outcomes.is_under_way(decisions):
-            self._untold[decisions.order] = None
+        self._untold |= dict.fromkeys(outcomes.under_way(decisions))
         reports = [self.get(order_id, decisions) for order_id in self._untold]
         self._untold = {report.id: None for report in reports if report and not report.final}
         return [report for report in reports if report and self.may_tell(report, now)]

@@ -1,7 +1,8 @@
 """Answers orders, and follows the one that is under way to its end."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,21 +11,42 @@ from hybrid_gd_ros.geometry.plane import as_complex
 from hybrid_gd_ros.logic.arrival import Approach
 from hybrid_gd_ros.logic.messages import Phase, recent
 from hybrid_gd_ros.logic.orders import outcomes
-from hybrid_gd_ros.logic.orders.order import Cancel, Form, GoTo, Order, OrderState, Query, Report
+from hybrid_gd_ros.logic.orders.order import (
+    Cancel,
+    Follow,
+    Form,
+    GoTo,
+    GroupOrder,
+    Join,
+    Order,
+    OrderState,
+    Query,
+    Report,
+    Split,
+    Unreadable,
+)
 from hybrid_gd_ros.logic.step.obstacles import round_task
 from hybrid_gd_ros.logic.timer import ladder
 from hybrid_gd_ros.logic.timer.coordinator import Coordinator
 from hybrid_gd_ros.logic.timer.events import OrderAccepted, OrderEnded
-from hybrid_gd_ros.logic.timer.orders.intake import Ruling, rule_on
+from hybrid_gd_ros.logic.timer.orders.intake import OrderIntake, Refusal, Ruling
 from hybrid_gd_ros.logic.timer.orders.reports import ReportBook
+from hybrid_gd_ros.logic.timer.pilot import GroupPilot
 from hybrid_gd_ros.logic.timer.roster import Roster
-from hybrid_gd_ros.problem.decisions import DRIVEN
+from hybrid_gd_ros.problem.decisions import DRIVEN, Decisions
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 MEASURE_EVERY = 0.4  # [s]; measuring routes takes time
 OVERRULED = "cmd_vel took over from the last order, which was not finished"
 KEEP_TRYING = "The robots keep trying until you cancel, stop, or give another order."
-_NOUNS = {GoTo: "goal", Form: "shape", Cancel: "cancel"}
+_NOUNS = {
+    GoTo: "goal",
+    Form: "shape",
+    Cancel: "cancel",
+    Follow: "path",
+    Split: "split",
+    Join: "join",
+}
 
 
 class OrderTracker:
@@ -39,8 +61,7 @@ class OrderTracker:
         self._book = book
         self._warning = ""  # why the last order was refused, or what is amiss with it
         self._approach = Approach(scenario.limits.margin)
-        self._longest = 0.0  # [m] that was ever left of the order under way
-        self._measured = -math.inf
+        self._ways: dict[str, tuple[float, float]] = {}  # when measured [s], and the most left [m]
 
     @property
     def warning(self) -> str:
@@ -55,78 +76,76 @@ class OrderTracker:
             why = "the timer does not know this order; it was lost, or skipped after a stall"
             return self._end(Report(order.id, OrderState.FAILED, f"Failed: {why}."))
         self._warning = ""
-        ruling = self._rule_on(order, phase)
-        if not ruling.first:
+        try:
+            ruling = self._rule_on(order, phase)
+        except Refusal as why:
             noun = _NOUNS.get(type(order), "order")
-            self._warning = f"the last {noun} was refused: {ruling.message}"
-            message = f"{noun.title()} refused: {ruling.message}."
-            return self._end(Report(order.id, OrderState.REFUSED, message))
-        if isinstance(order, Cancel) and not self._cancels(order):
-            return self._end(Report(order.id, OrderState.ARRIVED, "Nothing is left to cancel."))
-        self._coordinator.apply(OrderAccepted(order.id, ruling.first, isinstance(order, Cancel)))
+            self._warning = f"the last {noun} was refused: {why}"
+            return self._end(
+                Report(order.id, OrderState.REFUSED, f"{noun.title()} refused: {why}.")
+            )
+        if not ruling.first:
+            target = order.target if isinstance(order, Cancel) else ""
+            if target and not self._book.get(target, self._coordinator.decisions):
+                self._end(Report(target, OrderState.CANCELLED, "Cancelled."))  # a copy may yet come
+            return self._end(Report(order.id, OrderState.ARRIVED, ruling.message))
+        halting = isinstance(order, Cancel)
+        self._coordinator.apply(OrderAccepted(order.id, ruling.first, ruling.group, halting))
         self._warning = ruling.caution
-        self._longest = 0.0
-        self._measured = -math.inf
         report = Report(order.id, OrderState.ACCEPTED, ruling.message)
         return self._book.put(report, self._coordinator.decisions.edition)
 
     def follow(self, phase: Phase, hindrances: Sequence[str], now: float) -> None:
-        """Bring the report on the order under way up to date."""
-        coordinator = self._coordinator
-        decisions = coordinator.decisions
-        report = outcomes.is_under_way(decisions) and self._book.get(decisions.order, decisions)
-        if not report:
-            return
-        report = self._with_way_left(report, now)
-        delay = "; ".join(filter(None, [*hindrances, coordinator.pilot.judge.obstruction]))
+        """Bring the report on each order that is under way up to date."""
+        decisions = self._coordinator.decisions
+        self._ways = {
+            key: self._ways[key] for key in self._ways.keys() & outcomes.under_way(decisions)
+        }
         trailing = self.trailing(now)
-        if decisions.status.arrived and not trailing:
-            self._end(report._replace(state=OrderState.ARRIVED, message=self._last_word()))
-            return
-        if trailing:
-            delay = delay or f"bodies are still on their way: {listed(trailing)}"
-        if failure := self._failure(phase, delay):
-            self._end(report._replace(state=OrderState.FAILED, message=f"Failed: {failure}"))
-        else:
-            delay = delay if phase is Phase.RUNNING else "the team is stopped"
-            self._book.put(report._replace(delay=delay))
+        for part, pilot in zip(decisions.parts(), self._coordinator.pilots, strict=True):
+            if outcomes.is_under_way(part) and (report := self._book.get(part.order, decisions)):
+                late = self._listed(set(trailing).intersection(pilot.robots.tolist()))
+                report = self._with_way_left(report, part, now)
+                delay = "; ".join(filter(None, [*hindrances, pilot.judge.obstruction]))
+                delay = delay or (late and f"bodies are still on their way: {late}")
+                if part.status.arrived and not late:
+                    message = self._last_word(part, pilot)
+                    self._end(report._replace(state=OrderState.ARRIVED, message=message))
+                elif failure := self._failure(pilot, phase, delay):
+                    message = f"Failed: {failure}"
+                    self._end(report._replace(state=OrderState.FAILED, message=message))
+                else:
+                    delay = delay if phase is Phase.RUNNING else "the team is stopped"
+                    self._book.put(report._replace(delay=delay))
 
-    def trailing(self, now: float) -> list[str]:
-        """Name the robots whose bodies have yet to reach their blocks, once those have arrived."""
-        if not (self._scenario.bases and self._coordinator.decisions.status.arrived):
-            self._approach = Approach(self._scenario.limits.margin)
-            return []
-        gaps = enumerate(member.body_gap(now) for member in self._roster.members)
-        return [
-            self._scenario.team.names[robot]
-            for robot, gap in gaps
-            if not (
-                robot in self._coordinator.absent or self._approach.has_arrived(robot, gap, now)
+    def trailing(self, now: float) -> list[int]:
+        """Return the robots whose blocks have arrived, but whose bodies have not."""
+        coordinator = self._coordinator
+        found = []
+        for robot, member in enumerate(self._roster.members if self._scenario.bases else ()):
+            stands = coordinator.decisions.around(robot).status.arrived
+            there = self._approach.has_arrived(
+                robot, member.body_gap(now) if stands else math.inf, now
             )
-        ]
+            if stands and not (there or robot in coordinator.absent):
+                found.append(robot)
+        return found
 
     def _rule_on(self, order: Order, phase: Phase) -> Ruling:
         coordinator = self._coordinator
+        if not isinstance(order, GroupOrder):
+            raise Refusal(order.why if isinstance(order, Unreadable) else "it moves no robot")
         if phase is Phase.ENDED:
-            return Ruling(None, "the run has ended")
-        if phase is not Phase.RUNNING and isinstance(order, GoTo | Form):
-            return Ruling(None, "the team is not running; start it first")
+            raise Refusal("the run has ended")
+        if phase is not Phase.RUNNING and not isinstance(order, Cancel):
+            raise Refusal("the team is not running; start it first")
         if not coordinator.begun:
-            return Ruling(None, "the team has not started yet")
+            raise Refusal("the team has not started yet")
         if not self._roster.all_heard:
-            return Ruling(None, "the timer has yet to hear from every robot; try again")
-        heard = self._roster.heard()
-        return rule_on(order, self._scenario, coordinator.decisions, heard, coordinator.absent)
-
-    def _cancels(self, cancel: Cancel) -> bool:
-        """Tell whether the team has anything to halt for."""
-        decisions = self._coordinator.decisions
-        if cancel.target in ("", decisions.order):
-            at_rest = decisions.status.arrived and not outcomes.is_under_way(decisions)
-            return decisions.order == DRIVEN or not at_rest
-        if not self._book.get(cancel.target, decisions):  # a copy of it may yet come
-            self._end(Report(cancel.target, OrderState.CANCELLED, "Cancelled."))
-        return False
+            raise Refusal("the timer has yet to hear from every robot; try again")
+        down = [robot for robot in coordinator.absent if not self._roster.is_up(robot)]
+        intake = OrderIntake(self._scenario, self._roster.heard(), coordinator.absent, down)
+        return intake.rule_on(order, coordinator.decisions)
 
     def _end(self, report: Report) -> Report:
         """Give an order its final report. A new timer would find an arrival again by itself."""
@@ -139,42 +158,51 @@ class OrderTracker:
         edition = 0 if arrived else self._coordinator.decisions.edition
         return self._book.put(report._replace(delay=""), edition)
 
-    def _with_way_left(self, report: Report, now: float) -> Report:
-        """Find the longest way that any robot has left."""
-        if recent(self._measured, now, MEASURE_EVERY) or not self._roster.all_heard:
+    def _with_way_left(self, report: Report, part: Decisions, now: float) -> Report:
+        """Find the longest way that any robot of a group has left."""
+        measured, longest = self._ways.get(report.id, (-math.inf, 0.0))
+        task = round_task(self._scenario, part, self._coordinator.absent)
+        if recent(measured, now, MEASURE_EVERY) or not (
+            self._roster.all_heard and len(task.present)
+        ):
             return report
-        self._measured = now
-        coordinator = self._coordinator
         x = self._roster.heard().x
-        task = round_task(self._scenario, coordinator.decisions, coordinator.absent).arrived()
+        frame = part.frame.at(part.goal) if part.frame and part.goal else part.frame
+        task = task.at(frame) if frame else task
         if task.objective.convex:
             left = float(task.ways(x)[task.present].max())
         else:  # no place is known ahead, but the centre's is
-            frame = task.decisions.frame
-            left = float(abs(frame.centre - as_complex(x).mean())) if frame else 0.0
+            left = float(abs(frame.centre - as_complex(x)[task.present].mean())) if frame else 0.0
+        left += sum(abs(end.centre - start.centre) for start, end in pairwise(part.via))
         if not math.isfinite(left):
+            self._ways[report.id] = now, longest
             return report._replace(distance_left=None, progress=0.0)
-        self._longest = max(self._longest, left)
-        share = 1 - left / self._longest if self._longest else 0.0
-        return report._replace(distance_left=left, progress=share)
+        longest = max(longest, left)
+        self._ways[report.id] = now, longest
+        return report._replace(distance_left=left, progress=1 - left / longest if longest else 0.0)
 
-    def _failure(self, phase: Phase, delay: str) -> str:
-        """Say why the order under way has failed, if it has."""
+    def _failure(self, pilot: GroupPilot, phase: Phase, delay: str) -> str:
+        """Say why a group's order has failed, if it has."""
         if phase is not Phase.RUNNING:
             return "the run has ended." if phase is Phase.ENDED else ""
-        progress = self._coordinator.progress
-        pilot = self._coordinator.pilot
         if pilot.jam:
             return f"the team is jammed: {pilot.jam}. {KEEP_TRYING}"
+        progress = self._coordinator.progress
         present = np.setdiff1d(pilot.robots, list(self._coordinator.absent))
+        if not len(present):
+            return f"the team goes on without {self._listed(pilot.robots)}. {KEEP_TRYING}"
         tau_max = self._scenario.schedule.tau_max
         if not ladder.is_held_up(progress, present, tau_max, hindered=bool(delay)):
             return ""
-        idle = listed(self._scenario.team.names[k] for k in present if progress.unable[k] > tau_max)
+        idle = self._listed(robot for robot in present if progress.unable[robot] > tau_max)
         cause = delay or (f"{idle} cannot step" if idle else "it has long come no nearer")
         return f"the team is held up: {cause}. {KEEP_TRYING}"
 
-    def _last_word(self) -> str:
-        done = "The team has halted" if self._coordinator.decisions.status.halting else "Arrived"
-        left = listed(self._scenario.team.names[robot] for robot in self._coordinator.absent)
+    def _last_word(self, part: Decisions, pilot: GroupPilot) -> str:
+        halted = f"The {'team' if pilot is self._coordinator.pilots[0] else 'group'} has halted"
+        done = halted if part.status.halting else "Arrived"
+        left = self._listed(self._coordinator.absent.keys() & pilot.robots.tolist())
         return f"{done} without {left}." if left else f"{done}."
+
+    def _listed(self, robots: Iterable[int]) -> str:
+        return listed(self._scenario.team.names[robot] for robot in sorted(robots))

@@ -54,8 +54,9 @@ class Dispatcher:
         if not (traffic and self._deadlocks) or traffic.floor.discs:
             return ""
         stuck = [robot for conflict in self._deadlocks for robot in conflict]
+        stuck += traffic.task.outsiders
         away = np.delete(np.abs(traffic.points(x) - traffic.places), stuck)
-        return self.remarks[0] if (away <= near).all() else ""
+        return self.remarks[0] if traffic.task.decisions.others or (away <= near).all() else ""
 
     @property
     def remarks(self) -> list[str]:
@@ -83,18 +84,32 @@ class Dispatcher:
         deadlocks = tuple(self._deadlocks.values())
         return decisions._replace(leads=self._leads(heard), deadlocks=deadlocks)
 
+    @property
+    def _involved(self) -> set[int]:
+        """The robots that are led, wait for a plan, or have been found to have none."""
+        led = self._executor.robots if self._executor else ()
+        return {*led, *self._solution.starts, *self._suspects}.union(*self._deadlocks)
+
     def _take_up(self, task: Task) -> bool:
         """Take the round's task. Tell whether its places stand still, so that a plan can last."""
         old = self._traffic
         if old and old.task is task:
             return True
         self._traffic = new = Traffic(task)
-        if not old or np.abs(new.places - old.places).max() > task.limits.pad:
+        shifts = np.abs(new.places - old.places) if old else np.full(len(new.places), np.inf)
+        sent_on = set(np.flatnonzero(shifts > task.limits.pad).tolist()) - task.outsiders
+        apart = task.decisions.others and sent_on.isdisjoint(self._involved)  # of other groups
+        if not old or (sent_on and not apart):
             self._begin()
             self._suspects = self._inherited.intersection(task.present.tolist())
             self._inherited = frozenset()
             return not old
-        if new.floor is not old.floor:  # a temporary obstacle has come, moved or gone
+        if (shifts > task.limits.clearance).any():  # a group has broken ranks
+            self._surveyed = False
+            self._plans = self._failures = self._resting = 0
+        if new.floor is old.floor:
+            new.clearance = old.clearance
+        else:  # a temporary obstacle has come, moved or gone
             self._deadlocks = {}
             if task.absent != old.task.absent:
                 self._drop_plan()

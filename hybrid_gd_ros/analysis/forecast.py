@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_gd_ros.geometry.plane import as_complex
 from hybrid_gd_ros.analysis.itinerary import itinerary
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.laws import Law
+from hybrid_gd_ros.geometry.plane import as_complex
 from hybrid_gd_ros.logic.timer.frame.pacing import frame_steps
 from hybrid_gd_ros.problem.mission import MissionStage
 from hybrid_gd_ros.problem.task import Task
@@ -78,7 +78,9 @@ def _rounds(
         return math.inf, math.inf
     limits = scenario.limits
     if stage.goal:
-        (step,) = frame_steps(limits.part(task.members), task.places[task.members], period, speed=stage.speed)
+        (step,) = frame_steps(
+            limits.part(task.members), task.places[task.members], period, speed=stage.speed
+        )
         leg = itinerary(scenario.mission).get(task.decisions.stage)
         way = leg.carried + leg.apart if leg else task.ways(x).max()
         if stage.via:

@@ -49,7 +49,10 @@ def _cause(record: Record, before: Jump, after: Jump) -> str:
         return f"{names(after.reset)} restarted or was moved"
     if after.decisions.stages != before.decisions.stages:
         return "a new stage began"
-    if (after.decisions.robots, after.decisions.shape) != (before.decisions.robots, before.decisions.shape):
+    if (after.decisions.robots, after.decisions.shape) != (
+        before.decisions.robots,
+        before.decisions.shape,
+    ):
         return "the robots were regrouped"
     if after.decisions.slots != before.decisions.slots:
         return "the slots were assigned anew"

@@ -10,7 +10,16 @@ from hybrid_gd_ros.cli.answer import Answer
 from hybrid_gd_ros.cli.operate import unanswered
 from hybrid_gd_ros.common.errors import InputError, NoTimerError, OrderError
 from hybrid_gd_ros.common.failure import require
-from hybrid_gd_ros.logic.orders.order import SHAPE_NAMES, Cancel, Follow, Form, GoTo, GroupOrder, Join, Split
+from hybrid_gd_ros.logic.orders.order import (
+    SHAPE_NAMES,
+    Cancel,
+    Follow,
+    Form,
+    GoTo,
+    GroupOrder,
+    Join,
+    Split,
+)
 from hybrid_gd_ros.logic.orders.values import heading_fault
 from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.problem.decisions import Goal

@@ -72,7 +72,11 @@ class TeamStatus:
             rows += [
                 Row(role, name, "not heard", None) for name in team if (role, name) not in heard
             ]
-        resting = {name: why for robot, why in timer.resting.items() for name in team[robot:][:1]} if timer else {}
+        resting = (
+            {name: why for robot, why in timer.resting.items() for name in team[robot:][:1]}
+            if timer
+            else {}
+        )
         rows = [_at_rest(row, resting[row.name]) if row.name in resting else row for row in rows]
         order = {"": -1, **{name: place for place, name in enumerate(team)}}
         return sorted(

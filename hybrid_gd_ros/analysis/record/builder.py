@@ -140,7 +140,9 @@ class RecordBuilder:
             self._acquit(jump.marks, jump.decisions, jump.quiet)
         if jump.intents:
             intents = [jump.intents.get(robot, Intent()) for robot in range(len(team))]
-            jump.behind = TeamState(x, intents).behind(jump.decisions.frames(len(team)), scenario.limits.pad)
+            jump.behind = TeamState(x, intents).behind(
+                jump.decisions.frames(len(team)), scenario.limits.pad
+            )
         eta = x.copy() if jump.absent else x
         for robot, block in jump.absent.items():
             eta[team.block(robot)] = block
@@ -163,7 +165,9 @@ class RecordBuilder:
     def _acquit(self, marks: Array, decisions: Decisions, quiet: Collection[int]) -> None:
         """A robot on whose block a neighbour stepped did send it, whatever was heard here."""
         for robot in np.flatnonzero(np.isin(marks, (Mark.MISSED, Mark.SILENT))).tolist():
-            neighbours = self._scenario.mission.neighbours(robot, decisions.stage, split=bool(decisions.others))
+            neighbours = self._scenario.mission.neighbours(
+                robot, decisions.stage, split=bool(decisions.others)
+            )
             if robot not in quiet and (marks[neighbours] < Mark.UNSEEN).any():
                 marks[robot] = Mark.UNSEEN
                 self.unheard_blocks[robot] += 1

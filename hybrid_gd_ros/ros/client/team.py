@@ -1,16 +1,14 @@
 """`connect`, and the team that it returns."""
 
 import time
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.common.errors import InputError, OrderRefusedError, RunError
+from hybrid_gd_ros.common.errors import OrderRefusedError, RunError
 from hybrid_gd_ros.common.failure import require
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.logic.messages import HEARTBEAT, SILENCE, Heartbeat
-from hybrid_gd_ros.logic.orders.order import SHAPE_NAMES, Cancel, Forget, Start
-from hybrid_gd_ros.logic.wire.orders import order_from
+from hybrid_gd_ros.logic.orders.order import SHAPE_NAMES, Forget, Start
 from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.ros.client.group import GroupClient
 from hybrid_gd_ros.ros.client.handle import OrderHandle, seconds_of, stop_team
@@ -18,7 +16,7 @@ from hybrid_gd_ros.ros.startup.plan import team_namespace
 from hybrid_gd_ros.views.status import Status
 
 if TYPE_CHECKING:
-    from hybrid_gd_ros.ros.client.session import Session
+    pass
 
 PATIENCE = 10.0  # [s]; long enough for a timer to be restarted
 
@@ -145,4 +143,3 @@ class TeamClient(GroupClient):
         if session.until(session.timer, session.patience) and (timer := session.timer()):
             return timer
         raise session.unheard()
-

@@ -131,9 +131,11 @@ class MonitorNode(Listener):
 
     def _diagnose(self) -> None:
         statuses = []
-        for role, name, problem, beat in self._status.rows(self.now()):
+        for role, name, problem, beat, resting in self._status.rows(self.now()):
             statuses.append(status_of(beat or Heartbeat(role, name, "", ""), problem))
-            if not beat:
+            if resting and not problem:
+                statuses[-1].level = DiagnosticStatus.OK
+            elif not beat:
                 statuses[-1].level = DiagnosticStatus.STALE
         self.send(self._diagnostics, DiagnosticArray(status=statuses))
         if not self.trigger or (self.trigger.phase is Phase.WAITING and not self.trigger.round):

@@ -73,7 +73,7 @@ class DrawnRoutes:
         absent = {robot: as_pairs(blocks)[robot].tolist() for robot in moment.absent}
         routes = [np.empty(0, complex)] * len(blocks)
         trips: dict[int, list[DrawnLeg]] = {}
-        wanted = {}
+        wanted: dict[tuple[int, complex], complex] = {}
         for part in moment.decisions.parts():
             task = round_task(self._scenario, part, absent)
             if legs := _legs(task, blocks):

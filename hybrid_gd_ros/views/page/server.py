@@ -121,7 +121,9 @@ class Server:
         application.router.add_get("/{name:state|ground|overlay}", self._document)
         application.router.add_get("/outcomes", self._outcomes)
         application.router.add_get("/farewell", self._await_farewell)
-        application.router.add_post("/{name:start|stop|goto|follow|form|cancel|split|join|forget}", self._order)
+        application.router.add_post(
+            "/{name:start|stop|goto|follow|form|cancel|split|join|forget}", self._order
+        )
         return application
 
     def _require_own(self, request: web.Request) -> None:

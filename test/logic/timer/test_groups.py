@@ -29,7 +29,9 @@ def document(count=6, **more):
 
 
 def live(loss=0.0, **more):
-    network = Points(load_scenario(document(**more, **({"faults": {"loss": loss}} if loss else {}))))
+    network = Points(
+        load_scenario(document(**more, **({"faults": {"loss": loss}} if loss else {})))
+    )
     sender = Sender(network, loss)
     run_until(network, lambda: network.timers[0].decisions.status.arrived)
     return network, sender
@@ -235,7 +237,7 @@ def test_a_path_is_driven_in_shape_at_its_speed_with_no_halt(points, count):
     record = simulate(load_scenario(document(count, mission=mission, stop={"tolerance": 0.005})))
     assert record.summary()["converged"]
     moving = np.trim_zeros(speeds(record).round(6))[:-1]
-    assert 0.13 < moving.min() and moving.max() < 0.2001
+    assert moving.min() > 0.13 and moving.max() < 0.2001
     centres = record.x.view(complex).mean(axis=1)
     assert all(np.abs(centres - complex(*point)).min() < 0.03 for point in points)
     assert np.ptp([pdist(x.reshape(-1, 2)) for x in record.x], axis=0).max() < 1e-6

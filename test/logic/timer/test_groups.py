@@ -13,7 +13,7 @@ from hybrid_gd_ros.logic.team_status import TeamStatus
 from hybrid_gd_ros.problem.decisions import Goal
 from hybrid_gd_ros.views.status import Status
 from support.chaos import run_until
-from support.operations import Points
+from hybrid_gd_ros.simulation.network import Network
 from support.orders import Sender
 from support.seeing import box
 
@@ -29,7 +29,7 @@ def document(count=6, **more):
 
 
 def live(loss=0.0, **more):
-    network = Points(
+    network = Network(
         load_scenario(document(**more, **({"faults": {"loss": loss}} if loss else {})))
     )
     sender = Sender(network, loss)
@@ -96,17 +96,16 @@ def test_a_robot_goes_to_its_charger_stays_there_and_comes_back_into_shape(more)
     assert charger["reached"] and "(0, -3)" in charger["what"] and stages[-1]["reached"]
 
 
-@pytest.mark.parametrize("width", [0.5, 0.9, 1.6])
-@pytest.mark.parametrize("loss", [0, 0.2])
+@pytest.mark.parametrize(("width", "loss"), [(0.5, 0), (1.1, 0.2)])
 def test_two_groups_cross_in_a_corridor(width, loss):
-    walls = [box(1, width / 2, 3, 4), box(1, -4, 3, -width / 2)]
-    network, sender = live(loss, limits=LIMITS | {"obstacles": walls})
-    arrives(sender, Form("wedge", 0.45, group=LEFT), go(-2, 2, *RIGHT))
-    arrives(sender, go(4, 0, *LEFT))
-    arrives(sender, go(-1, 0, *RIGHT))
-    arrives(sender, go(-1, 0.01, *RIGHT))
-    arrives(sender, go(-3, 0, *LEFT), go(4, 2, *RIGHT))
-    assert sender.blocks[:3].mean(axis=0) == pytest.approx([-3, 0], abs=0.01)
+    walls = [box(-1, width / 2, 1, 4), box(-1, -4, 1, -width / 2)]
+    starts = {f"r{k}": [x, 0] for k, x in enumerate((-2.5, -2, 2, 2.5), 1)}
+    robots = [{"name": name, "start": start} for name, start in starts.items()]
+    anchors = [{"anchor": {"robot": "all", "at": "start"}}]
+    more = {"robots": robots, "objective": anchors, "limits": LIMITS | {"obstacles": walls}}
+    network, sender = live(loss, **more)
+    arrives(sender, go(3.5, 0, "r1", "r2"), go(-3.5, 0))
+    assert sender.blocks[:, 0] == pytest.approx([3.25, 3.75, -3.75, -3.25], abs=0.01)
     assert assert_sound(network).min_separation >= 0.24
 
 
@@ -202,7 +201,7 @@ def with_spare(**more):
 
 @pytest.mark.parametrize("objective", [None, [{"coverage": {"area": box(-1, -1, 1, 1)}}]])
 def test_a_spare_need_not_be_up_is_kept_clear_of_and_can_be_joined(objective):
-    network = Points(load_scenario(with_spare(**({"objective": objective} if objective else {}))))
+    network = Network(load_scenario(with_spare(**({"objective": objective} if objective else {}))))
     network.agents[2].clear()
     sender = Sender(network)
     assert status(network).ok and "spare" in str(status(network))

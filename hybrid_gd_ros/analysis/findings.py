@@ -12,11 +12,11 @@ from hybrid_gd_ros.analysis.convergence import Convergence
 from hybrid_gd_ros.analysis.guarantees import find_rises, find_violations
 from hybrid_gd_ros.analysis.obstacles import find_obstacles, obstacles_in_words
 from hybrid_gd_ros.analysis.own_timers import timer_findings
-from hybrid_gd_ros.analysis.record.bodies import beliefs
+from hybrid_gd_ros.analysis.record.bodies import astray_in_words, body_keys
 from hybrid_gd_ros.analysis.record.outcome import headline
 from hybrid_gd_ros.analysis.stages import judge_stages
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.common.phrases import counted, listed
+from hybrid_gd_ros.common.phrases import counted
 
 LISTED_RISES = 1000
 
@@ -39,18 +39,20 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
     record = recording.record
     scenario = recording.scenario
     builder = recording.builder
-    summary = record.summary()
+    summary = record.summary() | body_keys(record, recording.truth)
     rises = find_rises(record)
     blame = find_blame(record, recording.braked)
     violations = find_violations(record, rises)
     if study.breach is not None:
         violations.append(f"Round {study.breach - 1} cut the error by less than was certified.")
-    if recording.closest_bodies < math.inf:
-        summary["min_body_separation"] = recording.closest_bodies
-        if recording.least_body_gap < 0:
+    if recording.nearness.centres < math.inf:
+        summary["min_body_separation"] = recording.nearness.centres
+        if recording.nearness.outlines < 0:
             violations.append(
-                f"Two bodies touched: their poses overlap by {-recording.least_body_gap:.3f} m."
+                f"Two bodies touched: their poses overlap by {-recording.nearness.outlines:.3f} m."
             )
+    if astray_in_words(summary, scenario.limits.margin):
+        violations.append("A body ended further than the margin from its block.")
     known = sum(jump.known for jump in record.jumps)
     robots = {}
     for robot, (name, timing) in enumerate(zip(scenario.team.names, recording.robots, strict=True)):
@@ -64,11 +66,11 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
             "jitter": _spread(_jitter(np.asarray(timing.ticks), 1 / scenario.control_rate)),
             "tracking_error": _spread(timing.tracking),
         }
+    measurable = scenario.objective.convex and record.jumps[-1].known
     periods = [jump.period for jump in record.jumps[1:]]
     findings = {
         "verdict": "",
         **summary,
-        **beliefs(scenario),
         **find_obstacles(record),
         "run": recording.run.id,
         "runs": [run.id for run in recording.index.runs],
@@ -76,11 +78,12 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
         "scenario": scenario.source.name,
         "first_round": record.jumps[0].j,
         "certified": scenario.certificate.certified,
+        "unproved": scenario.certificate.unproved,
         "paper_certified": scenario.certificate.paper_certified,
         "checked": not recording.foreign and 2 * known > len(record.jumps),
         "violations": [] if recording.foreign else violations,
-        "notes": [*recording.notes, *_gaps(recording)],
-        "distance": float(study.distance[-1]) if scenario.objective.convex else None,
+        "notes": recording.notes,
+        "distance": float(study.distance[-1]) if measurable else None,
         "rate": {
             "full_rounds": study.full_rounds,
             "measured_contraction": study.measured_contraction,
@@ -116,31 +119,6 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
     return findings
 
 
-def _gaps(recording: Recording) -> list[str]:
-    jumps = recording.record.jumps
-    builder = recording.builder
-    notes = []
-    if jumps[0].j:
-        notes.append(f"The bag begins mid-run: it has the whole team from round {jumps[0].j:,}.")
-    if builder.unheard_triggers or builder.unheard_blocks.any():
-        notes.append(
-            f"The recorder missed {counted(builder.unheard_triggers, 'trigger')} and "
-            f"{counted(builder.unheard_blocks.sum(), 'block')}. No robot is blamed for those."
-        )
-    if unknown := sum(not jump.known for jump in jumps):
-        notes.append(
-            f"At {counted(unknown, 'jump')} a block is unknown, so nothing was checked there."
-        )
-    team = recording.scenario.team
-    topics = recording.run.topics
-    unheard = [robot for robot in jumps[-1].unknown if recording.robots[robot].round < 0]
-    if lacking := listed(topics.robot(team.names[robot], "block") for robot in unheard):
-        notes.append(f"The bag has no block of this run on {lacking}.")
-    if names := listed(team.names[robot] for robot in jumps[-1].unknown if robot not in unheard):
-        notes.append(f"The last block of {names} is the last one heard.")
-    return notes
-
-
 def _verdict(findings: dict[str, Any], outcome: str) -> str:
     if findings["violations"]:
         kept = "A guarantee was VIOLATED: " + " ".join(findings["violations"])
@@ -148,6 +126,8 @@ def _verdict(findings: dict[str, Any], outcome: str) -> str:
         kept = "Its guarantees could NOT be checked; the notes say why."
     elif findings["certified"]:
         kept = "Every guarantee held."
+    elif findings["unproved"]:
+        kept = f"It had no certificate, since it used {findings['unproved']}. It broke no limit."
     else:
         kept = "Its periods were not certified."
     if cost := obstacles_in_words(findings):

@@ -87,8 +87,8 @@ def _rounds(
             centres = [as_complex(x)[task.members].mean(), *(point.centre for point in stage.via)]
             way = max(way, float(np.abs(np.diff(centres)).sum()))
         return math.ceil(way / step) + 2, math.inf
-    error = task.objective.error(task.evaluate(x)[1])
+    error = task.objective.error(task.evaluate(x)[1], task.local(x))
     rounds, most = (count + 1 for count in law.rounds_to_shrink(error / scenario.stop.near))
     if not limits.unbounded:
         rounds += math.ceil(task.ways(x).max() / limits.reach(period))
-    return rounds, most
+    return rounds, math.inf if task.certificate.staleness else most

@@ -10,9 +10,12 @@ from hybrid_gd_ros.analysis.own_timers import allowances, overdue
 from hybrid_gd_ros.analysis.record.record import Jump, Record
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.descent.laws.own_gains import OwnGains
+from hybrid_gd_ros.descent.laws.user_law import UserLaw
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.geometry.polygon import least_separation
+from hybrid_gd_ros.problem.leash import edge_lengths
 from hybrid_gd_ros.problem.limits import Limits
 
 _MANOEUVRES = {
@@ -39,6 +42,8 @@ def _cause(record: Record, before: Jump, after: Jump) -> str:
         return listed(scenario.team.names[robot] for robot in sorted(robots))
 
     marks = np.zeros(0) if after.marks is None else after.marks
+    if isinstance(scenario.law, UserLaw):
+        return "your own law may raise it"
     if not np.array_equal(record.eta(before), before.x):
         return "the first round held an η other than x"
     if left := after.absent.keys() - before.absent.keys():
@@ -56,6 +61,10 @@ def _cause(record: Record, before: Jump, after: Jump) -> str:
         return "the robots were regrouped"
     if after.decisions.slots != before.decisions.slots:
         return "the slots were assigned anew"
+    task = record.task(after)
+    points = record.task(before).local(before.x), task.local(after.x)
+    if any(term.may_rise(*points) for term in task.optimisation.terms):
+        return "an edge of the formation formed or broke"
     manoeuvres = [
         f"{names(robots)} {what}"
         for mark, what in _MANOEUVRES.items()
@@ -72,7 +81,9 @@ def _cause(record: Record, before: Jump, after: Jump) -> str:
         return "the recorder missed the trigger, so the team frame is unknown"
     if scenario.limits.radius and (unseen := np.flatnonzero(marks == Mark.UNSEEN).tolist()):
         return f"{names(unseen)} may have stepped aside; the recorder missed its account"
-    return "" if scenario.certificate.certified else "the periods are not certified"
+    if scenario.schedule.talk and (after.quiet or after.guessed):
+        return "robots stepped on held blocks"
+    return "" if scenario.certificate.within_bound else "the periods are not certified"
 
 
 def find_rises(record: Record) -> list[Rise]:
@@ -83,7 +94,7 @@ def find_rises(record: Record) -> list[Rise]:
     """
     rises = []
     jumps = record.jumps
-    own = allowances(record) if record.scenario.schedule.own else None
+    own = allowances(record) if isinstance(record.scenario.law, OwnGains) else None
     ceiling = math.inf
     cause = ""
     for k, jump in enumerate(jumps):
@@ -105,6 +116,16 @@ def _came_too_near(limits: Limits, old: Array, new: Array) -> bool:
     return least_separation(old, new, limits.insets) < allowed - limits.pad
 
 
+def _stretched(limits: Limits, old: Array, after: Jump) -> bool:
+    """An edge that began too long may stay so, but gets no longer."""
+    if not limits.leash or after.guessed:  # which stage's edges are held is then unknown
+        return False
+    edges, lengths = limits.leash.measure(after.decisions.stage, old)
+    allowed = np.maximum(lengths, limits.leash.length) + limits.pad
+    present = ~np.isin(edges, list(after.absent)).any(axis=1)
+    return bool((edge_lengths(edges, after.x) > allowed)[present].any())
+
+
 def find_violations(record: Record, rises: list[Rise]) -> list[str]:
     """Say which guarantees on L, the periods and the limits the record breaks."""
     scenario = record.scenario
@@ -116,7 +137,7 @@ def find_violations(record: Record, rises: list[Rise]) -> list[str]:
     if record.end is End.REFUTED:
         found.append("The certificate rested on a false beta or K.")
     if unexplained := [rise.round for rise in rises if not rise.cause]:
-        rose = "rose above its ceiling" if schedule.own else "rose"
+        rose = "rose above its ceiling" if isinstance(scenario.law, OwnGains) else "rose"
         found.append(f"{scenario.law.ENERGY} {rose} without cause in round {listed(unexplained)}.")
     found += overdue(record)
     low, high = schedule.tau_min - 2e-9, schedule.tau_max + 2e-9
@@ -125,6 +146,7 @@ def find_violations(record: Record, rises: list[Rise]) -> list[str]:
     fast = []
     near = []
     outside = []
+    stretched = []
     for before, after in zip(jumps, jumps[1:] if limits.acts else [], strict=False):
         if before.unknown or after.unknown or after.reset or after.j > before.j + 1:
             continue
@@ -137,11 +159,14 @@ def find_violations(record: Record, rises: list[Rise]) -> list[str]:
                 outside.append(before.j)
             if limits.radius and _came_too_near(limits, old, new):
                 near.append(before.j)
+            if _stretched(limits, before.x, after):
+                stretched.append(before.j)
     clearance = "their radii and margins allow" if limits.mixed else f"{limits.clearance:.3g} m"
     for rounds, what in (
         (fast, "A block moved faster than max_speed"),
         (outside, "A block came too near a wall"),
         (near, f"Two blocks came nearer than {clearance}"),
+        (stretched, "An edge grew past stay_connected"),
     ):
         if rounds:
             found.append(f"{what} in round {listed(rounds)}.")

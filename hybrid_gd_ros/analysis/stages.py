@@ -1,5 +1,6 @@
 """How each stage of a mission, and each live order of each group, went."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -31,7 +32,7 @@ def judge_stages(record: Record, rises: list[Rise]) -> list[dict[str, Any]]:
                 "rounds": jumps[-1].j - first,
                 "seconds": sum(jump.period for jump in jumps),
                 "reached": record.reached(last) or (grouped and record.reached(jumps[-1])),
-                "error": record.error(last),
+                "error": record.error(last) if last.known else math.nan,
                 "rises": sum(first <= rise.round < last.j for rise in rises),
                 "unexplained_rises": sum(first <= r.round < last.j and not r.cause for r in rises),
                 "robots": robots if grouped else list(scenario.team.names),

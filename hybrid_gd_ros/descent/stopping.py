@@ -21,6 +21,7 @@ class End(str, Enum):
     LIMITED = "limited"  # robots are in each other's way
     DIVERGED = "diverged"
     REFUTED = "refuted"  # a user's class broke its β or K on the way
+    FAILED = "failed"  # a user's own law keeps giving a robot no move
     ROUNDS = "rounds"
     ABSENT = "absent"  # a simulated team that stays has come to rest, with a robot gone for good
 
@@ -72,12 +73,13 @@ class StoppingRule:
 
     def _refuted(self, x: Array, gradient: Array) -> bool:
         """Test β and K between two jumps, where they rest on a user's word."""
-        if not (self._objective.smooth and self._objective.convex):
+        objective = self._objective
+        if not (objective.smooth and objective.lipschitz):
             return False
         (x0, gradient0) = self._last or (x, gradient)
         self._last = (x, gradient)
-        beta = self._objective.spectrum.beta
-        K = self._objective.spectrum.K
+        K = objective.spectrum.K
+        beta = objective.spectrum.beta if objective.convex else -K
         move = x - x0
         change = gradient - gradient0
         norm = np.linalg.norm

@@ -10,6 +10,7 @@ import numpy as np
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.errors import ScenarioError
 from hybrid_gd_ros.common.phrases import counted
+from hybrid_gd_ros.descent.nonconvex import NonconvexObjective
 from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.plane import as_complex, in_words
 from hybrid_gd_ros.problem.decisions import Decisions, Goal, Group, Shape
@@ -132,6 +133,8 @@ class Mission:
         That moves the frame, and any anchors with it. So only a goal may ask it of anchored robots.
         """
         task = self.task(decisions)
+        if isinstance(task.objective, NonconvexObjective):  # which may or may not be anchored
+            return self.goal(decisions) is not None
         if not (decisions.frame and decisions.stage and task.has_many_minimisers):
             return False
         return task.floats or self.goal(decisions) is not None
@@ -230,7 +233,10 @@ class Mission:
         limits = self.limits
         if limits.radius and (limits.unbounded or not limits.rules.snapshots):
             return [other for other in range(len(self.team)) if other != robot]
-        return [] if split else self.stage(stage).optimisation.neighbours(robot)
+        if split:
+            return []
+        leashed = limits.leash.graph(stage).neighbours(robot).tolist() if limits.leash else []
+        return sorted({*self.stage(stage).optimisation.neighbours(robot), *leashed})
 
     def stage_ends(self) -> Iterator[tuple[Task, Array]]:
         """Go through the stages on paper.

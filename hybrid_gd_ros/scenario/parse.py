@@ -19,6 +19,7 @@ from hybrid_gd_ros.scenario.files import documents
 from hybrid_gd_ros.scenario.files.fields import Field
 from hybrid_gd_ros.scenario.files.matrices import read_vector
 from hybrid_gd_ros.scenario.files.source import Source
+from hybrid_gd_ros.scenario.leash import with_leash
 from hybrid_gd_ros.scenario.limits import read_limits
 from hybrid_gd_ros.scenario.live_shapes import read_live_shape
 from hybrid_gd_ros.scenario.mission import read_mission, require_feasible, require_steerable
@@ -53,12 +54,17 @@ def from_source(source: Source) -> Scenario:
     stages = read_mission(root.get("mission"), first, read_later)
     bases = read_bases(root.get("base"), robots)
     limits = read_limits(root, robots, bases, schedule.tau_max, walls, rules)
+    limits = with_leash(root, limits, stages)
     _require_placed(root, team, limits)
     require_bounded_steps(root, schedule, limits)
     stop = read_stop(root, schedule)
     spares = read_spares(root.get("robots"), robots)
     if spares and limits.radius and limits.unbounded:
         raise root.get("robots").error("has a spare, but no speed limit", "Set limits.max_speed")
+    if spares and limits.leash:
+        raise root.get("robots").error(
+            "has a spare, which `stay_connected` cannot hold", "Remove one"
+        )
     if spares and not stop.stay:
         root.get("robots").warn("a spare can never be joined", "Add `stop: {stay: true}`")
     certify = partial(read_live_shape, read_later, stages[-1].optimisation)
@@ -90,6 +96,11 @@ def _read_document(source: Source) -> Field:
         root = Field(source, "", documents.parse(source.text))
     if isinstance(root.value, dict) and root.get("format", FORMAT).integer(1) > FORMAT:
         raise root.get("format").error("is newer than this program", "Upgrade hybrid_gd_ros")
+    if isinstance(root.value, dict) and {"image", "resolution"} <= root.value.keys():
+        raise root.error(
+            "is a Nav2 map, not a scenario",
+            "Name it under `map:` in a scenario, or write one with `hybrid-gd new --map`",
+        )
     return root.keys(*KEYS)
 
 

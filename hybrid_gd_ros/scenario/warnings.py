@@ -1,11 +1,15 @@
 """What is legal in a scenario but probably not what its author wants."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.common.phrases import listed, rounded_down
+from hybrid_gd_ros.descent.laws.user_law import UserLaw
 from hybrid_gd_ros.descent.own_timers import OwnCertificate
+from hybrid_gd_ros.descent.stopping import StopCriteria
 from hybrid_gd_ros.problem.bases.physics import Physics
 from hybrid_gd_ros.problem.jams import deadlock_in_words
 from hybrid_gd_ros.problem.limits import PAD
@@ -31,10 +35,30 @@ def mission_warnings(mission: Mission) -> Iterator[str]:
         yield from _tight_starts(mission)
         yield from _tight_stages(mission)
     yield from _stranded(first)
-    if isinstance(first.certificate, OwnCertificate) and not first.certificate.certified:
+    if first.certificate.within_bound or isinstance(first.law, UserLaw):
+        return
+    if isinstance(first.certificate, OwnCertificate):
         yield "A gain is past its bound for these timers: L may rise and the team may diverge."
-    elif not first.certificate.certified:
+    else:
         yield "The periods are past 2/(gain·K): L may rise and the team may diverge."
+
+
+def coarse_threshold(mission: Mission, stop: StopCriteria, threshold: float) -> Iterator[str]:
+    """Yield a warning if a threshold [m] for talking is not sure to meet the tolerance."""
+    if not (stop.tolerance or stop.stay or len(mission.stages) > 1):
+        return
+    convex = (stage.optimisation for stage in mission.stages if stage.optimisation.written.convex)
+    bound = max((each.certificate.error_bound for each in convex), default=math.inf)
+    effect = f"is only sure to bring the team within {bound:.2g} m"
+    if bound == math.inf:
+        bound = mission.optimisation.certificate.staleness
+        effect = f"lets the team be {bound:.2g} m from its held blocks"
+    if bound > stop.near:
+        yield (
+            f"timer.talk.threshold ({threshold:g} m) {effect}, but stop.tolerance is "
+            f"{stop.near:g} m. So the team may never arrive. Raise the tolerance, or give a "
+            f"threshold of {rounded_down(threshold * stop.near / bound, 2)} m."
+        )
 
 
 def unsimulated(physics: Physics) -> Iterator[str]:
@@ -114,14 +138,32 @@ def _tight_stages(mission: Mission) -> Iterator[str]:
             why = deadlock_in_words(deadlock, mission.team.names)
             yield f"{prefix}{why}. Give them other places, or room to pass."
         if not (stage.goal or stage.wait):
+            yield from (prefix + text for text in _long_edges(task, x))
             yield from (prefix + text for text in _tight_places(task))
         elif stage.goal and (parted := wall_between(task)):
             yield f"The goal of stage {number} {parted}. Move it, if they must stay together."
 
 
+def _long_edges(task: Task, x: Array) -> Iterator[str]:
+    leash = task.limits.leash
+    if not leash:
+        return
+    stage = task.decisions.stage
+    allowed = f"the {leash.length:.3g} m that stay_connected allows between blocks"
+    if long := listed(leash.longer_than(1 + 1e-6, stage, x)):
+        yield f"These edges begin longer than {allowed}, and can only shrink: {long}."
+    if task.objective.convex and (long := listed(leash.longer_than(1 + 1e-6, stage, task.optimum))):
+        yield f"The minimiser makes {long} longer than {allowed}, so the team will stop short."
+
+
 def _tight_places(task: Task) -> Iterator[str]:
     limits = task.limits
     names = task.objective.team.names
+    if limits.floor and not task.has_routes:
+        yield (
+            "The objective is not convex, so no robot knows where it will end. Robots keep off the "
+            "walls, but find no way round them."
+        )
     if near := listed(f"{names[i]}-{names[k]}" for i, k in task.crowded):
         needed = limits.insets[list(task.crowded[0])].sum()
         yield (

@@ -1,13 +1,21 @@
 """What `check` says of the certificates."""
 
+import math
+
 from hybrid_gd_ros.common.phrases import duration
 from hybrid_gd_ros.descent.laws import Gradient, Momentum
 from hybrid_gd_ros.scenario.scenario import Scenario
+from hybrid_gd_ros.scenario.terms.formation import Formation
 
 
 def sharp_bound_in_words(scenario: Scenario) -> str:
     """Say whether the periods meet 2/(gain·K), and what follows from that."""
     certificate = scenario.certificate
+    if certificate.unproved:
+        return (
+            f"NO CERTIFICATE: nothing is proved of {certificate.unproved}, so L may rise and the "
+            "team may diverge. Any speed limit, radius and walls still hold, whatever it does."
+        )
     if isinstance(scenario.law, Momentum):
         return (
             f"Certified at any period, with μ = {scenario.law.mu:.3g}. Momentum may raise L "
@@ -17,6 +25,15 @@ def sharp_bound_in_words(scenario: Scenario) -> str:
     bound = f"2/(gain·K) = {duration(certificate.sharp_bound)}"
     if not certificate.certified:
         return f"NOT CERTIFIED: tau_max is not below {bound}, so the team may diverge."
+    if certificate.staleness:
+        reached = "No bound on the error is proved for this objective."
+        if scenario.objective.convex and certificate.error_bound < math.inf:
+            about = "" if certificate.spectrum.beta_proven else "about "
+            reached = (
+                "While no message is lost and no limit acts, the team comes within "
+                f"{about}{certificate.error_bound:.2g} m of the minimiser, and stays there."
+            )
+        return f"tau_max is below {bound}, but L may rise while robots are quiet. {reached}"
     text = (
         f"Certified: tau_max is below {bound}. The algorithm's steps never raise L, whichever "
         f"messages are lost.{detours(scenario)}"
@@ -29,9 +46,12 @@ def sharp_bound_in_words(scenario: Scenario) -> str:
 
 def detours(scenario: Scenario) -> str:
     """Say what else may raise L in this scenario, if anything."""
+    text = ""
     if scenario.limits.radius or scenario.limits.floor or scenario.mission.steerable:
-        return " A detour round a wall or a robot can raise it, and so can a new goal."
-    return ""
+        text = " A detour round a wall or a robot can raise it, and so can a new goal."
+    if any(isinstance(term, Formation) and term.proximity for term in scenario.terms):
+        text += " L can rise when an edge of the formation forms or breaks."
+    return text
 
 
 def paper_bound_in_words(scenario: Scenario) -> str:
@@ -40,8 +60,10 @@ def paper_bound_in_words(scenario: Scenario) -> str:
     bound = f"β²/(3·gain·K³) = {duration(certificate.paper_bound)}"
     if not isinstance(scenario.law, Gradient):
         return "The paper's theorem covers only its own update law."
+    if scenario.schedule.talk:
+        return "The paper's theorem needs every robot to talk in every round."
     if not scenario.objective.convex:
-        return "The paper's theorem does not cover repartitioning, which is not convex."
+        return "The paper's theorem does not cover this objective, which need not be convex."
     if not certificate.beta:
         return (
             "The paper's theorem does not cover β = 0, where many positions are equally good. The "

@@ -18,11 +18,14 @@ class Readiness:
     roster: Roster
     lost: LostRobots
     election: Election
+    objection: str = ""
 
     def causes(self, phase: Phase, number: int, now: float) -> list[str]:
         """Say what keeps the team from starting, or from going on."""
         if self.election.lost(now):
             return ["another timer is in charge, so this one stands by"]
+        if self.objection:
+            return [self.objection]
         found = self.roster.hindrances(now, set(self.lost.absent(number, now)))
         if found or phase is Phase.RUNNING:
             return found

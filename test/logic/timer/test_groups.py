@@ -11,9 +11,9 @@ from hybrid_gd_ros.analysis.stages import judge_stages
 from hybrid_gd_ros.logic.orders.order import Cancel, Follow, Form, GoTo, Join, OrderState, Split
 from hybrid_gd_ros.logic.team_status import TeamStatus
 from hybrid_gd_ros.problem.decisions import Goal
+from hybrid_gd_ros.simulation.network import Network
 from hybrid_gd_ros.views.status import Status
 from support.chaos import run_until
-from hybrid_gd_ros.simulation.network import Network
 from support.orders import Sender
 from support.seeing import box
 

@@ -70,6 +70,8 @@ class OrderIntake:
         index = before.index_of(robots[0]) if robots else 0
         new = bool(robots) and not (index and before.groups[index].robots == robots)
         if new:
+            leashed = self._scenario.limits.leash
+            _refuse("a team under `stay_connected` cannot be split" if leashed else "")
             before = self._regrouping(robots).split(before, robots)
             index = len(before.groups) - 1
         if isinstance(order, Split):

@@ -27,6 +27,7 @@ BENCHMARKS = {
     "warehouse": "rooms",
     "specks": "specks",
     "orders": "orders",
+    "groups": "groups",
     "near": "neighbours",
     "traffic": "neighbours",
     "page": "page",

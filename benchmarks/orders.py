@@ -22,7 +22,7 @@ from support.scenarios import wedge
 SEEDS = range(3)
 REPEATS = 3  # of each run, which is the same every time; the least time of a call counts
 ROOM = 1.0  # [m] round the team's centre, at its start and at its goals
-CALLS = ("poll", "on_block", "on_order", "follow_order")  # all that the timer does
+CALLS = ("poll", "on_block", "on_order", "follow_orders")  # all that the timer does
 ROUTING = ("route", "on_order")  # finding a route, which is part of `poll`, and taking an order
 LONGEST_STAND = 30.0  # [s]
 

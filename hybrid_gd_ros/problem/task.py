@@ -205,7 +205,8 @@ class Task:
         unknown = self.objective.smooth and not self.certificate.beta  # which moves are free
         if (self.floats or unknown) and not self.absent:
             return complex(points.mean())
-        slots = as_complex(self.optimisation.objective(self._slots, frozenset()).minimiser)
+        left_out = self.outsiders if self.certificate.beta else frozenset()
+        slots = as_complex(self.optimisation.objective(self._slots, left_out).minimiser)
         if self.certificate.beta:
             return complex(slots[self.members].mean())
         drift = self.optimisation.freedom.free_part(points - slots, self.absent)

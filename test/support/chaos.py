@@ -228,6 +228,7 @@ def check_schedule(seed, scenario=None):
 
 
 def run_until(network, condition):
+    deadline = network.now + 300
     while not condition():
         network.step()
-        assert network.now < 300
+        assert network.now < deadline

@@ -1,6 +1,7 @@
 """Seeded sequences of an operator's commands, with restarts, through the real codecs."""
 
 import random
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.agent.backstop import Backstop
 from hybrid_gd_ros.logic.orders.order import Cancel, Forget, Form, GoTo, OrderState, Start, Stop
+from hybrid_gd_ros.logic.orders.order import Follow, Join, Split
 from hybrid_gd_ros.problem.decisions import Goal, Velocity
 from hybrid_gd_ros.simulation.network import Network
 from support import messages
@@ -73,9 +75,9 @@ class Bodies(Coded, Floor):
 class Operator:
     """Gives commands, and holds every report against what the robots then do."""
 
-    def __init__(self, seed, *, restarts, embodied=False, patience=0.4):
+    def __init__(self, seed, *, restarts, embodied=False, patience=0.4, groups=False):
         """`patience` is the share of the orders whose end it waits for."""
-        self._patience = patience
+        self._patience, self._groups = patience, groups
         self._random, self._mishaps = random.Random(seed), random.Random(-seed - 1)
         self._restarts = restarts
         self.network = (Bodies if embodied else Points)(team(seed % 10, embodied))
@@ -88,6 +90,9 @@ class Operator:
         for _ in range(commands):
             self._command()
         self._start()
+        self._wait_until(lambda: self.network.timers[0].run)
+        for group in self.network.timers[0].decisions.others:
+            self._order(Cancel(group.order), patient=True)
         self._order(Cancel(), patient=True)
         for ticket in self.tickets:
             self._wait_until(lambda ticket=ticket: ticket.report and ticket.report.final)
@@ -102,7 +107,9 @@ class Operator:
 
     def _command(self):
         rng = self._random
-        kind = rng.choice(["go", "go", "form", "cancel", "drive", "stop", "start"])
+        kinds = ["go", "go", "form", "cancel", "drive", "stop", "start"]
+        kind = rng.choice(kinds + ["go", "follow", "follow", "split", "join"] * self._groups)
+        group = rng.choice([(), (), ("r1",), ("r2", "r3")]) if self._groups else ()
         goal = Goal(complex(rng.uniform(-1.5, 0), rng.uniform(-1.5, 1.5)), rng.uniform(-3, 3))
         shape = Form(rng.choice(["line", "circle", "wedge"]), rng.uniform(0.6, 1.4))
         patient = rng.random() < self._patience
@@ -118,7 +125,9 @@ class Operator:
         elif kind == "drive":
             self._drive(Velocity(goal.centre / 10, goal.heading / 10))
         else:
-            self._order({"go": GoTo(goal), "form": shape, "cancel": Cancel()}[kind], patient)
+            orders = {"go": GoTo(goal), "form": shape, "cancel": Cancel(), "join": Join()}
+            orders["follow"] = Follow((Goal(goal.centre.conjugate()), goal), speed=0.3)
+            self._order(replace(orders.get(kind, Split()), group=group), patient)
         self.sender.wait(rng.uniform(0, 1.5))
 
     def _order(self, order, patient):
@@ -130,13 +139,18 @@ class Operator:
             return
         self._wait_until(lambda: ticket.report.final)
         report, where = ticket.report, self.network.where()
-        assert report.state is OrderState.ARRIVED or isinstance(order, Form), report
-        if report.state is not OrderState.ARRIVED:
+        refusable = isinstance(order, Form) or self._groups
+        if report.state is OrderState.REFUSED and refusable:
             return
-        if isinstance(order, GoTo):
-            assert abs(complex(*where.mean(axis=0)) - order.goal.centre) < self._slack
-        if answer == "Cancelled. The team halts, and waits.":
-            assert np.abs(where - stood).max() < 0.6, "it drove on, and did not say so"
+        assert report.state is OrderState.ARRIVED, report
+        decisions = self.network.timers[0].decisions
+        if self._groups and not all(group.status.arrived for group in decisions.groups):
+            return  # its robots may yet make way
+        own = next((group.members(3) for group in decisions.groups if group.order == order.id), [])
+        if isinstance(order, GoTo | Follow) and own:
+            assert abs(complex(*where[own].mean(axis=0)) - order.points[-1].centre) < self._slack
+        if answer == "Cancelled. The team halts, and waits." and own:
+            assert np.abs(where - stood)[own].max() < 0.6, "it drove on, and did not say so"
         self._assert_still(where)
 
     def _stop(self):

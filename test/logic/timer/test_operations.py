@@ -7,9 +7,14 @@ from hybrid_gd_ros.logic.orders.order import OrderState
 from support.operations import Operator
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_every_order_ends_with_a_true_report(seed):
     assert OrderState.ACCEPTED not in Operator(seed, restarts=True).play()
+
+
+@pytest.mark.parametrize("seed", range(40, 60))
+def test_so_does_every_order_of_every_group(seed):
+    assert OrderState.ACCEPTED not in Operator(seed, restarts=True, groups=True).play(9)
 
 
 @pytest.mark.parametrize("seed", range(30, 40))
@@ -23,4 +28,5 @@ def test_a_restart_changes_no_outcome(seed):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_bodies_stand_when_the_timer_says_so(seed):
-    assert OrderState.ACCEPTED not in Operator(seed, restarts=True, embodied=True).play()
+    operator = Operator(seed, restarts=True, embodied=True, groups=seed > 0)
+    assert OrderState.ACCEPTED not in operator.play()

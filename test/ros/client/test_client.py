@@ -39,6 +39,20 @@ def test_the_example_runs_as_the_tutorial_says(stage):
     assert refusal.startswith("Shape refused: it puts") and "was cancelled, with" in cancelled
 
 
+def test_robots_take_turns_at_a_charger_and_a_shell_does_the_same(stage):
+    stage.watch()
+    smaller = ["--set", "robots.count=2", "--set", "control_rate=20"]
+    run = stage.open([*COMMAND, "run", "steer", *smaller, "--processes", 1, "--speed", 3])
+    stage.until_round(1)
+    result = stage.finish(stage.open([sys.executable, EXAMPLE.with_name("charging.py")]))
+    assert (result.code, result.err) == (0, "")
+    assert result.out.splitlines()[1:] == ["r2 is at the charger.", "Every robot has had its turn."]
+    sent = stage.cli("follow", "-2,1", "-2.5,1", "--robots", "r1", "--speed", 0.2, "--timeout", 60)
+    assert sent.out == "Following 2 points to (-2.5, 1).\n"
+    assert stage.cli("join", "--timeout", 60).out == "Joining r1.\n"
+    run.send_signal(signal.SIGINT)
+
+
 def test_two_clients_and_a_shell_each_learn_the_fate_of_their_own(stage, cli, monkeypatch):
     monkeypatch.setenv("ROS_DOMAIN_ID", str(stage.domain))
     document = wedge(3, stop={"stay": True}, limits={"max_speed": 1}, faults={"loss": 0.2})

@@ -4,7 +4,7 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.free_spot import find_room
-from hybrid_gd_ros.geometry.plane import as_complex, spread_apart
+from hybrid_gd_ros.geometry.plane import as_complex, as_pairs, spread_apart
 from hybrid_gd_ros.logic.orders import outcomes
 from hybrid_gd_ros.logic.orders.order import DEFAULT_SPACING, OrderState
 from hybrid_gd_ros.logic.step.obstacles import Absent, round_task
@@ -80,7 +80,8 @@ class Regrouping:
             team = team.changed(frame=task.framed(x), spread=task.spread(x))
             task = self._task(team)
         assert team.frame
-        if task.objective.convex and not (task.crowded or task.hemmed_in):
+        has_places = task.objective.convex and not task.hemmed_in
+        if has_places and not (self._limits.radius and self._limits.crowded(as_pairs(task.places))):
             shape = _shape(team.frame.to_team(task.places), ())
         else:
             robots = tuple(task.members.tolist())

@@ -32,6 +32,8 @@ def team(number, embodied):
         {"on_peer_lost": "continue"},
         {"faults": {"loss": 0.2}},
     ][number % 5]
+    if number == 5:  # the timer may restart before the first shape has formed
+        more = {"robots": {"count": 3, "layout": "line", "spacing": 3}}
     if embodied:
         base = {"preset": "turtlebot3", "pose": "mocap"}
         more = {"base": base, "limits": {"radius": 0.11}, "simulation": {"command_delay": 0.05}}

@@ -51,10 +51,13 @@ class Leadership:
 
     def _last_decisions(self, beats: Sequence[Heartbeat]) -> Decisions | None:
         admits = self._scenario.mission.admits
-        known = [beat for beat in beats if beat.decisions != Decisions() and admits(beat.decisions)]
+        plain = self._scenario.mission.opening == Decisions()  # the first stage decides nothing
+        told = [beat for beat in beats if beat.decisions != Decisions() or (plain and beat.round)]
+        known = [beat for beat in told if admits(beat.decisions)]
         newest = max(known, key=_recency, default=None)
         return newest.decisions if newest else None
 
 
-def _recency(beat: Heartbeat) -> tuple[int, int, int]:
-    return beat.decisions.edition, beat.decisions.stage, beat.round
+def _recency(beat: Heartbeat) -> tuple[int, int, bool, int]:
+    decisions = beat.decisions
+    return decisions.edition, decisions.stage, decisions != Decisions(), beat.round

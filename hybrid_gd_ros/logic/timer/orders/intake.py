@@ -15,13 +15,14 @@ from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.frame.regrouping import Regrouping
 from hybrid_gd_ros.logic.timer.frame.reshaping import Reshaping
 from hybrid_gd_ros.logic.timer.pilot import refusal
-from hybrid_gd_ros.problem.decisions import DRIVEN, Decisions
+from hybrid_gd_ros.problem.decisions import DRIVEN, Decisions, Goal
 from hybrid_gd_ros.problem.jams import taken_places
 from hybrid_gd_ros.problem.mission import goal_in_words, path_in_words, shape_in_words
 from hybrid_gd_ros.problem.parting import wall_between
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 NOTICEABLE = 0.05  # [m] that robots drive after a cancel, of which its sender is told
+_SHIFTS = np.append(0, np.outer(np.arange(1, 9), np.exp(0.25j * np.pi * np.arange(8))))  # [insets]
 
 
 class Ruling(NamedTuple):
@@ -77,7 +78,7 @@ class OrderIntake:
         if isinstance(order, Split):
             _refuse("" if robots else "name at least one robot")
             message = f"Split off {self._listed(robots)}."
-            return Ruling(message, before if new else None, index)
+            return Ruling(message, self._aside(before, index) if new else None, index)
         if isinstance(order, Cancel):
             return self._cancel(before, index)
         part = before.focus(index)
@@ -114,12 +115,12 @@ class OrderIntake:
         if at_rest or not len(round_task(self._scenario, part, self._absent).present):
             return Ruling("Nothing is left to cancel.")
         reshaping = self._reshaping(part)
-        first = reshaping.cancel()
+        first = self._aside(before.with_group(index, reshaping.cancel()), index)
         message = f"The {'group' if index else 'team'} halts, and waits."
-        if (way := reshaping.longest_way(first)) > NOTICEABLE:
+        if (way := reshaping.longest_way(first.focus(index))) > NOTICEABLE:
             message = f"The robots must first form again, and drive up to {way:.2f} m for that."
             message += " Use stop to halt them at once."
-        return Ruling(f"Cancelled. {message}", before.with_group(index, first), index)
+        return Ruling(f"Cancelled. {message}", first, index)
 
     def _join(self, before: Decisions, named: tuple[int, ...]) -> Ruling:
         away = before.focus(0).outsiders(len(self._names))
@@ -145,6 +146,21 @@ class OrderIntake:
             if why := taken_places(self._scenario.mission.task(there), index):
                 raise Refusal(f"at point {number}, {in_words(point.centre)}, {why}")
         _refuse(taken_places(self._scenario.mission.task(first), index))
+
+    def _aside(self, first: Decisions, index: int) -> Decisions:
+        """Shift a group that would come to rest on another's goal, as little as may be."""
+        part = first.focus(index)
+        frame = part.frame
+        if not (frame and first.others):
+            return first
+        for shift in (self._scenario.limits.inset * _SHIFTS).tolist():
+            moved = part.changed(frame=frame.at(Goal(frame.centre + shift)))
+            tried = first.with_group(index, moved)
+            if taken_places(self._scenario.mission.task(tried), index):
+                continue
+            if not (shift and round_task(self._scenario, moved, self._absent).misfit(self._heard.x)):
+                return tried
+        return first
 
     def _regrouping(self, robots: tuple[int, ...]) -> Regrouping:
         """Take a spare among these robots for present from now on."""

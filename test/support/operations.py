@@ -8,8 +8,18 @@ import numpy as np
 
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.agent.backstop import Backstop
-from hybrid_gd_ros.logic.orders.order import Cancel, Forget, Form, GoTo, OrderState, Start, Stop
-from hybrid_gd_ros.logic.orders.order import Follow, Join, Split
+from hybrid_gd_ros.logic.orders.order import (
+    Cancel,
+    Follow,
+    Forget,
+    Form,
+    GoTo,
+    Join,
+    OrderState,
+    Split,
+    Start,
+    Stop,
+)
 from hybrid_gd_ros.problem.decisions import Goal, Velocity
 from hybrid_gd_ros.simulation.network import Network
 from support import messages

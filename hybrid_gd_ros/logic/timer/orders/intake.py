@@ -158,7 +158,9 @@ class OrderIntake:
             tried = first.with_group(index, moved)
             if taken_places(self._scenario.mission.task(tried), index):
                 continue
-            if not (shift and round_task(self._scenario, moved, self._absent).misfit(self._heard.x)):
+            if not (
+                shift and round_task(self._scenario, moved, self._absent).misfit(self._heard.x)
+            ):
                 return tried
         return first
 

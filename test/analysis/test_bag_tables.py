@@ -148,6 +148,14 @@ def test_a_fresh_pose_is_never_compared_with_an_old_one(tmp_path, cli, driven, l
     assert reason in " ".join(found["notes"]) and not found["violations"]
 
 
+@pytest.mark.parametrize("since", [0, 5])
+def test_a_body_that_is_no_longer_heard_is_named(tmp_path, cli, driven, since):
+    kept = [m for m in driven[1] if m[1] != "/r2/body" or m[0] < EPOCH + since]
+    found = analysed(tmp_path, cli, kept)
+    assert found.get("min_body_separation") == (pytest.approx(APART, abs=1e-4) if since else None)
+    assert "no pose of r2 for" in found["notes"][0]
+
+
 def test_poses_that_the_radio_held_up_count_for_when_they_were_sent(tmp_path, cli, driven):
     late = [
         (EPOCH + 6 if topic == "/r2/body" and 4 < now - EPOCH < 6 else now, topic, message)

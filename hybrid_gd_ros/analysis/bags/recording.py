@@ -78,6 +78,7 @@ class Recording:
         self.notes = notes
         self.foreign = scenario.fingerprint != run.fingerprint  # it is not the one that was run
         self.record = Record(scenario, keep=10**9)
+        self.record.from_bag = True
         self.record.notes = notes
         self.samples = Samples(scenario.team)
         self.builder = RecordBuilder(self.record)
@@ -111,8 +112,9 @@ class Recording:
     @cached_property
     def nearness(self) -> Nearness:
         """How near the believed bodies came, from the first round on."""
-        since = min(self._began.values(), default=math.inf)
-        return nearness(self.samples.tracks["bodies"], self.scenario.limits.radii, since)
+        rounds = list(self._began.values()) or [self._clock.now]
+        tracks = self.samples.tracks["bodies"]
+        return nearness(tracks, self.scenario.limits.radii, min(rounds), max(rounds))
 
     def _handlers(self, tables: bool) -> tuple[dict[Topic, Handler], dict[Topic, Handler]]:
         """Return who takes the topics whose messages name their run, and who takes the rest."""
@@ -217,7 +219,8 @@ class Recording:
             )
         silent = sum(leap for leap in self._leaps if leap > 0) + 1  # what those notes cover
         unknown = zip(self.scenario.team.names, self.nearness.unknown, strict=True)
-        if lacking := listed(f"{name} for {duration(s)}" for name, s in unknown if s > silent):
+        lacking = listed(f"{name} for {duration(s)}" for name, s in unknown if s > silent)
+        if lacking and self.scenario.bases:
             notes.append(f"The bag has no pose of {lacking}. The closest bodies leave that out.")
         return notes
 

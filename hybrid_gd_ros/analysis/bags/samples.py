@@ -44,12 +44,12 @@ class Samples:
     def add_setpoint(self, robot: int, now: float, message: Any) -> None:
         """Take a JointState. What a robot's block or the message lacks is NaN."""
         size = self._team.sizes[robot]
-        values = np.full((2, len(self._columns["setpoints"]) // 2), math.nan)
-        values[0, :size] = labels.read_setpoint(message, size)
-        if len(message.velocity):
-            values[1, :size] = read_vector(message.velocity, size)
-        stamp = seconds(message.header.stamp)
-        self.tracks["setpoints"][robot].add(now, stamp, values.ravel().tolist())
+        width = len(self._columns["setpoints"]) // 2
+        place = labels.read_setpoint(message, size).tolist()
+        velocity = read_vector(message.velocity, size).tolist() if len(message.velocity) else []
+        blank = [math.nan] * width
+        values = (place + blank)[:width] + (velocity + blank)[:width]
+        self.tracks["setpoints"][robot].add(now, seconds(message.header.stamp), values)
 
     def add_command(self, robot: int, now: float, message: Any) -> None:
         """Take a Twist or a TwistStamped."""

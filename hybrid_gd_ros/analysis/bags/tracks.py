@@ -59,12 +59,16 @@ class Nearness(NamedTuple):
 
     centres: float
     outlines: float
-    unknown: list[float]  # for each robot, between its first and last pose
+    unknown: list[float]  # for each robot
 
 
-def nearness(tracks: Sequence[Track], radii: Array, since: float) -> Nearness:
-    """Compare bodies only where they were at one and the same moment."""
-    times = np.concatenate([track.rows()[0] for track in tracks])
+def nearness(tracks: Sequence[Track], radii: Array, since: float, until: float) -> Nearness:
+    """Compare bodies only where they were at one and the same moment.
+
+    Poses count from `since`, and are expected up to `until` at least.
+    """
+    sent = [track.rows()[0] for track in tracks]
+    times = np.concatenate(sent)
     _, first = np.unique(times // STEP, return_index=True)
     moments = times[first][times[first] >= since]
     places = np.array([track.places(moments) for track in tracks])
@@ -73,9 +77,6 @@ def nearness(tracks: Sequence[Track], radii: Array, since: float) -> Nearness:
         apart = np.fmin.reduce(np.abs(places[:robot] - places[robot]), axis=1, initial=math.inf)
         centres = min(centres, apart.min())
         outlines = min(outlines, (apart - radii[:robot] - radii[robot]).min())
-    unknown = []
-    for track in tracks:
-        sent = track.rows()[0]
-        gaps = np.diff(sent[sent >= since])
-        unknown.append(float(gaps[gaps > LONGEST_GAP].sum()))
+    gaps = [np.diff(np.clip(np.r_[since, each, until], since, until)) for each in sent]
+    unknown = [float(each[each > LONGEST_GAP].sum()) for each in gaps]
     return Nearness(float(centres), float(outlines), unknown)

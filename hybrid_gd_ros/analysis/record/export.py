@@ -83,8 +83,8 @@ def export_tables(record: Record, folder: Path) -> None:
             writer.writerow(table)
             cells = (map(csv_cell, column.tolist()) for column in table.values())
             writer.writerows(zip(*cells, strict=True))
-        structs[name] = {  # text as cell arrays, since a matrix of characters would pad it
-            key: column.astype(object if column.dtype.kind == "U" else float).reshape(-1, 1)
+        structs[name] = {  # text stays a matrix of characters: cell arrays are slow to write
+            key: column if column.dtype.kind == "U" else column.astype(float).reshape(-1, 1)
             for key, column in table.items()
         }
     savemat(matlab, structs, do_compression=True)

@@ -76,6 +76,7 @@ class Record:
         self.travelled = np.zeros(len(scenario.team))  # [m] by each block, if robots have bases
         self._quiet_rounds = np.zeros(len(scenario.team), int)
         self.min_separation = math.inf
+        self.from_bag = False  # so a robot that was not heard may have gone on moving
         self.notes: list[str] = []  # on what the bag that it came from lacks
         self.samples: dict[str, Columns] = {}  # the tables that only a bag can fill
         self.longest_edge = 0.0  # [m], under a leash
@@ -269,7 +270,7 @@ class Record:
         loose = summary["converged"] and summary["error"] > scenario.stop.near
         if loose and self.task().objective.convex:  # the distance itself is the better bound
             summary["error"] = min(summary["error"], self.task().distance(last.x))
-        if not last.known:  # only the timer's word on the distance is left
+        if self.from_bag and not last.known:  # only the timer's word on the distance is left
             summary["L"] = math.nan
             summary["error"] = scenario.stop.near if summary["converged"] else math.nan
         if scenario.limits.radius:

@@ -59,7 +59,7 @@ def _matrix(about: dict[str, str], body: str, require_size: Callable[[int], None
     shape = int(about.get("rows", 1)), int(about.get("columns", 1))
     if kind.endswith("range"):
         first, limit, step = numbers[:3].tolist()
-        count = int((limit - first) / (step or np.inf) + 1 + 1e-9)
+        count = int((limit - first) / step + 1 + 1e-9 if step else limit)  # then it is the length
         require_size(count)
         return (first + step * np.arange(count))[None]
     if "sparse" in kind:

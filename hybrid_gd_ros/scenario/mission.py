@@ -65,7 +65,7 @@ def _read_goal(field: Field) -> Goal:
     if isinstance(field.value, list) and any(isinstance(item, list) for item in field.value):
         raise field.error(
             "is a list of points, but `go` takes one",
-            "Give each point its own `- go: [x, y]`",
+            "To pass through them, write `follow` in place of `go`",
         )
     values = field.vector().tolist()
     if len(values) not in (2, 3):

@@ -89,6 +89,7 @@ _ROBOT: Keys = {
     "heading": (HEADING, "Where it faces at the start [rad]"),
     "base": (BASE, "What differs from the team's base"),
     "radius": (RADIUS, "Its body's radius [m]"),
+    "spare": (FLAG, "Whether it stays out of the team until it is told to join"),
 }
 _COUNTED: Keys = _SIZE | {
     "count": (COUNT, "How many robots"),
@@ -154,8 +155,10 @@ _TERMS: Keys = {
     "python": (_mapping(_CLASS | _PYTHON | _WEIGHT, "class K depends"), "A term of your own"),
 }
 OBJECTIVE = _list(_one_key_of(_TERMS))
+_PATH: Keys = {"points": (_list(GOAL), "To pass through"), "speed": (POSITIVE, "How fast [m/s]")}
 _STAGES: Keys = {
     "go": (GOAL, "Carry the team to [x, y] or [x, y, heading]"),
+    "follow": (_either(_mapping(_PATH, "points"), _list(GOAL)), "Carry the team along a path"),
     "objective": (OBJECTIVE, "Minimise these terms from here on"),
     "wait": (POSITIVE, "Stand for this long [s]"),
 }

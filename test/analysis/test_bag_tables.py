@@ -11,7 +11,7 @@ import pytest
 import scipy.io
 
 from hybrid_gd_ros import InputError, load_bag, load_scenario, simulate
-from hybrid_gd_ros.logic.orders.order import Cancel, Form, GoTo
+from hybrid_gd_ros.logic.orders.order import Cancel, Follow, Form, GoTo, Join, Split
 from hybrid_gd_ros.problem.decisions import Goal
 from hybrid_gd_ros.simulation.network import Network
 from support.bags import EPOCH, TYPES, pose, tape, time, write_ours, write_theirs
@@ -110,6 +110,27 @@ def test_each_order_is_a_row_with_its_outcome():
     assert orders["t_end"][1] == orders["t"][2] and (orders["t_end"] >= orders["t"]).all()
 
 
+def test_the_orders_of_every_group_are_rows():
+    limits = {"radius": 0.1, "max_speed": 0.5}
+    network = Network(load_scenario(wedge(4, limits=limits, stop={"stay": True})))
+    sender = Sender(network)
+    sender.do(Split(group=("r4",)))
+    away = sender.send(GoTo(Goal(-2 + 2j), group=("r2",)))
+    sender.do(Follow((Goal(0.5), Goal(1 - 0.5j))))
+    sender.finish(away)
+    sender.do(Join())
+    sender.wait(1)
+    orders = network.builder.close().table("orders")
+    assert list(zip(orders["kind"], orders["robots"], strict=True)) == [
+        ("split", "r4"),
+        ("goto", "r2"),
+        ("follow", "r1 r3"),
+        ("join", "r1 r2 r3 r4"),
+    ]
+    assert set(orders["outcome"]) == {"arrived"} and orders["t"][2] < orders["t_end"][1]
+    assert orders["y"][1:3] == pytest.approx([2, -0.5])
+
+
 def test_the_export_holds_every_table_as_csv_and_for_matlab(tmp_path, cli, driven):
     bag = write_ours(
         tmp_path / "bag", [*driven[1][:50], (EPOCH + 1, "=1+1", driven[1][0][2]), *driven[1][50:]]
@@ -154,6 +175,14 @@ def test_a_body_that_is_no_longer_heard_is_named(tmp_path, cli, driven, since):
     found = analysed(tmp_path, cli, kept)
     assert found.get("min_body_separation") == (pytest.approx(APART, abs=1e-4) if since else None)
     assert "no pose of r2 for" in found["notes"][0]
+
+
+def test_a_body_that_stands_and_so_reports_seldom_is_still_compared(tmp_path, cli, driven):
+    poses = [m for m in driven[1] if m[1] == "/r2/body"][::20]
+    standing = [(now, topic, pose(old.header, 1, 0.3, 0)) for now, topic, old in poses]
+    others = [m for m in driven[1] if m[1] != "/r2/body"]
+    found = analysed(tmp_path, cli, sorted(others + standing, key=lambda m: m[0]))
+    assert found["min_body_separation"] == pytest.approx(0.3, abs=1e-3) and not found["notes"]
 
 
 def test_poses_that_the_radio_held_up_count_for_when_they_were_sent(tmp_path, cli, driven):

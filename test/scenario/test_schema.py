@@ -33,7 +33,7 @@ robots:
 objective:
   - formation: {graph: [[a, b, 2]], offsets: {a: [0, 0], b: [1, 0]}, robots: [a, b], weight: 1}
   - anchor: {robot: a, at: {a: [1, 1]}}
-mission: [{go: [1, 1, 0.5]}, {wait: 1}]
+mission: [{go: [1, 1, 0.5]}, {wait: 1}, {follow: {points: [[0, 1]], speed: 0.1}}]
 base: {preset: differential, drive: differential, cmd_vel_type: twist, pose: amcl, reverse: true,
   max_turn_rate: 1, max_acceleration: 1, max_turn_acceleration: 4, pose_timeout: 1, max_jump: 1,
   scan_topic: scan, scan_mount: [0, 0, 0], track: 0.2, odom_origin: [0, 0, 0], base_frame: body}

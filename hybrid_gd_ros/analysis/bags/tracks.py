@@ -12,6 +12,8 @@ from hybrid_gd_ros.common.arrays import Array
 
 BACKLOG = 75  # a delay that lasts for over twice this many messages is taken for a set clock
 LONGEST_GAP = 0.45  # [s] between two poses that a straight line may join
+STANDING = 0.02  # [m] between two poses of a body that stands, which sends fewer
+LONGEST_STAND = 1.5  # [s] between those
 STEP = 0.05  # [s] between the moments at which bodies are compared
 
 
@@ -42,16 +44,28 @@ class Track:
         order = np.argsort(sent, kind="stable")
         return sent[order], rows[order, 2:]
 
-    def places(self, moments: Array) -> Array:
-        """Return x + iy [m] at these times, or NaN where no two poses lie close around one."""
-        times, values = self.rows()
-        if not len(times):
+
+class _Way:
+    """A body's poses, and between which of them its place is known."""
+
+    def __init__(self, track: Track) -> None:
+        self.times, values = track.rows()
+        self._places = values[:, 0] + 1j * values[:, 1]
+        stands = np.abs(np.diff(self._places)) < STANDING
+        self._joined = np.diff(self.times) <= np.where(stands, LONGEST_STAND, LONGEST_GAP)
+
+    def at(self, moments: Array) -> Array:
+        """Return x + iy [m] at these times, or NaN where that is unknown."""
+        if not len(self.times):
             return np.full(len(moments), complex(math.nan))
-        bounds = np.concatenate([[-math.inf], times, [math.inf]])
-        before = bounds[np.searchsorted(bounds, moments, "right") - 1]
-        after = bounds[np.searchsorted(bounds, moments, "left")]
-        places = np.interp(moments, times, values[:, 0] + 1j * values[:, 1])
-        return np.where(after - before <= LONGEST_GAP, places, math.nan)
+        after = np.searchsorted(self.times, moments)
+        known = np.r_[False, self._joined, False][after] | np.isin(moments, self.times)
+        return np.where(known, np.interp(moments, self.times, self._places), math.nan)
+
+    def unknown(self, since: float, until: float) -> float:
+        """Return for how much [s] of this span its place is unknown."""
+        spans = np.diff(np.clip(self.times, since, until))
+        return until - since - float(spans[self._joined].sum())
 
 
 class Nearness(NamedTuple):
@@ -67,16 +81,14 @@ def nearness(tracks: Sequence[Track], radii: Array, since: float, until: float) 
 
     Poses count from `since`, and are expected up to `until` at least.
     """
-    sent = [track.rows()[0] for track in tracks]
-    times = np.concatenate(sent)
+    ways = [_Way(track) for track in tracks]
+    times = np.concatenate([way.times for way in ways])
     _, first = np.unique(times // STEP, return_index=True)
     moments = times[first][times[first] >= since]
-    places = np.array([track.places(moments) for track in tracks])
+    places = np.array([way.at(moments) for way in ways])
     centres = outlines = math.inf
     for robot in range(1, len(tracks)):
         apart = np.fmin.reduce(np.abs(places[:robot] - places[robot]), axis=1, initial=math.inf)
         centres = min(centres, apart.min())
         outlines = min(outlines, (apart - radii[:robot] - radii[robot]).min())
-    gaps = [np.diff(np.clip(np.r_[since, each, until], since, until)) for each in sent]
-    unknown = [float(each[each > LONGEST_GAP].sum()) for each in gaps]
-    return Nearness(float(centres), float(outlines), unknown)
+    return Nearness(float(centres), float(outlines), [way.unknown(since, until) for way in ways])

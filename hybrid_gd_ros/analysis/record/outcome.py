@@ -146,9 +146,8 @@ def describe(summary: dict[str, Any], scenario: Scenario) -> str:
     if edge:
         facts["Against the edge"] = listed(edge)
     if "stage" in summary:
-        facts["The team's centre"] = "({:.3f}, {:.3f}), turned by {:.3f} rad".format(
-            *summary["team_pose"]
-        )
+        pose = "({:.3f}, {:.3f}), turned by {:.3f} rad".format(*summary["team_pose"])
+        facts["The team's centre"] = "unknown" if math.isnan(summary["L"]) else pose
         if 0 < (count := len(scenario.mission.stages) - 1) >= summary["stage"]:
             facts["Stage"] = (
                 f"{summary['stage']} of {count}: {scenario.mission.stage(summary['stage'])}"

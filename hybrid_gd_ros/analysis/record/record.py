@@ -289,7 +289,8 @@ class Record:
         if scenario.mission.steerable:
             frame = scenario.mission.task(last.decisions, frozenset(last.absent)).framed(last.x)
             summary["stage"] = last.decisions.stage
-            summary["team_pose"] = [frame.centre.real, frame.centre.imag, frame.heading]
+            pose = [frame.centre.real, frame.centre.imag, frame.heading]
+            summary["team_pose"] = [math.nan] * 3 if math.isnan(summary["L"]) else pose
         if own := scenario.schedule.own:
             turns = self.turns.tolist()
             summary["turns"] = {scenario.team.names[robot]: turns[robot] for robot in own}

@@ -78,21 +78,33 @@ def orders_table(mission: Mission, rounds: Iterable[tuple[float, Decisions]]) ->
     return _from_rows(rows, _ORDER)
 
 
+def _kind(old: Group, new: Group, count: int) -> str:
+    """Name the order that made one group of another, in a team of so many robots."""
+    had, has = set(old.members(count)), set(new.members(count))
+    signs = {
+        "cmd_vel": new.order == DRIVEN,
+        "cancel": new.status.halting,
+        "join": has - had,
+        "follow": new.via,
+        "goto": new.goal and not new.status.forming,
+        "split": has < had and not new.status.forming,
+        "form": new.status.forming or new.shape != old.shape,
+    }
+    return next((kind for kind, sign in signs.items() if sign), "goto")
+
+
 def _order(mission: Mission, before: Decisions, group: Group) -> dict[str, Any]:
     """Tell what an order was from what it made of its group."""
     goal = mission.goal(Decisions((group,)))
-    is_new_shape = group.shape not in [old.shape for old in before.groups]
-    if group.order == DRIVEN:
-        kind = "cmd_vel"
-    elif group.status.halting:
-        kind = "cancel"
-    else:
-        kind = "form" if group.status.forming or (is_new_shape and not group.goal) else "goto"
-    place = goal if kind == "goto" else None
+    count = len(mission.team)
+    members = group.members(count)
+    old = (before.around(members[0]) if members else before).groups[0]
+    kind = _kind(old, group, count)
+    place = goal if kind in ("goto", "follow") else None
     return {
         "id": "" if group.order == DRIVEN else group.order,
         "kind": kind,
-        "robots": " ".join(mission.team.names),
+        "robots": " ".join(mission.team.names[robot] for robot in members),
         "x": place.centre.real if place else math.nan,
         "y": place.centre.imag if place else math.nan,
         "heading": place.heading if place and place.heading is not None else math.nan,

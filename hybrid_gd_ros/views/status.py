@@ -12,6 +12,8 @@ _PHRASES = {  # for a node's facts; any other is shown as its key and value
     "stage": "stage {}",
     "goal": "going to {}",
     "shape": "shaped as {}",
+    "groups": "split off: {}",
+    "resting": "{}",
     "L": "objective L = {}",
     "error": "error at most {} m",
     "cancelled": "the last order was cancelled",
@@ -44,7 +46,7 @@ class Status:
 
     @property
     def ok(self) -> bool:
-        """Whether every node is up, with no problem. Warnings do not count."""
+        """Whether every node that the team needs is up, with no problem. Warnings do not count."""
         return not self.problems
 
     @property
@@ -88,6 +90,8 @@ def _node(row: Row, link: tuple[float, float] | None) -> dict[str, Any]:
     if row.beat and row.role == "agent" and link:
         details["loss_percent"] = round(100 * link[0])
         details["delay_ms"] = round(1e3 * link[1])
+    if row.resting:
+        facts["resting"] = row.resting
     fixed = dict(zip(_FIXED_KEYS, values, strict=True))
     return fixed | facts | details | fixed
 
@@ -98,7 +102,7 @@ def _title(node: dict[str, Any]) -> str:
 
 def _verdict(node: dict[str, Any]) -> str:
     if not node["up"]:
-        return "not heard"
+        return "off" if "resting" in node else "not heard"
     if node["problem"]:
         return "problem"
     return "warning" if node["warning"] else "ok"

@@ -76,6 +76,7 @@ class Record:
         self.travelled = np.zeros(len(scenario.team))  # [m] by each block, if robots have bases
         self._quiet_rounds = np.zeros(len(scenario.team), int)
         self.min_separation = math.inf
+        self.from_bag = False  # so a robot that was not heard may have gone on moving
         self.notes: list[str] = []  # on what the bag that it came from lacks
         self.samples: dict[str, Columns] = {}  # the tables that only a bag can fill
         self.longest_edge = 0.0  # [m], under a leash
@@ -212,8 +213,10 @@ class Record:
     def error(self, jump: Jump) -> float:
         """Bound the distance from a jump to the end of its stage."""
         task = self.task(jump).arrived()
-        if (jump.behind or jump.decisions.goal) and task.objective.convex:  # ∇L may not show it
-            return max(task.error(jump.x), float(np.linalg.norm(jump.x - task.optimum)))
+        behind = set(jump.behind) - task.outsiders
+        if (behind or jump.decisions.goal) and task.objective.convex:  # ∇L may not show it
+            gaps = self.scenario.team.norms(jump.x - task.optimum)[task.members]
+            return max(task.error(jump.x), float(np.linalg.norm(gaps)))
         frame = task.decisions.frame
         if (
             frame
@@ -222,6 +225,10 @@ class Record:
         ):
             return max(task.error(jump.x), abs(task.framed(jump.x).centre - frame.centre))
         return task.error(jump.x)
+
+    def lost(self, jump: Jump) -> set[int]:
+        """Return the absent robots that the team lacked. Spares and parked robots do not count."""
+        return jump.decisions.lost(jump.absent, len(self.scenario.team))
 
     def reached(self, jump: Jump) -> bool:
         """Tell whether the team is at the end of its stage.
@@ -233,10 +240,10 @@ class Record:
         within = partial(blocks_have_arrived, self.scenario, decisions)
         if not within(0):
             return False
-        if jump.absent and not self.scenario.mission.is_last(decisions.stage):
+        if self.lost(jump) and not self.scenario.mission.is_last(decisions.stage):
             left = round_task(self.scenario, decisions, jump.absent)
             return decisions.stage < self.jumps[-1].decisions.stage and not left.covered.any()
-        if within(self.error(jump)) and not jump.unknown:
+        if within(self.error(jump)) and task.outsiders.issuperset(jump.unknown):
             return True
         last = self.jumps[-1].decisions.stage
         if not (
@@ -259,17 +266,17 @@ class Record:
             "t": last.t,
             "x": scenario.team.named(last.x),
             "L": 0.0 if -self.task().rounding(last.x) < last.L < 0 else last.L,
-            "converged": finished and not last.absent and self.reached(last),
+            "converged": finished and not self.lost(last) and self.reached(last),
             "end": self.end.value if self.end else "unfinished",
             "error": self.error(last),
             "idle_fraction": float(self.sat_out.mean()) / max(last.j - first.j, 1),
-            "absent": [scenario.team.names[robot] for robot in last.absent],
+            "absent": [scenario.team.names[robot] for robot in sorted(self.lost(last))],
             "messages": last.messages,
         }
         loose = summary["converged"] and summary["error"] > scenario.stop.near
         if loose and self.task().objective.convex:  # the distance itself is the better bound
             summary["error"] = min(summary["error"], self.task().distance(last.x))
-        if not last.known:  # only the timer's word on the distance is left
+        if self.from_bag and not last.known:  # only the timer's word on the distance is left
             summary["L"] = math.nan
             summary["error"] = scenario.stop.near if summary["converged"] else math.nan
         if scenario.limits.radius:
@@ -282,10 +289,14 @@ class Record:
         if scenario.mission.steerable:
             frame = scenario.mission.task(last.decisions, frozenset(last.absent)).framed(last.x)
             summary["stage"] = last.decisions.stage
-            summary["team_pose"] = [frame.centre.real, frame.centre.imag, frame.heading]
+            pose = [frame.centre.real, frame.centre.imag, frame.heading]
+            summary["team_pose"] = [math.nan] * 3 if math.isnan(summary["L"]) else pose
         if own := scenario.schedule.own:
             turns = self.turns.tolist()
             summary["turns"] = {scenario.team.names[robot]: turns[robot] for robot in own}
+        if last.decisions.others:
+            names = scenario.team.names
+            summary["groups"] = [[names[k] for k in g.robots or ()] for g in last.decisions.groups]
         if self._faults:
             names = scenario.team.names
             summary["failures"] = {names[k]: text for k, text in sorted(self._faults.items())}

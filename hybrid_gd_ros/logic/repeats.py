@@ -11,7 +11,8 @@ COPIES = 5  # the most that go out unasked, the original included
 COPY_SPACING = 0.005  # [s]; closer copies would overrun the queues
 ASKS = 6  # the most for one message
 ASK_SPACING = 0.015  # [s] at least
-TOLERATED = 0.004  # the share of messages that may stay lost
+TOLERATED = 0.015  # the share of messages that asking may leave lost, before copies are sent
+AIMED_AT = 0.004  # the share that may stay lost with copies
 
 WINDOW = 100  # messages over which loss is averaged
 LONGEST_GAP = 8  # messages; a longer gap is an outage, which says little of the link after it
@@ -70,5 +71,7 @@ def copies_needed(loss: float, round_trip: Latency, schedule: Schedule) -> int:
         return 1
     asks = len(round_trip.ask_times(usual - round_trip.mean))
     unrepaired = (1 - (1 - loss) ** 2) ** asks
+    if loss * unrepaired <= TOLERATED:
+        return 1
     most = max(1, min(COPIES, int(schedule.tau_min / (2 * COPY_SPACING) + 1e-9)))
-    return next((n for n in range(1, most) if loss**n * unrepaired <= TOLERATED), most)
+    return next((n for n in range(1, most) if loss**n * unrepaired <= AIMED_AT), most)

@@ -65,7 +65,9 @@ def domain_environment(domain: str) -> dict[str, str]:
 
 def _deployed(process: Process, *, seldom: bool, domain: str = "") -> Process:
     """Set how often DDS announces a real team's process. All get the same, longer lease with it."""
-    period = os.environ.get("HYBRID_GD_ANNOUNCE", ANNOUNCE.get(process.kind, "10") if seldom else "3")
+    period = os.environ.get(
+        "HYBRID_GD_ANNOUNCE", ANNOUNCE.get(process.kind, "10") if seldom else "3"
+    )
     return replace(process, environment={"HYBRID_GD_ANNOUNCE": period} | domain_environment(domain))
 
 
@@ -149,7 +151,10 @@ class LaunchPlan:
         timer = self._team("timer", respawn=True, autostart=False)
         monitor = self._team("monitor", thin=True)
         onlookers = self._onlookers(record, markers, view, thin=True)
-        return [_deployed(process, seldom=True, domain=team_domain) for process in (timer, monitor, *onlookers)]
+        return [
+            _deployed(process, seldom=True, domain=team_domain)
+            for process in (timer, monitor, *onlookers)
+        ]
 
     def _gazebo(self, folder: Path, speed: float, *, gui: bool) -> list[Process]:
         """Write the world. Server and window start apart, since `gz sim` would fork them loose."""

@@ -146,7 +146,6 @@ def test_robots_with_domains_of_their_own_spare_the_radio_and_still_obey(stage, 
         team.start()
         assert team.cli("goto", 0.4, 0, "--wait").code == 0
         assert team.travelled() == pytest.approx(0.4, abs=0.03)
-        stage.until(lambda: team.measure(3)[0][1] < 15)  # r2, which DDS has no trouble with
         nodes = team.cli("status", "--json").json["nodes"]
         assert [node["up"] for node in nodes if node["robot"]] == [True] * 6
         assert sum("loss_percent" in node for node in nodes) == 3

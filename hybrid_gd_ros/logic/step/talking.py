@@ -40,7 +40,8 @@ def wants_to_talk(scenario: Scenario, instances: Instances, round: Round, step: 
     rule = scenario.schedule.talk
     assert rule
     robot, now, held, gradient, mark = step
-    facts = scenario.mission.task(round.decisions).certificate.facts(scenario.team, robot)
+    decisions = round.decisions.around(robot) if round.decisions.others else round.decisions
+    facts = scenario.mission.task(decisions).certificate.facts(scenario.team, robot)
     given = now.point.copy(), held.point.copy(), gradient.copy(), round.number + 1
     answer = instances.call(rule, robot, facts, _read, *given)
     carried = abs(math.dist(now.block, held.block) - math.dist(now.point, held.point))

@@ -15,10 +15,12 @@ from hybrid_gd_ros.simulation.network import Network
 from hybrid_gd_ros.views.status import Status
 from support.chaos import run_until
 from support.orders import Sender
+from support.scenarios import ROOT
 from support.seeing import box
 
 LIMITS = {"radius": 0.12, "max_speed": 0.4, "workspace": box(-5, -4, 5, 4)}
 RING = [{"formation": {"graph": "ring", "shape": "grid", "spacing": 0.6}}]
+HEAVY_BALL = {"class": f"{ROOT}/config/heavy_ball.py:HeavyBall"}
 LEFT, RIGHT = ("r1", "r2", "r3"), ("r4", "r5", "r6")
 
 
@@ -73,6 +75,8 @@ def status(network):
         {},
         {"loss": 0.2},
         {"update": "momentum"},
+        {"update": HEAVY_BALL, "timer": {"talk": {"threshold": 0.0005}}},
+        {"timer": {"talk": {"threshold": 0.0005}}, "loss": 0.2},
         {"limits": {}},
         {"limits": LIMITS | {"obstacles": [box(-0.5, -2.2, 0.5, -1.8)]}},
         {"timer": {"own": {"r6": {"tau_min": 1, "tau_max": 1.5}}}},

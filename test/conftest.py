@@ -89,5 +89,5 @@ def lossy():
     from support.bags import tape
     from support.scenarios import ring
 
-    faults = {"loss": 0.3, "delay": 0.03, "outages": [{"robot": "r3", "from": 1, "to": 4}]}
+    faults = {"loss": 0.4, "delay": 0.03, "outages": [{"robot": "r3", "from": 1, "to": 4}]}
     return tape(load_scenario(ring(4, faults=faults, control_rate=20)), offsets={0: 3600, 1: -3600})

@@ -55,6 +55,8 @@ class Tape(Network):
     def published(self, sender, message):
         super().published(sender, message)
         now, team = self.start + self.now, self.scenario.team
+        if getattr(message, "to", None) not in (None, ()):  # a repeat has a topic of its own
+            return
         if isinstance(message, Block):
             move = () if message.move is None else message.move
             label = labels.block_label(message, team)

@@ -141,11 +141,13 @@ def test_a_discovery_server_serves_where_there_is_no_multicast(stage):
 def test_robots_with_domains_of_their_own_spare_the_radio_and_still_obey(stage, cli):
     with Hosts(["station", "r1", "r2", "r3"], stage.folder) as hosts:
         hosts.spoil("r1", deaf_to="r3")  # as if DDS had yet to introduce them
+        hosts.spoil("r3", deaf_to="r1")
         team = Deployment(stage, hosts, ring_of_bases(3))
         stage.until(lambda: team.cli("mark", "r2").code == 0)
         team.start()
         assert team.cli("goto", 0.4, 0, "--wait").code == 0
         assert team.travelled() == pytest.approx(0.4, abs=0.03)
+        stage.until(lambda: max(team.measure(3)[0]) < 15)
         nodes = team.cli("status", "--json").json["nodes"]
         assert [node["up"] for node in nodes if node["robot"]] == [True] * 6
         assert sum("loss_percent" in node for node in nodes) == 3

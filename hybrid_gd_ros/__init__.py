@@ -23,12 +23,14 @@ from hybrid_gd_ros.common.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from hybrid_gd_ros.analysis.bags.load import load_bag
+    from hybrid_gd_ros.ros.client.group import GroupClient
     from hybrid_gd_ros.ros.client.handle import OrderHandle
     from hybrid_gd_ros.ros.client.team import TeamClient, connect
     from hybrid_gd_ros.scenario.load import load_scenario
     from hybrid_gd_ros.simulation.exact import simulate
 
 __all__ = [
+    "GroupClient",
     "HybridGDError",
     "InputError",
     "NoTimerError",
@@ -48,6 +50,7 @@ __all__ = [
 ]
 
 _MODULES = {
+    "GroupClient": "ros.client.group",
     "OrderHandle": "ros.client.handle",
     "TeamClient": "ros.client.team",
     "connect": "ros.client.team",

@@ -20,10 +20,10 @@ def judge_stages(record: Record, rises: list[Rise]) -> list[dict[str, Any]]:
         first, last = max(jumps[0].j - 1, 0), jumps[-1]
         number = last.decisions.stage
         what = _describe(mission, before, jumps[0].decisions, last.decisions)
-        robots = [scenario.team.names[robot] for robot in last.decisions.robots or ()]
+        robots = [scenario.team.names[robot] for robot in jumps[0].decisions.robots or ()]
         if scenario.stop.stay and mission.is_last(number):  # leave out its idle time
             jumps = jumps[: _arrival(record, jumps) + 1]
-        grouped = last.decisions.robots is not None
+        grouped = jumps[0].decisions.robots is not None
         found.append(
             {
                 "stage": number,

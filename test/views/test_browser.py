@@ -421,3 +421,25 @@ def test_a_large_map_is_painted_anew_only_once_a_pan_has_ended(open_page):
         return view.painted !== first;""")
     assert not painted
     page.until(lambda: page.read("distance(view.painted.corners[0], view.toFloor([0, 0]))") == 0)
+
+
+@pytest.mark.parametrize("size", [DESKTOP, PHONE])
+def test_chosen_robots_are_sent_on_their_own_and_joined_again(open_page, size):
+    page = open_page(size)
+    robot = page.pixel(page.read("bodies[1]"))
+    if size is PHONE:
+        page.fingers([robot])
+        page.fingers([page.pixel((-0.4, 0.9))])
+        page.press("send")
+    else:
+        page.drag(robot, robot)
+        page.drag(page.pixel((-0.4, 0.9)), page.pixel((-0.4, 0.9)))
+    assert page.commands()[0].group == ("r2",) and page.text("chosen") == "Orders go to r2."
+    page.wait(12)
+    page.sees("order", "r2: Go to (-0.40, 0.90) · Arrived.")
+    page.press("unchoose")
+    page.sees("chosen", "Orders go to r1, r3.")
+    page.press("join")
+    page.wait(12)
+    page.sees("order", "Join the team · Arrived.")
+    assert page.read("byId('groups').hidden")

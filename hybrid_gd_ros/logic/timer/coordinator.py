@@ -214,5 +214,7 @@ class Coordinator:
         self.pilots = self._pilots_for(event.first)
         self.pilots[event.group].begin()
         part = outcomes.without_order(event.first.focus(event.group), fate)
-        part = part.changed(order=event.id).with_status(halting=event.halting)
+        others = [stage for k, stage in enumerate(event.first.stages) if k != event.group]
+        stage = max(part.stage, 1 + max([*others, *self._decisions.stages]))  # a number of its own
+        part = part.changed(order=event.id, stage=stage).with_status(halting=event.halting)
         return event.first.with_group(event.group, part)

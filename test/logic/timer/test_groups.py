@@ -263,3 +263,26 @@ def test_a_robot_on_its_own_keeps_to_the_speed_round_walls():
 def test_a_scenario_names_the_point_that_cannot_be_reached():
     with pytest.raises(ScenarioError, match=r"at point 2, \(9, 0\)"):
         load_scenario(document(mission=[{"follow": {"points": [[1, 0], [9, 0], [0, 0]]}}]))
+
+
+@pytest.mark.slow
+def test_analyze_judges_each_group_and_the_bag_replays(cli, tmp_path):
+    from support.bags import Tape, write_ours
+
+    messages = []
+    more = {"faults": {"loss": 0.2}, "control_rate": 2}
+    network = Tape(load_scenario(document(4, **more)), lambda *message: messages.append(message))
+    sender = Sender(network, 0.2)
+    arrives(sender, go(1.5, 1, "r1", "r2"), path((-1, 0), (-1, -1), speed=0.3))
+    sender.send(go(-4, 3, "r1"))
+    arrives(sender, Join())
+    sender.wait(1)
+    bag = write_ours(tmp_path / "bag", messages)
+    found = cli("analyze", bag, "--strict", "--json", "--report", tmp_path / "report.html")
+    assert found.code == 0
+    judged = {stage["what"]: stage["reached"] for stage in found.json["stages"]}
+    assert judged["live: to (1.5, 1) at 0 rad (r1, r2)"]
+    assert judged["live: follow 2 points to (-1, -1) (r3, r4)"]
+    assert not judged["live: to (-4, 3) at 0 rad (r1)"]
+    assert cli("replay", bag, "--json").json["max_difference"] <= 1e-9
+    assert cli("analyze", bag).out.count("\nStage ") == len(judged)

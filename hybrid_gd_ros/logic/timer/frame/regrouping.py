@@ -96,6 +96,8 @@ class Regrouping:
             part = decisions.focus(index)
             left = tuple(k for k in part.groups[0].members(self._count) if k not in robots)
             part = part.changed(robots=left)
+            if left and not part.goal:  # about the centre of those that are left
+                part = part.changed(frame=self._task(part).framed(self._heard.x))
             if not left:
                 part = outcomes.without_order(part, OrderState.REPLACED)
                 idle = part.changed(goal=None, route=(), via=()).with_status(arrived=True)

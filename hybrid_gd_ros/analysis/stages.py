@@ -61,7 +61,7 @@ def ordered_shape(before: Decisions, after: Decisions) -> Shape | None:
 
 
 def _describe(mission: Mission, team_before: Decisions, first: Decisions, last: Decisions) -> str:
-    goal = mission.goal(last)
+    goal = mission.goal(last if last.order == DRIVEN else first)
     if last.stage < len(mission.stages) or not goal:
         return str(mission.stage(last.stage))
     count = len(mission.team)

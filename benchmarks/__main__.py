@@ -35,6 +35,7 @@ BENCHMARKS = {
     "braking": "seeing",
     "healthy": "seeing",
     "clutter": "seeing",
+    "misfits": "misfits",
     "bag": "analysis",
     "cpu": "live",
     "rounds": "live",

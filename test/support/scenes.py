@@ -3,6 +3,7 @@
 import cmath
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
@@ -35,12 +36,14 @@ class Scene:
         rows, columns = np.indices(self.walls.shape) + 0.5
         self._cells = self._origin + side * (columns + 1j * rows)
 
+    @cached_property
+    def _edges(self):
+        rims = Grid(self.walls, self.grid.resolution).edges
+        return rims + self._origin
+
     def scan(self, model, mount, rng):
-        edges = Grid(~self.walls, self.grid.resolution).edges + self._origin
-        edges = edges[np.abs(edges[:, 1] - edges[:, 0]) < AROUND * 1.99]
         lidar = self.pose.then(mount).then(Pose(heading=self.turn))
-        model = model._replace(flipped=self.flipped)
-        return read(model, lidar, edges, self.things, rng)
+        return read(model._replace(flipped=self.flipped), lidar, self._edges, self.things, rng)
 
     def _anywhere(self, least, most):
         return cmath.rect(self.rng.uniform(least, most), self.rng.uniform(0, math.tau))

@@ -50,7 +50,7 @@ class Match(NamedTuple):
 NOWHERE = Match(0.0)  # the misfit of a scan that fits at no pose nearby
 
 
-class Fit:
+class ScanFit:
     """One scan, laid on the map at a believed pose.
 
     Attributes:
@@ -124,7 +124,8 @@ class Fit:
         """Tell whether walls are gone all round, or are gone here and stand there."""
         if self.share > LOST or pierced.sum() < 2 * AGAINST or pierced.sum() + missing < LEAST_GAIN:
             return False
-        if abs(pierced @ np.exp(1j * BEARINGS[RAYS])) < 0.5 * pierced.sum() > LEAST_GAIN:
+        all_round = abs(pierced @ np.exp(1j * BEARINGS[RAYS])) < pierced.sum() / 2
+        if all_round and pierced.sum() > 2 * LEAST_GAIN:
             return True
         strange = self._walls.in_the_open(self._placed(self._samples, sound))
         lengths = np.bincount(self._things, strange) * self._length / SAMPLES

@@ -2,7 +2,7 @@
 
 import math
 
-from hybrid_gd_ros.logic.follower.sight.fit import NOWHERE, Fit, Match
+from hybrid_gd_ros.logic.follower.sight.fit import NOWHERE, ScanFit, Match
 from hybrid_gd_ros.logic.follower.sight.scan import Returns
 from hybrid_gd_ros.logic.follower.sight.wall_map import WallMap
 from hybrid_gd_ros.logic.messages import recent
@@ -44,12 +44,12 @@ class MapCheck:
         """Whether no scan has been judged yet."""
         return self._time == -math.inf
 
-    def judge(self, returns: Returns, pose: Pose, now: float) -> Fit | None:
+    def judge(self, returns: Returns, pose: Pose, now: float) -> ScanFit | None:
         """Lay a scan on the map, if one is due."""
         if recent(self._time, now, 3 * PERIOD if self.problem else PERIOD):
             return None
         self._time = now
-        fit = Fit(self.walls, returns, pose)
+        fit = ScanFit(self.walls, returns, pose)
         self._misfits = self._misfits + 1 if fit.misfit else 0
         if fit.misfit:
             self._contradicted = now

@@ -15,6 +15,7 @@ from hybrid_gd_ros.views.page.commands import Outcome
 from support.browser import chromium
 from support.hands import DESKTOP, PHONE, PHONE_SIDEWAYS, Operator
 from support.scenarios import wedge
+from support.seeing import with_lidars
 from support.served import TeamSite
 
 pytestmark = pytest.mark.slow
@@ -160,6 +161,18 @@ def test_the_mouse_pans_and_zooms_and_a_drag_can_be_aborted(open_page):
     assert not page.commands()
     page.drag(start + 30, start + 30)
     assert [order.goal for order in page.commands()] == [(pytest.approx(1 + 1j, abs=0.02), None)]
+
+
+def test_forget_is_offered_to_a_team_with_lidars_and_leaves_its_order_alone(open_page):
+    assert open_page(DESKTOP).read("byId('forget').hidden")
+    walls = {"obstacles": [[[-1, -1.6], [1, -1.6], [0, -2]]]}
+    page = open_page(DESKTOP, with_lidars(TEAM, **walls))
+    page.wait(3)
+    page.press("forget")
+    assert page.kinds() == ["Forget"]
+    page.wait(0.5)
+    page.sees("answer", "Forget obstacles · Seen obstacles are forgotten.")
+    assert not page.text("order")
 
 
 def test_a_shape_is_shown_then_formed_and_cancel_halts_the_team_in_it(open_page):

@@ -54,7 +54,7 @@ class ScanFit:
     """One scan, laid on the map at a believed pose.
 
     Attributes:
-        misfit: What would fit instead, if the scan contradicts the map.
+        misfit: What would fit instead, once `search` has found that the scan contradicts the map.
         share: Of the returns that are on walls, at the best pose that is still sound.
     """
 
@@ -70,6 +70,7 @@ class ScanFit:
         self.misfit: Match | None = None
         self.share = 0.0
         self._nudged: Match | None = None
+        self._sound: Match | None = None  # that pose, if it leaves much unexplained
         if lengths.any():
             self._length = float(lengths[-1])  # [m] of surface
             marks = (np.arange(SAMPLES) + 0.5) * self._length / SAMPLES
@@ -93,7 +94,11 @@ class ScanFit:
         if nudged.share - self.share > 1 - FITTING:
             self._nudged = nudged
         self.share = sound.share
-        if self.share > 1 - GAIN:
+        self._sound = sound if sound.share < 1 - GAIN else None
+
+    def search(self) -> None:
+        """Look for a misfit. That takes most of the time, where the scan fits poorly."""
+        if not (sound := self._sound):
             return
         pierced, missing = self._through(sound)
         if pierced.sum() + missing < AGAINST:
@@ -106,19 +111,21 @@ class ScanFit:
             self._best(start, SOUND_TURNS[2:-2], 2)[0] for start in starts if start.share > GAIN
         ]
         others.sort(key=lambda other: -other.share - 0.08 * other.of_mount)
-        self.misfit = next(
-            (other for other in others if self._explains(other, pierced.sum())), None
-        )
+        fitting = (other for other in others if self._explains(other, pierced.sum(), missing))
+        self.misfit = next(fitting, None)
         if not self.misfit and self._is_lost(sound, pierced, missing):
             self.misfit = NOWHERE
 
-    def _explains(self, other: Match, pierced: float) -> bool:
+    def _explains(self, other: Match, pierced: float, missing: float) -> bool:
         """Tell whether another pose has much more for it, and little against it."""
         gain = other.share - self.share
         least = LEAST_MOUNT_GAIN if other.of_mount else LEAST_GAIN
         if gain < max(GAIN, MENDING * (1 - self.share), least / self._length):
             return False
-        return bool(self._through(other)[0].sum() < max(pierced, 0.15 * self._length))
+        still_pierced, still_missing = self._through(other)
+        if gain * self._length < LEAST_GAIN:  # so little may fit by chance
+            return bool(still_pierced.sum() + still_missing < (pierced + missing) / 2)
+        return bool(still_pierced.sum() < max(pierced, 0.15 * self._length))
 
     def _is_lost(self, sound: Match, pierced: Array, missing: float) -> bool:
         """Tell whether walls are gone all round, or are gone here and stand there."""

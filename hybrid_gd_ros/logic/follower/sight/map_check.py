@@ -9,6 +9,8 @@ from hybrid_gd_ros.logic.messages import recent
 from hybrid_gd_ros.problem.bases.base import Base, Pose, wrap
 
 PERIOD = 0.15  # [s] at least between two scans that are judged
+RESTING = 0.9  # [s] after a search in vain, in which only a worse fit causes another
+WORSE = 0.1  # by this share of the returns
 CONVINCING = 3  # misfits in a row
 MENDED = 1.0  # [s] without a misfit, after which scans that fit well clear the doubt
 FADED = 8.0  # [s], likewise for scans that show little of the map
@@ -30,6 +32,7 @@ class MapCheck:
         self.walls = walls
         self._time = self._contradicted = -math.inf
         self._misfits = CONVINCING - 1  # in a row; the first scan has no good ones behind it
+        self._in_vain = -math.inf, 0.0  # when it last found no misfit, and the share on walls
         self._share = 0.0  # that fits under the change that `problem` names
         self.problem = ""
         self.of_mount = False
@@ -50,6 +53,10 @@ class MapCheck:
             return None
         self._time = now
         fit = ScanFit(self.walls, returns, pose)
+        when, share = self._in_vain
+        if not recent(when, now, RESTING) or fit.share < share - WORSE:
+            fit.search()
+            self._in_vain = (-math.inf if fit.misfit or fit.share > WELL else now), fit.share
         self._misfits = self._misfits + 1 if fit.misfit else 0
         if fit.misfit:
             self._contradicted = now
@@ -86,7 +93,7 @@ class MapCheck:
             yaw = math.pi if abs(yaw) > 3 else yaw - off
         turned = f"`scan_mount: [{x:g}, {y:g}, {round(yaw, 2) + 0.0:g}]`"
         if not match.flipped:
-            return f"{turned}; set that, unless its pose's heading is off by {match.turn:.1f} rad"
+            return f"{turned}; set that, unless its heading is off by {abs(match.turn):.1f} rad"
         flipped = f"`scan_flipped: {str(not self._base.scan_flipped).lower()}`"
         keys = f"{flipped} and {turned}" if abs(wrap(yaw - old)) > SQUARE else flipped
         return f"{keys}; check which way up its lidar is"

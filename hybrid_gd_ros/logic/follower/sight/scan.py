@@ -132,7 +132,7 @@ class ScanReader:
             depths,
             self._proven.copy(),
             (self._nearest, self._farthest + 2 * LINK + NOISE),
-            min(max(claimed, BLIND), self._nearest) + NOISE,
+            max(claimed if claimed < self._nearest + NOISE else 0.0, BLIND) + NOISE,
         )
 
     def _bearings(self, angles: Array) -> Array:

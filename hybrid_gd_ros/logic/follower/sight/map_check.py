@@ -2,7 +2,7 @@
 
 import math
 
-from hybrid_gd_ros.logic.follower.sight.fit import NOWHERE, ScanFit, Match
+from hybrid_gd_ros.logic.follower.sight.fit import NOWHERE, Match, ScanFit
 from hybrid_gd_ros.logic.follower.sight.scan import Returns
 from hybrid_gd_ros.logic.follower.sight.wall_map import WallMap
 from hybrid_gd_ros.logic.messages import recent

@@ -44,7 +44,7 @@ def _packets(count: int) -> Iterator[str]:
 
         team.start()
         yield line("arrived")
-        assert team.cli("goto", 100, 0).code == 0
+        assert team.cli("goto", 100, 0, "--timeout", 60).code == 0
         yield line("moving")
         page = team.open("station", *COMMAND, "view", "--no-browser")
         stage.until(lambda: "http" in "".join(file.read_text() for file in page.files))

@@ -13,7 +13,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from hybrid_gd_ros.ros.runtime.spin import executor_type, spinner
 
-PERIOD = 1 / 30  # [s]
+PERIOD = 1 / 20  # [s]
 
 
 def main(name):

@@ -26,6 +26,7 @@ def ring_of_bases(count, spacing=1.0):
             {"anchor": {"robot": "all", "at": "start"}},
         ],
         "stop": {"stay": True},
+        "control_rate": 15,  # it costs CPU, and no packets
     }
 
 

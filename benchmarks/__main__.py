@@ -42,6 +42,9 @@ BENCHMARKS = {
     "halt": "live",
     "soak": "live",
     "repair": "radio",
+    "gazebo": "gazebo",
+    "burger": "gazebo",
+    "clock": "gazebo",
 }
 
 environment = isolated_environment()

@@ -21,11 +21,10 @@ from support.stage import COMMAND
 CASES = {
     "formation": ["formation"],
     "swap of four": [SWAP],
-    "swap of eight": ["swap"],
     "map_crossing": ["map_crossing"],
     "seeing": ["seeing", "--set", "simulation.walkers=[]"],
+    "swap of eight": ["swap"],
 }
-GENTLE = ["--set", "base={preset: turtlebot3, max_turn_rate: 0.5, max_turn_acceleration: 0.5}"]
 WIDER = ["--set", "limits.radius=0.125"]
 INERTIAL = (
     "<inertial><mass>0.001</mass>"
@@ -43,6 +42,11 @@ for now in range(step, 10**13, step):
     tick.clock.sec, tick.clock.nanosec = divmod(now, 10**9)
     ticks.publish(tick)
 """
+
+
+def _turning(most: float) -> list[str]:
+    limits = f"max_turn_rate: {most}, max_turn_acceleration: {most}"
+    return ["--set", f"base={{preset: turtlebot3, {limits}}}"]
 
 
 def _weighed(link: re.Match) -> str:
@@ -82,10 +86,10 @@ def burger() -> Iterator[str]:
     stock = Path(os.environ["BURGER_SDF"]).read_text()
     light = re.sub(r'<link name="(base_footprint|imu_link)"(/?)>', _weighed, stock)
     for name, model, changes in (
-        ("as it is", stock, []),
-        ("gentle turns", stock, GENTLE),
+        ("small inertials, turn limits of 1", light, _turning(1)),
         ("small inertials", light, []),
-        ("both", light, GENTLE),
+        ("turn limits of 1", stock, _turning(1)),
+        ("as it is", stock, []),
     ):
         with staged() as stage:
             OwnGazebo(stage, SWAP, with_model(model))

@@ -54,7 +54,8 @@ def with_model(model):
     def replace(robot):
         own = inside.replace("<topic>cmd_vel", f"<topic>/model/{robot[2]}/cmd_vel")
         own = own.replace("<odom_topic>odom", f"<odom_topic>/model/{robot[2]}/odometry")
-        return robot[1] + own + robot[3]
+        raised = robot[1].replace(" 0 0 0 ", " 0.01 0 0 ", 1)  # its tyres reach below its origin
+        return raised + own + robot[3]
 
     ours = r'(<model name="(\w+)">\s*<pose>.*?</pose>).*?(<plugin filename="gz-sim-pose)'
     return lambda text: re.sub(ours, replace, text, flags=re.S)

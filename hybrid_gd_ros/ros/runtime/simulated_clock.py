@@ -83,5 +83,5 @@ class SimulatedClock:
         if time.monotonic() - self._advanced > PAUSED:
             return "simulated time stands still: the world is paused, or /clock has stopped"
         if self._pace < VERY_SLOW:
-            return f"simulated time is very slow: it runs at {self._pace:.1g} of real time"
+            return f"simulated time is very slow: it runs at {self._pace:.2g} of real time"
         return ""

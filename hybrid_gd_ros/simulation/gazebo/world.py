@@ -12,6 +12,7 @@ from hybrid_gd_ros.problem.bases.physics import Physics
 from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.simulation.bodies.world import World
 from hybrid_gd_ros.simulation.gazebo.robot import gz_topic, robot_model, solid
+from hybrid_gd_ros.simulation.gazebo.window import window
 
 WORLD, BRIDGE, WALLS, OBSTACLES = FILES = ("world.sdf", "bridge.yaml", "walls.obj", "obstacles.obj")
 STEP = 0.004  # [s] of Gazebo's physics, and between the ticks of its clock
@@ -98,6 +99,7 @@ def _world_files(scenario: Scenario, speed: float) -> dict[str, str]:
       <max_step_size>{min(STEP, scenario.schedule.tau_min / 4):g}</max_step_size>
       <real_time_factor>{speed:g}</real_time_factor>
     </physics>
+    {window(scenario)}
     <light name="sun" type="directional">
       <direction>-0.4 0.3 -0.9</direction><diffuse>0.8 0.8 0.8 1</diffuse>
     </light>{"".join(parts)}

@@ -9,6 +9,7 @@ import numpy as np
 from hybrid_gd_ros.analysis.record.record import Jump, Record
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.descent.flow_and_jump import distance_to_attractor, lyapunov
+from hybrid_gd_ros.descent.own_timers import OwnCertificate
 
 
 @dataclass
@@ -33,7 +34,8 @@ def _is_full(record: Record, before: Jump, after: Jump) -> bool:
     disturbed = any((before.unknown, after.unknown, after.reset, after.absent))
     if record.scenario.mission.steerable:
         doubt = before.guessed or after.guessed or record.task(after).hemmed_in
-        disturbed |= bool(doubt) or before.decisions.stage != after.decisions.stage
+        disturbed |= bool(doubt) or before.decisions.stages != after.decisions.stages
+        disturbed |= before.decisions.shape != after.decisions.shape or bool(after.decisions.others)
     disturbed |= (
         bool(before.behind or after.behind) or before.decisions.slots != after.decisions.slots
     )
@@ -64,7 +66,7 @@ def study_convergence(record: Record) -> Convergence:
     thinned = len(jumps) <= jumps[-1].j - jumps[0].j
     if task.hemmed_in or not (certificate.certified and certificate.spectrum.beta_proven):
         return study
-    if record.scenario.schedule.own:  # both envelopes rest on one shared timer
+    if isinstance(certificate, OwnCertificate):  # both envelopes rest on one shared timer
         return study
     if thinned and jumps[-1].marks is not None:
         return study
@@ -108,10 +110,12 @@ def _follow_sharp(study: Convergence, record: Record, full: list[bool], noise: f
         if full[k] and after.moves is not None and after.j == before.j + 1:
             task = record.task(after)  # a robot that misses the next trigger forgets its move
             new = task.measure(after.x, task.local(after.x) - record.task(before).local(before.x))
-        envelope.append(max(envelope[-1], old) * factor if full[k] else max(envelope[-1], new))
-        if full[k] and new > factor * old + noise and study.breach is None:
+        floor = record.task(after).certificate.error_bound  # 0 unless robots talk by a threshold
+        most = _left(max(envelope[-1], old), factor, floor)
+        envelope.append(most if full[k] else max(envelope[-1], new))
+        if full[k] and new > _left(old, factor, floor) + noise and study.breach is None:
             study.breach = after.j
-        if full[k] and min(old, new) > noise:
+        if full[k] and min(old, new) > noise and not floor:
             study.full_rounds = study.full_rounds + len(periods)
             seconds = seconds + after.t - before.t
             measured = measured + math.log(new / old)
@@ -122,6 +126,13 @@ def _follow_sharp(study: Convergence, record: Record, full: list[bool], noise: f
         study.certified_contraction = math.exp(promised / study.full_rounds)
         study.measured_rate = -measured / seconds
         study.certified_rate = -promised / seconds
+
+
+def _left(distance: float, factor: float, floor: float) -> float:
+    """Bound the distance [m] after full rounds. Above a floor, it is the square that contracts."""
+    if not floor:
+        return factor * distance
+    return math.sqrt(factor * distance**2 + (1 - factor) * floor**2)
 
 
 def _follow_paper(study: Convergence, record: Record, noise: float) -> None:

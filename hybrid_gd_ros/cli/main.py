@@ -89,6 +89,8 @@ def _parser() -> argparse.ArgumentParser:
     option("--preset", default="turtlebot3", help="the kind of robot; default: turtlebot3")
     option("--map", default="", metavar="FILE.yaml", help="a Nav2 map for the team to cover")
 
+    command("schema", "print a scenario's JSON Schema, for an editor")
+
     option = command("check", "certify a scenario, and say what to expect", module="check.command")
     option("scenario", **scenario)
     changes(option)
@@ -103,7 +105,11 @@ def _parser() -> argparse.ArgumentParser:
     changes(option, "A,B,C", "vary a key")
     option("--seeds", type=int, metavar="N", help="run each with the seeds 1 to N")
     option("--jobs", type=int, metavar="N", help="runs at a time; default: one a core")
-    option("--plot", metavar="FILE", help="draw rounds and time (.png, .svg or .pdf)")
+    option(
+        "--plot",
+        metavar="FILE",
+        help="draw rounds, time, and error against messages (.png, .svg or .pdf)",
+    )
     option("--csv", metavar="FILE", help="export one row a run")
 
     option = command("run", "run a scenario's nodes over ROS 2, on this host")
@@ -166,6 +172,11 @@ def _parser() -> argparse.ArgumentParser:
         option("--wait", action="store_true", help="return only when the robots are there")
         limit = "for the timer's answer, and for --wait; default: 5, and no limit"
         option("--timeout", type=_positive, metavar="S", help=limit)
+        if name not in ("split", "join"):
+            whom = "only these, which are split off from the team"
+            option("--robots", action="append", default=[], metavar="R1,R2", help=whom)
+        if name in ("goto", "follow"):
+            option("--speed", type=_positive, metavar="M/S", help="default: as fast as allowed")
         return option
 
     option = order("goto", "send a running team somewhere")
@@ -173,6 +184,15 @@ def _parser() -> argparse.ArgumentParser:
     option("y", type=_coordinate, metavar="Y")
     turn = "the turn from the shape as written [rad]; default: the one it has"
     option("heading", type=_coordinate, nargs="?", metavar="HEADING", help=turn)
+
+    option = order("follow", "drive a running team through points, with no halt at each")
+    option("points", nargs="+", metavar="X,Y", help="of the team's centre [m]; or X,Y,HEADING")
+
+    option = order("split", "make some robots a group of their own")
+    option("robots", nargs="+", metavar="ROBOT")
+
+    option = order("join", "bring robots into the team's shape")
+    option("robots", nargs="*", metavar="ROBOT", help="default: all that were split off")
 
     option = order("form", "change the shape of a running team")
     option("shape", nargs="?", default="", metavar="SHAPE", help="line, circle, grid or wedge")
@@ -187,7 +207,9 @@ def _parser() -> argparse.ArgumentParser:
     option("--host", default="127.0.0.1", help="to listen on; 0.0.0.0 lets a tablet in")
     option("--port", type=int, default=0, help="default: any that is free")
     option("--no-browser", action="store_true", help="only print the URL")
-    option("--scenario", default="", help="needed only where it has a Python term")
+    option(
+        "--scenario", default="", metavar="SCENARIO", help="needed only where it has a Python term"
+    )
 
     option = command("analyze", "judge a recorded run against its certificate")
     bag(option, "serves where the bag has none, or names Python code")
@@ -235,6 +257,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(errors="backslashreplace")  # β on an ASCII terminal
+        if "_ARGCOMPLETE" in os.environ:  # a shell asks, at the Tab key
+            import_module("hybrid_gd_ros.cli.completion").complete(_parser())
         arguments = _parser().parse_args(argv)
         arguments.given = given
         with redirect_stdout(sys.stderr):  # a user's own term may print

@@ -72,6 +72,7 @@ class Trigger:
     unlocated: tuple[int, ...] = ()  # robots whose followers have yet to check their poses
     places: Places = field(default_factory=dict)  # of those, and of any that the snapshot lacks
     quiet: dict[int, int] = field(default_factory=dict)  # with the rounds of their held blocks
+    early: tuple[int, ...] = ()  # robots whose blocks for this round were sent ahead of it
     stop: str = ""  # the name of the stop that stands
 
 
@@ -83,6 +84,7 @@ class Account:
     mark: Mark
     waited: tuple[int, ...] = ()  # the robots whose blocks did not come in time
     delay: float | None = None  # [s] from the trigger to the last block, on the robot's clock
+    fault: str = ""  # what went wrong in a user's law or rule for talking
 
 
 class Block(NamedTuple):
@@ -101,7 +103,14 @@ class Block(NamedTuple):
     intent: Intent = Intent()
     move: "Array | None" = None  # of the round before, under a law that remembers it
     unasked: bool = False  # it was not the robot's turn to talk, so nobody may step on it
+    early: bool = False  # sent ahead of its round; it counts only if that trigger names it
     trail: tuple["Block", ...] = ()  # those that it did not send since its last
+
+    @property
+    def last_mark(self) -> Mark:
+        """What the robot did in the round before."""
+        account = self.account
+        return account.mark if account and account.round == self.round - 1 else Mark.MISSED
 
     def write(self, state: TeamState, robot: int, where: slice) -> None:
         """Put this robot's part into a team's state."""
@@ -153,12 +162,14 @@ class Heartbeat:
     stop_age: float = 0.0  # [s] of real time for which a timer has known that name
     warning: str = ""  # what an operator should know, though it stops nothing
     state: str = ""  # the value of a timer's TimerState, or of an agent's AgentState
-    end: End | None = None  # this and the next seven are a timer's
+    end: End | None = None  # this and all up to `halted` are a timer's
     L: float | None = None  # the objective, if a whole round was heard lately
     error: float | None = None  # [m], a bound on the distance to the minimiser, likewise
     stage: str = ""  # the mission's, in words
     goal: str = ""  # that the team is on its way to, in words
     shape: str = ""  # that it was ordered to form, in words
+    groups: str = ""  # that were split off, in words
+    resting: dict[int, str] = field(default_factory=dict)  # robots that are "spare" or "parked"
     arrived: bool | None = None  # None for a team that cannot be steered
     halted: bool = False  # its last order was a cancel, so it arrives where that left it
     details: dict[str, str] = field(default_factory=dict)  # for people only

@@ -14,7 +14,7 @@ from hybrid_gd_ros.scenario.files.text import to_number
 def _more(record: Record, jump: Jump) -> dict[str, float]:
     """Return the columns that follow the marks."""
     law = record.scenario.law
-    more = {law.ENERGY: record.energy(jump)} if law.REMEMBERS else {}
+    more = {law.ENERGY: record.energy(jump)} if law.ENERGY != "L" else {}
     if record.scenario.mission.steerable:
         frame = record.task(jump).framed(jump.x)
         more["stage"] = jump.decisions.stage
@@ -36,7 +36,7 @@ def write_csv(record: Record, path: Path) -> None:
     """
     team = record.scenario.team
     jumps = record.jumps
-    marked = jumps[-1].marks is not None
+    marked = any(jump.marks is not None for jump in jumps)
     header = ["j", "t", "period", "L"]
     for name, size in zip(team.names, team.sizes.tolist(), strict=True):
         header += [f"{name}.{axis}" for axis in axis_names(size)]
@@ -48,7 +48,7 @@ def write_csv(record: Record, path: Path) -> None:
             + list(_more(record, jumps[0]))
         )
         for jump in jumps:
-            marks = [""] * (len(team) if marked else 0)
+            marks = ["step" if jump.period else ""] * (len(team) if marked else 0)
             if jump.marks is not None:
                 marks = [Mark(mark).name.lower() for mark in jump.marks]
             writer.writerow(
@@ -83,8 +83,8 @@ def export_tables(record: Record, folder: Path) -> None:
             writer.writerow(table)
             cells = (map(csv_cell, column.tolist()) for column in table.values())
             writer.writerows(zip(*cells, strict=True))
-        structs[name] = {  # text as cell arrays, since a matrix of characters would pad it
-            key: column.astype(object if column.dtype.kind == "U" else float).reshape(-1, 1)
+        structs[name] = {  # text stays a matrix of characters: cell arrays are slow to write
+            key: column if column.dtype.kind == "U" else column.astype(float).reshape(-1, 1)
             for key, column in table.items()
         }
     savemat(matlab, structs, do_compression=True)

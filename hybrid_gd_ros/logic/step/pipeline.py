@@ -4,12 +4,15 @@ The update law says where each robot wants to go. Its move then passes through o
 whether the team stands or is carried. Last, the agent commits to the step or sits the round out.
 """
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
+from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.objective import Objective
+from hybrid_gd_ros.descent.user_class import Instances
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
 from hybrid_gd_ros.logic.step.move import Move, StepStage, Surroundings
 from hybrid_gd_ros.logic.step.obstacles import round_task
@@ -32,6 +35,7 @@ from hybrid_gd_ros.problem.limits import Limits
 from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.scenario.scenario import Scenario
 
+CATCHING_UP = 1.05  # times the speed that an order asks for, at which a robot may go
 STAGES: list[StepStage] = [
     follow_frame,
     route_round_walls,
@@ -86,6 +90,8 @@ class Pipeline:
         self._own = slice(None) if robot is None else team.block(robot)
         self._sizes = team.sizes[self._robots]
         self._direction: tuple[Objective, Callable[[Array], Array]] | None = None
+        self.instances = Instances()  # of a user's classes, with the faults of the last step
+        self.gradient = np.empty(0)  # of its robots, in the last step
         if scenario.limits.floor:  # now, so that no round waits for it
             for inset in set(scenario.limits.insets[self._robots].tolist()):
                 scenario.limits.floor.router(inset)
@@ -108,7 +114,11 @@ class Pipeline:
             direction: ∇L at the blocks, where the caller has it already.
             held: The state on which gradients are taken, if own timers make it differ.
         """
+        if self._robot is not None and round.decisions.others:
+            round = round._replace(decisions=round.decisions.around(self._robot))
+        eta = eta.replacing(round.decisions.unplaced, round.decisions.frame)
         task = round_task(self._scenario, round.decisions, round.absent)
+        self.instances.faults = {}
         local = eta.local()
         keeps_points = bool(round.decisions.frame or task.has_routes or eta.has_points)
         x = local[self._own]
@@ -125,7 +135,21 @@ class Pipeline:
             world = self._surroundings(round, task, eta, heard, keeps_points)
             marks = np.zeros(len(self._robots), np.int8) if marks is None else marks
             self._run_stages(world, as_complex(aim - x), moved, marks)
+        for robot in self.instances.faults:
+            marks = np.zeros(len(self._robots), np.int8) if marks is None else marks
+            self._stand_still(robot, eta, moved, marks)
         return moved, marks
+
+    def _stand_still(self, robot: int, eta: TeamState, moved: TeamState, marks: Array) -> None:
+        """Have a robot whose law failed sit the round out, whatever the stages made of it."""
+        block = self._scenario.team.block(robot)
+        k, part = (robot, block) if self._robot is None else (0, slice(None))
+        assert moved.moves is not None
+        moved.x[part] = eta.x[block]
+        moved.moves[part] = 0
+        marks[k] = Mark.FAILED
+        if moved.intents:
+            moved.intents[k] = eta.intents[robot]
 
     def _aim(
         self,
@@ -137,12 +161,16 @@ class Pipeline:
     ) -> Array:
         """Return where the update law sends its robots, in the team frame."""
         initial_eta = self._scenario.initial_eta
+        probe = task.law.probe(local, moves)
         if not round.number and initial_eta is not None:
             direction = self._gradient(task.objective, initial_eta)
-        elif direction is None or moves is not None:
-            direction = self._gradient(task.objective, task.law.probe(local, moves))
+        elif direction is None or probe is not local:
+            direction = self._gradient(task.objective, probe)
         own_moves = None if moves is None else moves[self._own]
-        return task.law.aim(local[self._own], own_moves, direction, round.period, self._own)
+        self.gradient = direction
+        return task.law.aim(
+            local[self._own], own_moves, direction, round.period, self._own, self.instances
+        )
 
     def _gradient(self, objective: Objective, eta: Array) -> Array:
         if self._robot is None:
@@ -169,6 +197,7 @@ class Pipeline:
         keeps_points: bool,
     ) -> Surroundings:
         tau_max = self._scenario.schedule.tau_max
+        chosen = CATCHING_UP * round.decisions.speed or math.inf
         return Surroundings(
             round=round,
             task=task,
@@ -177,7 +206,7 @@ class Pipeline:
             heard=self._robots if heard is None else np.array(heard),
             keeps_points=keeps_points,
             tau_max=tau_max,
-            reach=self._limits.reach(round.period),
+            reach=min(self._limits.reach(round.period), chosen * round.period),
             longest_step=self._limits.reach(tau_max),
         )
 

@@ -1,7 +1,9 @@
-"""A sweep's rounds and times against its first key."""
+"""A sweep's rounds and times against its first key, and its errors against messages."""
 
 import math
+import re
 from collections.abc import Sequence
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -14,9 +16,12 @@ from hybrid_gd_ros.views.plots.sheet import in_column, new_sheet
 
 WIDE = 30  # the ratio of largest to least from which an axis is logarithmic
 MOST_LABELS = 20
+DASHES = ("-", "--", ":", "-.")
 
 
 def _plain(text: str) -> str:
+    """Make a label. Of a user's class it keeps the name and the params."""
+    text = re.sub(r"class: [^,{}]*:|params: |[{}']", "", text)
     return shortened(text, 60).replace("$", r"\$")
 
 
@@ -34,6 +39,37 @@ def _draw_line(axes: Any, cells: list[Cell], x: list[float], figure: str, **styl
         axes.plot(short, [1] * len(short), "x", markersize=9, **top)
 
 
+def _draw_errors(axes: Any, cells: Sequence[Cell], keys: Sequence[str]) -> None:
+    """Draw each cell's first run. Dashes tell the first key, and colours the rest."""
+    shown = [[cell.values[key] for key in keys] for cell in cells]
+    split = int(len(keys) > 1)
+    dashes = list(dict.fromkeys(tuple(values[:split]) for values in shown))
+    colours = list(dict.fromkeys(tuple(values[split:]) for values in shown))
+    drawn = [cell for cell in cells[:MOST_LABELS] if cell.results[0].curve]
+    for cell in drawn:
+        values = tuple(cell.values[key] for key in keys)
+        messages, errors = np.array(cell.results[0].curve).T
+        axes.plot(
+            messages,
+            np.where(errors > 0, errors, math.nan),
+            color=f"C{colours.index(values[split:])}",
+            linestyle=DASHES[dashes.index(values[:split]) % len(DASHES)],
+            marker="o" if cell.results[0].converged else "",
+            markevery=[-1],
+            label="; ".join(map(_plain, values)),
+        )
+    axes.set(xlabel="messages (blocks sent)", yscale="log")
+    axes.set_ylabel("error [m]" if len(cells[0].results) == 1 else "error with seed 1 [m]")
+    axes.grid(alpha=0.3)
+    if ends := [cell.results[0].curve for cell in drawn if cell.results[0].converged]:
+        axes.set_xlim(0, 1.1 * max(curve[-1][0] for curve in ends))  # others may run far off
+        axes.set_ylim(top=3 * max(error for curve in ends for _, error in curve) or None)
+    if len(drawn) > 1:
+        title = _plain("; ".join(keys)) + (f" (first {MOST_LABELS})" * (len(cells) > MOST_LABELS))
+        beside: Any = {} if in_column() else {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+        axes.legend(title=title, handlelength=4, **beside)
+
+
 def draw_sweep(name: str, cells: Sequence[Cell], keys: Sequence[str]) -> Figure:
     """Draw one line for each combination of the keys after the first."""
     words = list(dict.fromkeys(cell.values[keys[0]] if keys else "" for cell in cells))
@@ -45,12 +81,13 @@ def draw_sweep(name: str, cells: Sequence[Cell], keys: Sequence[str]) -> Figure:
         label = _plain(", ".join(cell.values[key] for key in keys[1:]))
         lines.setdefault(label, []).append((place[cell.values[keys[0]] if keys else ""], cell))
     panels = {"rounds": "rounds to converge", "t": "time to converge [s]"}
-    sheet, places = new_sheet(_title(name, cells), (0.8,) * len(panels), (11, 4.6))
+    sheet, (*places, last) = new_sheet(_title(name, cells), (0.7, 0.7, 1.3), (14, 4.6))
+    _draw_errors(sheet.add_subplot(last), cells, keys)
     for axes, (figure, label) in zip(map(sheet.add_subplot, places), panels.items(), strict=True):
         for number, (line, points) in enumerate(lines.items()):
             points.sort(key=lambda point: point[0])
             aside = 0 if numeric else 0.4 * ((number + 0.5) / len(lines) - 0.5)
-            dashes = ("-", "--", ":")[number // 10 % 3] if numeric else ""
+            dashes = DASHES[number // 10 % len(DASHES)] if numeric else ""
             x = [at + aside for at, _ in points]
             members = [cell for _, cell in points]
             _draw_line(axes, members, x, figure, color=f"C{number}", linestyle=dashes, label=line)
@@ -58,7 +95,7 @@ def draw_sweep(name: str, cells: Sequence[Cell], keys: Sequence[str]) -> Figure:
         axes.grid(alpha=0.3)
         if not numeric:
             axes.set(xticks=range(len(words)), xlim=(-0.5, len(words) - 0.5))
-            axes.set_xticklabels(list(map(_plain, words)))
+            axes.set_xticklabels([fill(_plain(word), 14) for word in words])
         elif _is_wide(numbers):
             axes.set_xscale("log")
         if _is_wide([spread.median for cell in cells if (spread := cell.spread(figure))]):
@@ -67,8 +104,7 @@ def draw_sweep(name: str, cells: Sequence[Cell], keys: Sequence[str]) -> Figure:
         else:
             axes.set_ylim(0, 1.1 * abs(axes.get_ylim()[1]))
     if 1 < len(lines) <= MOST_LABELS:
-        beside: Any = {} if in_column() else {"loc": "upper left", "bbox_to_anchor": (1, 1)}
-        axes.legend(title=_plain(", ".join(keys[1:])), **beside)
+        axes.legend(title=_plain(", ".join(keys[1:])))
     return sheet
 
 

@@ -117,4 +117,4 @@ def clock() -> Iterator[str]:
                 costs[kind, rate] = mean(used) / lasted
     for kind in ("agent", "follower", "timer"):
         slow, fast = costs[kind, 200], costs[kind, 1000]
-        yield f"{kind}: {slow:.1%} of a core at 200 Hz, {fast:.1%} at 1 kHz, ratio {fast / slow:.2f}"
+        yield f"{kind}: {slow:.1%} of a core at 200 Hz, {fast / slow:.2f} times that at 1 kHz"

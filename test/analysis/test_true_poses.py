@@ -12,7 +12,9 @@ GOALS = [[2, 0], [1, 1]]
 
 def pose(seconds, x, y):
     point = TYPES["geometry_msgs/msg/Point"](x, y, 0.0)
-    place = TYPES["geometry_msgs/msg/Pose"](point, TYPES["geometry_msgs/msg/Quaternion"](0, 0, 0, 1))
+    place = TYPES["geometry_msgs/msg/Pose"](
+        point, TYPES["geometry_msgs/msg/Quaternion"](0, 0, 0, 1)
+    )
     return TYPES[BODY_TOPICS["body"]](TYPES["std_msgs/msg/Header"](time(seconds), "map"), place)
 
 

@@ -8,7 +8,9 @@ LEAST_VIEW = 4.0  # [m] across
 _UNSEEN = ("GzSceneManager", "InteractiveViewControl", "CameraTracking", "EntityContextMenuPlugin")
 
 
-def _plugin(name: str, settings: str = "", size: tuple[int, int] | None = None, at: str = "") -> str:
+def _plugin(
+    name: str, settings: str = "", size: tuple[int, int] | None = None, at: str = ""
+) -> str:
     """With a `size` it floats over the scene, in the lower corner `at`."""
     layout = '<property key="showTitleBar" type="bool">false</property>'
     if size:
@@ -18,7 +20,8 @@ def _plugin(name: str, settings: str = "", size: tuple[int, int] | None = None, 
     if at:
         lines = "".join(f'<line own="{side}" target="{side}"/>' for side in (at, "bottom"))
         layout += f'<anchors target="3D View">{lines}</anchors>'
-    return f'\n      <plugin filename="{name}" name="{name}"><gz-gui>{layout}</gz-gui>{settings}</plugin>'
+    inside = f"<gz-gui>{layout}</gz-gui>{settings}"
+    return f'\n      <plugin filename="{name}" name="{name}">{inside}</plugin>'
 
 
 def window(scenario: Scenario) -> str:
@@ -34,7 +37,9 @@ def window(scenario: Scenario) -> str:
     plugins = [
         _plugin("MinimalScene", scene).replace("<gz-gui>", "<gz-gui><title>3D View</title>"),
         *(_plugin(name, size=(5, 5)) for name in _UNSEEN),
-        _plugin("WorldControl", "<play_pause>true</play_pause><step>true</step>", (200, 72), "left"),
+        _plugin(
+            "WorldControl", "<play_pause>true</play_pause><step>true</step>", (200, 72), "left"
+        ),
         _plugin("WorldStats", times, (290, 110), "right"),
     ]
     return f"<gui>{''.join(plugins)}\n    </gui>"

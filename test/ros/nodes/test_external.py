@@ -8,7 +8,6 @@ from rosgraph_msgs.msg import Clock
 from std_srvs.srv import SetBool
 
 from hybrid_gd_ros.ros.runtime import qos
-from hybrid_gd_ros.ros.runtime.messages import set_time
 from hybrid_gd_ros.ros.startup.supervisor import end
 from support.scenarios import journey
 from support.stage import PATIENCE

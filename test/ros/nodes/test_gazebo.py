@@ -17,8 +17,10 @@ from support.stage import COMMAND, PATIENCE, alive, children_of, words_of
 pytestmark = pytest.mark.skipif(bool(MISSING), reason=MISSING)
 
 PAIR = journey([[0, 0], [0, 1]], [[0.6, 0], [0.6, 1]], base="turtlebot3")
-COUNT_WHAT_LEAVES = """table ip out { chain output {
-    type filter hook output priority 0; oifname "eth0" counter; } }"""
+COUNT_WHAT_LEAVES = """table ip out {
+chain output { type filter hook output priority 0; oifname "eth0" counter; }
+}
+"""
 
 
 def test_four_robots_swap_places_on_odometry(stage, cli):

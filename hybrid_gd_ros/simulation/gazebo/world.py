@@ -14,7 +14,7 @@ from hybrid_gd_ros.simulation.bodies.world import World
 from hybrid_gd_ros.simulation.gazebo.robot import gz_topic, robot_model, solid
 from hybrid_gd_ros.simulation.gazebo.window import window
 
-WORLD, BRIDGE, WALLS, OBSTACLES = FILES = ("world.sdf", "bridge.yaml", "walls.obj", "obstacles.obj")
+WORLD, BRIDGE, WALLS, OBSTACLES = ("world.sdf", "bridge.yaml", "walls.obj", "obstacles.obj")
 STEP = 0.004  # [s] of Gazebo's physics, and between the ticks of its clock
 WALL_HEIGHT = 0.35  # [m]
 WALL_THICKNESS = 0.02  # [m], behind the edge of the free space
@@ -30,6 +30,8 @@ def _unsupported(scenario: Scenario) -> Iterator[str]:
         if getattr(physics, key) not in (0, getattr(Physics, key)):
             yield f"Gazebo's drive and poses have no simulation.{key}. Remove that key"
     for name, base in zip(scenario.team.names, scenario.bases, strict=False):
+        if name == "world":
+            yield "SDF reserves the name `world`. Give that robot another"
         if base.drive != "differential":
             yield f"{name} is {base.drive}, and our model for Gazebo is differential"
         if base.pose not in ("odometry", "mocap"):
@@ -100,7 +102,7 @@ def _world_files(scenario: Scenario, speed: float) -> dict[str, str]:
       <real_time_factor>{speed:g}</real_time_factor>
     </physics>
     {window(scenario)}
-    <light name="sun" type="directional">
+    <light name="the-sun" type="directional">
       <direction>-0.4 0.3 -0.9</direction><diffuse>0.8 0.8 0.8 1</diffuse>
     </light>{"".join(parts)}
   </world>

@@ -37,6 +37,7 @@ BENCHMARKS = {
     "braking": "seeing",
     "healthy": "seeing",
     "clutter": "seeing",
+    "misfits": "misfits",
     "bag": "analysis",
     "cpu": "live",
     "rounds": "live",
@@ -47,6 +48,8 @@ BENCHMARKS = {
     "gazebo": "gazebo",
     "burger": "gazebo",
     "clock": "gazebo",
+    "air": "radio",
+    "channel": "radio",
 }
 
 environment = isolated_environment()

@@ -15,7 +15,7 @@ from hybrid_gd_ros.common.phrases import printable
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.descent.user_class import LONGEST_FAULT
-from hybrid_gd_ros.logic.messages import Account, Admission, Block, Phase, Run, Trigger
+from hybrid_gd_ros.logic.messages import Account, Admission, Ask, Block, Phase, Run, Trigger
 from hybrid_gd_ros.logic.step.intent import Intent
 from hybrid_gd_ros.logic.wire import codecs
 from hybrid_gd_ros.logic.wire.codecs import COUNT, FLAG, ROBOTS, TEXT, member_of
@@ -36,6 +36,8 @@ from hybrid_gd_ros.problem.rules import FIRST_RULES
 FORMAT = "1"
 
 _BLOCK = Codec(lambda x: ",".join(map(repr, x)), lambda text: tuple(map(float, text.split(","))))
+_SECONDS = Codec("{:.4f}".format, read_amount)
+_DIGITS = Codec(lambda digits: "".join(map(str, digits)), lambda text: tuple(map(int, text)))
 _FAULT = Codec(quote, lambda text: printable(unquote(text)[: LONGEST_FAULT + 1]))
 _TRAIL = Codec(trail_word, lambda *_: (), needs_team=True)  # `read_block` has its numbers too
 
@@ -52,6 +54,9 @@ TRIGGER = Table(
     Word("round", COUNT, required=True),
     Word("phase", member_of(Phase), required=True),
     Word("copy", COUNT),
+    Word("late", _SECONDS),
+    Word("paused", _SECONDS),
+    Word("copies", _DIGITS),
     Word("benched", ROBOTS),
     Word("quiet", codecs.AGES),
     Word("early", ROBOTS),
@@ -68,7 +73,7 @@ ACCOUNT = Table(
     Account,
     Word("last", codecs.LAST, "round mark", required=True),
     Word("waited", ROBOTS),
-    Word("delay", Codec("{:.4f}".format, read_amount), when=lambda delay: delay is not None),
+    Word("delay", _SECONDS, when=lambda delay: delay is not None),
     Word("fault", _FAULT),
 )
 INTENT = Table(
@@ -84,13 +89,13 @@ BLOCK = Table(
     Word("resting", Codec(FLAG.write, lambda _: False), "running", when=not_),
     Word("copy", COUNT),
     Word("seated", FLAG, "reset"),
-    Word("lossy", FLAG),
     Word("unasked", FLAG),
     Word("early", FLAG),
     Part("account", ACCOUNT),
     Word("trail", _TRAIL),
     Part("intent", INTENT),
 )
+ASK = Table(Ask, Word("ask", COUNT, "round", required=True), Word("copy", COUNT))
 ADMISSION = Table(
     Admission,
     Word("boot", TEXT, "instance", required=True),
@@ -137,9 +142,16 @@ def trigger_label(trigger: Trigger, team: Team) -> str:
 
 @strict
 def read_trigger(message: Any, team: Team) -> Trigger:
-    """Read a sensor_msgs/TimeReference."""
-    run, words = _words(message.source)
-    trigger = TRIGGER.read(words, team, run=run, period=seconds(message.time_ref))
+    """Read a sensor_msgs/TimeReference that is not packed. A `TriggerReader` reads any."""
+    return trigger_of(message.source, seconds(message.time_ref), team)
+
+
+def trigger_of(label: str, period: float, team: Team) -> Trigger:
+    """Read a trigger's whole label."""
+    run, words = _words(label)
+    if "packed" in words:
+        raise Malformed("malformed")
+    trigger = TRIGGER.read(words, team, run=run, period=period)
     trigger.quiet = _counted_back(trigger)
     for robot, block in trigger.absent.items():
         read_vector(block, team.sizes[robot])
@@ -164,6 +176,20 @@ def read_block(message: Any, robot: int, team: Team) -> Block:
     if "trail" not in words:
         return block
     return block._replace(trail=read_trail(words["trail"], message.effort, block, team))
+
+
+def repair_label(message: Block | Ask, sender: int, team: Team) -> str:
+    """Write the label of a message for one receiver, whose topic does not name the sender."""
+    words = ASK.write(message) if isinstance(message, Ask) else BLOCK.write(message, team)
+    return _prefix(message.run) + joined(words | {"from": team.names[sender]})
+
+
+@strict
+def read_repair(message: Any, team: Team) -> tuple[int, Block | Ask]:
+    """Read a sensor_msgs/JointState from a `repair` topic. Return its sender too."""
+    run, words = _words(message.header.frame_id)
+    sender = team.index[words["from"]]
+    return sender, ASK.read(words, run=run) if "ask" in words else read_block(message, sender, team)
 
 
 def admission_label(admission: Admission) -> str:

@@ -29,7 +29,7 @@ class RecorderNode(TeamNode):
         folder = self.parameter("folder", "", "The bag's folder, which may not hold anything yet.")
         if not folder:
             raise InputError("No folder for the bag. Add: -p folder:=DIR")
-        thin = self.parameter("thin", False, "Record the slow copies of setpoints and bodies.")
+        thin = self.parameter("thin", False, "Record the station's copies of the robots' topics.")
         robot = self.parameter("robot", "", "Record only what this robot's own computer has.")
         limit = self.parameter("limit", ROBOT_BAG, "Megabytes that a robot's bag keeps within.")
         if robot and robot not in self.team.index:

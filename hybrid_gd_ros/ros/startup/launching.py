@@ -28,7 +28,7 @@ from hybrid_gd_ros.analysis.record.outcome import describe
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.ros.startup.isolation import localhost_only
-from hybrid_gd_ros.ros.startup.plan import LaunchPlan, Process
+from hybrid_gd_ros.ros.startup.plan import LaunchPlan, Process, domain_environment
 from hybrid_gd_ros.scenario.files.changes import separate_changes
 from hybrid_gd_ros.scenario.load import load_scenario
 from hybrid_gd_ros.scenario.scenario import Scenario
@@ -38,6 +38,7 @@ _ARGUMENTS = {  # name: default, description
     "scenario": (None, "The scenario's file, or a shipped one's name"),
     "set": ("", "Changes to the scenario, such as 'timer.tau_max=0.1 limits.radius=0.2'"),
     "robot": (None, "This robot's name in the scenario"),
+    "team_domain": ("", "The team's ROS domain, where each robot's drivers have one of their own"),
     "namespace": ("", "What the team's topics stand under"),
     "use_sim_time": ("false", "Follow /clock, as from Gazebo"),
     "record": ("", "A new folder for a bag"),
@@ -194,7 +195,7 @@ def simulation() -> Any:
         nodes = _actions(plan, processes, given["rviz"], vital=True)
         return [*environment, *summary.actions(), *nodes]
 
-    names = [name for name in _ARGUMENTS if name not in ("robot", "record_limit")]
+    names = [name for name in _ARGUMENTS if name not in ("robot", "team_domain", "record_limit")]
     return _describe(build, *names, scenario="formation")
 
 
@@ -203,12 +204,12 @@ def robot() -> Any:
 
     def build(scenario: Scenario, given: Given) -> list[Any]:
         plan = LaunchPlan(scenario, given["namespace"], sim_time=given["use_sim_time"])
-        processes = plan.robot(given["robot"])
+        processes = plan.robot(given["robot"], given["team_domain"])
         processes += plan.robot_recorder(given["robot"], given["record"], given["record_limit"])
         return _actions(plan, processes, False, vital=False)
 
     names = ("scenario", "set", "robot", "namespace", "use_sim_time", "record", "record_limit")
-    return _describe(build, *names, record_limit=f"{ROBOT_BAG:g}")
+    return _describe(build, *names, "team_domain", record_limit=f"{ROBOT_BAG:g}")
 
 
 def station() -> Any:
@@ -216,9 +217,24 @@ def station() -> Any:
 
     def build(scenario: Scenario, given: Given) -> list[Any]:
         plan = LaunchPlan(scenario, given["namespace"], sim_time=given["use_sim_time"])
-        processes = plan.station(record=given["record"], markers=given["rviz"], view=given["view"])
-        return _actions(plan, processes, given["rviz"], vital=False)
+        processes = plan.station(
+            record=given["record"],
+            markers=given["rviz"],
+            view=given["view"],
+            team_domain=given["team_domain"],
+        )
+        for_rviz = domain_environment(given["team_domain"]).items()
+        environment = [SetEnvironmentVariable(name, value) for name, value in for_rviz]
+        return [*environment, *_actions(plan, processes, given["rviz"], vital=False)]
 
     return _describe(
-        build, "scenario", "set", "namespace", "use_sim_time", "record", "rviz", "view"
+        build,
+        "scenario",
+        "set",
+        "team_domain",
+        "namespace",
+        "use_sim_time",
+        "record",
+        "rviz",
+        "view",
     )

@@ -36,15 +36,13 @@ def test_the_sparse_example_runs():
 def test_the_sweeps_print_what_the_page_shows(cli, tmp_path, monkeypatch):
     pytest.importorskip("matplotlib")
     monkeypatch.chdir(tmp_path)
-    page = (ROOT / "docs/experiments.md").read_text()
+    page = (ROOT / "docs/research.md").read_text()
     for command, shown in re.findall(r"\$ hybrid-gd (.*?)\n(.*?)[…`]", page, re.S):
         _, out, err = cli(*command.split())
         assert [line for line in shown.splitlines() if line not in out + err] == []
 
 
-@pytest.mark.parametrize(
-    "page", ["scenario.md", "steering.md", "maps.md", "timers.md", "tutorial.md"]
-)
+@pytest.mark.parametrize("page", ["scenario.md", "steering.md", "maps.md", "tutorial.md"])
 def test_the_scenario_example_converges(page):
     scenario = load_scenario(yaml.safe_load(snippet(page, "yaml")))
     assert simulate(scenario).summary()["converged"]
@@ -54,7 +52,7 @@ def test_the_scenario_example_converges(page):
 def test_the_comparison_of_laws_and_rules_runs_as_written(cli, tmp_path, monkeypatch):
     pytest.importorskip("matplotlib")
     monkeypatch.chdir(tmp_path)
-    command = shlex.split(snippet("research.md", "console").replace("\\\n", ""))[2:]
+    command = shlex.split(snippet("research.md", "sh").replace("\\\n", ""))[1:]
     runs = cli(*command, "--plot", "figure.svg", "--json").json["runs"]
     assert [run["converged"] for run in runs] == [True] * 6
     assert runs[1]["messages"] < runs[0]["messages"] / 2

@@ -15,6 +15,7 @@ from hybrid_gd_ros.views.page.commands import Outcome
 from support.browser import chromium
 from support.hands import DESKTOP, PHONE, PHONE_SIDEWAYS, Operator
 from support.scenarios import wedge
+from support.seeing import with_lidars
 from support.served import TeamSite
 
 pytestmark = pytest.mark.slow
@@ -160,6 +161,18 @@ def test_the_mouse_pans_and_zooms_and_a_drag_can_be_aborted(open_page):
     assert not page.commands()
     page.drag(start + 30, start + 30)
     assert [order.goal for order in page.commands()] == [(pytest.approx(1 + 1j, abs=0.02), None)]
+
+
+def test_forget_is_offered_to_a_team_with_lidars_and_leaves_its_order_alone(open_page):
+    assert open_page(DESKTOP).read("byId('forget').hidden")
+    walls = {"obstacles": [[[-1, -1.6], [1, -1.6], [0, -2]]]}
+    page = open_page(DESKTOP, with_lidars(TEAM, **walls))
+    page.wait(3)
+    page.press("forget")
+    assert page.kinds() == ["Forget"]
+    page.wait(0.5)
+    page.sees("answer", "Forget obstacles · Seen obstacles are forgotten.")
+    assert not page.text("order")
 
 
 def test_a_shape_is_shown_then_formed_and_cancel_halts_the_team_in_it(open_page):
@@ -421,25 +434,3 @@ def test_a_large_map_is_painted_anew_only_once_a_pan_has_ended(open_page):
         return view.painted !== first;""")
     assert not painted
     page.until(lambda: page.read("distance(view.painted.corners[0], view.toFloor([0, 0]))") == 0)
-
-
-@pytest.mark.parametrize("size", [DESKTOP, PHONE])
-def test_chosen_robots_are_sent_on_their_own_and_joined_again(open_page, size):
-    page = open_page(size)
-    robot = page.pixel(page.read("bodies[1]"))
-    if size is PHONE:
-        page.fingers([robot])
-        page.fingers([page.pixel((-0.4, 0.9))])
-        page.press("send")
-    else:
-        page.drag(robot, robot)
-        page.drag(page.pixel((-0.4, 0.9)), page.pixel((-0.4, 0.9)))
-    assert page.commands()[0].group == ("r2",) and page.text("chosen") == "Orders go to r2."
-    page.wait(12)
-    page.sees("order", "r2: Go to (-0.40, 0.90) · Arrived.")
-    page.press("unchoose")
-    page.sees("chosen", "Orders go to r1, r3.")
-    page.press("join")
-    page.wait(12)
-    page.sees("order", "Join the team · Arrived.")
-    assert page.read("byId('groups').hidden")

@@ -106,9 +106,10 @@ class ScanReader:
         bearings, ranges = self._echoes(scan, claimed or BLIND)
         rays = np.exp(1j * bearings)
         own = np.abs(self._origin + ranges * rays) < self._radius
-        spacing = step * self._stride(bearings[~own], (ranges * rays)[~own], step)
         others = np.flatnonzero(~own)
-        kept, things = _group(bearings[others], ranges[others] * rays[others], spacing)
+        echoes = (ranges * rays)[others]
+        spacing = step * self._stride(bearings[others], echoes, step)
+        kept, things = _group(bearings[others], echoes, spacing)
         kept = others[kept]
         smooth = _smoothed(ranges[kept], things)
 
@@ -126,7 +127,7 @@ class ScanReader:
             self._origin,
             self._origin + smooth * rays[kept],
             things,
-            self._origin + (ranges * rays)[others],
+            self._origin + echoes,
             own.sum() * spacing / (sweep + step),
             spacing,
             depths,
@@ -154,7 +155,7 @@ class ScanReader:
         beyond = ranges[beams] - scan.range_max
         beams = beams[(beyond != 0) & ~(np.abs(beyond - 1) < 1e-5)]  # as drivers and filters blank
         bearings = self._bearings(scan.angle_min + scan.angle_increment * beams)
-        order = np.argsort(bearings)
+        order = np.argsort(bearings, kind="stable")  # quick on runs
         order = order[~self._ignored[_sectors(bearings[order])]]
         return bearings[order], ranges[beams[order]]
 

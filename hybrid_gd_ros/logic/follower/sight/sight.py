@@ -110,7 +110,9 @@ class Sight:
         turned = abs(self._predictor.told(self._taken - SWEEP, self._taken + delay + SWEEP).turn)
         pose = self._predictor.pose(self._taken + delay / 2)
         view = View(returns, pose, turned, self._unseen.points)
-        self._review_unseen(view)
+        if len(view.unseen):
+            self._review_unseen(view)
+        self._dropped.clear()
         lasting = self._known.lasting(view.points, view.slack)
         of_seen = covered(view.points, view.slack + ASTRAY, seen)
         gaps[view.within] = np.where(
@@ -137,7 +139,6 @@ class Sight:
         kept = ~covered(view.unseen, slack + STUCK_ON, tuple(self._dropped))
         self._unseen.keep(kept)
         view.unseen = view.unseen[kept]
-        self._dropped.clear()
 
     def limit(self, wanted: Command, last: Command, now: float) -> tuple[Command, Command]:
         """Slow the wanted command, and the last one too, so that braking need not ramp down."""

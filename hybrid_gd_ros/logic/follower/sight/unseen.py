@@ -85,6 +85,8 @@ class Unseen:
         shifted = np.abs(expected - self._seen) > STILL
         slipped = shifted & ~departed & (self._seen_gaps != FROM_WALLS)
         lost = self._solid & (too_near | slipped)
+        if not lost.any():
+            return
         lost[lost] = returns.says(expected[lost]) == Says.UNKNOWN
         self.points = np.append(self.points, expected[lost])
         self.gaps = np.append(self.gaps, self._seen_gaps[lost])
@@ -93,7 +95,7 @@ class Unseen:
         """Forget what a beam has clearly passed through, what is far behind, and copies."""
         offsets = self.points - returns.origin
         behind = self.points + SAME * np.exp(1j * np.angle(offsets))
-        gone = (returns.says(self.points) == Says.FREE) & (returns.says(behind) == Says.FREE)
+        gone = (returns.says(np.array([self.points, behind])) == Says.FREE).all(axis=0)
         self.keep(~gone & (np.abs(offsets) < MOST_BLIND + STRIDE))
         self.keep(np.unique(np.round(self.points / GRAIN), return_index=True)[1])
 

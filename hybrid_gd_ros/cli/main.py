@@ -139,6 +139,8 @@ def _parser() -> argparse.ArgumentParser:
         option("scenario", **scenario)
         changes(option)
         option("--namespace", **namespace)
+        domain = "the team's ROS domain, where each robot's drivers have one of their own"
+        option("--team-domain", default="", metavar="N", help=domain)
         option("--use-sim-time", action="store_true", help="follow /clock, as from Gazebo")
         return option
 

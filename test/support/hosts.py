@@ -3,6 +3,7 @@
 No namespace has a way out, so nothing here can reach a real network.
 """
 
+import json
 import os
 import shutil
 import subprocess
@@ -66,16 +67,23 @@ class Hosts:
             "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4",
         }
 
-    def spoil(self, name, loss=0, multicast=True):
+    def spoil(self, name, loss=0, multicast=True, deaf_to=None):
         """Drop this percentage of the packets that reach a host. 100 cuts it off both ways."""
         chance = "" if loss == 100 else f"numgen random mod 100 < {loss}"
         arriving = f'iifname "eth0" {chance} drop;' * bool(loss)
         arriving += "ip daddr 224.0.0.0/4 drop;" * (not multicast)
+        arriving += f"ip saddr {self.address(deaf_to)} drop;" if deaf_to else ""
         rules = "flush ruleset\ntable inet radio {\n"
         rules += f"chain input {{ type filter hook input priority 0; {arriving} }}\n}}\n"
         run(*self.inside(name), "nft", "-f", "-", input=rules)
         lead = f"host{self.names.index(name)}"
         self._ip("switch", f"link set {lead} type bridge_slave state {0 if loss == 100 else 3}")
+
+    def packets(self):
+        """Count the packets that each host has sent or been sent, even those that it dropped."""
+        links = json.loads(run("ip", "-n", self._space("switch"), "-s", "-j", "link"))
+        counts = {k["ifname"]: sum(way["packets"] for way in k["stats64"].values()) for k in links}
+        return {name: counts[f"host{number}"] for number, name in enumerate(self.names)}
 
     def _space(self, name):
         return f"hgd{os.getpid()}{name}"

@@ -35,6 +35,7 @@ from hybrid_gd_ros.logic.messages import HEARTBEAT, Phase
 from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.logic.wire.fields import Malformed, seconds
 from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
+from hybrid_gd_ros.logic.wire.packing import TriggerReader
 from hybrid_gd_ros.logic.wire.topics import (
     COMMAND,
     COMMAND_TYPES,
@@ -86,6 +87,7 @@ class Recording:
         self.overshoot = _series()  # [s] by which triggers were further apart than their periods
         self.braked: set[tuple[int, int]] = set()  # each robot and round in which a lidar did
         self.malformed = 0
+        self._read_trigger = TriggerReader(scenario.team)
         self._clock = RecorderClock(scenario.schedule.tau_max + HEARTBEAT)
         self._leaps: list[float] = []  # [s] of the recorder's clock
         self._triggers: dict[tuple[int, int], float] = {}  # when each round's copies were heard
@@ -236,7 +238,8 @@ class Recording:
         message = decode(topic, data)
         if labels.read_run(message.source).id != self.run.id:
             return
-        trigger = labels.read_trigger(message, self.scenario.team)
+        if not (trigger := self._read_trigger(message)):
+            return
         self.builder.on_trigger(trigger)
         self._ended = min(self._ended, self._clock.now) if trigger.end else math.inf
         if trigger.phase is not Phase.RUNNING:
@@ -252,7 +255,7 @@ class Recording:
             if (number + 1, timer) != (trigger.round, trigger.run.timer):
                 self._trigger_gaps.forget()
             if (gap := self._trigger_gaps.measure(seconds(message.header.stamp), now)) is not None:
-                self.overshoot.append(gap - period)
+                self.overshoot.append(gap - period - trigger.paused)
             self._last_trigger = trigger.round, trigger.run.timer, trigger.period
 
     def _on_block(self, robot: int, topic: Topic, data: bytes) -> None:

@@ -12,13 +12,24 @@ from hybrid_gd_ros.logic.agent.body_monitor import BodyMonitor
 from hybrid_gd_ros.logic.agent.membership import Membership
 from hybrid_gd_ros.logic.agent.neighbourhood import Neighbourhood
 from hybrid_gd_ros.logic.agent.ramp import Ramp
+from hybrid_gd_ros.logic.agent.repairs import Repairs
 from hybrid_gd_ros.logic.agent.state import AgentState
 from hybrid_gd_ros.logic.agent.stepper import Stepper
 from hybrid_gd_ros.logic.agent.team_memory import last_places
 from hybrid_gd_ros.logic.agent.trail import Trail
-from hybrid_gd_ros.logic.messages import Account, Admission, Block, Heartbeat, Phase, Run, Trigger
-from hybrid_gd_ros.logic.repeats import copy_spacing
+from hybrid_gd_ros.logic.messages import (
+    TIMER,
+    Account,
+    Admission,
+    Ask,
+    Block,
+    Heartbeat,
+    Phase,
+    Run,
+    Trigger,
+)
 from hybrid_gd_ros.logic.step.intent import Intent, placed_in
+from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 # Until a restarted agent hears otherwise, it must take the team to be under way.
@@ -64,7 +75,8 @@ class Agent:
         self._block: Block | None = None
         self._answer: Block | None = None  # that block as it is sent; None while it is quiet
         self._trail = Trail(robot)
-        self._reset = self._lossy = False
+        self.repairs = Repairs(scenario.schedule, robot)
+        self._reset = False
         self._offers = False  # it has a block to send ahead of the next round
         self._unplaced = False  # its block was set anew, and it has yet to learn the team frame
 
@@ -72,6 +84,10 @@ class Agent:
     def stop(self) -> str:
         """The name of the stop that it obeys, if any."""
         return self._trigger.stop
+
+    def hears_timer(self, now: float) -> bool:
+        """Tell whether a timer that has admitted it is still heard."""
+        return bool(self._membership.admission) and not self._membership.timer_silent(now)
 
     def on_admission(self, admission: Admission, memory: Memory | None, now: float) -> None:
         """Join a run, or stand down for another agent of this name."""
@@ -88,12 +104,17 @@ class Agent:
         self._block = None
         self._trigger = replace(self._trigger, serial=0)
         self.neighbourhood.clear()
+        self.repairs = Repairs(self.scenario.schedule, self.robot)
 
     def on_trigger(self, trigger: Trigger, now: float) -> Block | None:
         """Return the block to publish in answer, if it is this robot's turn to talk."""
-        if not self._membership.obeys(trigger) or trigger.serial <= self._trigger.serial:
+        if not self._membership.obeys(trigger):
             if not self._membership.admission:
                 self.state = AgentState.JOINING
+            return None
+        if not trigger.copy:
+            self.repairs.loss.on_serial(trigger.serial)
+        if trigger.place <= self._trigger.place:
             return None
         running = trigger.phase is Phase.RUNNING
         schedule = self.scenario.schedule
@@ -101,10 +122,12 @@ class Agent:
             self.dropped["bad_period"] += 1
             return None
         unfit = trigger.quiet.keys() - schedule.own.keys()
-        if unfit or not self.scenario.mission.admits(trigger.decisions):
+        if unfit or trigger.late < 0 or not self.scenario.mission.admits(trigger.decisions):
             self.dropped["malformed"] += 1
             return None
-        self._lossy |= 0 < self._trigger.serial < trigger.serial - 1
+        self._membership.heard = now
+        if running and trigger.late >= trigger.period:  # a sign of life in a pause
+            return None
         if self._body and trigger.round >= self._next_round and self.robot not in trigger.early:
             self._body.unlocated = self.robot in trigger.unlocated
             halted = trigger.phase.halts or self._trigger.phase.halts
@@ -112,11 +135,10 @@ class Agent:
                 self.reset_block(x)
             if (x := self._body.held_back(self.x, trigger.decisions.seen, now)) is not None:
                 self.reset_block(x)
-        self._membership.heard = now
         self._trigger = trigger
         if running and trigger.round < self._next_round:
             repeat = self._block and self._block.running and self._block.round == trigger.round
-            return self._stamp(trigger) if repeat else None
+            return self._stamp(trigger, TIMER) if repeat else None
         self._close()
         self.neighbourhood.update(trigger.snapshot, self.x, trigger.decisions)
         if self._unplaced:
@@ -137,15 +159,28 @@ class Agent:
             incarnation=incarnation, running=running, account=self.account, reset=reset
         )
         self._answer = self._trail.outgoing(self._block, trigger, asks=self._lacks_held(trigger))
+        answer = self._stamp(trigger)
         if running:
             self._reset = False
             self._next_round = trigger.round + 1
             self.state = AgentState.COLLECTING
             self._round = trigger
             self._opened = now
-            self._lease_end = now + trigger.period - trigger.copy * copy_spacing(schedule)
+            self._lease_end = now + trigger.period - trigger.late
+            self.repairs.begin_round(
+                trigger, answer or self._answer, self.neighbourhood.inboxes, now
+            )
             self._decide(now)
-        return self._stamp(trigger)
+        return answer
+
+    def on_ask(self, robot: int, ask: Ask) -> Block | None:
+        """Return the block that a neighbour asks for, if this agent has sent it."""
+        return self.repairs.answer(robot, ask.round) if self._membership.covers(ask.run) else None
+
+    def repair(self, now: float) -> list[Block | Ask]:
+        """Return the asks and copies that are due. Call it at `repairs.deadline`."""
+        collecting = self.state is AgentState.COLLECTING
+        return self.repairs.due(self.neighbourhood.lost(self._round) if collecting else {}, now)
 
     def offer(self) -> Block | None:
         """Return the block to publish ahead of the next round, if its rule has the robot talk.
@@ -172,7 +207,8 @@ class Agent:
         if block.incarnation < inbox.incarnation:
             self.dropped["second_agent"] += 1
             return
-        self._lossy |= inbox.put(block)
+        inbox.put(block)
+        self.repairs.on_block(robot, block, now)
         if self.state is AgentState.COLLECTING and now <= self._lease_end:
             self._decide(now)
 
@@ -223,10 +259,12 @@ class Agent:
             beat.round = self._next_round
             beat.phase = Phase.ENDED if self._trigger.end else self._trigger.phase
             beat.stop = self.stop
-        beat.decisions = self._trigger.decisions  # a stopped team may have been told to cancel
+        beat.decisions = Decisions(edition=self._trigger.decisions.edition)
+        beat.loss = self.repairs.loss.share
         beat.strayed = bool(self._body and self._body.strayed)
         beat.body = self._last_body if self._body and self._body.fresh(now) else ()
-        if beat.timer_silent:
+        if beat.timer_silent:  # the next timer goes on from these
+            beat.decisions = self._trigger.decisions
             beat.absent = self._trigger.absent
             beat.places = last_places(self._trigger)
             if self._body and self._body.placed:
@@ -285,23 +323,22 @@ class Agent:
         waited = trigger.quiet.keys() & set(self.account.waited if self.account else ())
         return bool(waited and waited.intersection(self.neighbourhood.missing(trigger)))
 
-    def _stamp(self, trigger: Trigger) -> Block | None:
+    def _stamp(self, trigger: Trigger, to: int | None = None) -> Block | None:
         answer = self._answer
         if not answer or (self.robot in trigger.early and not (trigger.copy or answer.unasked)):
             return None
-        return self._numbered(answer._replace(copy=trigger.copy))
+        return self._numbered(answer._replace(copy=trigger.copy, to=to))
 
     def _numbered(self, block: Block) -> Block:
         self._serial += 1
-        lossy = self._lossy
-        self._lossy = False
-        return block._replace(serial=self._serial, lossy=lossy)
+        return block._replace(serial=self._serial)
 
     def _close(self) -> None:
         """Sit out the open round: a step on older blocks can diverge."""
         if self.state is AgentState.COLLECTING:
             self.account = Account(self._round.round, Mark.WAITED, self._late)
         self.state = AgentState.RESTING
+        self.repairs.close()
         self._offers = False
 
     def _decide(self, now: float) -> None:

@@ -13,17 +13,13 @@ class Inbox:
         self.blocks: dict[int, Block] = {}
         self.offers: dict[int, Block] = {}  # those that it sent ahead of their rounds
         self.moved = -1  # the last round in which the neighbour said that its block was set anew
-        self._serial = 0
 
-    def put(self, block: Block) -> bool:
-        """Keep a block. Return whether one before it went missing."""
+    def put(self, block: Block) -> None:
+        """Keep a block."""
         if block.incarnation > self.incarnation:
             self.incarnation = block.incarnation
-            self._serial = block.serial
             self.blocks.clear()
             self.offers.clear()
-        gap = block.serial > self._serial + 1
-        self._serial = max(self._serial, block.serial)
         if block.reset:
             self.moved = max(self.moved, block.round)
         if block.reset or not block.running:
@@ -33,4 +29,3 @@ class Inbox:
             kept[block.round] = block
             if len(kept) > DEPTH:
                 del kept[next(iter(kept))]
-        return gap

@@ -15,6 +15,7 @@ from rclpy.utilities import remove_ros_args
 
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.signals import ending_within
+from hybrid_gd_ros.ros.runtime.announcing import announcing
 from hybrid_gd_ros.ros.runtime.node import REAL_TIME, BareNode
 
 POLL = 0.005  # [s]; the wait where rclpy lets us use only one
@@ -72,6 +73,8 @@ def ros(arguments: list[str]) -> Iterator[Any]:
             executor.shutdown()
             for node in nodes:
                 node.destroy_node()
+            for context in {node.context for node in nodes} - {executor.context}:
+                context.shutdown()
             rclpy.shutdown()
 
 
@@ -88,10 +91,12 @@ def serve(
     nodes: list[BareNode] = []
     with ros(arguments) as executor:
         try:
-            for namespace in namespaces.split(",") if namespaces else [None]:
-                if not interrupted():
-                    nodes.append(node_type(namespace))
-                    executor.add_node(nodes[-1])
+            with announcing():
+                for namespace in namespaces.split(",") if namespaces else [None]:
+                    if not interrupted():
+                        nodes.append(node_type(namespace))
+                        for node in {nodes[-1], nodes[-1].air}:
+                            executor.add_node(node)
             gc.freeze()  # a full collection would walk every imported module, and miss a round
             simulated = [node.simulated for node in nodes if node.simulated]
             spin_once = spinner(executor)

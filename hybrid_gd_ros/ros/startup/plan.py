@@ -9,7 +9,7 @@ from hybrid_gd_ros.analysis.bags.folder import bag_bytes, require_free
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.failure import require
 from hybrid_gd_ros.common.sizes import MAX_LIVE
-from hybrid_gd_ros.logic.wire.topics import Topics
+from hybrid_gd_ros.logic.wire.topics import Topics, checked_domain
 from hybrid_gd_ros.scenario.files.fields import suggest
 from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.simulation.gazebo.installation import Installation
@@ -17,6 +17,7 @@ from hybrid_gd_ros.simulation.gazebo.world import BRIDGE, WORLD, gazebo_files
 
 MOST_ROBOT_PROCESSES = 20  # Fast DDS finds only 32 processes on localhost
 GROUPS = 4
+ANNOUNCE = {"timer": "3", "agent": "30", "follower": "30"}  # [s]; everyone must soon find the timer
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,19 @@ class Process:
         return ["--namespaces", spaces] if len(self.robots) > 1 else []
 
 
+def domain_environment(domain: str) -> dict[str, str]:
+    """Return what puts a process in the ROS domain that a user gave, if any."""
+    return {"ROS_DOMAIN_ID": str(checked_domain(domain))} if domain else {}
+
+
+def _deployed(process: Process, *, seldom: bool, domain: str = "") -> Process:
+    """Set how often DDS announces a real team's process. All get the same, longer lease with it."""
+    period = os.environ.get(
+        "HYBRID_GD_ANNOUNCE", ANNOUNCE.get(process.kind, "10") if seldom else "3"
+    )
+    return replace(process, environment={"HYBRID_GD_ANNOUNCE": period} | domain_environment(domain))
+
+
 def team_namespace(text: str) -> str:
     """Check a namespace that a user gave."""
     namespace = Topics.under(text).namespace
@@ -84,8 +98,8 @@ class LaunchPlan:
     def _team(self, kind: str, *, respawn: bool = False, **own: str | bool | float) -> Process:
         return Process(kind, self.namespace, {**self._common, **own}, respawn=respawn)
 
-    def robot(self, name: str) -> list[Process]:
-        """Return what runs on a real robot."""
+    def robot(self, name: str, team_domain: str = "") -> list[Process]:
+        """Return what runs on a real robot. With a `team_domain`, only its agent joins that one."""
         names = self.scenario.team.names
         bases = self.scenario.bases
         if name not in names:
@@ -95,7 +109,11 @@ class LaunchPlan:
                 f"{self.scenario.source.name}: robots: the heading of {name} is `random`, which "
                 "would turn its odometry by a made-up angle. Give the heading that it starts with."
             )
-        return self._robots(name, respawn=True)
+        agent, *others = self._robots(name, respawn=True)
+        if team_domain:
+            domain = {"team_domain": float(checked_domain(team_domain))}
+            agent = replace(agent, parameters=agent.parameters | domain)
+        return [_deployed(process, seldom=bool(team_domain)) for process in (agent, *others)]
 
     def _robots(self, *names: str, respawn: bool) -> list[Process]:
         """Return the agent of these robots and, apart from it, their follower."""
@@ -115,7 +133,7 @@ class LaunchPlan:
         bag_bytes(limit)
         team = self.namespace or "/"
         recorder = self._recorder(record, robot=name, limit=limit, team_namespace=team)
-        return [replace(recorder, robots=(name,))]
+        return [_deployed(replace(recorder, robots=(name,)), seldom=True)]
 
     def _onlookers(self, record: str, markers: bool, view: bool, *, thin: bool) -> list[Process]:
         processes = [self._team("markers")] if markers else []
@@ -126,10 +144,17 @@ class LaunchPlan:
             processes.append(self._recorder(record, thin=thin))
         return processes
 
-    def station(self, *, record: str, markers: bool, view: bool = False) -> list[Process]:
+    def station(
+        self, *, record: str, markers: bool, view: bool = False, team_domain: str = ""
+    ) -> list[Process]:
         """Return the team's own nodes for real robots. Nothing moves until it is started."""
         timer = self._team("timer", respawn=True, autostart=False)
-        return [timer, self._team("monitor"), *self._onlookers(record, markers, view, thin=True)]
+        monitor = self._team("monitor", thin=True)
+        onlookers = self._onlookers(record, markers, view, thin=True)
+        return [
+            _deployed(process, seldom=True, domain=team_domain)
+            for process in (timer, monitor, *onlookers)
+        ]
 
     def _gazebo(self, folder: Path, speed: float, *, gui: bool) -> list[Process]:
         """Write the world. Server and window start apart, since `gz sim` would fork them loose."""

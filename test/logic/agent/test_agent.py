@@ -130,8 +130,9 @@ def test_a_round_that_planning_held_up_still_lasts_its_period():
     (timer,) = network.timers
     while timer.next_round < 2:
         network.step()
-    due = timer.deadline
+    due, end = timer.deadline, network.now + network.scenario.schedule.period(1)
     timer.postpone(0.001)
     assert timer.deadline == due
     timer.postpone(0.5)
-    assert timer.poll(due) is None and timer.poll(due + 0.5).round == 2
+    assert timer.poll(due) is None and timer.poll(end + 0.49).round == 1
+    assert timer.poll(end + 0.5).round == 2

@@ -182,7 +182,7 @@ class Mission:
             return False
         if decisions.others and not all(g.shape and g.frame for g in decisions.groups):
             return False
-        if max(decisions.unplaced, default=0) >= len(self.team):
+        if decisions.unplaced and not (self.steerable and max(decisions.unplaced) < len(self.team)):
             return False
         return all(map(self._admits_group, decisions.parts()))
 

@@ -10,6 +10,7 @@ from hybrid_gd_ros.analysis.replay import Replay
 from hybrid_gd_ros.analysis.stages import judge_stages
 from hybrid_gd_ros.logic.orders.order import Cancel, Follow, Form, GoTo, Join, OrderState, Split
 from hybrid_gd_ros.logic.team_status import TeamStatus
+from hybrid_gd_ros.logic.wire.decisions import DECISIONS
 from hybrid_gd_ros.problem.decisions import Goal
 from hybrid_gd_ros.simulation.network import Network
 from hybrid_gd_ros.views.status import Status
@@ -286,3 +287,21 @@ def test_analyze_judges_each_group_and_the_bag_replays(cli, tmp_path):
     assert not judged["live: to (-4, 3) at 0 rad (r1)"]
     assert cli("replay", bag, "--json").json["max_difference"] <= 1e-9
     assert cli("analyze", bag).out.count("\nStage ") == len(judged)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        {"robots": "0,9"},
+        {"robots": "0,0"},
+        {"robots": ""},
+        {"unplaced": "7"},
+        {"robots": "0", "others": "robots~1"},
+        {"stage": "1", "shape": "line:0,0,1:0,1"},
+        {"stage": "1", "shape": ":0,0,1,1:0,1", "robots": "0,1"},
+    ],
+)
+def test_groups_from_the_network_must_fit_the_team(words):
+    mission = load_scenario(document(3)).mission
+    assert not mission.admits(DECISIONS.read(words))
+    assert not load_scenario(document(3, stop={})).mission.admits(DECISIONS.read({"unplaced": "1"}))

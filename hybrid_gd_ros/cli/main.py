@@ -210,7 +210,7 @@ def _parser() -> argparse.ArgumentParser:
     option("--port", type=int, default=0, help="default: any that is free")
     option("--no-browser", action="store_true", help="only print the URL")
     option(
-        "--scenario", default="", metavar="SCENARIO", help="needed only where it has a Python term"
+        "--scenario", default="", metavar="SCENARIO", help="needed only where it names your code"
     )
 
     option = command("analyze", "judge a recorded run against its certificate")

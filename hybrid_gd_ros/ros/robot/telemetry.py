@@ -11,6 +11,7 @@ from hybrid_gd_ros.logic.wire.topics import THIN_RATE
 from hybrid_gd_ros.ros.runtime import qos, uplink
 from hybrid_gd_ros.ros.runtime.messages import read_pose
 from hybrid_gd_ros.ros.runtime.node import RobotNode
+from hybrid_gd_ros.ros.runtime.scheduler import Alarm
 
 MOVED = 0.005  # [m]; less is no news
 TURNED = 0.05  # [rad], likewise
@@ -35,6 +36,8 @@ class Telemetry:
         self._flushed = -math.inf
         self._told: list[float] = []  # the last pose that was news, in steps of MOVED and TURNED
         self.body: Any = None  # the newest message, until it has been passed on
+        if node.simulated:  # whose ticks stop in a pause
+            Alarm(node.simulated.real_time, self.flush, HEARTBEAT)
 
     def put(self, kind: str, message: Any) -> None:
         """Send a message, or keep it for the next bundle."""

@@ -1,12 +1,13 @@
 """The real Gazebo, with its poses as the judge."""
 
-import json
 import signal
 
 import pytest
 
 pytest.importorskip("rclpy")
 pytest.importorskip("mcap")
+
+from geometry_msgs.msg import PoseStamped
 
 from hybrid_gd_ros.logic.messages import Phase
 from support import hosts
@@ -87,23 +88,21 @@ def test_robots_that_share_a_topic_are_named_and_refused(stage):
 @pytest.mark.parametrize("pose", ["odometry", "mocap"])
 def test_a_team_goes_on_after_a_pause_and_a_reset_as_the_manual_says(stage, pose):
     base = {"preset": "turtlebot3", "pose": pose}
-    plan = stage.plan(journey([[0, 0]], [[1.5, 0]], base=base), external=True)
+    plan = stage.plan(journey([[0, 0]], [[1, 0]], base=base, stop={"stay": True}), external=True)
     world = OwnGazebo(stage, stage.scenario.source.name)
     stage.watch()
+    truth = stage.collect(PoseStamped, "/r1/ground_truth", lambda message: message.pose.position.x)
     stage.start_all(plan, "timer", "monitor")
     stage.start(plan["timer"], wait_for="")
-    stage.until_round(20)
-    stop, start = stage.client("stop"), stage.client("start")
-    assert stop().success  # or it might arrive before Gazebo has taken the requests
+    stage.until(lambda: truth and truth[-1] > 0.4)
     world.control("pause: true")
     stage.until(lambda: "paused" in stage.beats["timer"].warning)
     world.control("reset: {all: true}, pause: false")
     stage.until_says("follower r1", "world was reset")
-    stage.until(lambda: not stage.beats["timer"].ready)
-    assert not start().success
-    assert stage.cli("mark", "--timeout", PATIENCE).code == 0
-    monitor = stage.start(plan["monitor"], patience=0.0)
+    stage.until_round(stage.beats["timer"].round + 10)
+    assert abs(truth[-1]) < 0.02
+    assert stage.client("stop")().success
+    stage.until(lambda: stage.cli("mark", "--timeout", PATIENCE).code == 0)
+    start = stage.client("start")
     stage.until(lambda: start().success)
-    stage.until(lambda: monitor.poll() is not None)
-    summary = json.loads((stage.folder / "result.json").read_text())
-    assert summary["converged"] and summary["true_errors"]["r1"] < 0.05
+    stage.until(lambda: abs(truth[-1] - 1) < 0.02)

@@ -2,6 +2,7 @@
 
 import os
 import signal
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -9,10 +10,16 @@ import pytest
 pytest.importorskip("rclpy")
 pytest.importorskip("mcap")
 
-from hybrid_gd_ros import load_bag
+from hybrid_gd_ros import InputError, load_bag
 from hybrid_gd_ros.analysis.bags.reader import Bag
 from support.scenarios import journey, save
 from support.stage import COMMAND, alive, children_of, words_of
+
+
+def topics_in(folder):
+    with suppress(InputError), Bag(folder) as bag:
+        return {topic.name for topic, _, _ in bag.messages()}
+    return set()
 
 
 def test_a_robot_and_a_station_wait_for_the_operator_and_outlive_a_node(stage, cli):
@@ -32,6 +39,8 @@ def test_a_robot_and_a_station_wait_for_the_operator_and_outlive_a_node(stage, c
     start = stage.client("start")
     stage.until(lambda: start().success)
     stage.until_ended()
+    own = {f"/r1/{name}" for name in ("odom", "scan", "recorded/cmd_vel", "setpoint", "body")}
+    stage.until(lambda: topics_in(stage.folder / "own") >= own)  # it may find the follower late
 
     nodes = children_of(robot.pid) + children_of(station.pid)
     for command in (robot, station):
@@ -39,11 +48,7 @@ def test_a_robot_and_a_station_wait_for_the_operator_and_outlive_a_node(stage, c
         assert stage.finish(command).code == 0
     assert len(nodes) == 6 and not any(map(alive, nodes))
     assert cli("replay", stage.folder / "bag", "--json").json["matches"]
-    with Bag(stage.folder / "own") as own:
-        kept = {topic.name for topic, _, _ in own.messages()}
-    assert kept == {
-        f"/r1/{name}" for name in ("odom", "scan", "recorded/cmd_vel", "setpoint", "body")
-    }
+    assert topics_in(stage.folder / "own") == own
     sent = load_bag(stage.folder / "bag").table("messages")["topic"]
     assert not {"/r1/odom", "/r1/scan", "/r1/recorded/cmd_vel"} & set(sent)
 

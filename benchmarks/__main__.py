@@ -45,6 +45,9 @@ BENCHMARKS = {
     "halt": "live",
     "soak": "live",
     "repair": "radio",
+    "gazebo": "gazebo",
+    "burger": "gazebo",
+    "clock": "gazebo",
     "air": "radio",
     "channel": "radio",
 }

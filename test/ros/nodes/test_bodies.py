@@ -63,7 +63,7 @@ def test_rigid_bodies_run_on_the_same_topics_and_the_summary_tells_the_truth(sta
     document = abreast(0.4, 1.3, base="turtlebot3", limits={"radius": 0.11, "margin": 0.04})
     document["simulation"] = {"physics": "mujoco", "wheel_mismatch": 0.03, "pose_delay": 0.1}
     result = stage.cli("run", save(stage.folder, document), "--processes", 1)
-    assert "Converged" in result.out and re.search(r"Closest bodies +0.(3[5-9]|4)", result.out)
+    assert "NOT arrived" in result.out and re.search(r"Closest bodies +0.(3[5-9]|4)", result.out)
     for words in ("believed centres", "believed, from odometry", "could have used up its margin"):
         assert words in result.out
     assert re.search(r"Contacts +\d+ between bodies; true centres came within 0.2[12]", result.out)

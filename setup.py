@@ -17,7 +17,7 @@ SCRIPTS = {
     **{f"{node}_node": f"{NAME}.ros.main:{node}" for node in NODES},
 }
 MESSAGES = ("diagnostic-msgs", "nav-msgs", "sensor-msgs", "std-srvs", "visualization-msgs")
-BAGS = ("rosbags>=0.11,<0.12", "mcap>=1.6,<2")  # docs/install.md repeats these
+BAGS = ("rosbags>=0.11,<0.12", "mcap>=1.6,<2")  # docs/start/install.md repeats these
 
 
 def ros_wheels(prefix: str, rclpy: str) -> list[str]:

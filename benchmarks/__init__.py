@@ -1,4 +1,4 @@
-"""Speed, memory and scale. `make bench` runs them all; docs/performance.md gives the method."""
+"""Speed, memory and scale, for `make bench`. docs/how-it-works/performance.md gives the method."""
 
 import sys
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Polyak's heavy ball, as an update law of your own. docs/research.md explains the arguments."""
+"""Polyak's heavy ball, as an update law of your own. docs/tasks/research.md has the arguments."""
 
 
 class HeavyBall:

@@ -1,4 +1,4 @@
-"""A rule for talking of your own. docs/research.md explains the arguments."""
+"""A rule for talking of your own. docs/tasks/research.md explains the arguments."""
 
 import math
 

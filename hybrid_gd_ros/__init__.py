@@ -1,6 +1,7 @@
 """Hybrid gradient descent for robot teams that talk only now and then.
 
-The names in `__all__` are the public Python API; see docs/python.md and docs/scripts.md.
+The names in `__all__` are the public Python API; see docs/reference/python.md and
+docs/tasks/scripts.md.
 They load on first use, so that a node can take over Ctrl-C before numpy is imported.
 """
 

@@ -9,11 +9,12 @@ from hybrid_gd_ros import load_scenario, simulate
 from support.scenarios import ring
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def snippet(page, language):
-    return re.search(f"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)[1]
+    (path,) = ROOT.glob(f"docs/*/{page}")
+    return re.search(f"```{language}\n(.*?)```", path.read_text(), re.S)[1]
 
 
 def anchors(page):
@@ -28,7 +29,10 @@ def test_the_python_example_runs():
 
 
 def test_the_sparse_example_runs():
-    exec(re.findall("```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)[1], {})
+    exec(
+        re.findall("```python\n(.*?)```", (ROOT / "docs/reference/python.md").read_text(), re.S)[1],
+        {},
+    )
 
 
 @pytest.mark.slow
@@ -36,7 +40,7 @@ def test_the_sparse_example_runs():
 def test_the_sweeps_print_what_the_page_shows(cli, tmp_path, monkeypatch):
     pytest.importorskip("matplotlib")
     monkeypatch.chdir(tmp_path)
-    page = (ROOT / "docs/research.md").read_text()
+    page = (ROOT / "docs/tasks/research.md").read_text()
     for command, shown in re.findall(r"\$ hybrid-gd (.*?)\n(.*?)[…`]", page, re.S):
         _, out, err = cli(*command.split())
         assert [line for line in shown.splitlines() if line not in out + err] == []

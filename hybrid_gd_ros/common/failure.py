@@ -10,7 +10,7 @@ from hybrid_gd_ros.common.errors import HybridGDError, InputError, RunError
 from hybrid_gd_ros.common.phrases import printable
 
 _ROS = "ROS 2 is needed. Source your installation, or install this package with its [ros] extra."
-_TOOLS = "{} is needed. Install this package with its [tools] extra, or see docs/install.md."
+_TOOLS = "{} is needed. Install this package with its [tools] extra, or see docs/start/install.md."
 _PHYSICS = "`physics: mujoco` needs mujoco. Install this package with its [physics] extra."
 
 

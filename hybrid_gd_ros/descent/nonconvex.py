@@ -1,4 +1,4 @@
-"""An objective that need not be convex. docs/algorithm.md has the proofs."""
+"""An objective that need not be convex. docs/how-it-works/algorithm.md has the proofs."""
 
 import math
 from functools import cached_property

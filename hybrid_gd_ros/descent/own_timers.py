@@ -1,4 +1,4 @@
-"""The certificate for robots that have their own timers. docs/algorithm.md has the proof.
+"""The certificate for robots with their own timers. docs/how-it-works/algorithm.md has the proof.
 
 Robot k sends its block at most τₖ apart, and everyone, k included, holds the value that it sent.
 L then never exceeds its first value if γᵢcᵢ < 1 for every robot, where

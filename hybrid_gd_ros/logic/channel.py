@@ -1,4 +1,4 @@
-"""How much of one Wi-Fi channel a team needs. docs/networks.md gives the assumptions."""
+"""How much of one Wi-Fi channel a team needs. docs/tasks/networks.md gives the assumptions."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""`limits.stay_connected`: no edge grows past a length. docs/algorithm.md has the proof."""
+"""`limits.stay_connected`, a limit on edges. docs/how-it-works/algorithm.md has the proof."""
 
 import math
 from dataclasses import dataclass

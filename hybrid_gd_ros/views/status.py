@@ -72,7 +72,7 @@ class Status:
         notes = [f"Problem: {problem.rstrip('.')}." for problem in self.problems]
         notes += [f"Warning: {warning.rstrip('.')}." for warning in self.warnings]
         if notes:
-            notes.append("docs/troubleshooting.md says what to do about each.")
+            notes.append("docs/tasks/troubleshooting.md says what to do about each.")
         elif self.phase in ("waiting", "stopped") and not any("end" in n for n in self.nodes):
             notes.append("The team is ready. Run `hybrid-gd start` to set it going.")
         return "\n\n".join(filter(None, (table(rows), "\n".join(notes))))

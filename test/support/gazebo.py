@@ -8,7 +8,7 @@ from hybrid_gd_ros.ros.startup.supervisor import spawn
 from hybrid_gd_ros.simulation.gazebo.installation import Installation
 from support.scenarios import ROOT
 
-MISSING = "" if shutil.which("gz") else "needs Gazebo's `gz` on the PATH; see docs/gazebo.md"
+MISSING = "" if shutil.which("gz") else "needs Gazebo's `gz` on the PATH; see docs/tasks/gazebo.md"
 IN_GAZEBO = ("--set", "simulation.physics=gazebo")
 SWAP = ROOT / "test/fixtures/gazebo_swap.yaml"
 

@@ -1,4 +1,4 @@
-"""Nesterov's law, for robots that may sit out. docs/algorithm.md has the proofs."""
+"""Nesterov's law, for robots that may sit out. docs/how-it-works/algorithm.md has the proofs."""
 
 import math
 from typing import ClassVar

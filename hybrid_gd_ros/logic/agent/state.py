@@ -1,4 +1,4 @@
-"""The states of an agent. docs/nodes.md draws them."""
+"""The states of an agent. docs/reference/nodes.md draws them."""
 
 from enum import Enum
 

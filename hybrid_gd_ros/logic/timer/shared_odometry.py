@@ -53,7 +53,7 @@ class SharedOdometry:
             if len(alike) > 1 and alike[0] == robot and self._proven(self._heard[robot]):
                 return (
                     f"{listed(self._names[k] for k in alike)} report the same odometry, so they "
-                    "share one Gazebo topic; give each model topics of its own (docs/gazebo.md)"
+                    "share one Gazebo topic; give each model its own topics (docs/tasks/gazebo.md)"
                 )
         return ""
 

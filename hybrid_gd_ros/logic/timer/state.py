@@ -1,4 +1,4 @@
-"""The states of a timer. docs/nodes.md draws them."""
+"""The states of a timer. docs/reference/nodes.md draws them."""
 
 from enum import Enum
 

@@ -7,7 +7,7 @@ from hybrid_gd_ros.ros.runtime.node import RobotNode
 GENTLE_TURN = 1.0  # [rad/s], [rad/s²] at which ROBOTIS's model keeps its grip
 SKIDS = (
     "ROBOTIS's Gazebo model of the Burger skids at these turn limits, and then its odometry is "
-    "metres off; with that model, mend its inertials as docs/gazebo.md shows, and set "
+    "metres off; with that model, mend its inertials as docs/tasks/gazebo.md shows, and set "
     "base.max_turn_rate and base.max_turn_acceleration to 1"
 )
 RESET = (

@@ -14,7 +14,7 @@ def read(text):
 
 
 def test_the_manuals_messages_are_read_and_written_alike():
-    page = (Path(__file__).parents[3] / "docs/scripts.md").read_text()
+    page = (Path(__file__).parents[3] / "docs/tasks/scripts.md").read_text()
     *texts, report = re.findall(r'\{"id".*\}', page)
     orders = [read(text) for text in texts]
     assert [type(order) for order in orders] == [GoTo, Form, Form, Cancel, Stop, Start, Query]

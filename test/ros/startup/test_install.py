@@ -55,7 +55,7 @@ def test_every_shipped_file_is_installed_at_its_relative_place(declared):
 
 
 def test_the_docs_pin_the_bag_libraries_as_the_extra_does(declared):
-    line = re.search("pip install --user .*", (ROOT / "docs/install.md").read_text())[0]
+    line = re.search("pip install --user .*", (ROOT / "docs/start/install.md").read_text())[0]
     pins = re.findall('"(.*?)"', line)
     assert len(pins) == 2 and set(pins) <= set(declared["extras_require"]["tools"])
 

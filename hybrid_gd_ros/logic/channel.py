@@ -36,9 +36,9 @@ class Budget:
         self._rounds = float(self._rates.sum())
         self._beside = BESIDE_ROUNDS * len(self._rates)
 
-    def affords(self, copies: Array) -> bool:
-        """Tell whether there is room for so many copies of each robot's messages."""
-        return bool(copies @ self._rates + self._beside <= FULLEST * CAPACITY)
+    def affords(self, copies: Array, stretch: float = 1.0) -> bool:
+        """Tell whether so many copies of each robot's messages have room, in rounds so slowed."""
+        return bool(copies @ self._rates / stretch + self._beside <= FULLEST * CAPACITY)
 
     def stretch(self, loss: float, copies: float) -> float:
         """Return by what factor to slow the rounds, so that their repairs have room.

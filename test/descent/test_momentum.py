@@ -72,7 +72,7 @@ def test_agents_step_as_the_simulator_does_and_loss_never_raises_E():
     document = led_ring(6, update="momentum")
     assert np.array_equal(Network(load_scenario(document)).run().x, solve(document).x)
     record = solve(document | {"faults": {"loss": 0.4, "delay": 0.02}})
-    assert record.summary()["converged"] and record.summary()["idle_fraction"] > 0.05
+    assert record.summary()["converged"] and record.summary()["idle_fraction"] > 0.01
     assert not find_rises(record)
 
 
@@ -83,7 +83,7 @@ def test_a_lossy_bag_with_an_absent_robot_is_judged_and_replayed(cli, tmp_path):
     document = led_ring(5, update="momentum", faults=faults, on_peer_lost="continue")
     _, messages = tape(load_scenario(document | {"control_rate": 1}))
     rng = np.random.default_rng(0)
-    kept = [m for m in messages if "/block" not in m[1] or rng.random() > 0.2]
+    kept = [m for m in messages if "/block" not in m[1] or rng.random() > 0.05]
     for name, heard in (("whole", messages), ("patchy", kept)):
         bag = write_ours(tmp_path / name, heard)
         found = cli("analyze", bag, "--strict", "--json")

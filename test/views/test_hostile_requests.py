@@ -33,6 +33,10 @@ BODIES = {
         '{"offsets": {"r1": [#, #], "r2": #, "\\ud800": [#, #]}}',
     ),
     "/cancel": ("", "#", '{"target": #}', '{"id": #}', '{"kind": #}'),
+    "/follow": ('{"points": [[#, #], [#, #, #]], "speed": #}', '{"points": #}', '{"points": [#]}'),
+    "/split": ('{"robots": ["r1"]}', '{"robots": #}', '{"robots": [#]}'),
+    "/join": ("", '{"robots": ["r1"]}', '{"robots": [#]}'),
+    "/forget": ("", "#"),
     "/stop": ("", "#"),
     "/start": ("", "#"),
 }
@@ -79,7 +83,7 @@ def test_no_request_harms_the_server_the_timer_or_the_picture(walls, caplog):
     with TeamSite(TEAM | {"limits": TEAM["limits"] | walls}) as site:
         paths = routes(site)
         assert {*BODIES, "/", "/state"} <= set(paths)
-        requests = 3 * paths + 100 * ["/goto", "/form"] + 20 * ["/cancel"]
+        requests = 3 * paths + 100 * ["/goto", "/form"] + 20 * ["/cancel", "/follow", "/join"]
         rng.shuffle(requests)
         outcomes = set()
         for path in requests:

@@ -11,6 +11,7 @@ from hybrid_gd_ros.logic.messages import TIMER_SILENCE, Block, Phase, Trigger, r
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 SLIGHT = 0.01  # loss that slows no team
+FULL = 0.24  # loss, under copies beyond the budget, that is taken for a channel which they fill
 REMEMBERED = 200  # triggers whose answers are timed
 
 
@@ -33,6 +34,7 @@ class Links:
         self._links = [Link() for _ in scenario.team.names]
         self._sent: dict[tuple[int, int, bool], float] = {}  # by round, copy and whether it runs
         self._round = -1
+        self._filled = False  # whether such copies have been given up
         self.stretch = 1.0  # of this round, by a pause after it
         self.owing: set[int] = set()  # whose block of this round has not come
 
@@ -89,15 +91,21 @@ class Links:
         return sorted(planned)
 
     def _copies(self, shared: float) -> tuple[int, ...]:
-        """Go by the team's `shared` loss too, since that is known sooner than each robot's."""
+        """Go by the team's `shared` loss too, since that is known sooner than each robot's.
+
+        Copies that fit only into slower rounds are tried, until the loss is so high that they may
+        be its cause.
+        """
         schedule = self._scenario.schedule
         needed = [
             repeats.copies_needed(max(shared, (k.up.share + k.down) / 2), k.round_trip, schedule)
             for k in self._links
         ]
+        self._filled = (self._filled or shared > FULL) and shared > SLIGHT
+        stretch = 1.0 if self._filled else channel.MOST_STRETCH
         for most in range(max(needed), 1, -1):
             copies = np.minimum(needed, most)
-            if self._budget.affords(copies):
+            if self._budget.affords(copies, stretch):
                 return tuple(copies.tolist())
         return ()
 

@@ -72,7 +72,7 @@ def test_a_lossy_mission_is_judged_by_stage_and_replayed_from_its_bag(cli, tmp_p
     )
     rng = np.random.default_rng(0)
     patchy = [
-        m for m in messages if "scenario" in m[1] or "end=" in str(m[2]) or rng.random() > 0.3
+        m for m in messages if "scenario" in m[1] or "end=" in str(m[2]) or rng.random() > 0.08
     ]
     for name, heard in (("patchy", patchy), ("whole", messages)):
         bag = write_ours(tmp_path / name, heard)

@@ -6,10 +6,9 @@ So after a stop, and after a stall, the timer distrusts commands until it has em
 
 import math
 import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
-
-from rclpy.task import Future
 
 from hybrid_gd_ros.ros.runtime.node import REAL_TIME
 from hybrid_gd_ros.ros.runtime.scheduler import Alarm
@@ -25,25 +24,30 @@ class Drain:
 
     def __init__(self) -> None:
         self.until = time.monotonic() + DELIVERY
-        self.future = Future()
+        self.done = False
+        self._waiting: list[Callable[[], None]] = []
         self._ended = -math.inf  # [s since 1970]
 
     @classmethod
     def over(cls) -> "Drain":
         """Return one that ended long ago."""
         drain = cls()
-        drain.future.set_result(None)
+        drain.done = True
         return drain
 
-    @property
-    def done(self) -> bool:
-        """Whether it has ended."""
-        return bool(self.future.done())
+    def then(self, action: Callable[[], None]) -> None:
+        """Do something once it has ended."""
+        if self.done:
+            action()
+        else:
+            self._waiting.append(action)
 
     def end(self) -> None:
         """Note that the queues have been read."""
         self._ended = time.time()
-        self.future.set_result(None)
+        self.done = True
+        while self._waiting:
+            self._waiting.pop(0)()
 
     def covers(self, sent: float) -> bool:
         """Tell whether a call that is read now may be from before the end.

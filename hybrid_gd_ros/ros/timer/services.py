@@ -3,7 +3,8 @@
 import math
 import time
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from rcl_interfaces.srv import SetParametersAtomically
 from std_srvs.srv import Trigger
@@ -13,6 +14,7 @@ from hybrid_gd_ros.logic.orders.order import (
     GoTo,
     Order,
     OrderState,
+    Report,
     Start,
     Stop,
     Unreadable,
@@ -25,6 +27,15 @@ from hybrid_gd_ros.ros.timer.commands import CommandInputs
 GOTO = SetParametersAtomically  # the one standard service that takes numbers and gives a reason
 STALE = "Not done: the timer was stalled while this call waited. Ask again."
 SENDING_TIME = 1.0  # [s] for which a service outlives its last deferred answer
+
+
+class ServiceCall(NamedTuple):
+    """A call that has yet to be answered."""
+
+    request: Any
+    response: Any
+    sent: float  # [s since 1970], by the caller's clock
+    answer: Callable[[], None]  # sends the response
 
 
 class TimerServices:
@@ -46,56 +57,62 @@ class TimerServices:
                 node.destroy_service(self._offered.pop())
         elif not self._offered:
             self._offered = [
-                self._serve_dated(Trigger, "start", self._start),
-                node.create_service(Trigger, node.topics.team("stop"), self._stop),
-                self._serve_dated(GOTO, "goto", self._goto),
+                self._serve(Trigger, "start", self._start),
+                self._serve(Trigger, "stop", self._stop),
+                self._serve(GOTO, "goto", self._goto),
             ]
 
-    def _serve_dated(self, kind: Any, name: str, serve: Callable[[Any, Any, float], None]) -> Any:
-        """Offer a service whose `serve` is also told when the call was sent [s since 1970].
+    def _serve(self, kind: Any, name: str, serve: Callable[[ServiceCall], None]) -> Any:
+        """Offer a service whose `serve` knows when a call was sent, and answers when it likes.
 
-        rclpy gives a call's header only to `send_response`, so that is where it is served.
+        rclpy gives a call's header only to `send_response`, so that is where it is served. A
+        coroutine would not do, since Jazzy's events executor cannot run one for a service.
         """
         service = self._node.create_service(kind, self._node.topics.team(name), lambda *call: call)
         send = service.send_response
 
-        def answer(call: tuple[Any, Any], header: Any) -> None:
+        def take(call: tuple[Any, Any], header: Any) -> None:
             request, response = call
-            serve(request, response, header.source_timestamp * 1e-9)
-            send(response, header)
+            sent = header.source_timestamp * 1e-9
+            serve(ServiceCall(request, response, sent, partial(send, response, header)))
 
-        service.send_response = answer
+        service.send_response = take
         return service
 
-    def _start(self, _: Any, response: Any, sent: float) -> None:
-        if self._inputs.stop_drain.covers(sent):
+    def _start(self, call: ServiceCall) -> None:
+        response = call.response
+        if self._inputs.stop_drain.covers(call.sent):
             response.message = OUTDATED_START
         else:
             order = Start(self._timer.standing_stop.name)
-            response.success, response.message = self._ask(order, sent)
+            response.success, response.message = self._ask(order, call.sent)
+        call.answer()
 
-    async def _stop(self, _: Any, response: Any) -> Any:
+    def _stop(self, call: ServiceCall) -> None:
         if not self._timer.in_charge(self._node.now()):
-            response.message = "Not stopped: another timer is in charge. Ask again."
-            return response
-        order = Stop()
-        report = self._inputs.carry_out(order)
+            call.response.message = "Not stopped: another timer is in charge. Ask again."
+            call.answer()
+            return
+        report = self._inputs.carry_out(Stop())
         self._needed_until = math.inf
-        await self._inputs.stop_drain.future
-        self._needed_until = time.monotonic() + SENDING_TIME
-        report = self._timer.report(order.id) or report
-        response.success = report.state in (OrderState.ACCEPTED, OrderState.ARRIVED)
-        response.message = report.message
-        return response
+        self._inputs.stop_drain.then(partial(self._answer_stop, call, report))
 
-    def _goto(self, request: Any, response: Any, sent: float) -> None:
-        numbers = [
-            n for parameter in request.parameters for n in parameter.value.double_array_value
-        ]
+    def _answer_stop(self, call: ServiceCall, first: Report) -> None:
+        self._needed_until = time.monotonic() + SENDING_TIME
+        report = self._timer.report(first.id) or first
+        call.response.success = report.state in (OrderState.ACCEPTED, OrderState.ARRIVED)
+        call.response.message = report.message
+        call.answer()
+
+    def _goto(self, call: ServiceCall) -> None:
+        parameters = call.request.parameters
+        numbers = [n for parameter in parameters for n in parameter.value.double_array_value]
         order: Order = Unreadable("give one array of x, y and optionally a heading")
         if len(numbers) in (2, 3):
             order = GoTo(Goal(complex(*numbers[:2]), *numbers[2:]))
-        response.result.successful, response.result.reason = self._ask(order, sent)
+        result = call.response.result
+        result.successful, result.reason = self._ask(order, call.sent)
+        call.answer()
 
     def _ask(self, order: Order, sent: float) -> tuple[bool, str]:
         if self._inputs.backlog.last_stall().covers(sent):

@@ -32,5 +32,7 @@ def draw_comparison(records: Mapping[str, Record]) -> Figure:
             axes.set_yscale("log")
         axes.grid(alpha=0.3)
     names = [shortened(name, 40).replace("$", r"\$") for name in records]
-    figure.axes[0].legend(figure.axes[0].lines, names, loc="upper right")
+    legend = figure.axes[0].legend(figure.axes[0].lines, ["run"] * len(names), loc="upper right")
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set_text(name)  # older matplotlibs leave out a label that begins with an underscore
     return figure

@@ -6,7 +6,6 @@ from typing import Any
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
-from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.parameter import Parameter
 from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
@@ -15,6 +14,7 @@ from hybrid_gd_ros.logic.wire.topics import checked_domain
 from hybrid_gd_ros.ros.robot.poses import TRACKED
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.node import RobotNode
+from hybrid_gd_ros.ros.runtime.services import ServiceCall, offer
 
 LOOK = 0.2  # [s] between looks at what the follower needs
 
@@ -51,8 +51,7 @@ class Gateway:
         if node.scenario.bases:
             node.subscribe(DiagnosticArray, node.topics.team("status"), self._on_status, qos.ROUND)
             self._mark = node.create_client(Trigger, node.own("mark"))
-            group = ReentrantCallbackGroup()  # or a call that waits would hold up the triggers
-            node.air.create_service(Trigger, node.own("mark"), self._pass_on, callback_group=group)
+            offer(node.air, Trigger, node.own("mark"), self._pass_on)
             node.every(LOOK, self._look)
 
     def _on_status(self, message: Any) -> None:
@@ -60,11 +59,13 @@ class Gateway:
         if [status.hardware_id for status in message.status] == [name]:
             self._on_follower(message)
 
-    async def _pass_on(self, request: Any, response: Any) -> Any:
+    def _pass_on(self, call: ServiceCall) -> None:
         if self._mark.service_is_ready():
-            return await self._mark.call_async(request)
-        response.message = "not marked, as its follower is not up"
-        return response
+            passed = self._mark.call_async(call.request)
+            passed.add_done_callback(lambda done: call.answer(done.result()))
+        else:
+            call.response.message = "not marked, as its follower is not up"
+            call.answer(call.response)
 
     def _look(self) -> None:
         """Bring in the team's blocks while the follower listens, and a tracker's poses."""

@@ -2,9 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from rcl_interfaces.srv import SetParametersAtomically
 from std_srvs.srv import Trigger
@@ -22,20 +21,12 @@ from hybrid_gd_ros.logic.orders.order import (
 from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.problem.decisions import Goal
 from hybrid_gd_ros.ros.runtime.node import TeamNode
+from hybrid_gd_ros.ros.runtime.services import ServiceCall, offer
 from hybrid_gd_ros.ros.timer.commands import CommandInputs
 
 GOTO = SetParametersAtomically  # the one standard service that takes numbers and gives a reason
 STALE = "Not done: the timer was stalled while this call waited. Ask again."
 SENDING_TIME = 1.0  # [s] for which a service outlives its last deferred answer
-
-
-class ServiceCall(NamedTuple):
-    """A call that has yet to be answered."""
-
-    request: Any
-    response: Any
-    sent: float  # [s since 1970], by the caller's clock
-    answer: Callable[[], None]  # sends the response
 
 
 class TimerServices:
@@ -57,27 +48,10 @@ class TimerServices:
                 node.destroy_service(self._offered.pop())
         elif not self._offered:
             self._offered = [
-                self._serve(Trigger, "start", self._start),
-                self._serve(Trigger, "stop", self._stop),
-                self._serve(GOTO, "goto", self._goto),
+                offer(node, Trigger, node.topics.team("start"), self._start),
+                offer(node, Trigger, node.topics.team("stop"), self._stop),
+                offer(node, GOTO, node.topics.team("goto"), self._goto),
             ]
-
-    def _serve(self, kind: Any, name: str, serve: Callable[[ServiceCall], None]) -> Any:
-        """Offer a service whose `serve` knows when a call was sent, and answers when it likes.
-
-        rclpy gives a call's header only to `send_response`, so that is where it is served. A
-        coroutine would not do, since Jazzy's events executor cannot run one for a service.
-        """
-        service = self._node.create_service(kind, self._node.topics.team(name), lambda *call: call)
-        send = service.send_response
-
-        def take(call: tuple[Any, Any], header: Any) -> None:
-            request, response = call
-            sent = header.source_timestamp * 1e-9
-            serve(ServiceCall(request, response, sent, partial(send, response, header)))
-
-        service.send_response = take
-        return service
 
     def _start(self, call: ServiceCall) -> None:
         response = call.response
@@ -86,12 +60,12 @@ class TimerServices:
         else:
             order = Start(self._timer.standing_stop.name)
             response.success, response.message = self._ask(order, call.sent)
-        call.answer()
+        call.answer(call.response)
 
     def _stop(self, call: ServiceCall) -> None:
         if not self._timer.in_charge(self._node.now()):
             call.response.message = "Not stopped: another timer is in charge. Ask again."
-            call.answer()
+            call.answer(call.response)
             return
         report = self._inputs.carry_out(Stop())
         self._needed_until = math.inf
@@ -102,7 +76,7 @@ class TimerServices:
         report = self._timer.report(first.id) or first
         call.response.success = report.state in (OrderState.ACCEPTED, OrderState.ARRIVED)
         call.response.message = report.message
-        call.answer()
+        call.answer(call.response)
 
     def _goto(self, call: ServiceCall) -> None:
         parameters = call.request.parameters
@@ -112,7 +86,7 @@ class TimerServices:
             order = GoTo(Goal(complex(*numbers[:2]), *numbers[2:]))
         result = call.response.result
         result.successful, result.reason = self._ask(order, call.sent)
-        call.answer()
+        call.answer(call.response)
 
     def _ask(self, order: Order, sent: float) -> tuple[bool, str]:
         if self._inputs.backlog.last_stall().covers(sent):

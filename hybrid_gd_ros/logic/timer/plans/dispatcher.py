@@ -135,7 +135,7 @@ class Dispatcher:
             self._drop_plan()
         elif self._executor and not self._executor.left:
             self._executor = self._job = None
-        due = self._rounds >= self._progress.spacing
+        due = self._executor or self._rounds >= self._progress.spacing
         if not self._job and (due or self._suspects or not self._surveyed):
             work = (
                 self._executor.review(traffic, points) if self._executor else self._survey(points)

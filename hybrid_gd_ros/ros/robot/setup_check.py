@@ -5,6 +5,7 @@ from hybrid_gd_ros.problem.bases import PRESETS
 from hybrid_gd_ros.ros.runtime.node import RobotNode
 
 GENTLE_TURN = 1.0  # [rad/s], [rad/s²] at which ROBOTIS's model keeps its grip
+UNNAMED = "_NODE_NAME_UNKNOWN_"  # what ROS calls a node until it has learnt its name
 SKIDS = (
     "ROBOTIS's Gazebo model of the Burger skids at these turn limits, and then its odometry is "
     "metres off; with that model, mend its inertials as docs/tasks/gazebo.md shows, and set "
@@ -49,9 +50,8 @@ class SetupCheck:
         burger = base.model == PRESETS["turtlebot3"].model and base.pose == "odometry"
         brisk = max(base.max_turn_rate, base.max_turn_acceleration) > GENTLE_TURN
         doubtful = self._node.simulated and self._node.scenario.physics.engine != "gazebo"
-        return (
-            SKIDS if burger and brisk and doubtful and set(self._publishers()) - {"bases"} else ""
-        )
+        strangers = set(self._publishers()) - {"bases", UNNAMED}
+        return SKIDS if burger and brisk and doubtful and strangers else ""
 
     def _publishers(self) -> list[str]:
         if not self._base.reads_odometry:

@@ -214,6 +214,14 @@ def test_a_bases_clock_is_followed_but_slow_odometry_is_no_clock(offset, lead):
     assert clock.lead == pytest.approx(lead) and bool(clock.warning()) == bool(lead)
 
 
+def test_odometry_that_comes_before_simulated_time_puts_no_command_in_the_future():
+    clock = BaseClock()
+    for tick in range(30):
+        stamp = 100 + tick / 30
+        clock.on_stamp(stamp, stamp if tick > 10 else 0)
+        assert clock.lead == 0
+
+
 def test_an_agent_that_stalls_does_not_take_its_follower_for_dead():
     backstop = Backstop()
     backstop.on_body(0)

@@ -14,8 +14,11 @@ class BaseClock:
         self._leads: deque[float] = deque(maxlen=SAMPLES)
 
     def on_stamp(self, stamp: float, own: float) -> None:
-        """Take a stamp of the base's, and the stamp that this host would give now [s]."""
-        if stamp:
+        """Take a stamp of the base's, and the stamp that this host would give now [s].
+
+        Zero is no time: the base gives no stamps, or /clock has yet to reach this host.
+        """
+        if stamp and own:
             self._leads.append(stamp - own)
 
     @property

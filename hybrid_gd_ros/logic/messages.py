@@ -115,6 +115,7 @@ class Block(NamedTuple):
     early: bool = False  # sent ahead of its round; it counts only if that trigger names it
     trail: tuple["Block", ...] = ()  # those that it did not send since its last
     to: int | None = None  # the one receiver of a repeat
+    past: bool = False  # it is the end of a piece of a long trail, and only for the record
 
     @property
     def last_mark(self) -> Mark:

@@ -46,6 +46,8 @@ class Drive:
         self.clock = SimulatedClock(stage) if "speed" in options else None
 
     def go(self):
+        self.stage.beats.pop("agent r1", None)
+        self.stage.until(lambda: "agent r1" in self.stage.beats)  # DDS has shown us a new one
         self.stage.until(lambda: self.stage.beats["timer"].ready and self.start().success)
         since = len(self.commands)
         self.stage.until(lambda: len(self.commands) > since + 30 and self.commands[-1][1] > 0.1)

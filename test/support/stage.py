@@ -15,7 +15,7 @@ from std_srvs.srv import Trigger
 
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.messages import Phase
-from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
+from hybrid_gd_ros.logic.wire.heartbeats import HeartbeatReader
 from hybrid_gd_ros.ros.startup.isolation import isolated_environment
 from hybrid_gd_ros.ros.startup.plan import LaunchPlan
 from hybrid_gd_ros.ros.startup.supervisor import command_line, end, spawn
@@ -136,10 +136,11 @@ class Stage:
 
     def watch(self, namespace=""):
         """Keep each node's last heartbeat in `beats`, under its name in a plan."""
+        read = HeartbeatReader()
 
         def keep(message):
-            beat = read_heartbeat(message)
-            self.beats[f"{beat.role} {beat.name}".strip()] = beat
+            if beat := read(message):
+                self.beats[f"{beat.role} {beat.name}".strip()] = beat
 
         self.collect(DiagnosticArray, f"{namespace}/hybrid_gd/status", keep)
 

@@ -265,7 +265,7 @@ class Recording:
             return
         block = labels.read_block(message, robot, self.scenario.team)
         self.builder.on_block(robot, block)
-        if block.running and block.round > timing.round:
+        if block.running and not block.past and block.round > timing.round:
             timing.round = block.round
             if (asked := self._triggers.get((block.round, block.copy))) is not None:
                 timing.latency.append(self._clock.now - asked)

@@ -57,7 +57,7 @@ class RecordBuilder:
         """Take a block of this run, and those of its trail."""
         for unsent in block.trail:
             self._take(robot, unsent, sent=False)
-        self._take(robot, block, sent=True)
+        self._take(robot, block, sent=not block.past)
 
     def _take(self, robot: int, block: Block, *, sent: bool) -> None:
         if block.round < self._next or block.round > self._scenario.stop.rounds:

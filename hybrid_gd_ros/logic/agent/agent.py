@@ -63,6 +63,7 @@ class Agent:
         self.move: tuple[int, Array | None] = -1, None  # its last one, and the round that it led to
         self.state = AgentState.JOINING
         self.account: Account | None = None
+        self.objection = ""  # its node's reason why the body must stand
         self._body = BodyMonitor(scenario, robot) if embodied else None
         self._last_body: tuple[float, ...] = ()
         self._stepper = Stepper(scenario, robot)
@@ -202,7 +203,7 @@ class Agent:
     def on_block(self, robot: int, block: Block, now: float) -> None:
         """Take a neighbour's block."""
         inbox = self.neighbourhood.inboxes.get(robot)
-        if not (self._membership.covers(block.run) and inbox):
+        if block.past or not (self._membership.covers(block.run) and inbox):
             return
         if block.incarnation < inbox.incarnation:
             self.dropped["second_agent"] += 1
@@ -222,7 +223,7 @@ class Agent:
         """Return the setpoint's position and velocity. None leaves a follower standing."""
         if body := self._body:
             halted = self._trigger.phase.halts or self._membership.timer_silent(now)
-            if halted or body.strayed or not body.placed:
+            if halted or self.objection or body.strayed or not body.placed:
                 return None
         return self._ramp.at(now) if self._membership.admission else None
 
@@ -275,7 +276,7 @@ class Agent:
 
     def _hindrance(self, now: float) -> str:
         membership = self._membership
-        problem = self._body.problem(now) if self._body else ""
+        problem = (self._body and self._body.problem(now)) or self.objection
         if not membership.admission or membership.timer_silent(now):
             return membership.refusal or problem or "hears no timer"
         unheard = self.neighbourhood.unheard(self._trigger)

@@ -117,6 +117,8 @@ class RunLeader:
 
     def on_block(self, robot: int, block: Block, now: float) -> None:
         """Take a robot's answer to a trigger."""
+        if block.past:
+            return
         admitted = block.incarnation == self._roster.members[robot].incarnation
         if block.run != self.run or not admitted or block.round > self.next_round:
             self.dropped["other_run"] += 1

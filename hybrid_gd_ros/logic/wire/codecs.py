@@ -12,6 +12,7 @@ from hybrid_gd_ros.logic.step.snapshot import ENTRY, Snapshot
 from hybrid_gd_ros.logic.wire.fields import LARGEST, read_count
 from hybrid_gd_ros.logic.wire.table import Codec
 
+LONGEST_NAME = 12  # [characters] of a robot in a label
 _MARKS = {mark.name.lower(): mark for mark in Mark}
 
 
@@ -55,21 +56,32 @@ def _read_last(text: str) -> tuple[int, Mark]:
     return read_count(number), _MARKS[mark]
 
 
+def robot_text(robot: int, team: Team) -> str:
+    """Name a robot, or number it where a list of such names could overfill a frame."""
+    name = team.names[robot]
+    return name if len(name) <= LONGEST_NAME else str(robot)
+
+
+def read_robot(text: str, team: Team) -> int:
+    """Read a robot's name or its number. No name begins with a digit."""
+    return range(len(team))[int(text)] if text.isdecimal() else team.index[text]
+
+
 def _robots_text(robots: Iterable[int], team: Team) -> str:
-    return ",".join(team.names[robot] for robot in robots)
+    return ",".join(robot_text(robot, team) for robot in robots)
 
 
 def _read_robots(text: str, team: Team) -> tuple[int, ...]:
-    return tuple(team.index[name] for name in text.split(",")) if text else ()
+    return tuple(read_robot(name, team) for name in text.split(",")) if text else ()
 
 
 def _ages_text(ages: dict[int, int], team: Team) -> str:
-    return ",".join(f"{team.names[robot]}:{age}" for robot, age in ages.items())
+    return ",".join(f"{robot_text(robot, team)}:{age}" for robot, age in ages.items())
 
 
 def _read_ages(text: str, team: Team) -> dict[int, int]:
     entries = (entry.split(":") for entry in text.split(","))
-    return {team.index[name]: int(age) for name, age in entries}
+    return {read_robot(name, team): int(age) for name, age in entries}
 
 
 def _places_text(places: Places) -> str:

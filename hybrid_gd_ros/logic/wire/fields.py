@@ -10,6 +10,9 @@ import numpy as np
 from hybrid_gd_ros.common.arrays import Array
 
 LARGEST = 1e100  # a block's square must stay finite
+# [bytes] of a frame of 1,400 that are ours. Ethernet, IP, UDP and DDS take up to 174, and the
+# stamps and lengths of a TimeReference 36.
+PAYLOAD = 1180
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 

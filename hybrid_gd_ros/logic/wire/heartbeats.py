@@ -8,8 +8,16 @@ from hybrid_gd_ros.logic.messages import ROBOT_ROLES, Heartbeat, Phase
 from hybrid_gd_ros.logic.wire.codecs import BLOCKS, COUNT, PLACES, TEXT, member_of
 from hybrid_gd_ros.logic.wire.decisions import DECISIONS
 from hybrid_gd_ros.logic.wire.discs import discs_word, read_discs
-from hybrid_gd_ros.logic.wire.fields import joined, read_amount, read_pairs, read_vector, strict
-from hybrid_gd_ros.logic.wire.table import Codec, Part, Table, Word
+from hybrid_gd_ros.logic.wire.fields import (
+    PAYLOAD,
+    joined,
+    read_amount,
+    read_pairs,
+    read_vector,
+    strict,
+)
+from hybrid_gd_ros.logic.wire.packing import Unpacker, packed, place_of
+from hybrid_gd_ros.logic.wire.table import Codec, Part, Table, Word, Words
 from hybrid_gd_ros.problem.decisions import Decisions
 from hybrid_gd_ros.problem.rules import FIRST_RULES
 from hybrid_gd_ros.problem.seen import Sighting
@@ -90,7 +98,9 @@ HEARTBEAT = Table(
     Word("roles", _ROLES),
     Word("phase", member_of(Phase), required=True),
 )
-_TYPED = HEARTBEAT.keys | FACTS.keys
+_TYPED = HEARTBEAT.keys | FACTS.keys | {"part", "packed", "problem"}
+_SHOWN = 80  # [bytes] of a packed problem that stay in the clear
+_MOST_CLEAR = 640  # [bytes] of a part; that holds the required values, with the longest name
 
 
 def shown_values(beat: Heartbeat) -> dict[str, str]:
@@ -103,16 +113,73 @@ def heartbeat_values(beat: Heartbeat) -> dict[str, str]:
     return shown_values(beat) | HEARTBEAT.write(beat)
 
 
-@strict
-def read_heartbeat(message: Any) -> Heartbeat:
-    """Read a diagnostic_msgs/DiagnosticArray from the `status` topic."""
+def _size(*texts: str) -> int:
+    """Return the bytes that strings take in a message."""
+    return sum(8 + len(text.encode()) // 4 * 4 for text in texts)
+
+
+def framed_heartbeat(beat: Heartbeat) -> list[tuple[str, Words]]:
+    """Return the problem and the values of each message that carries a heartbeat.
+
+    Where one frame is too small, the longest values are packed, and a long problem among them.
+    """
+    values = heartbeat_values(beat)
+    names = _size(f"hybrid_gd: {beat.name} {beat.role}", beat.name)
+    taken = names + _size(*values, *values.values())
+    if taken + _size(beat.problem or "ok") <= PAYLOAD:
+        return [(beat.problem, values)]
+    problem = beat.problem.encode()[:_SHOWN].decode(errors="ignore")
+    long = []
+    if problem != beat.problem:
+        long += ["problem", beat.problem]
+        problem += "…"
+    taken += _size(problem or "ok")
+    for key in sorted(values, key=lambda key: -_size(key, values[key])):
+        if taken > _MOST_CLEAR and key not in HEARTBEAT.required:
+            taken -= _size(key, values[key])
+            long += [key, values.pop(key)]
+    return [(problem, values | part) for part in packed("\0".join(long), _MOST_CLEAR)]
+
+
+def _values(message: Any) -> Words:
     (status,) = message.status
-    values = {pair.key: pair.value for pair in status.values}
+    return {pair.key: pair.value for pair in status.values}
+
+
+@strict
+def heartbeat_place(message: Any) -> tuple[int, int]:
+    """Return which part of a heartbeat a message is, counted from 1, and of how many."""
+    return place_of(_values(message).get("part", "1/1"))
+
+
+@strict
+def read_heartbeat(message: Any, values: Words | None = None) -> Heartbeat:
+    """Read a diagnostic_msgs/DiagnosticArray from the `status` topic, but not what is packed."""
+    values = values or _values(message)
+    (status,) = message.status
     return HEARTBEAT.read(
         values,
         name=status.hardware_id,
-        problem="" if status.message == "ok" else status.message,
+        problem=values.get("problem", "" if status.message == "ok" else status.message),
         rules=FIRST_RULES,
         details={key: value for key, value in values.items() if key not in _TYPED},
         **FACTS.read(values),
     )
+
+
+class HeartbeatReader:
+    """Reads the messages of the `status` topic."""
+
+    def __init__(self) -> None:
+        self._unpacker = Unpacker()
+
+    @strict
+    def __call__(self, message: Any) -> Heartbeat | None:
+        """Return None for a part of a heartbeat that is not yet whole."""
+        values = _values(message)
+        if "part" in values:
+            if (text := self._unpacker.add(values["boot"], values)) is None:
+                return None
+            long = text.split("\0")
+            values.update(zip(long[::2], long[1::2], strict=True))
+        return read_heartbeat(message, values)

@@ -11,7 +11,7 @@ from typing import Any
 from urllib.parse import quote, unquote
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.common.phrases import printable
+from hybrid_gd_ros.common.phrases import printable, shortened
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.descent.user_class import LONGEST_FAULT
@@ -21,6 +21,7 @@ from hybrid_gd_ros.logic.wire import codecs
 from hybrid_gd_ros.logic.wire.codecs import COUNT, FLAG, ROBOTS, TEXT, member_of
 from hybrid_gd_ros.logic.wire.decisions import DECISIONS
 from hybrid_gd_ros.logic.wire.fields import (
+    PAYLOAD,
     Malformed,
     joined,
     read_amount,
@@ -30,15 +31,24 @@ from hybrid_gd_ros.logic.wire.fields import (
     strict,
 )
 from hybrid_gd_ros.logic.wire.table import Codec, Part, Table, Word, Words
-from hybrid_gd_ros.logic.wire.trails import read_trail, trail_word
+from hybrid_gd_ros.logic.wire.trails import read_trail, trail_numbers, trail_pieces, trail_word
 from hybrid_gd_ros.problem.rules import FIRST_RULES
 
 FORMAT = "1"
+_LONGEST_FAULT = 480  # [bytes], once it is quoted
+_BESIDE_TRAIL = 360  # [bytes] of a past block that are neither numbers nor its trail's word
+
+
+def _fault_text(fault: str) -> str:
+    while len(text := quote(fault, safe="/:,()[]'")) > _LONGEST_FAULT:
+        fault = shortened(fault, len(fault) * 3 // 4)
+    return text
+
 
 _BLOCK = Codec(lambda x: ",".join(map(repr, x)), lambda text: tuple(map(float, text.split(","))))
 _SECONDS = Codec("{:.4f}".format, read_amount)
 _DIGITS = Codec(lambda digits: "".join(map(str, digits)), lambda text: tuple(map(int, text)))
-_FAULT = Codec(quote, lambda text: printable(unquote(text)[: LONGEST_FAULT + 1]))
+_FAULT = Codec(_fault_text, lambda text: printable(unquote(text)[: LONGEST_FAULT + 1]))
 _TRAIL = Codec(trail_word, lambda *_: (), needs_team=True)  # `read_block` has its numbers too
 
 RUN = Table(
@@ -91,6 +101,7 @@ BLOCK = Table(
     Word("seated", FLAG, "reset"),
     Word("unasked", FLAG),
     Word("early", FLAG),
+    Word("past", FLAG),
     Part("account", ACCOUNT),
     Word("trail", _TRAIL),
     Part("intent", INTENT),
@@ -166,6 +177,18 @@ def block_label(block: Block, team: Team) -> str:
     return _prefix(block.run) + joined(BLOCK.write(block, team))
 
 
+def framed_block(block: Block, team: Team) -> list[Block]:
+    """Return the messages that carry a block. A trail that does not fit goes ahead, in pieces."""
+    if not block.trail:
+        return [block]
+    room = PAYLOAD - 16 * len(block.x)  # for x, and the names of its axes
+    sender = len(" from=") + codecs.LONGEST_NAME
+    if len(block_label(block, team)) + sender + 8 * len(trail_numbers(block.trail)) <= room:
+        return [block]
+    pieces = trail_pieces(block.trail, team, room - _BESIDE_TRAIL)
+    return [*pieces, block._replace(trail=())]
+
+
 @strict
 def read_block(message: Any, robot: int, team: Team) -> Block:
     """Read a sensor_msgs/JointState from a robot's `block` topic."""
@@ -181,14 +204,14 @@ def read_block(message: Any, robot: int, team: Team) -> Block:
 def repair_label(message: Block | Ask, sender: int, team: Team) -> str:
     """Write the label of a message for one receiver, whose topic does not name the sender."""
     words = ASK.write(message) if isinstance(message, Ask) else BLOCK.write(message, team)
-    return _prefix(message.run) + joined(words | {"from": team.names[sender]})
+    return _prefix(message.run) + joined(words | {"from": codecs.robot_text(sender, team)})
 
 
 @strict
 def read_repair(message: Any, team: Team) -> tuple[int, Block | Ask]:
     """Read a sensor_msgs/JointState from a `repair` topic. Return its sender too."""
     run, words = _words(message.header.frame_id)
-    sender = team.index[words["from"]]
+    sender = codecs.read_robot(words["from"], team)
     return sender, ASK.read(words, run=run) if "ask" in words else read_block(message, sender, team)
 
 

@@ -1,7 +1,7 @@
-"""Keeps every trigger within one frame of the radio, whatever it carries.
+"""Keeps every regular message within one frame of the radio, whatever it carries.
 
-A label that is too long is compressed, and if need be cut into parts. Each part keeps the words
-that say which trigger it belongs to.
+What is too long for a trigger or a heartbeat is compressed, and if need be cut into parts. A part
+is a message of the same type, with the short words as usual. Readers raise Malformed or ValueError.
 """
 
 import base64
@@ -9,13 +9,22 @@ import zlib
 from typing import Any
 
 from hybrid_gd_ros.descent.team import Team
-from hybrid_gd_ros.logic.messages import Trigger
-from hybrid_gd_ros.logic.wire.fields import Malformed, joined, read_pairs, seconds, strict
+from hybrid_gd_ros.logic.messages import MOST_NODES, Trigger
+from hybrid_gd_ros.logic.wire.fields import (
+    PAYLOAD,
+    Malformed,
+    joined,
+    read_pairs,
+    seconds,
+    strict,
+)
 from hybrid_gd_ros.logic.wire.labels import read_trigger, trigger_of
+from hybrid_gd_ros.logic.wire.table import Words
 
-PAYLOAD = 1180  # [bytes] of ours in a frame of 1,400; the rest is for the headers of IP and DDS
 MOST_PARTS = 200
-_CLEAR = ("v", "run", "scenario", "timer", "rules", "n", "round", "phase", "copy")
+_BESIDE_PIECE = 56  # [bytes] that `part`, and the key `packed`, may take
+_USUAL_HEAD = 128  # [bytes] that the words in the clear keep within, for days
+_CLEAR = ("v", "run", "scenario", "timer", "rules", "n", "round", "phase", "copy", "late")
 
 
 def inflated(data: bytes) -> bytes:
@@ -30,41 +39,70 @@ def inflated(data: bytes) -> bytes:
     return whole
 
 
+def packed(text: str, taken: int) -> list[Words]:
+    """Return the two words of each part of a text, for messages of which `taken` bytes are gone."""
+    data = zlib.compress(text.encode())
+    letters = base64.b64encode(data).decode().rstrip("=")
+    room = PAYLOAD - taken - _BESIDE_PIECE
+    pieces = [letters[first : first + room] for first in range(0, len(letters), room)]
+    name = zlib.crc32(data, room)
+    return [
+        {"part": f"{number}/{len(pieces)}:{name:x}", "packed": piece}
+        for number, piece in enumerate(pieces, 1)
+    ]
+
+
+def place_of(part: str) -> tuple[int, int]:
+    """Return which part this is, counted from 1, and of how many."""
+    number, count = map(int, part.partition(":")[0].split("/"))
+    if not 1 <= number <= count <= MOST_PARTS:
+        raise Malformed("malformed")
+    return number, count
+
+
+class Unpacker:
+    """Joins parts, in any order. They are named by their text, so a repeat can fill a gap."""
+
+    def __init__(self) -> None:
+        self._pieces: dict[tuple[str, str], dict[int, str]] = {}
+
+    def add(self, sender: str, words: Words) -> str | None:
+        """Take a part's words. Return the text once it is whole."""
+        number, count = place_of(words["part"])
+        key = sender, words["part"].partition("/")[2]
+        pieces = self._pieces.pop(key, {}) | {number: words["packed"]}
+        if len(pieces) == count:
+            letters = "".join(piece for _, piece in sorted(pieces.items()))
+            return inflated(base64.b64decode(f"{letters}==")).decode()
+        self._pieces[key] = pieces
+        if len(self._pieces) > MOST_NODES:
+            del self._pieces[next(iter(self._pieces))]
+        return None
+
+
 def framed(label: str) -> list[str]:
     """Return the labels of the messages that carry a trigger's label."""
     if len(label) <= PAYLOAD:
         return [label]
     words = read_pairs(label)
     head = joined({key: words.pop(key) for key in _CLEAR if key in words})
-    packed = base64.b64encode(zlib.compress(joined(words).encode())).decode().rstrip("=")
-    room = PAYLOAD - len(f"{head} part=200/200 packed=")
-    pieces = [packed[first : first + room] for first in range(0, len(packed), room)]
-    return [f"{head} part={k}/{len(pieces)} packed={piece}" for k, piece in enumerate(pieces, 1)]
+    taken = max(len(head), _USUAL_HEAD)  # so that the copies of a trigger are cut alike
+    return [f"{head} {joined(part)}" for part in packed(joined(words), taken)]
 
 
 class TriggerReader:
-    """Reads the messages of one topic of triggers."""
+    """Reads the messages that carry triggers."""
 
     def __init__(self, team: Team) -> None:
         self._team = team
-        self._head = ""
-        self._pieces: dict[int, str] = {}
+        self._unpacker = Unpacker()
 
     @strict
     def __call__(self, message: Any) -> Trigger | None:
         """Read a sensor_msgs/TimeReference. None is a part of a trigger that is not yet whole."""
-        label, cut, tail = message.source.partition(" part=")
+        head, cut, tail = message.source.partition(" part=")
         if not cut:
             return read_trigger(message, self._team)
-        place, _, piece = tail.partition(" packed=")
-        number, count = map(int, place.split("/"))
-        if not 1 <= number <= count <= MOST_PARTS:
-            raise Malformed("malformed")
-        if label != self._head:
-            self._head, self._pieces = label, {}
-        self._pieces[number] = piece
-        if len(self._pieces) < count:
+        if (rest := self._unpacker.add("", read_pairs(f"part={tail}"))) is None:
             return None
-        packed = "".join(self._pieces[k] for k in range(1, count + 1))
-        rest = inflated(base64.b64decode(f"{packed}==")).decode()
-        return trigger_of(f"{label} {rest}", seconds(message.time_ref), self._team)
+        return trigger_of(f"{head} {rest}", seconds(message.time_ref), self._team)

@@ -63,9 +63,9 @@ class Table(Generic[_Message]):
         self._own = {row.key: row for row in own if not row.per_robot}
         self._per_robot = {row.key: row for row in own if row.per_robot}
         self._parts = [row for row in rows if isinstance(row, Part)]
-        self._required = {row.key for row in own if row.required}
+        self.required = {row.key for row in own if row.required}
         self.keys: set[str] = set(self._own).union(*(part.table.keys for part in self._parts))
-        self._signs = self._required or self.keys  # one of these shows that a part is there
+        self._signs = self.required or self.keys  # one of these shows that a part is there
 
     def write(self, message: _Message, team: Team | None = None) -> Words:
         """Return a message's words."""
@@ -89,8 +89,8 @@ class Table(Generic[_Message]):
         Raises:
             ValueError, LookupError: A word is missing or malformed.
         """
-        if not words.keys() >= self._required:
-            raise KeyError(self._required - words.keys())
+        if not words.keys() >= self.required:
+            raise KeyError(self.required - words.keys())
         for key in self._own.keys() & words.keys():
             row = self._own[key]
             value = row.read(words[key], team) if row.needs_team else row.read(words[key])

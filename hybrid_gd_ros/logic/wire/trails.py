@@ -8,6 +8,7 @@ the point in the team frame if the entry has a `^`. Readers raise ValueError or 
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -17,6 +18,7 @@ from hybrid_gd_ros.descent.schedule import MOST_QUIET
 from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.logic.messages import Account, Block
 from hybrid_gd_ros.logic.step.intent import Intent
+from hybrid_gd_ros.logic.wire.codecs import read_robot, robot_text
 from hybrid_gd_ros.logic.wire.fields import LARGEST
 
 _ENTRY = re.compile(
@@ -35,7 +37,7 @@ def _entry(block: Block, team: Team) -> str:
     assert account
     text = account.mark.name.lower()
     if account.waited:
-        text += ":" + "+".join(team.names[robot] for robot in account.waited)
+        text += ":" + "+".join(robot_text(robot, team) for robot in account.waited)
     if missed := block.round - 1 - account.round:
         text += f"@{missed}"
     return text if block.intent.point is None else f"{text}^"
@@ -51,6 +53,27 @@ def trail_numbers(trail: Sequence[Block]) -> list[float]:
     return numbers
 
 
+def trail_pieces(trail: Sequence[Block], team: Team, room: int) -> list[Block]:
+    """Cut a trail into past blocks, each with a trail of its own and within `room` [bytes]."""
+    pieces: list[list[Block]] = []
+    left = 0
+    for block in trail:
+        size = len(_entry(block, team)) + 1 + 8 * len(trail_numbers([block]))
+        if size > left:
+            pieces.append([])
+            left = room
+        pieces[-1].append(block)
+        left -= size
+    return [_past(piece[-1])._replace(trail=tuple(piece[:-1])) for piece in pieces]
+
+
+def _past(block: Block) -> Block:
+    """Keep no more of a block than a trail does."""
+    assert block.account
+    account = replace(block.account, delay=None, fault="")
+    return block._replace(account=account, intent=Intent(point=block.intent.point), past=True)
+
+
 def read_trail(word: str, numbers: Sequence[float], block: Block, team: Team) -> tuple[Block, ...]:
     """Read the trail that came with a block. It ends in the round that the block accounts for."""
     if not (block.account and all(abs(number) < LARGEST for number in numbers)):
@@ -64,7 +87,9 @@ def read_trail(word: str, numbers: Sequence[float], block: Block, team: Team) ->
             y, x = rest.pop(), rest.pop()
             point = complex(x, y)
         position = np.array([rest.pop() for _ in block.x][::-1], dtype=float)
-        waited = tuple(team.index[name] for name in (entry["waited"] or "").split("+") if name)
+        waited = tuple(
+            read_robot(name, team) for name in (entry["waited"] or "").split("+") if name
+        )
         before = number - 1 - int(entry["missed"] or 0)
         account = Account(before, Mark[entry["mark"].upper()], waited)
         past = Block(block.run, block.incarnation, 0, number, True, position, account=account)

@@ -21,7 +21,7 @@ from hybrid_gd_ros.logic.orders.outbox import Outbox, Ticket
 from hybrid_gd_ros.logic.team_status import Row, TeamStatus
 from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.logic.wire.fields import Malformed
-from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
+from hybrid_gd_ros.logic.wire.heartbeats import HeartbeatReader
 from hybrid_gd_ros.logic.wire.orders import order_text, read_report
 from hybrid_gd_ros.logic.wire.topics import THIN, Topics
 from hybrid_gd_ros.ros.client.background import SPIN, BackgroundNode
@@ -56,6 +56,7 @@ class Session:
         self._background: BackgroundNode | None = None
         self._lock = threading.RLock()
         self._status = TeamStatus()
+        self._read_heartbeat = HeartbeatReader()
         self._outbox = Outbox(patience)
         self._followed: set[str] = set()  # the topics of positions
         self._orders = node.create_publisher(String, topics.team("order"), qos.ROUND)
@@ -166,9 +167,9 @@ class Session:
         self._outbox.on_report(read_report(message), time.monotonic())
 
     def _on_status(self, message: Any) -> None:
-        beat = read_heartbeat(message)
-        self._status.on_heartbeat(beat, self._clock())
-        self._outbox.on_heartbeat(beat, time.monotonic())
+        if beat := self._read_heartbeat(message):
+            self._status.on_heartbeat(beat, self._clock())
+            self._outbox.on_heartbeat(beat, time.monotonic())
 
 
 def _read_setpoint(message: Any) -> Array:

@@ -15,12 +15,12 @@ from hybrid_gd_ros.logic.messages import TIMER, Admission, Ask, Block, Trigger
 from hybrid_gd_ros.logic.wire import labels
 from hybrid_gd_ros.logic.wire.packing import TriggerReader
 from hybrid_gd_ros.logic.wire.topics import HEARD, THIN
-from hybrid_gd_ros.logic.wire.trails import trail_numbers
 from hybrid_gd_ros.ros.robot.agent_memory import MemoryFile
 from hybrid_gd_ros.ros.robot.gateway import Gateway, team_node
 from hybrid_gd_ros.ros.robot.telemetry import Telemetry
 from hybrid_gd_ros.ros.robot.wheels import BackstopLine
 from hybrid_gd_ros.ros.runtime import qos
+from hybrid_gd_ros.ros.runtime.messages import set_block
 from hybrid_gd_ros.ros.runtime.node import RobotNode
 from hybrid_gd_ros.ros.runtime.radio import Radio
 from hybrid_gd_ros.ros.runtime.scheduler import Alarm
@@ -87,9 +87,10 @@ class AgentNode(RobotNode):
     def _is_relayed(self) -> bool:
         return self.air is not self and self._agent.hears_timer(self.now())
 
-    def _on_follower(self, heartbeat: Any) -> None:
-        self._telemetry.put("follower", heartbeat)
-        if self._is_relayed():
+    def _on_follower(self, part: tuple[Any, bool]) -> None:
+        message, last = part
+        self._telemetry.put("follower", message)
+        if last and self._is_relayed():
             self._beat_now()
 
     def _beat_now(self) -> None:
@@ -164,16 +165,14 @@ class AgentNode(RobotNode):
     def _say(self, content: Block | Ask) -> None:
         """Send to the one receiver that is named, if there is a line to it, or else to all."""
         line = None if content.to is None else self._lines.get(content.to)
-        message = self._block if isinstance(content, Block) else JointState()
         if isinstance(content, Block):
-            message.header.frame_id = labels.block_label(content, self.team)
-            message.position[:] = array("d", content.x.tobytes())
-            message.velocity[:] = array("d", () if content.move is None else content.move)
-            message.effort[:] = array("d", trail_numbers(content.trail))
-        if line:
+            for block in labels.framed_block(content, self.team):
+                set_block(self._block, block, self.team, self.robot if line else None)
+                self.send(line or self._blocks, self._block)
+        elif line:
+            message = JointState()
             message.header.frame_id = labels.repair_label(content, self.robot, self.team)
-        if line or isinstance(content, Block):
-            self.send(line or self._blocks, message)
+            self.send(line, message)
 
     def _read_body(self, message: Any) -> Array:
         position = labels.read_body(message)
@@ -185,6 +184,8 @@ class AgentNode(RobotNode):
         self._agent.on_body(position, self.now())
 
     def _on_tick(self) -> None:
+        if self.scenario.bases:
+            self._agent.objection = self._brake.problem
         if setpoint := self._agent.setpoint(self.now()):
             self._position, velocity = setpoint
             self._memory.save(self._agent.memory(self._position))

@@ -18,7 +18,7 @@ from hybrid_gd_ros.geometry.polygon import least_separation
 from hybrid_gd_ros.logic.arrival import Approach
 from hybrid_gd_ros.logic.messages import Block, Heartbeat, Phase, Trigger
 from hybrid_gd_ros.logic.team_status import TeamStatus, progress_line
-from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
+from hybrid_gd_ros.logic.wire.heartbeats import HeartbeatReader
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.listener import Listener
 from hybrid_gd_ros.ros.runtime.messages import status_of
@@ -47,7 +47,7 @@ class MonitorNode(Listener):
         self._approach = Approach(self.scenario.limits.margin)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.RELIABLE)
         status = self.topics.team("status")
-        self.listen(DiagnosticArray, status, read_heartbeat, self._on_beat, qos.LISTENER)
+        self.listen(DiagnosticArray, status, HeartbeatReader(), self._on_beat, qos.LISTENER)
         self._truth = TruthListener(self) if self.scenario.bases else None
         self._warnings: dict[str, str] = {}
         self.every(0.1, self._watch)

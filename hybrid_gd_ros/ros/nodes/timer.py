@@ -10,7 +10,7 @@ from std_msgs.msg import String
 from hybrid_gd_ros.logic.messages import TIMER, Ask, Block, Heartbeat, Trigger
 from hybrid_gd_ros.logic.timer.timer import Timer
 from hybrid_gd_ros.logic.wire import labels
-from hybrid_gd_ros.logic.wire.heartbeats import read_heartbeat
+from hybrid_gd_ros.logic.wire.heartbeats import HeartbeatReader
 from hybrid_gd_ros.logic.wire.packing import framed
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import set_time
@@ -67,7 +67,7 @@ class TimerNode(TeamNode):
             JointState, topics.team("repair"), self._read_repair, self._receive, qos.LISTENER
         )
         self.listen(
-            DiagnosticArray, topics.team("status"), read_heartbeat, self._hear, qos.LISTENER
+            DiagnosticArray, topics.team("status"), HeartbeatReader(), self._hear, qos.LISTENER
         )
 
         self._inputs = CommandInputs(self, self._timer, self._announce)

@@ -10,6 +10,7 @@ from rclpy.parameter import Parameter
 from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
 
+from hybrid_gd_ros.logic.wire.heartbeats import heartbeat_place
 from hybrid_gd_ros.logic.wire.topics import checked_domain
 from hybrid_gd_ros.ros.robot.poses import TRACKED
 from hybrid_gd_ros.ros.runtime import qos
@@ -38,26 +39,29 @@ def team_node(node: RobotNode) -> Any:
 
 
 class Gateway:
-    """Carries the follower's topics and its service across. `on_follower` takes its heartbeats."""
+    """Carries the follower's topics and its service across.
 
-    def __init__(self, node: RobotNode, on_follower: Callable[[Any], None]) -> None:
+    `on_follower` takes each part of its heartbeats, with whether that is the last.
+    """
+
+    def __init__(self, node: RobotNode, on_follower: Callable[[tuple[Any, bool]], None]) -> None:
         self._node = node
-        self._on_follower = on_follower
         self._down: dict[str, Any] = {}  # the subscription to each topic that it brings in
         self._publishers: dict[str, Any] = {}  # of all that it ever has
         for kind, topic in ((JointState, node.own("setpoint")), (PoseStamped, node.own("body"))):
             publisher = node.air.create_publisher(kind, topic, qos.NEWEST)
             node.subscribe(kind, topic, publisher.publish, qos.NEWEST, raw=True)
         if node.scenario.bases:
-            node.subscribe(DiagnosticArray, node.topics.team("status"), self._on_status, qos.ROUND)
+            status = node.topics.team("status")
+            node.listen(DiagnosticArray, status, self._read_status, on_follower, qos.ROUND)
             self._mark = node.create_client(Trigger, node.own("mark"))
             offer(node.air, Trigger, node.own("mark"), self._pass_on)
             node.every(LOOK, self._look)
 
-    def _on_status(self, message: Any) -> None:
-        name = self._node.team.names[self._node.robot]
-        if [status.hardware_id for status in message.status] == [name]:
-            self._on_follower(message)
+    def _read_status(self, message: Any) -> tuple[Any, bool] | None:
+        number, count = heartbeat_place(message)
+        own = message.status[0].hardware_id == self._node.team.names[self._node.robot]
+        return (message, number == count) if own else None
 
     def _pass_on(self, call: ServiceCall) -> None:
         if self._mark.service_is_ready():

@@ -61,7 +61,7 @@ class PoseListener:
         self._seen: dict[str, float] = {}  # when each was first found to have a publisher
         self._trees: dict[str, Frames] = {}
         self._feeds: dict[str, list[Any]] = {}  # the subscriptions of each tree
-        self._tree: Frames | None = None  # the first that had the robot
+        self._tree: Frames | None = None  # that has the robot; its own, once that has
         if base.pose == "tf":
             self._hear_tf(base.pose_topic or "tf")
             if not base.pose_topic:
@@ -181,8 +181,8 @@ class PoseListener:
                 link.child_frame_id,
                 FrameLink(link.header.frame_id, read_transform(link), stamp, heard),
             )
-        reading = tree.news(now) if self._tree in (None, tree) else None
-        if reading:
+        own = next(iter(self._trees.values()))
+        if (tree is own or self._tree is not own) and (reading := tree.news(now)):
             self._tree = tree
             self.clock.on_stamp(tree.stamp, self._node.stamp_ns() * 1e-9)
             self._follower.on_reading(reading, now, tree.restarted, tree.odometry)

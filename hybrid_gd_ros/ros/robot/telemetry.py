@@ -6,7 +6,8 @@ from typing import Any
 
 from std_msgs.msg import UInt8MultiArray
 
-from hybrid_gd_ros.logic.messages import HEARTBEAT, recent
+from hybrid_gd_ros.logic.messages import HEARTBEAT, ROBOT_ROLES, recent
+from hybrid_gd_ros.logic.wire.heartbeats import heartbeat_place
 from hybrid_gd_ros.logic.wire.topics import THIN_RATE
 from hybrid_gd_ros.ros.runtime import qos, uplink
 from hybrid_gd_ros.ros.runtime.messages import read_pose
@@ -32,7 +33,7 @@ class Telemetry:
         if node.air is not node:
             topic = node.topics.team("uplink")
             self._uplink = node.air.create_publisher(UInt8MultiArray, topic, qos.ROUND)
-        self._records: dict[str, bytes] = {}  # the newest of each kind that has yet to go
+        self._records: dict[tuple[str, int], bytes] = {}  # the newest of each kind and part
         self._flushed = -math.inf
         self._told: list[float] = []  # the last pose that was news, in steps of MOVED and TURNED
         self.body: Any = None  # the newest message, until it has been passed on
@@ -42,7 +43,8 @@ class Telemetry:
     def put(self, kind: str, message: Any) -> None:
         """Send a message, or keep it for the next bundle."""
         if self._relayed():
-            self._records[kind] = uplink.record(self._node.robot, kind, message)
+            part = heartbeat_place(message)[0] if kind in ROBOT_ROLES else 1
+            self._records[kind, part] = uplink.record(self._node.robot, kind, message)
         else:
             self._records.clear()
             self._publishers[kind].publish(message)

@@ -10,7 +10,6 @@ from std_msgs.msg import Empty
 
 from hybrid_gd_ros.logic.agent.backstop import REPEAT, Backstop
 from hybrid_gd_ros.logic.follower.pose.base_clock import BaseClock
-from hybrid_gd_ros.logic.messages import HEARTBEAT
 from hybrid_gd_ros.logic.wire.topics import NO_BODY
 from hybrid_gd_ros.problem.bases.base import Base, Command
 from hybrid_gd_ros.ros.runtime import qos
@@ -19,6 +18,7 @@ from hybrid_gd_ros.ros.runtime.node import BareNode, RobotNode
 
 TYPES = {"twist": Twist, "twist_stamped": TwistStamped}
 _NAMES = {"geometry_msgs/msg/Twist": "twist", "geometry_msgs/msg/TwistStamped": "twist_stamped"}
+UNPROVEN = "its agent has yet to reach the base, to stop it should the follower die"
 _ONLOOKERS = ("recorder", "rosbag2_recorder", "_ros2cli", "foxglove_bridge", "plotjuggler", "rqt_")
 
 
@@ -54,11 +54,6 @@ class Wheels:
         """Name a base's clock that is off, where that matters."""
         return self._clock.warning() if self._kind == "twist_stamped" else ""
 
-    @property
-    def connected(self) -> bool:
-        """Whether the type is known, so that commands go out."""
-        return bool(self._kind)
-
     def connect(self) -> str:
         """Look for the base, and say what is wrong."""
         topic = self._node.resolve_topic_name(self._topic)
@@ -91,32 +86,51 @@ class Wheels:
         elif self._kind:
             self._publisher.publish(twist)
 
+    def delivered(self, patience: float = 0.0) -> bool:
+        """Tell whether the base has the last command, waiting so long [s] for its receipt.
+
+        A best-effort subscriber gives no receipts, so for it a match must do.
+        """
+        matched = self._publisher and self._publisher.get_subscription_count()
+        return bool(matched and self._publisher.wait_for_all_acked(Duration(seconds=patience)))
+
     def halt(self) -> None:
         """Send zero, and wait until the base has it."""
         self.drive(Command())
-        if self._publisher:
-            self._publisher.wait_for_all_acked(Duration(seconds=1))
+        self.delivered(patience=1)
 
 
 class BackstopLine:
-    """An agent's own line to its base, on which it commands zero while its follower is silent."""
+    """An agent's own line to its base, on which it commands zero while its follower is silent.
+
+    DDS may take seconds to connect a new process. So the line has a `problem`, which keeps the
+    robot standing, until the base has taken a zero.
+    """
 
     def __init__(self, node: RobotNode) -> None:
         base = node.scenario.bases[node.robot]
         self._node = node
         self._backstop = Backstop()
         self._wheels = Wheels(node, node.own(base.cmd_vel_topic), base)
+        self._tried = False  # whether it has sent that zero
+        self.problem = UNPROVEN
         node.subscribe(Empty, node.own(NO_BODY), lambda _: self.on_body(), qos.NEWEST)
-        node.every(HEARTBEAT, self._connect)
+        node.every(REPEAT, self._prove)
         node.every(REPEAT / 2, self._on_tick)
 
     def on_body(self) -> None:
         """Take a sign of the follower's life."""
         self._backstop.on_body(self._node.now())
 
-    def _connect(self) -> None:
-        if not self._wheels.connected:
-            self._wheels.connect()
+    def _prove(self) -> None:
+        if self._tried:
+            if self.problem and self._wheels.delivered():
+                self.problem = ""
+        elif fault := self._wheels.connect():
+            self.problem = f"{UNPROVEN}: {fault}"
+        else:
+            self._tried = True
+            self._wheels.drive(Command())
 
     def _on_tick(self) -> None:
         if self._backstop.due(self._node.now()):

@@ -1,13 +1,17 @@
 """Fill and read the ROS messages that several nodes use."""
 
 import math
+from array import array
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
+from hybrid_gd_ros.descent.team import Team
 from hybrid_gd_ros.logic.follower.pose.readings import Transform
-from hybrid_gd_ros.logic.messages import Heartbeat
+from hybrid_gd_ros.logic.messages import Block, Heartbeat
 from hybrid_gd_ros.logic.wire.heartbeats import heartbeat_values
+from hybrid_gd_ros.logic.wire.labels import block_label, repair_label
+from hybrid_gd_ros.logic.wire.trails import trail_numbers
 from hybrid_gd_ros.problem.bases.base import Pose
 
 LATEST = 2**31 * 10**9 - 1  # [ns]
@@ -45,12 +49,24 @@ def read_pose(message: Any) -> Pose:
     return read_transform(message).flat()
 
 
-def status_of(beat: Heartbeat, problem: str) -> Any:
-    """Build the diagnostic_msgs/DiagnosticStatus of a heartbeat."""
+def set_block(message: Any, block: Block, team: Team, sender: int | None = None) -> None:
+    """Fill a sensor_msgs/JointState, in place since setters are slow. A repair names its sender."""
+    if sender is None:
+        message.header.frame_id = block_label(block, team)
+    else:
+        message.header.frame_id = repair_label(block, sender, team)
+    message.position[:] = array("d", block.x.tobytes())
+    message.velocity[:] = array("d", () if block.move is None else block.move)
+    message.effort[:] = array("d", trail_numbers(block.trail))
+
+
+def status_of(beat: Heartbeat, problem: str, values: dict[str, str] | None = None) -> Any:
+    """Build the diagnostic_msgs/DiagnosticStatus of a heartbeat, with these values or all."""
+    values = values or heartbeat_values(beat)
     return DiagnosticStatus(
         level=DiagnosticStatus.WARN if problem or beat.warning else DiagnosticStatus.OK,
         name=f"hybrid_gd: {beat.name} {beat.role}".replace("  ", " "),
         message=problem or "ok",
         hardware_id=beat.name,
-        values=[KeyValue(key=key, value=value) for key, value in heartbeat_values(beat).items()],
+        values=[KeyValue(key=key, value=value) for key, value in values.items()],
     )

@@ -16,6 +16,7 @@ from rclpy.node import Node
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.logic.messages import HEARTBEAT, Heartbeat
 from hybrid_gd_ros.logic.wire.fields import Malformed
+from hybrid_gd_ros.logic.wire.heartbeats import framed_heartbeat
 from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.ros.runtime import qos
 from hybrid_gd_ros.ros.runtime.messages import set_time, status_of
@@ -182,9 +183,10 @@ class TeamNode(BareNode):
         def beat() -> None:
             state = heartbeat(self.now())
             state.details.update((f"dropped_{why}", str(n)) for why, n in self.dropped.items())
-            message.status = [status_of(state, state.problem)]
             set_time(message.header.stamp, self.stamp_ns())
-            publish(message)
+            for problem, values in framed_heartbeat(state):
+                message.status = [status_of(state, problem, values)]
+                publish(message)
             if state.problem != self._said:
                 self._said = state.problem
                 self._since = self.now()

@@ -8,7 +8,7 @@ def best_effort(depth: int) -> QoSProfile:
     return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
-ROUND = best_effort(16)  # triggers, blocks and admissions
+ROUND = best_effort(32)  # triggers, admissions, and blocks with all the pieces of a trail
 NEWEST = best_effort(1)  # setpoints and poses
 LISTENER = best_effort(1000)  # heartbeats, and whatever a monitor or recorder hears
 TF = QoSProfile(depth=100)  # as tf2 has it

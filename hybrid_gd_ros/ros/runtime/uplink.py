@@ -14,8 +14,8 @@ from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import JointState
 from std_msgs.msg import UInt8MultiArray
 
-from hybrid_gd_ros.logic.wire.fields import Malformed
-from hybrid_gd_ros.logic.wire.packing import PAYLOAD, inflated
+from hybrid_gd_ros.logic.wire.fields import PAYLOAD, Malformed
+from hybrid_gd_ros.logic.wire.packing import inflated
 from hybrid_gd_ros.logic.wire.topics import THIN, Topics
 
 TYPES = {

@@ -8,9 +8,9 @@ import pytest
 
 from hybrid_gd_ros import load_scenario
 from hybrid_gd_ros.logic.step.snapshot import Snapshot
-from hybrid_gd_ros.logic.wire.fields import Malformed
+from hybrid_gd_ros.logic.wire.fields import PAYLOAD, Malformed
 from hybrid_gd_ros.logic.wire.labels import trigger_label
-from hybrid_gd_ros.logic.wire.packing import PAYLOAD, TriggerReader, framed
+from hybrid_gd_ros.logic.wire.packing import TriggerReader, framed
 from hybrid_gd_ros.problem.decisions import Decisions, Lead
 from hybrid_gd_ros.problem.seen import MOST_SEEN, seen_disc
 from support.messages import TRIGGER
@@ -41,12 +41,13 @@ def test_a_long_trigger_travels_in_parts_that_fit_and_may_come_in_any_order(coun
     assert [read(message(label)) for label in labels[::-1]] == [None] * (parts - 1) + [trigger]
 
 
-def test_parts_of_two_triggers_are_never_joined():
+def test_a_copy_fills_a_gap_but_a_trigger_that_says_something_else_does_not():
     team, trigger = crowded(25)
-    first, second = (framed(trigger_label(replace(trigger, serial=n), team)) for n in (1, 2))
+    copy, other = replace(trigger, copy=1, late=0.03), replace(trigger, benched=(1,))
+    first, second, third = (framed(trigger_label(t, team)) for t in (trigger, other, copy))
     read = TriggerReader(team)
     assert read(message(first[0])) is read(message(second[1])) is None
-    assert read(message(second[0])).serial == 2
+    assert read(message(third[1])) == copy
 
 
 @pytest.mark.parametrize("tail", ["1/1 packed=AAAA", "1/1 packed=é", "2/1 packed=", "x", "1/9999"])

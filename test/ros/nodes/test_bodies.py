@@ -141,6 +141,22 @@ def test_the_agent_stops_a_base_whose_follower_is_killed_or_hangs(stage, name):
     assert path[-1][1:] == pytest.approx(path[-10][1:], abs=1e-5)
 
 
+def test_a_restarted_agent_moves_no_robot_until_it_can_stop_it(stage):
+    drive = Drive(stage)
+    drive.go()
+    drive.nodes["agent r1"].kill()
+    old = stage.beats["agent r1"].instance
+    stage.start(drive.plan["agent r1"], "-r", "/r1/cmd_vel:=/unfound")  # as if DDS were slow
+    stage.until(lambda: stage.beats["agent r1"].instance != old)
+    stage.until_says("timer", "r1: its agent has yet to reach the base")
+    stage.until(lambda: drive.commands[-1][1] == 0)
+    drive.commands.clear()
+    stage.until_round(stage.beats["timer"].round + 10)
+    assert drive.commands and not any(speed for _, speed in drive.commands)
+    stage.node.create_subscription(TwistStamped, "/unfound", lambda _: None, 1)
+    stage.until(lambda: drive.commands[-1][1] > 0.1)
+
+
 @pytest.mark.parametrize("kind", ["auto", "twist_stamped"])
 def test_the_command_type_is_found_or_the_mismatch_named(stage, kind):
     stage.watch()

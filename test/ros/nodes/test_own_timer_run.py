@@ -30,6 +30,17 @@ def test_a_live_run_equals_the_simulator_and_its_slow_robot_sends_less(stage, cl
     assert cli("replay", bag, "--json").json["matches"]
 
 
+def test_a_trail_of_several_frames_reaches_the_bag_whole(stage, cli):
+    timer = {"tau_min": 0.04, "tau_max": 0.04, "own": {"r2": {"tau_min": 5, "tau_max": 5}}}
+    document = ring(3, timer=timer, gain=0.05, stop={"rounds": 140}, control_rate=5)
+    bag, path = stage.folder / "bag", save(stage.folder, document)
+    live = stage.cli("run", path, "--record", bag, "--processes", 1, "--json").json
+    found = cli("analyze", bag, "--json").json
+    assert found["checked"] and not found["violations"] and found["blocks_sent"] == live["messages"]
+    assert len(np.unique(read_recording(bag).record.x[:, 2:4], axis=0)) > 70  # its quiet steps
+    assert cli("replay", bag, "--json").json["matches"]
+
+
 def test_a_live_run_of_a_users_law_and_rule_equals_the_simulator(stage, cli):
     rule = {"class": f"{ROOT}/config/shrinking.py:Shrinking", "params": {"first": 0.3}}
     update = {"class": f"{ROOT}/config/heavy_ball.py:HeavyBall"}

@@ -13,8 +13,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from std_msgs.msg import UInt8MultiArray
 
-from hybrid_gd_ros.logic.wire.fields import Malformed
-from hybrid_gd_ros.logic.wire.packing import PAYLOAD
+from hybrid_gd_ros.logic.wire.fields import PAYLOAD, Malformed
 from hybrid_gd_ros.problem.seen import MOST_SEEN, Sighting, seen_disc
 from hybrid_gd_ros.ros.runtime import uplink
 from hybrid_gd_ros.ros.runtime.messages import status_of

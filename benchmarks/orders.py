@@ -32,6 +32,7 @@ class Timing(NamedTuple):
 
     seconds: Counter[tuple[int, str]]  # of CPU, by round and by method of the timer
     stands: list[float]  # [s] from each goal until the team set out
+    searches: list[float]  # [s] until it had its route
 
 
 class TimedNetwork(Network):
@@ -78,6 +79,10 @@ class TimedNetwork(Network):
             LONGEST_STAND, lambda: any(math.dist(agent.x, x) > 0.01 for agent, x in starts)
         )
 
+    def search(self) -> float:
+        """Run until the team has a route, and return how long [s] that took."""
+        return self.wait(LONGEST_STAND, lambda: bool(self.timer.decisions.route))
+
 
 def _follow_orders(seed: int) -> Timing:
     """Go, cancel, form a line, go, form a wedge and go. Goals are anywhere that has room."""
@@ -89,15 +94,17 @@ def _follow_orders(seed: int) -> Timing:
     network = TimedNetwork(document)
     network.wait(2)
     stands = []
+    searches = []
     sequels = Form("line", 0.45), Form("wedge", 0.6), Cancel()
     with patch.object(Navigator, "route", network.timed("route", Navigator.route)):
         for goal, then in zip(goals, sequels, strict=True):
             if network.order(GoTo(Goal(complex(*goal), rng.uniform(-math.pi, math.pi)))):
                 stands.append(network.stand())
+                searches.append(stands[-1] + network.search())
             network.wait(2)
             network.order(then)
             network.wait(4)
-    return Timing(network.seconds, stands)
+    return Timing(network.seconds, stands, searches)
 
 
 def orders() -> Iterator[str]:
@@ -107,9 +114,11 @@ def orders() -> Iterator[str]:
         return
     rounds: list[dict[str, float]] = []
     stands = []
+    searches = []
     for seed in SEEDS:
         runs = [_follow_orders(seed) for _ in range(REPEATS)]
         stands += runs[0].stands
+        searches += runs[0].searches
         for number in {number for number, _ in runs[0].seconds}:
             names = {*CALLS, *ROUTING}
             rounds.append({name: min(run.seconds[number, name] for run in runs) for name in names})
@@ -118,7 +127,8 @@ def orders() -> Iterator[str]:
         parts = " + ".join(f"{name} {1000 * worst[name]:.1f}" for name in names)
         total = 1000 * sum(worst[name] for name in names)
         yield f"{what}, in the worst of {len(rounds):,} rounds: {total:.1f} ms = {parts}"
-    yield (
-        f"after {len(stands)} goals the team stands for {median(stands):.1f} s in the median, "
-        f"and {max(stands):.1f} s at most"
-    )
+    for what, times in (("sets out", stands), ("has its route", searches)):
+        yield (
+            f"after {len(times)} goals the team {what} in {median(times):.1f} s in the median, "
+            f"and {max(times):.1f} s at most"
+        )

@@ -12,7 +12,7 @@ from hybrid_gd_ros.geometry.floor.floor import Floor
 from hybrid_gd_ros.geometry.plane import as_pairs
 from hybrid_gd_ros.geometry.planning.work import Job
 from hybrid_gd_ros.geometry.shape.fit import Fit
-from hybrid_gd_ros.geometry.shape.planner import find_route
+from hybrid_gd_ros.geometry.shape.planner import find_route, joined
 from hybrid_gd_ros.geometry.shape.poses import ShapePoses, Waypoint
 from hybrid_gd_ros.logic.timer.frame.navigator import MOST_STEPS
 
@@ -92,3 +92,15 @@ def test_the_search_pauses_well_within_a_round_and_a_far_goal_costs_little():
     floor = Floor(None, [as_pairs(box(2.5, 0, 3.5, 3))])
     pauses = list(find_route(Fit(floor, WEDGE, SMALL, ShapePoses.of(start, goal)), start, goal))
     assert max(pauses) < MOST_STEPS / 2 and sum(pauses) < 30 * MOST_STEPS
+
+
+@pytest.mark.parametrize(("gone", "kept"), [(0.1j, 2), (1.4j, 1), (-1.2j, 2), (1.2, 3)])
+def test_a_shape_that_has_set_out_joins_its_route_or_else_goes_back(gone, kept):
+    walls = [box(2, -1, 2.1, 0.5), box(0.45, 0.4, 0.55, 1.0)]
+    start, corner, goal = Waypoint(0j, 0), Waypoint(1.5j, 0), Waypoint(4 + 1.5j, 0)
+    arms = np.array([-0.1j, 0.1j])
+    floor = Floor(None, [as_pairs(ring) for ring in walls])
+    fit = Fit(floor, arms, np.full(2, 0.1), ShapePoses.of(start, goal))
+    here = Waypoint(gone, 0)
+    route = Job(joined(fit, start, here, (corner, goal))).advance(math.inf)
+    assert route == (start, corner, goal)[-kept:]

@@ -1,6 +1,7 @@
 """A route on which a shape stays whole wherever it fits, and breaks ranks wherever it does not."""
 
 import math
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -17,6 +18,7 @@ HEADINGS = 24  # that are tried where the shape is to form again
 FORMING_PUSHES = 12
 WORTH_FORMING = 1.0  # [sizes]; for a shorter stretch than this, the team does not form again
 REORDERING = 2.0  # [sizes] further on that the team forms again, to spare it a turn of 1 rad
+FIRST_STRETCH = 24  # [steps of the search] at most, that a shape goes before it has its route
 DIGITS = 4  # of a waypoint, in metres and radians, so that triggers stay short
 
 ShapeRoute = tuple[Waypoint, ...]  # it leaves out the start, and ends with the goal
@@ -29,6 +31,7 @@ def find_route(
     *,
     scattered_at: complex | None = None,
     known: ShapeRoute = (),
+    set_out: Callable[[Waypoint], None] | None = None,
 ) -> Work[ShapeRoute]:
     """Plan one trip. The route is empty if even a single robot has no way to the goal.
 
@@ -38,6 +41,7 @@ def find_route(
         goal: Where it is to stand.
         scattered_at: Where its leading robot is, if the team is not in shape at the start.
         known: A route to keep, if it is still clear.
+        set_out: Is told where the shape may go while the search lasts. See `joined`.
     """
     if known and (yield from is_clear(fit, start, known)):
         return known
@@ -53,6 +57,8 @@ def find_route(
         return ()
     if not whole:
         route = [(yield from _form_again(fit, guide, goal, here, start.heading, math.inf))]
+    elif set_out:
+        set_out((yield from _first_stretch(fit, start, guide.route.follow(here)[0] - here)))
     while not route or route[-1][:2] != goal[:2]:
         first = route[-1] if route else start
         search = Search(fit, guide, first._replace(apart=False), goal)
@@ -70,12 +76,42 @@ def find_route(
     return (*map(_rounded, route[:-1]), route[-1])
 
 
+def joined(fit: Fit, start: Waypoint, here: Waypoint, route: ShapeRoute) -> Work[ShapeRoute]:
+    """Return a route from `start` for a shape that has since gone straight on to `here`."""
+    if not route or route[0].apart or here == start:
+        return route
+    best = (start, *route)
+    through = fit.length(here, start)  # [m] to the waypoint in hand, on the best route so far
+    for number, (begin, end) in enumerate(pairwise((start, *route))):
+        if end.apart:
+            break
+        through += fit.length(begin, end)
+        straight = yield from fit.cost(here, end)
+        if straight <= through:
+            best = route[number:]
+            through = straight
+        elif abs(end.centre - start.centre) > abs(here.centre - start.centre) + 2 * fit.size:
+            break
+    return best
+
+
 def is_clear(fit: Fit, start: Waypoint, route: ShapeRoute) -> Work[bool]:
     """Tell whether a shape can still follow a route, though the floor or the shape has changed."""
     for begin, end in pairwise((start, *route)):
         if (yield from fit.cost(end if end.apart else begin, end)) == math.inf:
             return False
     return _stands(fit, start)
+
+
+def _first_stretch(fit: Fit, start: Waypoint, shift: complex) -> Work[Waypoint]:
+    """Return how far the shape can go straight along a shift [m], with nothing near its way."""
+    length = min(abs(shift), FIRST_STRETCH * fit.step)
+    while length > fit.step:
+        end = start._replace(centre=start.centre + length * shift / abs(shift))
+        if (yield from fit.cost(start, end)) <= fit.length(start, end):
+            return end
+        length /= 2
+    return start
 
 
 def _form_again(

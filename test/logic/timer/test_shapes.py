@@ -116,6 +116,15 @@ def test_the_frame_goes_round_an_obstacle_that_appears_on_an_open_floor():
     assert deviations(paths).max() < IN_SHAPE and np.abs(paths - 3).min() > 0.53
 
 
+def test_the_team_sets_out_while_its_route_is_being_found():
+    record = solve(DOOR.document())
+    found = next(j for j, jump in enumerate(record.jumps) if jump.decisions.route)
+    centres = record.x.view(complex).mean(axis=1)
+    assert found > 15 and abs(centres[4] - centres[0]) > 0.05
+    assert abs(centres[found] - (4 + 2j)) < abs(centres[0] - (4 + 2j)) - 0.5
+    assert deviations(record.x.view(complex)[:found]).max() < IN_SHAPE
+
+
 def test_the_team_waits_in_shape_while_the_only_door_is_shut():
     course, plug = Course(door(1.6) | FAST, [1.2, 2], [6.8, 2]), (Disc(4 + 2j, 0.7),)
     paths, coordinator = run_among(course, lambda j: plug)

@@ -73,7 +73,7 @@ class FrameMotion:
         assert frame and decisions.goal
         decisions, task, route = self._way(decisions, round)
         if not route:
-            return decisions.changed(route=())
+            return decisions.changed(route=(), frame=self._set_out(task, round, others))
         if decisions.via[1:] and needs_route(task) and decisions.goal:
             end = frame.at(decisions.goal)
             self._navigator.plan_ahead(task.at(end, _settled(end, decisions.via[1])), round.period)
@@ -92,6 +92,15 @@ class FrameMotion:
             left = route[1:] if after == frame.at(target) else route
         kept = left if decisions.route else ()
         return decisions.changed(frame=after, goal=decisions.goal if left else None, route=kept)
+
+    def _set_out(self, task: Task, round: RoundBegins, others: "Array | None") -> TeamFrame | None:
+        """Return the frame after a round without a route. It may go where the way is open."""
+        ahead = self._navigator.meanwhile
+        if not ahead or task.decisions.status.regrouping:
+            return task.decisions.frame
+        if others is not None and landing(task, (ahead,), others, stuck=False):
+            return task.decisions.frame
+        return self._towards(task, Goal(ahead.centre, ahead.heading), round)
 
     def _way(self, decisions: Decisions, round: RoundBegins) -> tuple[Decisions, Task, ShapeRoute]:
         """Return the frame's way to its goal. Only one that was searched for is a decision."""

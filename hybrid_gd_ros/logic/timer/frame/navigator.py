@@ -6,9 +6,10 @@ from importlib import import_module
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.floor.discs import Disc
 from hybrid_gd_ros.geometry.floor.floor import Floor
-from hybrid_gd_ros.geometry.planning.work import STEPS_PER_SECOND, Job
+from hybrid_gd_ros.geometry.planning.work import STEPS_PER_SECOND, Job, Work
 from hybrid_gd_ros.geometry.shape.planner import ShapeRoute
-from hybrid_gd_ros.logic.timer.frame.trip import Trip
+from hybrid_gd_ros.geometry.shape.poses import Waypoint
+from hybrid_gd_ros.logic.timer.frame.trip import Trip, pose_of
 from hybrid_gd_ros.problem.mission import Mission
 from hybrid_gd_ros.problem.task import Task
 
@@ -30,9 +31,11 @@ class Navigator:
         self._no_way = False  # the last search found that obstacles shut every way
         self._discs: tuple[Disc, ...] = ()  # that the route was last tested against
         self._detours: list[Disc] = []  # those that it goes round
+        self._here = Waypoint(0j, 0.0)  # the frame's pose in this round
+        self.meanwhile: Waypoint | None = None  # where the frame may go while the search lasts
 
     def route(self, task: Task, leader: Callable[[], complex | None], period: float) -> ShapeRoute:
-        """Return the frame's route. It is empty while the frame must stand.
+        """Return the frame's route. It is empty during a search, and where there is no way.
 
         Args:
             task: That of the coming round.
@@ -40,6 +43,8 @@ class Navigator:
             period: The length [s] of the coming round.
         """
         decisions = task.decisions
+        assert decisions.frame
+        self._here = pose_of(decisions.frame)
         discs = task.limits.ground.discs
         route = decisions.route
         purpose = _purpose(task)
@@ -79,9 +84,20 @@ class Navigator:
 
     def _plan(self, task: Task, scattered_at: complex | None, known: ShapeRoute = ()) -> None:
         trip = Trip(task)
-        self._job = Job(trip.route(scattered_at=scattered_at, known=known))
+        self._job = Job(self._search(trip, scattered_at, known))
+        self.meanwhile = None
         self._discs = task.limits.ground.discs
         self._detours = trip.detours()
+
+    def _search(
+        self, trip: Trip, scattered_at: complex | None, known: ShapeRoute
+    ) -> Work[ShapeRoute]:
+        route = yield from trip.route(scattered_at=scattered_at, known=known, set_out=self._set_out)
+        self.meanwhile = None
+        return (yield from trip.joined(self._here, route))
+
+    def _set_out(self, towards: Waypoint) -> None:
+        self.meanwhile = towards
 
 
 def _purpose(task: Task) -> object:

@@ -1,6 +1,8 @@
 """The team frame's way to its goal among walls, for the timer and for `check` alike."""
 
 import math
+from collections.abc import Callable
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,7 +14,7 @@ from hybrid_gd_ros.geometry.floor.floor import Floor
 from hybrid_gd_ros.geometry.planning.work import Job, Work
 from hybrid_gd_ros.geometry.shape.fit import Fit
 from hybrid_gd_ros.geometry.shape.guide import search_steps
-from hybrid_gd_ros.geometry.shape.planner import ShapeRoute, find_route, is_clear
+from hybrid_gd_ros.geometry.shape.planner import ShapeRoute, find_route, is_clear, joined
 from hybrid_gd_ros.geometry.shape.poses import ShapePoses, Waypoint
 from hybrid_gd_ros.problem.decisions import TeamFrame
 from hybrid_gd_ros.problem.task import Task
@@ -56,19 +58,27 @@ class Trip:
         self._insets = task.limits.insets[task.present]
 
     def route(
-        self, *, scattered_at: complex | None = None, known: ShapeRoute = ()
+        self,
+        *,
+        scattered_at: complex | None = None,
+        known: ShapeRoute = (),
+        set_out: Callable[[Waypoint], None] | None = None,
     ) -> Work[ShapeRoute]:
         """Plan the trip. See `find_route`."""
-        fit = self._fit(self._floor, self._insets)
+        fit = self._own_fit
         # The round that takes a goal also finds each robot's own way there, to report progress.
         yield fit.bill() + sum(
             search_steps(self._floor.lasting, inset) for inset in self._insets.tolist()
         )
         return (
             yield from find_route(
-                fit, self.start, self.goal, scattered_at=scattered_at, known=known
+                fit, self.start, self.goal, scattered_at=scattered_at, known=known, set_out=set_out
             )
         )
+
+    def joined(self, here: Waypoint, route: ShapeRoute) -> Work[ShapeRoute]:
+        """Return the route for a shape that has set out before it was found."""
+        return joined(self._own_fit, self.start, here, route)
 
     def is_shut(self, route: ShapeRoute) -> bool:
         """Tell whether a temporary obstacle stands on a route."""
@@ -97,19 +107,22 @@ class Trip:
 
     def lengths(self, route: ShapeRoute) -> tuple[float, float]:
         """Return how far [m] the robot that sets the pace goes in shape, and how far apart."""
-        fit = self._fit(self._floor, self._insets)
         carried = apart = 0.0
         for begin, end in pairwise((self.start, *route)):
             if end.apart:
                 apart += self._longest_way(*ShapePoses.of(begin, end).place(self._arms))
             else:
-                carried += fit.length(begin, end)
+                carried += self._own_fit.length(begin, end)
         return carried, apart
 
     def _longest_way(self, starts: Array, ends: Array) -> float:
         robots = zip(starts.tolist(), ends.tolist(), self._insets.tolist(), strict=True)
         ways = [self._floor.router(inset).way(here, place)[1] for here, place, inset in robots]
         return max((way for way in ways if way < math.inf), default=0.0)
+
+    @cached_property
+    def _own_fit(self) -> Fit:
+        return self._fit(self._floor, self._insets)
 
     def _fit(self, floor: Floor, insets: Array) -> Fit:
         return Fit(floor, self._arms, insets, ShapePoses.of(self.start, self.goal))

@@ -1,5 +1,6 @@
 """The one writer of the timer's decisions. The timer, `simulate` and `replay` all use it."""
 
+import math
 from collections.abc import Collection
 
 import numpy as np
@@ -30,6 +31,7 @@ from hybrid_gd_ros.problem.jams import find_blockers, jam_in_words, taken_places
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 PLACED = 1e-3  # [m] from its block or its place, within which a robot's point is of its new frame
+BESIDE = 2.0  # [clearances] within which one robot may make another give way
 
 
 class Coordinator:
@@ -48,6 +50,7 @@ class Coordinator:
         self.verdict: End | None = None
         self.absent: Absent = {}
         self._may_clear = False
+        self._last_points: Array | float = math.inf  # of the last whole round of several groups
         self.pilots = self._pilots_for(self._decisions)
 
     @property
@@ -192,15 +195,33 @@ class Coordinator:
         deadlock = self._dispatcher.deadlock(event.state.x, self._scenario.stop.near)
         pairs = decisions.deadlocks if deadlock else ()
         locked = {decisions.index_of(robot) for pair in pairs for robot in pair[:2]}
+        jostled = self._jostled(decisions, event.state.x)
         for index, pilot in enumerate(self.pilots):
-            part = decisions.focus(index)
-            part, end = pilot.observe(part, self.absent, event, alone=not decisions.others)
+            part, end = pilot.observe(
+                decisions.focus(index),
+                self.absent,
+                event,
+                alone=not decisions.others,
+                jostled=index in jostled,
+            )
             if index in locked and not part.goal:
                 end = end or End.LIMITED
             decisions = decisions.with_group(index, part)
             if end:
                 self._conclude(decisions, index, end, deadlock, event.state.x)
         return decisions
+
+    def _jostled(self, decisions: Decisions, x: Array) -> set[int]:
+        """Return the groups under way that are beside a moving robot of a group at rest."""
+        limits = self._scenario.limits
+        if not (decisions.others and limits.radius):
+            return set()
+        points = as_complex(x)
+        moved = np.abs(points - self._last_points) > self._scenario.stop.near
+        self._last_points = points.copy()
+        rests = np.array([decisions.around(robot).status.arrived for robot in range(len(points))])
+        beside = np.abs(points[:, None] - points[rests & moved]) < BESIDE * limits.clearance
+        return set(map(decisions.index_of, np.flatnonzero(beside.any(axis=1) & ~rests).tolist()))
 
     def _conclude(
         self, decisions: Decisions, index: int, end: End, deadlock: str, x: Array

@@ -49,6 +49,11 @@ class GroupPilot:
         self._first_judged = math.inf
         self.restart()
 
+    @property
+    def has_set_out(self) -> bool:
+        """Whether a round of its stage has begun."""
+        return self._first_judged < math.inf
+
     def restart(self) -> None:
         """Judge the group anew, since its places have changed."""
         self.judge.restart()
@@ -80,9 +85,12 @@ class GroupPilot:
         return after
 
     def observe(
-        self, decisions: Decisions, absent: Absent, round: RoundHeard, *, alone: bool
+        self, decisions: Decisions, absent: Absent, round: RoundHeard, *, alone: bool, jostled: bool
     ) -> tuple[Decisions, End | None]:
-        """Return the decisions after a whole round, and how the stage has ended, if it has."""
+        """Return the decisions after a whole round, and how the stage has ended, if it has.
+
+        A group is `jostled` while it may have to make way for robots that return to their rest.
+        """
         task = round_task(self._scenario, decisions, absent)
         if round.number < self._first_judged or not len(task.present):
             return decisions, None
@@ -91,6 +99,8 @@ class GroupPilot:
             state = round.state.seen_by(decisions)
             formed = end is End.CONVERGED or has_formed(self._scenario, task, state)
             decisions = decisions.with_status(forming=not formed)
+        if end is End.CONVERGED and jostled:
+            return decisions, None
         if end is End.CONVERGED and decisions.status.borrowed and alone:
             return self._restored(decisions, absent, round.state.x), None
         if end is End.CONVERGED and not decisions.status.arrived:

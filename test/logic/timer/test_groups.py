@@ -196,6 +196,20 @@ def test_a_parked_robot_may_be_switched_off_even_under_hold(restart):
     assert pdist(sender.blocks).max() < 1.4 and assert_sound(network).min_separation >= 0.24
 
 
+@pytest.mark.parametrize("returns", [True, False])
+def test_a_robot_on_its_own_is_waited_for_before_its_order_fails(returns):
+    network, sender = live(on_peer_lost="continue")
+    ticket = sender.send(go(3, 2, "r1"))
+    sender.wait(2)
+    agent = network.agents[0].pop()
+    network.memories[0] = agent.memory(agent.x.tolist())
+    sender.wait(10)
+    assert not ticket.report.final and "nothing is heard from r1" in ticket.report.delay
+    if returns:
+        network.add_agent(0)
+    assert sender.finish(ticket).state is (OrderState.ARRIVED if returns else OrderState.FAILED)
+
+
 def with_spare(**more):
     starts = [[-0.3, 0], [0.3, 0], [2, 0]]
     robots = [{"name": f"r{k}", "start": start} for k, start in enumerate(starts, 1)]
@@ -218,6 +232,15 @@ def test_a_spare_need_not_be_up_is_kept_clear_of_and_can_be_joined(objective):
     assert sender.do(Join()).message == "Nobody is left to join."
     arrives(sender, Join(group=("r3",)))
     assert pdist(sender.blocks).max() < 1.5 and assert_sound(network).min_separation >= 0.24
+
+
+def test_an_order_for_a_spare_is_not_judged_before_its_first_round():
+    network = Network(load_scenario(with_spare()))
+    Sender(network).wait(3)
+    timer, order = network.timers[0], go(2, 1, "r3")
+    assert timer.on_order(order).state is OrderState.ACCEPTED
+    timer.follow_orders(network.now)
+    assert timer.report(order.id).state is OrderState.ACCEPTED
 
 
 def test_a_mission_ends_without_its_spare():

@@ -17,6 +17,11 @@ def test_so_does_every_order_of_every_group(seed):
     assert OrderState.ACCEPTED not in Operator(seed, restarts=True, groups=True).play(9)
 
 
+@pytest.mark.parametrize("seed", [1007, 1010, 1032])
+def test_a_halt_beside_robots_that_return_is_final_and_an_idle_order_is_not_revived(seed):
+    assert OrderState.ACCEPTED not in Operator(seed, restarts=True, groups=True).play(12)
+
+
 @pytest.mark.parametrize("seed", range(30, 40))
 def test_a_restart_changes_no_outcome(seed):
     calm, troubled = (Operator(seed, restarts=flag, patience=1) for flag in (False, True))

@@ -106,7 +106,8 @@ class OrderTracker:
             if outcomes.is_under_way(part) and (report := self._book.get(part.order, decisions)):
                 late = self._listed(set(trailing).intersection(pilot.robots.tolist()))
                 report = self._with_way_left(report, part, now)
-                delay = "; ".join(filter(None, [*hindrances, pilot.judge.obstruction]))
+                causes = [*hindrances, pilot.judge.obstruction, self._all_absent(pilot)]
+                delay = "; ".join(filter(None, causes))
                 delay = delay or (late and f"bodies are still on their way: {late}")
                 if part.status.arrived and not late:
                     message = self._last_word(part, pilot)
@@ -148,14 +149,15 @@ class OrderTracker:
         return intake.rule_on(order, coordinator.decisions)
 
     def _end(self, report: Report) -> Report:
-        """Give an order its final report. A new timer would find an arrival again by itself."""
+        """Give an order its final report. A new timer would find a trip's end again itself."""
         arrived = report.state is OrderState.ARRIVED
         if arrived:
             report = report._replace(distance_left=0.0, progress=1.0)
         if not (self._coordinator.begun and self._scenario.stop.stay):
             return self._book.put(report)
+        was_driven = report.id in outcomes.under_way(self._coordinator.decisions)
         self._coordinator.apply(OrderEnded(report.id, report.state))
-        edition = 0 if arrived else self._coordinator.decisions.edition
+        edition = 0 if arrived and was_driven else self._coordinator.decisions.edition
         return self._book.put(report._replace(delay=""), edition)
 
     def _with_way_left(self, report: Report, part: Decisions, now: float) -> Report:
@@ -183,20 +185,24 @@ class OrderTracker:
 
     def _failure(self, pilot: GroupPilot, phase: Phase, delay: str) -> str:
         """Say why a group's order has failed, if it has."""
-        if phase is not Phase.RUNNING:
+        if phase is not Phase.RUNNING or not pilot.has_set_out:
             return "the run has ended." if phase is Phase.ENDED else ""
         if pilot.jam:
             return f"the team is jammed: {pilot.jam}. {KEEP_TRYING}"
         progress = self._coordinator.progress
         present = np.setdiff1d(pilot.robots, list(self._coordinator.absent))
-        if not len(present):
-            return f"the team goes on without {self._listed(pilot.robots)}. {KEEP_TRYING}"
+        awaited = present if len(present) else pilot.robots
         tau_max = self._scenario.schedule.tau_max
-        if not ladder.is_held_up(progress, present, tau_max, hindered=bool(delay)):
+        if not ladder.is_held_up(progress, awaited, tau_max, hindered=bool(delay)):
             return ""
         idle = self._listed(robot for robot in present if progress.unable[robot] > tau_max)
         cause = delay or (f"{idle} cannot step" if idle else "it has long come no nearer")
         return f"the team is held up: {cause}. {KEEP_TRYING}"
+
+    def _all_absent(self, pilot: GroupPilot) -> str:
+        if set(pilot.robots.tolist()) - self._coordinator.absent.keys():
+            return ""
+        return f"nothing is heard from {self._listed(pilot.robots)}"
 
     def _last_word(self, part: Decisions, pilot: GroupPilot) -> str:
         halted = f"The {'team' if pilot is self._coordinator.pilots[0] else 'group'} has halted"

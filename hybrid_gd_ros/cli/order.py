@@ -24,7 +24,7 @@ from hybrid_gd_ros.logic.orders.values import heading_fault
 from hybrid_gd_ros.logic.wire.topics import Topics
 from hybrid_gd_ros.problem.decisions import Goal
 from hybrid_gd_ros.ros.client.handle import OrderHandle
-from hybrid_gd_ros.ros.client.team import PATIENCE
+from hybrid_gd_ros.ros.client.team import TIMER_WAIT
 from hybrid_gd_ros.ros.startup.plan import team_namespace
 from hybrid_gd_ros.scenario.files.fields import suggest
 
@@ -39,7 +39,7 @@ def execute(arguments: Namespace) -> Answer:
     from hybrid_gd_ros.ros.client.session import Session
 
     data: dict[str, Any] = {"id": order.id, "distance_left": None}
-    patience = arguments.timeout or (PATIENCE if arguments.wait else ANSWER_TIME)
+    patience = arguments.timeout or (TIMER_WAIT if arguments.wait else ANSWER_TIME)
     with closing(Session.open(topics, patience)) as session:
         handle = None
         try:

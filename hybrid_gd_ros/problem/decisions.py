@@ -142,6 +142,7 @@ class Group(NamedTuple):
     robots: tuple[int, ...] | None = None  # None is every robot
     via: tuple[Goal, ...] = ()  # the points of a path that are left, of which `goal` is the first
     speed: float = 0.0  # [m/s] that its order asks for, if any
+    spread: tuple[complex, ...] = ()  # [m] that each place has floated, in a graph of several parts
 
     def members(self, count: int) -> list[int]:
         """Return its robots, in a team of so many."""
@@ -155,8 +156,6 @@ class Group(NamedTuple):
         for goal in self.via or (self.goal,):
             frame = frame.at(goal)
         return self._replace(frame=frame, goal=None, route=(), via=())
-
-    spread: tuple[complex, ...] = ()  # [m] that each place has floated, in a graph of several parts
 
 
 class Decisions(NamedTuple):

@@ -28,8 +28,8 @@ TURNING = 0.8  # weight of the turn that is left
 PUSHES = 4
 LONGEST = 3.0  # times the guide's way, and...
 LONGEST_EXTRA = 12.0  # ...[sizes] more; rather than go further round, the team breaks ranks
-PATIENCE = 150_000  # [steps of work] without getting any nearer, after which a search gives up
-BUDGET = 3 * PATIENCE  # [steps of work] for all the searches of one trip
+FRUITLESS_WORK = 150_000  # [steps] without getting any nearer, after which a search gives up
+BUDGET = 3 * FRUITLESS_WORK  # [steps of work] for all the searches of one trip
 WORTH = 2.0  # [m] of cost that it is worth to carry the shape 1 m nearer to a gap
 GOAL = -1  # in place of a node's number
 _SHIFTS = np.array([1, 1j, -1, -1j, 1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j, 0, 0])
@@ -70,7 +70,7 @@ class Search:
         yield from self._begin()
         gained = fit.steps
         size = FEW_POSES
-        while self._queue and fit.steps < min(gained + PATIENCE, BUDGET):
+        while self._queue and fit.steps < min(gained + FRUITLESS_WORK, BUDGET):
             if self._queue[0][1] == GOAL:
                 break
             nearest = self.nearest

@@ -1,7 +1,6 @@
 """`connect`, and the team that it returns."""
 
 import time
-from typing import TYPE_CHECKING
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.errors import OrderRefusedError, RunError
@@ -15,14 +14,11 @@ from hybrid_gd_ros.ros.client.handle import OrderHandle, seconds_of, stop_team
 from hybrid_gd_ros.ros.startup.plan import team_namespace
 from hybrid_gd_ros.views.status import Status
 
-if TYPE_CHECKING:
-    pass
-
-PATIENCE = 10.0  # [s]; long enough for a timer to be restarted
+TIMER_WAIT = 10.0  # [s]; long enough for a timer to be restarted
 
 
 def connect(
-    namespace: str = "", *, timeout: float = PATIENCE, domain_id: int | None = None
+    namespace: str = "", *, timeout: float = TIMER_WAIT, domain_id: int | None = None
 ) -> "TeamClient":
     """Find a running team.
 

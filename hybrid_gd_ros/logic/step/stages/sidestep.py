@@ -9,7 +9,7 @@ from hybrid_gd_ros.logic.step.stages.priority import attempt, priority
 
 STUCK = 0.25  # share of its step; a robot that is left less is not sliding past by itself
 STILL_STUCK = 0.5  # the same once it sidesteps, so that it does not start and stop by turns
-PATIENCE = 20  # [rounds] on one side, which gets it round any robot; then it tries the other
+ROUNDS_A_SIDE = 20  # [rounds] on one side, which gets it round any robot; then it tries the other
 RIGHT_BIAS = 0.05  # sine; a robot that is stopped head on always steps to the right
 
 
@@ -23,12 +23,12 @@ def sidestep(move: Move, world: Surroundings) -> None:
         return
     sliding = cross(tried, move.step) - RIGHT_BIAS * abs(tried) ** 2
     side = math.copysign(1, blocked or sliding)
-    if abs(blocked) >= PATIENCE:
+    if abs(blocked) >= ROUNDS_A_SIDE:
         side = -side
         blocked = 0
     aside = move.safe_set.project(tried * 1j * side)
     move.step = max(move.step, aside, key=abs)
     move.mark = Mark.SIDESTEP
     move.blocked = blocked + int(side)
-    if abs(move.blocked) >= PATIENCE:  # it lets others go first
+    if abs(move.blocked) >= ROUNDS_A_SIDE:  # it lets others go first
         move.since = priority(move.robot, world.round.number)

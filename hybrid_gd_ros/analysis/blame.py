@@ -4,8 +4,6 @@ from collections import Counter
 from collections.abc import Container
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.descent.marks import Mark
 
@@ -41,7 +39,7 @@ def find_blame(record: Record, braked: Container[tuple[int, int]] = ()) -> Blame
     for jump in record.jumps:
         if jump.marks is None:
             continue
-        for robot in np.flatnonzero(jump.marks >= Mark.WAITED).tolist():
+        for robot in record.sitting_out(jump):
             mark = Mark(jump.marks[robot])
             blame.reasons[robot][mark.name.lower()] += 1
             if mark is Mark.LAGGING and (robot, jump.j - 1) in braked:

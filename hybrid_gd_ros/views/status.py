@@ -110,7 +110,7 @@ def _verdict(node: dict[str, Any]) -> str:
 
 def _details(node: dict[str, Any]) -> str:
     facts = {key: str(value) for key, value in node.items() if key not in _FIXED_KEYS}
-    if facts.get("state") == facts.get("phase"):
+    if facts.get("state") == facts.get("phase") or "resting" in facts:
         facts.pop("state", None)
     if "cancelled" in facts:  # it has arrived only where it was halted
         facts.pop("arrived", None)

@@ -89,7 +89,7 @@ class Record:
     def append(self, jump: Jump) -> None:
         """Add the next jump."""
         if jump.marks is not None:
-            self.sat_out += jump.marks >= Mark.WAITED
+            self.sat_out[self.sitting_out(jump)] += 1
         if self.scenario.limits.radius and not jump.unknown:
             straight = self._last and not (self._last.unknown or jump.reset)
             before = self._last.x if self._last and straight else jump.x
@@ -229,6 +229,14 @@ class Record:
     def lost(self, jump: Jump) -> set[int]:
         """Return the absent robots that the team lacked. Spares and parked robots do not count."""
         return jump.decisions.lost(jump.absent, len(self.scenario.team))
+
+    def sitting_out(self, jump: Jump) -> list[int]:
+        """Return the robots that sat out the round before a jump, though the team needed them."""
+        if jump.marks is None:
+            return []
+        excused = jump.absent.keys() - self.lost(jump) if jump.absent else ()
+        idle = np.flatnonzero(jump.marks >= Mark.WAITED).tolist()
+        return [robot for robot in idle if robot not in excused]
 
     def reached(self, jump: Jump) -> bool:
         """Tell whether the team is at the end of its stage.

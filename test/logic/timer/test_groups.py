@@ -247,6 +247,7 @@ def test_a_mission_ends_without_its_spare():
     scenario = load_scenario(with_spare(mission=[{"go": [3.5, 0]}]))
     summary = simulate(scenario).summary()
     assert summary["converged"] and summary["x"]["r3"] == [2, 0] and not summary["absent"]
+    assert summary["idle_fraction"] == 0
 
 
 def speeds(record, robot=0):

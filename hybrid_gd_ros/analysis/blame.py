@@ -46,6 +46,8 @@ def find_blame(record: Record, braked: Container[tuple[int, int]] = ()) -> Blame
             blame.reasons[robot][mark.name.lower()] += 1
             if mark is Mark.LAGGING and (robot, jump.j - 1) in braked:
                 blame.causes[f"an obstacle made {names[robot]} brake"] += 1
+            elif mark is Mark.UNSENT and record.scenario.schedule.talk:
+                blame.causes[f"the new block of {names[robot]} was late for the timer"] += 1
             elif mark in _OWN_FAULTS:
                 blame.causes[_OWN_FAULTS[mark].format(names[robot])] += 1
             for other in jump.waited.get(robot, ()):

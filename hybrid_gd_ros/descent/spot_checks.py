@@ -10,6 +10,7 @@ from hybrid_gd_ros.descent.parts import Smooth
 from hybrid_gd_ros.descent.team import Team
 
 SLACK = 1e-4  # of K, for the error of finite differences
+FURTHEST = 1e4  # [spreads] from the start; a concave term runs off until rounding is all that shows
 PL_STEPS = 60  # down from each sample, to find a stationary point that is no minimiser
 
 
@@ -35,6 +36,8 @@ def verify(part: Smooth, team: Team, descent: Callable[[Array], Array]) -> None:
             _verify_dependencies(part, team, x + spread * rng.standard_normal(len(x)), rng)
         for _ in range(3**stage):
             x = x - descent(x)
+        if part.beta < 0 and not np.abs(x - team.start).max() < FURTHEST * spread:
+            break
     if part.pl:
         _verify_pl(part, [team.start, *samples])
 

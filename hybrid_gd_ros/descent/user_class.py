@@ -28,7 +28,12 @@ class UnusableResultError(Exception):
 
 
 def fault_in_words(error: BaseException, file: str, line: int = 0) -> str:
-    """Say what went wrong in a user's file, and where. `line` stands in if no frame is there."""
+    """Say what went wrong in a user's file, and where. `line` stands in if no frame is there.
+
+    Ctrl-C is no fault of that file, and is raised again.
+    """
+    if isinstance(error, KeyboardInterrupt):
+        raise error
     frames = traceback.extract_tb(error.__traceback__)
     line = next((frame.lineno or 0 for frame in reversed(frames) if frame.filename == file), line)
     place = f"{Path(file).name}, line {line}" if line else Path(file).name
@@ -38,7 +43,7 @@ def fault_in_words(error: BaseException, file: str, line: int = 0) -> str:
 
 @dataclass(frozen=True)
 class UserClass:
-    """A class that is built as `kind(robot, **params)`, and of which one method is called."""
+    """A user's class, with its keyword arguments and the method that is called each round."""
 
     name: str  # as the scenario gives it
     method: str
@@ -47,8 +52,8 @@ class UserClass:
 
     def fault(self, error: BaseException, method: str = "") -> str:
         """Say what went wrong in a method, by default the one that is called each round."""
-        function = inspect.unwrap(getattr(self.kind, method or self.method))
-        code = getattr(function, "__code__", None)
+        function = getattr(self.kind, method or self.method, None)
+        code = getattr(function and inspect.unwrap(function), "__code__", None)
         if not code:
             return fault_in_words(error, self.name)
         return fault_in_words(error, code.co_filename, code.co_firstlineno)
@@ -78,7 +83,7 @@ class Instances:
             if key not in self._built or self._built[key][0] != facts:
                 self._built[key] = facts, code.kind(facts, **deepcopy(code.params))
             return read(getattr(self._built[key][1], code.method)(*arguments))
-        except (Exception, SystemExit) as error:
+        except BaseException as error:
             self.faults.setdefault(robot, code.fault(error))
             return None
 

@@ -12,9 +12,10 @@ from hybrid_gd_ros.descent.team import Team
 
 def squared_gaps(points: Array, others: Array) -> Array:
     """Return the squared distance from each point to each of the others."""
-    from scipy.spatial.distance import cdist
-
-    return cdist(points, others, "sqeuclidean")
+    gaps = np.zeros((len(points), len(others)))
+    for axis, other in zip(points.T, others.T, strict=True):  # importing cdist would stall round 0
+        gaps += (axis[:, None] - other) ** 2
+    return gaps
 
 
 @dataclass(frozen=True, eq=False)

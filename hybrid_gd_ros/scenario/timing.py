@@ -63,7 +63,7 @@ def read_timing(root: Field, objective: Objective) -> tuple[Certificate, Schedul
             "experiment, add `allow_uncertified: true`",
         )
     if talk.given:
-        return read_talk(talk, objective.team, certificate, schedule)
+        return read_talk(talk, objective, certificate, schedule)
     return certificate, schedule
 
 

@@ -18,8 +18,8 @@ def is_users_own(update: Field) -> bool:
     return isinstance(update.value, dict)
 
 
-def refusal(kind: type[Law], root: Field, objective: Objective) -> tuple[str, str] | None:
-    """Return a feature of the scenario that a law does not apply to, and why not."""
+def _refuse(kind: type[Law], root: Field, objective: Objective, blamed: Field, does: str) -> None:
+    """Refuse a feature of the scenario that a law does not apply to, and say why."""
     words = [root.get("gain", "auto").value, root.get("timer").get("tau_max").value]
     gain, period = (str(word).strip().lower() for word in words)
     used = {
@@ -32,25 +32,23 @@ def refusal(kind: type[Law], root: Field, objective: Objective) -> tuple[str, st
         "timer.own": bool(root.get("timer").get("own").value),
         "timer.talk": root.get("timer").get("talk").given,
     }
-    return next(((key, why) for key, why in kind.REFUSES.items() if used[key]), None)
+    for key, why in kind.REFUSES.items():
+        if used[key]:
+            raise blamed.error(f"{does} not go with `{key}`: {why}", "Remove one of the two")
 
 
 def read_law(root: Field, certificate: Certificate, objective: Objective) -> Law:
     """Read the update law, and refuse it where it does not apply."""
     field = root.get("update")
+    if ".py" in str(field.value) and not is_users_own(field):
+        raise field.expected('your own law as {class: "FILE.py:Class"}')
+    name = field.choice(LAWS) if field.given and not is_users_own(field) else "gradient"
+    _refuse(LAWS[name], root, objective, field, f"{name} does")
+    if isinstance(certificate, OwnCertificate):
+        _refuse(OwnGains, root, objective, root.get("timer").get("own"), "does")
     if is_users_own(field):
         code = read_user_class(field, "move", certificate.facts(objective.team, 0))
         return UserLaw(replace(certificate, unproved="your own law"), objective, code)
-    if ".py" in str(field.value):
-        raise field.expected('your own law as {class: "FILE.py:Class"}')
-    name = field.choice(LAWS) if field.given else "gradient"
-    if found := refusal(LAWS[name], root, objective):
-        raise field.error(
-            f"{name} does not go with `{found[0]}`: {found[1]}", "Remove one of the two"
-        )
-    if not isinstance(certificate, OwnCertificate):
-        return LAWS[name](certificate, objective)
-    if found := refusal(OwnGains, root, objective):
-        own = root.get("timer").get("own")
-        raise own.error(f"does not go with `{found[0]}`: {found[1]}", "Remove one of the two")
-    return OwnGains(certificate, objective)
+    if isinstance(certificate, OwnCertificate):
+        return OwnGains(certificate, objective)
+    return LAWS[name](certificate, objective)

@@ -2,17 +2,23 @@
 
 import hashlib
 import importlib
+import inspect
 import sys
 import types
+from contextlib import suppress
 from copy import deepcopy
-from typing import Any
 
 from hybrid_gd_ros.descent.user_class import RobotFacts, UserClass, fault_in_words
 from hybrid_gd_ros.scenario.files.fields import Field
 
+ARGUMENTS = {
+    "move": ("x", "gradient", "last_move", "period"),
+    "talk": ("x", "held", "gradient", "round"),
+}
 
-def load_class(entry: Field) -> tuple[Any, dict[str, Any]]:
-    """Return the class and its keyword arguments. Both count towards the fingerprint."""
+
+def load_class(entry: Field, method: str) -> UserClass:
+    """Return the class with its keyword arguments. Both count towards the fingerprint."""
     field = entry.get("class")
     form = "FILE.py:Class or package.module:Class"
     place, _, name = field.text(form).rpartition(":")
@@ -30,23 +36,28 @@ def load_class(entry: Field) -> tuple[Any, dict[str, Any]]:
     module = _load_module(field, place)
     if not hasattr(module, name):
         raise field.error(f"{place} defines no '{name}'", "Check the class's name")
-    return getattr(module, name), params.value
+    return UserClass(field.value.strip(), method, getattr(module, name), params.value)
 
 
 def read_user_class(entry: Field, method: str, facts: RobotFacts) -> UserClass:
     """Read a law or a rule, and refuse one that cannot be built for a robot with these facts."""
     field = entry.keys("class", "params").get("class")
-    kind, params = load_class(entry)
-    if not callable(getattr(kind, method, None)):
-        raise field.error(f"{field.value} has no method '{method}'", "Add it to the class")
-    code = UserClass(field.value.strip(), method, kind, params)
+    code = load_class(entry, method)
+    form = f"{method}(self, {', '.join(ARGUMENTS[method])})"
+    if not callable(getattr(code.kind, method, None)):
+        raise field.error(f"{field.value} has no method '{method}'", f"Add {form}")
     try:
-        kind(facts, **deepcopy(params))
-    except (Exception, SystemExit) as error:
+        built = code.kind(facts, **deepcopy(code.params))
+    except BaseException as error:
         raise field.error(
             f"{field.value} cannot be built: {code.fault(error, '__init__')}",
             "Mend the class or its params. It is built as Class(robot, **params)",
         ) from error
+    try:
+        with suppress(ValueError):  # compiled code need not tell its arguments
+            inspect.signature(getattr(built, method), follow_wrapped=False).bind(*ARGUMENTS[method])
+    except TypeError:
+        raise field.error(f"{field.value} has other arguments", f"Write {form}") from None
     return code
 
 
@@ -64,7 +75,7 @@ def _load_module(field: Field, place: str) -> types.ModuleType:
         module.__file__ = path
         sys.modules[module.__name__] = module  # dataclasses look their module up there
         exec(compile(code, path, "exec"), module.__dict__)
-    except (Exception, SystemExit) as error:
+    except BaseException as error:
         raise field.error(fault_in_words(error, path), "Mend the file") from error
     return module
 

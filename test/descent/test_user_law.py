@@ -59,6 +59,8 @@ def test_each_objective_tells_the_law_its_own_gain(tmp_path):
     [
         ("raise KeyError('a b=c')", "line 8: raised KeyError: 'a b=c'"),
         ("raise SystemExit(3)", "line 8: raised SystemExit: 3"),
+        ("raise GeneratorExit", "line 8: raised GeneratorExit"),
+        ("return step[:, None]", "line 5: move returned an array of shape (2, 1)"),
         ("np.zeros(2) @ np.zeros(3)", "line 8: raised ValueError"),
         ("return step * np.nan", "line 5: move returned [nan, nan]"),
         ("return [1e300, 0]", "line 5: move returned [1e+300, 0.0]"),
@@ -76,6 +78,48 @@ def test_a_law_that_fails_stands_its_robot_still_and_is_named(tmp_path, body, wo
     assert (summary["end"], summary["converged"]) == ("failed", False)
     assert list(summary["failures"]) == ["r2"] and summary["failures"]["r2"].startswith("law.py, ")
     assert words in summary["failures"]["r2"]
+
+
+def test_ctrl_c_is_no_failure_of_the_law(tmp_path):
+    with pytest.raises(KeyboardInterrupt):
+        solve(ring(3, update=law(tmp_path, "raise KeyboardInterrupt")))
+
+
+def test_robots_that_fail_by_turns_go_on(tmp_path):
+    update = law(tmp_path, "return step / 4 if (self.calls + int(self.robot.name[1])) % 3 else None")
+    summary = solve(ring(3, update=update)).summary()
+    assert summary["converged"] and summary["rounds"] > 50
+
+
+def test_one_failure_of_a_quiet_robot_counts_once(tmp_path):
+    timer = {"periods": [0.2] * 140, "own": {"r1": {"tau_min": 12, "tau_max": 12}}}
+    update = law(tmp_path, "return None if self.calls == 60 else step")
+    record = Radio(ring(3, update=update, timer=timer)).run()
+    assert record.jumps[60].marks[0] == Mark.FAILED and 0 not in record.jumps[61].quiet
+    assert record.summary()["end"] == "rounds"
+
+
+@pytest.mark.parametrize("rest", [20, 21])
+def test_a_law_that_leaves_a_stationary_point_has_not_converged(tmp_path, rest):
+    body = """self.rest = getattr(self, "rest", 0) + 1 if np.abs(gradient).max() < 1e-9 else 0
+        return step + 0.5 * (self.rest == {})"""
+    terms = [{"consensus": {"graph": {"within": 0.1}}}, {"anchor": {"robot": "all", "at": "start"}}]
+    document = ring(3, objective=terms, update=law(tmp_path, body.format(rest)))
+    summary = solve(document).summary()
+    assert summary["converged"] == (rest == 21) == (summary["error"] < 1e-3)
+
+
+def test_a_law_that_only_passes_the_minimiser_has_not_converged(tmp_path):
+    update = law(tmp_path, "return -gradient + 0.5 * (self.calls % 2)")
+    document = swap(3, update=update, stop={"rounds": 30})
+    summary = solve(document).summary()
+    assert (summary["end"], summary["converged"]) == ("rounds", False) and summary["error"] < 1e-9
+
+
+def test_own_timers_refuse_what_has_no_gains_under_any_law():
+    document = ring(3, objective=[{"consensus": {"graph": {"within": 2}}}], update=HEAVY_BALL)
+    with pytest.raises(ScenarioError, match=r"does not go with `graph\.within`"):
+        load_scenario(document | {"timer": {"own": {"r1": {"tau_max": 1}}}})
 
 
 def test_a_failure_reaches_the_operator_and_the_bag(tmp_path, cli):
@@ -139,6 +183,7 @@ def test_the_code_and_its_params_count_towards_the_fingerprint(tmp_path):
         ("class Law(:", r"raised SyntaxError: .*law.py, line 1"),
         ("\nimport nothing_such", "law.py, line 2: raised ModuleNotFoundError"),
         ("class Other: pass", "defines no 'Law'"),
+        ("class Law:\n def __init__(s, r): pass\n def move(s, x): pass", r"Write move\(self, x, gr"),
         ("class Law: pass", "has no method 'move'"),
         ("class Law:\n def __init__(self, r, mu): pass\n def move(): pass", "line 2: .*'mu'"),
     ],

@@ -139,7 +139,7 @@ def describe(summary: dict[str, Any], scenario: Scenario) -> str:
         "Rounds sat out": f"{summary['idle_fraction']:.1%}",
         "Messages": counted(summary["messages"], "block"),
     }
-    if math.isnan(summary["L"]):
+    if math.isnan(summary["L"]) and summary["end"] != "diverged":
         facts["L"] = "unknown, since some robot's last block was not heard"
     if summary["end"] == "refuted" or (summary.get("blocked") and not objective.convex):
         del facts[f"From the {goal}"]

@@ -18,6 +18,7 @@ from hybrid_gd_ros.analysis.record.tables import (
 )
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.errors import InputError
+from hybrid_gd_ros.descent.laws.user_law import UserLaw
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.stopping import End
 from hybrid_gd_ros.geometry.polygon import least_separation
@@ -233,7 +234,8 @@ class Record:
     def reached(self, jump: Jump) -> bool:
         """Tell whether the team is at the end of its stage.
 
-        A last round may loosen the bound on the distance, but cannot leave the tolerance.
+        A last round may loosen the bound on the distance, but only a user's law can leave the
+        tolerance.
         """
         task = self.task(jump)
         decisions = jump.decisions
@@ -251,16 +253,25 @@ class Record:
             or (decisions.stage == last and self.end is End.CONVERGED)
         ):
             return False
-        return bool(jump.unknown) or not task.objective.convex or within(task.distance(jump.x))
+        if jump.unknown:
+            return True
+        if task.objective.convex:
+            return within(task.distance(jump.x))
+        return decisions.stage < last or not isinstance(task.law, UserLaw)
+
+    def _may_rest(self) -> bool:
+        """Tell whether the end allows convergence. A user's law may only be passing by."""
+        stop = self.scenario.stop
+        if isinstance(self.scenario.law, UserLaw) and stop.tolerance and not stop.stay:
+            return self.end in (None, End.CONVERGED)
+        return self.end is not End.REFUTED
 
     def summary(self) -> dict[str, Any]:
         """Return what `--json` prints of a run."""
         scenario = self.scenario
         first = self.jumps[0]
         last = self.jumps[-1]
-        finished = (
-            last.decisions.stage + 1 >= len(scenario.mission.stages) and self.end is not End.REFUTED
-        )
+        finished = last.decisions.stage + 1 >= len(scenario.mission.stages) and self._may_rest()
         summary: dict[str, Any] = {
             "rounds": last.j,
             "t": last.t,

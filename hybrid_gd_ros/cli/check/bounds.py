@@ -1,7 +1,5 @@
 """What `check` says of the certificates."""
 
-import math
-
 from hybrid_gd_ros.common.phrases import duration
 from hybrid_gd_ros.descent.laws import Gradient, Momentum
 from hybrid_gd_ros.scenario.scenario import Scenario
@@ -26,14 +24,12 @@ def sharp_bound_in_words(scenario: Scenario) -> str:
     if not certificate.certified:
         return f"NOT CERTIFIED: tau_max is not below {bound}, so the team may diverge."
     if certificate.staleness:
-        reached = "No bound on the error is proved for this objective."
-        if scenario.objective.convex and certificate.error_bound < math.inf:
-            about = "" if certificate.spectrum.beta_proven else "about "
-            reached = (
-                "While no message is lost and no limit acts, the team comes within "
-                f"{about}{certificate.error_bound:.2g} m of the minimiser, and stays there."
-            )
-        return f"tau_max is below {bound}, but L may rise while robots are quiet. {reached}"
+        about = "" if certificate.spectrum.beta_proven else "about "
+        return (
+            f"tau_max is below {bound}, but L may rise while robots are quiet. While no message is "
+            f"lost and no limit acts, the team comes within {about}{certificate.error_bound:.2g} m "
+            "of the minimiser, and stays there."
+        )
     text = (
         f"Certified: tau_max is below {bound}. The algorithm's steps never raise L, whichever "
         f"messages are lost.{detours(scenario)}"
@@ -51,6 +47,7 @@ def detours(scenario: Scenario) -> str:
         text = " A detour round a wall or a robot can raise it, and so can a new goal."
     if any(isinstance(term, Formation) and term.proximity for term in scenario.terms):
         text += " L can rise when an edge of the formation forms or breaks."
+        text += " The other terms may keep that up for ever." if len(scenario.terms) > 1 else ""
     return text
 
 

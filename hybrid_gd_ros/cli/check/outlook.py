@@ -64,7 +64,7 @@ def expectation_in_words(scenario: Scenario, rounds: float, most: float, seconds
 def _nonconvex_end(optimisation: Optimisation) -> str:
     certificate = optimisation.certificate
     if pl := certificate.spectrum.beta_plus:
-        if certificate.staleness or not certificate.certified:
+        if not certificate.certified:
             return "Any stationary point is a global minimum, but the team may never come to rest."
         return f"A global minimum, since L has the Polyak-Łojasiewicz constant {pl:.4g}."
     end = "A stationary point"

@@ -67,7 +67,8 @@ def _read(size: int, result: object) -> Array:
     except ValueError:  # a ragged list
         move = np.empty(0)
     if move.dtype.kind not in "fiu" or move.shape != (size,):
-        raise UnusableResultError(f"move returned {quoted(result)}, not a vector of size {size}")
+        what = f"an array of shape {move.shape}" if move.ndim > 1 else quoted(result)
+        raise UnusableResultError(f"move returned {what}, not a vector of size {size}")
     move = np.array(move, dtype=float)
     if not (np.abs(move) < LONGEST_MOVE).all():
         raise UnusableResultError(f"move returned {quoted(move.tolist())}, which no robot can do")

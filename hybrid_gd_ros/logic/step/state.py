@@ -1,6 +1,7 @@
 """What a step begins from: the team's state, and what the trigger says of the round."""
 
 from collections.abc import Collection, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -50,9 +51,12 @@ class TeamState:
         """Apply the jump map to all but the quiet robots, which keep their earlier entries."""
         if not quiet:
             return self
-        eta = TeamState(self.x.copy(), self.intents[:], self.moves, quiet)
+        eta = TeamState(self.x.copy(), self.intents[:], copy(self.moves), quiet)
         for robot in quiet:
-            eta.x[team.block(robot)] = earlier.x[team.block(robot)]
+            block = team.block(robot)
+            eta.x[block] = earlier.x[block]
+            if eta.moves is not None and earlier.moves is not None:
+                eta.moves[block] = earlier.moves[block]
             if eta.intents:
                 eta.intents[robot] = earlier.intents[robot]
         return eta

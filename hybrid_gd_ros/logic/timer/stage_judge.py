@@ -7,6 +7,7 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.common.phrases import listed
+from hybrid_gd_ros.descent.laws.user_law import UserLaw
 from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.descent.stopping import End, StoppingRule
 from hybrid_gd_ros.logic.arrival import blocks_have_arrived
@@ -21,7 +22,7 @@ from hybrid_gd_ros.problem.task import Task
 from hybrid_gd_ros.scenario.scenario import Scenario
 
 MOST_TREMBLING = 1000  # rounds with no gain, after which a threshold for talking is too coarse
-MOST_FAILED = 50  # rounds on end in which a user's law fails, after which the run ends
+MOST_FAILED = 50  # blocks on end that tell of a failure of a user's law, after which the run ends
 
 
 class StageJudge:
@@ -32,7 +33,7 @@ class StageJudge:
         self._progress = progress
         self._last: tuple[Task, Array, float, float] | None = None  # with x, L and the error
         self._misses: dict[object, list[float]] = {}  # how far [m] from its goal it came to rest
-        self._failed = 0  # rounds
+        self._failed = np.zeros(len(scenario.team), int)  # how often on end each robot's law has
         self.restart()
 
     def restart(self) -> None:
@@ -65,9 +66,7 @@ class StageJudge:
         if decisions.status.arrived or self._scenario.mission.stage(decisions.stage).wait:
             return End.CONVERGED if blocks_have_arrived(self._scenario, decisions, 0) else None
 
-        failed = round.marks is not None and Mark.FAILED in round.marks
-        self._failed = self._failed + 1 if failed else 0
-        if self._failed >= MOST_FAILED:
+        if isinstance(task.law, UserLaw) and self._keeps_failing(round):
             return End.FAILED
 
         at_worst = error * task.certificate.overrun  # after the round that is under way
@@ -97,6 +96,13 @@ class StageJudge:
             value if abs(value) > task.rounding(x) else 0.0,
             0.0 if error < task.limits.pad else error,
         )
+
+    def _keeps_failing(self, round: RoundHeard) -> bool:
+        """Count each robot's failures on end. A quiet robot's mark is old, and counts only once."""
+        failed = np.zeros(len(self._failed), bool) if round.marks is None else round.marks == Mark.FAILED
+        talked = ~np.isin(np.arange(len(failed)), list(round.state.quiet))
+        self._failed[talked] = ((self._failed + 1) * failed)[talked]
+        return bool(self._failed.max() >= MOST_FAILED)
 
     def _may_end(self, decisions: Decisions) -> bool:
         """A stage that others follow must end, even where no tolerance ends the run."""

@@ -23,7 +23,7 @@ class PythonTerm(Term):
         super().__init__(team)
         field.keys("class", "beta", "K", "pl", "depends", "params", "weight")
         self._field = field.get("class")
-        kind, params = load_class(field)
+        self._code = load_class(field, "gradient")
         convex = field.get("beta").given
         beta = field.get("beta").number(0) if convex else 0.0
         K = field.get("K").number(max(beta, 1e-30))
@@ -38,10 +38,10 @@ class PythonTerm(Term):
         if not depends.is_word("none"):
             self.edges, _ = read_graph(depends, np.arange(len(team)), team)
         blocks = {name: team.block(i) for i, name in enumerate(team.names)}
-        made = self._guarded(lambda: kind(blocks, **params))
+        made = self._guarded(lambda: self._code.kind(blocks, **self._code.params), "__init__")
 
         def value(x: Array) -> float:
-            return self._guarded(lambda: float(made.value(x.copy())))
+            return self._guarded(lambda: float(made.value(x.copy())), "value")
 
         def gradient(x: Array) -> Array:
             return self._guarded(lambda: np.array(made.gradient(x.copy()), dtype=float))
@@ -67,10 +67,8 @@ class PythonTerm(Term):
         with self._entry.blamed():
             verify(self._claim, self.team, lambda x: objective.evaluate(x)[1] / K)
 
-    def _guarded(self, call: Callable[[], Any]) -> Any:
+    def _guarded(self, call: Callable[[], Any], method: str = "") -> Any:
         try:
             return call()
-        except (Exception, SystemExit) as error:
-            raise self._field.error(
-                f"{self._field.value} raised {type(error).__name__}: {error}", "Mend the class"
-            ) from error
+        except BaseException as error:
+            raise self._field.error(self._code.fault(error, method), "Mend the class") from error

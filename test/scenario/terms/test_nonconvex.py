@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
-from hybrid_gd_ros import ScenarioError, load_scenario
+from hybrid_gd_ros import ScenarioError, load_scenario, simulate
 from hybrid_gd_ros.analysis.guarantees import find_rises
 from hybrid_gd_ros.analysis.record.outcome import describe
-from support.scenarios import robots, save, solve
+from hybrid_gd_ros.simulation.network import Network
+from support.scenarios import ROOT, robots, save, solve
 
 CODE = """
 import numpy as np
@@ -18,6 +19,11 @@ class Valley:
     def __init__(self, blocks): pass
     def value(self, x): return (x**2 + 3 * np.sin(x) ** 2).sum()
     def gradient(self, x): return 2 * x + 3 * np.sin(2 * x)
+class Hill(Waves):
+    def value(self, x): return -(x @ x) / 2
+    def gradient(self, x): return -x
+class Broken(Hill):
+    def gradient(self, x): return 1 / 0
 class Spike(Waves):
     def bump(self, x): return np.exp(-((x[0] - 2) ** 2) / 0.0002) / 100
     def value(self, x): return super().value(x) + self.bump(x)
@@ -69,12 +75,31 @@ def test_a_threshold_must_be_finer_by_K_over_pl(scenario, cli):
     result = cli(
         "check", scenario("Valley", 8, claims={"pl": 0.17}, timer={"talk": {"threshold": 1e-4}})
     )
-    assert "bound on the error at 0.0067 m" in result.err and "never come to rest" in result.out
+    assert "bound on the error at 0.0067 m" in result.err
+    assert "NO CERTIFICATE" in result.out and "Certified" not in result.out
 
 
 def test_an_anchor_that_outweighs_the_term_gives_a_global_minimum(scenario):
     record = solve(scenario("Waves", 1.2, {"anchor": {"robot": "all", "at": [1, 1], "weight": 2}}))
     assert "global minimum" in describe(record.summary(), record.scenario)
+
+
+def test_a_term_with_no_minimum_of_its_own_is_taken(scenario):
+    record = solve(scenario("Hill", 1, {"anchor": {"robot": "all", "at": [1, 1], "weight": 2}}))
+    assert record.x[-1] == pytest.approx([2] * 4, abs=1e-3)
+
+
+def test_a_term_that_raises_is_named_by_its_line(scenario):
+    with pytest.raises(ScenarioError, match=r"terms\.py, line 15: raised ZeroDivisionError"):
+        load_scenario(scenario("Broken", 1))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_own_timers_and_a_law_that_coasts_end_in_the_same_round_on_the_nodes(scenario, seed):
+    update = {"class": f"{ROOT}/config/heavy_ball.py:HeavyBall", "params": {"mu": 0.8}}
+    timer = {"seed": seed, "own": {"r1": {"tau_max": 0.6}}}
+    loaded = load_scenario(scenario("Waves", 1.2, update=update, timer=timer))
+    assert simulate(loaded).x == pytest.approx(Network(loaded).run().x, abs=1e-9)
 
 
 def test_a_run_refutes_a_K_that_sampling_missed(scenario):

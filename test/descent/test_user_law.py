@@ -86,7 +86,9 @@ def test_ctrl_c_is_no_failure_of_the_law(tmp_path):
 
 
 def test_robots_that_fail_by_turns_go_on(tmp_path):
-    update = law(tmp_path, "return step / 4 if (self.calls + int(self.robot.name[1])) % 3 else None")
+    update = law(
+        tmp_path, "return step / 4 if (self.calls + int(self.robot.name[1])) % 3 else None"
+    )
     summary = solve(ring(3, update=update)).summary()
     assert summary["converged"] and summary["rounds"] > 50
 
@@ -183,7 +185,10 @@ def test_the_code_and_its_params_count_towards_the_fingerprint(tmp_path):
         ("class Law(:", r"raised SyntaxError: .*law.py, line 1"),
         ("\nimport nothing_such", "law.py, line 2: raised ModuleNotFoundError"),
         ("class Other: pass", "defines no 'Law'"),
-        ("class Law:\n def __init__(s, r): pass\n def move(s, x): pass", r"Write move\(self, x, gr"),
+        (
+            "class Law:\n def __init__(s, r): pass\n def move(s, x): pass",
+            r"Write move\(self, x, gr",
+        ),
         ("class Law: pass", "has no method 'move'"),
         ("class Law:\n def __init__(self, r, mu): pass\n def move(): pass", "line 2: .*'mu'"),
     ],

@@ -99,7 +99,9 @@ class StageJudge:
 
     def _keeps_failing(self, round: RoundHeard) -> bool:
         """Count each robot's failures on end. A quiet robot's mark is old, and counts only once."""
-        failed = np.zeros(len(self._failed), bool) if round.marks is None else round.marks == Mark.FAILED
+        failed = (
+            np.zeros(len(self._failed), bool) if round.marks is None else round.marks == Mark.FAILED
+        )
         talked = ~np.isin(np.arange(len(failed)), list(round.state.quiet))
         self._failed[talked] = ((self._failed + 1) * failed)[talked]
         return bool(self._failed.max() >= MOST_FAILED)

@@ -15,7 +15,7 @@ from rclpy.utilities import remove_ros_args
 
 from hybrid_gd_ros.common.errors import InputError
 from hybrid_gd_ros.common.signals import ending_within
-from hybrid_gd_ros.ros.runtime.announcing import announcing
+from hybrid_gd_ros.ros.runtime.discovery import discovery_profile
 from hybrid_gd_ros.ros.runtime.node import REAL_TIME, BareNode
 
 POLL = 0.005  # [s]; the wait where rclpy lets us use only one
@@ -91,7 +91,7 @@ def serve(
     nodes: list[BareNode] = []
     with ros(arguments) as executor:
         try:
-            with announcing():
+            with discovery_profile():
                 for namespace in namespaces.split(",") if namespaces else [None]:
                     if not interrupted():
                         nodes.append(node_type(namespace))

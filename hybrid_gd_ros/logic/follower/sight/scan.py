@@ -59,6 +59,7 @@ class Returns(NamedTuple):
     own_share: float  # of the beams, which end on the robot itself
     spacing: float  # [rad] between two beams
     depths: Array  # [m] at BEARINGS; infinite for a blank beam, and 0 where it cannot look
+    holes: Array  # at BEARINGS, whether a beam is blank there; those beside it may give a depth
     proven: Array  # at BEARINGS, whether this lidar has ever had a return
     span: tuple[float, float]  # [m], the ranges between which it has had them
     blind: float  # [m] within which it probably sees nothing
@@ -74,8 +75,9 @@ class Returns(NamedTuple):
         sectors = _sectors(np.angle(offsets))
         depths = self.depths[sectors]
         nearest, farthest = self.span
-        would_see = self.proven[sectors] & (ranges > nearest + NOISE) & (ranges < farthest)
+        would_see = self.proven[sectors] & (ranges < farthest)
         unknown = (depths == 0) | ((depths == math.inf) & ~would_see)
+        unknown |= self.holes[sectors] & (ranges <= nearest + NOISE) & (depths > ranges)
         return np.where(unknown, Says.UNKNOWN, np.where(depths > ranges, Says.FREE, Says.RETURN))
 
 
@@ -115,7 +117,7 @@ class ScanReader:
 
         sure = np.where(ranges > MOST_BLIND, ranges, 0.0)  # a near speck may be a false echo
         sure[kept] = ranges[kept]
-        depths = _by_sector(bearings, np.where(own, 0.0, sure), spacing)
+        depths, holes = _by_sector(bearings, np.where(own, 0.0, sure), spacing)
         self._proven |= (depths > 0) & (depths < math.inf)
         sweep = step * (len(scan.ranges) - 1)
         first = scan.angle_min - sweep * (scan.angle_increment < 0)
@@ -131,6 +133,7 @@ class ScanReader:
             own.sum() * spacing / (sweep + step),
             spacing,
             depths,
+            holes,
             self._proven.copy(),
             (self._nearest, self._farthest + 2 * LINK + NOISE),
             max(claimed if claimed < self._nearest + NOISE else 0.0, BLIND) + NOISE,
@@ -174,20 +177,24 @@ def _sectors(bearings: Array) -> Array:
     return np.rint(bearings * (SECTORS / math.tau)).astype(int) % SECTORS
 
 
-def _by_sector(bearings: Array, ranges: Array, spacing: float) -> Array:
-    """Return the depth at BEARINGS. Between two beams it is the shorter one's, unless far apart."""
+def _by_sector(bearings: Array, ranges: Array, spacing: float) -> tuple[Array, Array]:
+    """Return the depths and the holes at BEARINGS.
+
+    Between two beams the depth is the shorter one's, unless they are far apart.
+    """
     if not len(bearings):
-        return np.full(SECTORS, math.inf)
+        return np.full(SECTORS, math.inf), np.ones(SECTORS, bool)
     ring = np.concatenate([bearings[-1:] - math.tau, bearings, bearings[:1] + math.tau])
     ranges = np.concatenate([ranges[-1:], ranges, ranges[:1]])
     after = np.searchsorted(ring, BEARINGS).clip(1, len(ring) - 1)
-    bridged = ring[after] - ring[after - 1] < (DROPOUTS + 1.5) * spacing
+    apart = ring[after] - ring[after - 1]
+    bridged = apart < (DROPOUTS + 1.5) * spacing
     width = (spacing + BEARINGS[1]) / 2
     left, right = (
         np.where(bridged | (np.abs(ring[side] - BEARINGS) < width), ranges[side], math.inf)
         for side in (after - 1, after)
     )
-    return np.minimum(left, right)
+    return np.minimum(left, right), apart > 1.5 * spacing
 
 
 def _group(bearings: Array, points: Array, spacing: float) -> tuple[Array, Array]:

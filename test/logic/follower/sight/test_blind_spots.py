@@ -39,6 +39,12 @@ def test_a_bin_that_fades_as_the_robot_comes_near_is_not_driven_through(model):
     assert lab.least_gap > 0.03 and not any(lab.commands[0][:2])
 
 
+@pytest.mark.parametrize("place", [0.8 + 0.03j, 0.93 - 0.05j])
+def test_the_hole_that_a_near_post_leaves_in_a_scan_is_not_taken_for_free(place):
+    lab = Lab(errand(goal=(1.5, 0)), CLOUD, [(place, 0.025)])
+    assert lab.finish(25)["converged"] and lab.least_gap > 0.01
+
+
 @pytest.mark.parametrize("model", [CLOUD, SHORT_SIGHTED, HOKUYO], ids=["cloud", "short", "hokuyo"])
 def test_such_lidars_go_round_a_bin_too(model):
     lab = Lab(errand(goal=(1.7, 0)), model, [(0.9, 0.2)])

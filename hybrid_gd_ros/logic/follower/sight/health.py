@@ -7,7 +7,7 @@ from statistics import median
 import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.logic.follower.sight.scan import Returns, Scan
+from hybrid_gd_ros.logic.follower.sight.scan import BEARINGS, Returns, Scan
 from hybrid_gd_ros.logic.messages import recent
 
 NO_SCAN = "no scan has ever been heard"
@@ -24,6 +24,7 @@ FINEST = 1e-4  # [rad] between two beams
 SHORT_RANGE = 5.0  # [m]; a lidar that reaches no further may well find nothing, even indoors
 LEAST_RANGE = 1.0  # [m]
 FROZEN = 0.02  # [m] of driving, after which no real scan is exactly the same
+AHEAD = np.cos(BEARINGS) > math.cos(0.1)  # the BEARINGS in which a robot drives
 
 
 def malformed(scan: Scan) -> str:
@@ -59,6 +60,7 @@ class LidarCheck:
         self._unchanged = 0.0  # [m] driven since the ranges last changed
         self._may_be_blank = True  # what it last saw could all have left its range
         self._proven = False  # it has seen something
+        self._looks_ahead = True
         self._fault = ""
 
     def refuse(self, reason: str, now: float) -> None:
@@ -91,6 +93,7 @@ class LidarCheck:
             little = sure.sum() * returns.spacing < VANISHING
             self._may_be_blank = bool(little) and returns.own_share < OWN_PARTS
             self._proven = True
+            self._looks_ahead = bool(returns.depths[AHEAD].any())
         self._periods.append(min(abs(now - self._believed), LONGEST_PERIOD))
         self._believed = now
         return True
@@ -106,7 +109,12 @@ class LidarCheck:
         return NO_SCAN if self._heard == -math.inf else STALE_SCAN
 
     def warning(self) -> str:
-        """Name a lidar that nothing shows to work."""
+        """Name a lidar that nothing shows to work, or that does not look where the robot goes."""
+        if not self._looks_ahead:
+            return (
+                "its scan does not cover what is straight ahead, so it cannot brake for that; "
+                "check scan_mount, scan_ignore and the driver's angles"
+            )
         if self._proven or not self._periods:
             return ""
         return "its scan has had no return so far; that is right only if nothing is in its range"

@@ -72,6 +72,24 @@ def test_an_ignored_sector_stops_no_robot():
     assert lab.finish(10)["converged"] and not lab.waits
 
 
+@pytest.mark.parametrize(
+    ("base", "beams", "blind"),
+    [
+        ({"scan_ignore": [[6, 0.3]]}, 360, True),
+        ({"scan_ignore": [[2.4, 3.9]]}, 360, False),
+        ({"scan_mount": [0, 0, 1.57]}, 180, True),
+        ({"scan_mount": [0, 0, -1.57]}, 180, False),
+    ],
+)
+def test_a_lidar_that_does_not_look_ahead_is_named(base, beams, blind):
+    document = errand()
+    document["base"] |= base
+    lab = Lab(document, LDS02._replace(beams=(360, 360), trimmed=False))
+    lab.spoil = lambda scan: scan._replace(ranges=scan.ranges[:beams])
+    lab.wait(1)
+    assert ("straight ahead" in lab.warning()) == blind
+
+
 @pytest.mark.parametrize("model", [LDS01, LDS02, RPLIDAR], ids=["LDS-01", "LDS-02", "RPLIDAR"])
 def test_a_chair_that_is_carried_out_of_a_door_is_forgotten_within_five_seconds(model):
     legs = [(3 + 1j + 0.2 * corner, 0.015) for corner in (-1 - 0.8j, -1 + 0.8j, 1 - 0.8j, 1 + 0.8j)]

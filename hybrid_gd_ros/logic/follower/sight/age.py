@@ -55,6 +55,8 @@ class ScanAge:
 
     def on_returns(self, points: Array, now: float) -> None:
         """Compare the returns of that scan with earlier ones, if its stamp is old."""
+        if self.problem():  # they show motion that it has forgotten, which may pass for fresh
+            return
         lag = min(self._lags)
         if lag < PROMPT or (self._earlier and recent(self._earlier[-1][0], now, PERIOD)):
             return

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.seeing import LDS01, Lab, errand
+from support.seeing import HOKUYO, LDS01, Lab, errand
 
 
 def stamped(lab, behind, pose_behind=0.0):
@@ -42,7 +42,11 @@ def test_the_worse_is_assumed_and_named_until_the_robots_motion_shows_a_clock(be
     assert not lab.warning() and speed(lab) > 0.15
 
 
-def test_scans_that_are_too_late_to_drive_by_stop_the_robot():
-    lab = Lab(errand(), LDS01._replace(age=4), [(1.5 + 1j, 0.3)])
-    lab.wait(10)
-    assert "r1: its scans come 4.0 s late" in lab.status() and abs(lab.at()) < 0.2
+@pytest.mark.parametrize(("model", "age"), [(LDS01, 4.0), (LDS01, 2.6), (HOKUYO, 3.0)])
+def test_scans_that_are_too_late_to_drive_by_stop_the_robot_until_they_come_in_time(model, age):
+    lab = Lab(errand("turtlebot4"), model._replace(age=age), [(1.5 + 1j, 0.3)])
+    lab.wait(12)
+    assert f"r1: its scans come {age} s late" in lab.status() and abs(lab.at()) < 0.1
+    lab.model = model
+    lab.wait(6)
+    assert not lab.status() and abs(lab.at()) > 0.3

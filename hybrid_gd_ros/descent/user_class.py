@@ -54,7 +54,7 @@ class UserClass:
         """Say what went wrong in a method, by default the one that is called each round."""
         function = getattr(self.kind, method or self.method, None)
         code = getattr(function and inspect.unwrap(function), "__code__", None)
-        if not code:
+        if not code or code.co_filename == "<string>":  # as that of a dataclass is
             return fault_in_words(error, self.name)
         return fault_in_words(error, code.co_filename, code.co_firstlineno)
 

@@ -26,6 +26,10 @@ def misplaced_key_remedy(error: UnknownKeyError) -> str:
     name = error.key.rpartition(".")[2]
     if difflib.get_close_matches(name, error.allowed, 1, 0.85):  # `robots` for `robot`
         return error.remedy
+    if "params" in error.allowed and not difflib.get_close_matches(name, error.allowed, 1):
+        return f"If your class takes it, write `params: {{{name}: …}}`. {error.remedy}"
+    if name == "within" and "graph" in error.allowed:
+        return "It is a kind of graph. Write `graph: {within: …}`"
     sections = list(_sections_that_take(name))
     in_term = any(section.startswith("-") for section in sections)
     if in_term and re.fullmatch(r".*objective\[\d+\]\.\w+", error.key):

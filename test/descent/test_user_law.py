@@ -189,6 +189,10 @@ def test_the_code_and_its_params_count_towards_the_fingerprint(tmp_path):
             "class Law:\n def __init__(s, r): pass\n def move(s, x): pass",
             r"Write move\(self, x, gr",
         ),
+        (
+            "import dataclasses\n@dataclasses.dataclass\nclass Law:\n def move(): pass",
+            "cannot be built: law.py:Law: raised TypeError",
+        ),
         ("class Law: pass", "has no method 'move'"),
         ("class Law:\n def __init__(self, r, mu): pass\n def move(): pass", "line 2: .*'mu'"),
     ],

@@ -59,6 +59,8 @@ def refusal(folder, old, new):
         ("tau_max", "gain", "top level: write `gain:` with no indentation"),
         ("weight", "tolerance", "Write `stop: {tolerance: …}`"),
         ("weight", "spacing", "does not go with this term"),
+        ("weight", "within", "Write `graph: {within: …}`"),
+        ("timer:", "update: {class: a.py:B, mu: 1}\ntimer:", "write `params: {mu: …}`"),
         ("robots:", "robot:", "Did you mean 'robots'"),
         ("timer:", "  - anchor: {robots: all}\ntimer:", "Did you mean 'robot'"),
         ("timer:", "start: [0, 0]\ntimer:", "`robots: [{start: …}]`"),

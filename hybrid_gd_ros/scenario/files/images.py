@@ -17,7 +17,7 @@ SUFFIXES = (".pgm", ".png", ".bmp", ".jpg", ".jpeg", ".tif", ".tiff")
 _COMMENT = rb"#[^\r\n]*"
 _NUMBER = rb"(?:\s|" + _COMMENT + rb"[\r\n])+(\d{1,12})"
 _PGM = re.compile(rb"P([25])" + 3 * _NUMBER + rb"(?:" + _COMMENT + rb")?\s")
-_SAVE_AGAIN = "Save the map again, as PGM or PNG"
+_SAVE_AGAIN = "Save the image again, as PGM or PNG"
 _ORIENTATION = 274  # TIFF's tag; 1 means that rows run from the top, and columns from the left
 _DAMAGE = (OSError, ValueError, SyntaxError, EOFError, LookupError, TypeError, struct.error)
 

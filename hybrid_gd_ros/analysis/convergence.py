@@ -16,7 +16,7 @@ from hybrid_gd_ros.descent.own_timers import OwnCertificate
 class Convergence:
     """Series over a record's kept jumps. An envelope is None where its theorem does not apply."""
 
-    distance: Array  # ‖x − x*‖; with repartition, to where the run ended
+    distance: Array  # ‖x − x*‖; NaN if some stage is not convex
     V: Array
     sharp: "Array | None" = None  # bounds `distance`
     paper: "Array | None" = None  # bounds `distance` by Proposition 1 or Theorem 1
@@ -51,7 +51,7 @@ def study_convergence(record: Record) -> Convergence:
     certificate = task.certificate
     if not all(stage.optimisation.written.convex for stage in record.scenario.mission.stages):
         gaps = record.L - record.L.min()
-        return Convergence(np.linalg.norm(record.x - jumps[-1].x, axis=1), lyapunov(gaps, gaps))
+        return Convergence(np.full(len(jumps), math.nan), lyapunov(gaps, gaps))
     tasks = [record.task(jump) for jump in jumps]
     least = {each: each.evaluate(each.optimum)[0] for each in set(tasks)}
     values = [

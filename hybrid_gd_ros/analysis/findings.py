@@ -74,7 +74,7 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
             "jitter": _spread(_jitter(np.asarray(timing.ticks), 1 / scenario.control_rate)),
             "tracking_error": _spread(timing.tracking),
         }
-    measurable = scenario.objective.convex and record.jumps[-1].known
+    measurable = record.task().objective.convex and record.jumps[-1].known
     periods = [jump.period for jump in record.jumps[1:]]
     findings = {
         "verdict": "",
@@ -91,7 +91,7 @@ def gather_findings(recording: Recording, study: Convergence) -> dict[str, Any]:
         "checked": not recording.foreign and 2 * known > len(record.jumps),
         "violations": [] if recording.foreign else violations,
         "notes": recording.notes,
-        "distance": float(study.distance[-1]) if measurable else None,
+        "distance": record.distance(record.jumps[-1]) if measurable else None,
         "rate": {
             "full_rounds": study.full_rounds,
             "measured_contraction": study.measured_contraction,

@@ -33,13 +33,14 @@ class Rise(NamedTuple):
     round: int
     amount: float
     cause: str
+    kind: str  # the cause, with no robot named
 
 
-def _cause(record: Record, before: Jump, after: Jump) -> str:
+def _cause(record: Record, before: Jump, after: Jump, *, named: bool = True) -> str:
     scenario = record.scenario
 
     def names(robots: Iterable[int]) -> str:
-        return listed(scenario.team.names[robot] for robot in sorted(robots))
+        return listed(scenario.team.names[k] for k in sorted(robots)) if named else "a robot"
 
     marks = np.zeros(0) if after.marks is None else after.marks
     if isinstance(scenario.law, UserLaw):
@@ -96,13 +97,15 @@ def find_rises(record: Record) -> list[Rise]:
     jumps = record.jumps
     own = allowances(record) if isinstance(record.scenario.law, OwnGains) else None
     ceiling = math.inf
-    cause = ""
+    cause = kind = ""
     for k, jump in enumerate(jumps):
-        cause = cause or (_cause(record, jumps[k - 1], jump) if k else "")
+        if k and not cause:
+            cause = _cause(record, jumps[k - 1], jump)
+            kind = cause and _cause(record, jumps[k - 1], jump, named=False)
         if jump.known:
             rise = record.energy(jump) - ceiling
             if rise > 0 and rise > record.task(jump).rounding(jump.x):
-                rises.append(Rise(jump.j - 1, rise, cause))
+                rises.append(Rise(jump.j - 1, rise, cause, kind))
             kept = ceiling if own and not cause else math.inf
             ceiling = min(kept, record.energy(jump) + (own[k] if own else 0.0))
             if not (jump.guessed and record.scenario.mission.steerable):

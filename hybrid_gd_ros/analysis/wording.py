@@ -1,7 +1,6 @@
 """Findings as sentences and table rows, for the terminal and the report alike."""
 
 import math
-import re
 from collections import Counter
 from typing import Any
 
@@ -81,10 +80,8 @@ def _turns(name: str, findings: dict[str, Any]) -> str:
 
 def _kinds_of_rise(findings: dict[str, Any]) -> Counter[str]:
     """Count the rises by what happened, whichever robots it happened to."""
-    name = "|".join(findings["robots"])
-    who = re.compile(rf"^({name})(, ({name}))*( and [\d,]+ more)? ")
-    causes = (rise["cause"] or "NO CAUSE" for rise in findings["rises"])
-    return Counter(who.sub("a robot ", part) for cause in causes for part in cause.split("; "))
+    kinds = (rise["kind"] or "NO CAUSE" for rise in findings["rises"])
+    return Counter(part for kind in kinds for part in kind.split("; "))
 
 
 def _counted(counts: dict[str, int], most: int) -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hybrid_gd_ros.analysis.record.export import csv_cell
+from hybrid_gd_ros.analysis.record.outcome import clusters_in_words, failures
 from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.cli.answer import Answer
 from hybrid_gd_ros.cli.outputs import check_outputs, write_plot
@@ -39,10 +40,10 @@ _COLUMNS: dict[str, tuple[str, Any]] = {  # a key of the summary: its heading, a
 
 def execute(arguments: Namespace) -> Answer:
     """Read each bag and simulate each scenario, and set them side by side."""
-    given = load_scenario(arguments.scenario) if arguments.scenario else None
+    given = load_scenario(arguments.scenario, arguments.set) if arguments.scenario else None
     check_outputs(arguments, given.source if given else None)
     inputs = [_open(name, arguments) for name in arguments.runs]
-    if arguments.set and not any(isinstance(each, Scenario) for each in inputs):
+    if arguments.set and not any(isinstance(each, Scenario) for each in (given, *inputs)):
         raise InputError("--set changes scenarios, and these are all bags. See `replay`.")
     records = {}
     runs = []
@@ -61,8 +62,14 @@ def execute(arguments: Namespace) -> Answer:
         write_plot(arguments.plot, lambda: draw_comparison(records))
     cells = [[_COLUMNS[key][0] for key in keys]]
     cells += [[_cell(key, run.get(key, math.nan)) for key in keys] for run in runs]
-    notes = [f"{run['run']}: {note}" for run in runs for note in run["notes"]]
+    notes = [f"{run['run']}: {note}" for run in runs for note in _remarks(run)]
     return Answer({"runs": runs}, "\n\n".join(filter(None, [table(cells), "\n".join(notes)])))
+
+
+def _remarks(run: dict[str, Any]) -> list[str]:
+    """Say what a run's row does not show."""
+    failed = (f"{label}: {text}" for label, text in failures(run).items())
+    return list(filter(None, [*failed, clusters_in_words(run), *run["notes"]]))
 
 
 def _open(name: str, arguments: Namespace) -> Path | Scenario:

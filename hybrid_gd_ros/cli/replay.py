@@ -3,6 +3,7 @@
 import os
 import sys
 from argparse import Namespace
+from typing import Any
 
 from hybrid_gd_ros.analysis.record.outcome import describe
 from hybrid_gd_ros.analysis.replay import Replay
@@ -34,7 +35,7 @@ def execute(arguments: Namespace) -> Answer:
     if replay.changed:
         text = (
             f"With {scenario.source.name}, on the recorded periods and losses:\n"
-            f"{describe(summary, scenario)}\n{_arrival(replay)}\n\n"
+            f"{describe(summary, scenario)}\n{_arrival(replay.arrival, summary)}\n\n"
             f"As recorded:\n{describe(recorded, recording.scenario)}"
         )
     elif first:
@@ -83,10 +84,8 @@ def _agreement(replay: Replay, rounds: int) -> str:
     )
 
 
-def _arrival(replay: Replay) -> str:
-    j = replay.arrival
-    return (
-        "It never comes within the tolerance."
-        if j is None
-        else f"It is within the tolerance at round {j:,}."
-    )
+def _arrival(j: int | None, summary: dict[str, Any]) -> str:
+    if j is None:
+        return "It never comes within the tolerance."
+    lasts = "" if summary["converged"] else ", but not at the end"
+    return f"It is within the tolerance at round {j:,}{lasts}."

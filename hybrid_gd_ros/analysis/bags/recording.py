@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from itertools import product
+from itertools import pairwise, product
 from pathlib import Path
 
 import numpy as np
@@ -192,6 +192,8 @@ class Recording:
                 f"The recorder missed {counted(builder.unheard_triggers, 'trigger')} and "
                 f"{counted(builder.unheard_blocks.sum(), 'block')}. No robot is blamed for those."
             )
+        if any(a.guessed and a.decisions.stages != b.decisions.stages for a, b in pairwise(jumps)):
+            notes.append("So a stage or order may have begun earlier than is shown.")
         if unknown := sum(not jump.known for jump in jumps):
             notes.append(
                 f"At {counted(unknown, 'jump')} a block is unknown, so nothing was checked there."

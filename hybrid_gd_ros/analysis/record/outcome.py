@@ -33,7 +33,8 @@ NOISE = 1e-12  # an L or an error [m] below this is only rounding
 
 def headline(summary: dict[str, Any], scenario: Scenario) -> str:
     """Say in one line how a run ended, and how far that can be trusted."""
-    return f"{_ending(summary, scenario)} {odometry_in_words(summary)}".rstrip()
+    sentences = _ending(summary, scenario), clusters_in_words(summary), odometry_in_words(summary)
+    return " ".join(filter(None, sentences))
 
 
 def _ending(summary: dict[str, Any], scenario: Scenario) -> str:
@@ -41,7 +42,7 @@ def _ending(summary: dict[str, Any], scenario: Scenario) -> str:
     if astray := astray_in_words(summary, scenario.limits.margin):
         return f"NOT arrived after {length}: {astray}."
     if summary["converged"]:
-        return f"Converged{_found(summary, scenario)} in {length}.{_clusters(summary)}"
+        return f"Converged{_found(summary, scenario)} in {length}."
     end = _ENDS[summary["end"]].format(length)
     blocked = summary.get("blocked", {})
     experiment = scenario.certificate.unproved or scenario.certificate.staleness
@@ -56,7 +57,7 @@ def _ending(summary: dict[str, Any], scenario: Scenario) -> str:
         jam += f" {deadlock}."
     if obstruction := summary.get("obstruction"):
         jam = f" In the end, {obstruction}."
-    return end + jam + _clusters(summary)
+    return end + jam
 
 
 def _last_objective(summary: dict[str, Any], scenario: Scenario) -> Objective:
@@ -74,12 +75,13 @@ def _found(summary: dict[str, Any], scenario: Scenario) -> str:
     return " to a global minimum" if known else " to a stationary point"
 
 
-def _clusters(summary: dict[str, Any]) -> str:
+def clusters_in_words(summary: dict[str, Any]) -> str:
+    """Name the clusters of a team that has ended in several."""
     clusters = summary.get("clusters", ())
     if len(clusters) < 2:
         return ""
     named = listed((f"[{listed(cluster)}]" for cluster in clusters), SHOWN_CLUSTERS)
-    return f" The team is in {len(clusters):,} clusters, out of each other's range: {named}."
+    return f"The team is in {len(clusters):,} clusters, out of each other's range: {named}."
 
 
 def slots_in_words(slots: dict[str, str]) -> str:

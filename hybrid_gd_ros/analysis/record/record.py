@@ -214,18 +214,26 @@ class Record:
     def error(self, jump: Jump) -> float:
         """Bound the distance from a jump to the end of its stage."""
         task = self.task(jump).arrived()
-        behind = set(jump.behind) - task.outsiders
-        if (behind or jump.decisions.goal) and task.objective.convex:  # ∇L may not show it
-            gaps = self.scenario.team.norms(jump.x - task.optimum)[task.members]
-            return max(task.error(jump.x), float(np.linalg.norm(gaps)))
+        if task.objective.convex:
+            return max(task.error(jump.x), self._way_left(jump, task))
         frame = task.decisions.frame
-        if (
-            frame
-            and not task.objective.convex
-            and self.scenario.mission.holds_centre(jump.decisions)
-        ):
+        if frame and self.scenario.mission.holds_centre(jump.decisions):
             return max(task.error(jump.x), abs(task.framed(jump.x).centre - frame.centre))
         return task.error(jump.x)
+
+    def distance(self, jump: Jump) -> float:
+        """Return the distance from a jump to the end of its stage: exact, if that is convex."""
+        task = self.task(jump).arrived()
+        if not task.objective.convex:
+            return self.error(jump)
+        return self._way_left(jump, task) or task.distance(jump.x)
+
+    def _way_left(self, jump: Jump, task: Task) -> float:
+        """Return how far a team that travels or lags is from its places. ∇L may not show it."""
+        if not (set(jump.behind) - task.outsiders or jump.decisions.goal):
+            return 0.0
+        gaps = self.scenario.team.norms(jump.x - task.optimum)[task.members]
+        return float(np.linalg.norm(gaps))
 
     def lost(self, jump: Jump) -> set[int]:
         """Return the absent robots that the team lacked. Spares and parked robots do not count."""
@@ -255,6 +263,9 @@ class Record:
             return decisions.stage < self.jumps[-1].decisions.stage and not left.covered.any()
         if within(self.error(jump)) and task.outsiders.issuperset(jump.unknown):
             return True
+        only_quiet = jump.unknown and all(robot in jump.quiet for robot in jump.unknown)
+        if only_quiet and all(group.status.arrived for group in decisions.groups):
+            return True  # the timer heard every robot there
         last = self.jumps[-1].decisions.stage
         if not (
             decisions.stage < min(last, len(self.scenario.mission.stages) - 1)

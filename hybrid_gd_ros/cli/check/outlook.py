@@ -92,6 +92,7 @@ def stages_data(scenario: Scenario, forecasts: list[Forecast]) -> list[dict[str,
         {
             "what": str(stage),
             "beta": stage.optimisation.certificate.beta,
+            "convex": stage.optimisation.written.convex,
             "K": stage.optimisation.certificate.K,
             "gain": stage.optimisation.certificate.gain,
             "certified": stage.optimisation.certificate.certified,
@@ -108,7 +109,8 @@ def stage_in_words(stage: dict[str, Any]) -> str:
     """Word one entry of `stages_data`."""
     text = f"{stage['what']}: {'certified' if stage['certified'] else 'NOT CERTIFIED'}"
     if stage["what"] == "objective":
-        text += f" with β = {stage['beta']:.4g} and K = {stage['K']:.4g}"
+        least = f"β = {stage['beta']:.4g} and " if stage["convex"] else ""
+        text += f" with {least}K = {stage['K']:.4g}"
     seconds = stage["expected_seconds"]
     text += f", about {duration(seconds)}." if seconds < math.inf else "."
     return text + route_in_words(stage)

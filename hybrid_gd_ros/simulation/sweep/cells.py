@@ -63,7 +63,8 @@ def as_table(cells: Sequence[Cell], keys: Sequence[str]) -> str:
             for result in cell.results
             if result.reason or not result.converged
         )
-        others = ", ".join(f"{count} {end}" for end, count in ends.items())
+        ends["in several clusters"] = sum(r.figures.get("clusters", 1) > 1 for r in cell.results)
+        others = ", ".join(f"{count} {end}" for end, count in ends.items() if count)
         share = f"{cell.converged} of {len(cell.results)}"
         rows.append((*map(cell.values.__getitem__, keys), share, *figures, others))
     footnotes = "\n".join(f"[{number}] {reason}" for reason, number in notes.items())
@@ -74,7 +75,9 @@ def write_csv(results: Sequence[Result], path: Path) -> None:
     """Write one row a run: each key's value, the seed, how it ended, and its figures."""
     figures = [key for key in FIGURES if any(key in result.figures for result in results)]
     columns = ["seed", "converged", "end", *figures, "reason"]
-    columns.sort(key=lambda key: key == "messages")  # programs count on the others' places
+    columns.sort(
+        key=lambda key: key in ("messages", "clusters")
+    )  # programs count on the others' places
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
         writer.writerow([*results[0].run.values, *columns])

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybrid_gd_ros.analysis.record.record import Jump, Record
+from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.common.errors import DataError, HybridGDError, InputError, ScenarioError
 from hybrid_gd_ros.common.sizes import MAX_RUNS
 from hybrid_gd_ros.scenario.files import documents
@@ -18,7 +18,7 @@ from hybrid_gd_ros.scenario.load import changed, load_source
 from hybrid_gd_ros.scenario.warnings import FAULTS_WARNING, unsimulated
 from hybrid_gd_ros.simulation.exact import simulate
 
-FIGURES = ("rounds", "t", "L", "error", "idle_fraction", "min_separation", "messages")
+FIGURES = ("rounds", "t", "L", "error", "idle_fraction", "min_separation", "messages", "clusters")
 CURVE_POINTS = 150
 
 
@@ -99,6 +99,8 @@ def carry_out(source: Source, run: Trial) -> Result:
         summary = record.summary()
         curve = _curve(record) if run.seed in (None, 1) else ()
         figures = {key: summary[key] for key in FIGURES if key in summary}
+        if "clusters" in summary:
+            figures["clusters"] = len(summary["clusters"])
         warnings = tuple(warning for warning in scenario.warnings if warning != FAULTS_WARNING)
         warnings += tuple(unsimulated(scenario.physics))
     except ScenarioError as error:
@@ -116,9 +118,4 @@ def _curve(record: Record) -> tuple[tuple[int, float], ...]:
     """Sample a run, most densely at its start, where the error falls."""
     jumps = record.jumps
     picked = np.unique(np.geomspace(1, len(jumps), CURVE_POINTS).round().astype(int)) - 1
-    return tuple((jumps[k].messages, _error(record, jumps[k])) for k in picked)
-
-
-def _error(record: Record, jump: Jump) -> float:
-    task = record.task(jump).arrived()
-    return task.distance(jump.x) if task.objective.convex else record.error(jump)
+    return tuple((jumps[k].messages, record.distance(jumps[k])) for k in picked)

@@ -12,7 +12,6 @@ from hybrid_gd_ros.analysis.guarantees import find_rises
 from hybrid_gd_ros.analysis.record.outcome import headline
 from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.common.arrays import Array
-from hybrid_gd_ros.descent.marks import Mark
 from hybrid_gd_ros.views.plots.paths import PathView
 from hybrid_gd_ros.views.plots.sheet import COLUMN, in_column, new_sheet
 from hybrid_gd_ros.views.plots.talks import draw_talks
@@ -23,10 +22,10 @@ TO_MINIMISER = "distance to the minimiser [m]"
 
 def remaining(record: Record, study: Convergence) -> tuple[str, Array]:
     """Name and return what shows a run's progress at each jump. It is NaN where it is unknown."""
-    if len({jump.decisions.stage for jump in record.jumps}) > 1:
-        errors = np.maximum([record.error(jump) for jump in record.jumps], 1e-6)
-        return "distance to the stage's end [m]", record.where_known(errors)
-    if record.scenario.objective.convex:
+    if any(max(jump.decisions.stages) for jump in record.jumps):
+        distances = np.maximum([record.distance(jump) for jump in record.jumps], 1e-6)
+        return "distance to the stage's end [m]", record.where_known(distances)
+    if not np.isnan(study.distance).all():
         return TO_MINIMISER, record.where_known(study.distance)
     return COST, record.where_known(record.L)
 
@@ -34,7 +33,7 @@ def remaining(record: Record, study: Convergence) -> tuple[str, Array]:
 def _decay(axes: Any, t: Array, label: str, measured: Array, **envelopes: "Array | None") -> None:
     """Plot a positive series and its envelopes on a log scale."""
     shown = measured > 0
-    axes.plot(t[shown], measured[shown], label="measured", zorder=3)
+    axes.plot(t, np.where(shown, measured, np.nan), label="measured", zorder=3)
     for (name, envelope), style in zip(envelopes.items(), ("--", ":"), strict=False):
         if envelope is not None:
             axes.plot(t, envelope, style, color="#555", label=f"{name} envelope")
@@ -53,11 +52,11 @@ def overview(record: Record, study: Convergence | None = None) -> Figure:
     scenario = record.scenario
     title = f"{Path(scenario.source.name).stem}: {headline(record.summary(), scenario)}"
     talks = bool(scenario.schedule.own)  # which take a third plot
-    sizes = (1.25, 1.5 if talks and in_column() else 1)
+    sizes = (1.25, 1.8 if talks and in_column() else 1)
     figure, (paths, decay) = new_sheet(title, sizes, (11, 6 if talks else 4.8))
     PathView(figure, paths, record).show(record.jumps[-1].t)
     if talks:
-        column = decay.subgridspec(2, 1, height_ratios=(2, 1))
+        column = decay.subgridspec(2, 1, height_ratios=(3, 2))
         axes = figure.add_subplot(column[0])
         draw_talks(figure.add_subplot(column[1]), record)
     else:
@@ -72,7 +71,7 @@ def overview(record: Record, study: Convergence | None = None) -> Figure:
     else:
         _decay(axes, record.t, label, values)
         for before, after in pairwise(record.jumps):
-            if before.decisions.stage != after.decisions.stage:
+            if before.decisions.stages != after.decisions.stages:
                 axes.axvline(before.t, color="#555", linestyle=":")
     return figure
 
@@ -106,12 +105,13 @@ def evidence(record: Record, study: Convergence) -> Figure:
 def _draw_idle(figure: Figure, axes: Any, record: Record) -> None:
     names = record.scenario.team.names
     jumps = record.jumps
-    marks = [jump.marks >= Mark.WAITED for jump in jumps if jump.marks is not None]
+    robots = np.arange(len(names))
+    marks = [np.isin(robots, record.sitting_out(jump)) for jump in jumps if jump.marks is not None]
     if marks:
         bins = np.array_split(np.array(marks), min(len(marks), 400))
         shares = np.array([part.mean(axis=0) for part in bins]).T
         extent = (jumps[0].j, jumps[-1].j, len(names) - 0.5, -0.5)
         style = {"cmap": "Reds", "vmin": 0, "vmax": 1, "interpolation": "nearest", "aspect": "auto"}
         figure.colorbar(axes.imshow(shares, extent=extent, **style), ax=axes, label="share sat out")
-    shown = range(0, len(names), 1 + len(names) // 21)
+    shown = range(0, len(names), 1 + len(names) // (11 if in_column() else 21))
     axes.set(xlabel="round", yticks=shown, yticklabels=[names[robot] for robot in shown])

@@ -71,7 +71,7 @@ def rounds_needed(rows: Rows) -> Figure:
         axes.bar_label(bars, [f"{count:,}" for count in counts], fontsize="small")
     problems = [row["problem"].replace(", ", ",\n") for row in rows]
     names = [
-        f"{problem}\nβ = {row['beta']:.2g}, K = {row['K']:.2g}"
+        f"{problem}\nβ = {row['beta']:.2g}\nK = {row['K']:.2g}"
         for problem, row in zip(problems, rows, strict=True)
     ]
     axes.set(xticks=places, xticklabels=names, ylim=(1, 3 * axes.get_ylim()[1]))

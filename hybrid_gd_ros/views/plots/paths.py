@@ -75,7 +75,8 @@ class PathView:
             overlay = self._overlays.at(round_.decisions, eta, round_.absent)
             self._drawn = self._draw_paths(self._x[past], x, overlay)
             self._drawn += self._draw_seen(t, overlay)
-            if goal := self._record.scenario.mission.goal(round_.decisions):
+            goals = map(self._record.scenario.mission.goal, round_.decisions.parts())
+            for goal in filter(None, goals):
                 self._drawn += self.axes.plot(goal.centre.real, goal.centre.imag, "k+", ms=10)
             return
         columns = self._team.coordinates(self._shown)[:MOST_PATHS]

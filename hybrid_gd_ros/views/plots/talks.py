@@ -29,4 +29,4 @@ def draw_talks(axes: Any, record: Record) -> None:
         title += f": the {which} of {len(own):,} robots"
     axes.set_title(title if whole else f"{title}, in the first part of the run", fontsize="medium")
     axes.set(xlabel="t [s]", yticks=range(len(rows)), ylim=(len(rows) - 0.4, -0.6))
-    axes.set_yticklabels(list(rows))
+    axes.set_yticklabels(list(rows), fontsize="small")

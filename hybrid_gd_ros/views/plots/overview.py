@@ -93,7 +93,8 @@ def evidence(record: Record, study: Convergence) -> Figure:
             cost.plot(t[at], values[at], ".", color=colour, label=label)
             cost.legend()
     cost.set(xlabel="t [s]", ylabel=name)
-    _decay(lyapunov, t, "Lyapunov function V", record.where_known(study.V), paper=study.paper_V)
+    label = "V, from the run's least L" if np.isnan(study.distance).all() else "Lyapunov function V"
+    _decay(lyapunov, t, label, record.where_known(study.V), paper=study.paper_V)
     periods.plot(record.j[:-1], [jump.period for jump in jumps[1:]], ".", markersize=3)
     for bound in (scenario.schedule.tau_min, scenario.schedule.tau_max):
         periods.axhline(bound, color="#555", linestyle="--")

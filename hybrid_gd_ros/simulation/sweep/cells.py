@@ -75,9 +75,8 @@ def write_csv(results: Sequence[Result], path: Path) -> None:
     """Write one row a run: each key's value, the seed, how it ended, and its figures."""
     figures = [key for key in FIGURES if any(key in result.figures for result in results)]
     columns = ["seed", "converged", "end", *figures, "reason"]
-    columns.sort(
-        key=lambda key: key in ("messages", "clusters")
-    )  # programs count on the others' places
+    last = ("messages", "clusters")  # programs count on the others' places
+    columns.sort(key=lambda key: key in last)
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
         writer.writerow([*results[0].run.values, *columns])

@@ -5,16 +5,15 @@ import math
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 
+from hybrid_gd_ros.analysis.bags.tracks import Track, nearness
 from hybrid_gd_ros.analysis.record.bodies import AFTER_END, body_keys
 from hybrid_gd_ros.analysis.record.builder import RecordBuilder
 from hybrid_gd_ros.analysis.record.outcome import describe
 from hybrid_gd_ros.analysis.record.record import Record
 from hybrid_gd_ros.common.errors import RunError
 from hybrid_gd_ros.common.progress import ProgressLine
-from hybrid_gd_ros.geometry.polygon import least_separation
 from hybrid_gd_ros.logic.arrival import Approach
 from hybrid_gd_ros.logic.messages import Block, Heartbeat, Phase, Trigger
 from hybrid_gd_ros.logic.team_status import TeamStatus, progress_line
@@ -24,6 +23,8 @@ from hybrid_gd_ros.ros.runtime.listener import Listener
 from hybrid_gd_ros.ros.runtime.messages import status_of
 from hybrid_gd_ros.ros.runtime.scheduler import Alarm
 from hybrid_gd_ros.ros.runtime.truth import TruthListener
+
+KEPT = 20.0  # [s] of poses, after which they are compared and dropped
 
 
 class MonitorNode(Listener):
@@ -42,6 +43,7 @@ class MonitorNode(Listener):
         self._progress = ProgressLine(quiet=0)
         self._builder: RecordBuilder | None = None
         self._closest = math.inf
+        self._tracks = [Track(2) for _ in self.team.names]
         self._ended = math.inf
         self._waited = 0.0
         self._approach = Approach(self.scenario.limits.margin)
@@ -51,6 +53,7 @@ class MonitorNode(Listener):
         self._truth = TruthListener(self) if self.scenario.bases else None
         self._warnings: dict[str, str] = {}
         self.every(0.1, self._watch)
+        self.every(KEPT, self._compare_bodies)
         if self.simulated:
             Alarm(self.simulated.real_time, self._watch, 1.0)  # to say that it is paused
         self.every(1.0, self._diagnose)
@@ -59,6 +62,7 @@ class MonitorNode(Listener):
     def on_trigger(self, trigger: Trigger) -> None:
         if not self.trigger or trigger.run.id != self.trigger.run.id:
             self._builder = RecordBuilder(Record(self.scenario, keep=8))
+            self._compare_bodies()
             self._closest = math.inf
             self._approach = Approach(self.scenario.limits.margin)
             self.blocks.clear()
@@ -71,6 +75,16 @@ class MonitorNode(Listener):
         if self._builder:
             self._builder.on_block(robot, block)
 
+    def on_body(self, robot: int, stamp: float) -> None:
+        self._tracks[robot].add(self.now(), stamp, self.bodies[robot].tolist())
+
+    def _compare_bodies(self) -> None:
+        limits = self.scenario.limits
+        if limits.radius:
+            near = nearness(self._tracks, limits.radii, 0, self.now())
+            self._closest = min(self._closest, near.centres)
+        self._tracks = [Track(2) for _ in self._tracks]
+
     def close(self) -> None:
         """Sum up the run, as far as it went."""
         self._progress.clear()
@@ -79,6 +93,7 @@ class MonitorNode(Listener):
         if not record:
             return
         summary: dict[str, Any] = record.summary()
+        self._compare_bodies()
         if self._closest < math.inf:
             summary["min_body_separation"] = self._closest
         if self._truth:
@@ -104,9 +119,6 @@ class MonitorNode(Listener):
         return Heartbeat(self.NAME, "", self.instance, self.scenario.fingerprint, ready)
 
     def _watch(self) -> None:
-        if self.scenario.limits.radius and len(self.bodies) > 1:
-            bodies = np.array(list(self.bodies.values()))
-            self._closest = min(self._closest, least_separation(bodies, bodies))
         if self._builder and self.trigger and self.trigger.end:
             gaps = {i: math.dist(at, self.blocks.get(i, at)) for i, at in self.bodies.items()}
             there = [self._approach.has_arrived(i, gap, self.now()) for i, gap in gaps.items()]

@@ -9,6 +9,7 @@ from sensor_msgs.msg import JointState, TimeReference
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.logic.messages import Block, Trigger
 from hybrid_gd_ros.logic.wire import labels
+from hybrid_gd_ros.logic.wire.fields import seconds
 from hybrid_gd_ros.logic.wire.packing import TriggerReader
 from hybrid_gd_ros.logic.wire.topics import THIN
 from hybrid_gd_ros.ros.runtime import qos
@@ -18,8 +19,8 @@ from hybrid_gd_ros.scenario.scenario import Scenario
 from hybrid_gd_ros.views.drawing.layers import Moment
 
 
-def _read_body(message: Any) -> tuple[Array, float]:
-    return labels.read_body(message), read_pose(message).heading
+def _read_body(message: Any) -> tuple[Array, float, float]:
+    return labels.read_body(message), read_pose(message).heading, seconds(message.header.stamp)
 
 
 class Listener(TeamNode):
@@ -44,8 +45,9 @@ class Listener(TeamNode):
             if self.scenario.bases:
                 self.listen(PoseStamped, body, _read_body, partial(self._body, robot), qos.NEWEST)
 
-    def _body(self, robot: int, pose: tuple[Array, float]) -> None:
-        self.bodies[robot], self.headings[robot] = pose
+    def _body(self, robot: int, pose: tuple[Array, float, float]) -> None:
+        self.bodies[robot], self.headings[robot], stamp = pose
+        self.on_body(robot, stamp)
 
     def _trigger(self, trigger: Trigger) -> None:
         if trigger.run.scenario == self.scenario.fingerprint and trigger.run.id:
@@ -62,6 +64,9 @@ class Listener(TeamNode):
 
     def on_block(self, robot: int, block: Block) -> None:
         """Take a block of the current run."""
+
+    def on_body(self, robot: int, stamp: float) -> None:
+        """Note that `bodies` has a new position, with this stamp [s]."""
 
 
 class Onlooker(Listener):

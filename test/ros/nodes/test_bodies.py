@@ -58,6 +58,24 @@ def test_differential_drives_arrive_without_touching(stage, name, walls):
     assert max(summary["true_errors"].values()) < 0.01 and summary["contacts"] == 0
 
 
+def test_the_summary_never_compares_a_fresh_pose_with_an_old_one(stage):
+    column = journey([[0.5, 0], [0, 0]], [[1, 0], [0.5, 0]], limits={"radius": 0.11})
+    plan = stage.plan(column | {"base": "turtlebot3"}, processes=1)
+    line = stage.node.create_publisher(PoseStamped, "/weak_link", 1)
+
+    def pass_on(body):
+        if body.pose.position.x < 0.55:
+            line.publish(body)
+
+    stage.collect(PoseStamped, "/r1/thin/body", pass_on)
+    monitor = stage.start(plan["monitor"], "-r", "/r1/thin/body:=/weak_link")
+    stage.until(lambda: line.get_subscription_count())
+    stage.start_all(plan, "monitor")
+    stage.until(lambda: monitor.poll() is not None)
+    summary = json.loads((stage.folder / "result.json").read_text())
+    assert summary["converged"] and summary.get("min_body_separation", 0.5) > 0.4
+
+
 def test_rigid_bodies_run_on_the_same_topics_and_the_summary_tells_the_truth(stage):
     pytest.importorskip("mujoco")
     document = abreast(0.4, 1.3, base="turtlebot3", limits={"radius": 0.11, "margin": 0.04})

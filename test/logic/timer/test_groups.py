@@ -285,6 +285,12 @@ def test_a_robot_on_its_own_keeps_to_the_speed_round_walls():
     assert speeds(network.builder.close(), 5).max() < 0.106
 
 
+def test_a_robot_skips_no_point_that_it_must_go_round_a_wall_to_reach_and_to_leave():
+    network, sender = live(count=2, limits=LIMITS | {"obstacles": [box(1, 0.2, 1.2, 4)]})
+    arrives(sender, path((1.6, 0.8), (0.5, 1), group=("r2",)))
+    assert np.abs(network.builder.close().x.view(complex)[:, 1] - (1.6 + 0.8j)).min() < 0.03
+
+
 def test_a_scenario_names_the_point_that_cannot_be_reached():
     with pytest.raises(ScenarioError, match=r"at point 2, \(9, 0\)"):
         load_scenario(document(mission=[{"follow": {"points": [[1, 0], [9, 0], [0, 0]]}}]))

@@ -21,6 +21,7 @@ from hybrid_gd_ros.scenario.scenario import Scenario
 SCATTERED = 10  # [steps] between a robot and its point, beyond which the shape is not whole
 FORMED = 0.02  # [m] from its slot, within which every robot must be for the shape to go on
 REGROUPING = 60  # [rounds] that the frame waits for that, once every robot is near its point
+PASSED = 0.1  # [m] from its slot, within which every robot must come at a point of a path
 SPENT = 0.01  # of a step; less than this is not carried on past a point of a path
 
 
@@ -71,6 +72,10 @@ class FrameMotion:
         """Move the frame towards its goal. Once it is there, the decisions have none."""
         frame = decisions.frame
         assert frame and decisions.goal
+        if _waits_at_point(decisions):
+            task = round_task(self._scenario, decisions, round.absent)
+            decisions = self._regroup(task, decisions, round.heard)
+            return decisions if decisions.status.regrouping else decisions.changed(goal=None)
         decisions, task, route = self._way(decisions, round)
         if not route:
             return decisions.changed(route=(), frame=self._set_out(task, round, others))
@@ -91,7 +96,8 @@ class FrameMotion:
             after = self._towards(task, target, round)
             left = route[1:] if after == frame.at(target) else route
         kept = left if decisions.route else ()
-        return decisions.changed(frame=after, goal=decisions.goal if left else None, route=kept)
+        goal = decisions.goal if left or decisions.status.regrouping else None
+        return decisions.changed(frame=after, goal=goal, route=kept)
 
     def _set_out(self, task: Task, round: RoundBegins, others: "Array | None") -> TeamFrame | None:
         """Return the frame after a round without a route. It may go where the way is open."""
@@ -159,8 +165,10 @@ class FrameMotion:
         if task.objective.convex:
             drift = frame.centre - decisions.frame.centre if task.has_many_minimisers else 0
             errors = as_complex(heard.x) - task.places - drift
-        left = decisions.status.regrouping - int(lags.max() < self._far)
-        if left and np.abs(errors[task.present]).max() >= FORMED:
+        off = np.abs(errors[task.present]).max()
+        near = off < PASSED if _waits_at_point(decisions) else lags.max() < self._far
+        left = decisions.status.regrouping - int(near)
+        if left and off >= FORMED:
             return decisions.with_status(regrouping=left)
         decisions = decisions.with_status(regrouping=0)
         if not (decisions.frame and decisions.route and task.has_many_minimisers):
@@ -187,6 +195,14 @@ class FrameMotion:
             self.stragglers = np.flatnonzero(lags > KEEPS_UP * steps[1]).tolist()
         after, self._unspent = advance(frame, frame.at(target), points, lags.max(), steps)
         return after
+
+
+def _waits_at_point(decisions: Decisions) -> bool:
+    """Tell whether the frame has leapt to a point of a path, where the robots have yet to come."""
+    frame = decisions.frame
+    assert frame and decisions.goal
+    waits = decisions.status.regrouping and decisions.via and not decisions.route
+    return bool(waits) and frame == frame.at(decisions.goal)
 
 
 def _settled(frame: TeamFrame, goal: Goal) -> Goal:

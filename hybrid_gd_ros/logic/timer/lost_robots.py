@@ -94,7 +94,8 @@ class LostRobots:
         answering = any(recent(member.accounted, now, timeout) for member in self._members)
         span = max(timeout, 2 * HEARTBEAT)
         hears_any = any(recent(member.heard, now, span) for member in self._members)
-        return silent if answering and hears_any else []  # or else the timer is cut off
+        cut_off = not (answering and hears_any)  # then silence says nothing of the working robots
+        return [robot for robot in silent if robot in self._parked] if cut_off else silent
 
     def benched(self, number: int) -> tuple[int, ...]:
         """Return the robots that must stand still, which bounds where a lost one can be."""

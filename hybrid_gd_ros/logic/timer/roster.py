@@ -146,7 +146,8 @@ class Roster:
         """Tell whether a robot answers triggers, and nothing keeps it from moving."""
         member = self.members[robot]
         answers = member.block and member.block.round >= self._newest - ANSWER_ROUNDS
-        return bool(answers and member.beat and member.beat.ready and not member.follower)
+        heard = recent(member.heard, max(other.heard for other in self.members))
+        return bool(answers and heard and member.beat and member.beat.ready and not member.follower)
 
     def incarnations(self) -> dict[int, int]:
         """Return how many agents each robot has had, where it has had several."""

@@ -179,7 +179,7 @@ def test_a_parked_robot_may_be_switched_off_even_under_hold(restart):
     network, sender = live()
     arrives(sender, go(2, 0, "r6"), go(2.4, 0, "r5"))
     sender.wait(2)
-    off = network.agents[5].pop()
+    switch_off(network, 5)
     sender.wait(3)
     if restart:
         network.timers.clear()
@@ -188,7 +188,6 @@ def test_a_parked_robot_may_be_switched_off_even_under_hold(restart):
     assert network.agents[4][0].x == pytest.approx([2.4, 0], abs=0.01)
     assert status(network).ok and "parked" in str(status(network))
     assert "r6 must first be up" in sender.do(Join()).message
-    network.memories[5] = off.memory(off.x.tolist())
     network.add_agent(5)
     sender.wait(3)
     arrives(sender, go(0, 2))
@@ -196,13 +195,52 @@ def test_a_parked_robot_may_be_switched_off_even_under_hold(restart):
     assert pdist(sender.blocks).max() < 1.4 and assert_sound(network).min_separation >= 0.24
 
 
+def switch_off(network, robot):
+    agent = network.agents[robot].pop()
+    network.memories[robot] = agent.memory(agent.x.tolist())
+
+
+def test_a_robot_that_is_off_stays_parked_while_the_timer_hears_nobody():
+    network, sender = live(count=2)
+    arrives(sender, go(-1, 0, "r1"))
+    for robot in (0, 1):
+        switch_off(network, robot)
+        sender.wait(4)
+    assert "r1 at (-1, 0)" in str(status(network))
+    network.add_agent(1)
+    sender.wait(3)
+    arrives(sender, go(1, 0))
+
+
+def test_every_robot_may_be_parked_and_off():
+    network, sender = live(count=2)
+    arrives(sender, Split(group=("r1", "r2")))
+    switch_off(network, 0)
+    switch_off(network, 1)
+    sender.wait(4)
+    assert status(network).ok
+    network.add_agent(1)
+    sender.wait(3)
+    arrives(sender, go(1, 0, "r2"))
+
+
+@pytest.mark.parametrize("robot", [1, 2])
+def test_a_parked_or_spare_robot_takes_no_order_once_it_counts_as_off(robot):
+    network = Network(load_scenario(with_spare()))
+    sender = Sender(network)
+    arrives(sender, Split(group=("r2",)))
+    sender.wait(6)
+    switch_off(network, robot)
+    sender.wait(2.2)
+    assert "must first be up" in sender.send(Join(group=(f"r{robot + 1}",))).report.message
+
+
 @pytest.mark.parametrize("returns", [True, False])
 def test_a_robot_on_its_own_is_waited_for_before_its_order_fails(returns):
     network, sender = live(on_peer_lost="continue")
     ticket = sender.send(go(3, 2, "r1"))
     sender.wait(2)
-    agent = network.agents[0].pop()
-    network.memories[0] = agent.memory(agent.x.tolist())
+    switch_off(network, 0)
     sender.wait(10)
     assert not ticket.report.final and "nothing is heard from r1" in ticket.report.delay
     if returns:

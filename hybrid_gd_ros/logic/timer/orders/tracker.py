@@ -144,7 +144,7 @@ class OrderTracker:
             raise Refusal("the team has not started yet")
         if not self._roster.all_heard:
             raise Refusal("the timer has yet to hear from every robot; try again")
-        down = [robot for robot in coordinator.absent if not self._roster.is_up(robot)]
+        down = coordinator.absent.keys() - filter(self._roster.is_up, self._roster.spares)
         intake = OrderIntake(self._scenario, self._roster.heard(), coordinator.absent, down)
         return intake.rule_on(order, coordinator.decisions)
 

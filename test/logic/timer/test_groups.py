@@ -164,6 +164,17 @@ def test_each_group_has_its_own_order_and_the_team_may_be_left_empty():
     assert sender.blocks.mean(axis=0) == pytest.approx([0, 0], abs=0.01)
 
 
+def test_a_cancel_says_whom_it_misses_and_cancels_the_orders_of_all_that_it_names():
+    _, sender = live(count=3)
+    tickets = [sender.send(go(-4, -3, "r1")), sender.send(go(4, -3, "r2"))]
+    going_on = " Split off and still under way: r1, r2."
+    assert sender.do(Cancel()).message == f"Nothing is left to cancel.{going_on}"
+    sender.send(go(0, 3))
+    assert sender.do(Cancel()).message == f"The team has halted.{going_on}"
+    assert sender.do(Cancel(group=("r1", "r2"))).message == "The group has halted."
+    assert [sender.finish(ticket).state for ticket in tickets] == [OrderState.CANCELLED] * 2
+
+
 @pytest.mark.parametrize("shape", [Form("line", 0.6), Form(offsets=(0j, 0.6, 1.2, 1.8))])
 def test_a_shape_that_was_ordered_meanwhile_takes_newcomers_in(shape):
     _, sender = live()

@@ -32,8 +32,11 @@ class Regrouping:
         self._blocks = as_complex(heard.x)
         self._absent = absent
 
-    def split(self, before: Decisions, robots: tuple[int, ...]) -> Decisions:
-        """Make these robots the last group, in the shape in which they stand."""
+    def split(self, before: Decisions, robots: tuple[int, ...], fate: OrderState) -> Decisions:
+        """Make these robots the last group, in the shape in which they stand.
+
+        An order that is left with no robot ends in the state `fate`.
+        """
         before = before.with_group(0, self._anchored(before.focus(0)))
         resting = [k for k in robots if k not in before.outsiders(self._count)]
         resting = [k for k in resting if before.around(k).status.arrived]
@@ -49,12 +52,13 @@ class Regrouping:
             status=GroupStatus(frozen=len(resting) < len(robots)),
             robots=robots,
         )
-        after = self._without(before, robots)
+        after = self._without(before, robots, fate)
         return after._replace(groups=(*after.groups, group))
 
     def join(self, before: Decisions, robots: tuple[int, ...]) -> Decisions:
         """Halt the first group, and give these robots slots in it."""
-        before = self._without(before.with_group(0, self._anchored(before.focus(0))), robots)
+        before = before.with_group(0, self._anchored(before.focus(0)))
+        before = self._without(before, robots, OrderState.REPLACED)
         team = before.focus(0)
         members = team.groups[0].members(self._count)
         if len(self._task(team).present):
@@ -90,7 +94,9 @@ class Regrouping:
         team = team.changed(stage=stage, shape=shape, slots=(), spread=())
         return team.with_status(borrowed=True)
 
-    def _without(self, decisions: Decisions, robots: tuple[int, ...]) -> Decisions:
+    def _without(
+        self, decisions: Decisions, robots: tuple[int, ...], fate: OrderState
+    ) -> Decisions:
         """Take robots out of their groups. Only the first group may be left empty."""
         for index in reversed(range(len(decisions.groups))):
             part = decisions.focus(index)
@@ -99,7 +105,7 @@ class Regrouping:
             if left and not part.goal:  # about the centre of those that are left
                 part = part.changed(frame=self._task(part).framed(self._heard.x))
             if not left:
-                part = outcomes.without_order(part, OrderState.REPLACED)
+                part = outcomes.without_order(part, fate)
                 idle = part.changed(goal=None, route=(), via=()).with_status(arrived=True)
                 part = part._replace(groups=()) if index else idle
             decisions = decisions.with_group(index, part)

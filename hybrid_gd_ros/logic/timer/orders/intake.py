@@ -9,7 +9,16 @@ from hybrid_gd_ros.common.errors import ScenarioError
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.geometry.plane import as_complex, in_words
 from hybrid_gd_ros.logic.orders import outcomes, values
-from hybrid_gd_ros.logic.orders.order import Cancel, Follow, Form, GoTo, GroupOrder, Join, Split
+from hybrid_gd_ros.logic.orders.order import (
+    Cancel,
+    Follow,
+    Form,
+    GoTo,
+    GroupOrder,
+    Join,
+    OrderState,
+    Split,
+)
 from hybrid_gd_ros.logic.step.obstacles import Absent, round_task
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.frame.regrouping import Regrouping
@@ -73,7 +82,8 @@ class OrderIntake:
         if new:
             leashed = self._scenario.limits.leash
             _refuse("a team under `stay_connected` cannot be split" if leashed else "")
-            before = self._regrouping(robots).split(before, robots)
+            fate = OrderState.CANCELLED if isinstance(order, Cancel) else OrderState.REPLACED
+            before = self._regrouping(robots).split(before, robots, fate)
             index = len(before.groups) - 1
         if isinstance(order, Split):
             _refuse("" if robots else "name at least one robot")

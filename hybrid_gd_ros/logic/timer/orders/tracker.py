@@ -84,6 +84,8 @@ class OrderTracker:
             return self._end(
                 Report(order.id, OrderState.REFUSED, f"{noun.title()} refused: {why}.")
             )
+        if isinstance(order, Cancel) and not (order.group or order.target):
+            ruling = ruling._replace(message=ruling.message + self._going_on())
         if not ruling.first:
             target = order.target if isinstance(order, Cancel) else ""
             if target and not self._book.get(target, self._coordinator.decisions):
@@ -205,10 +207,19 @@ class OrderTracker:
         return f"nothing is heard from {self._listed(pilot.robots)}"
 
     def _last_word(self, part: Decisions, pilot: GroupPilot) -> str:
-        halted = f"The {'team' if pilot is self._coordinator.pilots[0] else 'group'} has halted"
-        done = halted if part.status.halting else "Arrived"
         left = self._listed(self._coordinator.absent.keys() & pilot.robots.tolist())
-        return f"{done} without {left}." if left else f"{done}."
+        without = left and f" without {left}"
+        if not part.status.halting:
+            return f"Arrived{without}."
+        if pilot is not self._coordinator.pilots[0]:
+            return f"The group has halted{without}."
+        return f"The team has halted{without}.{self._going_on()}"
+
+    def _going_on(self) -> str:
+        """Name the robots of other groups that are under way, which the team's cancel misses."""
+        moving = [group for group in self._coordinator.decisions.others if not group.status.arrived]
+        names = self._listed(robot for group in moving for robot in group.robots or ())
+        return names and f" Split off and still under way: {names}."
 
     def _listed(self, robots: Iterable[int]) -> str:
         return listed(self._scenario.team.names[robot] for robot in sorted(robots))

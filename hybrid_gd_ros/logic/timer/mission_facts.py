@@ -12,7 +12,8 @@ def mission_facts(mission: Mission, decisions: Decisions, trailing: list[int]) -
     if not mission.steerable:
         return {}
     arrived = [_has_arrived(part, trailing, len(mission.team)) for part in decisions.parts()]
-    facts: dict[str, Any] = {"arrived": all(arrived), "halted": decisions.status.halting}
+    last_ordered = max(decisions.groups, key=lambda group: group.stage)
+    facts: dict[str, Any] = {"arrived": all(arrived), "halted": last_ordered.status.halting}
     count = len(mission.stages) - 1
     if count and decisions.stage <= count:
         facts["stage"] = f"{decisions.stage} of {count}: {mission.stage(decisions.stage)}"

@@ -7,7 +7,6 @@ import numpy as np
 
 from hybrid_gd_ros.common.arrays import Array
 from hybrid_gd_ros.geometry.plane import as_complex, as_pairs
-from hybrid_gd_ros.geometry.shape.poses import Waypoint
 from hybrid_gd_ros.logic.orders.order import SHAPE_NAMES
 from hybrid_gd_ros.logic.step.obstacles import round_task
 from hybrid_gd_ros.problem.decisions import Goal
@@ -125,13 +124,12 @@ def _legs(task: Task, blocks: Array) -> list[DrawnLeg]:
     points = frame.to_team(task.places)
     route = task.decisions.route
     later = task.decisions.via[1:] if route else task.decisions.via
-    for waypoint in (*route, *(Waypoint(at, turn or frame.heading, True) for at, turn in later)):
-        after = frame.at(Goal(waypoint.centre, waypoint.heading))
-        steps = 1 if waypoint.apart else 1 + int(abs(frame.turn_to(after)) / TURN_STEP)
+    stops = [(Goal(waypoint.centre, waypoint.heading), waypoint.apart) for waypoint in route]
+    for stop, apart in (*stops, *((point, True) for point in later)):
+        after = frame.at(stop)
+        steps = 1 if apart else 1 + int(abs(frame.turn_to(after)) / TURN_STEP)
         poses = [frame.towards(after, (step + 1) / steps) for step in range(steps)]
-        legs += [
-            DrawnLeg(pose.to_shared(points), waypoint.apart and task.has_routes) for pose in poses
-        ]
+        legs += [DrawnLeg(pose.to_shared(points), apart and task.has_routes) for pose in poses]
         frame = after
     return legs
 

@@ -167,12 +167,30 @@ def test_each_group_has_its_own_order_and_the_team_may_be_left_empty():
 def test_a_cancel_says_whom_it_misses_and_cancels_the_orders_of_all_that_it_names():
     _, sender = live(count=3)
     tickets = [sender.send(go(-4, -3, "r1")), sender.send(go(4, -3, "r2"))]
-    going_on = " Split off and still under way: r1, r2."
+    going_on = " This does not halt the split-off r1, r2."
     assert sender.do(Cancel()).message == f"Nothing is left to cancel.{going_on}"
     sender.send(go(0, 3))
     assert sender.do(Cancel()).message == f"The team has halted.{going_on}"
     assert sender.do(Cancel(group=("r1", "r2"))).message == "The group has halted."
     assert [sender.finish(ticket).state for ticket in tickets] == [OrderState.CANCELLED] * 2
+
+
+def test_a_cancel_splits_off_no_robot_that_rests():
+    network = Network(load_scenario(with_spare()))
+    sender = Sender(network)
+    assert sender.do(Cancel(group=("r1", "r3"))).message == "Nothing is left to cancel."
+    sender.send(go(-4, 0, "r1"))
+    arrives(sender, Cancel(group=("r1", "r2", "r3")))
+    assert [group.robots for group in network.timers[0].decisions.groups] == [(1,), (0,)]
+
+
+def test_status_tells_of_a_cancel_only_until_any_group_has_a_later_order():
+    network, sender = live(count=2)
+    sender.send(go(3, 0))
+    arrives(sender, Cancel())
+    assert "was cancelled" in str(status(network))
+    arrives(sender, go(-1, 0, "r1"))
+    assert "was cancelled" not in str(status(network))
 
 
 @pytest.mark.parametrize("shape", [Form("line", 0.6), Form(offsets=(0j, 0.6, 1.2, 1.8))])

@@ -43,6 +43,9 @@ class Ruling(NamedTuple):
     caution: str = ""  # what is amiss with it
 
 
+_NOTHING_TO_CANCEL = Ruling("Nothing is left to cancel.")
+
+
 class Refusal(Exception):
     """Its text says why."""
 
@@ -69,8 +72,13 @@ class OrderIntake:
             if isinstance(order, Cancel) and order.target:
                 orders = [group.order for group in before.groups]
                 if order.target not in orders:
-                    return Ruling("Nothing is left to cancel.")
+                    return _NOTHING_TO_CANCEL
                 return self._cancel(before, orders.index(order.target))
+            if isinstance(order, Cancel) and robots:  # it splits off no robot that is at rest
+                spares = before.outsiders(len(self._names))
+                robots = tuple(k for k in robots if not (k in spares or _rests(before.around(k))))
+                if not robots:
+                    return _NOTHING_TO_CANCEL
             return self._for_group(order, before, robots)
         except ScenarioError as error:
             raise Refusal(f"it cannot be certified: {error.problem}") from None
@@ -121,9 +129,8 @@ class OrderIntake:
 
     def _cancel(self, before: Decisions, index: int) -> Ruling:
         part = before.focus(index)
-        at_rest = part.status.arrived and not outcomes.is_under_way(part) and part.order != DRIVEN
-        if at_rest or not len(round_task(self._scenario, part, self._absent).present):
-            return Ruling("Nothing is left to cancel.")
+        if _rests(part) or not len(round_task(self._scenario, part, self._absent).present):
+            return _NOTHING_TO_CANCEL
         reshaping = self._reshaping(part)
         first = self._aside(before.with_group(index, reshaping.cancel()), index)
         message = f"The {'group' if index else 'team'} halts, and waits."
@@ -189,6 +196,10 @@ class OrderIntake:
 
     def _listed(self, robots: Collection[int]) -> str:
         return listed(self._names[robot] for robot in robots)
+
+
+def _rests(part: Decisions) -> bool:
+    return part.status.arrived and not outcomes.is_under_way(part) and part.order != DRIVEN
 
 
 def _refuse(why: str) -> None:

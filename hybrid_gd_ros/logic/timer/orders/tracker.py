@@ -219,7 +219,7 @@ class OrderTracker:
         """Name the robots of other groups that are under way, which the team's cancel misses."""
         moving = [group for group in self._coordinator.decisions.others if not group.status.arrived]
         names = self._listed(robot for group in moving for robot in group.robots or ())
-        return names and f" Split off and still under way: {names}."
+        return names and f" This does not halt the split-off {names}."
 
     def _listed(self, robots: Iterable[int]) -> str:
         return listed(self._scenario.team.names[robot] for robot in sorted(robots))

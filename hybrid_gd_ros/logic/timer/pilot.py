@@ -112,8 +112,11 @@ class GroupPilot:
         """Give a team that is whole again the scenario's objective back."""
         self.begin()
         after = begin_stage(self._scenario, decisions.stage, decisions, x, None, absent)
-        if not after.frame:
-            after = after._replace(unplaced=tuple(self.robots.tolist()))
+        if not after.frame:  # coverage among walls would begin anew, far from where it was sent
+            task = self._mission.task(after.changed(frame=decisions.frame))
+            after = after.changed(
+                frame=decisions.frame, slots=task.optimisation.assign(task.local(x))
+            )
         return after.with_status(borrowed=False)
 
     def _staged(self, decisions: Decisions, round: RoundBegins) -> Decisions:

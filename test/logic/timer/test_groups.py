@@ -101,6 +101,20 @@ def test_a_robot_goes_to_its_charger_stays_there_and_comes_back_into_shape(more)
     assert charger["reached"] and "(0, -3)" in charger["what"] and stages[-1]["reached"]
 
 
+def test_a_team_that_covers_a_floor_joins_where_it_was_sent():
+    limits = LIMITS | {"obstacles": [box(2, -3, 2.2, -2)]}
+    network, sender = live(
+        count=3, objective=[{"coverage": {"area": box(-1, -1, 1, 1)}}], limits=limits
+    )
+    arrives(sender, GoTo(Goal(2, 1.0)))
+    stood = sender.blocks
+    arrives(sender, Split(group=("r1",)))
+    arrives(sender, Join())
+    assert sender.blocks == pytest.approx(stood, abs=0.01)
+    assert network.timers[0].decisions.shape is None
+    assert_sound(network)
+
+
 @pytest.mark.parametrize(("width", "loss"), [(0.5, 0), (1.1, 0.2)])
 def test_two_groups_cross_in_a_corridor(width, loss):
     walls = [box(-1, width / 2, 1, 4), box(-1, -4, 1, -width / 2)]

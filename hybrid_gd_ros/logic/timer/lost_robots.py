@@ -91,10 +91,11 @@ class LostRobots:
         silent = [k for k in robots if not recent(self._members[k].accounted, now, timeout)]
         if not (silent and number):
             return []
-        answering = any(recent(member.accounted, now, timeout) for member in self._members)
+        working = [m for robot, m in enumerate(self._members) if robot not in self._roster.spares]
+        answering = any(recent(member.accounted, now, timeout) for member in working)
         span = max(timeout, 2 * HEARTBEAT)
-        hears_any = any(recent(member.heard, now, span) for member in self._members)
-        cut_off = not (answering and hears_any)  # then silence says nothing of the working robots
+        hears_any = any(recent(member.heard, now, span) for member in working)
+        cut_off = not (answering and hears_any)  # the timer may be, so only the parked count as off
         return [robot for robot in silent if robot in self._parked] if cut_off else silent
 
     def benched(self, number: int) -> tuple[int, ...]:

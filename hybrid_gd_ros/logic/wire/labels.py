@@ -167,7 +167,8 @@ def trigger_of(label: str, period: float, team: Team) -> Trigger:
     for robot, block in trigger.absent.items():
         read_vector(block, team.sizes[robot])
     talked = all(0 <= number < trigger.round for number in trigger.quiet.values())
-    if not talked or len(trigger.absent) == len(team):
+    whole = trigger.decisions.robots is None  # or else all may be spare, or parked and off
+    if not talked or (whole and len(trigger.absent) == len(team)):
         raise Malformed("malformed")
     return trigger
 

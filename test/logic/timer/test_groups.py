@@ -15,6 +15,7 @@ from hybrid_gd_ros.problem.decisions import Goal
 from hybrid_gd_ros.simulation.network import Network
 from hybrid_gd_ros.views.status import Status
 from support.chaos import run_until
+from support.operations import Points
 from support.orders import Sender
 from support.scenarios import ROOT
 from support.seeing import box
@@ -256,7 +257,8 @@ def test_a_robot_that_is_off_stays_parked_while_the_timer_hears_nobody():
 
 
 def test_every_robot_may_be_parked_and_off():
-    network, sender = live(count=2)
+    network = Points(load_scenario(document(2)))
+    sender = Sender(network)
     arrives(sender, Split(group=("r1", "r2")))
     switch_off(network, 0)
     switch_off(network, 1)
@@ -313,6 +315,18 @@ def test_a_spare_need_not_be_up_is_kept_clear_of_and_can_be_joined(objective):
     assert sender.do(Join()).message == "Nobody is left to join."
     arrives(sender, Join(group=("r3",)))
     assert pdist(sender.blocks).max() < 1.5 and assert_sound(network).min_separation >= 0.24
+
+
+def test_a_spare_can_be_sent_out_when_no_other_robot_is_left():
+    objective = [{"coverage": {"area": box(-1, -1, 1, 1)}}]
+    network = Points(load_scenario(with_spare(objective=objective, on_peer_lost="continue")))
+    sender = Sender(network)
+    sender.wait(2)
+    switch_off(network, 0)
+    switch_off(network, 1)
+    sender.wait(4)
+    arrives(sender, go(2, 1, "r3"))
+    assert sender.blocks[0] == pytest.approx([2, 1], abs=0.01)
 
 
 def test_an_order_for_a_spare_is_not_judged_before_its_first_round():

@@ -163,4 +163,8 @@ def _next_message(ticket: Ticket, now: float, timer: Heartbeat | None) -> Order 
     if not ticket.report and ticket.overdue and not timer:
         return None
     confirming = isinstance(order, Stop) and recent(ticket.given, now, SILENCE)
-    return Query(id=order.id) if confirming or ticket.silence(now) > QUERY_AFTER else None
+    if not (confirming or ticket.silence(now) > QUERY_AFTER):
+        return None
+    if isinstance(order, Stop) and not ticket.withdrawn and now < ticket.given + STOP_PATIENCE:
+        return order  # the timer that took it may have died before any robot heard of it
+    return Query(id=order.id)

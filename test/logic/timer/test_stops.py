@@ -10,6 +10,7 @@ from hybrid_gd_ros.logic.wire.heartbeats import heartbeat_values, read_heartbeat
 from hybrid_gd_ros.logic.wire.labels import read_trigger, trigger_label
 from hybrid_gd_ros.simulation.network import Network
 from support.chaos import run_until
+from support.orders import Sender
 from support.scenarios import wedge
 
 
@@ -46,6 +47,18 @@ def test_only_a_start_that_names_the_last_stop_lifts_it_also_after_a_restart():
     assert timer.command(Start(second), network.now).state is OrderState.ARRIVED
     assert timer.command(last, network.now).state is OrderState.REPLACED
     assert timer.phase is Phase.RUNNING and not timer.heartbeat(network.now).stop
+
+
+def test_a_stop_outlives_a_timer_that_answers_it_and_dies_before_any_robot_hears():
+    network, _ = running_team()
+    sender = Sender(network)
+    network.delays = lambda *_: []  # the radio is down
+    ticket = sender.send(Stop())
+    assert ticket.report.state is OrderState.ACCEPTED
+    del network.delays
+    timer = restart(network)
+    assert sender.finish(ticket).state is OrderState.ARRIVED
+    assert timer.phase is Phase.STOPPED
 
 
 def test_late_copies_of_an_old_stop_and_its_start_do_not_lift_a_newer_stop():

@@ -15,6 +15,7 @@ from hybrid_gd_ros.problem.decisions import Goal
 from hybrid_gd_ros.simulation.network import Network
 from hybrid_gd_ros.views.status import Status
 from support.chaos import run_until
+from support.operations import Points
 from support.orders import Sender
 from support.scenarios import ROOT
 from support.seeing import box
@@ -101,6 +102,20 @@ def test_a_robot_goes_to_its_charger_stays_there_and_comes_back_into_shape(more)
     assert charger["reached"] and "(0, -3)" in charger["what"] and stages[-1]["reached"]
 
 
+def test_a_team_that_covers_a_floor_joins_where_it_was_sent():
+    limits = LIMITS | {"obstacles": [box(2, -3, 2.2, -2)]}
+    network, sender = live(
+        count=3, objective=[{"coverage": {"area": box(-1, -1, 1, 1)}}], limits=limits
+    )
+    arrives(sender, GoTo(Goal(2, 1.0)))
+    stood = sender.blocks
+    arrives(sender, Split(group=("r1",)))
+    arrives(sender, Join())
+    assert sender.blocks == pytest.approx(stood, abs=0.01)
+    assert network.timers[0].decisions.shape is None
+    assert_sound(network)
+
+
 @pytest.mark.parametrize(("width", "loss"), [(0.5, 0), (1.1, 0.2)])
 def test_two_groups_cross_in_a_corridor(width, loss):
     walls = [box(-1, width / 2, 1, 4), box(-1, -4, 1, -width / 2)]
@@ -164,6 +179,35 @@ def test_each_group_has_its_own_order_and_the_team_may_be_left_empty():
     assert sender.blocks.mean(axis=0) == pytest.approx([0, 0], abs=0.01)
 
 
+def test_a_cancel_says_whom_it_misses_and_cancels_the_orders_of_all_that_it_names():
+    _, sender = live(count=3)
+    tickets = [sender.send(go(-4, -3, "r1")), sender.send(go(4, -3, "r2"))]
+    going_on = " This does not halt the split-off r1, r2."
+    assert sender.do(Cancel()).message == f"Nothing is left to cancel.{going_on}"
+    sender.send(go(0, 3))
+    assert sender.do(Cancel()).message == f"The team has halted.{going_on}"
+    assert sender.do(Cancel(group=("r1", "r2"))).message == "The group has halted."
+    assert [sender.finish(ticket).state for ticket in tickets] == [OrderState.CANCELLED] * 2
+
+
+def test_a_cancel_splits_off_no_robot_that_rests():
+    network = Network(load_scenario(with_spare()))
+    sender = Sender(network)
+    assert sender.do(Cancel(group=("r1", "r3"))).message == "Nothing is left to cancel."
+    sender.send(go(-4, 0, "r1"))
+    arrives(sender, Cancel(group=("r1", "r2", "r3")))
+    assert [group.robots for group in network.timers[0].decisions.groups] == [(1,), (0,)]
+
+
+def test_status_tells_of_a_cancel_only_until_any_group_has_a_later_order():
+    network, sender = live(count=2)
+    sender.send(go(3, 0))
+    arrives(sender, Cancel())
+    assert "was cancelled" in str(status(network))
+    arrives(sender, go(-1, 0, "r1"))
+    assert "was cancelled" not in str(status(network))
+
+
 @pytest.mark.parametrize("shape", [Form("line", 0.6), Form(offsets=(0j, 0.6, 1.2, 1.8))])
 def test_a_shape_that_was_ordered_meanwhile_takes_newcomers_in(shape):
     _, sender = live()
@@ -179,7 +223,7 @@ def test_a_parked_robot_may_be_switched_off_even_under_hold(restart):
     network, sender = live()
     arrives(sender, go(2, 0, "r6"), go(2.4, 0, "r5"))
     sender.wait(2)
-    off = network.agents[5].pop()
+    switch_off(network, 5)
     sender.wait(3)
     if restart:
         network.timers.clear()
@@ -188,7 +232,6 @@ def test_a_parked_robot_may_be_switched_off_even_under_hold(restart):
     assert network.agents[4][0].x == pytest.approx([2.4, 0], abs=0.01)
     assert status(network).ok and "parked" in str(status(network))
     assert "r6 must first be up" in sender.do(Join()).message
-    network.memories[5] = off.memory(off.x.tolist())
     network.add_agent(5)
     sender.wait(3)
     arrives(sender, go(0, 2))
@@ -196,13 +239,53 @@ def test_a_parked_robot_may_be_switched_off_even_under_hold(restart):
     assert pdist(sender.blocks).max() < 1.4 and assert_sound(network).min_separation >= 0.24
 
 
+def switch_off(network, robot):
+    agent = network.agents[robot].pop()
+    network.memories[robot] = agent.memory(agent.x.tolist())
+
+
+def test_a_robot_that_is_off_stays_parked_while_the_timer_hears_nobody():
+    network, sender = live(count=2)
+    arrives(sender, go(-1, 0, "r1"))
+    for robot in (0, 1):
+        switch_off(network, robot)
+        sender.wait(4)
+    assert "r1 at (-1, 0)" in str(status(network))
+    network.add_agent(1)
+    sender.wait(3)
+    arrives(sender, go(1, 0))
+
+
+def test_every_robot_may_be_parked_and_off():
+    network = Points(load_scenario(document(2)))
+    sender = Sender(network)
+    arrives(sender, Split(group=("r1", "r2")))
+    switch_off(network, 0)
+    switch_off(network, 1)
+    sender.wait(4)
+    assert status(network).ok
+    network.add_agent(1)
+    sender.wait(3)
+    arrives(sender, go(1, 0, "r2"))
+
+
+@pytest.mark.parametrize("robot", [1, 2])
+def test_a_parked_or_spare_robot_takes_no_order_once_it_counts_as_off(robot):
+    network = Network(load_scenario(with_spare()))
+    sender = Sender(network)
+    arrives(sender, Split(group=("r2",)))
+    sender.wait(6)
+    switch_off(network, robot)
+    sender.wait(2.2)
+    assert "must first be up" in sender.send(Join(group=(f"r{robot + 1}",))).report.message
+
+
 @pytest.mark.parametrize("returns", [True, False])
 def test_a_robot_on_its_own_is_waited_for_before_its_order_fails(returns):
     network, sender = live(on_peer_lost="continue")
     ticket = sender.send(go(3, 2, "r1"))
     sender.wait(2)
-    agent = network.agents[0].pop()
-    network.memories[0] = agent.memory(agent.x.tolist())
+    switch_off(network, 0)
     sender.wait(10)
     assert not ticket.report.final and "nothing is heard from r1" in ticket.report.delay
     if returns:
@@ -232,6 +315,18 @@ def test_a_spare_need_not_be_up_is_kept_clear_of_and_can_be_joined(objective):
     assert sender.do(Join()).message == "Nobody is left to join."
     arrives(sender, Join(group=("r3",)))
     assert pdist(sender.blocks).max() < 1.5 and assert_sound(network).min_separation >= 0.24
+
+
+def test_a_spare_can_be_sent_out_when_no_other_robot_is_left():
+    objective = [{"coverage": {"area": box(-1, -1, 1, 1)}}]
+    network = Points(load_scenario(with_spare(objective=objective, on_peer_lost="continue")))
+    sender = Sender(network)
+    sender.wait(2)
+    switch_off(network, 0)
+    switch_off(network, 1)
+    sender.wait(4)
+    arrives(sender, go(2, 1, "r3"))
+    assert sender.blocks[0] == pytest.approx([2, 1], abs=0.01)
 
 
 def test_an_order_for_a_spare_is_not_judged_before_its_first_round():
@@ -283,6 +378,12 @@ def test_a_robot_on_its_own_keeps_to_the_speed_round_walls():
     network, sender = live(limits=LIMITS | {"obstacles": [box(1.5, -1, 1.7, 1)]})
     arrives(sender, go(3, 0, "r6", speed=0.1))
     assert speeds(network.builder.close(), 5).max() < 0.106
+
+
+def test_a_robot_skips_no_point_that_it_must_go_round_a_wall_to_reach_and_to_leave():
+    network, sender = live(count=2, limits=LIMITS | {"obstacles": [box(1, 0.2, 1.2, 4)]})
+    arrives(sender, path((1.6, 0.8), (0.5, 1), group=("r2",)))
+    assert np.abs(network.builder.close().x.view(complex)[:, 1] - (1.6 + 0.8j)).min() < 0.03
 
 
 def test_a_scenario_names_the_point_that_cannot_be_reached():

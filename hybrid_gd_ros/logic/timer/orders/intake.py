@@ -9,7 +9,16 @@ from hybrid_gd_ros.common.errors import ScenarioError
 from hybrid_gd_ros.common.phrases import listed
 from hybrid_gd_ros.geometry.plane import as_complex, in_words
 from hybrid_gd_ros.logic.orders import outcomes, values
-from hybrid_gd_ros.logic.orders.order import Cancel, Follow, Form, GoTo, GroupOrder, Join, Split
+from hybrid_gd_ros.logic.orders.order import (
+    Cancel,
+    Follow,
+    Form,
+    GoTo,
+    GroupOrder,
+    Join,
+    OrderState,
+    Split,
+)
 from hybrid_gd_ros.logic.step.obstacles import Absent, round_task
 from hybrid_gd_ros.logic.step.state import TeamState
 from hybrid_gd_ros.logic.timer.frame.regrouping import Regrouping
@@ -32,6 +41,9 @@ class Ruling(NamedTuple):
     first: Decisions | None = None  # the whole team's; None if there is nothing to do
     group: int = 0  # the index of the group that it is for
     caution: str = ""  # what is amiss with it
+
+
+_NOTHING_TO_CANCEL = Ruling("Nothing is left to cancel.")
 
 
 class Refusal(Exception):
@@ -60,8 +72,13 @@ class OrderIntake:
             if isinstance(order, Cancel) and order.target:
                 orders = [group.order for group in before.groups]
                 if order.target not in orders:
-                    return Ruling("Nothing is left to cancel.")
+                    return _NOTHING_TO_CANCEL
                 return self._cancel(before, orders.index(order.target))
+            if isinstance(order, Cancel) and robots:  # it splits off no robot that is at rest
+                spares = before.outsiders(len(self._names))
+                robots = tuple(k for k in robots if not (k in spares or _rests(before.around(k))))
+                if not robots:
+                    return _NOTHING_TO_CANCEL
             return self._for_group(order, before, robots)
         except ScenarioError as error:
             raise Refusal(f"it cannot be certified: {error.problem}") from None
@@ -73,7 +90,8 @@ class OrderIntake:
         if new:
             leashed = self._scenario.limits.leash
             _refuse("a team under `stay_connected` cannot be split" if leashed else "")
-            before = self._regrouping(robots).split(before, robots)
+            fate = OrderState.CANCELLED if isinstance(order, Cancel) else OrderState.REPLACED
+            before = self._regrouping(robots).split(before, robots, fate)
             index = len(before.groups) - 1
         if isinstance(order, Split):
             _refuse("" if robots else "name at least one robot")
@@ -111,9 +129,8 @@ class OrderIntake:
 
     def _cancel(self, before: Decisions, index: int) -> Ruling:
         part = before.focus(index)
-        at_rest = part.status.arrived and not outcomes.is_under_way(part) and part.order != DRIVEN
-        if at_rest or not len(round_task(self._scenario, part, self._absent).present):
-            return Ruling("Nothing is left to cancel.")
+        if _rests(part) or not len(round_task(self._scenario, part, self._absent).present):
+            return _NOTHING_TO_CANCEL
         reshaping = self._reshaping(part)
         first = self._aside(before.with_group(index, reshaping.cancel()), index)
         message = f"The {'group' if index else 'team'} halts, and waits."
@@ -179,6 +196,10 @@ class OrderIntake:
 
     def _listed(self, robots: Collection[int]) -> str:
         return listed(self._names[robot] for robot in robots)
+
+
+def _rests(part: Decisions) -> bool:
+    return part.status.arrived and not outcomes.is_under_way(part) and part.order != DRIVEN
 
 
 def _refuse(why: str) -> None:

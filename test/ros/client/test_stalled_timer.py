@@ -12,6 +12,7 @@ import pytest
 pytest.importorskip("rclpy")
 
 from diagnostic_msgs.msg import DiagnosticArray
+from sensor_msgs.msg import JointState
 from std_srvs.srv import SetBool, Trigger
 
 from hybrid_gd_ros import NoTimerError, OrderFailedError, connect
@@ -178,6 +179,9 @@ def test_a_shell_stops_and_starts_a_team_while_simulated_time_is_paused(stage, c
     stage.start_all(plan, "monitor", "timer")
     stage.start(plan["timer"], wait_for="")
     stage.until_round(2)
+    # Setpoints show that an agent has found /clock. If it did so in the pause, its time would leap.
+    setpoints = [stage.collect(JointState, f"/r{k}/setpoint") for k in (1, 2, 3)]
+    stage.until(lambda: all(setpoints))
     assert cli("stop", "--timeout", PATIENCE).code == 0
     stage.until(lambda: stage.beats["timer"].stop and stage.beats["timer"].ready)
     assert stage.client("pause", SetBool)(data=True).success

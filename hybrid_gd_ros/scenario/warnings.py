@@ -79,10 +79,12 @@ def _disconnected(task: Task) -> Iterator[str]:
         return
     from scipy.sparse.csgraph import connected_components  # a third of a node's time to start
 
-    count, labels = connected_components(task.objective.coupling, directed=False)
+    members = task.members  # a spare has no edges until it joins
+    coupling = task.objective.coupling[members][:, members]
+    count, labels = connected_components(coupling, directed=False)
     if count == 1:
         return
-    names = np.array(task.objective.team.names)
+    names = np.array(task.objective.team.names)[members]
     shown = range(min(count, SHOWN_GROUPS))
     groups = "; ".join(f"[{listed(names[labels == label])}]" for label in shown)
     end = "; and more." if count > SHOWN_GROUPS else "."

@@ -129,6 +129,16 @@ def test_a_disconnected_graph_gets_a_warning_that_names_the_groups(tmp_path, cli
     assert code == 0 and "[r1, r3]; [r2, r4]" in err
 
 
+@pytest.mark.parametrize(("graph", "groups"), [("ring", []), ("line", ["[r1]; [r3, r4]."])])
+def test_a_spare_is_no_group_of_its_own_but_may_cut_the_graph(tmp_path, cli, graph, groups):
+    team = [{"name": f"r{k}", "start": [k, 0], "spare": k == 2} for k in (1, 2, 3, 4)]
+    terms = [{"consensus": {"graph": graph}}]
+    document = {"robots": team, "objective": terms, "stop": {"stay": True}}
+    _, out, err = cli("check", save(tmp_path, document))
+    assert [line.rpartition(": ")[2] for line in err.splitlines()] == groups
+    assert "r2. A spare and its edges are left out" in out
+
+
 def test_each_robot_may_override_the_teams_base(tmp_path):
     text = TEXT.replace("[2, 0]}", "[2, 0], heading: 1, base: {preset: turtlebot4}}")
     text += "base: {preset: turtlebot3, pose: mocap, pose_topic: '/vrpn/{name}/pose'}"

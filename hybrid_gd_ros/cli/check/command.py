@@ -109,6 +109,9 @@ def execute(arguments: Namespace) -> Answer:
         )
     if not scenario.objective.convex:
         facts["Curvature"] = f"K = {certificate.K:.4g}, the most that the objective L curves."
+    if spares := sorted(scenario.mission.spares):
+        names = listed(team.names[robot] for robot in spares)
+        facts["Spares"] = f"{names}. A spare and its edges are left out until it joins."
     if len(stages) > 1:
         facts |= {
             f"Stage {k}": stage_in_words(stage)

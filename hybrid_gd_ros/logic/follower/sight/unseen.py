@@ -16,6 +16,8 @@ SAME = 0.04  # [m] within which two returns are in one place
 STRIDE = 0.3  # [m] that a thing may move from one such scan to the next
 STAYING = 0.7  # the share of a thing's returns that keep their places, unless it moves
 BROAD = 5  # beams; a thing that so many hit is no speck, even if it is seen only once
+SEES_NEAR = 0.3  # [m]; a lidar that has had returns so near has no room to hide a bulky thing
+BULKY = 0.2  # [m] across
 STILL = 0.002  # [m] of the body's motion, which changes nothing of what it can see
 GRAIN = 0.02  # [m] between the points that are kept; and a smaller step of a thing is noise
 MOST_COMPARED = 150  # returns of a scan; a fine lidar's lie far closer than SAME
@@ -38,6 +40,7 @@ class Unseen:
         self._seen_gaps: Array = np.empty(0, complex)
         self._steps: Array = np.empty(0, complex)  # by which each had just come nearer by itself
         self._solid: Array = np.empty(0, bool)
+        self._bulky: Array = np.empty(0, bool)
 
     def keep(self, which: Array) -> None:
         """Forget all but these points."""
@@ -72,7 +75,9 @@ class Unseen:
         before = np.abs(old[distances.argmin(axis=1)] - returns.origin) if len(old) else ranges
         steps = _mean_by(things, np.where(shifts < STRIDE, before - ranges, 0))
         self._steps = np.where(steps > GRAIN, -steps * offsets / ranges, 0)
-        self._solid = (shifts < STRIDE) | (np.bincount(returns.things)[things] >= BROAD)
+        beams = np.bincount(returns.things)[things]
+        self._solid = (shifts < STRIDE) | (beams >= BROAD)
+        self._bulky = beams * returns.spacing * _mean_by(things, ranges) > BULKY
         self._seen = new
         self._seen_gaps = gaps[near]
         self._moved = Pose()
@@ -80,8 +85,9 @@ class Unseen:
 
     def _add_lost(self, returns: Returns, old: Array, departed: Array) -> None:
         """Add the `old` returns that went out of sight, but not those that went away."""
-        expected = old + self._steps
-        too_near = np.abs(expected - returns.origin) < returns.blind
+        may_hide = ~self._bulky | (returns.span[0] > SEES_NEAR)
+        expected = old + self._steps * may_hide
+        too_near = may_hide & (np.abs(expected - returns.origin) < returns.blind)
         shifted = np.abs(expected - self._seen) > STILL
         slipped = shifted & ~departed & (self._seen_gaps != FROM_WALLS)
         lost = self._solid & (too_near | slipped)

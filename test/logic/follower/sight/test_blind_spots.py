@@ -101,6 +101,16 @@ def test_a_chair_that_is_carried_out_of_a_door_is_forgotten_within_five_seconds(
     assert not lab.seen and not lab.status()
 
 
+@pytest.mark.parametrize("phase", [0.0, 0.06, 0.12])
+def test_somebody_who_strides_up_to_a_robot_and_away_does_not_hold_it(phase):
+    lab = unheard(errand(goal=(1.3, 0), obstacles=[]), LDS01._replace(specks=0), 2.5 + phase)
+    for way in np.arange(-1.5, 4, 1.2 / 50):
+        offset = 0.38 - way if way < 0 else 0.38 + 1j * way
+        lab.things[:] = [(lab.at() + offset, 0.2)]
+        lab.wait(0.02)
+    assert lab.finish(10)["converged"]
+
+
 @pytest.mark.parametrize("speed", [0.5, 1.2])
 def test_somebody_who_walks_by_in_an_open_hall_leaves_nothing_behind(speed):
     lab = unheard(errand(goal=(1.3, 0), obstacles=[]), LDS01._replace(specks=0), 2.5)

@@ -135,7 +135,7 @@ def test_gazebo_is_found_where_apt_and_ros_put_it(tmp_path, monkeypatch, gz, lib
     [(["--gui"], "Only Gazebo"), (["--bases", "external", "--speed", 2], "their own speed")],
 )
 def test_flags_that_do_not_fit_are_refused(cli, flags, words):
-    result = cli("run", SWAP, *flags)
+    result = cli("run", SWAP, *flags, "--namespace", f"/flags{len(flags)}")  # no other test's
     assert result.code == 2 and words in result.err
 
 

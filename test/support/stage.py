@@ -14,6 +14,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_srvs.srv import Trigger
 
 from hybrid_gd_ros import load_scenario
+from hybrid_gd_ros.common.signals import ending_within
 from hybrid_gd_ros.logic.messages import Phase
 from hybrid_gd_ros.logic.wire.heartbeats import HeartbeatReader
 from hybrid_gd_ros.ros.startup.isolation import isolated_environment
@@ -74,11 +75,16 @@ class Stage:
 
     def __exit__(self, *_):
         end(self.children)
-        if self._node:
-            self._executor.shutdown()
-            self._node.destroy_node()
-            self._context.shutdown()
+        self.stop_watching()
         self._claim.close()
+
+    def stop_watching(self):
+        if self._node:
+            with ending_within(PATIENCE):
+                self._executor.shutdown()
+                self._node.destroy_node()
+                self._context.shutdown()
+            self._node = None
 
     @property
     def node(self):

@@ -64,7 +64,8 @@ def test_every_node_outlives_extreme_numbers_on_all_that_it_serves(stage, monkey
             assert storm.running and np.abs(storm.blocks()).max() < (3 if "limits" in world else 9)
             kinds = sorted(set(storm.kinds()) - set(OPERATORS))
             random.Random(seed).shuffle(kinds)
-            for kind in sorted(kinds, key=lambda kind: kind in MAY_END_THE_RUN):
+            # Blocks flow only while the run lasts, so they come first of what may end it.
+            for kind in sorted(kinds, key=lambda kind: (kind in MAY_END_THE_RUN, kind != "block")):
                 storm.blow(kind, 0.5)
                 storm.blow(kind, 0.5)
         finally:

@@ -162,6 +162,7 @@ def test_a_killed_recorder_loses_at_most_a_second_and_a_killed_run_its_nodes(sta
     run, nodes = begin(stage, "--record", stage.folder / "bag")
     stage.until_round(20)
     last_heard = stage.until(lambda: stamps)[-1]
+    stage.stop_watching()  # Fast DDS can hang as it destroys a node whose peers were just killed
     os.kill(next(pid for pid in nodes if "recorder" in words_of(pid)), signal.SIGKILL)
     run.kill()
     stage.until(lambda: not any(map(alive, nodes)))

@@ -68,8 +68,12 @@ def test_every_node_outlives_extreme_numbers_on_all_that_it_serves(stage, monkey
             for kind in sorted(kinds, key=lambda kind: (kind in MAY_END_THE_RUN, kind != "block")):
                 storm.blow(kind, 0.5)
                 storm.blow(kind, 0.5)
+                if kind == "block":  # of which a team at rest sends few
+                    stage.until(lambda: storm.spoilt["block"] or storm.blow("block", 0.5))
         finally:
             storm.close()
     assert {*OPERATORS, *MAY_END_THE_RUN} <= set(storm.spoilt)
     for base in storm.timer.scenario.bases:
-        assert (np.abs(storm.commands) <= [base.max_speed, 0, base.max_turn_rate]).all()
+        fastest = np.abs(storm.commands).max(axis=0)
+        excess = fastest - [base.max_speed, 0, base.max_turn_rate]
+        assert excess.max() < 1e-12  # a command at a limit may round to just above it
